@@ -1,0 +1,1 @@
+//! A three-party arithmetic black box over batches of secret-shared words.

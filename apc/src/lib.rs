@@ -1,0 +1,1 @@
+//! Shortest paths and other path problems on a public graph with secret weights.

@@ -1,0 +1,1 @@
+//! Bellman-Ford on secret weights, with public or secret edges.

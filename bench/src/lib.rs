@@ -1,0 +1,1 @@
+//! Benchmarks of Hushpath, and the tables of the paper it implements.

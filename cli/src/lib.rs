@@ -1,0 +1,1 @@
+//! Shortest paths on a public map whose weights are secret.

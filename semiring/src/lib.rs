@@ -1,0 +1,1 @@
+//! Path algebras over secret-shared values.

@@ -1,0 +1,1 @@
+//! Elimination orders and separator trees for public graphs.

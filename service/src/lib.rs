@@ -1,0 +1,1 @@
+//! The three Hushpath servers and their clients.

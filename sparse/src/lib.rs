@@ -1,0 +1,1 @@
+//! Sparse matrices with public coordinates and secret values.
