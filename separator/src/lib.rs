@@ -1,1 +1,51 @@
 //! Elimination orders and separator trees for public graphs.
+//!
+//! Everything here looks at the map alone, never at a weight. An [`Order`] decides what a
+//! factorisation costs, and [`Fill`] tells that cost in advance. [`Fronts`] lays out the frontal
+//! form of the factorisation, and [`SeparatorTree`] the recursive form.
+//!
+//! ```
+//! use hushpath_separator::{Adjacency, Fill, Fronts, Grid, Order};
+//!
+//! let grid = Grid::new(17, 17);
+//! let graph = Adjacency::new(grid.vertex_count(), grid.edges())?;
+//!
+//! let order = Order::diagonal(grid);
+//! let triangles = |order| Fill::count(&graph, order).triangles();
+//! assert!(triangles(&order) < triangles(&Order::central(grid)));
+//!
+//! let fronts = Fronts::new(&graph, &order);
+//! let root = fronts.front_of(288);
+//! assert!(fronts.boundary(root).is_empty());
+//! # Ok::<(), hushpath_separator::Error>(())
+//! ```
+
+mod adjacency;
+mod central;
+mod diagonal;
+mod elimination;
+mod error;
+mod fill;
+mod fronts;
+mod general;
+mod grid;
+mod lists;
+mod order;
+mod peel;
+mod region;
+mod tree;
+
+pub use adjacency::Adjacency;
+pub use error::Error;
+pub use fill::Fill;
+pub use fronts::Fronts;
+pub use grid::Grid;
+pub use order::Order;
+pub use tree::{Node, SeparatorTree};
+
+/// Stands for "no vertex" in dense arrays, and sorts after every real one.
+const NONE: u32 = u32::MAX;
+
+// Both limits keep every index within the 32 signed bits that the ordering libraries use.
+const MAX_VERTICES: usize = 1 << 28;
+const MAX_EDGES: usize = 1 << 28;

@@ -1,0 +1,31 @@
+use crate::{MAX_EDGES, MAX_VERTICES};
+
+/// Why a graph, an order or a separator tree was refused. Vertices and nodes count from zero.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant and fields")]
+pub enum Error {
+    #[error("the graph has {count} vertices; use a part with at most {MAX_VERTICES}")]
+    TooManyVertices { count: usize },
+    #[error("the graph has too many edges; use a part with at most {MAX_EDGES}")]
+    TooManyEdges,
+    #[error("edge {edge} ends at vertex {vertex}; use vertex numbers below {vertex_count}")]
+    UnknownEnd { edge: usize, vertex: u32, vertex_count: usize },
+    #[error("vertex {vertex} is in a list of {listed}; list each vertex below {listed} once")]
+    UnknownVertex { vertex: u32, listed: usize },
+    #[error("vertex {vertex} is listed twice; list each vertex once")]
+    RepeatedVertex { vertex: u32 },
+    #[error("{listed} vertices are listed, but the graph has {vertex_count}; list each once")]
+    WrongVertexCount { listed: usize, vertex_count: usize },
+    #[error("tree node {node} has no vertices; remove it and give its children to its parent")]
+    EmptyNode { node: u32 },
+    #[error("the parent {parent} of tree node {node} does not exist; name a listed node, or none")]
+    UnknownParent { node: u32, parent: u32 },
+    #[error("tree node {node} is its own ancestor; give one node of that cycle no parent")]
+    Cycle { node: u32 },
+    #[error(
+        "the edge between vertices {from} and {to} joins two branches of the separator tree; \
+         move one of its ends to a node above both"
+    )]
+    NotSeparated { from: u32, to: u32 },
+}

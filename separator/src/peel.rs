@@ -1,0 +1,75 @@
+//! Eliminates low-degree vertices a whole independent set at a time.
+//!
+//! A round adds at most one to the height of the elimination tree, so a chain of n vertices takes
+//! about log n levels and not n. What remains of a road network is several times smaller.
+
+use crate::lists::Lists;
+use crate::{Adjacency, NONE, Order};
+
+/// A round that removes less than one vertex in this many is not worth rebuilding the graph for.
+const LEAST_YIELD: usize = 32;
+
+/// Peels vertices of degree up to each of `degree_limits` in turn, and leaves the rest of the
+/// graph, with its fill, to `order_core`.
+pub(crate) fn order(
+    graph: &Adjacency,
+    degree_limits: &[usize],
+    order_core: impl FnOnce(&Adjacency) -> Vec<u32>,
+) -> Order {
+    let mut vertices = Vec::with_capacity(graph.vertex_count());
+    let mut names: Vec<u32> = (0..graph.vertex_count() as u32).collect();
+    let mut peeled = None;
+    for &limit in degree_limits {
+        loop {
+            let core = peeled.as_ref().unwrap_or(graph);
+            let chosen = independent_set(core, limit);
+            if chosen.iter().filter(|&&chosen| chosen).count() * LEAST_YIELD <= names.len() {
+                break;
+            }
+            peeled = Some(eliminate(core, &chosen));
+            let mut chosen = chosen.into_iter();
+            vertices.extend(names.extract_if(.., |_| chosen.next() == Some(true)));
+        }
+    }
+    if !names.is_empty() {
+        let core = order_core(peeled.as_ref().unwrap_or(graph));
+        vertices.extend(core.into_iter().map(|vertex| names[vertex as usize]));
+    }
+    Order::computed(vertices)
+}
+
+/// Picks greedily, lowest degree first.
+fn independent_set(graph: &Adjacency, limit: usize) -> Vec<bool> {
+    let count = graph.vertex_count();
+    let degrees = (0..count as u32).map(|vertex| (graph.neighbours(vertex).len() as u32, vertex));
+    let candidates = Lists::group(limit + 1, degrees.filter(|&(degree, _)| degree <= limit as u32));
+    let mut chosen = vec![false; count];
+    for &vertex in candidates.items() {
+        chosen[vertex as usize] = !graph.neighbours(vertex).iter().any(|&n| chosen[n as usize]);
+    }
+    chosen
+}
+
+/// The graph on the other vertices, in which the neighbours of each chosen one form a clique.
+fn eliminate(graph: &Adjacency, chosen: &[bool]) -> Adjacency {
+    let kept = (0..chosen.len() as u32).filter(|&vertex| !chosen[vertex as usize]);
+    let mut numbers = vec![NONE; chosen.len()];
+    for (number, vertex) in (0..).zip(kept.clone()) {
+        numbers[vertex as usize] = number;
+    }
+    let mut lists = Lists::with_capacity(chosen.len(), graph.lists.items().len());
+    let mut joined = Vec::new();
+    for vertex in kept {
+        for &neighbour in graph.neighbours(vertex) {
+            match numbers[neighbour as usize] {
+                NONE => {
+                    let beyond = graph.neighbours(neighbour).iter().filter(|&&far| far != vertex);
+                    joined.extend(beyond.map(|&far| numbers[far as usize]));
+                }
+                number => joined.push(number),
+            }
+        }
+        lists.push_set(&mut joined);
+    }
+    Adjacency { lists }
+}
