@@ -7,16 +7,28 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::Grid;
+use crate::lower::lower;
 use crate::region::{Axis, Region};
+use crate::{Adjacency, Grid, Order};
 
 /// A piece is at least this many lattice steps across, and less than twice as many.
-const STEPS: i32 = 4;
+const STEPS: i32 = 8;
 /// A cut leaves at least one line in this many on either side, which keeps the tree low.
-const BALANCE: i32 = 5;
+const BALANCE: i32 = 3;
+/// On larger grids the triangles dwarf the rounds, so no time is spent on lowering the tree.
+const LARGEST_LOWERED: usize = 1 << 19;
 const CUT_AXES: [Axis; 2] = [Axis::Sum, Axis::Difference];
 
-pub(crate) fn dissect(grid: Grid) -> Vec<u32> {
+pub(crate) fn order(grid: Grid) -> Order {
+    let order = Order::computed(dissect(grid));
+    if grid.vertex_count() > LARGEST_LOWERED {
+        return order;
+    }
+    let graph = Adjacency::new(grid.vertex_count(), grid.edges()).expect("a small grid is a graph");
+    lower(&graph, order)
+}
+
+fn dissect(grid: Grid) -> Vec<u32> {
     let mut vertices = Vec::with_capacity(grid.checked_count() as usize);
     if grid.vertex_count() > 0 {
         // With the origin in the middle, the main diagonals lie on every lattice.

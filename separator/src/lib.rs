@@ -30,6 +30,7 @@ mod fronts;
 mod general;
 mod grid;
 mod lists;
+mod lower;
 mod order;
 mod peel;
 mod region;

@@ -36,10 +36,9 @@ impl Order {
         general::dissection(graph)
     }
 
-    /// Nested dissection of a grid along diagonals, with about half the triangles of
-    /// [`Order::central`].
+    /// Nested dissection of a grid along diagonals: far fewer triangles than [`Order::central`].
     pub fn diagonal(grid: Grid) -> Self {
-        Self::computed(diagonal::dissect(grid))
+        diagonal::order(grid)
     }
 
     /// The paper's dissection of a grid: the order of [`SeparatorTree::central`].

@@ -9,17 +9,15 @@ use crate::{Adjacency, NONE, Order};
 /// A round that removes less than one vertex in this many is not worth rebuilding the graph for.
 const LEAST_YIELD: usize = 32;
 
-/// Peels vertices of degree up to each of `degree_limits` in turn, and leaves the rest of the
-/// graph, with its fill, to `order_core`.
-pub(crate) fn order(
-    graph: &Adjacency,
-    degree_limits: &[usize],
-    order_core: impl FnOnce(&Adjacency) -> Vec<u32>,
-) -> Order {
+/// Chains and trees go first. Up to degree three, an elimination adds no more edges than it removes.
+const DEGREE_LIMITS: [usize; 2] = [2, 3];
+
+/// Peels `graph`, and leaves the rest, with its fill, to `order_core`.
+pub(crate) fn order(graph: &Adjacency, order_core: impl FnOnce(&Adjacency) -> Order) -> Order {
     let mut vertices = Vec::with_capacity(graph.vertex_count());
     let mut names: Vec<u32> = (0..graph.vertex_count() as u32).collect();
     let mut peeled = None;
-    for &limit in degree_limits {
+    for limit in DEGREE_LIMITS {
         loop {
             let core = peeled.as_ref().unwrap_or(graph);
             let chosen = independent_set(core, limit);
@@ -33,7 +31,7 @@ pub(crate) fn order(
     }
     if !names.is_empty() {
         let core = order_core(peeled.as_ref().unwrap_or(graph));
-        vertices.extend(core.into_iter().map(|vertex| names[vertex as usize]));
+        vertices.extend(core.vertices().iter().map(|&vertex| names[vertex as usize]));
     }
     Order::computed(vertices)
 }

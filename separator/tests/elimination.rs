@@ -94,7 +94,7 @@ fn grid_orders_cover_every_shape() {
 fn diagonal_cuts_keep_the_257_grid_cheap() {
     let grid = Grid::new(257, 257);
     let fill = Fill::count(&grid_graph(grid), &Order::diagonal(grid));
-    assert!(fill.triangles() <= 76_000_000, "{fill:?}");
+    assert!(fill.triangles() <= 65_000_000 && fill.height() <= 700, "{fill:?}");
 }
 
 #[test]
