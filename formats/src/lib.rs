@@ -1,1 +1,40 @@
 //! Readers for graph files and writers for result tables.
+//!
+//! [`ReadOptions`] turns a file into a [`Graph`] with exact fixed-point weights. It refuses what it
+//! would have to guess, and its errors name the line, the cause and the way out.
+//!
+//! ```
+//! use hushpath_formats::{Cell, Fixed, ReadOptions, TableFormat, TableWriter};
+//!
+//! let sheet = "Morning times;;\nFrom;To;Minutes\nDepot;Mill;1,5\nMill;Quay;2,25\n";
+//! let graph = ReadOptions::new().read("times.csv", sheet.as_bytes())?;
+//! assert_eq!(graph.arcs(), [(0, 1), (1, 2)]);
+//! assert_eq!((graph.weights(), graph.decimals()), (&[150, 225][..], 2));
+//!
+//! let mut table = TableWriter::new(Vec::new(), TableFormat::Csv, &["vertex", "distance"])?;
+//! table.row(&[Cell::Id(graph.ids().get(2)), Cell::Number(Fixed::new(375, 2))])?;
+//! assert_eq!(table.finish()?, b"vertex,distance\nQuay,3.75\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod collect;
+mod decimal;
+mod error;
+mod graph;
+mod ids;
+mod input;
+pub mod limits;
+mod options;
+mod read;
+mod settings;
+mod warning;
+mod write;
+
+pub use decimal::{Decimal, DecimalError, Fixed};
+pub use error::{Cause, ReadError};
+pub use graph::{CLOSED, Graph};
+pub use ids::{VertexId, VertexIds};
+pub use options::ReadOptions;
+pub use settings::{DecimalMark, Encoding, Format, UnknownName};
+pub use warning::Warning;
+pub use write::{Cell, TableFormat, TableWriter, write_atomically};

@@ -1,0 +1,210 @@
+//! Why an input is refused.
+
+use std::fmt::{self, Write};
+use std::io;
+
+use crate::{Decimal, Format};
+
+/// A refused input. It displays the file, the line, the cause and the way out.
+#[derive(Debug)]
+pub struct ReadError {
+    /// `None` for arcs that came from memory, which are counted in place of lines.
+    file: Option<String>,
+    fault: Fault,
+}
+
+/// What is wrong with an input. Its messages name the flags of the `hushpath` command, each of
+/// which is the [`ReadOptions`](crate::ReadOptions) method of the like name.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message describes its variant")]
+pub enum Cause {
+    #[error("cannot read it: {0}")]
+    Io(io::Error),
+    #[error("its {packing} data is damaged or cut short ({error}); copy or download it again")]
+    Damaged { packing: &'static str, error: io::Error },
+    #[error("it is empty: it has no vertices and no arcs; check the path, or export it again")]
+    Empty,
+    #[error("{what} cannot be read; {way_out}")]
+    Unsupported { what: &'static str, way_out: &'static str },
+    #[error("the text is not valid {encoding}; name its encoding with --encoding")]
+    WrongEncoding { encoding: &'static str },
+    #[error("it is over the limit of {limit} {what}; check the file, or cut out the region needed")]
+    OverLimit { what: &'static str, limit: u64 },
+    #[error(
+        "expected {expected}, found {}; mend the line, or pass --format if the file is not {format}",
+        Quoted(.found)
+    )]
+    Malformed { format: Format, expected: &'static str, found: String },
+    #[error("the XML is broken: {}; export the file again", Quoted(.detail))]
+    BrokenXml { detail: String },
+    #[error(
+        "the header declares {declared} {what} but the file has {found}; {}",
+        if found < declared { "it may be cut short: copy it again, or correct the header" }
+        else { "correct the header" }
+    )]
+    WrongCount { what: &'static str, declared: u64, found: u64 },
+    #[error(
+        "vertex {} is not among the 1 to {count} that the header declares; correct the id or the header",
+        Quoted(.id)
+    )]
+    VertexOutOfRange { id: String, count: u32 },
+    #[error("vertex {} has no <node> element; add one, or correct the id", Quoted(.id))]
+    UndeclaredVertex { id: String },
+    #[error("vertex {} is listed twice; give each vertex its own id", Quoted(.id))]
+    DuplicateVertex { id: String },
+    #[error("a vertex id is empty; fill it in, or remove the row")]
+    EmptyId,
+    #[error(
+        "a quote opens here and is not closed at the end of a cell; close it, and write a quote inside as \"\""
+    )]
+    UnclosedQuote,
+    #[error(
+        "the row has {found} columns where the table has {expected}; mend the row, and put quotes \
+         round a value that holds the separator"
+    )]
+    WrongWidth { expected: usize, found: usize },
+    #[error(
+        "cannot tell which columns hold the ends of an arc, among {}; name them with --from-column \
+         and --to-column",
+        List(.columns)
+    )]
+    UnknownEnds { columns: Vec<String> },
+    #[error("{flag} {} matches no column; choose from {}", Quoted(.name), List(.columns))]
+    UnknownColumn { flag: &'static str, name: String, columns: Vec<String> },
+    #[error("several columns are called {}; give the position of one to {flag}", Quoted(.name))]
+    DuplicateColumn { flag: &'static str, name: String },
+    #[error("column {} is chosen twice; check --from-column, --to-column and --weight", Quoted(.name))]
+    ColumnReused { name: String },
+    #[error("cannot tell which column is the weight, among {}; choose with --weight", List(.columns))]
+    AmbiguousWeight { columns: Vec<String> },
+    #[error("--weight {} matches nothing: the file has no named columns; leave --weight out", Quoted(.name))]
+    NoColumns { name: String },
+    #[error("{} does not say whether the arc is directed; write true or false", Quoted(.value))]
+    UnknownDirection { value: String },
+    #[error(
+        "the weight is empty; fill it in, write inf for a closed road, or choose another column \
+         with --weight"
+    )]
+    EmptyWeight,
+    #[error(
+        "the weight {} is not a number; write a plain number, or inf for a closed road, or choose \
+         another column with --weight",
+        Quoted(.value)
+    )]
+    NotANumber { value: String },
+    #[error(
+        "the weight {} is negative; correct it, or pass --skip-negative if it means that there is \
+         no such arc",
+        Quoted(.value)
+    )]
+    NegativeWeight { value: String },
+    #[error(
+        "the mark in {} could be decimal or group thousands; pass --decimal-mark point or \
+         --decimal-mark comma",
+        Quoted(.value)
+    )]
+    AmbiguousMark { value: String },
+    #[error(
+        "the weight {} does not fit a decimal {mark}, which earlier weights or --decimal-mark \
+         set; use one mark throughout",
+        Quoted(.value)
+    )]
+    MixedMarks { value: String, mark: crate::DecimalMark },
+    #[error(
+        "the largest weight, {weight}, is over the bound {bound}; raise --max-weight, or correct the weight"
+    )]
+    WeightOverBound { weight: Decimal, bound: Decimal },
+    #[error(
+        "the weight {weight} does not fit in 64 bits at {decimals} decimals; lower --decimals, use \
+         a larger unit, or write inf for a closed road"
+    )]
+    WeightTooLarge { weight: Decimal, decimals: u32 },
+    #[error(
+        "the bound {bound} does not fit in 64 bits at {decimals} decimals; lower --max-weight or --decimals"
+    )]
+    BoundTooLarge { bound: Decimal, decimals: u32 },
+    #[error(
+        "{decimals} decimals are over the limit of {}; lower --decimals",
+        crate::limits::MAX_DECIMALS
+    )]
+    TooManyDecimals { decimals: u32 },
+}
+
+impl ReadError {
+    pub(crate) fn new(file: Option<&str>, fault: Fault) -> Self {
+        Self { file: file.map(str::to_owned), fault }
+    }
+
+    /// The line at fault, from 1; for arcs from an iterator, the position of the arc.
+    pub fn line(&self) -> Option<u64> {
+        self.fault.0.0
+    }
+
+    /// What is wrong.
+    pub fn cause(&self) -> &Cause {
+        &self.fault.0.1
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, self.line()) {
+            (Some(file), Some(line)) => write!(f, "{file}, line {line}: ")?,
+            (Some(file), None) => write!(f, "{file}: ")?,
+            (None, Some(position)) => write!(f, "arc {position}: ")?,
+            (None, None) => {}
+        }
+        self.cause().fmt(f)
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+/// A cause with its line, boxed to keep the readers' results small.
+#[derive(Debug)]
+pub(crate) struct Fault(Box<(Option<u64>, Cause)>);
+
+impl Cause {
+    #[cold]
+    pub(crate) fn at(self, line: u64) -> Fault {
+        Fault(Box::new((Some(line), self)))
+    }
+}
+
+impl From<Cause> for Fault {
+    #[cold]
+    fn from(cause: Cause) -> Self {
+        Self(Box::new((None, cause)))
+    }
+}
+
+/// A file's text in a message: short, and without the characters that steer a terminal.
+pub(crate) struct Quoted<'a>(pub &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut characters = self.0.chars();
+        f.write_char('`')?;
+        for character in characters.by_ref().take(100) {
+            match character {
+                '\t' => f.write_char(' ')?,
+                _ if character.is_control() => character.escape_default().fmt(f)?,
+                _ => f.write_char(character)?,
+            }
+        }
+        f.write_str(if characters.next().is_some() { "...`" } else { "`" })
+    }
+}
+
+struct List<'a>(&'a [String]);
+
+impl fmt::Display for List<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 60;
+        for (at, name) in self.0.iter().take(SHOWN).enumerate() {
+            write!(f, "{}{}", if at == 0 { "" } else { ", " }, Quoted(name))?;
+        }
+        f.write_str(if self.0.len() > SHOWN { ", ..." } else { "" })
+    }
+}

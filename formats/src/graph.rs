@@ -1,0 +1,82 @@
+//! A graph as read.
+
+use crate::{VertexIds, Warning};
+
+/// The weight of a closed road, written `inf` in a file.
+pub const CLOSED: u64 = u64::MAX;
+
+/// Vertices, arcs and fixed-point weights, as made by [`ReadOptions`](crate::ReadOptions).
+#[derive(Clone, PartialEq, Eq)]
+pub struct Graph {
+    pub(crate) ids: VertexIds,
+    pub(crate) arcs: Vec<(u32, u32)>,
+    pub(crate) weights: Vec<u64>,
+    pub(crate) decimals: u32,
+    pub(crate) max_weight: u64,
+    pub(crate) undirected: bool,
+    pub(crate) zones: Vec<u32>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Graph {
+    /// How many vertices there are: at least one.
+    pub fn vertex_count(&self) -> usize {
+        self.ids.len()
+    }
+
+    /// The ids that the file gives the vertices.
+    pub fn ids(&self) -> &VertexIds {
+        &self.ids
+    }
+
+    /// Each arc's tail and head, counted from 0, in file order, with loops and parallel arcs.
+    pub fn arcs(&self) -> &[(u32, u32)] {
+        &self.arcs
+    }
+
+    /// Each arc's weight in units of 10^-[`decimals`](Self::decimals), or [`CLOSED`].
+    pub fn weights(&self) -> &[u64] {
+        &self.weights
+    }
+
+    /// How many decimals the weights have.
+    pub fn decimals(&self) -> u32 {
+        self.decimals
+    }
+
+    /// The declared bound in units, or else the largest weight that is not [`CLOSED`].
+    pub fn max_weight(&self) -> u64 {
+        self.max_weight
+    }
+
+    /// Whether any weight is [`CLOSED`].
+    pub fn has_closed_arcs(&self) -> bool {
+        self.weights.contains(&CLOSED)
+    }
+
+    /// Whether every arc is declared to run both ways. Each is then stored once.
+    pub fn is_undirected(&self) -> bool {
+        self.undirected
+    }
+
+    /// The vertices that may start or end a path but are never passed through, ascending.
+    pub fn zones(&self) -> &[u32] {
+        &self.zones
+    }
+
+    /// What was rounded or assumed in reading.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+/// Leaves out the weights, which are secret.
+impl std::fmt::Debug for Graph {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Graph")
+            .field("vertices", &self.vertex_count())
+            .field("arcs", &self.arcs.len())
+            .field("undirected", &self.undirected)
+            .finish_non_exhaustive()
+    }
+}

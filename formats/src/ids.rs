@@ -1,0 +1,161 @@
+//! The ids of vertices, as a file spells them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::decimal::parse_count;
+use crate::{Cause, ReadError, limits};
+
+/// Keeps the order of insertion. The hash is seeded at random, against crafted collisions.
+pub(crate) type OrderedSet<T> = indexmap::IndexSet<T, foldhash::fast::RandomState>;
+
+/// The id of each vertex. Cloning is cheap.
+///
+/// In a graph that was read, plain integers come first, ascending; other ids follow in the order
+/// in which the file first has them.
+#[derive(Clone, Debug)]
+pub struct VertexIds(Store);
+
+#[derive(Clone, Debug)]
+enum Store {
+    Range { first: u64, count: u32 },
+    Ascending(Arc<Vec<u64>>),
+    Texts(Arc<OrderedSet<Box<str>>>),
+}
+
+/// One vertex's id. It displays as the file has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct VertexId<'a>(pub(crate) Spelling<'a>);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spelling<'a> {
+    Number(u64),
+    Text(&'a str),
+}
+
+impl VertexIds {
+    /// The given ids, in the given order.
+    ///
+    /// # Errors
+    /// If an id is given twice, or there are too many.
+    pub fn new(ids: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, ReadError> {
+        let refuse = |cause: Cause| ReadError::new(None, cause.into());
+        let (mut numbers, mut texts) = (Vec::new(), OrderedSet::default());
+        for (id, count) in ids.into_iter().zip(1..) {
+            limits::VERTICES.check(count).map_err(refuse)?;
+            let id = id.as_ref();
+            match plain_integer(id) {
+                Some(next) if texts.is_empty() && numbers.last() < Some(&next) => {
+                    numbers.push(next)
+                }
+                _ => {
+                    texts.extend(numbers.drain(..).map(|number| number.to_string().into()));
+                    if !texts.insert(Box::from(id)) {
+                        return Err(refuse(Cause::DuplicateVertex { id: id.to_owned() }));
+                    }
+                }
+            }
+        }
+        Ok(Self::numbers_then_texts(numbers, texts))
+    }
+
+    /// The ids 1 to `count`.
+    pub fn one_to(count: u32) -> Self {
+        Self(Store::Range { first: 1, count })
+    }
+
+    pub(crate) fn numbers_then_texts(ascending: Vec<u64>, texts: OrderedSet<Box<str>>) -> Self {
+        Self(match (ascending.first(), ascending.last()) {
+            (Some(&first), Some(&last)) if texts.is_empty() => {
+                if last - first == ascending.len() as u64 - 1 {
+                    Store::Range { first, count: ascending.len() as u32 }
+                } else {
+                    Store::Ascending(Arc::new(ascending))
+                }
+            }
+            (None, _) => Store::Texts(Arc::new(texts)),
+            _ => {
+                let numbers = ascending.iter().map(|number| number.to_string().into());
+                Store::Texts(Arc::new(numbers.chain(texts).collect()))
+            }
+        })
+    }
+
+    /// How many vertices there are.
+    pub fn len(&self) -> usize {
+        match &self.0 {
+            Store::Range { count, .. } => *count as usize,
+            Store::Ascending(numbers) => numbers.len(),
+            Store::Texts(texts) => texts.len(),
+        }
+    }
+
+    /// Whether there are no vertices.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The vertex with exactly this id.
+    pub fn index_of(&self, id: &str) -> Option<u32> {
+        match &self.0 {
+            Store::Range { first, count } => {
+                let offset = plain_integer(id)?.checked_sub(*first)?;
+                u32::try_from(offset).ok().filter(|index| index < count)
+            }
+            Store::Ascending(numbers) => {
+                Some(numbers.binary_search(&plain_integer(id)?).ok()? as u32)
+            }
+            Store::Texts(texts) => Some(texts.get_index_of(id)? as u32),
+        }
+    }
+
+    /// The id of a vertex.
+    ///
+    /// # Panics
+    /// If `index` is not below [`len`](Self::len).
+    pub fn get(&self, index: u32) -> VertexId<'_> {
+        match &self.0 {
+            Store::Range { first, count } => {
+                assert!(index < *count, "vertex {index} of {count}");
+                VertexId(Spelling::Number(first + u64::from(index)))
+            }
+            Store::Ascending(numbers) => VertexId(Spelling::Number(numbers[index as usize])),
+            Store::Texts(texts) => VertexId::from(&*texts[index as usize]),
+        }
+    }
+
+    /// Every id, in the order of the vertices.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = VertexId<'_>> {
+        (0..self.len() as u32).map(|index| self.get(index))
+    }
+}
+
+/// The number that prints as exactly this text.
+#[inline]
+pub(crate) fn plain_integer(text: &str) -> Option<u64> {
+    parse_count(text)
+        .filter(|&number| number < u64::MAX && (text.len() == 1 || !text.starts_with('0')))
+}
+
+impl PartialEq for VertexIds {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+impl Eq for VertexIds {}
+
+impl<'a> From<&'a str> for VertexId<'a> {
+    fn from(id: &'a str) -> Self {
+        Self(plain_integer(id).map_or(Spelling::Text(id), Spelling::Number))
+    }
+}
+
+impl fmt::Display for VertexId<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Spelling::Number(number) => number.fmt(f),
+            Spelling::Text(text) => text.fmt(f),
+        }
+    }
+}

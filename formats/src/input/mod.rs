@@ -1,0 +1,7 @@
+//! From bytes as they were saved to lines of UTF-8.
+
+mod decode;
+mod text;
+mod unpack;
+
+pub(crate) use text::{Text, trim};

@@ -1,0 +1,80 @@
+//! One reader for each format.
+
+mod columns;
+mod detect;
+mod dimacs;
+mod memory;
+mod table;
+
+use std::io::Read;
+
+use crate::collect::Collector;
+use crate::error::Fault;
+use crate::input::Text;
+use crate::{Cause, Format, Graph, ReadOptions};
+
+pub(crate) fn graph(
+    options: &ReadOptions,
+    name: &str,
+    input: Box<dyn Read + '_>,
+) -> Result<Graph, Fault> {
+    let mut collector = Collector::new(options)?;
+    let mut text = Text::open(input, options.encoding)?;
+    let format =
+        options.format.map_or_else(|| detect::format(name, &text), |asked| Ok(Some(asked)))?;
+    match format {
+        Some(Format::Dimacs) => dimacs::read(&mut text, &mut collector)?,
+        _ => table::read(&mut text, &mut collector)?,
+    }
+    collector.finish(text.guessed_encoding())
+}
+
+fn malformed(format: Format, expected: &'static str, (line, found): (u64, &str)) -> Fault {
+    Cause::Malformed { format, expected, found: found.trim().to_owned() }.at(line)
+}
+
+/// Compares what a header on `line` declares with what the file held.
+fn check_count(what: &'static str, (line, declared): (u64, u64), found: u64) -> Result<(), Fault> {
+    if declared != found {
+        return Err(Cause::WrongCount { what, declared, found }.at(line));
+    }
+    Ok(())
+}
+
+/// Whether a line, without its leading spaces, is a comment in any of the usual styles.
+#[inline]
+fn is_comment(line: &str) -> bool {
+    matches!(line.as_bytes(), [b'#' | b'%', ..] | [b'/', b'/', ..])
+}
+
+/// The first words of a line, up to a comment; the rest of the array is empty.
+#[inline]
+fn words<const N: usize>(line: &str) -> [&str; N] {
+    let mut found = [""; N];
+    let mut fill = |words: &mut dyn Iterator<Item = _>| {
+        for (slot, word) in found.iter_mut().zip(words) {
+            if is_comment(word) {
+                break;
+            }
+            *slot = word;
+        }
+    };
+    if line.is_ascii() {
+        fill(&mut line.split_ascii_whitespace())
+    } else {
+        fill(&mut line.split_whitespace())
+    }
+    found
+}
+
+/// The value of a `directed` column or attribute.
+fn truth(value: &str) -> Result<bool, Cause> {
+    let is_any = |words: [&str; 7]| words.iter().any(|word| value.eq_ignore_ascii_case(word));
+    if is_any(["1", "true", "t", "yes", "y", "1.0", "directed"]) {
+        Ok(true)
+    } else if is_any(["0", "false", "f", "no", "n", "0.0", "undirected"]) {
+        Ok(false)
+    } else {
+        Err(Cause::UnknownDirection { value: value.to_owned() })
+    }
+}

@@ -1,0 +1,126 @@
+//! CSV, TSV and edge lists, with or without a header.
+
+mod layout;
+mod roles;
+mod row;
+
+use super::is_comment;
+use crate::collect::{Collector, is_negative, is_number};
+use crate::error::Fault;
+use crate::input::{Text, trim};
+use crate::{Cause, Warning};
+use layout::Layout;
+use roles::{Direction, Roles};
+use row::{Row, Separator};
+
+pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
+    let Some(layout) = Layout::find(text, graph.options) else { return refuse_rowless(text) };
+    let roles = Roles::assign(&layout, graph).map_err(|cause| cause.at(layout.first_line))?;
+    graph.notation.distrust_point = layout.separator == Separator::Byte(b';');
+    let mut row = Row::default();
+    let mut row_line = 0;
+    while let Some((number, line)) = text.next_line()? {
+        if number <= layout.skipped_lines {
+            continue;
+        }
+        if !row.is_open() {
+            row_line = number;
+            if is_comment(trim(line)) {
+                if could_be_row(line, layout.separator, &roles) {
+                    graph.warn(Warning::CommentLikeRow { line: number });
+                }
+                continue;
+            }
+        }
+        row.feed(line, layout.separator).map_err(|cause| cause.at(row_line))?;
+        if row.is_open() {
+            continue;
+        }
+        let width = row.width();
+        // Files that were joined repeat their header.
+        if width == 0 || (layout.has_header && repeats(&row, &layout.first, &roles)) {
+            continue;
+        }
+        if width > roles.width || row.len() < roles.width {
+            check_width(&row, &layout, &roles).map_err(|cause| cause.at(row_line))?;
+            graph.warn(Warning::ShortRow { line: row_line });
+        }
+        add_row(&row, row_line, &roles, graph)?;
+    }
+    if row.is_open() { Err(Cause::UnclosedQuote.at(row_line)) } else { Ok(()) }
+}
+
+/// Says why a file that yields no first row has none.
+fn refuse_rowless(text: &mut Text) -> Result<(), Fault> {
+    while let Some((number, line)) = text.next_line()? {
+        if !trim(line).is_empty() && !is_comment(trim(line)) {
+            return Err(super::malformed(
+                crate::Format::Csv,
+                "a header or an arc near the top",
+                (number, line),
+            ));
+        }
+    }
+    Err(Cause::Empty.into())
+}
+
+fn could_be_row(comment: &str, separator: Separator, roles: &Roles) -> bool {
+    let mut row = Row::default();
+    !trim(comment).trim_start_matches(['#', '%', '/']).starts_with(' ')
+        && row.feed(comment, separator).is_ok()
+        && row.len() == roles.width
+        && roles.weight.is_none_or(|weight| is_number(row.cell(weight)))
+}
+
+#[inline]
+fn repeats(row: &Row, header: &Row, roles: &Roles) -> bool {
+    row.cell(roles.tail) == header.cell(roles.tail) && row.cells().eq(header.cells())
+}
+
+/// Lets a row end early only where no cell can have slipped into another's place unseen.
+fn check_width(row: &Row, layout: &Layout, roles: &Roles) -> Result<(), Cause> {
+    let needed = roles.tail.max(roles.head).max(roles.weight.unwrap_or(0));
+    let ends_early = (needed + 1..roles.width).contains(&row.len());
+    if ends_early && layout.has_header && layout.separator != Separator::Blanks {
+        return Ok(());
+    }
+    if roles.weight == Some(row.len()) && row.len() + 1 == roles.width {
+        return Err(Cause::EmptyWeight);
+    }
+    Err(Cause::WrongWidth { expected: roles.width, found: row.width() })
+}
+
+#[inline]
+fn add_row(row: &Row, line: u64, roles: &Roles, graph: &mut Collector) -> Result<(), Fault> {
+    let (tail, head) = (row.cell(roles.tail), row.cell(roles.head));
+    let weight = roles.weight.map(|column| row.cell(column));
+    let two_way = match roles.direction {
+        Direction::OneWay => false,
+        Direction::Type(column) => row.cell(column).eq_ignore_ascii_case("undirected"),
+        Direction::Directed(_) if graph.options.undirected => true,
+        Direction::Directed(column) if row.cell(column).is_empty() => {
+            graph.warn(Warning::EmptyDirection { line });
+            false
+        }
+        Direction::Directed(column) => {
+            !super::truth(row.cell(column)).map_err(|cause| cause.at(line))?
+        }
+        Direction::Costs { cost, reverse_cost, reverse_weight } => {
+            if !is_negative(row.cell(cost)) {
+                graph.add(line, (tail, head), weight, false)?;
+            } else if reverse_cost.is_none() && !graph.options.skip_negative {
+                graph.warn(Warning::NegativeCost { line });
+            }
+            if reverse_cost.is_some_and(|column| !is_negative(row.cell(column))) {
+                graph.add(
+                    line,
+                    (head, tail),
+                    reverse_weight.map(|column| row.cell(column)),
+                    false,
+                )?;
+            }
+            return Ok(());
+        }
+    };
+    graph.add(line, (tail, head), weight, two_way)
+}

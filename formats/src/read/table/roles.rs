@@ -1,0 +1,98 @@
+//! Decides what each column of a table is for.
+
+use super::layout::Layout;
+use crate::collect::{Collector, is_number};
+use crate::read::columns::Columns;
+use crate::{Cause, Warning};
+
+pub(super) struct Roles {
+    pub tail: usize,
+    pub head: usize,
+    pub weight: Option<usize>,
+    pub direction: Direction,
+    /// How many columns the table has.
+    pub width: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Direction {
+    OneWay,
+    /// GMNS: a column of true and false.
+    Directed(usize),
+    /// Gephi: a column `Type`, which may say `Undirected`.
+    Type(usize),
+    /// pgRouting: a negative cost means no arc that way.
+    Costs {
+        cost: usize,
+        reverse_cost: Option<usize>,
+        reverse_weight: Option<usize>,
+    },
+}
+
+impl Roles {
+    pub fn assign(layout: &Layout, graph: &mut Collector) -> Result<Self, Cause> {
+        let options = graph.options;
+        let width = layout.first.width().max(if layout.has_header {
+            2
+        } else {
+            layout.first.len().clamp(2, 3)
+        });
+        let columns = if layout.has_header {
+            Columns::new(layout.first.cells())
+        } else {
+            Columns::new((1..=width).map(|position| position.to_string()))
+        };
+        let usual = if layout.has_header { columns.usual_ends() } else { Some((0, 1)) };
+        let usual = usual.or((options.header.is_some() && width == 2).then_some((0, 1)));
+        let end = |flag, asked: &Option<String>, usual: Option<usize>| match asked {
+            Some(name) => columns.find(flag, name),
+            None => {
+                let column = usual.filter(|&column| column < columns.names.len());
+                let column =
+                    column.ok_or_else(|| Cause::UnknownEnds { columns: columns.names.clone() })?;
+                columns.find(flag, &columns.names[column]).or_else(|cause| match cause {
+                    Cause::DuplicateColumn { .. } => Err(cause),
+                    _ => Ok(column),
+                })
+            }
+        };
+        let tail = end("--from-column", &options.tail_column, usual.map(|ends| ends.0))?;
+        let head = end("--to-column", &options.head_column, usual.map(|ends| ends.1))?;
+        let weight = if layout.has_header || width != 3 || options.weight.is_some() {
+            columns.weight(&[tail, head], graph)?
+        } else {
+            (0..3).find(|&column| column != tail && column != head)
+        };
+        if let Some(&twice) = [head, weight.unwrap_or(head)]
+            .iter()
+            .find(|&&column| column == tail)
+            .or((weight == Some(head)).then_some(&head))
+        {
+            return Err(Cause::ColumnReused { name: columns.names[twice].clone() });
+        }
+        if !layout.has_header && options.header.is_none() && !layout.first.cells().any(is_number) {
+            graph.warn(Warning::GuessedNoHeader { line: layout.first_line });
+        }
+        Ok(Self { tail, head, weight, direction: direction(&columns, weight), width })
+    }
+}
+
+fn direction(columns: &Columns, weight: Option<usize>) -> Direction {
+    let own_pair = weight.and_then(|weight| Some((weight, columns.reverse_of(weight)?)));
+    if let Some((cost, reverse_cost)) = own_pair.or_else(|| columns.first_pair()) {
+        let reverse_weight = own_pair.map(|pair| pair.1).or(weight);
+        return Direction::Costs { cost, reverse_cost: Some(reverse_cost), reverse_weight };
+    }
+    if let Some(column) = columns.position("directed") {
+        return Direction::Directed(column);
+    }
+    let has = |name| columns.position(name).is_some();
+    match columns.position("cost") {
+        Some(cost)
+            if has("source") && has("target") && (has("id") || has("gid")) && !has("type") =>
+        {
+            Direction::Costs { cost, reverse_cost: None, reverse_weight: None }
+        }
+        _ => columns.position("type").map_or(Direction::OneWay, Direction::Type),
+    }
+}

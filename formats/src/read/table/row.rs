@@ -1,0 +1,147 @@
+//! Splits lines into cells.
+//!
+//! The `csv` crate is not used because it lets an unclosed quote swallow the rows after it in
+//! silence, and takes a quote after a stray space for text.
+
+use std::ops::Range;
+
+use crate::input::trim;
+use crate::read::is_comment;
+use crate::{Cause, limits};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Separator {
+    Byte(u8),
+    /// Any run of spaces and tabs.
+    Blanks,
+}
+
+/// Far more than a spreadsheet or database allows.
+const COLUMNS: limits::Limit = limits::Limit { what: "columns", most: 1 << 15 };
+
+#[derive(Clone, Default)]
+pub(super) struct Row {
+    text: String,
+    cells: Vec<Range<usize>>,
+    /// Where the cell begins whose quote is still open.
+    open: Option<usize>,
+}
+
+impl Row {
+    /// Splits a line, which continues the row if that [is open](Self::is_open).
+    #[inline]
+    pub fn feed(&mut self, line: &str, separator: Separator) -> Result<(), Cause> {
+        if self.open.is_none() {
+            self.text.clear();
+            self.cells.clear();
+            if let Separator::Byte(separator) = separator
+                && self.split_unquoted(line, separator)
+            {
+                return COLUMNS.check(self.cells.len() as u64);
+            }
+        }
+        self.split_quoted(line, separator)
+    }
+
+    /// The fast path. It gives up at the first quote.
+    #[inline]
+    fn split_unquoted(&mut self, line: &str, separator: u8) -> bool {
+        let mut start = 0;
+        for (at, byte) in line.bytes().enumerate() {
+            if byte == separator {
+                self.cells.push(start..at);
+                start = at + 1;
+            } else if byte == b'"' {
+                self.cells.clear();
+                return false;
+            }
+        }
+        self.cells.push(start..line.len());
+        self.text.push_str(line);
+        true
+    }
+
+    fn split_quoted(&mut self, mut rest: &str, separator: Separator) -> Result<(), Cause> {
+        let separates = |byte: u8| match separator {
+            Separator::Byte(separator) => byte == separator,
+            Separator::Blanks => byte == b' ' || byte == b'\t',
+        };
+        loop {
+            COLUMNS.check(self.cells.len() as u64)?;
+            if self.open.is_none() {
+                let pads =
+                    |byte: &u8| matches!(byte, b' ' | b'\t') && separator != Separator::Byte(*byte);
+                rest = &rest[rest.bytes().take_while(pads).count()..];
+                let remark = !self.cells.is_empty()
+                    && is_comment(rest)
+                    && !rest[1..].starts_with(char::is_alphanumeric);
+                if separator == Separator::Blanks && (rest.is_empty() || remark) {
+                    return Ok(());
+                }
+                if let Some(inside) = rest.strip_prefix('"') {
+                    (rest, self.open) = (inside, Some(self.text.len()));
+                }
+            }
+            let quoted = self.open;
+            let start = quoted.unwrap_or(self.text.len());
+            if quoted.is_some() {
+                let Some(after) = self.take_quoted(rest) else {
+                    return limits::LINE
+                        .check(self.text.len() as u64)
+                        .map_err(|_| Cause::UnclosedQuote);
+                };
+                rest = after;
+            }
+            let end = rest.bytes().position(separates).unwrap_or(rest.len());
+            match quoted {
+                None => self.text.push_str(&rest[..end]),
+                Some(_) if trim(&rest[..end]).is_empty() => {}
+                Some(_) => return Err(Cause::UnclosedQuote),
+            }
+            self.cells.push(start..self.text.len());
+            let Some(after) = rest.get(end + 1..) else { return Ok(()) };
+            rest = after;
+        }
+    }
+
+    /// Takes text up to the closing quote and returns what follows, if this line has the quote.
+    fn take_quoted<'a>(&mut self, mut rest: &'a str) -> Option<&'a str> {
+        while let Some((inside, after)) = rest.split_once('"') {
+            self.text.push_str(inside);
+            let Some(after) = after.strip_prefix('"') else {
+                self.open = None;
+                return Some(after);
+            };
+            self.text.push('"');
+            rest = after;
+        }
+        self.text.push_str(rest);
+        self.text.push('\n');
+        None
+    }
+
+    /// Whether the row goes on in the next line.
+    pub fn is_open(&self) -> bool {
+        self.open.is_some()
+    }
+
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// The number of cells up to the last that is not empty.
+    #[inline]
+    pub fn width(&self) -> usize {
+        (0..self.len()).rfind(|&column| !self.cell(column).is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// A cell without its padding; empty past the end of the row.
+    #[inline]
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |range| trim(&self.text[range.clone()]))
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        (0..self.width()).map(|column| self.cell(column))
+    }
+}
