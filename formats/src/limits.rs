@@ -10,6 +10,8 @@ pub const MAX_ARCS: u64 = 250_000_000;
 pub const MAX_LINE_BYTES: u64 = 16 << 20;
 /// The most bytes in a file once it is unpacked.
 pub const MAX_UNPACKED_BYTES: u64 = 32 << 30;
+/// The most columns in a table, or keys in GraphML.
+pub const MAX_COLUMNS: u64 = 4096;
 /// The most decimals that weights can keep.
 pub const MAX_DECIMALS: u32 = 18;
 
@@ -21,6 +23,7 @@ pub(crate) struct Limit {
 
 pub(crate) const VERTICES: Limit = Limit { what: "vertices", most: MAX_VERTICES };
 pub(crate) const ARCS: Limit = Limit { what: "arcs", most: MAX_ARCS };
+pub(crate) const COLUMNS: Limit = Limit { what: "columns", most: MAX_COLUMNS };
 pub(crate) const LINE: Limit = Limit { what: "bytes in one line", most: MAX_LINE_BYTES };
 pub(crate) const UNPACKED: Limit = Limit { what: "unpacked bytes", most: MAX_UNPACKED_BYTES };
 

@@ -81,6 +81,22 @@ impl<'a> Text<'a> {
         Ok(Some((self.lines_read, clean(line))))
     }
 
+    /// Some unread bytes, for a parser that has no use for lines. Empty at the end.
+    pub fn unread(&mut self) -> Result<&[u8], Fault> {
+        while self.position == self.window.len() && !self.ended {
+            self.extend()?;
+        }
+        Ok(&self.window.as_bytes()[self.position..])
+    }
+
+    /// Passes over bytes from [`unread`](Self::unread), and gives the number of the line reached.
+    pub fn consume(&mut self, count: usize) -> u64 {
+        let passed = &self.window.as_bytes()[self.position..self.position + count];
+        self.lines_read += passed.iter().filter(|&&byte| byte == b'\n').count() as u64;
+        self.position += count;
+        self.lines_read + 1
+    }
+
     /// Whether some bytes were not UTF-8 and were taken for Windows-1252.
     pub fn guessed_encoding(&self) -> bool {
         matches!(self.decoder, Decoder::Unmarked { guessed: true })

@@ -119,6 +119,7 @@ impl Columns {
             Some(position @ 1..) if position <= self.names.len() as u64 => {
                 Ok(position as usize - 1)
             }
+            _ if self.names.is_empty() => Err(Cause::NoColumns { name: name.to_owned() }),
             _ => Err(Cause::UnknownColumn {
                 flag,
                 name: name.to_owned(),

@@ -3,8 +3,12 @@
 mod columns;
 mod detect;
 mod dimacs;
+mod graphml;
+mod matrix_market;
 mod memory;
+mod networkx;
 mod table;
+mod tntp;
 
 use std::io::Read;
 
@@ -24,7 +28,15 @@ pub(crate) fn graph(
         options.format.map_or_else(|| detect::format(name, &text), |asked| Ok(Some(asked)))?;
     match format {
         Some(Format::Dimacs) => dimacs::read(&mut text, &mut collector)?,
-        _ => table::read(&mut text, &mut collector)?,
+        Some(Format::Tntp) => tntp::read(&mut text, &mut collector)?,
+        Some(Format::MatrixMarket) => matrix_market::read(&mut text, &mut collector)?,
+        Some(Format::GraphMl) => graphml::read(&mut text, &mut collector)?,
+        None | Some(Format::Edges) if networkx::is_used_in(&text) => {
+            networkx::read(&mut text, &mut collector)?
+        }
+        None | Some(Format::Csv | Format::Tsv | Format::Edges) => {
+            table::read(&mut text, &mut collector)?
+        }
     }
     collector.finish(text.guessed_encoding())
 }

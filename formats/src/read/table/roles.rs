@@ -63,11 +63,10 @@ impl Roles {
         } else {
             (0..3).find(|&column| column != tail && column != head)
         };
-        if let Some(&twice) = [head, weight.unwrap_or(head)]
-            .iter()
-            .find(|&&column| column == tail)
-            .or((weight == Some(head)).then_some(&head))
-        {
+        let reused = (tail == head)
+            .then_some(tail)
+            .or(weight.filter(|column| [tail, head].contains(column)));
+        if let Some(twice) = reused {
             return Err(Cause::ColumnReused { name: columns.names[twice].clone() });
         }
         if !layout.has_header && options.header.is_none() && !layout.first.cells().any(is_number) {

@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
+use crate::Cause;
 use crate::input::trim;
+use crate::limits::{self, COLUMNS};
 use crate::read::is_comment;
-use crate::{Cause, limits};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Separator {
@@ -15,9 +16,6 @@ pub(super) enum Separator {
     /// Any run of spaces and tabs.
     Blanks,
 }
-
-/// Far more than a spreadsheet or database allows.
-const COLUMNS: limits::Limit = limits::Limit { what: "columns", most: 1 << 15 };
 
 #[derive(Clone, Default)]
 pub(super) struct Row {

@@ -1,0 +1,164 @@
+//! TNTP network files: metadata in angle brackets, then a link on each line.
+
+use super::columns::{Columns, fold};
+use super::{check_count, is_comment, malformed};
+use crate::collect::Collector;
+use crate::decimal::parse_count;
+use crate::error::Fault;
+use crate::input::{Text, trim};
+use crate::{Cause, Format, Warning, limits};
+
+/// The columns of a file that does not name them.
+const STANDARD_COLUMNS: [&str; 10] = [
+    "init_node",
+    "term_node",
+    "capacity",
+    "length",
+    "free_flow_time",
+    "b",
+    "power",
+    "speed",
+    "toll",
+    "link_type",
+];
+const FREE_FLOW_TIME: usize = 4;
+
+/// Counts with the lines that declare them.
+#[derive(Default)]
+struct Metadata {
+    nodes: Option<(u64, u64)>,
+    links: Option<(u64, u64)>,
+}
+
+pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
+    let mut metadata = Metadata::default();
+    let mut columns = Columns::new(STANDARD_COLUMNS);
+    // The width of the table and its weight column, fixed by the first link.
+    let mut shape = None;
+    let (mut links, mut smallest_id, mut largest_id) = (0, u64::MAX, 0);
+    while let Some((number, line)) = text.next_line()? {
+        let at_line = |cause: Cause| cause.at(number);
+        let content = trim(line);
+        if content.starts_with('<') {
+            metadata.read(number, content, graph)?;
+            continue;
+        }
+        if content.is_empty() || content.starts_with(['~', ';']) || is_comment(content) {
+            columns = header(content).filter(|_| links == 0).unwrap_or(columns);
+            continue;
+        }
+        let cells = split(line, columns.names.len()).map_err(at_line)?;
+        let cell = |column: usize| cells.get(column).copied().unwrap_or_default();
+        let Some((tail, head)) = parse_count(cell(0))
+            .zip(parse_count(cell(1)))
+            .filter(|&(tail, head)| tail.max(head) < u64::MAX)
+        else {
+            let expected = "a link that starts with two node numbers";
+            columns = (header(content).filter(|_| links == 0))
+                .ok_or_else(|| malformed(Format::Tntp, expected, (number, line)))?;
+            continue;
+        };
+        let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let (width, weight) = match shape {
+            Some(shape) => shape,
+            None => *shape.insert((
+                filled.max(columns.names.len()).min(cells.len()),
+                weight_column(&columns, graph)?,
+            )),
+        };
+        if !(filled..=cells.len()).contains(&width) {
+            return Err(at_line(Cause::WrongWidth { expected: width, found: filled }));
+        }
+        (smallest_id, largest_id) =
+            (smallest_id.min(tail).min(head), largest_id.max(tail).max(head));
+        let ends = (
+            graph.vertices.add_number(tail).map_err(at_line)?,
+            graph.vertices.add_number(head).map_err(at_line)?,
+        );
+        graph.connect(number, ends, Some(cell(weight)), false)?;
+        links += 1;
+    }
+    metadata.links.map_or(Ok(()), |declared| check_count("links", declared, links))?;
+    let Some((line, nodes)) = metadata.nodes else { return Ok(()) };
+    if smallest_id >= 1 && largest_id <= nodes {
+        return (1..=nodes)
+            .try_for_each(|id| graph.vertices.add_number(id).map(drop))
+            .map_err(Fault::from);
+    }
+    // With ids of the file's own choosing, a node that has no link has no id either.
+    check_count("nodes", (line, nodes), nodes.max(graph.vertices.count_below(u64::MAX).into()))
+}
+
+impl Metadata {
+    fn read(&mut self, number: u64, line: &str, graph: &mut Collector) -> Result<(), Fault> {
+        let expected = |what| malformed(Format::Tntp, what, (number, line));
+        let (tag, value) = line.split_once('>').ok_or_else(|| expected("`<NAME> value`"))?;
+        let count = || {
+            let mut value =
+                trim(value.split(['~', ';', '#']).next().unwrap_or_default()).split_whitespace();
+            let count = value.next().and_then(parse_count).filter(|_| value.next().is_none());
+            count.ok_or_else(|| expected("a whole number after the tag"))
+        };
+        let limited = |limit: limits::Limit| -> Result<_, Fault> {
+            limit.check(count()?).map_err(|cause| cause.at(number))?;
+            Ok(Some((number, count()?)))
+        };
+        match &*fold(tag) {
+            "numberofnodes" => self.nodes = limited(limits::VERTICES)?,
+            "numberoflinks" => self.links = limited(limits::ARCS)?,
+            "firstthrunode" | "firstthroughnode" => graph.first_thru_node = count()?,
+            "totalodflow" => {
+                let way_out = "give the network file, whose name usually ends in _net.tntp";
+                return Err(Cause::Unsupported { what: "a table of trips", way_out }.at(number));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// The names in a line, if it is the one that names the columns.
+fn header(line: &str) -> Option<Columns> {
+    let line = line.trim_start_matches('~').trim_end_matches(';');
+    ["\t", "  ", " "].into_iter().find_map(|separator| {
+        let names = line.split(separator).map(trim).filter(|name| !name.is_empty());
+        let columns = Columns::new(names.take(limits::COLUMNS.most as usize));
+        (columns.usual_ends() == Some((0, 1)) && columns.names.len() > 2).then_some(columns)
+    })
+}
+
+/// Two tabs in a row hold an empty cell, unless the line has all its values without one.
+fn split(line: &str, named_columns: usize) -> Result<Vec<&str>, Cause> {
+    let line = line.split([';', '~']).next().unwrap_or_default().trim_start();
+    let most = limits::COLUMNS.most as usize + 1;
+    let words: Vec<&str> = line.split_whitespace().take(most).collect();
+    let cells =
+        if words.len() < named_columns && !line.split('\t').any(|cell| trim(cell).contains(' ')) {
+            line.split('\t').map(trim).take(most).collect()
+        } else {
+            words
+        };
+    limits::COLUMNS.check(cells.len() as u64)?;
+    Ok(cells)
+}
+
+fn weight_column(columns: &Columns, graph: &mut Collector) -> Result<usize, Cause> {
+    if let Some(name) = &graph.options.weight {
+        return match columns.find("--weight", name)? {
+            0 | 1 => Err(Cause::ColumnReused { name: name.clone() }),
+            column => Ok(column),
+        };
+    }
+    let is_free_flow_time = |name: &String| {
+        ["freeflowt", "fft", "ftime"].iter().any(|start| fold(name).starts_with(start))
+    };
+    if let Some(column) = columns.names.iter().position(is_free_flow_time) {
+        return Ok(column);
+    }
+    if !graph.options.topology_only {
+        let names = || Cause::AmbiguousWeight { columns: columns.names[2..].to_vec() };
+        let column = columns.names.get(FREE_FLOW_TIME).ok_or_else(names)?.clone();
+        graph.warn(Warning::GuessedWeight { column });
+    }
+    Ok(FREE_FLOW_TIME)
+}
