@@ -1,0 +1,152 @@
+//! The operations that algorithms may use, and those that only their callers may.
+
+use crate::sealed::Sealed;
+use crate::{Error, Parcel, Permutation, Word, groups};
+
+/// Arithmetic on batches of secret words modulo 2^l.
+///
+/// Every party calls the same methods with batches of the same lengths. A call costs the same
+/// rounds for a batch of one as for a batch of millions, and nothing for an empty one.
+///
+/// A comparison reads the sign of a difference, so operands must differ by less than 2^(l-1).
+/// Nothing here opens a value; that takes a [`Gateway`].
+pub trait BlackBox: Sealed {
+    /// What this party has of a secret.
+    type Word: Word;
+
+    /// The ring's width, l.
+    fn bits(&self) -> u32;
+
+    /// A public number as a word.
+    fn constant(&self, value: u64) -> Self::Word;
+
+    /// Replaces each of `left` with the lesser of it and its partner in `right`.
+    fn min(&mut self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error>;
+
+    /// 1 for each test that is negative as a `bits`-bit number, else 0. Fewer bits cost less.
+    fn is_negative(&mut self, tests: &[Self::Word], bits: u32) -> Result<Vec<Self::Word>, Error>;
+
+    /// Zeroes the words of `payload` whose test is not negative as a `bits`-bit number, in the
+    /// rounds of one comparison. Each test governs the same number of consecutive words.
+    fn keep_if_negative(
+        &mut self,
+        tests: &[Self::Word],
+        bits: u32,
+        payload: &mut [Self::Word],
+    ) -> Result<(), Error>;
+
+    /// Multiplies each of `left` by its partner in `right`, in one round.
+    fn multiply(&mut self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error>;
+
+    /// For each secret index, `len` words that are 1 at that index and 0 elsewhere, in one round.
+    ///
+    /// An index is read modulo the power of two at or above `len`; one from `len` on gives all 0.
+    fn unit_vectors(
+        &mut self,
+        indices: &[Self::Word],
+        len: usize,
+    ) -> Result<Vec<Self::Word>, Error>;
+
+    /// A fresh, uniformly random permutation of `len` positions that neither holder knows.
+    fn random_permutation(&mut self, len: usize) -> Result<Permutation, Error>;
+
+    /// The secret permutation that moves position `i` to `destinations[i]`, ready for any number
+    /// of uses. The holders see the destinations only after a shuffle, which hides them as long
+    /// as they really are a permutation.
+    fn prepare_permutation(&mut self, destinations: &[Self::Word]) -> Result<Permutation, Error>;
+
+    /// Moves `rows` by the permutation, in two rounds. A row is any number of consecutive words.
+    fn permute(&mut self, by: &Permutation, rows: &mut [Self::Word]) -> Result<(), Error>;
+
+    /// Undoes [`permute`](Self::permute).
+    fn unpermute(&mut self, by: &Permutation, rows: &mut [Self::Word]) -> Result<(), Error>;
+
+    /// Puts `count` rows in a uniformly random order that neither holder knows.
+    fn shuffle(&mut self, count: usize, rows: &mut [Self::Word]) -> Result<(), Error> {
+        let order = self.random_permutation(count)?;
+        self.permute(&order, rows)
+    }
+
+    /// Adds to each of `left` its partner in `right`. This is local.
+    fn add(&self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error> {
+        Error::check_length(left.len(), right.len())?;
+        left.iter_mut().zip(right).for_each(|(a, &b)| *a += b);
+        Ok(())
+    }
+
+    /// Replaces each of `left` with the greater of it and its partner in `right`.
+    fn max(&mut self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error> {
+        let mut least = left.to_vec();
+        self.min(&mut least, right)?;
+        left.iter_mut().zip(right).zip(least).for_each(|((a, &b), least)| *a += b - least);
+        Ok(())
+    }
+
+    /// 1 where `left` is less than `right`, else 0.
+    fn less(
+        &mut self,
+        left: &[Self::Word],
+        right: &[Self::Word],
+    ) -> Result<Vec<Self::Word>, Error> {
+        self.is_negative(&differences(left, right)?, self.bits())
+    }
+
+    /// `if_set` where the flag is 1 and `if_clear` where it is 0.
+    fn choose(
+        &mut self,
+        flags: &[Self::Word],
+        if_set: &[Self::Word],
+        if_clear: &[Self::Word],
+    ) -> Result<Vec<Self::Word>, Error> {
+        let mut chosen = differences(if_set, if_clear)?;
+        self.multiply(&mut chosen, flags)?;
+        self.add(&mut chosen, if_clear)?;
+        Ok(chosen)
+    }
+
+    /// The least word of each run of `values`, given the runs' public lengths, with the fewest
+    /// comparisons. This is getMin in the paper.
+    fn segment_min(
+        &mut self,
+        values: &[Self::Word],
+        lengths: &[usize],
+    ) -> Result<Vec<Self::Word>, Error> {
+        groups::reduce_segments(values, lengths, |left, right| self.min(left, right))
+    }
+
+    /// As [`segment_min`](Self::segment_min), but compares all pairs of a run at once: two rounds
+    /// more than one comparison, for work that is quadratic in the length.
+    fn wide_min(
+        &mut self,
+        values: &[Self::Word],
+        lengths: &[usize],
+    ) -> Result<Vec<Self::Word>, Error> {
+        groups::wide_min(self, values, lengths)
+    }
+}
+
+/// The way in and out of the black box, for the code that takes inputs and delivers results.
+pub trait Gateway: BlackBox {
+    /// Changes the ring's width. Inputs are good in any ring; computed words are good in the ring
+    /// that they were computed in, and in narrower ones.
+    fn set_bits(&mut self, bits: u32) -> Result<(), Error>;
+
+    /// Takes this party's parcel from [`Parcel::split`].
+    fn input(&mut self, parcel: &Parcel) -> Result<Vec<Self::Word>, Error>;
+
+    /// This party's parcel of a result, freshly randomised. Whoever is given both holders'
+    /// parcels can [`Parcel::join`] them, and learns the result and nothing else.
+    fn open(&mut self, words: &[Self::Word]) -> Parcel;
+}
+
+fn differences<W: Word>(left: &[W], right: &[W]) -> Result<Vec<W>, Error> {
+    Error::check_length(left.len(), right.len())?;
+    Ok(left.iter().zip(right).map(|(&a, &b)| a - b).collect())
+}
+
+/// How many consecutive words make one of `rows` rows.
+pub(crate) fn row_width(rows: usize, words: usize) -> Result<usize, Error> {
+    let width = words.checked_div(rows).unwrap_or(0);
+    Error::check_length(rows * width, words)?;
+    Ok(width)
+}

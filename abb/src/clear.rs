@@ -1,0 +1,137 @@
+//! The back end that computes in the clear.
+
+use crate::black_box::row_width;
+use crate::keystream::{Key, fresh_key_bytes};
+use crate::permutation::{Direction, Step};
+use crate::sealed::Sealed;
+use crate::word::low_mask;
+use crate::{BlackBox, Blank, Counter, Error, Job, Outbox, Permutation, Settings, Share, Stats};
+
+/// Gives the real protocol's answers and counts, wrap-around included, on one thread and with no
+/// privacy at all. It is for tests.
+#[derive(Clone, Debug)]
+pub struct Clear {
+    counter: Counter,
+}
+
+impl Clear {
+    /// A black box whose words are the values themselves.
+    pub fn new(settings: Settings) -> Result<Self, Error> {
+        Ok(Clear { counter: Counter::new(settings)? })
+    }
+
+    /// Runs `job`, and returns all that it delivered.
+    pub fn run<J: Job>(
+        settings: Settings,
+        job: &J,
+        inputs: &[u64],
+    ) -> Result<(Vec<u64>, Stats), J::Error> {
+        let (mut clear, mut opened) = (Clear::new(settings)?, Vec::new());
+        let inputs: Vec<_> = inputs.iter().map(|&input| Share(input)).collect();
+        let mut collect = |clear: &mut Clear, words: &[Share]| {
+            opened.extend(words.iter().map(|&word| clear.read(word)));
+            Ok(())
+        };
+        job.run(&mut clear, &inputs, &mut Outbox::new(&mut collect))?;
+        Ok((opened, clear.stats()))
+    }
+
+    /// The value of one of this back end's words.
+    pub fn read(&self, word: Share) -> u64 {
+        word.0 & low_mask(self.bits())
+    }
+
+    /// What the real protocol would have cost so far.
+    pub fn stats(&self) -> Stats {
+        self.counter.stats()
+    }
+}
+
+fn blanks(words: &[Share]) -> Vec<Blank> {
+    vec![Blank; words.len()]
+}
+
+fn sign(word: Share, bits: u32) -> u64 {
+    word.0 >> (bits - 1) & 1
+}
+
+impl Sealed for Clear {}
+
+impl BlackBox for Clear {
+    type Word = Share;
+
+    fn bits(&self) -> u32 {
+        self.counter.bits()
+    }
+
+    fn constant(&self, value: u64) -> Share {
+        Share(value)
+    }
+
+    fn min(&mut self, left: &mut [Share], right: &[Share]) -> Result<(), Error> {
+        self.counter.min(&mut blanks(left), &blanks(right))?;
+        let bits = self.bits();
+        left.iter_mut().zip(right).for_each(|(a, &b)| *a = b + (*a - b) * sign(*a - b, bits));
+        Ok(())
+    }
+
+    fn is_negative(&mut self, tests: &[Share], bits: u32) -> Result<Vec<Share>, Error> {
+        self.counter.is_negative(&blanks(tests), bits)?;
+        Ok(tests.iter().map(|&test| Share(sign(test, bits))).collect())
+    }
+
+    fn keep_if_negative(
+        &mut self,
+        tests: &[Share],
+        bits: u32,
+        payload: &mut [Share],
+    ) -> Result<(), Error> {
+        self.counter.keep_if_negative(&blanks(tests), bits, &mut blanks(payload))?;
+        let width = row_width(tests.len(), payload.len())?;
+        for (index, word) in payload.iter_mut().enumerate() {
+            *word = *word * sign(tests[index / width], bits);
+        }
+        Ok(())
+    }
+
+    fn multiply(&mut self, left: &mut [Share], right: &[Share]) -> Result<(), Error> {
+        self.counter.multiply(&mut blanks(left), &blanks(right))?;
+        left.iter_mut().zip(right).for_each(|(a, b)| *a = *a * b.0);
+        Ok(())
+    }
+
+    fn unit_vectors(&mut self, indices: &[Share], len: usize) -> Result<Vec<Share>, Error> {
+        self.counter.unit_vectors(&blanks(indices), len)?;
+        let mask = low_mask(Error::check_index(self.bits(), len)?);
+        let unit =
+            |&Share(index)| (0..len as u64).map(move |at| Share((at == index & mask).into()));
+        Ok(indices.iter().flat_map(unit).collect())
+    }
+
+    fn random_permutation(&mut self, len: usize) -> Result<Permutation, Error> {
+        let unknown = self.counter.random_permutation(len)?;
+        Ok(Permutation {
+            last: Step(Key::new(&fresh_key_bytes()?).stream().permutation(len)),
+            ..unknown
+        })
+    }
+
+    fn prepare_permutation(&mut self, destinations: &[Share]) -> Result<Permutation, Error> {
+        let unknown = self.counter.prepare_permutation(&blanks(destinations))?;
+        let bits = Error::check_index(self.bits(), destinations.len())?;
+        let last = Step::from_destinations(destinations.iter().map(|word| word.0), bits)?;
+        Ok(Permutation { last, ..unknown })
+    }
+
+    fn permute(&mut self, by: &Permutation, rows: &mut [Share]) -> Result<(), Error> {
+        self.counter.permute(by, &mut blanks(rows))?;
+        by.last.apply(Direction::Forward, rows);
+        Ok(())
+    }
+
+    fn unpermute(&mut self, by: &Permutation, rows: &mut [Share]) -> Result<(), Error> {
+        self.counter.unpermute(by, &mut blanks(rows))?;
+        by.last.apply(Direction::Back, rows);
+        Ok(())
+    }
+}

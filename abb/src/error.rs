@@ -1,0 +1,77 @@
+//! What can go wrong in the black box. No variant carries or depends on a secret.
+
+use crate::link::LinkError;
+
+/// A failure of the black box.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A peer could not be reached or broke the protocol. The session is over.
+    #[error(transparent)]
+    Link(#[from] LinkError),
+    /// A ring or a comparison was asked for at an impossible width.
+    #[error("a width of {bits} bits is outside 2 to {most}; choose one inside")]
+    #[non_exhaustive]
+    Width {
+        /// The width asked for.
+        bits: u32,
+        /// The widest possible here.
+        most: u32,
+    },
+    /// Two batches do not match.
+    #[error("a batch has {found} words where {expected} are needed")]
+    #[non_exhaustive]
+    Length {
+        /// The length that the other operands call for.
+        expected: usize,
+        /// The length given.
+        found: usize,
+    },
+    /// A segment has no members, so it has no minimum or sum.
+    #[error("a segment is empty; leave it out")]
+    EmptySegment,
+    /// The ring cannot hold every position of a vector.
+    #[error("a ring of {bits} bits cannot index {len} positions; widen it")]
+    #[non_exhaustive]
+    Index {
+        /// The ring's width.
+        bits: u32,
+        /// The vector's length.
+        len: usize,
+    },
+    /// The destinations given for a permutation repeat or skip a position.
+    #[error("the destinations are not a permutation; give each position exactly once")]
+    NotAPermutation,
+    /// A parcel is damaged, of an unknown version, or meant for another party.
+    #[error("the shares are damaged, of a newer version, or meant for another party")]
+    Parcel,
+    /// The operating system refused a resource.
+    #[error("the operating system gave no {resource}: {cause}")]
+    #[non_exhaustive]
+    System {
+        /// What was asked for.
+        resource: &'static str,
+        /// The system's answer.
+        cause: std::io::Error,
+    },
+    /// The receiver of the results went away.
+    #[error("the receiver of the results stopped listening")]
+    Abandoned,
+}
+
+impl Error {
+    /// Checks that a batch has the length that its fellow operands call for.
+    pub fn check_length(expected: usize, found: usize) -> Result<(), Error> {
+        if expected == found { Ok(()) } else { Err(Error::Length { expected, found }) }
+    }
+
+    pub(crate) fn check_width(bits: u32, most: u32) -> Result<(), Error> {
+        if (2..=most).contains(&bits) { Ok(()) } else { Err(Error::Width { bits, most }) }
+    }
+
+    /// The bits that address `len` positions, if a ring of `bits` has that many.
+    pub(crate) fn check_index(bits: u32, len: usize) -> Result<u32, Error> {
+        let needed = len.max(2).next_power_of_two().ilog2();
+        if needed <= bits.min(32) { Ok(needed) } else { Err(Error::Index { bits, len }) }
+    }
+}

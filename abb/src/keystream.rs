@@ -1,0 +1,145 @@
+//! AES-128 in counter mode, cut into streams that cannot overlap.
+
+use std::sync::Arc;
+
+use aes::Aes128;
+use aes::cipher::{Array, BlockCipherEncrypt, KeyInit};
+use bytemuck::Pod;
+use zeroize::Zeroizing;
+
+use crate::Error;
+
+pub(crate) const KEY_BYTES: usize = 16;
+pub(crate) type KeyBytes = Zeroizing<[u8; KEY_BYTES]>;
+
+/// Counters are written and encrypted a piece at a time, while the piece is in the nearest cache.
+const PIECE_BLOCKS: usize = 256;
+
+/// A key, and the number of streams taken from it.
+///
+/// Block `i` of stream `s` is AES(s, i). Neither a key nor a stream can be cloned or rewound, so
+/// no block is drawn twice.
+pub(crate) struct Key {
+    cipher: Arc<Aes128>,
+    streams: u64,
+    #[cfg(test)]
+    pub(crate) fault: Option<crate::privacy_tests::InsecureFault>,
+}
+
+/// Randomness for one piece of work. Both owners of a key draw the same lengths in the same order.
+pub(crate) struct Stream {
+    cipher: Arc<Aes128>,
+    number: u64,
+    blocks: u64,
+    #[cfg(test)]
+    fault: Option<crate::privacy_tests::InsecureFault>,
+}
+
+pub(crate) fn fresh_key_bytes() -> Result<KeyBytes, Error> {
+    let mut bytes = KeyBytes::default();
+    getrandom::fill(&mut *bytes).map_err(|cause| Error::System {
+        resource: "randomness",
+        cause: std::io::Error::other(cause.to_string()),
+    })?;
+    Ok(bytes)
+}
+
+impl Key {
+    pub(crate) fn new(bytes: &KeyBytes) -> Self {
+        Key {
+            cipher: Arc::new(Aes128::new((&**bytes).into())),
+            streams: 0,
+            #[cfg(test)]
+            fault: None,
+        }
+    }
+
+    pub(crate) fn stream(&mut self) -> Stream {
+        self.streams += 1;
+        Stream {
+            cipher: Arc::clone(&self.cipher),
+            number: self.streams,
+            blocks: 0,
+            #[cfg(test)]
+            fault: self.fault,
+        }
+    }
+}
+
+impl Stream {
+    /// Overwrites `out`. What is left of the last block is thrown away.
+    pub(crate) fn fill<T: Pod>(&mut self, out: &mut [T]) {
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(out);
+        let (blocks, tail) = bytes.as_chunks_mut::<16>();
+        blocks.chunks_mut(PIECE_BLOCKS).for_each(|piece| self.fill_blocks(piece));
+        if !tail.is_empty() {
+            let mut last = [[0; 16]];
+            self.fill_blocks(&mut last);
+            tail.copy_from_slice(&last[0][..tail.len()]);
+        }
+        #[cfg(test)]
+        if let Some(fault) = &mut self.fault {
+            fault.spoil(bytes);
+        }
+    }
+
+    pub(crate) fn words(&mut self, count: usize) -> Vec<u64> {
+        let mut words = vec![0; count];
+        self.fill(&mut words);
+        words
+    }
+
+    /// Fisher-Yates, rejecting the draws that would bias it.
+    pub(crate) fn permutation(&mut self, len: usize) -> Vec<u32> {
+        let mut order: Vec<u32> = (0..len).map(|i| i as u32).collect();
+        for (last, mut draw) in (1..len).rev().zip(self.words(len)) {
+            let choices = last as u64 + 1;
+            while draw < choices.wrapping_neg() % choices {
+                draw = self.words(1)[0];
+            }
+            order.swap(last, (draw % choices) as usize);
+        }
+        order
+    }
+
+    fn fill_blocks(&mut self, blocks: &mut [[u8; 16]]) {
+        let (number, first) = (self.number.to_le_bytes(), self.blocks);
+        for (i, block) in blocks.iter_mut().enumerate() {
+            *block = bytemuck::cast([(first + i as u64).to_le_bytes(), number]);
+        }
+        self.blocks += blocks.len() as u64;
+        self.cipher.encrypt_blocks(Array::cast_slice_from_core_mut(blocks));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::{HashMap, HashSet};
+
+    use super::*;
+
+    fn insecure_key() -> Key {
+        Key::new(&Zeroizing::new([7; KEY_BYTES]))
+    }
+
+    #[test]
+    fn no_block_repeats_within_or_across_streams() {
+        let (mut key, mut seen) = (insecure_key(), HashSet::new());
+        for _ in 0..4 {
+            let mut stream = key.stream();
+            for count in [1, 2, 3, 1001, 1] {
+                assert!(stream.words(count).into_iter().all(|word| seen.insert(word)));
+            }
+        }
+    }
+
+    #[test]
+    fn every_permutation_of_four_is_as_likely() {
+        let (mut key, mut counts) = (insecure_key(), HashMap::new());
+        for _ in 0..24_000 {
+            *counts.entry(key.stream().permutation(4)).or_insert(0) += 1;
+        }
+        assert_eq!(counts.len(), 24);
+        assert!(counts.values().all(|count| (850..1150).contains(count)), "{counts:?}");
+    }
+}

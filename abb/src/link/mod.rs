@@ -1,0 +1,112 @@
+//! How messages travel between the parties.
+
+mod memory;
+
+use std::fmt;
+
+pub use memory::MemoryLink;
+
+/// The framing counted for each message: its length and its round, four bytes each.
+pub const HEADER_BYTES: usize = 8;
+
+/// One of the three parties.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Role {
+    /// Party 0, which holds shares.
+    FirstHolder,
+    /// Party 1, which holds the other shares.
+    SecondHolder,
+    /// Party 2, which deals randomness.
+    Dealer,
+}
+
+/// One party's connections to the other two: private, authenticated and in order.
+///
+/// A holder's `send` must not wait for the peer to read, since both holders send a whole batch
+/// before either reads. The dealer's `send` should wait, which bounds how far it runs ahead.
+/// The party that owns the link counts the bytes and rounds that pass through it.
+pub trait Link: Send {
+    /// Queues a message. `round` must reach the receiver with it.
+    fn send(&mut self, to: Role, round: u32, message: &[u8]) -> Result<(), LinkError>;
+
+    /// Waits for the next message, which must fill `message` exactly, and returns its round.
+    fn receive(&mut self, from: Role, message: &mut [u8]) -> Result<u32, LinkError>;
+
+    /// Waits until nothing that was sent needs a further call to reach its receiver.
+    /// A party calls it at the end of each operation.
+    fn flush(&mut self) -> Result<(), LinkError> {
+        Ok(())
+    }
+}
+
+/// A failure of the link to one peer.
+#[derive(Debug, thiserror::Error)]
+#[error("{peer} {fault}")]
+#[non_exhaustive]
+pub struct LinkError {
+    /// The party at the other end.
+    pub peer: Role,
+    /// What happened.
+    pub fault: Fault,
+}
+
+/// How a link failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    /// The peer went away.
+    #[error("closed the link")]
+    Closed,
+    /// The peer is silent, or takes nothing.
+    #[error("did not respond within {0:?}")]
+    Stalled(std::time::Duration),
+    /// The peer is out of step.
+    #[error("sent {found} bytes where {expected} were due; check that all run the same plan")]
+    Size {
+        /// The size that the protocol calls for.
+        expected: usize,
+        /// The size that the peer announced.
+        found: usize,
+    },
+    /// The transport failed.
+    #[error("cannot be reached: {0}")]
+    Io(std::io::Error),
+}
+
+impl Role {
+    /// The parties in the order of their numbers.
+    pub const ALL: [Role; 3] = [Role::FirstHolder, Role::SecondHolder, Role::Dealer];
+
+    /// The party's number: 0, 1 or 2.
+    pub fn index(self) -> usize {
+        self as usize
+    }
+}
+
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let job = if *self == Role::Dealer { "the dealer" } else { "a holder" };
+        write!(f, "party {} ({job})", self.index())
+    }
+}
+
+impl LinkError {
+    /// Blames `peer` for `fault`.
+    pub fn new(peer: Role, fault: Fault) -> Self {
+        LinkError { peer, fault }
+    }
+}
+
+impl<L: Link + ?Sized> Link for Box<L> {
+    fn send(&mut self, to: Role, round: u32, message: &[u8]) -> Result<(), LinkError> {
+        (**self).send(to, round, message)
+    }
+
+    fn receive(&mut self, from: Role, message: &mut [u8]) -> Result<u32, LinkError> {
+        (**self).receive(from, message)
+    }
+
+    fn flush(&mut self) -> Result<(), LinkError> {
+        (**self).flush()
+    }
+}

@@ -1,0 +1,224 @@
+//! Every operation under the real protocol, against plain arithmetic and against the count.
+
+use std::time::Duration;
+
+use hushpath_abb::{BlackBox, Clear, Counter, Error, Job, Local, Network, Outbox, Settings};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+/// An operation on the two halves of the input.
+#[derive(Clone, Debug)]
+enum Operation {
+    Min,
+    Max,
+    Less,
+    Multiply,
+    Choose,
+    /// Keeps both halves' words where the left is negative at this width.
+    Keep(u32),
+    SegmentMin(Vec<usize>),
+    WideMin(Vec<usize>),
+    UnitVectors(usize),
+    /// Moves the right half to the left half's destinations, and back.
+    Permute,
+    Shuffle,
+}
+
+impl Job for Operation {
+    type Error = Error;
+
+    fn run<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        inputs: &[B::Word],
+        outbox: &mut Outbox<B>,
+    ) -> Result<(), Error> {
+        let (left, right) = inputs.split_at(inputs.len() / 2);
+        let mut result = left.to_vec();
+        match self {
+            Operation::Min => abb.min(&mut result, right)?,
+            Operation::Max => abb.max(&mut result, right)?,
+            Operation::Less => result = abb.less(left, right)?,
+            Operation::Multiply => abb.multiply(&mut result, right)?,
+            Operation::Choose => {
+                let flags = abb.less(left, right)?;
+                result = abb.choose(&flags, right, left)?;
+            }
+            Operation::Keep(bits) => {
+                result = left.iter().zip(right).flat_map(|(&a, &b)| [a, b]).collect();
+                abb.keep_if_negative(left, *bits, &mut result)?;
+            }
+            Operation::SegmentMin(lengths) => result = abb.segment_min(inputs, lengths)?,
+            Operation::WideMin(lengths) => result = abb.wide_min(inputs, lengths)?,
+            Operation::UnitVectors(len) => result = abb.unit_vectors(inputs, *len)?,
+            Operation::Permute => {
+                let permutation = abb.prepare_permutation(left)?;
+                result = right.to_vec();
+                abb.permute(&permutation, &mut result)?;
+                outbox.deliver(abb, &result)?;
+                abb.unpermute(&permutation, &mut result)?;
+            }
+            Operation::Shuffle => {
+                result = inputs.to_vec();
+                abb.shuffle(left.len(), &mut result)?;
+            }
+        }
+        outbox.deliver(abb, &result)
+    }
+}
+
+/// Links that are quick to emulate, and that between them make every shape the best for some batch.
+fn networks() -> [Network; 4] {
+    let delayed = |micros| Network::new(Duration::from_micros(micros), 0);
+    [Network::default(), Network::new(Duration::ZERO, 200_000_000), delayed(30), delayed(1500)]
+}
+
+/// Runs the real protocol, and checks the other back ends against it.
+fn run(bits: u32, network: Network, operation: &Operation, inputs: &[u64]) -> Vec<u64> {
+    let (opened, stats) = Local::new(bits).network(network).run(operation, inputs).unwrap();
+    let settings = Settings::new(bits).network(network);
+    let counted = Counter::count(settings.clone(), operation, inputs.len()).unwrap();
+    assert!(counted.same_traffic(&stats), "{operation:?}: {counted:?} for {stats:?}");
+    assert_eq!(Clear::run(settings, operation, inputs).unwrap().0, opened);
+    opened
+}
+
+fn check_comparisons(bits: u32, network: Network, pairs: &[(u64, u64)]) {
+    let (left, right): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
+    let inputs = [left, right].concat();
+    let expect = |operation, rule: fn(u64, u64) -> u64| {
+        let right: Vec<_> = pairs.iter().map(|&(a, b)| rule(a, b)).collect();
+        assert!(run(bits, network, &operation, &inputs) == right, "{operation:?} at {bits} bits");
+    };
+    expect(Operation::Min, u64::min);
+    expect(Operation::Less, |a, b| u64::from(a < b));
+}
+
+fn all_pairs(values: &[u64]) -> Vec<(u64, u64)> {
+    values.iter().flat_map(|&a| values.iter().map(move |&b| (a, b))).collect()
+}
+
+#[test]
+fn comparison_is_right_for_every_pair_at_small_widths() {
+    for bits in 2..=9 {
+        let pairs = all_pairs(&(0..1 << (bits - 1)).collect::<Vec<_>>());
+        // Repeats meet other masks.
+        let pairs = pairs.repeat((20_000 / pairs.len()).max(1));
+        networks().into_iter().for_each(|network| check_comparisons(bits, network, &pairs));
+    }
+}
+
+#[test]
+fn comparison_is_right_at_the_edges_of_every_width() {
+    for bits in 2..=64 {
+        let top = (1u64 << (bits - 1)) - 1;
+        let mut pairs = all_pairs(&[0, 1, top / 2, top / 2 + 1, top - 1, top]);
+        pairs.extend((0..bits - 1).flat_map(|bit| all_pairs(&[0, 1 << bit, top ^ 1 << bit, top])));
+        networks().into_iter().for_each(|network| check_comparisons(bits, network, &pairs));
+    }
+}
+
+#[test]
+fn a_wide_32_bit_min_takes_six_rounds_and_38_bytes() {
+    let count = 200_000;
+    let idle = Local::new(32).run(&Operation::Min, &[]).unwrap().1;
+    let stats = Local::new(32).run(&Operation::Min, &vec![1; 2 * count]).unwrap().1;
+    assert!(stats.rounds - idle.rounds <= 6);
+    assert!(stats.bytes_sent.iter().sum::<u64>() <= 38 * count as u64);
+}
+
+#[test]
+fn a_narrow_min_on_a_slow_link_takes_three_rounds() {
+    for bits in [16, 32, 64] {
+        let count = |inputs| {
+            Counter::count(Settings::new(bits).network(Network::HBHL), &Operation::Min, inputs)
+        };
+        assert_eq!(count(200).unwrap().rounds - count(0).unwrap().rounds, 3);
+    }
+}
+
+#[test]
+fn several_threads_give_the_same_answers_and_traffic() {
+    let inputs: Vec<u64> = (0..300_001 * 2).map(|i| i * 7919 % 100_003).collect();
+    let [one, three] = [1, 3]
+        .map(|threads| Local::new(20).threads(threads).run(&Operation::Min, &inputs).unwrap());
+    assert!(
+        one.0.iter().enumerate().all(|(i, &least)| least == inputs[i].min(inputs[300_001 + i]))
+    );
+    assert!(one.0 == three.0 && one.1.same_traffic(&three.1));
+}
+
+#[test]
+fn a_shuffle_keeps_rows_whole_and_moves_them() {
+    let inputs: Vec<u64> = (0..200).collect();
+    let (shuffled, _) = Local::new(16).run(&Operation::Shuffle, &inputs).unwrap();
+    assert_ne!(shuffled, inputs);
+    let mut rows: Vec<_> = shuffled.chunks(2).collect();
+    rows.sort();
+    assert_eq!(rows.concat(), inputs);
+}
+
+#[test]
+fn misuse_is_an_error_and_no_hang() {
+    let failure =
+        |bits, operation, inputs: &[u64]| Local::new(bits).run(&operation, inputs).unwrap_err();
+    assert!(matches!(failure(65, Operation::Min, &[]), Error::Width { .. }));
+    assert!(matches!(failure(8, Operation::Keep(9), &[1, 2]), Error::Width { .. }));
+    assert!(matches!(failure(8, Operation::Min, &[1, 2, 3]), Error::Length { .. }));
+    assert!(matches!(failure(8, Operation::SegmentMin(vec![0, 1]), &[1]), Error::EmptySegment));
+    assert!(matches!(failure(8, Operation::UnitVectors(300), &[1]), Error::Index { .. }));
+    assert!(matches!(failure(8, Operation::Permute, &[1, 1, 5, 6]), Error::NotAPermutation));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn pairwise_operations_match_plain_arithmetic(
+        bits in 2u32..=64,
+        test_bits in 2u32..=64,
+        network in prop::sample::select(networks().to_vec()),
+        raw in prop::collection::vec(any::<(u64, u64)>(), 0..150),
+        repeats in prop::sample::select(vec![1, 1, 130]),
+    ) {
+        let shift = 65 - bits;
+        let pairs: Vec<_> = raw.repeat(repeats).iter().map(|(a, b)| (a >> shift, b >> shift)).collect();
+        let inputs: Vec<_> = pairs.iter().map(|pair| pair.0).chain(pairs.iter().map(|pair| pair.1)).collect();
+        let each = |rule: &dyn Fn(u64, u64) -> u64| pairs.iter().map(|&(a, b)| rule(a, b)).collect::<Vec<_>>();
+        check_comparisons(bits, network, &pairs);
+        prop_assert_eq!(run(bits, network, &Operation::Max, &inputs), each(&u64::max));
+        prop_assert_eq!(run(bits, network, &Operation::Choose, &inputs), each(&u64::max));
+        let product = |a: u64, b| a.wrapping_mul(b) & u64::MAX >> (64 - bits);
+        prop_assert_eq!(run(bits, network, &Operation::Multiply, &inputs), each(&product));
+        let test_bits = test_bits.min(bits);
+        let kept = pairs.iter().flat_map(|&(a, b)| [a, b].map(|word| word * (a >> (test_bits - 1) & 1)));
+        prop_assert_eq!(run(bits, network, &Operation::Keep(test_bits), &inputs), kept.collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn segment_minima_match(runs in prop::collection::vec(prop::collection::vec(0u64..8, 1..20), 0..12), bits in 4u32..40) {
+        let lengths: Vec<_> = runs.iter().map(Vec::len).collect();
+        let least: Vec<_> = runs.iter().map(|run| *run.iter().min().unwrap()).collect();
+        for operation in [Operation::SegmentMin(lengths.clone()), Operation::WideMin(lengths)] {
+            prop_assert_eq!(&run(bits, Network::default(), &operation, &runs.concat()), &least);
+        }
+    }
+
+    #[test]
+    fn unit_vectors_mark_their_index(len in 1usize..70, picks in prop::collection::vec(0usize..70, 0..4)) {
+        let indices: Vec<_> = picks.iter().map(|pick| (pick % len) as u64).collect();
+        let right: Vec<_> = indices.iter().flat_map(|&i| (0..len as u64).map(move |at| u64::from(at == i))).collect();
+        prop_assert_eq!(run(12, Network::default(), &Operation::UnitVectors(len), &indices), right);
+    }
+
+    #[test]
+    fn a_prepared_permutation_moves_and_returns(
+        destinations in (0u64..90).prop_flat_map(|len| Just((0..len).collect::<Vec<_>>()).prop_shuffle()),
+    ) {
+        let values: Vec<_> = (0..destinations.len() as u64).map(|i| 1000 + i).collect();
+        let mut moved = values.clone();
+        destinations.iter().zip(&values).for_each(|(&to, &value)| moved[to as usize] = value);
+        let opened = run(16, Network::default(), &Operation::Permute, &[destinations, values.clone()].concat());
+        prop_assert_eq!(opened, [moved, values].concat());
+    }
+}
