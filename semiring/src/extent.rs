@@ -1,0 +1,71 @@
+//! Public facts about a computation that bound its values.
+
+use crate::Unfit;
+
+/// How large the values of a computation can grow. It depends on the map, never on the weights.
+///
+/// Each value is a sum over some set of walks. A plan gives the extent, and a semiring turns it
+/// into a ring width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Extent {
+    vertices: u64,
+    hops: u64,
+    hidden_starts: bool,
+    acyclic: bool,
+}
+
+impl Extent {
+    /// What is safe for any order on any graph of this many vertices, from public sources.
+    pub fn new(vertices: usize) -> Self {
+        let vertices = vertices as u64;
+        Extent { vertices, hops: vertices.saturating_mul(2), hidden_starts: false, acyclic: false }
+    }
+
+    /// States that each value's set of walks has one of at most this many arcs.
+    #[must_use]
+    pub fn with_hops(self, hops: u64) -> Self {
+        Extent { hops: hops.max(1), ..self }
+    }
+
+    /// States that walks may start from a secret zero, as they do when the source is hidden.
+    #[must_use]
+    pub fn with_hidden_starts(self) -> Self {
+        Extent { hidden_starts: true, ..self }
+    }
+
+    /// States that the graph has no cycle.
+    #[must_use]
+    pub fn without_cycles(self) -> Self {
+        Extent { acyclic: true, ..self }
+    }
+
+    /// The number of vertices. A path has fewer arcs than this, and the best walk of any value
+    /// is at most two paths long.
+    pub fn vertices(self) -> u64 {
+        self.vertices
+    }
+
+    /// No value is worse than the product of this many arcs, after a start.
+    pub fn hops(self) -> u64 {
+        self.hops
+    }
+
+    /// Whether walks may start from a secret zero.
+    pub fn has_hidden_starts(self) -> bool {
+        self.hidden_starts
+    }
+
+    /// Whether the graph is known to have no cycle.
+    pub fn is_acyclic(self) -> bool {
+        self.acyclic
+    }
+
+    /// Checks that a semiring made for this extent is safe for a computation of extent `needed`.
+    pub fn check_covers(self, needed: Extent) -> Result<(), Unfit> {
+        let covers = self.vertices >= needed.vertices
+            && self.hops >= needed.hops
+            && self.hidden_starts >= needed.hidden_starts
+            && self.acyclic <= needed.acyclic;
+        if covers { Ok(()) } else { Err(Unfit::Extent) }
+    }
+}
