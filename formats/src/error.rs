@@ -23,11 +23,11 @@ pub enum Cause {
     Io(io::Error),
     #[error("its {packing} data is damaged or cut short ({error}); copy or download it again")]
     Damaged { packing: &'static str, error: io::Error },
-    #[error("it is empty: it has no vertices and no arcs; check the path, or export it again")]
+    #[error("it is empty: it has no arcs; check the path, or export it again")]
     Empty,
     #[error("{what} cannot be read; {way_out}")]
     Unsupported { what: &'static str, way_out: &'static str },
-    #[error("the text is not valid {encoding}; name its encoding with --encoding")]
+    #[error("the text is not valid {encoding}; save it again as UTF-8, or name its --encoding")]
     WrongEncoding { encoding: &'static str },
     #[error("it is over the limit of {limit} {what}; check the file, or cut out the region needed")]
     OverLimit { what: &'static str, limit: u64 },
@@ -55,6 +55,10 @@ pub enum Cause {
     DuplicateVertex { id: String },
     #[error("a vertex id is empty; fill it in, or remove the row")]
     EmptyId,
+    #[error("{} stands for a missing value, not a vertex; fill in the id, or remove the row", Quoted(.id))]
+    MissingId { id: String },
+    #[error("this row looks like a sum of the others, not an arc; remove it")]
+    TotalRow,
     #[error(
         "a quote opens here and is not closed at the end of a cell; close it, and write a quote inside as \"\""
     )]
@@ -82,6 +86,8 @@ pub enum Cause {
     NoColumns { name: String },
     #[error("{} does not say whether the arc is directed; write true or false", Quoted(.value))]
     UnknownDirection { value: String },
+    #[error("the cost {} does not say whether the arc exists; write a number, negative for no arc", Quoted(.value))]
+    UnknownCost { value: String },
     #[error(
         "the weight is empty; fill it in, write inf for a closed road, or choose another column \
          with --weight"

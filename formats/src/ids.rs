@@ -95,8 +95,15 @@ impl VertexIds {
         self.len() == 0
     }
 
-    /// The vertex with exactly this id.
+    /// The vertex with this id. Failing that, `7` finds `7.0` and `7.0` finds `7`.
     pub fn index_of(&self, id: &str) -> Option<u32> {
+        self.find(id).or_else(|| match id.strip_suffix(".0") {
+            Some(whole) => plain_integer(whole).and_then(|_| self.find(whole)),
+            None => self.find(&format!("{}.0", plain_integer(id)?)),
+        })
+    }
+
+    fn find(&self, id: &str) -> Option<u32> {
         match &self.0 {
             Store::Range { first, count } => {
                 let offset = plain_integer(id)?.checked_sub(*first)?;

@@ -32,6 +32,12 @@ pub enum Warning {
     EmptyDirection { line: u64 },
     /// The negative cost on `line` was read as pgRouting does, as no arc.
     NegativeCost { line: u64 },
+    /// `column` may say which way arcs run, and is not read.
+    IgnoredDirection { column: String },
+    /// Ids such as `id` were read without their `.0`, because the file has both spellings.
+    MergedIds { id: String },
+    /// `id` is the only one that is not a plain integer.
+    StrayId { id: String },
     /// Two ids differ only in how a number is written or in letter case.
     SimilarIds { first: String, second: String },
     /// `id` looks like a long number that a spreadsheet has rounded.
@@ -93,6 +99,22 @@ impl fmt::Display for Warning {
             Self::NegativeCost { line } => write!(
                 f,
                 "line {line}: a negative cost is read as no arc, as in pgRouting; --skip-negative confirms it"
+            ),
+            Self::IgnoredDirection { column } => write!(
+                f,
+                "{} is not read, and each row is one arc; for two-way rows add a column `directed` \
+                 that is false, or pass --undirected",
+                Quoted(column)
+            ),
+            Self::MergedIds { id } => write!(
+                f,
+                "ids such as {} are read without their `.0`, as other rows spell them",
+                Quoted(id)
+            ),
+            Self::StrayId { id } => write!(
+                f,
+                "{} is read as a vertex, though every other id is an integer; check it",
+                Quoted(id)
             ),
             Self::SimilarIds { first, second } => write!(
                 f,

@@ -5,7 +5,7 @@ mod vertices;
 mod weights;
 
 pub(crate) use notation::{Weight, is_negative, is_number};
-pub(crate) use vertices::Vertex;
+pub(crate) use vertices::{MISSING, Vertex};
 
 use crate::error::Fault;
 use crate::{Cause, Graph, ReadOptions, Warning, limits};
@@ -94,10 +94,11 @@ impl<'a> Collector<'a> {
     }
 
     pub fn finish(self, guessed_encoding: bool) -> Result<Graph, Fault> {
-        let Self { options, mut arcs, two_way, mut warnings, .. } = self;
-        warnings.extend(self.vertices.warnings(guessed_encoding));
-        let zones = (0..self.vertices.count_below(self.first_thru_node)).collect();
-        let ids = self.vertices.number(&mut arcs)?;
+        let Self { options, mut vertices, mut arcs, two_way, mut warnings, .. } = self;
+        warnings.extend(vertices.merge_floats(&mut arcs)?);
+        warnings.extend(vertices.warnings(guessed_encoding));
+        let zones = (0..vertices.count_below(self.first_thru_node)).collect();
+        let ids = vertices.number(&mut arcs)?;
         if ids.is_empty() {
             return Err(Cause::Empty.into());
         }

@@ -10,6 +10,13 @@ use crate::{Cause, Decimal, VertexIds, Warning, limits};
 const FIRST_LARGE: u32 = 1 << 26;
 const FIRST_TEXT: u32 = 1 << 31;
 
+/// What spreadsheets, databases and pandas write for no value. As a vertex, each would join arcs
+/// that have nothing in common.
+pub(crate) const MISSING: [&str; 14] = [
+    "#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "n/a", "N/A", "NaN", "nan",
+    "<NA>", "NULL", "\\N",
+];
+
 /// A provisional code. Equal ids have equal codes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Vertex(pub(super) u32);
@@ -61,11 +68,12 @@ impl Vertices {
     }
 
     fn add_text(&mut self, id: &str) -> Result<Vertex, Cause> {
-        if id.is_empty() {
-            return Err(Cause::EmptyId);
-        }
-        let index =
-            self.texts.get_index_of(id).unwrap_or_else(|| self.texts.insert_full(id.into()).0);
+        let index = match self.texts.get_index_of(id) {
+            Some(index) => index,
+            None if id.is_empty() => return Err(Cause::EmptyId),
+            None if MISSING.contains(&id) => return Err(Cause::MissingId { id: id.to_owned() }),
+            None => self.texts.insert_full(id.into()).0,
+        };
         limits::VERTICES.check(self.texts.len() as u64)?;
         Ok(Vertex(FIRST_TEXT + index as u32))
     }
@@ -89,6 +97,30 @@ impl Vertices {
         word.is_some_and(|word| word >> (number % 64) & 1 == 1) || self.large.contains(&number)
     }
 
+    /// Makes `7.0` the vertex `7`, if the file has both and no other kind of id. pandas writes a
+    /// column of integers so once it has held a gap.
+    pub(super) fn merge_floats(
+        &mut self,
+        arcs: &mut [(u32, u32)],
+    ) -> Result<Option<Warning>, Cause> {
+        let whole = self.texts.iter().map(|id| id.strip_suffix(".0").and_then(plain_integer));
+        let numbers = whole.collect::<Option<Vec<u64>>>().unwrap_or_default();
+        let Some(twin) = numbers.iter().position(|&number| self.has_number(number)) else {
+            return Ok(None);
+        };
+        let id = std::mem::take(&mut self.texts)[twin].to_string();
+        let merged = numbers
+            .into_iter()
+            .map(|number| self.add_number(number))
+            .collect::<Result<Vec<_>, _>>()?;
+        let recode =
+            |code: u32| code.checked_sub(FIRST_TEXT).map_or(code, |text| merged[text as usize].0);
+        for arc in arcs {
+            *arc = (recode(arc.0), recode(arc.1));
+        }
+        Ok(Some(Warning::MergedIds { id }))
+    }
+
     /// Signs that ids were damaged before they got here.
     pub(super) fn warnings(&self, guessed_encoding: bool) -> impl Iterator<Item = Warning> {
         let find =
@@ -97,9 +129,14 @@ impl Vertices {
         let rounded =
             find(|id| id.contains("E+") && id.replace(',', ".").parse::<Decimal>().is_ok());
         let foreign = foreign.map(|id| Warning::GuessedEncoding { id });
-        [foreign, rounded.map(|id| Warning::RoundedId { id }), self.similar_ids()]
-            .into_iter()
-            .flatten()
+        let is_stray = self.texts.len() == 1 && self.count_below(u64::MAX) > 2;
+        let stray = is_stray.then(|| Warning::StrayId { id: self.texts[0].to_string() });
+        [
+            foreign,
+            rounded.map(|id| Warning::RoundedId { id }).or_else(|| self.similar_ids()).or(stray),
+        ]
+        .into_iter()
+        .flatten()
     }
 
     fn similar_ids(&self) -> Option<Warning> {

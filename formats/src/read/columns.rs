@@ -174,9 +174,11 @@ impl Columns {
         forward.is_some_and(|forward| self.position(forward).is_some())
     }
 
-    /// The first column that has a reverse, and that reverse.
+    /// The first column of costs that has a reverse, and that reverse.
     pub fn first_pair(&self) -> Option<(usize, usize)> {
-        (0..self.names.len()).find_map(|column| Some((column, self.reverse_of(column)?)))
+        let mut costs =
+            (0..self.names.len()).filter(|&column| sounds_like_weight(&self.names[column]));
+        costs.find_map(|column| Some((column, self.reverse_of(column)?)))
     }
 }
 

@@ -62,21 +62,18 @@ fn is_comment(line: &str) -> bool {
 /// The first words of a line, up to a comment; the rest of the array is empty.
 #[inline]
 fn words<const N: usize>(line: &str) -> [&str; N] {
-    let mut found = [""; N];
-    let mut fill = |words: &mut dyn Iterator<Item = _>| {
-        for (slot, word) in found.iter_mut().zip(words) {
-            if is_comment(word) {
-                break;
-            }
+    fn gather<'a, const N: usize>(words: impl Iterator<Item = &'a str>) -> [&'a str; N] {
+        let mut found = [""; N];
+        for (slot, word) in found.iter_mut().zip(words.take_while(|word| !is_comment(word))) {
             *slot = word;
         }
-    };
-    if line.is_ascii() {
-        fill(&mut line.split_ascii_whitespace())
-    } else {
-        fill(&mut line.split_whitespace())
+        found
     }
-    found
+    if line.is_ascii() {
+        gather(line.split_ascii_whitespace())
+    } else {
+        gather(line.split_whitespace())
+    }
 }
 
 /// The value of a `directed` column or attribute.

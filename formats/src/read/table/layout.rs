@@ -1,10 +1,12 @@
 //! Finds a table's separator, its header and its first row of data.
 
+use super::is_remark;
 use super::row::{Row, Separator};
 use crate::collect::is_number;
 use crate::input::{Text, trim};
 use crate::read::columns::Columns;
-use crate::read::is_comment;
+use crate::read::words;
+
 use crate::{Format, ReadOptions};
 
 /// How many rows are looked at, which bounds the length of a title.
@@ -59,7 +61,7 @@ impl Sample {
         let mut sample = Self { separator, records: Vec::new(), comments: Vec::new() };
         let (mut row, mut line) = (Row::default(), 0);
         for (last_line, mut content) in text.preview() {
-            let commented = !row.is_open() && is_comment(trim(content));
+            let commented = !row.is_open() && is_remark(trim(content));
             if commented {
                 content = trim(content).trim_start_matches(['#', '%', '/']);
             }
@@ -101,8 +103,7 @@ impl Sample {
             };
             let is_data = |above: &Record| {
                 above.row.cells().filter(|cell| !cell.is_empty()).count() == width
-                    && (above.row.cells().any(is_number)
-                        || above.row.cells().all(|cell| cell.len() == 1))
+                    && (width == 2 || above.row.cells().any(is_number))
             };
             if names_ends(record)
                 && (at + 1 == self.records.len() || self.records[at + 1..].iter().any(fits))
@@ -127,7 +128,13 @@ impl Sample {
             2 * self.records.iter().filter(|record| test(&record.row)).count()
                 >= self.records.len().max(1)
         };
-        let has_weight = |row: &Row| row.cells().skip(2).any(is_number);
+        let has_weight = |row: &Row| match self.separator {
+            // In `1 2 1,234,567` the commas belong to the weight.
+            Separator::Byte(_) => {
+                row.width() > 2 && !words::<3>(row.cell(0)).into_iter().all(is_number)
+            }
+            Separator::Blanks => is_number(row.cell(2)) && row.cells().skip(3).all(is_number),
+        };
         let all_split = self
             .records
             .iter()
@@ -166,7 +173,8 @@ fn names_ends(row: &Row, options: &ReadOptions) -> bool {
     // Vertices are often called u and v, or A and B, so those need more to be a header.
     columns.usual_ends().is_some_and(|(tail, _)| match row.cell(tail) {
         "a" | "A" if row.width() == 2 => false,
-        name if name.len() == 1 => !row.cells().any(is_number),
-        _ => true,
+        // A column may be named after a year, but `start end 5` is an arc.
+        name if name.len() > 1 && (row.width() > 3 || options.header.is_some()) => true,
+        _ => !row.cells().any(is_number),
     })
 }

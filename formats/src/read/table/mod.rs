@@ -5,7 +5,7 @@ mod roles;
 mod row;
 
 use super::is_comment;
-use crate::collect::{Collector, is_negative, is_number};
+use crate::collect::{Collector, MISSING, is_negative, is_number};
 use crate::error::Fault;
 use crate::input::{Text, trim};
 use crate::{Cause, Warning};
@@ -25,11 +25,17 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
         }
         if !row.is_open() {
             row_line = number;
-            if is_comment(trim(line)) {
-                if could_be_row(line, layout.separator, &roles) {
-                    graph.warn(Warning::CommentLikeRow { line: number });
+            if is_remark(trim(line)) {
+                let as_row = as_row(line, layout.separator, &roles);
+                // With both ends marked, as in `#1,#2,5`, the mark is part of the ids.
+                if !as_row.as_ref().is_some_and(|row| {
+                    is_comment(row.cell(roles.tail)) && is_comment(row.cell(roles.head))
+                }) {
+                    if as_row.is_some() {
+                        graph.warn(Warning::CommentLikeRow { line: number });
+                    }
+                    continue;
                 }
-                continue;
             }
         }
         row.feed(line, layout.separator).map_err(|cause| cause.at(row_line))?;
@@ -44,6 +50,9 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
         if width > roles.width || row.len() < roles.width {
             check_width(&row, &layout, &roles).map_err(|cause| cause.at(row_line))?;
             graph.warn(Warning::ShortRow { line: row_line });
+        }
+        if is_total(&row, &roles) {
+            return Err(Cause::TotalRow.at(row_line));
         }
         add_row(&row, row_line, &roles, graph)?;
     }
@@ -64,17 +73,38 @@ fn refuse_rowless(text: &mut Text) -> Result<(), Fault> {
     Err(Cause::Empty.into())
 }
 
-fn could_be_row(comment: &str, separator: Separator, roles: &Roles) -> bool {
+/// Whether a line is a comment, and not a row that starts with an error such as `#N/A`.
+#[inline]
+fn is_remark(line: &str) -> bool {
+    is_comment(line) && !MISSING.iter().any(|error| line.starts_with(error))
+}
+
+/// A comment's cells, if they would fit the table.
+fn as_row(comment: &str, separator: Separator, roles: &Roles) -> Option<Row> {
     let mut row = Row::default();
-    !trim(comment).trim_start_matches(['#', '%', '/']).starts_with(' ')
+    let fits = !trim(comment).trim_start_matches(['#', '%', '/']).starts_with(' ')
         && row.feed(comment, separator).is_ok()
         && row.len() == roles.width
-        && roles.weight.is_none_or(|weight| is_number(row.cell(weight)))
+        && roles.weight.is_none_or(|weight| is_number(row.cell(weight)));
+    fits.then_some(row)
 }
 
 #[inline]
 fn repeats(row: &Row, header: &Row, roles: &Roles) -> bool {
     row.cell(roles.tail) == header.cell(roles.tail) && row.cells().eq(header.cells())
+}
+
+/// A vertex may be called Total, but hardly next to one that is a number.
+#[inline]
+fn is_total(row: &Row, roles: &Roles) -> bool {
+    let label = row.cell(0);
+    label.starts_with(char::is_alphabetic)
+        && ["total", "totals", "subtotal", "grand total", "sum"]
+            .iter()
+            .any(|word| label.trim_end_matches(':').eq_ignore_ascii_case(word))
+        && [roles.tail, roles.head]
+            .iter()
+            .all(|&end| end == 0 || row.cell(end).is_empty() || is_number(row.cell(end)))
 }
 
 /// Lets a row end early only where no cell can have slipped into another's place unseen.
@@ -106,6 +136,12 @@ fn add_row(row: &Row, line: u64, roles: &Roles, graph: &mut Collector) -> Result
             !super::truth(row.cell(column)).map_err(|cause| cause.at(line))?
         }
         Direction::Costs { cost, reverse_cost, reverse_weight } => {
+            let checked = !graph.options.topology_only && roles.weight != Some(cost);
+            let mut signs =
+                [Some(cost), reverse_cost].into_iter().flatten().map(|column| row.cell(column));
+            if let Some(value) = signs.find(|value| checked && !is_number(value)) {
+                return Err(Cause::UnknownCost { value: value.to_owned() }.at(line));
+            }
             if !is_negative(row.cell(cost)) {
                 graph.add(line, (tail, head), weight, false)?;
             } else if reverse_cost.is_none() && !graph.options.skip_negative {

@@ -50,10 +50,10 @@ impl Roles {
                 let column = usual.filter(|&column| column < columns.names.len());
                 let column =
                     column.ok_or_else(|| Cause::UnknownEnds { columns: columns.names.clone() })?;
-                columns.find(flag, &columns.names[column]).or_else(|cause| match cause {
-                    Cause::DuplicateColumn { .. } => Err(cause),
+                match columns.find(flag, &columns.names[column]) {
+                    Err(cause @ Cause::DuplicateColumn { .. }) => Err(cause),
                     _ => Ok(column),
-                })
+                }
             }
         };
         let tail = end("--from-column", &options.tail_column, usual.map(|ends| ends.0))?;
@@ -72,7 +72,18 @@ impl Roles {
         if !layout.has_header && options.header.is_none() && !layout.first.cells().any(is_number) {
             graph.warn(Warning::GuessedNoHeader { line: layout.first_line });
         }
-        Ok(Self { tail, head, weight, direction: direction(&columns, weight), width })
+        let direction = direction(&columns, weight);
+        // OSMnx, whose ends are u and v, has a row for each direction beside its `oneway`.
+        if matches!(direction, Direction::OneWay | Direction::Type(_))
+            && !options.undirected
+            && columns.position("u") != Some(tail)
+        {
+            let names = ["oneway", "twoway", "bidirectional", "undirected", "direction", "dir"];
+            if let Some(column) = names.iter().find_map(|name| columns.position(name)) {
+                graph.warn(Warning::IgnoredDirection { column: columns.names[column].clone() });
+            }
+        }
+        Ok(Self { tail, head, weight, direction, width })
     }
 }
 
