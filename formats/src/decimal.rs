@@ -88,6 +88,28 @@ impl Decimal {
     /// Parses a number whose fraction follows `mark`.
     #[inline]
     pub(crate) fn parse(text: &str, mark: u8) -> Result<Self, DecimalError> {
+        Self::parse_short(text.as_bytes(), mark).map_or_else(|| Self::parse_any(text, mark), Ok)
+    }
+
+    /// The fast path, for a few digits round a mark.
+    #[inline]
+    fn parse_short(text: &[u8], mark: u8) -> Option<Self> {
+        if !(2..=SAFE_DIGITS).contains(&text.len()) {
+            return None;
+        }
+        let (mut digits, mut marked_at) = (0, None);
+        for (at, &byte) in text.iter().enumerate() {
+            match byte {
+                b'0'..=b'9' => digits = digits * 10 + u64::from(byte - b'0'),
+                _ if byte == mark && marked_at.is_none() => marked_at = Some(at),
+                _ => return None,
+            }
+        }
+        let exponent = marked_at? as i16 + 1 - text.len() as i16;
+        (digits != 0).then_some(Self { digits, exponent, cut: false })
+    }
+
+    fn parse_any(text: &str, mark: u8) -> Result<Self, DecimalError> {
         let (negative, text) = split_sign(text);
         let (mut digits, mut exponent, mut cut) = (0u64, 0i64, false);
         let (mut in_fraction, mut any_digit, mut full) = (false, false, false);
@@ -147,15 +169,24 @@ pub(crate) fn split_sign(text: &str) -> (bool, &str) {
 /// A run of digits as a number, which saturates.
 #[inline]
 pub(crate) fn parse_count(text: &str) -> Option<u64> {
-    let mut count = 0u64;
-    for byte in text.bytes() {
-        let digit = byte.wrapping_sub(b'0');
-        if digit > 9 {
-            return None;
+    match text.len() {
+        0 => None,
+        1..=SAFE_DIGITS => append_digits(0, text.as_bytes()),
+        _ => {
+            text.bytes().all(|byte| byte.is_ascii_digit()).then(|| text.parse().unwrap_or(u64::MAX))
         }
-        count = count.saturating_mul(10).saturating_add(digit.into());
     }
-    (!text.is_empty()).then_some(count)
+}
+
+/// This many digits always fit in a `u64`.
+const SAFE_DIGITS: usize = 19;
+
+#[inline]
+fn append_digits(start: u64, digits: &[u8]) -> Option<u64> {
+    digits.iter().try_fold(start, |number, byte| {
+        let digit = byte.wrapping_sub(b'0');
+        (digit < 10).then(|| number * 10 + u64::from(digit))
+    })
 }
 
 fn parse_exponent(text: &str) -> Result<i64, DecimalError> {

@@ -26,7 +26,8 @@ pub(crate) struct Vertices {
     /// With a declared range, a code is already the index.
     declared: Option<u32>,
     small: Vec<u64>,
-    large: OrderedSet<u64>,
+    /// Each large integer, with how many came before it.
+    large: HashMap<u64, u32>,
     texts: OrderedSet<Box<str>>,
 }
 
@@ -55,9 +56,10 @@ impl Vertices {
     #[inline]
     pub fn add_number(&mut self, number: u64) -> Result<Vertex, Cause> {
         if number >= FIRST_LARGE.into() {
-            let (index, _) = self.large.insert_full(number);
+            let next = self.large.len() as u32;
+            let index = *self.large.entry(number).or_insert(next);
             limits::VERTICES.check(self.large.len() as u64)?;
-            return Ok(Vertex(FIRST_LARGE + index as u32));
+            return Ok(Vertex(FIRST_LARGE + index));
         }
         let word = number as usize / 64;
         if word >= self.small.len() {
@@ -81,7 +83,7 @@ impl Vertices {
     /// How many undeclared integer ids are below `bound`. They will be numbered first.
     pub fn count_below(&self, bound: u64) -> u32 {
         let small = self.small_numbers().take_while(|&number| number < bound).count();
-        (small + self.large.iter().filter(|&&number| number < bound).count()) as u32
+        (small + self.large.keys().filter(|&&number| number < bound).count()) as u32
     }
 
     fn small_numbers(&self) -> impl Iterator<Item = u64> {
@@ -94,7 +96,7 @@ impl Vertices {
 
     fn has_number(&self, number: u64) -> bool {
         let word = usize::try_from(number / 64).ok().and_then(|word| self.small.get(word));
-        word.is_some_and(|word| word >> (number % 64) & 1 == 1) || self.large.contains(&number)
+        word.is_some_and(|word| word >> (number % 64) & 1 == 1) || self.large.contains_key(&number)
     }
 
     /// Makes `7.0` the vertex `7`, if the file has both and no other kind of id. pandas writes a
@@ -162,11 +164,11 @@ impl Vertices {
         }
         let mut numbers: Vec<u64> = self.small_numbers().collect();
         limits::VERTICES.check((numbers.len() + self.large.len() + self.texts.len()) as u64)?;
-        let mut large: Vec<(u64, usize)> = self.large.into_iter().zip(0..).collect();
-        large.sort_unstable();
+        let mut large: Vec<(u64, u32)> = self.large.into_iter().collect();
+        large.sort_unstable_by_key(|&(number, _)| number);
         let mut index_of_large = vec![0; large.len()];
         for (number, code) in large {
-            index_of_large[code] = numbers.len() as u32;
+            index_of_large[code as usize] = numbers.len() as u32;
             numbers.push(number);
         }
         let running_count =

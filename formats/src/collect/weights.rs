@@ -117,7 +117,10 @@ impl Weights {
     }
 
     fn default_decimals(&self) -> u32 {
-        let needed = self.numbers().map(Decimal::decimals).max().unwrap_or(0);
+        let needed = self.numbers().fold(0, |needed, number| {
+            let could_raise = i64::from(number.exponent) < -i64::from(needed);
+            if could_raise { number.decimals().max(needed) } else { needed }
+        });
         if needed <= USUAL_DECIMALS {
             return needed;
         }

@@ -102,7 +102,11 @@ impl<W: Write> TableWriter<W> {
             };
             match (json, is_users) {
                 (true, true) => push_json_text(buffer, text),
-                (true, false) => buffer.extend(["\"", text, "\""]),
+                (true, false) => {
+                    buffer.push('"');
+                    buffer.push_str(text);
+                    buffer.push('"');
+                }
                 (false, true) => push_csv_text(buffer, text),
                 (false, false) => buffer.push_str(text),
             }

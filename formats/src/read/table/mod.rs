@@ -43,15 +43,17 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
             continue;
         }
         let width = row.width();
+        let is_numbered = line.as_bytes().first().is_some_and(u8::is_ascii_digit);
         // Files that were joined repeat their header.
-        if width == 0 || (layout.has_header && repeats(&row, &layout.first, &roles)) {
+        if width == 0 || (!is_numbered && layout.has_header && repeats(&row, &layout.first, &roles))
+        {
             continue;
         }
         if width > roles.width || row.len() < roles.width {
             check_width(&row, &layout, &roles).map_err(|cause| cause.at(row_line))?;
             graph.warn(Warning::ShortRow { line: row_line });
         }
-        if is_total(&row, &roles) {
+        if !is_numbered && is_total(&row, &roles) {
             return Err(Cause::TotalRow.at(row_line));
         }
         add_row(&row, row_line, &roles, graph)?;

@@ -44,18 +44,25 @@ impl Row {
     /// The fast path. It gives up at the first quote.
     #[inline]
     fn split_unquoted(&mut self, line: &str, separator: u8) -> bool {
+        // The padding lets the scan take eight bytes at a time up to the end.
+        self.text.push_str(line);
+        self.text.push_str("\0\0\0\0\0\0\0");
         let mut start = 0;
-        for (at, byte) in line.bytes().enumerate() {
-            if byte == separator {
-                self.cells.push(start..at);
-                start = at + 1;
-            } else if byte == b'"' {
+        for (block, offset) in self.text.as_bytes().as_chunks().0.iter().zip((0..).step_by(8)) {
+            if matches_in(*block, b'"') != 0 {
+                self.text.clear();
                 self.cells.clear();
                 return false;
             }
+            let mut separators = matches_in(*block, separator);
+            while separators != 0 {
+                let end = offset + separators.trailing_zeros() as usize / 8;
+                self.cells.push(start..end);
+                start = end + 1;
+                separators &= separators - 1;
+            }
         }
         self.cells.push(start..line.len());
-        self.text.push_str(line);
         true
     }
 
@@ -142,4 +149,12 @@ impl Row {
     pub fn cells(&self) -> impl Iterator<Item = &str> {
         (0..self.width()).map(|column| self.cell(column))
     }
+}
+
+/// A word with the top bit set in each byte where `block` has `byte`.
+#[inline]
+fn matches_in(block: [u8; 8], byte: u8) -> u64 {
+    const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+    let difference = u64::from_le_bytes(block) ^ u64::from_le_bytes([byte; 8]);
+    !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS)
 }
