@@ -1,6 +1,8 @@
 //! How messages travel between the parties.
 
 mod memory;
+#[cfg(feature = "tls")]
+pub mod tls;
 
 use std::fmt;
 
@@ -81,6 +83,15 @@ impl Role {
     pub fn index(self) -> usize {
         self as usize
     }
+
+    /// The other two parties, in the order of their numbers.
+    pub fn others(self) -> [Role; 2] {
+        match self {
+            Role::FirstHolder => [Role::SecondHolder, Role::Dealer],
+            Role::SecondHolder => [Role::FirstHolder, Role::Dealer],
+            Role::Dealer => [Role::FirstHolder, Role::SecondHolder],
+        }
+    }
 }
 
 impl fmt::Display for Role {
@@ -93,6 +104,17 @@ impl fmt::Display for Role {
 impl LinkError {
     /// Blames `peer` for `fault`.
     pub fn new(peer: Role, fault: Fault) -> Self {
+        LinkError { peer, fault }
+    }
+
+    /// Blames `peer` for the failure of a connection whose time-out is `timeout`.
+    pub fn from_io(peer: Role, error: std::io::Error, timeout: std::time::Duration) -> Self {
+        use std::io::ErrorKind::*;
+        let fault = match error.kind() {
+            TimedOut => Fault::Stalled(timeout),
+            UnexpectedEof | ConnectionReset | ConnectionAborted | BrokenPipe => Fault::Closed,
+            _ => Fault::Io(error),
+        };
         LinkError { peer, fault }
     }
 }
