@@ -1,5 +1,33 @@
 //! Sparse matrices with public coordinates and secret values.
+//!
+//! A [`Matrix`] stores only the entries that can differ from the semiring's zero. Moving entries
+//! about is public and free; only sums and products touch the black box. [`Topology`] is the
+//! public map that the path algorithms start from.
+//!
+//! ```
+//! use hushpath_semiring::abb::{Clear, Settings};
+//! use hushpath_semiring::{Extent, MinPlus, Semiring, WeightFormat, constant};
+//! use hushpath_sparse::Triplets;
+//!
+//! let shortest = MinPlus::shortest(WeightFormat::up_to(9), Extent::new(4))?;
+//! let mut abb = Clear::new(Settings::new(shortest.bits()))?;
+//! let arcs = [(0, 1, 5), (1, 3, 4), (0, 2, 1), (2, 3, 6)]
+//!     .map(|(tail, head, weight)| (tail, head, constant(&abb, [weight])));
+//! let one_arc = Triplets::new(4, 4, arcs)?.sort().merge(&mut abb, &shortest)?;
+//!
+//! let two_arcs = one_arc.product(&mut abb, &shortest, &one_arc)?;
+//! assert_eq!(two_arcs.get(0, 3).map(|[word]| abb.read(word)), Some(7));
+//! assert_eq!(two_arcs.entries().len(), 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod error;
+mod matrix;
+mod normalise;
+mod product;
 mod topology;
 
+pub use error::MatrixError;
+pub use matrix::Matrix;
+pub use normalise::{Sorted, Triplets};
 pub use topology::{Link, Topology, TopologyError};
