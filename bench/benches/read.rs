@@ -15,22 +15,28 @@ static HEAP: PeakAlloc = PeakAlloc;
 const ARC_COUNTS: [u64; 2] = [130_000, 1_300_000];
 
 /// A strip of grid 500 wide, with scattered weights. The ids begin at `first_id`.
-fn roads(arcs: u64, first_id: u64, decimals: u32) -> Graph {
+fn roads(arcs: u64, first_id: u64, decimals: u32, undirected: bool) -> Graph {
     let arcs = (0..arcs).map(|arc| {
         let tail = first_id + arc / 2;
         let units = 1 + (arc.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 50);
         (tail, tail + if arc % 2 == 0 { 1 } else { 500 }, Fixed::new(units, decimals))
     });
-    ReadOptions::new().read_arcs(arcs).expect("the generated arcs are valid")
+    ReadOptions::new().undirected(undirected).read_arcs(arcs).expect("the generated arcs are valid")
 }
 
 fn read(criterion: &mut Criterion) {
-    let kinds = [("dimacs", 1, 0), ("csv", 1, 2), ("csv with wide ids", 1 << 33, 2)];
-    for (kind, first_id, decimals) in kinds {
+    let kinds = [
+        ("dimacs", 1, 0, false),
+        ("csv", 1, 2, false),
+        ("csv with wide ids", 1 << 33, 2, false),
+        // A fourth column takes the rows off the fast path.
+        ("csv with directions", 1, 2, true),
+    ];
+    for (kind, first_id, decimals, undirected) in kinds {
         let mut group = criterion.benchmark_group(format!("read {kind}"));
         group.sampling_mode(SamplingMode::Flat);
         for arcs in ARC_COUNTS {
-            let (graph, mut file) = (roads(arcs, first_id, decimals), Vec::new());
+            let (graph, mut file) = (roads(arcs, first_id, decimals, undirected), Vec::new());
             let written = if kind == "dimacs" {
                 graph.write_dimacs(&mut file)
             } else {

@@ -41,20 +41,26 @@ impl Vertices {
 
     #[inline]
     pub fn add(&mut self, id: &str) -> Result<Vertex, Cause> {
-        if let Some(count) = self.declared {
-            return match parse_count(id) {
-                Some(number @ 1..) if number <= count.into() => Ok(Vertex(number as u32 - 1)),
-                _ => Err(Cause::VertexOutOfRange { id: id.to_owned(), count }),
-            };
-        }
-        match plain_integer(id) {
-            Some(number) => self.add_number(number),
-            None => self.add_text(id),
+        match (plain_integer(id), self.declared) {
+            (Some(number), _) => self.add_integer(number),
+            (None, None) => self.add_text(id),
+            (None, Some(count)) => parse_count(id)
+                .and_then(|padded| self.add_integer(padded).ok())
+                .ok_or_else(|| Cause::VertexOutOfRange { id: id.to_owned(), count }),
         }
     }
 
     #[inline]
-    pub fn add_number(&mut self, number: u64) -> Result<Vertex, Cause> {
+    pub fn add_integer(&mut self, number: u64) -> Result<Vertex, Cause> {
+        match self.declared {
+            None => self.add_undeclared(number),
+            Some(count) if (1..=count.into()).contains(&number) => Ok(Vertex(number as u32 - 1)),
+            Some(count) => Err(Cause::VertexOutOfRange { id: number.to_string(), count }),
+        }
+    }
+
+    #[inline]
+    fn add_undeclared(&mut self, number: u64) -> Result<Vertex, Cause> {
         if number >= FIRST_LARGE.into() {
             let next = self.large.len() as u32;
             let index = *self.large.entry(number).or_insert(next);
@@ -113,7 +119,7 @@ impl Vertices {
         let id = std::mem::take(&mut self.texts)[twin].to_string();
         let merged = numbers
             .into_iter()
-            .map(|number| self.add_number(number))
+            .map(|number| self.add_integer(number))
             .collect::<Result<Vec<_>, _>>()?;
         let recode =
             |code: u32| code.checked_sub(FIRST_TEXT).map_or(code, |text| merged[text as usize].0);

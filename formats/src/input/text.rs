@@ -81,6 +81,21 @@ impl<'a> Text<'a> {
         Ok(Some((self.lines_read, clean(line))))
     }
 
+    /// Offers `take` each line's number and the text from its start, for as long as `take` gives back
+    /// the length of that line with its end. Counts the lines taken.
+    #[inline]
+    pub fn take_lines(
+        &mut self,
+        mut take: impl FnMut(u64, &str) -> Result<Option<usize>, Fault>,
+    ) -> Result<u64, Fault> {
+        let first = self.lines_read;
+        while let Some(length) = take(self.lines_read + 1, &self.window[self.position..])? {
+            self.position += length;
+            self.lines_read += 1;
+        }
+        Ok(self.lines_read - first)
+    }
+
     /// Some unread bytes, for a parser that has no use for lines. Empty at the end.
     pub fn unread(&mut self) -> Result<&[u8], Fault> {
         while self.position == self.window.len() && !self.ended {

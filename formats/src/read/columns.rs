@@ -137,19 +137,15 @@ impl Columns {
         if options.topology_only && !options.skip_negative {
             return Ok(None);
         }
-        let free: Vec<usize> = (0..self.names.len())
-            .filter(|at| !taken.contains(at) && !LABELS.contains(&&*self.folded[*at]))
-            .filter(|&at| !self.is_reverse(at))
-            .collect();
-        let likely: Vec<usize> =
-            free.iter().copied().filter(|&at| sounds_like_weight(&self.names[at])).collect();
-        match if likely.is_empty() { &free[..] } else { &likely[..] } {
+        match &self.candidates(taken)[..] {
             [] => {
                 graph.warn(Warning::Unweighted);
                 Ok(None)
             }
             &[column] => {
-                if self.folded[column] != "weight" && (free.len() > 1 || likely.is_empty()) {
+                let in_doubt =
+                    self.free(taken).count() > 1 || !sounds_like_weight(&self.names[column]);
+                if in_doubt && self.folded[column] != "weight" {
                     graph.warn(Warning::GuessedWeight { column: self.names[column].clone() });
                 }
                 Ok(Some(column))
@@ -159,6 +155,19 @@ impl Columns {
                 Err(Cause::AmbiguousWeight { columns })
             }
         }
+    }
+
+    /// The columns not `taken` that could be the weight.
+    pub fn candidates(&self, taken: &[usize]) -> Vec<usize> {
+        let (likely, others): (Vec<_>, _) =
+            self.free(taken).partition(|&at| sounds_like_weight(&self.names[at]));
+        if likely.is_empty() { others } else { likely }
+    }
+
+    fn free(&self, taken: &[usize]) -> impl Iterator<Item = usize> {
+        (0..self.names.len()).filter(|at| {
+            !taken.contains(at) && !LABELS.contains(&&*self.folded[*at]) && !self.is_reverse(*at)
+        })
     }
 
     /// The column with the weights of `column` for the other direction, such as `reverse_cost`.

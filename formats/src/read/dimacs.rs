@@ -1,6 +1,6 @@
 //! DIMACS (`a` arcs, `e` edges) and PACE (bare edges), with or without the `p` line.
 
-use super::{check_count, malformed, words};
+use super::{check_count, malformed, plain, words};
 use crate::collect::Collector;
 use crate::decimal::parse_count;
 use crate::error::Fault;
@@ -53,6 +53,9 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
         }
         graph.add(number, (tail, head), weighted.then_some(weight), two_way)?;
         records += 1;
+        if weighted {
+            records += plain::read(text, "a ", b' ', graph)?;
+        }
     }
     declared.map_or(Ok(()), |declared| check_count("arcs", declared, records))
 }

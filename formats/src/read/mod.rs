@@ -7,6 +7,7 @@ mod graphml;
 mod matrix_market;
 mod memory;
 mod networkx;
+mod plain;
 mod table;
 mod tntp;
 

@@ -72,8 +72,8 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
         (smallest_id, largest_id) =
             (smallest_id.min(tail).min(head), largest_id.max(tail).max(head));
         let ends = (
-            graph.vertices.add_number(tail).map_err(at_line)?,
-            graph.vertices.add_number(head).map_err(at_line)?,
+            graph.vertices.add_integer(tail).map_err(at_line)?,
+            graph.vertices.add_integer(head).map_err(at_line)?,
         );
         graph.connect(number, ends, Some(cell(weight)), false)?;
         links += 1;
@@ -82,7 +82,7 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
     let Some((line, nodes)) = metadata.nodes else { return Ok(()) };
     if smallest_id >= 1 && largest_id <= nodes {
         return (1..=nodes)
-            .try_for_each(|id| graph.vertices.add_number(id).map(drop))
+            .try_for_each(|id| graph.vertices.add_integer(id).map(drop))
             .map_err(Fault::from);
     }
     // With ids of the file's own choosing, a node that has no link has no id either.

@@ -139,6 +139,22 @@ proptest! {
     }
 
     #[test]
+    fn a_trailing_space_changes_nothing(
+        rows in vec(("0?[0-9]|[0-9]{17,21}", "[0-9]", "[0-9]{1,3}(\\.[0-9]{0,3})?|[0-9.]{0,22}"), 2..5),
+        end in select(&["\n", "\r\n", "\r"][..]),
+    ) {
+        // The space takes a line off the fast path.
+        for (header, prefix, separator) in [("p sp 9 3", "a ", ' '), ("", "a ", ' '), ("u,v,w", "", ','), ("u v w", "", ' ')] {
+            let [fast, slow] = ["", " "].map(|space| {
+                let lines = rows.iter().map(|(tail, head, weight)| format!("{prefix}{tail}{separator}{head}{separator}{weight}{space}{end}"));
+                let file = format!("{header}{end}{}", lines.collect::<String>());
+                options().read("file", file.as_bytes()).map_err(|error| error.to_string())
+            });
+            prop_assert_eq!(fast, slow);
+        }
+    }
+
+    #[test]
     fn rounding_agrees_with_wide_integers(digits in 0..10u128.pow(26), places in 10..30u32, decimals in 0..=2u32) {
         let unit = 10u128.pow(places - decimals);
         let number: Decimal = format!("{digits}e-{places}").parse().unwrap();

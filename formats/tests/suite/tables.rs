@@ -119,6 +119,7 @@ fn negative_costs_mean_no_arc_only_in_pgrouting() {
     reads(options().weight("length"), file, "1>2=9 2>1=9 3>2=8 3>4=7");
     assert_eq!(read(options().topology_only(true), file).arcs(), graph.arcs());
     refuses(options().weight("length"), file.replace("-1,3", ",3"), &["line 3", "exists"]);
+    reads(options().topology_only(true), "u,v,toll,reverse_toll\n1,2,-1,3\n", "2>1=1");
     warns(options(), "id,source,target,cost\n1,1,2,4\n2,2,3,-1\n", "1>2=4", "line 3");
     refuses(options(), "from,to,cost\n1,2,4\n2,3,-1\n", &["line 3", "--skip-negative"]);
     reads(options().skip_negative(true), "from,to,cost\n1,2,4\n2,3,-1\n", "1>2=4");

@@ -4,7 +4,7 @@ mod layout;
 mod roles;
 mod row;
 
-use super::is_comment;
+use super::{is_comment, plain};
 use crate::collect::{Collector, MISSING, is_negative, is_number};
 use crate::error::Fault;
 use crate::input::{Text, trim};
@@ -19,6 +19,10 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
     graph.notation.distrust_point = layout.separator == Separator::Byte(b';');
     let mut row = Row::default();
     let mut row_line = 0;
+    let separator = match layout.separator {
+        Separator::Byte(separator) => separator,
+        Separator::Blanks => b' ',
+    };
     while let Some((number, line)) = text.next_line()? {
         if number <= layout.skipped_lines {
             continue;
@@ -56,7 +60,11 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
         if !is_numbered && is_total(&row, &roles) {
             return Err(Cause::TotalRow.at(row_line));
         }
+
         add_row(&row, row_line, &roles, graph)?;
+        if roles.are_plain() {
+            plain::read(text, "", separator, graph)?;
+        }
     }
     if row.is_open() { Err(Cause::UnclosedQuote.at(row_line)) } else { Ok(()) }
 }
@@ -86,8 +94,7 @@ fn as_row(comment: &str, separator: Separator, roles: &Roles) -> Option<Row> {
     let mut row = Row::default();
     let fits = !trim(comment).trim_start_matches(['#', '%', '/']).starts_with(' ')
         && row.feed(comment, separator).is_ok()
-        && row.len() == roles.width
-        && roles.weight.is_none_or(|weight| is_number(row.cell(weight)));
+        && row.len() == roles.width;
     fits.then_some(row)
 }
 

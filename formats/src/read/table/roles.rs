@@ -30,6 +30,12 @@ pub(super) enum Direction {
 }
 
 impl Roles {
+    /// Whether a row is tail, head and weight, and nothing else.
+    pub fn are_plain(&self) -> bool {
+        (self.tail, self.head, self.weight, self.width) == (0, 1, Some(2), 3)
+            && matches!(self.direction, Direction::OneWay)
+    }
+
     pub fn assign(layout: &Layout, graph: &mut Collector) -> Result<Self, Cause> {
         let options = graph.options;
         let width = layout.first.width().max(if layout.has_header {
@@ -72,7 +78,10 @@ impl Roles {
         if !layout.has_header && options.header.is_none() && !layout.first.cells().any(is_number) {
             graph.warn(Warning::GuessedNoHeader { line: layout.first_line });
         }
-        let direction = direction(&columns, weight);
+        // The weight's column can add arcs the other way, so it matters even where it is not read.
+        let candidates = columns.candidates(&[tail, head]);
+        let direction =
+            direction(&columns, weight.or((candidates.len() == 1).then(|| candidates[0])));
         // OSMnx, whose ends are u and v, has a row for each direction beside its `oneway`.
         if matches!(direction, Direction::OneWay | Direction::Type(_))
             && !options.undirected

@@ -1,0 +1,51 @@
+//! The fast path for the lines that large files are made of: two integer ids and a weight.
+//!
+//! It takes a line in one pass, and leaves any other line to the format's own reader.
+
+use crate::collect::Collector;
+use crate::error::Fault;
+use crate::input::Text;
+
+/// Adds arcs for as long as lines are `prefix`, tail, head and weight, and counts them.
+#[inline]
+pub(super) fn read(
+    text: &mut Text,
+    prefix: &str,
+    separator: u8,
+    graph: &mut Collector,
+) -> Result<u64, Fault> {
+    text.take_lines(|number, unread| {
+        let Some((tail, head, weight, after)) = split(unread, prefix, separator) else {
+            return Ok(None);
+        };
+        let mut vertex = |id| graph.vertices.add_integer(id).map_err(|cause| cause.at(number));
+        let ends = (vertex(tail)?, vertex(head)?);
+        graph.connect(number, ends, Some(weight), false)?;
+        Ok(Some(unread.len() - after.len()))
+    })
+}
+
+/// The first line's tail, head and weight, and the text after that line.
+#[inline]
+fn split<'a>(text: &'a str, prefix: &str, separator: u8) -> Option<(u64, u64, &'a str, &'a str)> {
+    let (tail, rest) = id(text.strip_prefix(prefix)?.as_bytes(), separator)?;
+    let (head, rest) = id(rest, separator)?;
+    let length = rest.iter().take(64).position(|byte| !matches!(byte, b'0'..=b'9' | b'.'))?;
+    let (weight, rest) = text[text.len() - rest.len()..].split_at(length);
+    let after = rest.strip_prefix('\n').or_else(|| rest.strip_prefix("\r\n"))?;
+    (length > 0).then_some((tail, head, weight, after))
+}
+
+/// An integer of up to 18 digits with no leading zero, and what follows its separator.
+#[inline]
+fn id(bytes: &[u8], separator: u8) -> Option<(u64, &[u8])> {
+    let mut number = 0;
+    for (at, &byte) in bytes.iter().take(19).enumerate() {
+        if !byte.is_ascii_digit() {
+            let is_plain = byte == separator && (at == 1 || (at > 1 && bytes[0] != b'0'));
+            return is_plain.then(|| (number, &bytes[at + 1..]));
+        }
+        number = number * 10 + u64::from(byte - b'0');
+    }
+    None
+}
