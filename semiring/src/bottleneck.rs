@@ -2,7 +2,7 @@
 
 use hushpath_abb::{BlackBox, Error};
 
-use crate::{Answer, Extent, Semiring, Unfit, Weight, WeightFormat, ring_bits};
+use crate::{Answer, Extent, Semiring, Unfit, Weight, WeightFormat};
 
 /// The sum is a minimum and the product a maximum, so values never outgrow the weights. Exact.
 #[derive(Clone, Debug)]
@@ -17,7 +17,7 @@ pub struct Bottleneck {
 impl Bottleneck {
     /// The least, over paths, of the greatest weight on the path.
     pub fn minimax(format: WeightFormat, extent: Extent) -> Result<Self, Unfit> {
-        let bits = ring_bits(u128::from(format.maximum()) + 1)?;
+        let bits = extent.ring_bits(u128::from(format.maximum()) + 1)?;
         Ok(Bottleneck { widest: false, format, extent, bits })
     }
 

@@ -1,6 +1,6 @@
 //! Public facts about a computation that bound its values.
 
-use crate::Unfit;
+use crate::{Unfit, ring_bits};
 
 /// How large the values of a computation can grow. It depends on the map, never on the weights.
 ///
@@ -58,6 +58,13 @@ impl Extent {
     /// Whether the graph is known to have no cycle.
     pub fn is_acyclic(self) -> bool {
         self.acyclic
+    }
+
+    /// The width of a ring that can compare values which differ by at most `spread`, and that
+    /// can hold the number of a hidden vertex.
+    pub fn ring_bits(self, spread: u128) -> Result<u32, Unfit> {
+        let half_the_vertices = if self.hidden_starts { self.vertices / 2 } else { 0 };
+        ring_bits(spread.max(half_the_vertices.into()))
     }
 
     /// Checks that a semiring made for this extent is safe for a computation of extent `needed`.

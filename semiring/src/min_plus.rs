@@ -2,7 +2,7 @@
 
 use hushpath_abb::{BlackBox, Error, Word};
 
-use crate::{Answer, Extent, Semiring, Unfit, Weight, WeightFormat, ring_bits};
+use crate::{Answer, Extent, Semiring, Unfit, Weight, WeightFormat};
 
 /// A probability costs its negative binary logarithm, in units of 2^-30.
 const LOG_UNIT: f64 = (1u64 << 30) as f64;
@@ -53,7 +53,7 @@ impl MinPlus {
     /// Owners share logarithms, so each arc adds a relative error of at most 3.3e-10.
     /// A product of 2^-256 or less is 0.
     pub fn reliable(format: WeightFormat, extent: Extent) -> Result<Self, Unfit> {
-        let bits = ring_bits((u128::from(extent.hops()) + 1) * u128::from(LOG_CUTOFF))?;
+        let bits = extent.ring_bits((u128::from(extent.hops()) + 1) * u128::from(LOG_CUTOFF))?;
         Ok(MinPlus {
             kind: Kind::Reliable,
             format,
@@ -73,7 +73,7 @@ impl MinPlus {
         let longest = u128::from(extent.vertices()) * u128::from(format.maximum());
         let clamps = has_secret_zeros(format, extent);
         let zeros = if clamps { u128::from(extent.hops()) + 1 } else { 0 };
-        let bits = ring_bits((longest + 1).saturating_mul(zeros + 1))?;
+        let bits = extent.ring_bits((longest + 1).saturating_mul(zeros + 1))?;
         Ok(MinPlus {
             kind: Kind::Longest,
             format,
@@ -98,7 +98,7 @@ impl MinPlus {
         let walk =
             hops.saturating_mul(if format.allows_closed_arcs() { infinity } else { dearest });
         let start = if extent.has_hidden_starts() { infinity } else { 0 };
-        let bits = ring_bits(walk.saturating_add(start).max(infinity))?;
+        let bits = extent.ring_bits(walk.saturating_add(start).max(infinity))?;
         Ok(MinPlus { kind, format, extent, infinity: infinity as u64, clamps, bits })
     }
 

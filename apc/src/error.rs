@@ -1,0 +1,52 @@
+//! What can go wrong in planning and solving.
+
+use hushpath_semiring::Unfit;
+use hushpath_sparse::TopologyError;
+
+/// A failure to plan or to solve. None depends on a secret that has been shared.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Eliminating the graph would take more comparisons than the plan was allowed.
+    #[error(
+        "the graph has no small separators: eliminating it takes about {comparisons} secure \
+         comparisons, and the limit is {limit}"
+    )]
+    #[non_exhaustive]
+    TooCostly {
+        /// The cost of the best order found.
+        comparisons: u64,
+        /// The limit in force.
+        limit: u64,
+    },
+    /// The computation has more values than can be numbered.
+    #[error("the computation needs over 2^32 values at once; cut out a region, or ask for less")]
+    TooLarge,
+    /// A query was given to the factor of another plan.
+    #[error("the query and the factor come from different plans; make both from one")]
+    OtherPlan,
+    /// A factor was used in a wider ring than it was made in.
+    #[error("the factor was made in a ring of {factor} bits, not {found}; solve in the same ring")]
+    #[non_exhaustive]
+    WiderRing {
+        /// The factor's ring.
+        factor: u32,
+        /// The black box's ring.
+        found: u32,
+    },
+    /// A spanning forest was asked of a directed graph.
+    #[error("a spanning forest needs an undirected graph without zones")]
+    Directed,
+    /// The map, a source or a target is unusable.
+    #[error(transparent)]
+    Topology(#[from] TopologyError),
+    /// The order or the tree given does not fit the map.
+    #[error(transparent)]
+    Separator(#[from] hushpath_separator::Error),
+    /// The weights or their bounds do not fit the semiring.
+    #[error(transparent)]
+    Unfit(#[from] Unfit),
+    /// The black box failed.
+    #[error(transparent)]
+    BlackBox(#[from] hushpath_abb::Error),
+}

@@ -1,0 +1,93 @@
+//! The public step: from a map to a program that factorises it.
+
+mod elimination;
+mod layout;
+mod options;
+mod ordering;
+
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use hushpath_semiring::Extent;
+use hushpath_separator::{Fronts, Order};
+use hushpath_sparse::Topology;
+
+pub(crate) use layout::{Front, Layout};
+pub use options::PlanOptions;
+
+use crate::Error;
+use crate::program::{Program, Slot};
+
+/// Everything public about factorising one map. It reads no weights, and serves any semiring.
+///
+/// Planning is deterministic: the same map and options give every party the same plan.
+pub struct Plan {
+    pub(crate) id: u64,
+    pub(crate) map: Topology,
+    pub(crate) options: PlanOptions,
+    pub(crate) layout: Layout,
+    /// Starts with the factor's slots and then the links' values.
+    pub(crate) program: Program,
+    /// The hop bound of each of the factor's slots, or 0 where the structure leaves it empty.
+    pub(crate) entry_hops: Vec<u32>,
+}
+
+impl Plan {
+    /// Plans with the default [`PlanOptions`].
+    pub fn new(map: Topology) -> Result<Plan, Error> {
+        PlanOptions::new().plan(map)
+    }
+
+    /// The map that was planned.
+    pub fn topology(&self) -> &Topology {
+        &self.map
+    }
+
+    /// The elimination order of the map's nodes. With the options, it is all that needs storing.
+    pub fn order(&self) -> &Order {
+        self.layout.order()
+    }
+
+    /// An extent that covers every query, hidden sources included. A query's own is tighter.
+    pub fn extent(&self) -> Extent {
+        self.map.extent().with_hidden_starts()
+    }
+
+    fn build(map: Topology, mut options: PlanOptions) -> Result<Plan, Error> {
+        static PLANS: AtomicU64 = AtomicU64::new(0);
+        let graph = ordering::adjacency(&map)?;
+        let order = ordering::choose(&map, &graph, &mut options)?;
+        let layout = Layout::new(Fronts::new(&graph, &order), map.is_symmetric(), &options)?;
+        drop(graph);
+        let (program, entry_hops) = elimination::record(&map, &layout)?;
+        Ok(Plan {
+            id: PLANS.fetch_add(1, Ordering::Relaxed),
+            map,
+            options,
+            layout,
+            program,
+            entry_hops,
+        })
+    }
+
+    /// The extent of the factorisation and of a later program whose bound is `hops`.
+    pub(crate) fn extent_with(&self, hops: u32) -> Extent {
+        self.map.extent().with_hops(self.program.hops.max(hops).into())
+    }
+
+    #[inline]
+    pub(crate) fn hops(&self, entry: Slot) -> Option<u32> {
+        Some(self.entry_hops[entry as usize]).filter(|&hops| hops > 0)
+    }
+}
+
+impl fmt::Debug for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plan")
+            .field("vertices", &self.map.vertex_count())
+            .field("fronts", &self.layout.fronts.len())
+            .field("factor_slots", &self.entry_hops.len())
+            .field("hops", &self.program.hops)
+            .finish_non_exhaustive()
+    }
+}

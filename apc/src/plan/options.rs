@@ -1,0 +1,93 @@
+//! What the planner is told.
+
+use hushpath_abb::Network;
+use hushpath_separator::Order;
+use hushpath_sparse::Topology;
+
+use super::{Plan, ordering};
+use crate::Error;
+
+/// How to plan. Whatever the options, a plan answers every query; they only move its cost.
+#[derive(Clone, Debug)]
+pub struct PlanOptions {
+    pub(crate) network: Network,
+    pub(crate) order: Option<Order>,
+    pub(crate) usage: Usage,
+    pub(crate) limit: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Usage {
+    OneQuery,
+    OneSource(u32),
+    ManyQueries,
+}
+
+impl PlanOptions {
+    /// The comparisons that a factorisation may take unless told otherwise. A directed
+    /// 1025 x 1025 grid takes under half of them.
+    pub const DEFAULT_LIMIT: u64 = 20_000_000_000;
+
+    /// For one query, on a link without limits.
+    pub fn new() -> Self {
+        PlanOptions {
+            network: Network::default(),
+            order: None,
+            usage: Usage::OneQuery,
+            limit: Self::DEFAULT_LIMIT,
+        }
+    }
+
+    /// The link to plan for. It decides the order, where block closures pay, and how many values
+    /// a sum takes at a time.
+    #[must_use]
+    pub fn network(self, network: Network) -> Self {
+        PlanOptions { network, ..self }
+    }
+
+    /// Eliminates the map's nodes in this order instead of choosing one.
+    #[must_use]
+    pub fn order(self, order: Order) -> Self {
+        PlanOptions { order: Some(order), ..self }
+    }
+
+    /// Plans for one query from this public source. Eliminating it last saves the forward pass.
+    #[must_use]
+    pub fn single_source(self, vertex: u32) -> Self {
+        PlanOptions { usage: Usage::OneSource(vertex), ..self }
+    }
+
+    /// Plans for many queries. The factor keeps every block's closure, which costs more once and
+    /// makes a query take a few layers for each level of separators.
+    #[must_use]
+    pub fn prepared(self) -> Self {
+        PlanOptions { usage: Usage::ManyQueries, ..self }
+    }
+
+    /// Refuses a map whose elimination takes more comparisons than this.
+    #[must_use]
+    pub fn limit(self, comparisons: u64) -> Self {
+        PlanOptions { limit: comparisons, ..self }
+    }
+
+    /// Makes the plan.
+    pub fn plan(self, map: Topology) -> Result<Plan, Error> {
+        Plan::build(map, self)
+    }
+
+    /// Only chooses the order, and checks it against the limit.
+    pub fn choose_order(mut self, map: &Topology) -> Result<Order, Error> {
+        ordering::choose(map, &ordering::adjacency(map)?, &mut self)
+    }
+
+    /// How many comparisons cost as much as a round.
+    pub(crate) fn round_price(&self) -> f64 {
+        self.network.round_seconds() / self.network.comparison_seconds()
+    }
+}
+
+impl Default for PlanOptions {
+    fn default() -> Self {
+        PlanOptions::new()
+    }
+}

@@ -1,0 +1,126 @@
+//! Scheduling a sum whose terms become ready at different times.
+
+use super::{Recorder, Run, Slot, Time};
+
+/// The rounds of a layer of pairs and of a layer of wide sums, at their narrowest.
+const PAIR_ROUNDS: f64 = 3.0;
+const WIDE_ROUNDS: f64 = 5.0;
+const WIDEST: usize = 64;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Term {
+    /// The first layer that can use it.
+    pub(crate) ready: Time,
+    /// It is no worse than the product of this many arcs.
+    pub(crate) hops: u32,
+    pub(crate) source: Source,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Source {
+    /// A slot that nothing else reads, so the sum may build in it.
+    Spare(Slot),
+    /// A slot that must be left as it is.
+    Kept(Slot),
+    Product(Slot, Slot),
+}
+
+/// A finished sum.
+#[derive(Clone, Copy)]
+pub(crate) struct Total {
+    pub(crate) slot: Slot,
+    pub(crate) ready: Time,
+    pub(crate) hops: u32,
+}
+
+impl Recorder {
+    /// Pairs off terms as soon as they are ready, and empties `terms`.
+    ///
+    /// Once the last has come, it may add many at a time, if that saves rounds for less than
+    /// `round_price` comparisons each.
+    #[inline]
+    pub(crate) fn sum(&mut self, terms: &mut Vec<Term>, round_price: f64) -> Option<Total> {
+        let hops = terms.iter().map(|term| term.hops).min()?;
+        self.hops = terms.iter().fold(self.hops, |most, term| most.max(term.hops));
+        terms.sort_unstable_by_key(|term| term.ready);
+        // The first `pooled` terms are partial sums; those from `next` on are still to come.
+        let (mut pooled, mut next, mut time) = (1, 1, terms[0].ready);
+        while next < terms.len() || pooled > 1 {
+            if pooled == 1 {
+                time = time.max(terms[next].ready);
+            }
+            while next < terms.len() && terms[next].ready <= time {
+                terms[pooled] = terms[next];
+                (pooled, next) = (pooled + 1, next + 1);
+            }
+            let width = if next < terms.len() { 2 } else { best_width(pooled, round_price) };
+            for (group, start) in (0..pooled).step_by(width).enumerate() {
+                terms[group].source = self.add(time, &terms[start..pooled.min(start + width)]);
+            }
+            (pooled, time) = (pooled.div_ceil(width), time + 1);
+        }
+        let (slot, ready) = match terms[0].source {
+            Source::Spare(slot) | Source::Kept(slot) => (slot, time),
+            product => (self.spare_slot(time, product), time + 1),
+        };
+        terms.clear();
+        Some(Total { slot, ready, hops })
+    }
+
+    #[inline]
+    fn add(&mut self, time: Time, terms: &[Term]) -> Source {
+        let (sum, term) = match *terms {
+            [alone] => return alone.source,
+            [first, second @ Term { source: Source::Spare(_), .. }]
+                if !matches!(first.source, Source::Spare(_)) =>
+            {
+                (second, first)
+            }
+            [first, second] => (first, second),
+            _ => {
+                let members: Vec<_> =
+                    terms.iter().map(|term| self.spare_slot(time, term.source)).collect();
+                self.group(time, &members);
+                return Source::Spare(members[0]);
+            }
+        };
+        let to = self.spare_slot(time, sum.source);
+        match term.source {
+            Source::Spare(from) | Source::Kept(from) => self.merge(time, to, from),
+            Source::Product(left, right) => self.update(time, Run { to, left, right, len: 1 }),
+        }
+        Source::Spare(to)
+    }
+
+    /// A slot that has the term by the time of this layer's sums, and may be overwritten.
+    #[inline]
+    fn spare_slot(&mut self, time: Time, source: Source) -> Slot {
+        let to = if let Source::Spare(slot) = source { slot } else { self.allocate(1) };
+        match source {
+            Source::Spare(_) => {}
+            Source::Kept(from) => self.copy(time, to, from),
+            Source::Product(left, right) => self.product(time, Run { to, left, right, len: 1 }),
+        }
+        to
+    }
+}
+
+/// How many of `count` ready terms to add at a time.
+#[inline]
+fn best_width(count: usize, round_price: f64) -> usize {
+    if count <= 2 || round_price < 1.0 {
+        return 2;
+    }
+    let pair_layers = count.next_power_of_two().ilog2();
+    let mut best = (f64::from(pair_layers) * PAIR_ROUNDS * round_price + count as f64, 2);
+    for layers in 1..pair_layers {
+        let Some(width) = (3..=WIDEST).find(|width| width.saturating_pow(layers) >= count) else {
+            continue;
+        };
+        let cost = f64::from(layers) * WIDE_ROUNDS * round_price + (count * (width + 2) / 2) as f64;
+        if cost < best.0 {
+            best = (cost, width);
+        }
+    }
+    best.1
+}

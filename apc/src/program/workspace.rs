@@ -1,0 +1,135 @@
+//! Recording dense updates, while running them in the clear with every weight at one.
+//!
+//! That run tells which entries are zero by structure, and so never stored or compared, and bounds
+//! every other entry by a number of hops, which proves the ring's width.
+
+use std::collections::VecDeque;
+
+use super::{Recorder, Run, Slot, Time};
+use crate::Error;
+
+/// The hop bound of an entry that has no candidate.
+const ABSENT: u32 = 0;
+/// From this length on, it pays to look for a row without gaps.
+const LONG_RUN: usize = 12;
+
+#[derive(Default)]
+pub(crate) struct Workspace {
+    pub(crate) recorder: Recorder,
+    hops: Vec<u32>,
+    /// For each size class, the blocks given back and when they are free.
+    released: Vec<VecDeque<(Time, Slot)>>,
+}
+
+/// Slots that are lent for a while.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Block {
+    pub(crate) start: Slot,
+    class: u32,
+}
+
+impl Workspace {
+    /// Slots that are never given back, with the hop bound of each.
+    pub(crate) fn reserve(
+        &mut self,
+        hops: impl ExactSizeIterator<Item = u32>,
+    ) -> Result<Slot, Error> {
+        let start = self.recorder.allocate(hops.len());
+        self.recorder.check_size()?;
+        self.hops.extend(hops);
+        Ok(start)
+    }
+
+    pub(crate) fn reserve_empty(&mut self, len: usize) -> Result<Slot, Error> {
+        self.reserve(std::iter::repeat_n(ABSENT, len))
+    }
+
+    /// Empty slots from layer `time` on. Callers must come in the order of their times.
+    pub(crate) fn borrow(&mut self, time: Time, len: usize) -> Result<Block, Error> {
+        // Four sizes to each doubling.
+        let shift = len.max(4).ilog2() - 2;
+        let steps = len.div_ceil(1 << shift);
+        let class = 4 * shift + steps as u32;
+        let free = self.released.get_mut(class as usize);
+        if let Some(free) = free.filter(|free| free.front().is_some_and(|block| block.0 <= time))
+            && let Some((_, start)) = free.pop_front()
+        {
+            self.hops[start as usize..][..len].fill(ABSENT);
+            return Ok(Block { start, class });
+        }
+        Ok(Block { start: self.reserve_empty(steps << shift)?, class })
+    }
+
+    /// Gives back a block that is last used in layer `time`.
+    pub(crate) fn release(&mut self, time: Time, block: Block) {
+        if self.released.len() <= block.class as usize {
+            self.released.resize_with(block.class as usize + 1, VecDeque::new);
+        }
+        if block.class > 0 {
+            self.released[block.class as usize].push_back((time + 1, block.start));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn hops(&self, slot: Slot) -> Option<u32> {
+        Some(self.hops[slot as usize]).filter(|&hops| hops != ABSENT)
+    }
+
+    /// The hop bounds of the first `len` slots, with 0 for those that are absent.
+    pub(crate) fn finish(mut self, len: usize) -> Result<(super::Program, Vec<u32>), Error> {
+        self.hops.truncate(len);
+        self.hops.shrink_to_fit();
+        Ok((self.recorder.finish()?, self.hops))
+    }
+
+    #[inline]
+    pub(crate) fn store(&mut self, time: Time, to: Slot, from: Slot, hops: u32) {
+        self.hops[to as usize] = hops;
+        self.recorder.copy(time, to, from);
+    }
+
+    #[inline]
+    pub(crate) fn copy(&mut self, time: Time, to: Slot, from: Slot) {
+        self.store(time, to, from, self.hops[from as usize]);
+    }
+
+    /// `to += left * right` where both are present. Returns whether any were.
+    #[inline]
+    pub(crate) fn update(&mut self, time: Time, run: Run) -> bool {
+        let (to, right, len) = (run.to as usize, run.right as usize, run.len as usize);
+        let Some(left) = self.hops(run.left) else { return false };
+        let Ok([sums, steps]) = self.hops.get_disjoint_mut([to..to + len, right..right + len])
+        else {
+            unreachable!("a row is never updated from itself");
+        };
+        let recorder = &mut self.recorder;
+        let whole = |row: &[u32]| row.iter().fold(true, |whole, &hops| whole & (hops != ABSENT));
+        if len >= LONG_RUN && whole(sums) && whole(steps) {
+            sums.iter_mut().zip(&*steps).for_each(|(sum, step)| *sum = (*sum).min(left + step));
+            recorder.hops =
+                recorder.hops.max(left + steps.iter().fold(0, |most, &step| most.max(step)));
+            recorder.update(time, run);
+            return true;
+        }
+
+        let (mut next, mut any) = (0, false);
+        while next < len {
+            let (start, first) = (next, sums[next] == ABSENT);
+            while next < len && steps[next] != ABSENT && (sums[next] == ABSENT) == first {
+                let hops = left + steps[next];
+                recorder.hops = recorder.hops.max(hops);
+                sums[next] = if first { hops } else { hops.min(sums[next]) };
+                next += 1;
+            }
+            let (offset, len) = (start as u32, (next - start) as u32);
+            let piece = Run { to: run.to + offset, right: run.right + offset, len, ..run };
+            match (len, first) {
+                (0, _) => next += 1,
+                (_, true) => recorder.product(time, piece),
+                (_, false) => recorder.update(time, piece),
+            }
+            any |= len > 0;
+        }
+        any
+    }
+}
