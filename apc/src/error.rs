@@ -1,7 +1,7 @@
 //! What can go wrong in planning and solving.
 
 use hushpath_semiring::Unfit;
-use hushpath_sparse::TopologyError;
+use hushpath_sparse::{MatrixError, TopologyError};
 
 /// A failure to plan or to solve. None depends on a secret that has been shared.
 #[derive(Debug, thiserror::Error)]
@@ -49,4 +49,17 @@ pub enum Error {
     /// The black box failed.
     #[error(transparent)]
     BlackBox(#[from] hushpath_abb::Error),
+    /// The matrices of the recursive form did not fit together.
+    #[error(transparent)]
+    Matrix(MatrixError),
+}
+
+/// A lost link is the same error in both forms.
+impl From<MatrixError> for Error {
+    fn from(error: MatrixError) -> Self {
+        match error {
+            MatrixError::BlackBox(error) => Error::BlackBox(error),
+            other => Error::Matrix(other),
+        }
+    }
 }

@@ -26,6 +26,7 @@ mod forest;
 mod plan;
 mod program;
 mod query;
+pub mod recursive;
 mod route;
 mod table;
 mod tie_break;

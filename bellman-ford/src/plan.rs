@@ -25,7 +25,7 @@ enum Edges {
 }
 
 impl Plan {
-    /// Version 3, the paper's Algorithm 4. The inputs are the arcs' values, in order.
+    /// Version 3, the paper's Algorithm 5. The inputs are the arcs' values, in order.
     pub fn public_edges(topology: &Topology) -> Result<Self, Error> {
         Plan::for_map(topology, Edges::Public(PublicEdges::new(topology)))
     }
