@@ -16,7 +16,20 @@ pub struct Graph {
     pub(crate) undirected: bool,
     pub(crate) zones: Vec<u32>,
     pub(crate) warnings: Vec<Warning>,
+    pub(crate) lines: Lines,
 }
+
+/// The line of each arc, or 0. Where an arc was written is no part of a graph's equality.
+#[derive(Clone)]
+pub(crate) struct Lines(pub(crate) Vec<u32>);
+
+impl PartialEq for Lines {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Lines {}
 
 impl Graph {
     /// How many vertices there are: at least one.
@@ -62,6 +75,11 @@ impl Graph {
     /// The vertices that may start or end a path but are never passed through, ascending.
     pub fn zones(&self) -> &[u32] {
         &self.zones
+    }
+
+    /// The line of the file that an arc came from, for messages about it.
+    pub fn line_of(&self, arc: usize) -> Option<u64> {
+        self.lines.0.get(arc).filter(|&&line| line > 0).map(|&line| line.into())
     }
 
     /// What was rounded or assumed in reading.

@@ -8,6 +8,7 @@ pub(crate) use notation::{Weight, is_negative, is_number};
 pub(crate) use vertices::{MISSING, Vertex};
 
 use crate::error::Fault;
+use crate::graph::Lines;
 use crate::{Cause, Graph, ReadOptions, Warning, limits};
 use notation::Notation;
 use vertices::Vertices;
@@ -21,6 +22,7 @@ pub(crate) struct Collector<'a> {
     pub first_thru_node: u64,
     arcs: Vec<(u32, u32)>,
     two_way: Vec<bool>,
+    lines: Vec<u32>,
     weights: Weights,
     warnings: Vec<Warning>,
 }
@@ -37,6 +39,7 @@ impl<'a> Collector<'a> {
             first_thru_node: 0,
             arcs: Vec::new(),
             two_way: Vec::new(),
+            lines: Vec::new(),
             weights: Weights::default(),
             warnings: Vec::new(),
         })
@@ -77,6 +80,7 @@ impl<'a> Collector<'a> {
         }
         self.arcs.push((tail.0, head.0));
         self.two_way.push(two_way);
+        self.lines.push(u32::try_from(line).unwrap_or(0));
         Ok(())
     }
 
@@ -94,7 +98,7 @@ impl<'a> Collector<'a> {
     }
 
     pub fn finish(self, guessed_encoding: bool) -> Result<Graph, Fault> {
-        let Self { options, mut vertices, mut arcs, two_way, mut warnings, .. } = self;
+        let Self { options, mut vertices, mut arcs, two_way, mut lines, mut warnings, .. } = self;
         warnings.extend(vertices.merge_floats(&mut arcs)?);
         warnings.extend(vertices.warnings(guessed_encoding));
         let zones = (0..vertices.count_below(self.first_thru_node)).collect();
@@ -110,6 +114,8 @@ impl<'a> Collector<'a> {
         let any_two_way = two_way.contains(&true);
         let undirected = options.undirected || (any_two_way && !two_way.contains(&false));
         if any_two_way && !undirected {
+            let repeated = |(&line, &two_way)| std::iter::repeat_n(line, 1 + usize::from(two_way));
+            lines = lines.iter().zip(&two_way).flat_map(repeated).collect();
             let records = arcs.into_iter().zip(weights).zip(two_way);
             (arcs, weights) = records
                 .flat_map(|(((tail, head), weight), two_way)| {
@@ -120,6 +126,7 @@ impl<'a> Collector<'a> {
                 .unzip();
             limits::ARCS.check(arcs.len() as u64)?;
         }
-        Ok(Graph { ids, arcs, weights, decimals, max_weight, undirected, zones, warnings })
+        let lines = Lines(lines);
+        Ok(Graph { ids, arcs, weights, decimals, max_weight, undirected, zones, warnings, lines })
     }
 }

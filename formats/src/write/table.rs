@@ -20,14 +20,16 @@ pub enum TableFormat {
     Json,
 }
 
-/// One value in a table. In JSON, all but [`Number`](Self::Number) are strings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// One value in a table. In JSON, all but the finite numbers are strings.
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Cell<'a> {
     /// A vertex. In CSV, an id that a spreadsheet would run gets an apostrophe in front.
     Id(VertexId<'a>),
     /// An exact number.
     Number(Fixed),
+    /// A rounded number, such as a probability. A very small one gets an exponent.
+    Float(f64),
     /// `inf`
     Infinity,
     /// `-inf`
@@ -95,6 +97,14 @@ impl<W: Write> TableWriter<W> {
                     number.write_to(buffer).map_err(io::Error::other)?;
                     continue;
                 }
+                Cell::Float(number) if number.is_finite() => {
+                    let tiny = number != 0.0 && number.abs() < 1e-6;
+                    buffer.push_str(&if tiny { format!("{number:e}") } else { number.to_string() });
+                    continue;
+                }
+                Cell::Float(f64::INFINITY) => ("inf", false),
+                Cell::Float(f64::NEG_INFINITY) => ("-inf", false),
+                Cell::Float(_) => ("nan", false),
                 Cell::Id(VertexId(Spelling::Number(number))) => (digits.format(number), false),
                 Cell::Id(VertexId(Spelling::Text(text))) | Cell::Word(text) => (text, true),
                 Cell::Infinity => ("inf", false),

@@ -1,0 +1,62 @@
+//! Why a command stopped, in the user's terms.
+
+use std::io;
+use std::process::ExitCode;
+
+use hushpath_formats::ReadError;
+use hushpath_semiring::Unfit;
+
+use crate::progress::say;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    /// Flags that do not go together.
+    #[error("{0}")]
+    Usage(&'static str),
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error(
+        "{flag} {id:?} is not a vertex of {file}; give an id as the file has it, such as {example:?}"
+    )]
+    UnknownVertex { flag: &'static str, id: String, file: String, example: String },
+    #[error("{place}: {cause}")]
+    Unfit { place: String, cause: Unfit },
+    #[error(
+        "{file}: sums of these weights may need {bits} bits, and the limit is 64; lower \
+         --max-weight or --decimals, or use a larger unit"
+    )]
+    TooWide { file: String, bits: u32 },
+    #[error(
+        "{file}: the graph has no small separators: it takes about {comparisons:.1e} secure \
+         comparisons, and the limit is {limit:.1e}. Try --algorithm bellman-ford with --max-hops, \
+         or a smaller region, or lift the limit with --max-comparisons"
+    )]
+    NoSeparators { file: String, comparisons: f64, limit: f64 },
+    #[error(
+        "{file}: Bellman-Ford takes {comparisons:.1e} secure comparisons here, and the limit is \
+         {limit:.1e}. Try --algorithm apc, or --max-hops, or lift the limit with --max-comparisons"
+    )]
+    TooManyIterations { file: String, comparisons: f64, limit: f64 },
+    #[error("{file}: a spanning forest needs an undirected graph; pass --undirected")]
+    Directed { file: String },
+    #[error("cannot write {target}: {cause}; choose another place, or make room")]
+    Write { target: String, cause: io::Error },
+    #[error("{flag} would overwrite {file}, which this command also uses; choose another file")]
+    Overwrite { flag: &'static str, file: String },
+    #[error(transparent)]
+    Apc(#[from] hushpath_apc::Error),
+    #[error(transparent)]
+    BellmanFord(#[from] hushpath_bellman_ford::Error),
+}
+
+impl Failure {
+    pub fn report(self) -> ExitCode {
+        // A reader such as `head` has all that it wants.
+        if matches!(&self, Failure::Write { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe)
+        {
+            return ExitCode::SUCCESS;
+        }
+        say("error", &self);
+        ExitCode::from(if matches!(self, Failure::Usage(_)) { 2 } else { 1 })
+    }
+}

@@ -1,0 +1,180 @@
+//! The graph file: its flags, and what the algorithms need of it.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use clap::builder::BoolishValueParser;
+use hushpath_apc::{Error, Topology};
+use hushpath_formats::{
+    CLOSED, Decimal, DecimalMark, Encoding, Format, Graph, ReadOptions, VertexIds,
+};
+use hushpath_semiring::{Unfit, Weight, WeightFormat};
+
+use crate::failure::Failure;
+use crate::progress::{say, spin};
+
+/// How a graph file is laid out.
+#[derive(Args)]
+#[command(next_help_heading = "Reading the graph")]
+pub struct Layout {
+    /// Each record is an edge both ways
+    #[arg(long)]
+    pub undirected: bool,
+    /// The column or attribute with the weights, by name or position from 1
+    #[arg(long, value_name = "COLUMN")]
+    weight: Option<String>,
+    /// dimacs, pace, tntp, mtx, graphml, csv, tsv or edges [default: by content and name]
+    #[arg(long)]
+    format: Option<Format>,
+    /// The column where arcs start
+    #[arg(long, value_name = "COLUMN")]
+    from_column: Option<String>,
+    /// The column where arcs end
+    #[arg(long, value_name = "COLUMN")]
+    to_column: Option<String>,
+    /// Whether a table has a row of column names
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    header: Option<bool>,
+    /// Settles what 1,234 means
+    #[arg(long, value_name = "point|comma")]
+    decimal_mark: Option<DecimalMark>,
+    /// The encoding of a file without a byte-order mark, such as windows-1251
+    #[arg(long)]
+    encoding: Option<Encoding>,
+    /// A negative weight means that there is no such arc
+    #[arg(long)]
+    skip_negative: bool,
+}
+
+/// A graph file with weights, and their public format.
+#[derive(Args)]
+pub struct GraphFile {
+    /// The graph's file, or - for standard input
+    #[arg(value_name = "GRAPH", help_heading = None)]
+    pub path: PathBuf,
+    #[command(flatten)]
+    layout: Layout,
+    /// The decimals that weights keep [default: what the file needs]
+    #[arg(long, value_name = "N", help_heading = "Public number format")]
+    decimals: Option<u32>,
+    /// The bound on every weight [default: the file's greatest]
+    #[arg(long, value_name = "W", help_heading = "Public number format")]
+    max_weight: Option<Decimal>,
+    /// Allow weights of inf [default: only if the file has one]
+    #[arg(long, help_heading = "Public number format")]
+    closed_roads: bool,
+}
+
+/// A graph that has been read.
+pub struct Input {
+    pub name: String,
+    pub graph: Graph,
+    pub format: WeightFormat,
+}
+
+/// Sets an option if its flag was given.
+fn with<T>(
+    options: ReadOptions,
+    flag: Option<T>,
+    set: impl Fn(ReadOptions, T) -> ReadOptions,
+) -> ReadOptions {
+    flag.into_iter().fold(options, set)
+}
+
+impl Layout {
+    pub fn options(&self) -> ReadOptions {
+        let mut options =
+            ReadOptions::new().undirected(self.undirected).skip_negative(self.skip_negative);
+        options = with(options, self.weight.as_deref(), ReadOptions::weight);
+        options = with(options, self.format, ReadOptions::format);
+        options = with(options, self.from_column.as_deref(), ReadOptions::tail_column);
+        options = with(options, self.to_column.as_deref(), ReadOptions::head_column);
+        options = with(options, self.header, ReadOptions::header);
+        options = with(options, self.decimal_mark, ReadOptions::decimal_mark);
+        with(options, self.encoding, ReadOptions::encoding)
+    }
+}
+
+/// Reads a graph and shows its warnings.
+pub fn read(path: &Path, options: &ReadOptions) -> Result<Graph, Failure> {
+    let graph = spin("reading", || options.read_path(path))?;
+    graph
+        .warnings()
+        .iter()
+        .for_each(|warning| say("warning", format_args!("{}: {warning}", name(path))));
+    Ok(graph)
+}
+
+fn name(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+/// The vertex that a flag names among the `ids` of `file`.
+pub fn vertex(ids: &VertexIds, file: &str, flag: &'static str, id: &str) -> Result<u32, Failure> {
+    ids.index_of(id).ok_or_else(|| Failure::UnknownVertex {
+        flag,
+        id: id.to_owned(),
+        file: file.to_owned(),
+        example: ids.iter().next().map(|first| first.to_string()).unwrap_or_default(),
+    })
+}
+
+impl GraphFile {
+    pub fn read(&self) -> Result<Input, Failure> {
+        let options = with(self.layout.options(), self.decimals, ReadOptions::decimals);
+        let graph = read(&self.path, &with(options, self.max_weight, ReadOptions::max_weight))?;
+        let format = WeightFormat::up_to(graph.max_weight())
+            .with_decimals(graph.decimals())
+            .with_closed_arcs(self.closed_roads || graph.has_closed_arcs());
+        Ok(Input { name: name(&self.path), graph, format })
+    }
+}
+
+impl Input {
+    pub fn vertex(&self, flag: &'static str, id: &str) -> Result<u32, Failure> {
+        vertex(self.graph.ids(), &self.name, flag, id)
+    }
+
+    /// The vertices that a repeatable flag names, or all if it was not given.
+    pub fn vertices(&self, flag: &'static str, ids: &[String]) -> Result<Vec<u32>, Failure> {
+        if ids.is_empty() {
+            return Ok((0..self.graph.vertex_count() as u32).collect());
+        }
+        ids.iter().map(|id| self.vertex(flag, id)).collect()
+    }
+
+    pub fn topology_without_zones(&self) -> Result<Topology, Error> {
+        let new =
+            if self.graph.is_undirected() { Topology::undirected } else { Topology::directed };
+        Ok(new(self.graph.vertex_count(), self.graph.arcs().iter().copied())?)
+    }
+
+    pub fn topology(&self) -> Result<Topology, Error> {
+        Ok(self.topology_without_zones()?.with_zones(self.graph.zones())?)
+    }
+
+    pub fn weights(&self) -> impl Iterator<Item = Weight> {
+        self.graph
+            .weights()
+            .iter()
+            .map(|&units| if units == CLOSED { Weight::Closed } else { Weight::Open(units) })
+    }
+
+    /// Restates a library's refusal with this file's name and lines, and the flags that help.
+    pub fn explain(&self, error: impl Into<Error>) -> Failure {
+        let file = self.name.clone();
+        match error.into() {
+            Error::Unfit(Unfit::TooWide { bits, .. }) => Failure::TooWide { file, bits },
+            Error::Unfit(Unfit::Arc { index, cause, .. }) => {
+                let line = self.graph.line_of(index).map(|line| format!(", line {line}"));
+                Failure::Unfit { place: file + &line.unwrap_or_default(), cause: *cause }
+            }
+            Error::Unfit(cause) => Failure::Unfit { place: file, cause },
+            Error::TooCostly { comparisons, limit, .. } => {
+                Failure::NoSeparators { file, comparisons: comparisons as f64, limit: limit as f64 }
+            }
+            Error::Directed => Failure::Directed { file },
+            other => other.into(),
+        }
+    }
+}

@@ -1,1 +1,0 @@
-//! Shortest paths on a public map whose weights are secret.

@@ -1,0 +1,119 @@
+//! Running a job as three threads, or only counting it.
+
+use std::time::Instant;
+
+use clap::Args;
+use hushpath_abb::{Counter, Job, Local, Network, Settings, Stats};
+use hushpath_apc::{Error, PlanOptions};
+
+use crate::failure::Failure;
+use crate::output::Statistics;
+use crate::progress::{self, say};
+
+#[derive(Args)]
+#[command(next_help_heading = "The protocol")]
+pub struct Protocol {
+    /// The link to plan for and to emulate: hbll, hbhl, lbhl, or a one-way delay and a rate, as
+    /// in 25ms,200mbit
+    #[arg(long, value_name = "LINK", default_value_t)]
+    pub network: Network,
+    /// Threads for each party [default: a third of the cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    threads: Option<u16>,
+    /// Refuse a graph that takes more secure comparisons than this, such as 1e12
+    #[arg(long, value_name = "N", default_value_t = PlanOptions::DEFAULT_LIMIT, value_parser = large_count)]
+    pub max_comparisons: u64,
+}
+
+/// Made when planning starts.
+pub struct Engine<'a> {
+    pub protocol: &'a Protocol,
+    only_counts: bool,
+    start: Instant,
+}
+
+pub fn large_count(text: &str) -> Result<u64, &'static str> {
+    let count = text.parse::<f64>().ok().filter(|count| *count >= 0.0);
+    count.map(|count| count as u64).ok_or("give a number, such as 500000 or 1e12")
+}
+
+impl<'a> Engine<'a> {
+    pub fn running(protocol: &'a Protocol) -> Self {
+        Engine { protocol, only_counts: false, start: Instant::now() }
+    }
+
+    pub fn counting(protocol: &'a Protocol) -> Self {
+        Engine { only_counts: true, ..Engine::running(protocol) }
+    }
+
+    pub fn plan_options(&self) -> PlanOptions {
+        PlanOptions::new().network(self.protocol.network).limit(self.protocol.max_comparisons)
+    }
+
+    /// Runs a job and returns all that it delivered.
+    pub fn collect(
+        &self,
+        bits: u32,
+        job: &impl Job<Error = Error>,
+        inputs: &[u64],
+    ) -> Result<(Vec<u64>, Statistics), Failure> {
+        let mut words = Vec::new();
+        let statistics = self.stream(bits, job, inputs, |batch| {
+            words.extend(batch);
+            Ok(())
+        })?;
+        Ok((words, statistics))
+    }
+
+    /// Runs a job and passes on each delivery.
+    pub fn stream(
+        &self,
+        bits: u32,
+        job: &impl Job<Error = Error>,
+        inputs: &[u64],
+        receive: impl FnMut(Vec<u64>) -> Result<(), Failure>,
+    ) -> Result<Statistics, Failure> {
+        let settings = Settings::new(bits).network(self.protocol.network);
+        self.stream_counted(
+            bits,
+            job,
+            || Counter::count(settings, job, inputs.len()),
+            inputs,
+            receive,
+        )
+    }
+
+    /// The same, for a job with its own way to count.
+    pub fn stream_counted<J: Job>(
+        &self,
+        bits: u32,
+        job: &J,
+        count: impl FnOnce() -> Result<Stats, J::Error> + Send,
+        inputs: &[u64],
+        receive: impl FnMut(Vec<u64>) -> Result<(), Failure>,
+    ) -> Result<Statistics, Failure>
+    where
+        Failure: From<J::Error>,
+    {
+        let plan_seconds = self.start.elapsed().as_secs_f64();
+        let statistics = |stats| Statistics {
+            ring_bits: Some(bits),
+            ..Statistics::measured(stats, plan_seconds)
+        };
+        if self.only_counts {
+            let stats = progress::spin("counting", count)?;
+            return Ok(Statistics {
+                secure_seconds: None,
+                estimated_seconds: Some(stats.seconds),
+                ..statistics(stats)
+            });
+        }
+        say("note", "all three parties run here, which gives no privacy from this machine");
+        let parties = Local::new(bits).network(self.protocol.network);
+        let parties =
+            self.protocol.threads.map(usize::from).into_iter().fold(parties, Local::threads);
+        let total = || count().map_or(0, |stats| stats.comparisons);
+        progress::compare(total, |done| parties.progress(done).stream(job, inputs, receive))
+            .map(statistics)
+    }
+}

@@ -1,0 +1,210 @@
+//! From the chosen algorithm and semiring to answers.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use hushpath_abb::{BlackBox, Job, Outbox};
+use hushpath_apc::{Error, Table, Targets, Topology, recursive};
+use hushpath_bellman_ford::{self as bellman_ford, Scan};
+use hushpath_semiring::{
+    Answer, Problem, Semiring, Weight, WithSemiring, as_values, decode_all, encode_all,
+};
+
+use super::engine::Engine;
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::output::Statistics;
+use crate::progress::spin;
+
+#[derive(Args)]
+#[command(next_help_heading = "The problem")]
+pub struct Method {
+    /// What a vertex's value is
+    #[arg(long, default_value_t, value_parser = problem_parser())]
+    semiring: Problem,
+    /// How it is computed
+    #[arg(long, value_enum, default_value_t)]
+    algorithm: Algorithm,
+    /// For Bellman-Ford: look only at paths of at most this many arcs
+    #[arg(long, value_name = "N")]
+    max_hops: Option<u64>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Algorithm {
+    #[default]
+    Apc,
+    ApcRecursive,
+    BellmanFord,
+    BellmanFordV1,
+    BellmanFordV2,
+}
+
+pub struct Question {
+    pub sources: Vec<u32>,
+    pub targets: Vec<u32>,
+}
+
+/// Takes the answers, source by source, in batches.
+type Receiver<'a> = dyn FnMut(Vec<Answer>) -> Result<(), Failure> + 'a;
+
+enum Planned<'a> {
+    Frontal(&'a Table<'a>),
+    Recursive(recursive::Plan),
+    BellmanFord(bellman_ford::Plan, Topology),
+}
+
+pub fn problem_parser() -> impl TypedValueParser<Value = Problem> {
+    PossibleValuesParser::new(Problem::ALL.iter().map(|problem| problem.name()))
+        .try_map(|name| name.parse())
+}
+
+impl Question {
+    pub fn new(input: &Input, sources: &[String], targets: &[String]) -> Result<Self, Failure> {
+        Ok(Question {
+            sources: input.vertices("--source", sources)?,
+            targets: input.vertices("--target", targets)?,
+        })
+    }
+}
+
+impl Method {
+    pub fn check(&self) -> Result<(), Failure> {
+        if self.max_hops.is_some()
+            && matches!(self.algorithm, Algorithm::Apc | Algorithm::ApcRecursive)
+        {
+            return Err(Failure::Usage(
+                "--max-hops needs --algorithm bellman-ford, or its v1 or v2",
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn answer(
+        &self,
+        input: &Input,
+        question: &Question,
+        engine: &Engine,
+        receive: &mut Receiver,
+    ) -> Result<Statistics, Failure> {
+        let explain = |error: Error| input.explain(error);
+        let map = input.topology().map_err(explain)?;
+        let (plan, table);
+        let planned = match self.algorithm {
+            Algorithm::Apc => {
+                let options = match question.sources[..] {
+                    [source] => engine.plan_options().single_source(source),
+                    _ => engine.plan_options(),
+                };
+                plan = spin("planning", || options.plan(map)).map_err(explain)?;
+                table = spin("planning", || {
+                    plan.table(&question.sources, Targets::Only(&question.targets))
+                })
+                .map_err(explain)?;
+                Planned::Frontal(&table)
+            }
+            Algorithm::ApcRecursive => {
+                let plan = spin("planning", || recursive::Plan::new(map)).map_err(explain)?;
+                let (comparisons, limit) =
+                    (plan.estimated_comparisons(), engine.protocol.max_comparisons);
+                if comparisons > limit {
+                    let file = input.name.clone();
+                    return Err(Failure::NoSeparators {
+                        file,
+                        comparisons: comparisons as f64,
+                        limit: limit as f64,
+                    });
+                }
+                Planned::Recursive(plan)
+            }
+            version => {
+                let plan = match version {
+                    Algorithm::BellmanFordV1 => {
+                        bellman_ford::Plan::secret_edges_like(&map, Scan::LeastWork)
+                    }
+                    Algorithm::BellmanFordV2 => {
+                        bellman_ford::Plan::secret_edges_like(&map, Scan::FewestRounds)
+                    }
+                    _ => bellman_ford::Plan::public_edges(&map),
+                };
+                Planned::BellmanFord(plan?.with_hops(self.max_hops.unwrap_or(u64::MAX)), map)
+            }
+        };
+        let extent = match &planned {
+            Planned::Frontal(table) => table.extent(),
+            Planned::Recursive(plan) => plan.extent(),
+            Planned::BellmanFord(plan, _) => plan.extent(),
+        };
+        let run = Run { planned, input, question, engine, receive };
+        self.semiring
+            .with_semiring(input.format, extent, run)
+            .map_err(|unfit| input.explain(unfit))?
+    }
+}
+
+struct Run<'a, 'r> {
+    planned: Planned<'a>,
+    input: &'a Input,
+    question: &'a Question,
+    engine: &'a Engine<'a>,
+    receive: &'a mut Receiver<'r>,
+}
+
+impl WithSemiring for Run<'_, '_> {
+    type Output = Result<Statistics, Failure>;
+
+    fn call<const N: usize, S: Semiring<N, Weight = Weight, Answer = Answer>>(
+        self,
+        semiring: S,
+    ) -> Self::Output {
+        let Run { planned, input, question, engine, receive } = self;
+        let weights =
+            encode_all(&semiring, input.weights()).map_err(|unfit| input.explain(unfit))?;
+        let receive = |words: Vec<u64>| receive(decode_all(&semiring, &words));
+        match &planned {
+            Planned::Frontal(table) => {
+                engine.stream(semiring.bits(), &table.job(&semiring), &weights, receive)
+            }
+            Planned::Recursive(plan) => {
+                let job = Recursive::<S, N> { plan, semiring: &semiring, question };
+                engine.stream(semiring.bits(), &job, &weights, receive)
+            }
+            Planned::BellmanFord(plan, map) => {
+                let job = plan.job(&semiring, &question.sources, &question.targets)?;
+                let (counted, limit) =
+                    (job.count(engine.protocol.network)?, engine.protocol.max_comparisons);
+                if counted.comparisons > limit {
+                    let (file, comparisons) = (input.name.clone(), counted.comparisons as f64);
+                    return Err(Failure::TooManyIterations {
+                        file,
+                        comparisons,
+                        limit: limit as f64,
+                    });
+                }
+                let inputs = plan.inputs(map, &semiring, &weights)?;
+                engine.stream_counted(job.bits(), &job, || Ok(counted), &inputs, receive)
+            }
+        }
+    }
+}
+
+struct Recursive<'a, S, const N: usize> {
+    plan: &'a recursive::Plan,
+    semiring: &'a S,
+    question: &'a Question,
+}
+
+impl<S: Semiring<N>, const N: usize> Job for Recursive<'_, S, N> {
+    type Error = Error;
+
+    fn run<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        inputs: &[B::Word],
+        outbox: &mut Outbox<B>,
+    ) -> Result<(), Error> {
+        let (weights, Question { sources, targets }) =
+            (as_values(inputs, self.plan.topology().arc_count())?, self.question);
+        let values = self.plan.solve(abb, self.semiring, weights, sources, targets)?;
+        Ok(outbox.deliver(abb, values.as_flattened())?)
+    }
+}

@@ -1,0 +1,50 @@
+//! The `hushpath` command: shortest paths on a public map whose weights are secret.
+//!
+//! ```sh
+//! hushpath solve cli/examples/harbour.csv --source Depot
+//! ```
+
+mod failure;
+mod input;
+mod local;
+mod output;
+mod progress;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use failure::Failure;
+
+/// Shortest paths on a public map whose weights are secret-shared among three parties.
+#[derive(Parser)]
+#[command(version, max_term_width = 100)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Distances from one source, with all three parties on this machine
+    Solve(local::Solve),
+    /// What a solve would cost, as JSON, without running the protocol
+    Cost(local::Solve),
+    /// One shortest route and its length, with all three parties on this machine
+    Route(local::Route),
+    /// Distances from many sources to many targets, with all three parties on this machine
+    Matrix(local::Matrix),
+    /// A minimum spanning forest, with all three parties on this machine
+    Forest(local::Forest),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Solve(solve) => solve.run(),
+        Command::Cost(solve) => solve.cost(),
+        Command::Route(route) => route.run(),
+        Command::Matrix(matrix) => matrix.run(),
+        Command::Forest(forest) => forest.run(),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

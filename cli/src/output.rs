@@ -1,0 +1,202 @@
+//! Where tables and statistics go.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use hushpath_abb::Stats;
+use hushpath_formats::{Cell, Fixed, TableFormat, TableWriter, VertexIds, write_atomically};
+use hushpath_semiring::{Answer, Count};
+use serde::Serialize;
+
+use crate::failure::Failure;
+use crate::progress::say;
+
+#[derive(Args)]
+#[command(next_help_heading = "Results")]
+pub struct Output {
+    /// Write to this file instead of standard output
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// csv or json [default: json for a .json file, else csv]
+    #[arg(long, value_name = "FORMAT")]
+    output_format: Option<TableFormat>,
+    /// Write the statistics to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    stats: Option<PathBuf>,
+}
+
+/// The statistics of a run or of a count.
+#[derive(Serialize)]
+pub struct Statistics {
+    pub comparisons: u64,
+    pub rounds: u64,
+    pub bytes_sent: [u64; 3],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ring_bits: Option<u32>,
+    pub plan_seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub secure_seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimated_seconds: Option<f64>,
+}
+
+/// A table being written.
+pub struct Rows<'a> {
+    writer: TableWriter<&'a mut dyn Write>,
+    target: &'a str,
+    overflowed: bool,
+}
+
+impl Statistics {
+    pub fn measured(stats: Stats, plan_seconds: f64) -> Self {
+        let Stats { comparisons, rounds, bytes_sent, seconds, .. } = stats;
+        let secure_seconds = Some(seconds);
+        Statistics {
+            comparisons,
+            rounds,
+            bytes_sent,
+            ring_bits: None,
+            plan_seconds,
+            secure_seconds,
+            estimated_seconds: None,
+        }
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        serde_json::to_writer(&mut *out, self)?;
+        writeln!(out)
+    }
+}
+
+impl Output {
+    /// Finds before any long work what would go wrong after it.
+    pub fn check(&self, input: &Path) -> Result<(), Failure> {
+        let mut used = vec![resolve(input).unwrap_or_default()];
+        for (flag, path) in [("--output", &self.output), ("--stats", &self.stats)] {
+            let Some(path) = path else { continue };
+            let failed = |cause| Failure::Write { target: path.display().to_string(), cause };
+            let place = resolve(path).map_err(failed)?;
+            if place.is_dir() {
+                return Err(failed(io::ErrorKind::IsADirectory.into()));
+            }
+            if used.contains(&place) && (place.is_file() || !place.exists()) {
+                return Err(Failure::Overwrite { flag, file: path.display().to_string() });
+            }
+            used.push(place);
+        }
+        Ok(())
+    }
+
+    /// Has `fill` write a table. A file is replaced only if all goes well.
+    pub fn table<T>(
+        &self,
+        header: &[&str],
+        fill: impl FnOnce(&mut Rows) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let is_json =
+            |path: &PathBuf| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("json"));
+        let by_name = if self.output.as_ref().is_some_and(is_json) {
+            TableFormat::Json
+        } else {
+            TableFormat::Csv
+        };
+        write_to(self.output.as_deref(), |out, target| {
+            let writer = TableWriter::new(out, self.output_format.unwrap_or(by_name), header)?;
+            let mut rows = Rows { writer, target, overflowed: false };
+            let filled = fill(&mut rows).map_err(io::Error::other)?;
+            if rows.overflowed {
+                say(
+                    "warning",
+                    format_args!("counts of {} or more are shown as overflow", Count::LIMIT),
+                );
+            }
+            rows.writer.finish()?;
+            Ok(filled)
+        })
+    }
+
+    /// Writes the statistics where `--stats` says, if it does.
+    pub fn statistics(&self, statistics: &Statistics) -> Result<(), Failure> {
+        self.stats
+            .as_deref()
+            .map_or(Ok(()), |path| write_to(Some(path), |out, _| statistics.write(out)))
+    }
+
+    /// Writes the statistics in place of a table.
+    pub fn statistics_as_result(&self, statistics: &Statistics) -> Result<(), Failure> {
+        self.statistics(statistics)?;
+        write_to(self.output.as_deref(), |out, _| statistics.write(out))
+    }
+
+    /// Writes a route's vertices, each with the whole route's length. No route is no rows.
+    pub fn route(
+        &self,
+        ids: &VertexIds,
+        route: Option<&hushpath_apc::Route>,
+        decimals: u32,
+    ) -> Result<(), Failure> {
+        self.table(&["vertex", "route_length"], |rows| {
+            let Some(route) = route else {
+                say("warning", "no route leads from the source to the target");
+                return Ok(());
+            };
+            let length = Cell::Number(Fixed::new(route.length, decimals));
+            route
+                .vertices
+                .iter()
+                .try_for_each(|&vertex| rows.row(&[Cell::Id(ids.get(vertex)), length]))
+        })
+    }
+}
+
+impl Rows<'_> {
+    pub fn row(&mut self, cells: &[Cell]) -> Result<(), Failure> {
+        self.writer
+            .row(cells)
+            .map_err(|cause| Failure::Write { target: self.target.to_owned(), cause })
+    }
+
+    /// The cell for an answer, where weights have this many decimals.
+    pub fn cell(&mut self, answer: Answer, decimals: u32) -> Cell<'static> {
+        match answer {
+            Answer::Finite(units) => Cell::Number(Fixed::new(units, decimals)),
+            Answer::Whole(number) => Cell::Number(Fixed::new(number, 0)),
+            Answer::Probability(probability) => Cell::Float(probability),
+            Answer::Infinity => Cell::Infinity,
+            Answer::NegativeInfinity => Cell::NegativeInfinity,
+            _ => {
+                self.overflowed = true;
+                Cell::Word("overflow")
+            }
+        }
+    }
+}
+
+/// Writes to a file, or else to standard output. A [`Failure`] may pass through as an I/O error.
+fn write_to<T>(
+    path: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write, &str) -> io::Result<T>,
+) -> Result<T, Failure> {
+    let path = path.filter(|&path| path != Path::new("-"));
+    let target = path.map_or("standard output".to_owned(), |path| path.display().to_string());
+    let written = match path {
+        Some(path) => write_atomically(path, |out| write(out, &target)),
+        None => write(&mut io::stdout().lock(), &target)
+            .and_then(|value| io::stdout().flush().map(|()| value)),
+    };
+    written
+        .map_err(|error| error.downcast().unwrap_or_else(|cause| Failure::Write { target, cause }))
+}
+
+/// The true place of a file, which need not exist if its folder does.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    path.canonicalize().or_else(|_| {
+        let path = std::path::absolute(path)?;
+        Ok(path
+            .parent()
+            .unwrap_or(&path)
+            .canonicalize()?
+            .join(path.file_name().unwrap_or_default()))
+    })
+}
