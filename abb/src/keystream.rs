@@ -61,7 +61,7 @@ impl Key {
             number: self.streams,
             blocks: 0,
             #[cfg(test)]
-            fault: self.fault,
+            fault: self.fault.clone(),
         }
     }
 }

@@ -102,7 +102,11 @@ impl Output {
             TableFormat::Csv
         };
         write_to(self.output.as_deref(), |out, target| {
-            let writer = TableWriter::new(out, self.output_format.unwrap_or(by_name), header)?;
+            let writer = TableWriter::new(
+                out as &mut dyn Write,
+                self.output_format.unwrap_or(by_name),
+                header,
+            )?;
             let mut rows = Rows { writer, target, overflowed: false };
             let filled = fill(&mut rows).map_err(io::Error::other)?;
             if rows.overflowed {
