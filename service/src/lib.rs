@@ -1,1 +1,74 @@
-//! The three Hushpath servers and their clients.
+//! The three Hushpath servers, and the owners and clients that call them.
+//!
+//! Every member has a key, the public [`Config`] and the public [`Plan`]. Three of them run a
+//! [`Server`]; the others use a [`Client`] to submit weights or to ask.
+//!
+//! ```
+//! use hushpath_formats::ReadOptions;
+//! use hushpath_semiring::{Answer, Problem, WeightFormat};
+//! use hushpath_service::*;
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = |name: &str| folder.path().join(name);
+//! let key = |name: &str| read_key(generate_key(path(name))?.key);
+//! let (servers, owner, client) = ([key("0")?, key("1")?, key("2")?], key("city")?, key("van")?);
+//! let config = |[first, second, _]: &[String; 3]| {
+//!     let text = format!(
+//!         "version = 1
+//!         holder = [{{ address = '{first}', certificate = '0.crt' }}, {{ address = '{second}', certificate = '1.crt' }}]
+//!         dealer.certificate = '2.crt'
+//!         owner = [{{ name = 'city', certificate = 'city.crt' }}]
+//!         [[client]]
+//!         name = 'van'
+//!         certificate = 'van.crt'
+//!         may = {{ semirings = ['shortest'], hidden = true, requests = 10, per_seconds = 60 }}"
+//!     );
+//!     std::fs::write(path("hushpath.toml"), text).unwrap();
+//!     Config::read(path("hushpath.toml"))
+//! };
+//! let roads = ReadOptions::new().read_arcs([("Depot", "Mill", 4), ("Mill", "Quay", 7)])?;
+//! let plan = Plan::new(&roads, Rules::new(WeightFormat::up_to(60)))?;
+//!
+//! // Each server belongs on a machine of its own. Here they are threads, on free ports.
+//! let mut addresses = ["127.0.0.1:0"; 3].map(String::from);
+//! for (party, key) in servers.into_iter().enumerate() {
+//!     let options = ServerOptions::new().state(path(&format!("state{party}")));
+//!     let server = Server::new(config(&addresses)?, plan.clone(), key, options)?;
+//!     addresses[party] = server.address().map(|bound| bound.to_string()).unwrap_or_default();
+//!     std::thread::spawn(|| server.run());
+//! }
+//!
+//! Client::new(config(&addresses)?, plan.clone(), owner).submit(&roads)?;
+//! let from_depot = Question::new().sources([0]).hide_sources(true);
+//! Client::new(config(&addresses)?, plan, client).table(Problem::Shortest, &from_depot, |row| {
+//!     assert_eq!(row.answers, [0, 4, 11].map(Answer::Finite));
+//!     Ok::<_, Error>(())
+//! })?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod client;
+mod combine;
+mod config;
+mod coverage;
+mod engine;
+mod envelope;
+mod error;
+mod keys;
+mod plan;
+mod refusal;
+mod request;
+mod rules;
+mod server;
+mod wire;
+
+pub use client::{Client, Question, Receipt, Report, Row};
+pub use config::Config;
+pub use error::{Error, FileFault, WeightsFault};
+pub use hushpath_abb::link::tls::Identity;
+pub use hushpath_apc::Route;
+pub use keys::{KeyFiles, generate_key, read_key};
+pub use plan::Plan;
+pub use refusal::Refusal;
+pub use rules::{Combine, Rules};
+pub use server::{Server, ServerOptions};

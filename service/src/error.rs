@@ -1,0 +1,175 @@
+//! What can go wrong on this machine. No variant carries a secret.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use hushpath_abb::link::tls::IdentityError;
+use hushpath_abb::link::{LinkError, Role};
+use hushpath_semiring::Unfit;
+
+use crate::Refusal;
+
+/// A failure of a server, an owner or a client.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file cannot be used.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: FileFault,
+    },
+    /// A server would not do what was asked.
+    #[error("{by} refused: {refusal}")]
+    #[non_exhaustive]
+    Refused {
+        /// The server.
+        by: Role,
+        /// Its reason.
+        refusal: Refusal,
+    },
+    /// The request was not sent, since the servers would refuse it.
+    #[error(transparent)]
+    Request(#[from] Refusal),
+    /// A server cannot be reached.
+    #[error(transparent)]
+    Link(#[from] LinkError),
+    /// A submission was interrupted when both holders had it.
+    #[error("{0}; both holders keep this submission or neither does, so submit again")]
+    Undecided(#[source] Box<Error>),
+    /// A server sent what the protocol does not call for.
+    #[error("{0} sent a message that is out of step; check that all run the same version")]
+    OutOfStep(Role),
+    /// A server cannot listen.
+    #[error("cannot listen on {address}: {cause}; free the port, or give --listen")]
+    #[non_exhaustive]
+    Listen {
+        /// The address.
+        address: String,
+        /// The system's answer.
+        cause: io::Error,
+    },
+    /// The key is not a server's.
+    #[error("the configuration lists no server with this key's certificate; give a server's key")]
+    NotAServer,
+    /// A holder has nowhere to keep shares.
+    #[error("{0} keeps shares, and needs a folder for them; give --state")]
+    NoState(Role),
+    /// A server's thread ended, which only a defect can cause.
+    #[error("the server stopped after an internal error; start it again")]
+    Crashed,
+    /// The rules of a plan contradict each other.
+    #[error("{0}")]
+    Rules(&'static str),
+    /// The number format or the map does not fit a semiring.
+    #[error(transparent)]
+    Unfit(#[from] Unfit),
+    /// The map cannot be planned or solved.
+    #[error(transparent)]
+    Solver(hushpath_apc::Error),
+    /// An owner's graph does not fit the plan.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Weights {
+        /// The position of the arc at fault among the graph's, if it is one arc.
+        arc: Option<usize>,
+        /// How it differs.
+        cause: WeightsFault,
+    },
+    /// A key cannot be made.
+    #[error(transparent)]
+    Identity(#[from] IdentityError),
+    /// The black box failed.
+    #[error(transparent)]
+    BlackBox(hushpath_abb::Error),
+}
+
+/// What is wrong with a file.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum FileFault {
+    /// The system refused.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// It would be overwritten.
+    #[error("it exists already; choose another name, or remove it first")]
+    Exists,
+    /// A private key is not private.
+    #[error("other users can read this private key; run chmod 600 on it")]
+    Exposed,
+    /// It holds no key or certificate.
+    #[error("{0}; make one with hushpath keygen")]
+    Identity(#[from] IdentityError),
+    /// It is another kind of file.
+    #[error("it is not a {0} file; check the path")]
+    Kind(&'static str),
+    /// It is of a version that this program does not know.
+    #[error("it has format version {0}, which this program cannot read; upgrade hushpath")]
+    Version(u32),
+    /// Its checksum or its content is wrong.
+    #[error("it is damaged; replace it with a good copy")]
+    Damaged,
+    /// Another server uses the folder.
+    #[error("another server is using this folder; give each server its own")]
+    Locked,
+    /// A line of the configuration is wrong.
+    #[error("line {line}: {cause}")]
+    #[non_exhaustive]
+    Setting {
+        /// The line, from 1.
+        line: usize,
+        /// What is wrong with it.
+        cause: String,
+    },
+}
+
+/// How an owner's graph differs from the plan.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum WeightsFault {
+    /// It was read with other decimals or another direction than the plan's.
+    #[error(
+        "its direction or its decimals are not the plan's; give one record for each arc of the plan"
+    )]
+    Format,
+    /// It has an arc that the plan lacks.
+    #[error("the plan has no arc from '{0}' to '{1}'; remove it, or make a new plan")]
+    UnknownArc(String, String),
+    /// It has more or fewer parallel arcs than the plan, so they cannot be told apart.
+    #[error(
+        "the plan has {2} arc(s) from '{0}' to '{1}'; give exactly that many, in the plan's order, or none"
+    )]
+    Parallel(String, String, usize),
+    /// A weight does not fit the plan's format or one of its semirings.
+    #[error("the arc from '{0}' to '{1}' does not fit the plan: {2}")]
+    Weight(String, String, Unfit),
+}
+
+impl Error {
+    /// For `map_err`: blames the file at `path`.
+    pub(crate) fn at<C: Into<FileFault>>(path: &Path) -> impl Fn(C) -> Error {
+        move |cause| Error::File { path: path.to_owned(), cause: cause.into() }
+    }
+}
+
+impl From<hushpath_abb::Error> for Error {
+    fn from(error: hushpath_abb::Error) -> Self {
+        match error {
+            hushpath_abb::Error::Link(error) => Error::Link(error),
+            other => Error::BlackBox(other),
+        }
+    }
+}
+
+impl From<hushpath_apc::Error> for Error {
+    fn from(error: hushpath_apc::Error) -> Self {
+        match error {
+            hushpath_apc::Error::BlackBox(error) => error.into(),
+            hushpath_apc::Error::Unfit(unfit) => unfit.into(),
+            other => Error::Solver(other),
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! What is declared about the weights and what is served.
+
+use hushpath_abb::Network;
+use hushpath_apc::Topology;
+use hushpath_semiring::{Problem, Unfit, WeightFormat, WithSemiring, ring_bits};
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+use crate::envelope::Named;
+
+/// Keeps the common denominator of a mean within 20 bits.
+const MOST_OWNERS_OF_AN_ARC: u32 = 16;
+
+/// The public terms of a deployment, which its [`Plan`](crate::Plan) fixes.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[must_use]
+pub struct Rules {
+    maximum: u64,
+    decimals: u32,
+    closable: bool,
+    pub(crate) combine: Combine,
+    problems: Vec<Named<Problem>>,
+    pub(crate) routes: bool,
+    pub(crate) network: Named<Network>,
+}
+
+/// How the weights that several owners give one arc become one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Combine {
+    /// Each arc has one owner.
+    #[default]
+    Disjoint,
+    /// The sum over up to this many owners. Any of them can close the arc.
+    Sum(u32),
+    /// The exact mean over up to this many owners. Any of them can close the arc.
+    Mean(u32),
+    /// The least weight. The arc is closed only if all its owners close it.
+    Min,
+}
+
+impl Rules {
+    /// Shortest paths, with each owner's weights in `format`, and one owner for each arc.
+    pub fn new(format: WeightFormat) -> Self {
+        Rules {
+            maximum: format.maximum(),
+            decimals: format.decimals(),
+            closable: format.allows_closed_arcs(),
+            combine: Combine::Disjoint,
+            problems: vec![Named(Problem::Shortest)],
+            routes: false,
+            network: Named(Network::default()),
+        }
+    }
+
+    /// How owners may share arcs.
+    pub fn combine(self, combine: Combine) -> Self {
+        Rules { combine, ..self }
+    }
+
+    /// The semirings to serve. Each costs a factorisation, and the memory of a factor.
+    pub fn semirings(self, problems: impl IntoIterator<Item = Problem>) -> Self {
+        let problems: std::collections::BTreeSet<_> = problems.into_iter().collect();
+        Rules { problems: problems.into_iter().map(Named).collect(), ..self }
+    }
+
+    /// Whether to serve shortest routes.
+    pub fn routes(self, routes: bool) -> Self {
+        Rules { routes, ..self }
+    }
+
+    /// The link between the servers.
+    pub fn network(self, network: Network) -> Self {
+        Rules { network: Named(network), ..self }
+    }
+
+    pub(crate) fn problems(&self) -> impl Iterator<Item = Problem> {
+        self.problems.iter().map(|problem| problem.0)
+    }
+
+    pub(crate) fn serves(&self, problem: Problem) -> bool {
+        self.problems.contains(&Named(problem))
+    }
+
+    /// Owners share each weight, and for `reliable` its logarithm too.
+    pub(crate) fn words_per_arc(&self) -> usize {
+        1 + usize::from(self.serves(Problem::Reliable))
+    }
+
+    pub(crate) fn owner_format(&self) -> WeightFormat {
+        self.format(self.maximum)
+    }
+
+    /// The format of combined weights. For a mean, they count parts of a unit.
+    pub(crate) fn combined_format(&self) -> WeightFormat {
+        self.format(self.maximum.saturating_mul(self.combine.growth()))
+    }
+
+    /// What an owner shares for a closed arc: more than any combination of open ones.
+    pub(crate) fn closed_mark(&self) -> u64 {
+        self.combined_format().maximum().saturating_add(1)
+    }
+
+    /// The width that compares combined weights, even if every owner closes the arc.
+    pub(crate) fn combining_bits(&self) -> Result<u32, Unfit> {
+        ring_bits(u128::from(self.closed_mark()) * u128::from(self.combine.growth()))
+    }
+
+    /// Makes a semiring whose ring is safe for combined weights in any query on `map`.
+    pub(crate) fn with_semiring<W: WithSemiring>(
+        &self,
+        problem: Problem,
+        map: &Topology,
+        code: W,
+    ) -> Result<W::Output, Error> {
+        Ok(problem.with_semiring(
+            self.combined_format(),
+            map.extent().with_hidden_starts(),
+            code,
+        )?)
+    }
+
+    pub(crate) fn answer_decimals(&self) -> u32 {
+        self.decimals + self.combine.extra_decimals()
+    }
+
+    /// A computed weight in units of the [answer's decimals](Self::answer_decimals), halves up.
+    pub(crate) fn answer_units(&self, computed: u64) -> Option<u64> {
+        let parts = u128::from(self.combine.denominator());
+        let scaled = u128::from(computed) * 10u128.pow(self.combine.extra_decimals());
+        ((scaled + parts / 2) / parts).try_into().ok()
+    }
+
+    pub(crate) fn check(&self, vertex_count: usize) -> Result<(), Error> {
+        let rule = |holds: bool, broken| holds.then_some(()).ok_or(Error::Rules(broken));
+        rule(
+            self.combine == Combine::Min
+                || (1..=MOST_OWNERS_OF_AN_ARC).contains(&self.combine.most_owners()),
+            "a sum or a mean is over 1 to 16 owners; give --owners in that range",
+        )?;
+        rule(self.routes || !self.problems.is_empty(), "the plan serves nothing; give a semiring")?;
+        rule(self.decimals <= 18, "there are over 18 decimals; keep fewer")?;
+        rule(
+            !self.serves(Problem::Reliable) || self.combine == Combine::Disjoint,
+            "owners share logarithms for reliable, and those cannot be combined; leave out --combine or that semiring",
+        )?;
+        self.combining_bits()?;
+        let longest = self.combined_format().maximum().saturating_mul(vertex_count as u64);
+        rule(
+            self.answer_units(longest).is_some(),
+            "a sum of means may not fit 64 bits; lower the maximum weight or keep fewer decimals",
+        )
+    }
+
+    fn format(&self, maximum: u64) -> WeightFormat {
+        WeightFormat::up_to(maximum).with_decimals(self.decimals).with_closed_arcs(self.closable)
+    }
+}
+
+impl Combine {
+    pub(crate) fn most_owners(self) -> u32 {
+        match self {
+            Combine::Disjoint => 1,
+            Combine::Sum(owners) | Combine::Mean(owners) => owners,
+            Combine::Min => u32::MAX,
+        }
+    }
+
+    /// A mean is kept in parts of a unit that any number of owners divides.
+    pub(crate) fn denominator(self) -> u64 {
+        let Combine::Mean(most) = self else { return 1 };
+        (2..=u64::from(most)).fold(1, |multiple, owners| {
+            (1..=owners).map(|k| k * multiple).find(|next| next % owners == 0).unwrap_or(multiple)
+        })
+    }
+
+    /// How many times an owner's maximum a combined weight can be.
+    fn growth(self) -> u64 {
+        if let Combine::Sum(owners) = self { owners.into() } else { self.denominator() }
+    }
+
+    fn extra_decimals(self) -> u32 {
+        match self.denominator() {
+            1 => 0,
+            2 => 1,
+            _ => 3,
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! What a client has used of its allowance. It is on disk before any answer is made.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+
+use super::watch::lock;
+use crate::config::Permissions;
+use crate::envelope::Stored;
+use crate::{Error, Refusal};
+
+/// Requests are counted together by this part of the period, which keeps the file small.
+const BUCKETS: u64 = 64;
+
+pub(super) struct Ledger {
+    path: PathBuf,
+    party: u8,
+    /// `None` if the file cannot be read: forgetting it would hand out a new allowance.
+    usage: Mutex<Option<Usage>>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Usage(Vec<Bucket>);
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Bucket {
+    /// In milliseconds since 1970. No request in the bucket is later.
+    end: u64,
+    requests: u64,
+    values: u64,
+}
+
+/// One request's part of the allowance. It is given back when dropped, unless it is spent.
+pub(super) struct Charge {
+    ledger: Arc<Ledger>,
+    end: u64,
+    values: u64,
+    spent: AtomicBool,
+}
+
+impl Stored for Usage {
+    const KIND: &'static str = "usage";
+    const VERSION: u32 = 1;
+}
+
+impl Ledger {
+    pub(super) fn open(folder: &Path, party: u8, client: &str) -> Ledger {
+        let path = folder.join(format!("{client}.usage"));
+        let usage = if path.exists() { Usage::read(&path) } else { Ok(Usage::default()) };
+        let usage = usage.inspect_err(|error: &Error| {
+            tracing::error!(
+                "{error}; client '{client}' is refused until it is replaced or removed"
+            );
+        });
+        Ledger { path, party, usage: Mutex::new(usage.ok()) }
+    }
+
+    pub(super) fn charge(
+        self: &Arc<Self>,
+        may: &Permissions,
+        values: u64,
+    ) -> Result<Charge, Refusal> {
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        let end = self.change(|usage| usage.add(may, values, now.as_millis() as u64))?;
+        Ok(Charge { ledger: Arc::clone(self), end, values, spent: AtomicBool::new(false) })
+    }
+
+    fn change<R>(
+        &self,
+        change: impl FnOnce(&mut Usage) -> Result<R, Refusal>,
+    ) -> Result<R, Refusal> {
+        let mut current = lock(&self.usage);
+        let mut usage = current.clone().ok_or(Refusal::Storage(self.party))?;
+        let result = change(&mut usage)?;
+        usage.write(&self.path).map_err(|error| {
+            tracing::error!("{error}");
+            Refusal::Storage(self.party)
+        })?;
+        *current = Some(usage);
+        Ok(result)
+    }
+}
+
+impl Usage {
+    /// Counts a request, if no stretch of the period's length then holds more than is allowed.
+    fn add(&mut self, may: &Permissions, values: u64, now: u64) -> Result<u64, Refusal> {
+        let period = may.per_seconds.get().saturating_mul(1000);
+        self.0.retain(|bucket| bucket.end.saturating_add(period) > now);
+        let (mut all_requests, mut all_values) = (1u64, values);
+        for bucket in self.0.iter().rev() {
+            all_requests = all_requests.saturating_add(bucket.requests);
+            all_values = all_values.saturating_add(bucket.values);
+            if all_requests > may.requests || may.values.is_some_and(|most| all_values > most) {
+                return Err(Refusal::Allowance(
+                    (bucket.end.saturating_add(period) - now).div_ceil(1000),
+                ));
+            }
+        }
+        if let Some(last) = self.0.last_mut().filter(|last| last.end >= now) {
+            (last.requests, last.values) = (last.requests + 1, last.values.saturating_add(values));
+            return Ok(last.end);
+        }
+        let end = now + period / BUCKETS;
+        self.0.push(Bucket { end, requests: 1, values });
+        Ok(end)
+    }
+}
+
+impl Charge {
+    pub(super) fn spend(&self) {
+        self.spent.store(true, Ordering::SeqCst);
+    }
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        let refund = |usage: &mut Usage| {
+            for bucket in usage.0.iter_mut().filter(|bucket| bucket.end == self.end) {
+                bucket.requests = bucket.requests.saturating_sub(1);
+                bucket.values = bucket.values.saturating_sub(self.values);
+            }
+            Ok(())
+        };
+        if !self.spent.load(Ordering::SeqCst) {
+            self.ledger.change(refund).ok();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn may(text: &str) -> Permissions {
+        toml::from_str(text).unwrap()
+    }
+
+    #[test]
+    fn version_1_opens() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1/van.usage");
+        let usage = Usage::read(path.as_ref()).unwrap();
+        assert!(matches!(usage.0[..], [Bucket { end: 5000, requests: 2, values: 9 }]));
+    }
+
+    #[test]
+    fn no_period_holds_more_than_the_allowance() {
+        let (may, mut usage) =
+            (may("requests = 5\nvalues = 12\nper_seconds = 10"), Usage::default());
+        let asked = (0..2000).map(|step| (step * 37, 1 + step % 4));
+        let granted: Vec<_> =
+            asked.filter(|&(now, values)| usage.add(&may, values, now).is_ok()).collect();
+        assert!(granted.len() >= 30 && usage.0.len() as u64 <= BUCKETS + 2);
+        for &(start, _) in &granted {
+            let period = || granted.iter().filter(|(now, _)| (start..start + 10_000).contains(now));
+            assert!(period().count() <= 5 && period().map(|(_, values)| values).sum::<u64>() <= 12);
+        }
+    }
+
+    #[test]
+    fn only_what_is_spent_counts_and_it_outlasts_a_restart() {
+        let (folder, may) = (tempfile::tempdir().unwrap(), may("requests = 1\nper_seconds = 3600"));
+        let open = || Arc::new(Ledger::open(folder.path(), 0, "van"));
+        drop(open().charge(&may, 1).unwrap());
+        open().charge(&may, 1).unwrap().spend();
+        assert!(matches!(open().charge(&may, 1), Err(Refusal::Allowance(3500..))));
+        std::fs::write(folder.path().join("van.usage"), "hushpath usage\n").unwrap();
+        assert!(matches!(open().charge(&may, 1), Err(Refusal::Storage(0))));
+    }
+}
