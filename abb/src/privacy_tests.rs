@@ -201,10 +201,11 @@ fn view_is_uniform(
 ) -> bool {
     let (me, peer) = (Role::ALL[observer], Role::ALL[1 - observer]);
     let (heard, said) = (messages(transcript, peer, me), messages(transcript, me, peer));
-    let mut view = match operation {
-        Operation::Permute => heard.clone(),
-        _ => heard.iter().zip(&said).map(|(heard, said)| xor(heard, said)).collect(),
-    };
+    let dealt = messages(transcript, Role::Dealer, me);
+    // A permutation opens nothing: what is heard meets the dealer's correction instead.
+    let partners = if let Operation::Permute = operation { &dealt } else { &said };
+    let mut view: Vec<_> =
+        heard.iter().zip(partners).map(|(heard, partner)| xor(heard, partner)).collect();
     // The masked sign must also be independent of the top bit of the masked test.
     if let Some(bits) = operation.test_bits(settings) {
         let top = if settings.bits <= 32 { top_bits::<u32> } else { top_bits::<u64> };
@@ -212,7 +213,10 @@ fn view_is_uniform(
             |rounds: &[Vec<u8>]| xor(&top(&rounds[0], bits as usize), &rounds[rounds.len() - 1]);
         view.extend(view.chunks(view.len() / REPEATS).map(borrow).collect::<Vec<_>>());
     }
-    view.extend(messages(transcript, Role::Dealer, me));
+    if let Operation::Permute = operation {
+        view.extend(heard.clone());
+    }
+    view.extend(dealt);
     let differs = |(nth, a): (usize, &Vec<u8>)| {
         let alike = view[..nth].iter().rev().filter(|b| a.len() == b.len());
         alike.take(40).all(|b| looks_uniform(&xor(a, b)))
