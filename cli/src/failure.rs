@@ -43,6 +43,12 @@ pub enum Failure {
     Write { target: String, cause: io::Error },
     #[error("{flag} would overwrite {file}, which this command also uses; choose another file")]
     Overwrite { flag: &'static str, file: String },
+    #[error("--output would overwrite {file}, which is not a plan; choose another file")]
+    NotAPlan { file: String },
+    #[error("{place}: {cause}")]
+    Submission { place: String, cause: hushpath_service::WeightsFault },
+    #[error(transparent)]
+    Service(#[from] hushpath_service::Error),
     #[error(transparent)]
     Apc(#[from] hushpath_apc::Error),
     #[error(transparent)]

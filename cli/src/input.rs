@@ -105,7 +105,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Graph, Failure> {
     Ok(graph)
 }
 
-fn name(path: &Path) -> String {
+pub fn name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
 }
 

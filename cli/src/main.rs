@@ -4,6 +4,7 @@
 //! hushpath solve cli/examples/harbour.csv --source Depot
 //! ```
 
+mod deploy;
 mod failure;
 mod input;
 mod local;
@@ -36,6 +37,8 @@ enum Command {
     Matrix(local::Matrix),
     /// A minimum spanning forest, with all three parties on this machine
     Forest(local::Forest),
+    #[command(flatten)]
+    Deploy(deploy::Command),
 }
 
 fn main() -> ExitCode {
@@ -45,6 +48,7 @@ fn main() -> ExitCode {
         Command::Route(route) => route.run(),
         Command::Matrix(matrix) => matrix.run(),
         Command::Forest(forest) => forest.run(),
+        Command::Deploy(command) => command.run(),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -12,6 +12,7 @@ use crate::input::{GraphFile, Input};
 use crate::output::Output;
 use crate::progress::spin;
 use engine::{Engine, Protocol};
+pub use method::problem_parser;
 use method::{Method, Question};
 
 /// The flags that all of these commands have.

@@ -1,0 +1,106 @@
+//! `hushpath plan`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use hushpath_abb::Network;
+use hushpath_formats::Decimal;
+use hushpath_semiring::{Problem, WeightFormat};
+use hushpath_service::{Combine, Error, FileFault, Plan, Rules};
+
+use crate::failure::Failure;
+use crate::input::{self, Layout};
+use crate::local::problem_parser;
+use crate::progress::{say, spin};
+
+#[derive(Args)]
+pub struct MakePlan {
+    /// The map's file, or - for standard input. Its weights are not read
+    #[arg(value_name = "GRAPH")]
+    path: PathBuf,
+    /// The plan file to write
+    #[arg(long, value_name = "FILE")]
+    output: PathBuf,
+    /// A semiring to serve; repeat for several
+    #[arg(long, default_value = "shortest", value_parser = problem_parser())]
+    semiring: Vec<Problem>,
+    /// Serve shortest routes too
+    #[arg(long)]
+    routes: bool,
+    /// How the weights of several owners of one arc combine [default: each arc has one owner]
+    #[arg(long, value_name = "RULE")]
+    combine: Option<Rule>,
+    /// The most owners of one arc, for a sum or a mean
+    #[arg(long, value_name = "N")]
+    owners: Option<u32>,
+    /// The link between the servers: hbll, hbhl, lbhl, or a one-way delay and a rate, as in
+    /// 25ms,200mbit
+    #[arg(long, value_name = "LINK", default_value_t)]
+    network: Network,
+    /// The decimals that weights keep
+    #[arg(long, value_name = "N", help_heading = "Public number format")]
+    decimals: u32,
+    /// The bound on every weight of one owner
+    #[arg(long, value_name = "W", help_heading = "Public number format")]
+    max_weight: Decimal,
+    /// Allow weights of inf
+    #[arg(long, help_heading = "Public number format")]
+    closed_roads: bool,
+    #[command(flatten)]
+    layout: Layout,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Rule {
+    Sum,
+    Mean,
+    Min,
+}
+
+impl MakePlan {
+    pub fn run(&self) -> Result<(), Failure> {
+        let rules = self.rules()?;
+        let is_other_file = |error| matches!(error, Error::File { cause: FileFault::Kind(_), .. });
+        if self.output.metadata().is_ok_and(|file| file.len() > 0)
+            && Plan::read(&self.output).is_err_and(is_other_file)
+        {
+            return Err(Failure::NotAPlan { file: self.output.display().to_string() });
+        }
+        let graph = input::read(&self.path, &self.layout.options().topology_only(true))?;
+        let plan = spin("planning", || Plan::new(&graph, rules))?;
+        plan.write(&self.output)?;
+        let (vertices, arcs) = (graph.vertex_count(), graph.arcs().len());
+        say(
+            "note",
+            format_args!(
+                "planned {vertices} vertices and {arcs} arcs; the plan's fingerprint is {}",
+                plan.fingerprint()
+            ),
+        );
+        Ok(())
+    }
+
+    fn rules(&self) -> Result<Rules, Failure> {
+        let combine = match (self.combine, self.owners) {
+            (None, None) => Combine::Disjoint,
+            (Some(Rule::Min), None) => Combine::Min,
+            (Some(Rule::Sum), Some(owners)) => Combine::Sum(owners),
+            (Some(Rule::Mean), Some(owners)) => Combine::Mean(owners),
+            _ => {
+                return Err(Failure::Usage(
+                    "give --owners with --combine sum or mean, and only then",
+                ));
+            }
+        };
+        let too_large =
+            Failure::Usage("the weights do not fit 64 bits; lower --max-weight or --decimals");
+        let format = WeightFormat::up_to(self.max_weight.to_units(self.decimals).ok_or(too_large)?);
+        let rules =
+            Rules::new(format.with_decimals(self.decimals).with_closed_arcs(self.closed_roads));
+        Ok(rules
+            .combine(combine)
+            .semirings(self.semiring.iter().copied())
+            .routes(self.routes)
+            .network(self.network))
+    }
+}
