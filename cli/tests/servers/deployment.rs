@@ -1,0 +1,278 @@
+//! Three server processes on loopback, in a folder of their own.
+
+use std::io::{BufRead, BufReader};
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Condvar, Mutex};
+use std::time::Duration;
+use std::{fs, thread};
+
+use hushpath_service::{Client, Config, Plan, generate_key, read_key};
+
+use crate::map::Map;
+use crate::relay::{OUTSIDE, Relays};
+
+/// Only a failing test waits this long.
+pub const PATIENCE: Duration = Duration::from_secs(120);
+/// A time-out that no test reaches, and that brings no heartbeat into a count of bytes.
+pub const LONG: u32 = 600;
+/// For tests that wait for a time-out.
+pub const SHORT: u32 = 3;
+pub const FORMAT: &str = "--max-weight 1000 --decimals 0";
+
+const MEMBERS: &str = r#"
+[dealer]
+certificate = "party2.crt"
+
+[[owner]]
+name = "north"
+certificate = "north.crt"
+
+[[owner]]
+name = "south"
+certificate = "south.crt"
+
+[[client]]
+name = "analyst"
+certificate = "analyst.crt"
+may.semirings = ["shortest", "hops", "reachable", "widest", "minimax", "reliable", "longest", "count"]
+may.routes = true
+may.hidden = true
+may.requests = 1000
+may.per_seconds = 3600
+
+[[client]]
+name = "van"
+certificate = "van.crt"
+may.semirings = ["shortest"]
+may.sources = ["1", "2"]
+may.values_per_request = 3
+may.requests = 3
+may.values = 5
+may.per_seconds = 3600
+"#;
+
+pub struct Deployment {
+    folder: tempfile::TempDir,
+    pub relays: Arc<Relays>,
+    /// Where owners and clients reach the holders.
+    pub addresses: [SocketAddr; 2],
+    servers: Mutex<[Option<Child>; 3]>,
+    logs: [Arc<(Mutex<String>, Condvar)>; 3],
+}
+
+impl Deployment {
+    /// Keys, a configuration for each caller, and a plan. No server runs yet.
+    pub fn prepare(topology: &str, plan_flags: &str, timeout: u32) -> Deployment {
+        let (folder, relays) = (tempfile::tempdir().unwrap(), Arc::<Relays>::default());
+        for name in ["party0", "party1", "party2", "north", "south", "analyst", "van", "stranger"] {
+            generate_key(folder.path().join(name)).unwrap();
+        }
+        let addresses = [0, 1, 2, OUTSIDE].map(|caller| {
+            let addresses = [0, 1].map(|holder| relays.open(caller, holder));
+            let holder = |i: usize| {
+                format!(
+                    "[[holder]]\naddress = \"{}\"\ncertificate = \"party{i}.crt\"\n",
+                    addresses[i]
+                )
+            };
+            let text = format!(
+                "version = 1\ntimeout_seconds = {timeout}\n{}{}{MEMBERS}",
+                holder(0),
+                holder(1)
+            );
+            fs::write(folder.path().join(format!("{caller}.toml")), text).unwrap();
+            addresses
+        });
+        let (servers, logs) = Default::default();
+        let deployment =
+            Deployment { folder, relays, addresses: addresses[OUTSIDE], servers, logs };
+        deployment.write("map.csv", topology);
+        deployment.run(&format!("plan map.csv --output map.plan {plan_flags}")).unwrap();
+        deployment
+    }
+
+    pub fn running(topology: &str, plan_flags: &str, timeout: u32) -> Deployment {
+        let deployment = Deployment::prepare(topology, plan_flags, timeout);
+        [2, 1, 0].into_iter().for_each(|party| deployment.start(party));
+        deployment.await_log(0, "connected for Requests");
+        deployment.await_log(0, "connected for Factors");
+        deployment
+    }
+
+    /// Running, with `map`'s weights in effect.
+    pub fn serving(map: &Map, timeout: u32) -> Deployment {
+        let deployment = Deployment::running(&map.csv(), FORMAT, timeout);
+        deployment.submit("north", &map.csv(), "--wait").unwrap();
+        deployment
+    }
+
+    pub fn start(&self, party: usize) {
+        self.start_with(party, "map.plan");
+    }
+
+    pub fn start_with(&self, party: usize, plan: &str) {
+        let holding = if party < 2 {
+            format!("--state state{party} --listen 127.0.0.1:0")
+        } else {
+            String::new()
+        };
+        let line =
+            format!("serve --config {party}.toml --plan {plan} --key party{party}.key {holding}");
+        let mut server = self.command(&line).stderr(Stdio::piped()).spawn().unwrap();
+        let (lines, log) =
+            (BufReader::new(server.stderr.take().unwrap()).lines(), Arc::clone(&self.logs[party]));
+        self.servers.lock().unwrap()[party] = Some(server);
+        let known = log.0.lock().unwrap().len();
+        thread::spawn(move || {
+            for line in lines.map_while(Result::ok) {
+                *log.0.lock().unwrap() += &(line + "\n");
+                log.1.notify_all();
+            }
+        });
+        if party < 2 {
+            let address = self.await_log_after(party, known, "listening on ");
+            self.relays.point(party, Some(address.parse().unwrap()));
+        }
+    }
+
+    pub fn kill(&self, party: usize) {
+        if party < 2 {
+            self.relays.point(party, None);
+        }
+        let mut server = self.servers.lock().unwrap()[party].take().unwrap();
+        assert!(server.try_wait().unwrap().is_none(), "party {party} had stopped by itself");
+        server.kill().unwrap();
+        server.wait().unwrap();
+    }
+
+    /// Restarts a party, and waits until the three are connected again.
+    pub fn restart(&self, party: usize, meanwhile: impl FnOnce()) {
+        self.kill(party);
+        meanwhile();
+        self.rejoin(|| self.start(party));
+    }
+
+    /// Waits until the servers have new sessions after `action`.
+    pub fn rejoin(&self, action: impl FnOnce()) {
+        let known = self.log(0).len();
+        action();
+        self.await_log_after(0, known, "connected for Requests");
+        self.await_log_after(0, known, "connected for Factors");
+    }
+
+    #[cfg(unix)]
+    pub fn signal(&self, party: usize, signal: &str) {
+        let id = self.servers.lock().unwrap()[party].as_ref().unwrap().id();
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -{signal} {id}")])
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+
+    pub fn log(&self, party: usize) -> String {
+        self.logs[party].0.lock().unwrap().clone()
+    }
+
+    pub fn await_log(&self, party: usize, words: &str) {
+        self.await_log_after(party, 0, words);
+    }
+
+    /// The rest of the first line with these words, after the `known` bytes of the log.
+    fn await_log_after(&self, party: usize, known: usize, words: &str) -> String {
+        let (log, changed) = &*self.logs[party];
+        let waited = changed
+            .wait_timeout_while(log.lock().unwrap(), PATIENCE, |log| !log[known..].contains(words));
+        let log = waited.unwrap().0.clone();
+        let rest =
+            log[known..].split_once(words).unwrap_or_else(|| panic!("no '{words}' in\n{log}")).1;
+        rest.lines().next().unwrap().to_owned()
+    }
+
+    /// Standard output if the command succeeds, and standard error if it is refused.
+    pub fn run(&self, line: &str) -> Result<String, String> {
+        let output = self.command(line).output().unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert!(
+            output.status.success()
+                || matches!(output.status.code(), Some(1 | 2)) && out.is_empty(),
+            "{err}"
+        );
+        if output.status.success() { Ok(out) } else { Err(err) }
+    }
+
+    pub fn call(&self, key: &str, line: &str) -> Result<String, String> {
+        self.run(&format!("{line} --config {OUTSIDE}.toml --plan map.plan --key {key}.key"))
+    }
+
+    pub fn submit(&self, owner: &str, csv: &str, flags: &str) -> Result<String, String> {
+        self.write(&format!("{owner}.csv"), csv);
+        self.call(owner, &format!("submit {owner}.csv {flags}"))
+    }
+
+    pub fn query(&self, flags: &str) -> Result<String, String> {
+        self.call("analyst", &format!("query {flags}"))
+    }
+
+    pub fn client(&self, key: &str) -> Client {
+        let config = Config::read(self.path(&format!("{OUTSIDE}.toml"))).unwrap();
+        let identity = read_key(self.path(&format!("{key}.key"))).unwrap();
+        Client::new(config, Plan::read(self.path("map.plan")).unwrap(), identity)
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        fs::write(self.path(name), text).unwrap();
+    }
+
+    pub fn edit(&self, name: &str, old: &str, new: &str) {
+        let text = fs::read_to_string(self.path(name)).unwrap();
+        assert!(text.contains(old));
+        self.write(name, &text.replace(old, new));
+    }
+
+    /// Where a holder keeps its manifest and shares.
+    pub fn store(&self, holder: usize) -> PathBuf {
+        self.path(&format!("state{holder}"))
+            .join(Plan::read(self.path("map.plan")).unwrap().fingerprint())
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_hushpath"));
+        command.args(line.split_whitespace()).current_dir(&self.folder).stdin(Stdio::null());
+        command
+    }
+}
+
+impl Drop for Deployment {
+    fn drop(&mut self) {
+        for server in self.servers.get_mut().into_iter().flatten().flatten() {
+            server.kill().ok();
+            server.wait().ok();
+        }
+        if thread::panicking() {
+            (0..3).for_each(|party| eprintln!("party {party}:\n{}", self.log(party)));
+        }
+    }
+}
+
+pub fn share_files(store: &std::path::Path) -> Vec<PathBuf> {
+    let files = fs::read_dir(store).unwrap().flatten().map(|file| file.path());
+    files.filter(|path| path.extension().is_some_and(|ending| ending == "shares")).collect()
+}
+
+#[track_caller]
+pub fn assert_refused(outcome: Result<String, String>, words: &str) {
+    assert!(
+        outcome.as_ref().is_err_and(|error| error.contains(words)),
+        "no '{words}' in {outcome:?}"
+    );
+}

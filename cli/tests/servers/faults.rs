@@ -1,0 +1,194 @@
+//! Parties that die, stall or lose their files.
+
+use std::fs;
+use std::thread::scope;
+use std::time::Duration;
+
+use crate::deployment::{Deployment, LONG, SHORT, assert_refused, share_files};
+use crate::map::Map;
+
+/// Runs `action` until the relays hold it, kills `party`, and restarts it once `action` has ended.
+fn kill_during(
+    servers: &Deployment,
+    party: usize,
+    action: impl FnOnce() -> Result<String, String> + Send,
+) -> Result<String, String> {
+    let outcome = scope(|scope| {
+        let action = scope.spawn(action);
+        servers.relays.await_hold();
+        servers.kill(party);
+        servers.relays.release(true);
+        action.join().unwrap()
+    });
+    servers.rejoin(|| servers.start(party));
+    outcome
+}
+
+#[test]
+fn a_kill_during_a_submission_leaves_it_on_both_holders_or_on_neither() {
+    let mut current = Map::grid(5, 5, 0);
+    let servers = Deployment::serving(&current, LONG);
+    for (seed, (party, decided)) in
+        (1..).zip([0, 1, 2].into_iter().flat_map(|p| [(p, true), (p, false)]))
+    {
+        let (offered, store) = (Map::grid(5, 5, seed), servers.store(0));
+        let (manifest, files) = (fs::read(store.join("manifest")).unwrap(), share_files(&store));
+        // The first holder has staged its shares, or has even decided, and the second has not heard.
+        servers.relays.hold_when(move |_| match decided {
+            true => fs::read(store.join("manifest")).unwrap() != manifest,
+            false => share_files(&store).iter().any(|file| !files.contains(file)),
+        });
+        let error = kill_during(&servers, party, || servers.submit("north", &offered.csv(), ""));
+        assert_refused(error.clone(), &format!("party {party} "));
+        assert_refused(error, "both holders keep this submission or neither does");
+        if decided {
+            current = offered;
+        }
+        assert_eq!(
+            servers.query("--source 7 --fresh").unwrap(),
+            current.table(7),
+            "{party} {decided}"
+        );
+    }
+}
+
+#[test]
+fn a_kill_during_a_factorisation_loses_no_submission() {
+    let servers = Deployment::serving(&Map::grid(20, 20, 0), LONG);
+    for party in 0..3 {
+        let map = Map::grid(20, 20, 1 + party as u64);
+        servers.relays.hold_when(|bytes| bytes > 50_000);
+        servers.submit("north", &map.csv(), "").unwrap();
+        servers.relays.await_hold();
+        servers.restart(party, || servers.relays.release(true));
+        assert_eq!(servers.query("--source 7 --fresh").unwrap(), map.table(7));
+    }
+}
+
+#[test]
+fn a_kill_during_a_query_names_the_party_and_service_resumes() {
+    let map = Map::grid(20, 20, 0);
+    let servers = Deployment::serving(&map, LONG);
+    for party in 0..3 {
+        servers.relays.hold_when(|bytes| bytes > 10_000);
+        let outcome = kill_during(&servers, party, || servers.query("--source 7 --hide-source"));
+        assert_refused(
+            outcome,
+            [
+                "party 0 (a holder) closed",
+                "party 1 (a holder) is down",
+                "party 2 (the dealer) is down",
+            ][party],
+        );
+        assert_eq!(servers.query("--source 7 --hide-source").unwrap(), map.table(7));
+    }
+}
+
+#[test]
+fn a_party_that_is_down_is_named() {
+    let map = Map::grid(3, 3, 0);
+    let servers = Deployment::serving(&map, SHORT);
+    for (party, words) in
+        ["party 0 (a holder)", "party 1 (a holder)", "party 2 (the dealer) is down"]
+            .iter()
+            .enumerate()
+    {
+        servers.restart(party, || assert_refused(servers.query("--source 1"), words));
+        assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_party_that_stalls_during_a_query_is_named() {
+    let stall = |party: usize| {
+        let map = Map::grid(20, 20, 0);
+        let servers = Deployment::serving(&map, SHORT);
+        servers.relays.hold_when(|bytes| bytes > 10_000);
+        let outcome = scope(|scope| {
+            let query = scope.spawn(|| servers.query("--source 7 --hide-source"));
+            servers.relays.await_hold();
+            servers.signal(party, "STOP");
+            query.join().unwrap()
+        });
+        let stalled = format!(
+            "party 0 (a holder) did not respond within {:?}",
+            Duration::from_secs(SHORT.into())
+        );
+        assert_refused(outcome, [&stalled, "party 1 (a holder)", "party 2 (the dealer)"][party]);
+        servers.relays.release(true);
+        servers.signal(party, "CONT");
+        // The sessions that timed out meanwhile may end only now.
+        let answer = (0..3).find_map(|_| servers.query("--source 7").ok());
+        assert_eq!(answer, Some(map.table(7)));
+    };
+    scope(|scope| drop([0, 1, 2].map(|party| scope.spawn(move || stall(party)))));
+}
+
+#[test]
+fn damaged_shares_are_refused_until_the_owner_submits_again() {
+    let map = Map::grid(4, 4, 0);
+    let servers = Deployment::serving(&map, LONG);
+    for holder in 0..2 {
+        servers.restart(holder, || {
+            let file = share_files(&servers.store(holder)).remove(0);
+            let mut bytes = fs::read(&file).unwrap();
+            bytes[200] ^= 1;
+            fs::write(file, bytes).unwrap();
+        });
+        assert_refused(
+            servers.query("--source 1"),
+            &format!("party {holder}'s shares from owner 'north' are damaged"),
+        );
+        servers.submit("north", &map.csv(), "").unwrap();
+        assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+    }
+}
+
+#[test]
+fn a_damaged_manifest_is_mended_from_the_other_holder() {
+    let map = Map::grid(4, 4, 0);
+    let servers = Deployment::serving(&map, LONG);
+    for holder in 0..2 {
+        servers.restart(holder, || fs::write(servers.store(holder).join("manifest"), "").unwrap());
+        assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+    }
+}
+
+#[test]
+fn a_server_with_another_plan_is_turned_away() {
+    let map = Map::grid(3, 3, 0);
+    let servers = Deployment::serving(&map, SHORT);
+    servers.run("plan map.csv --output other.plan --max-weight 999 --decimals 0").unwrap();
+    servers.kill(2);
+    servers.start_with(2, "other.plan");
+    [0, 2].into_iter().for_each(|party| servers.await_log(party, "the plans differ"));
+    assert_refused(
+        servers.query("--source 1"),
+        "party 2 (the dealer) was turned away, as the plans differ",
+    );
+    servers.restart(2, || ());
+    assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+}
+
+#[test]
+fn a_certificate_is_replaced_by_restarting_with_a_new_configuration() {
+    let map = Map::grid(3, 3, 0);
+    let servers = Deployment::serving(&map, LONG);
+    servers.kill(1);
+    for ending in ["key", "crt"] {
+        fs::rename(
+            servers.path(&format!("party1.{ending}")),
+            servers.path(&format!("old.{ending}")),
+        )
+        .unwrap();
+    }
+    servers.run("keygen party1").unwrap();
+    servers.start(1);
+    servers.await_log(1, "does not list the certificate");
+    servers.kill(2);
+    servers.restart(0, || servers.start(2));
+    assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+    servers.edit("3.toml", "party1.crt", "old.crt");
+    assert_refused(servers.query("--source 1"), "its certificate is not one that is listed here");
+}

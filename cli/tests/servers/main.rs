@@ -1,0 +1,9 @@
+//! The deployment, with real processes on loopback.
+
+mod deployment;
+mod faults;
+mod flow;
+mod map;
+mod refusals;
+mod relay;
+mod traffic;

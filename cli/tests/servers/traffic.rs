@@ -1,0 +1,69 @@
+//! What an observer of the sockets and the logs sees.
+
+use hushpath_semiring::Problem;
+use hushpath_service::{Error, Question};
+
+use crate::deployment::{Deployment, FORMAT, LONG};
+use crate::map::Map;
+
+#[test]
+fn traffic_and_logs_are_the_same_for_every_hidden_source() {
+    let map = Map::grid(4, 5, 0);
+    let servers = Deployment::running(&map.csv(), &format!("{FORMAT} --routes"), LONG);
+    servers.submit("north", &map.csv(), "--wait").unwrap();
+    let client = servers.client("analyst");
+    // Each is asked twice, as the holders take turns at being sent the dealer's corrections.
+    let observe = |source: u32| {
+        let question = Question::new().sources([source]).hide_sources(true);
+        let mut seen = Vec::new();
+        let bytes = servers.relays.count(|| {
+            for _ in 0..2 {
+                let table =
+                    client.table(Problem::Shortest, &question, |_| Ok::<_, Error>(())).unwrap();
+                seen.push((table.stats.rounds, table.stats.messages_sent));
+            }
+            for _ in 0..2 {
+                let route = client
+                    .route(&question.clone().targets([source * 7 % 20]).hide_targets(true))
+                    .unwrap()
+                    .1;
+                seen.push((route.stats.rounds, route.stats.messages_sent));
+            }
+        });
+        // A handshake's random parts are of fixed length, so callers' bytes count too.
+        (bytes, seen)
+    };
+    observe(0);
+    let first = observe(0);
+    (1..20).for_each(|source| assert_eq!(observe(source), first, "source {source}"));
+
+    let log = servers.log(1);
+    let asked = log.lines().filter_map(|line| line.split_once("asks for").map(|(_, rest)| rest));
+    assert_eq!(asked.collect::<std::collections::BTreeSet<_>>().len(), 2, "{log}");
+}
+
+#[test]
+fn the_statistics_agree_with_the_sockets() {
+    let servers = Deployment::serving(&Map::grid(30, 30, 0), LONG);
+    let (client, mut report) = (servers.client("analyst"), None);
+    let bytes = servers.relays.count(|| {
+        let question = Question::new().sources(0..8).hide_sources(true);
+        report = client.table(Problem::Shortest, &question, |_| Ok::<_, Error>(())).ok();
+    });
+    let stats = report.unwrap().stats;
+    for (party, sent) in bytes[..3].iter().enumerate() {
+        let (counted, carried) = (stats.bytes_sent[party], sent[..3].iter().sum::<u64>());
+        // TLS adds 22 bytes to each record of up to 16 KB, and the orders for the job are short.
+        let overhead = 22 * (stats.messages_sent[party] + counted / 16_384) + 200;
+        assert!(
+            counted > 10 * overhead && (counted..=counted + overhead).contains(&carried),
+            "{counted} {carried}"
+        );
+    }
+
+    servers.query("--source 1 --stats stats.json").unwrap();
+    let json = std::fs::read_to_string(servers.path("stats.json")).unwrap();
+    for key in ["comparisons", "rounds", "bytes_sent", "plan_seconds", "secure_seconds"] {
+        assert!(json.contains(&format!("\"{key}\"")), "{json}");
+    }
+}
