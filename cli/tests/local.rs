@@ -1,0 +1,158 @@
+//! The commands that run on one machine, as a user runs them.
+
+use std::fs;
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const HARBOUR: &str = include_str!("../examples/harbour.csv");
+const FROM_DEPOT: &str = "vertex,distance\nDepot,0\nMarket,4.5\nMill,6.5\nStation,10.5\nBridge,10\n\
+                          Hospital,18.5\nQuay,15.5\nFerry,16.5\nLighthouse,inf\n";
+
+/// A folder with one graph file, called `map`.
+struct Desk(TempDir);
+
+impl Desk {
+    fn with(graph: &str) -> Desk {
+        let desk = Desk(TempDir::new().unwrap());
+        fs::write(desk.0.path().join("map"), graph).unwrap();
+        desk
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_hushpath"));
+        command.args(line.split(' ')).current_dir(self.0.path());
+        command
+    }
+
+    fn prints(&self, line: &str) -> String {
+        let done = self.command(line).output().unwrap();
+        assert!(done.status.success(), "{line}: {}", String::from_utf8_lossy(&done.stderr));
+        String::from_utf8(done.stdout).unwrap()
+    }
+
+    fn refusal(&self, line: &str, code: i32) -> String {
+        let done = self.command(line).output().unwrap();
+        assert_eq!((done.status.code(), &done.stdout[..]), (Some(code), &[][..]), "{line}");
+        String::from_utf8(done.stderr).unwrap()
+    }
+
+    fn file(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+}
+
+#[test]
+fn every_algorithm_solves_the_example_at_the_cost_foretold() {
+    let desk = Desk::with(HARBOUR);
+    for algorithm in ["apc", "apc-recursive", "bellman-ford", "bellman-ford-v1", "bellman-ford-v2"]
+    {
+        let flags = format!("map --source Depot --algorithm {algorithm} --network 200us,50mbit");
+        assert_eq!(desk.prints(&format!("solve {flags} --stats stats")), FROM_DEPOT);
+        let [run, count] = [desk.file("stats"), desk.prints(&format!("cost {flags}"))]
+            .map(|json| serde_json::from_str::<Value>(&json).unwrap());
+        for key in ["comparisons", "rounds", "bytes_sent"] {
+            assert!(!run[key].is_null() && run[key] == count[key], "{algorithm}: {key}");
+        }
+        assert!(run["secure_seconds"].is_f64() && count["estimated_seconds"].is_f64());
+    }
+}
+
+#[test]
+fn each_semiring_prints_its_own_values() {
+    let desk = Desk::with("from,to,weight\na,b,0.5\nb,c,0.25\na,c,0.75\nc,d,inf\n");
+    for (semiring, values) in [
+        ("shortest", "0 0.5 0.75 inf"),
+        ("hops", "0 1 1 inf"),
+        ("reachable", "1 1 1 0"),
+        ("widest", "inf 0.5 0.75 0"),
+        ("minimax", "0 0.5 0.5 inf"),
+        ("reliable", "1 0.5 0.75 0"),
+        ("longest", "0 0.5 0.75 -inf"),
+        ("count", "1 1 2 0"),
+    ] {
+        let table = desk.prints(&format!("solve map --source a --semiring {semiring}"));
+        assert_eq!(
+            table.lines().skip(1).map(|row| &row[2..]).collect::<Vec<_>>().join(" "),
+            values
+        );
+    }
+}
+
+#[test]
+fn routes_tables_and_forests() {
+    let desk = Desk::with(HARBOUR);
+    assert_eq!(
+        desk.prints("route map --source Depot --target Bridge"),
+        "vertex,route_length\nDepot,10\nMarket,10\nMill,10\nBridge,10\n"
+    );
+    assert_eq!(
+        desk.prints("route map --source Depot --target Lighthouse"),
+        "vertex,route_length\n"
+    );
+    assert_eq!(
+        desk.prints("matrix map --source Quay --source Mill --target Ferry --target Mill"),
+        "source,target,distance\nQuay,Ferry,1\nQuay,Mill,9.5\nMill,Ferry,10\nMill,Mill,0\n"
+    );
+    assert_eq!(
+        Desk::with("1 2 5\n2 3 1\n1 3 2\n3 4 inf\n").prints("forest map --undirected"),
+        "source,target\n2,3\n1,3\n"
+    );
+    assert_eq!(
+        desk.prints(
+            "solve map --source Depot --target Bridge --algorithm bellman-ford --max-hops 2"
+        ),
+        "vertex,distance\nBridge,10.5\n"
+    );
+}
+
+#[test]
+fn standard_input_goes_to_a_json_file() {
+    let desk = Desk::with("");
+    let mut child = desk
+        .command("solve - --source =A1 --output out.json")
+        .stdin(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    child.stdin.take().unwrap().write_all(b"u,v,weight\n=A1,x,2.5\n").unwrap();
+    assert!(child.wait().unwrap().success());
+    let rows: Value = serde_json::from_str(&desk.file("out.json")).unwrap();
+    assert_eq!(
+        rows,
+        serde_json::json!([{"vertex": "=A1", "distance": 0}, {"vertex": "x", "distance": 2.5}])
+    );
+}
+
+#[test]
+fn refusals_name_the_place_the_cause_and_the_way_out() {
+    let desk = Desk::with("c a comment\np sp 3 3\na 1 2 4\na 2 3 0\na 3 1 2\n");
+    fs::write(desk.0.path().join("old"), "kept").unwrap();
+    let refusals = [
+        ("solve missing --source 1", 1),
+        ("solve map --source 9", 1),
+        ("solve map --source 1 --max-weight 3", 1),
+        ("solve map --source 1 --max-weight 9e18", 1),
+        ("solve map --source 1 --semiring count", 1),
+        ("matrix map --semiring reliable --output old", 1),
+        ("matrix map --semiring longest", 1),
+        ("solve map --source 1 --max-comparisons 1", 1),
+        ("cost map --source 1 --max-comparisons 1 --algorithm bellman-ford", 1),
+        ("forest map", 1),
+        ("solve map --source 1 --output map", 1),
+        ("solve map --source 1 --stats nowhere/stats", 1),
+        ("solve map --source 1 --max-hops 2", 2),
+        ("solve map --source 1 --network fast", 2),
+    ];
+    insta::assert_snapshot!(
+        refusals.map(|(line, code)| format!("$ {line}\n{}", desk.refusal(line, code))).concat()
+    );
+    assert_eq!(desk.file("old"), "kept");
+}
+
+#[test]
+fn help() {
+    insta::assert_snapshot!(Desk::with("").prints("solve --help"));
+}
