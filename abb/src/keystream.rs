@@ -3,17 +3,15 @@
 use std::sync::Arc;
 
 use aes::Aes128;
-use aes::cipher::{Array, BlockCipherEncrypt, KeyInit};
+use aes::cipher::{Array, InnerIvInit, KeyInit, StreamCipherCore};
 use bytemuck::Pod;
+use ctr::{CtrCore, flavors::Ctr64LE};
 use zeroize::Zeroizing;
 
 use crate::Error;
 
 pub(crate) const KEY_BYTES: usize = 16;
 pub(crate) type KeyBytes = Zeroizing<[u8; KEY_BYTES]>;
-
-/// Counters are written and encrypted a piece at a time, while the piece is in the nearest cache.
-const PIECE_BLOCKS: usize = 256;
 
 /// A key, and the number of streams taken from it.
 ///
@@ -71,7 +69,7 @@ impl Stream {
     pub(crate) fn fill<T: Pod>(&mut self, out: &mut [T]) {
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(out);
         let (blocks, tail) = bytes.as_chunks_mut::<16>();
-        blocks.chunks_mut(PIECE_BLOCKS).for_each(|piece| self.fill_blocks(piece));
+        self.fill_blocks(blocks);
         if !tail.is_empty() {
             let mut last = [[0; 16]];
             self.fill_blocks(&mut last);
@@ -103,12 +101,10 @@ impl Stream {
     }
 
     fn fill_blocks(&mut self, blocks: &mut [[u8; 16]]) {
-        let (number, first) = (self.number.to_le_bytes(), self.blocks);
-        for (i, block) in blocks.iter_mut().enumerate() {
-            *block = bytemuck::cast([(first + i as u64).to_le_bytes(), number]);
-        }
+        let start = (u128::from(self.number) << 64 | u128::from(self.blocks)).to_le_bytes();
         self.blocks += blocks.len() as u64;
-        self.cipher.encrypt_blocks(Array::cast_slice_from_core_mut(blocks));
+        CtrCore::<_, Ctr64LE>::inner_iv_init(&*self.cipher, &start.into())
+            .write_keystream_blocks(Array::cast_slice_from_core_mut(blocks));
     }
 }
 
