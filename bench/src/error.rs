@@ -15,6 +15,9 @@ pub enum Error {
         /// The first vertex whose distance differs.
         vertex: usize,
     },
+    /// Secure minima disagree with the clear ones.
+    #[error("the minima are wrong; this is a bug, so report it")]
+    WrongMinima,
     /// A simple graph cannot have that many edges.
     #[error("{vertices} vertices cannot be joined by {edges} different edges; ask for fewer")]
     #[non_exhaustive]

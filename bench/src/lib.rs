@@ -16,7 +16,9 @@
 mod algorithm;
 mod error;
 mod instance;
+mod mins;
 
 pub use algorithm::Algorithm;
 pub use error::Error;
 pub use instance::Instance;
+pub use mins::Mins;

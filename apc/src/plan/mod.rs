@@ -14,6 +14,7 @@ use hushpath_sparse::Topology;
 
 pub(crate) use layout::{Front, Layout};
 pub use options::PlanOptions;
+pub(crate) use ordering::adjacency;
 
 use crate::Error;
 use crate::program::{Program, Slot};

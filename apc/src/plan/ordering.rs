@@ -15,7 +15,7 @@ const HOPELESS: u64 = 5;
 /// For each level of the elimination tree: a layer to factorise, and most of one to solve.
 const ROUNDS_PER_LEVEL: f64 = 6.0;
 
-pub(super) fn adjacency(map: &Topology) -> Result<Adjacency, Error> {
+pub(crate) fn adjacency(map: &Topology) -> Result<Adjacency, Error> {
     Ok(Adjacency::new(map.node_count(), map.links().iter().map(|link| (link.tail, link.head)))?)
 }
 

@@ -25,6 +25,7 @@ use hushpath_separator::{Adjacency, Fill, Grid, Order, SeparatorTree};
 use hushpath_sparse::{Topology, Triplets};
 
 use crate::Error;
+use crate::plan::adjacency;
 use paths::Algebra;
 
 /// A map and its separator tree. All of it is public.
@@ -178,9 +179,4 @@ impl<const N: usize, S: Semiring<N>> Job for Solve<'_, N, S> {
         let values = self.plan.solve(abb, self.semiring, weights, self.sources, self.targets)?;
         Ok(outbox.deliver(abb, values.as_flattened())?)
     }
-}
-
-fn adjacency(topology: &Topology) -> Result<Adjacency, Error> {
-    let ends = topology.links().iter().map(|link| (link.tail, link.head));
-    Ok(Adjacency::new(topology.node_count(), ends)?)
 }

@@ -2,12 +2,9 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use hushpath_abb::{BlackBox, Job, Outbox};
 use hushpath_apc::{Error, Table, Targets, Topology, recursive};
 use hushpath_bellman_ford::{self as bellman_ford, Scan};
-use hushpath_semiring::{
-    Answer, Problem, Semiring, Weight, WithSemiring, as_values, decode_all, encode_all,
-};
+use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, decode_all, encode_all};
 
 use super::engine::Engine;
 use crate::failure::Failure;
@@ -103,18 +100,11 @@ impl Method {
                 Planned::Frontal(&table)
             }
             Algorithm::ApcRecursive => {
-                let plan = spin("planning", || recursive::Plan::new(map)).map_err(explain)?;
-                let (comparisons, limit) =
-                    (plan.estimated_comparisons(), engine.protocol.max_comparisons);
-                if comparisons > limit {
-                    let file = input.name.clone();
-                    return Err(Failure::NoSeparators {
-                        file,
-                        comparisons: comparisons as f64,
-                        limit: limit as f64,
-                    });
-                }
-                Planned::Recursive(plan)
+                let limit = engine.protocol.max_comparisons;
+                Planned::Recursive(
+                    spin("planning", || recursive::Plan::new(map)?.within(limit))
+                        .map_err(explain)?,
+                )
             }
             version => {
                 let plan = match version {
@@ -165,7 +155,7 @@ impl WithSemiring for Run<'_, '_> {
                 engine.stream(semiring.bits(), &table.job(&semiring), &weights, receive)
             }
             Planned::Recursive(plan) => {
-                let job = Recursive::<S, N> { plan, semiring: &semiring, question };
+                let job = plan.job(&semiring, &question.sources, &question.targets)?;
                 engine.stream(semiring.bits(), &job, &weights, receive)
             }
             Planned::BellmanFord(plan, map) => {
@@ -184,27 +174,5 @@ impl WithSemiring for Run<'_, '_> {
                 engine.stream_counted(job.bits(), &job, || Ok(counted), &inputs, receive)
             }
         }
-    }
-}
-
-struct Recursive<'a, S, const N: usize> {
-    plan: &'a recursive::Plan,
-    semiring: &'a S,
-    question: &'a Question,
-}
-
-impl<S: Semiring<N>, const N: usize> Job for Recursive<'_, S, N> {
-    type Error = Error;
-
-    fn run<B: BlackBox>(
-        &self,
-        abb: &mut B,
-        inputs: &[B::Word],
-        outbox: &mut Outbox<B>,
-    ) -> Result<(), Error> {
-        let (weights, Question { sources, targets }) =
-            (as_values(inputs, self.plan.topology().arc_count())?, self.question);
-        let values = self.plan.solve(abb, self.semiring, weights, sources, targets)?;
-        Ok(outbox.deliver(abb, values.as_flattened())?)
     }
 }
