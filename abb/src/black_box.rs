@@ -9,7 +9,8 @@ use crate::{Error, Parcel, Permutation, Word, groups};
 /// rounds for a batch of one as for a batch of millions, and nothing for an empty one.
 ///
 /// A comparison reads the sign of a difference, so operands must differ by less than 2^(l-1).
-/// Nothing here opens a value; that takes a [`Gateway`].
+/// Nothing here opens a value, short of misusing
+/// [`prepare_permutation`](Self::prepare_permutation); that takes a [`Gateway`].
 pub trait BlackBox: Sealed {
     /// What this party has of a secret.
     type Word: Word;
@@ -52,7 +53,7 @@ pub trait BlackBox: Sealed {
 
     /// The secret permutation that moves position `i` to `destinations[i]`, ready for any number
     /// of uses. The holders see the destinations only after a shuffle, which hides them as long
-    /// as they really are a permutation.
+    /// as they really are a permutation. If they are not, the error shows that to the holders.
     fn prepare_permutation(&mut self, destinations: &[Self::Word]) -> Result<Permutation, Error>;
 
     /// Moves `rows` by the permutation, in two rounds. A row is any number of consecutive words.

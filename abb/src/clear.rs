@@ -5,7 +5,7 @@ use crate::keystream::{Key, fresh_key_bytes};
 use crate::permutation::{Direction, Step};
 use crate::sealed::Sealed;
 use crate::word::low_mask;
-use crate::{BlackBox, Blank, Counter, Error, Job, Outbox, Permutation, Settings, Share, Stats};
+use crate::{BlackBox, Blank, Counter, Error, Job, Outbox, Permutation, Plain, Settings, Stats};
 
 /// Gives the real protocol's answers and counts, wrap-around included, on one thread and with no
 /// privacy at all. It is for tests.
@@ -27,8 +27,8 @@ impl Clear {
         inputs: &[u64],
     ) -> Result<(Vec<u64>, Stats), J::Error> {
         let (mut clear, mut opened) = (Clear::new(settings)?, Vec::new());
-        let inputs: Vec<_> = inputs.iter().map(|&input| Share(input)).collect();
-        let mut collect = |clear: &mut Clear, words: &[Share]| {
+        let inputs: Vec<_> = inputs.iter().map(|&input| Plain(input)).collect();
+        let mut collect = |clear: &mut Clear, words: &[Plain]| {
             opened.extend(words.iter().map(|&word| clear.read(word)));
             Ok(())
         };
@@ -37,7 +37,7 @@ impl Clear {
     }
 
     /// The value of one of this back end's words.
-    pub fn read(&self, word: Share) -> u64 {
+    pub fn read(&self, word: Plain) -> u64 {
         word.0 & low_mask(self.bits())
     }
 
@@ -47,44 +47,44 @@ impl Clear {
     }
 }
 
-fn blanks(words: &[Share]) -> Vec<Blank> {
+fn blanks(words: &[Plain]) -> Vec<Blank> {
     vec![Blank; words.len()]
 }
 
-fn sign(word: Share, bits: u32) -> u64 {
+fn sign(word: Plain, bits: u32) -> u64 {
     word.0 >> (bits - 1) & 1
 }
 
 impl Sealed for Clear {}
 
 impl BlackBox for Clear {
-    type Word = Share;
+    type Word = Plain;
 
     fn bits(&self) -> u32 {
         self.counter.bits()
     }
 
-    fn constant(&self, value: u64) -> Share {
-        Share(value)
+    fn constant(&self, value: u64) -> Plain {
+        Plain(value)
     }
 
-    fn min(&mut self, left: &mut [Share], right: &[Share]) -> Result<(), Error> {
+    fn min(&mut self, left: &mut [Plain], right: &[Plain]) -> Result<(), Error> {
         self.counter.min(&mut blanks(left), &blanks(right))?;
         let bits = self.bits();
         left.iter_mut().zip(right).for_each(|(a, &b)| *a = b + (*a - b) * sign(*a - b, bits));
         Ok(())
     }
 
-    fn is_negative(&mut self, tests: &[Share], bits: u32) -> Result<Vec<Share>, Error> {
+    fn is_negative(&mut self, tests: &[Plain], bits: u32) -> Result<Vec<Plain>, Error> {
         self.counter.is_negative(&blanks(tests), bits)?;
-        Ok(tests.iter().map(|&test| Share(sign(test, bits))).collect())
+        Ok(tests.iter().map(|&test| Plain(sign(test, bits))).collect())
     }
 
     fn keep_if_negative(
         &mut self,
-        tests: &[Share],
+        tests: &[Plain],
         bits: u32,
-        payload: &mut [Share],
+        payload: &mut [Plain],
     ) -> Result<(), Error> {
         self.counter.keep_if_negative(&blanks(tests), bits, &mut blanks(payload))?;
         let width = row_width(tests.len(), payload.len())?;
@@ -94,17 +94,17 @@ impl BlackBox for Clear {
         Ok(())
     }
 
-    fn multiply(&mut self, left: &mut [Share], right: &[Share]) -> Result<(), Error> {
+    fn multiply(&mut self, left: &mut [Plain], right: &[Plain]) -> Result<(), Error> {
         self.counter.multiply(&mut blanks(left), &blanks(right))?;
         left.iter_mut().zip(right).for_each(|(a, b)| *a = *a * b.0);
         Ok(())
     }
 
-    fn unit_vectors(&mut self, indices: &[Share], len: usize) -> Result<Vec<Share>, Error> {
+    fn unit_vectors(&mut self, indices: &[Plain], len: usize) -> Result<Vec<Plain>, Error> {
         self.counter.unit_vectors(&blanks(indices), len)?;
         let mask = low_mask(Error::check_index(self.bits(), len)?);
         let unit =
-            |&Share(index)| (0..len as u64).map(move |at| Share((at == index & mask).into()));
+            |&Plain(index)| (0..len as u64).map(move |at| Plain((at == index & mask).into()));
         Ok(indices.iter().flat_map(unit).collect())
     }
 
@@ -116,20 +116,20 @@ impl BlackBox for Clear {
         })
     }
 
-    fn prepare_permutation(&mut self, destinations: &[Share]) -> Result<Permutation, Error> {
+    fn prepare_permutation(&mut self, destinations: &[Plain]) -> Result<Permutation, Error> {
         let unknown = self.counter.prepare_permutation(&blanks(destinations))?;
         let bits = Error::check_index(self.bits(), destinations.len())?;
         let last = Step::from_destinations(destinations.iter().map(|word| word.0), bits)?;
         Ok(Permutation { last, ..unknown })
     }
 
-    fn permute(&mut self, by: &Permutation, rows: &mut [Share]) -> Result<(), Error> {
+    fn permute(&mut self, by: &Permutation, rows: &mut [Plain]) -> Result<(), Error> {
         self.counter.permute(by, &mut blanks(rows))?;
         by.last.apply(Direction::Forward, rows);
         Ok(())
     }
 
-    fn unpermute(&mut self, by: &Permutation, rows: &mut [Share]) -> Result<(), Error> {
+    fn unpermute(&mut self, by: &Permutation, rows: &mut [Plain]) -> Result<(), Error> {
         self.counter.unpermute(by, &mut blanks(rows))?;
         by.last.apply(Direction::Back, rows);
         Ok(())

@@ -1,4 +1,5 @@
-//! What can go wrong in the black box. No variant carries or depends on a secret.
+//! What can go wrong in the black box. No variant carries a secret, and only
+//! [`Error::NotAPermutation`] depends on one.
 
 use crate::link::LinkError;
 

@@ -63,7 +63,7 @@ pub use parcel::Parcel;
 pub use party::{PROTOCOL_VERSION, Settings};
 pub use permutation::Permutation;
 pub use stats::{Stats, Traffic};
-pub use word::{Blank, Share, Word};
+pub use word::{Blank, Plain, Share, Word};
 
 mod sealed {
     pub trait Sealed {}

@@ -7,7 +7,7 @@ use std::time::Duration;
 /// What waking a peer costs even on one machine.
 const ROUND_OVERHEAD_SECONDS: f64 = 8e-6;
 /// Keystream and arithmetic both grow with the bytes of the protocol, so those price the work.
-const WORK_SECONDS_PER_BYTE: f64 = 0.6e-9;
+const WORK_SECONDS_PER_BYTE: f64 = 1e-9;
 /// The bytes of a typical comparison, all parties together.
 const TYPICAL_COMPARISON_BYTES: f64 = 32.0;
 const LONGEST_DELAY: Duration = Duration::from_secs(60);
@@ -53,12 +53,12 @@ impl Network {
         self.bits_per_second
     }
 
-    /// For planners: about what one more round costs.
+    /// For planners: about what one more round costs. Releases may refine the figure.
     pub fn round_seconds(self) -> f64 {
         self.delay.as_secs_f64() + ROUND_OVERHEAD_SECONDS
     }
 
-    /// For planners: about what one more comparison in a wide batch costs.
+    /// For planners: about what one more comparison in a wide batch costs, likewise.
     pub fn comparison_seconds(self) -> f64 {
         Self::work_seconds(TYPICAL_COMPARISON_BYTES)
             + self.sending_seconds(TYPICAL_COMPARISON_BYTES / 2.0)

@@ -258,6 +258,22 @@ fn each_holder_sees_uniform_messages_of_fixed_sizes_and_the_dealer_sees_none() {
 }
 
 #[test]
+fn the_padding_of_a_short_batch_is_masked_too() {
+    fn lone_minima<B: BlackBox>(abb: &mut B) {
+        // The wide batch leaves stale words in every buffer.
+        let secrets = [abb.constant(5); CHUNK];
+        abb.min(&mut secrets.to_vec(), &secrets).unwrap();
+        (0..512).for_each(|_| abb.min(&mut [secrets[0]], &secrets[..1]).unwrap());
+    }
+    let faults = [Some(InsecureFault::ZeroAll), None];
+    let (_, transcript) =
+        session(&Settings::new(20), faults, |_, holder| lone_minima(holder), lone_minima);
+    for from in [Role::SecondHolder, Role::Dealer] {
+        assert!(looks_uniform(&messages(&transcript, from, Role::FirstHolder).concat()));
+    }
+}
+
+#[test]
 fn zeroing_or_reusing_any_one_mask_is_noticed() {
     let (settings, secrets) = (Settings::new(32), vec![0; 2 * CHUNK]);
     for (operation, how) in OPERATIONS

@@ -30,6 +30,10 @@ pub trait Word:
 #[derive(Clone, Copy, Default)]
 pub struct Share(pub(crate) u64);
 
+/// The word of [`Clear`](crate::Clear): the number itself.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Plain(pub(crate) u64);
+
 /// What the dealer has of a secret: nothing. It takes no memory.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -41,17 +45,24 @@ impl fmt::Debug for Share {
     }
 }
 
-impl Share {
-    #[inline]
-    fn map(self, other: u64, operation: impl Fn(u64, u64) -> u64) -> Self {
-        Share(operation(self.0, other))
-    }
+macro_rules! wraps_a_number {
+    ($word:ident) => {
+        impl $word {
+            #[inline]
+            fn map(self, other: u64, operation: impl Fn(u64, u64) -> u64) -> Self {
+                $word(operation(self.0, other))
+            }
 
-    #[inline]
-    fn raw(self) -> u64 {
-        self.0
-    }
+            #[inline]
+            fn raw(self) -> u64 {
+                self.0
+            }
+        }
+    };
 }
+
+wraps_a_number!(Share);
+wraps_a_number!(Plain);
 
 impl Blank {
     #[inline]
@@ -119,6 +130,7 @@ macro_rules! linear {
 }
 
 linear!(Share);
+linear!(Plain);
 linear!(Blank);
 
 /// The `bits` lowest bits set, for `bits` from 1 to 64.

@@ -94,6 +94,7 @@ fn large_messages_both_ways_do_not_deadlock() {
 fn faults_name_the_peer() {
     let [mut first, mut second, mut dealer] = links();
     second.send(Role::FirstHolder, 1, &[0; 9]).unwrap();
+    second.flush().unwrap();
     let error = first.receive(Role::SecondHolder, &mut [0; 4]).unwrap_err();
     assert!(matches!(error.fault, Fault::Size { expected: 4, found: 9 }));
 

@@ -107,7 +107,9 @@ fn play(role: Role, mins: Mins) -> Outcome<()> {
 
     let link = TlsLink::establish(role, &identity, &listener, &parties, Duration::from_secs(60))?;
     let tape = Tape(Arc::new(Mutex::new((link, Vec::new()))));
-    let (link, settings) = (tape.clone(), Settings::new(BITS));
+    // A second thread lets the dealer use whichever core a waiting holder leaves idle.
+    let threads = if role == Role::Dealer { 2 } else { 1 };
+    let (link, settings) = (tape.clone(), Settings::new(BITS).threads(threads));
     let (times, results) = match role {
         Role::FirstHolder => take_turns(Holder::first(link, settings)?, role, &tape, mins, &parcel),
         Role::SecondHolder => {

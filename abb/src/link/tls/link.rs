@@ -14,8 +14,8 @@ use crate::link::{Fault, HEADER_BYTES, Link, LinkError, Role};
 
 /// The most that is read before it is wanted. Both holders may send this much and then flush.
 const READ_AHEAD_BYTES: usize = 64 << 20;
-/// The dealer gathers small messages into writes of about this size.
-const GATHERED_BYTES: usize = 64 << 10;
+/// Small messages are gathered into writes of about this size, or until the sender waits.
+const GATHERED_BYTES: usize = 48 << 10;
 /// A peer's answer on a fast link is usually nearer than the cost of sleeping and being woken.
 const YIELDS_BEFORE_SLEEP: usize = 20;
 
@@ -106,11 +106,15 @@ impl TlsLink {
     }
 
     /// The stream to one of the other two parties, for messages between operations.
+    ///
+    /// # Panics
+    /// If `peer` is this party itself.
     pub fn stream(&mut self, peer: Role) -> &mut TlsStream {
         &mut self.peer(peer).stream
     }
 
     fn peer(&mut self, role: Role) -> &mut Peer {
+        assert_ne!(role, self.role, "a party has no link to itself");
         &mut self.peers[usize::from(role == self.role.others()[1])]
     }
 
@@ -191,12 +195,13 @@ impl Link for TlsLink {
         self.peer(to).attempt(|stream| stream.queue(&record).and_then(|()| stream.queue(rest)))?;
         self.first_record = record;
 
-        if self.role != Role::Dealer {
-            self.peer(to).attempt(TlsStream::push)?;
-        } else if self.peer(to).stream.queued() >= GATHERED_BYTES {
-            self.drain(to)?;
+        if self.peer(to).stream.queued() < GATHERED_BYTES {
+            Ok(())
+        } else if self.role == Role::Dealer {
+            self.drain(to)
+        } else {
+            self.peer(to).attempt(TlsStream::push).map(drop)
         }
-        Ok(())
     }
 
     fn receive(&mut self, from: Role, message: &mut [u8]) -> Result<u32, LinkError> {
