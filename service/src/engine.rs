@@ -123,7 +123,7 @@ impl Engine {
     ) -> Result<(Parcel, Duration), Error> {
         let secrets = abb.input(secrets)?;
         let (sources, targets) = secrets.split_at(request.sources.hidden());
-        let not_served = || Refusal::NotServed(request.subject.name());
+        let not_served = || Refusal::NotServed { subject: request.subject.name() };
         let Subject::Table(Named(problem)) = request.subject else {
             let (Schedule::Routes(router), Some(prepared)) = (&self.schedule, &factors.routes)
             else {

@@ -136,16 +136,38 @@ pub enum WeightsFault {
     )]
     Format,
     /// It has an arc that the plan lacks.
-    #[error("the plan has no arc from '{0}' to '{1}'; remove it, or make a new plan")]
-    UnknownArc(String, String),
+    #[error("the plan has no arc from '{from}' to '{to}'; remove it, or make a new plan")]
+    #[non_exhaustive]
+    UnknownArc {
+        /// The id of the vertex that the arc leaves.
+        from: String,
+        /// The id of the vertex that it enters.
+        to: String,
+    },
     /// It has more or fewer parallel arcs than the plan, so they cannot be told apart.
     #[error(
-        "the plan has {2} arc(s) from '{0}' to '{1}'; give exactly that many, in the plan's order, or none"
+        "the plan has {planned} arc(s) from '{from}' to '{to}'; give exactly that many, in the plan's order, or none"
     )]
-    Parallel(String, String, usize),
+    #[non_exhaustive]
+    Parallel {
+        /// The id of the vertex that the arc leaves.
+        from: String,
+        /// The id of the vertex that it enters.
+        to: String,
+        /// How many such arcs the plan has.
+        planned: usize,
+    },
     /// A weight does not fit the plan's format or one of its semirings.
-    #[error("the arc from '{0}' to '{1}' does not fit the plan: {2}")]
-    Weight(String, String, Unfit),
+    #[error("the arc from '{from}' to '{to}' does not fit the plan: {cause}")]
+    #[non_exhaustive]
+    Weight {
+        /// The id of the vertex that the arc leaves.
+        from: String,
+        /// The id of the vertex that it enters.
+        to: String,
+        /// Why the weight does not fit.
+        cause: Unfit,
+    },
 }
 
 impl Error {

@@ -9,6 +9,7 @@ use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring};
 use serde::{Deserialize, Serialize};
 
 use crate::envelope::{Hash, Stored, hash, short_hex};
+use crate::rules::StoredRules;
 use crate::{Error, FileFault, Rules};
 
 /// A deployment's plan. It depends on no weight; servers rebuild their schedules from it.
@@ -22,6 +23,7 @@ pub struct Plan {
 
 #[derive(Clone, Serialize, Deserialize)]
 struct PlanFile {
+    #[serde(with = "StoredRules")]
     rules: Rules,
     ids: Ids,
     arcs: Vec<(u32, u32)>,

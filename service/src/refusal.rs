@@ -1,64 +1,192 @@
-//! Why a server says no. A refusal travels, so new variants go last.
+//! Why a server says no.
 
+use hushpath_abb::link::Role;
 use serde::{Deserialize, Serialize};
 
 /// A server's reason for not doing what was asked. It depends on nothing secret.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Refusal {
-    /// The two ends run different software. Each is described.
-    #[error("the versions differ: {0} against {1}; run the same release everywhere")]
-    Version(String, String),
-    /// The two ends have different plans. Each one's fingerprint is given.
-    #[error("the plans differ: {0} against {1}; copy one plan file to everyone")]
-    Plan(String, String),
-    /// The certificate is listed, in this role, which may not do that.
-    #[error("this certificate is listed as {0}, which may not do that; use the right key")]
-    Role(String),
+    /// The two ends run different software.
+    #[error("the versions differ: {server} against {caller}; run the same release everywhere")]
+    #[non_exhaustive]
+    Version {
+        /// The server's release and protocols.
+        server: String,
+        /// The caller's.
+        caller: String,
+    },
+    /// The two ends have different plans.
+    #[error("the plans differ: {server} against {caller}; copy one plan file to everyone")]
+    #[non_exhaustive]
+    Plan {
+        /// The fingerprint of the server's plan.
+        server: String,
+        /// That of the caller's.
+        caller: String,
+    },
+    /// The certificate is listed in a role that may not do that.
+    #[error("this certificate is listed as {listed_as}, which may not do that; use the right key")]
+    #[non_exhaustive]
+    Role {
+        /// Who the configuration says that it is.
+        listed_as: String,
+    },
     /// A message cannot be decoded, is too long, or does not fit the plan.
     #[error("the message is oversized or malformed; check that both ends run the same release")]
     Malformed,
-    /// The caller has this many connections open.
-    #[error("this certificate has {0} connections open already; close some")]
-    Crowded(usize),
+    /// The caller has too many connections open.
+    #[error("this certificate has {connections} connections open already; close some")]
+    #[non_exhaustive]
+    Crowded {
+        /// How many it has open.
+        connections: usize,
+    },
     /// The plan does not serve this.
-    #[error("the plan does not serve {0}; make a plan that does")]
-    NotServed(String),
+    #[error("the plan does not serve {subject}; make a plan that does")]
+    #[non_exhaustive]
+    NotServed {
+        /// What was asked for.
+        subject: String,
+    },
     /// The request has too few or too many ends, or one that is no vertex.
-    #[error("give from 1 to {0} of the plan's vertices as {1}")]
-    Ends(usize, String),
+    #[error("give from 1 to {most} of the plan's vertices as {side}")]
+    #[non_exhaustive]
+    Ends {
+        /// How many there may be.
+        most: usize,
+        /// Which ends are meant.
+        side: String,
+    },
     /// The configuration does not let this client ask this.
-    #[error("this client may not ask for {0}; the operators can allow it in the configuration")]
-    Forbidden(String),
-    /// The client has used up its allowance, until this many seconds have passed.
-    #[error("this client has used up its allowance; ask again in {0} s")]
-    Allowance(u64),
+    #[error(
+        "this client may not ask for {subject}; the operators can allow it in the configuration"
+    )]
+    #[non_exhaustive]
+    Forbidden {
+        /// What was asked for.
+        subject: String,
+    },
+    /// The client has used up its allowance.
+    #[error("this client has used up its allowance; ask again in {wait_seconds} s")]
+    #[non_exhaustive]
+    Allowance {
+        /// How long it is until the request would be granted.
+        wait_seconds: u64,
+    },
     /// The holders were not sent the same thing by the same caller.
     #[error("the two holders did not get the same request from the same caller; send it again")]
     Unmatched,
-    /// This many arcs would have more owners than the plan allows.
+    /// Some arcs would have more owners than the plan allows.
     #[error(
-        "{0} of these arcs would have more owners than the plan's {1}; leave them out, or plan with --combine and more --owners"
+        "{arcs} of these arcs would have more owners than the plan's {most_owners}; leave them out, or plan with --combine and more --owners"
     )]
-    Overlap(usize, u32),
-    /// This many arcs have no owner.
-    #[error("{0} arc(s) have no weight yet; their owners must submit")]
-    Uncovered(usize),
+    #[non_exhaustive]
+    Overlap {
+        /// How many such arcs there are.
+        arcs: usize,
+        /// What the plan allows.
+        most_owners: u32,
+    },
+    /// Some arcs have no owner.
+    #[error("{arcs} arc(s) have no weight yet; their owners must submit")]
+    #[non_exhaustive]
+    Uncovered {
+        /// How many.
+        arcs: usize,
+    },
     /// A party's shares from an owner are gone or fail their checksum.
     #[error(
-        "party {0}'s shares from owner '{1}' are damaged or missing; that owner must submit again"
-    )]
-    Damaged(u8, String),
+        "party {}'s shares from owner '{owner}' are damaged or missing; that owner must submit again", party.index())]
+    #[non_exhaustive]
+    Damaged {
+        /// The holder.
+        party: Role,
+        /// The owner's name.
+        owner: String,
+    },
     /// The holders' configurations list different owners.
     #[error("the two holders list different owners; give both the same configuration")]
     Owners,
-    /// A holder cannot write to its state folder.
-    #[error("party {0} cannot use its state folder; its operator should read its log")]
-    Storage(u8),
+    /// A holder cannot read or write its state folder.
+    #[error("party {} cannot use its state folder; its operator should read its log", party.index())]
+    #[non_exhaustive]
+    Storage {
+        /// The holder.
+        party: Role,
+    },
     /// The weights changed, or a holder restarted, while the request was on its way.
     #[error("the factor was replaced or lost meanwhile; ask again")]
     Superseded,
-    /// The servers cannot work together, for this reason.
-    #[error("{0}; service resumes by itself once all three servers are connected")]
-    Outage(String),
+    /// The servers cannot work together.
+    #[error("{cause}; service resumes by itself once all three servers are connected")]
+    #[non_exhaustive]
+    Outage {
+        /// Why not.
+        cause: String,
+    },
+}
+
+/// A refusal as it travels, so new variants go last.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Refusal")]
+pub(crate) enum SentRefusal {
+    Version {
+        server: String,
+        caller: String,
+    },
+    Plan {
+        server: String,
+        caller: String,
+    },
+    Role {
+        listed_as: String,
+    },
+    Malformed,
+    Crowded {
+        connections: usize,
+    },
+    NotServed {
+        subject: String,
+    },
+    Ends {
+        most: usize,
+        side: String,
+    },
+    Forbidden {
+        subject: String,
+    },
+    Allowance {
+        wait_seconds: u64,
+    },
+    Unmatched,
+    Overlap {
+        arcs: usize,
+        most_owners: u32,
+    },
+    Uncovered {
+        arcs: usize,
+    },
+    Damaged {
+        #[serde(with = "SentRole")]
+        party: Role,
+        owner: String,
+    },
+    Owners,
+    Storage {
+        #[serde(with = "SentRole")]
+        party: Role,
+    },
+    Superseded,
+    Outage {
+        cause: String,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Role")]
+enum SentRole {
+    FirstHolder,
+    SecondHolder,
+    Dealer,
 }

@@ -48,7 +48,7 @@ impl Request {
                 Self::longest_list(plan)
             }
             Subject::Route if plan.rules().routes => 1,
-            _ => return Err(Refusal::NotServed(self.subject.name())),
+            _ => return Err(Refusal::NotServed { subject: self.subject.name() }),
         };
         self.sources.check(plan, longest, "sources")?;
         match self.targets {
@@ -81,7 +81,7 @@ impl Request {
         } else {
             return Ok(());
         };
-        Err(Refusal::Forbidden(forbidden))
+        Err(Refusal::Forbidden { subject: forbidden })
     }
 
     pub(crate) fn longest_list(plan: &Plan) -> usize {
@@ -150,7 +150,7 @@ impl Ends {
     fn check(&self, plan: &Plan, longest: usize, side: &str) -> Result<(), Refusal> {
         let unknown = matches!(self, Ends::Listed(list) if list.iter().any(|&v| v as usize >= plan.ids().len()));
         let fits = !unknown && (1..=longest).contains(&self.len(plan));
-        fits.then_some(()).ok_or_else(|| Refusal::Ends(longest, side.to_owned()))
+        fits.then_some(()).ok_or_else(|| Refusal::Ends { most: longest, side: side.to_owned() })
     }
 
     fn is_within(&self, plan: &Plan, list: Option<&[String]>) -> bool {

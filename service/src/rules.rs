@@ -12,7 +12,7 @@ use crate::envelope::Named;
 const MOST_OWNERS_OF_AN_ARC: u32 = 16;
 
 /// The public terms of a deployment, which its [`Plan`](crate::Plan) fixes.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct Rules {
     maximum: u64,
@@ -25,7 +25,7 @@ pub struct Rules {
 }
 
 /// How the weights that several owners give one arc become one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Combine {
     /// Each arc has one owner.
@@ -36,6 +36,29 @@ pub enum Combine {
     /// The exact mean over up to this many owners. Any of them can close the arc.
     Mean(u32),
     /// The least weight. The arc is closed only if all its owners close it.
+    Min,
+}
+
+/// The rules as a plan file has them.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Rules")]
+pub(crate) struct StoredRules {
+    maximum: u64,
+    decimals: u32,
+    closable: bool,
+    #[serde(with = "StoredCombine")]
+    combine: Combine,
+    problems: Vec<Named<Problem>>,
+    routes: bool,
+    network: Named<Network>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Combine")]
+enum StoredCombine {
+    Disjoint,
+    Sum(u32),
+    Mean(u32),
     Min,
 }
 

@@ -17,6 +17,7 @@ use zeroize::Zeroizing;
 
 use crate::coverage::Coverage;
 use crate::envelope::{Hash, decode, encode_onto, short_hex};
+use crate::refusal::SentRefusal;
 use crate::request::Request;
 use crate::{Config, Error, Plan, Refusal};
 
@@ -29,7 +30,12 @@ pub(crate) const LARGE: usize = u32::MAX as usize;
 
 /// A random name for a request, a submission, a session or a factor.
 pub(crate) type Id = [u8; 16];
-pub(crate) type Verdict = Result<(), Refusal>;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Verdict {
+    Granted,
+    Refused(#[serde(with = "SentRefusal")] Refusal),
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Hello {
@@ -80,7 +86,7 @@ pub(crate) enum Nudge {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Reply {
-    Refused(Refusal),
+    Refused(#[serde(with = "SentRefusal")] Refusal),
     Working,
     /// The second holder has the request, and waits for the first to call it up.
     Parked,
@@ -125,16 +131,25 @@ impl Hello {
     }
 
     /// Servers rebuild their schedules from the plan, so they need the very same release.
-    pub(crate) fn check(&self, other: &Hello, between_servers: bool) -> Verdict {
+    pub(crate) fn check(&self, other: &Hello, between_servers: bool) -> Result<(), Refusal> {
         let describe = |hello: &Hello| {
             format!("{} (protocols {:?})", hello.release.escape_default(), hello.protocols)
         };
         if self.protocols != other.protocols || between_servers && self.release != other.release {
-            Err(Refusal::Version(describe(self), describe(other)))
+            Err(Refusal::Version { server: describe(self), caller: describe(other) })
         } else if self.plan != other.plan {
-            Err(Refusal::Plan(short_hex(&self.plan), short_hex(&other.plan)))
+            Err(Refusal::Plan { server: short_hex(&self.plan), caller: short_hex(&other.plan) })
         } else {
             Ok(())
+        }
+    }
+}
+
+impl Verdict {
+    pub(crate) fn into_result(self) -> Result<(), Refusal> {
+        match self {
+            Verdict::Granted => Ok(()),
+            Verdict::Refused(refusal) => Err(refusal),
         }
     }
 }
@@ -177,7 +192,7 @@ impl Line {
         let refused = |refusal| Error::Refused { by: peer, refusal };
         theirs.check(&ours, false).map_err(refused)?;
         line.tell(&purpose)?;
-        line.hear::<Verdict>(SMALL)?.map_err(refused)?;
+        line.hear::<Verdict>(SMALL)?.into_result().map_err(refused)?;
         Ok(line)
     }
 

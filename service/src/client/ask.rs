@@ -190,9 +190,11 @@ impl Client {
         let secrets: Vec<_> =
             question.sources.secrets().chain(question.targets.secrets()).map(u64::from).collect();
         if secrets.iter().any(|&vertex| vertex >= self.plan.ids().len() as u64) {
-            return Err(
-                Refusal::Ends(Request::longest_list(&self.plan), "hidden ends".to_owned()).into()
-            );
+            return Err(Refusal::Ends {
+                most: Request::longest_list(&self.plan),
+                side: "hidden ends".to_owned(),
+            }
+            .into());
         }
         let (id, fresh) = (fresh_id()?, question.fresh);
         self.call(Purpose::Ask, &secrets, |shares| Ask {

@@ -27,9 +27,9 @@ impl Client {
         match call.outcome() {
             Ok(Reply::Stored { revision, uncovered }) => Ok(Receipt { call, revision, uncovered }),
             Ok(_) => Err(Error::OutOfStep(LEADER)),
-            Err(error @ (Error::Link(_) | Error::Refused { refusal: Refusal::Outage(_), .. })) => {
-                Err(Error::Undecided(Box::new(error)))
-            }
+            Err(
+                error @ (Error::Link(_) | Error::Refused { refusal: Refusal::Outage { .. }, .. }),
+            ) => Err(Error::Undecided(Box::new(error))),
             Err(error) => Err(error),
         }
     }

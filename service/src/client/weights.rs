@@ -23,7 +23,7 @@ pub(super) fn prepare(
                 let units = graph.weights()[record];
                 encode(if units == CLOSED { Weight::Closed } else { Weight::Open(units) }).map_err(
                     |cause| {
-                        blame(graph, record, |tail, head| WeightsFault::Weight(tail, head, cause))
+                        blame(graph, record, |from, to| WeightsFault::Weight { from, to, cause })
                     },
                 )
             };
@@ -81,9 +81,9 @@ fn match_arcs(plan: &Plan, graph: &Graph) -> Result<Vec<(usize, usize)>, Error> 
         rest = &rest[rest.iter().take_while(|arc| arc.0 < wanted).count()..];
         let parallel = rest.iter().take_while(|arc| arc.0 == wanted).count();
         if parallel != records.len() {
-            return Err(blame(graph, record, |tail, head| match parallel {
-                0 => WeightsFault::UnknownArc(tail, head),
-                _ => WeightsFault::Parallel(tail, head, parallel),
+            return Err(blame(graph, record, |from, to| match parallel {
+                0 => WeightsFault::UnknownArc { from, to },
+                _ => WeightsFault::Parallel { from, to, planned: parallel },
             }));
         }
         matched.extend(rest.iter().zip(records).map(|(arc, record)| (arc.1, record.1)));

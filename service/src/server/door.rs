@@ -107,10 +107,10 @@ impl Door {
             if let Standing::Server(role) = member.standing {
                 holding.lobby.turn_away(role, refusal);
             }
-            wire::send(&mut caller.stream, &Verdict::Err(refusal.clone())).ok();
+            wire::send(&mut caller.stream, &Verdict::Refused(refusal.clone())).ok();
         }
         let purpose = purpose?;
-        wire::send(&mut caller.stream, &Verdict::Ok(()))?;
+        wire::send(&mut caller.stream, &Verdict::Granted)?;
         if let (Purpose::Join(lane, session), Standing::Server(role)) = (purpose, &member.standing)
         {
             holding.lobby.enter(lane, *role, session, caller.stream);
@@ -142,8 +142,8 @@ impl Door {
             _ => false,
         };
         match (fitting, crowded) {
-            (false, _) => Err(Refusal::Role(caller.member.to_string()).into()),
-            (_, true) => Err(Refusal::Crowded(MOST_CONNECTIONS_OF_A_MEMBER).into()),
+            (false, _) => Err(Refusal::Role { listed_as: caller.member.to_string() }.into()),
+            (_, true) => Err(Refusal::Crowded { connections: MOST_CONNECTIONS_OF_A_MEMBER }.into()),
             _ => Ok(purpose),
         }
     }

@@ -101,9 +101,10 @@ impl Follower {
                 Order::Report => session.tell(LEADER, &store.manifest())?,
                 Order::Prepare(call) => {
                     let submission = lock(&self.submissions).get(&call).cloned();
-                    let verdict: Verdict =
-                        submission.map(|s| s.staged.keep()).ok_or(Refusal::Unmatched);
-                    session.tell(LEADER, &verdict)?;
+                    give_verdict(
+                        &mut session,
+                        submission.map(|s| s.staged.keep()).ok_or(Refusal::Unmatched),
+                    )?;
                 }
                 Order::Adopt(manifest) => {
                     store.adopt(manifest)?;
@@ -188,7 +189,7 @@ fn give_verdict<T>(
     session: &mut Session<Holder>,
     checked: Result<T, Refusal>,
 ) -> Result<Option<T>, Error> {
-    let verdict: Verdict = checked.as_ref().map(drop).map_err(Refusal::clone);
+    let verdict = checked.as_ref().err().cloned().map_or(Verdict::Granted, Verdict::Refused);
     session.tell(LEADER, &verdict)?;
     Ok(checked.ok())
 }

@@ -60,7 +60,7 @@ impl Holding {
         let _locks = [claim(state)?, claim(&folder)?];
         let clients =
             party.config.members.iter().filter(|m| matches!(m.standing, Standing::Client(_)));
-        let ledger = |name| Arc::new(Ledger::open(state, party.role.index() as u8, name));
+        let ledger = |name| Arc::new(Ledger::open(state, party.role, name));
         let ledgers = clients.map(|client| (client.name.clone(), ledger(&client.name))).collect();
         let store = Store::open(&folder, party.role)?;
         Ok(Holding { party, lobby: Lobby::default(), store, ledgers, _locks })
@@ -82,7 +82,7 @@ impl Holding {
         let (Standing::Client(may), Some(ledger)) =
             (&member.standing, self.ledgers.get(&member.name))
         else {
-            return Err(Refusal::Role(member.to_string()).into());
+            return Err(Refusal::Role { listed_as: member.to_string() }.into());
         };
         let Ask { id, request, fresh, shares } =
             caller.hear(SMALL + 16 * Request::longest_list(plan))?;
@@ -117,7 +117,7 @@ impl Holding {
             (self.owners_by_arc(manifest), self.party.plan.rules().combine.most_owners());
         match owners.iter().filter(|&&owners| owners > most).count() {
             0 => Ok(owners.iter().filter(|&&owners| owners == 0).count()),
-            crowded => Err(Refusal::Overlap(crowded, most)),
+            arcs => Err(Refusal::Overlap { arcs, most_owners: most }),
         }
     }
 
@@ -132,7 +132,7 @@ impl Holding {
                 return Err(Refusal::Owners);
             }
             if let uncovered @ 1.. = self.check_overlap(manifest)? {
-                return Err(Refusal::Uncovered(uncovered));
+                return Err(Refusal::Uncovered { arcs: uncovered });
             }
             let words = self.party.plan.rules().words_per_arc();
             let entries = manifest.0.iter();

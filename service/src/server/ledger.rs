@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use hushpath_abb::link::Role;
 use serde::{Deserialize, Serialize};
 
 use super::watch::lock;
@@ -17,7 +18,7 @@ const BUCKETS: u64 = 64;
 
 pub(super) struct Ledger {
     path: PathBuf,
-    party: u8,
+    party: Role,
     /// `None` if the file cannot be read: forgetting it would hand out a new allowance.
     usage: Mutex<Option<Usage>>,
 }
@@ -47,7 +48,7 @@ impl Stored for Usage {
 }
 
 impl Ledger {
-    pub(super) fn open(folder: &Path, party: u8, client: &str) -> Ledger {
+    pub(super) fn open(folder: &Path, party: Role, client: &str) -> Ledger {
         let path = folder.join(format!("{client}.usage"));
         let usage = if path.exists() { Usage::read(&path) } else { Ok(Usage::default()) };
         let usage = usage.inspect_err(|error: &Error| {
@@ -73,11 +74,11 @@ impl Ledger {
         change: impl FnOnce(&mut Usage) -> Result<R, Refusal>,
     ) -> Result<R, Refusal> {
         let mut current = lock(&self.usage);
-        let mut usage = current.clone().ok_or(Refusal::Storage(self.party))?;
+        let mut usage = current.clone().ok_or(Refusal::Storage { party: self.party })?;
         let result = change(&mut usage)?;
         usage.write(&self.path).map_err(|error| {
             tracing::error!("{error}");
-            Refusal::Storage(self.party)
+            Refusal::Storage { party: self.party }
         })?;
         *current = Some(usage);
         Ok(result)
@@ -94,9 +95,8 @@ impl Usage {
             all_requests = all_requests.saturating_add(bucket.requests);
             all_values = all_values.saturating_add(bucket.values);
             if all_requests > may.requests || may.values.is_some_and(|most| all_values > most) {
-                return Err(Refusal::Allowance(
-                    (bucket.end.saturating_add(period) - now).div_ceil(1000),
-                ));
+                let wait_seconds = (bucket.end.saturating_add(period) - now).div_ceil(1000);
+                return Err(Refusal::Allowance { wait_seconds });
             }
         }
         if let Some(last) = self.0.last_mut().filter(|last| last.end >= now) {
@@ -162,11 +162,14 @@ mod tests {
     #[test]
     fn only_what_is_spent_counts_and_it_outlasts_a_restart() {
         let (folder, may) = (tempfile::tempdir().unwrap(), may("requests = 1\nper_seconds = 3600"));
-        let open = || Arc::new(Ledger::open(folder.path(), 0, "van"));
+        let open = || Arc::new(Ledger::open(folder.path(), Role::FirstHolder, "van"));
         drop(open().charge(&may, 1).unwrap());
         open().charge(&may, 1).unwrap().spend();
-        assert!(matches!(open().charge(&may, 1), Err(Refusal::Allowance(3500..))));
+        assert!(matches!(open().charge(&may, 1), Err(Refusal::Allowance { wait_seconds: 3500.. })));
         std::fs::write(folder.path().join("van.usage"), "hushpath usage\n").unwrap();
-        assert!(matches!(open().charge(&may, 1), Err(Refusal::Storage(0))));
+        assert!(matches!(
+            open().charge(&may, 1),
+            Err(Refusal::Storage { party: Role::FirstHolder })
+        ));
     }
 }

@@ -41,7 +41,7 @@ struct ShareFile {
 
 pub(super) struct Store {
     folder: PathBuf,
-    party: u8,
+    party: Role,
     manifest: Mutex<Manifest>,
     /// Files that a manifest may yet come to name.
     staged: Arc<Mutex<HashSet<PathBuf>>>,
@@ -121,12 +121,7 @@ impl Store {
             other => other?,
         };
         let manifest = Mutex::new(manifest.unwrap_or_default());
-        Ok(Store {
-            folder: folder.to_owned(),
-            party: role.index() as u8,
-            manifest,
-            staged: Arc::default(),
-        })
+        Ok(Store { folder: folder.to_owned(), party: role, manifest, staged: Arc::default() })
     }
 
     pub(super) fn manifest(&self) -> Manifest {
@@ -145,10 +140,10 @@ impl Store {
         }
         let (kept, staged) = (AtomicBool::new(false), Arc::clone(&self.staged));
         let staged = Staged { owner: owner.to_owned(), id, coverage, path, kept, staged };
-        let file = ShareFile { party: self.party, owner: owner.to_owned(), offer };
+        let file = ShareFile { party: self.party.index() as u8, owner: owner.to_owned(), offer };
         file.write(&staged.path).map_err(|error| {
             tracing::error!("{error}");
-            Refusal::Storage(self.party)
+            Refusal::Storage { party: self.party }
         })?;
         Ok(staged)
     }
@@ -181,13 +176,13 @@ impl Store {
         let parcel = ShareFile::read(&path).and_then(|file| {
             let Offer { id, coverage, shares } = &file.offer;
             let ours = (file.party, &*file.owner, id, coverage)
-                == (self.party, owner, &entry.id, &entry.coverage);
+                == (self.party.index() as u8, owner, &entry.id, &entry.coverage);
             let parcel = Parcel::from_bytes(shares, coverage.len() * words_per_arc).ok();
             parcel.filter(|_| ours).ok_or_else(|| Error::at(&path)(FileFault::Damaged))
         });
         parcel.map_err(|error| {
             tracing::error!("{error}");
-            Refusal::Damaged(self.party, owner.to_owned())
+            Refusal::Damaged { party: self.party, owner: owner.to_owned() }
         })
     }
 

@@ -135,11 +135,12 @@ impl Leader {
     fn outage(&self, lane: Lane) -> Refusal {
         let (absentees, board) = (self.holding.lobby.absentees(lane), self.board.lock());
         let health = &board.lanes[lane as usize];
-        Refusal::Outage(match &health.last_failure {
+        let cause = match &health.last_failure {
             Some(failure) if health.up || absentees.len() != 1 => {
                 format!("the session ended when {failure}")
             }
             _ => absentees.join(", and "),
-        })
+        };
+        Refusal::Outage { cause }
     }
 }

@@ -202,9 +202,9 @@ impl Leader {
     }
 }
 
-fn propose(session: &mut Session<Holder>, order: &Order) -> Result<Verdict, LinkError> {
+fn propose(session: &mut Session<Holder>, order: &Order) -> Result<Result<(), Refusal>, LinkError> {
     session.tell(FOLLOWER, order)?;
-    session.hear(FOLLOWER)
+    session.hear(FOLLOWER).map(Verdict::into_result)
 }
 
 /// Waits until the others have finished the job too, and returns the dealer's cost.
@@ -225,7 +225,7 @@ impl Board {
         let health = &mut self.lanes[lane as usize];
         (health.up, health.failures) = (false, health.failures + 1);
         health.last_failure = Some(match error {
-            Error::File { .. } => Refusal::Storage(0).to_string(),
+            Error::File { .. } => Refusal::Storage { party: Role::FirstHolder }.to_string(),
             error => error.to_string(),
         });
         if let Lane::Requests = lane {
