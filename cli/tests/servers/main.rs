@@ -3,7 +3,9 @@
 mod deployment;
 mod faults;
 mod flow;
+mod limits;
 mod map;
 mod refusals;
 mod relay;
 mod traffic;
+mod wire;

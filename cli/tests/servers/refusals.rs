@@ -4,11 +4,9 @@ use std::fs;
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-use hushpath_abb::link::tls::TlsStream;
-use hushpath_service::read_key;
-
 use crate::deployment::{Deployment, FORMAT, LONG, PATIENCE, assert_refused};
 use crate::map::Map;
+use crate::wire::{admitted, get, greet, put};
 
 #[test]
 fn strangers_wrong_roles_and_other_plans_are_refused() {
@@ -100,55 +98,18 @@ fn holders_that_see_different_callers_do_no_work() {
     );
 }
 
-fn put(stream: &mut TlsStream, length: usize, body: &[u8]) {
-    stream
-        .write_all(&[&(length as u32).to_le_bytes(), body].concat())
-        .and_then(|()| stream.flush())
-        .unwrap();
-}
-
-fn get(stream: &mut TlsStream) -> Vec<u8> {
-    let mut length = [0; 4];
-    stream.read_exact(&mut length).unwrap();
-    let mut body = vec![0; u32::from_le_bytes(length) as usize];
-    stream.read_exact(&mut body).unwrap();
-    body
-}
-
 #[test]
 fn bad_messages_are_refused_and_idle_callers_block_nobody() {
-    const ASK: &[u8] = &[2];
     let map = Map::grid(3, 3, 0);
     let servers = Deployment::serving(&map, LONG);
     let mut idle = Vec::new();
     for holder in 0..2 {
-        let [identity, server] = ["analyst.key", &format!("party{holder}.key")]
-            .map(|key| read_key(servers.path(key)).unwrap());
-        let greet = |version_offset: u8| {
-            let mut stream = TlsStream::connect(
-                servers.addresses[holder],
-                &identity,
-                server.certificate(),
-                PATIENCE,
-            )
-            .unwrap();
-            let mut hello = get(&mut stream);
-            hello[0] += version_offset;
-            put(&mut stream, hello.len(), &hello);
-            stream
-        };
-        let admitted = || {
-            let mut stream = greet(0);
-            put(&mut stream, ASK.len(), ASK);
-            assert_eq!(get(&mut stream), [0]);
-            stream
-        };
-        let _newer = greet(1);
+        let _newer = greet(&servers, holder, 1);
         servers.await_log(holder, "the versions differ");
         for (length, body) in
             [(u32::MAX as usize, &[][..]), (0, &[]), (40, &[0xff; 40]), (40, &[0; 40])]
         {
-            let mut stream = admitted();
+            let mut stream = admitted(&servers, holder);
             put(&mut stream, length, body);
             assert_eq!(get(&mut stream), [0, 3], "a refusal, as malformed");
         }
@@ -158,14 +119,14 @@ fn bad_messages_are_refused_and_idle_callers_block_nobody() {
         plain.write_all(b"this is not TLS\n").unwrap();
         servers.await_log(holder, "refused a connection");
 
-        let mut unfinished = admitted();
+        let mut unfinished = admitted(&servers, holder);
         put(&mut unfinished, 100, &[1, 2, 3]);
         let silent: Vec<_> =
             (0..130).map(|_| TcpStream::connect(servers.relays.holder(holder)).unwrap()).collect();
         // With more unfinished handshakes than it keeps, the server drops the oldest.
         silent[0].set_read_timeout(Some(PATIENCE)).unwrap();
         assert_eq!((&silent[0]).read(&mut [0]).unwrap(), 0);
-        idle.push((admitted(), unfinished, silent));
+        idle.push((admitted(&servers, holder), unfinished, silent));
     }
     assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
 }

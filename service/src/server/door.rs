@@ -1,7 +1,7 @@
 //! A holder's listening socket: who is there, and what for.
 
 use std::collections::BTreeMap;
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
@@ -20,6 +20,8 @@ use crate::{Refusal, server::Side};
 /// Beyond this many unfinished handshakes the oldest is dropped, so idle sockets lock no one out.
 const MOST_HANDSHAKES: usize = 128;
 const MOST_CONNECTIONS_OF_A_MEMBER: usize = 32;
+/// How long a caller that is one too many has to finish its greeting, so that it hears why.
+const FAREWELL: Duration = Duration::from_secs(1);
 /// In time-outs: how long a caller may take over its next step, such as writing out a slice.
 const CALLER_PATIENCE: u32 = 10;
 
@@ -44,6 +46,9 @@ pub(super) enum Stop {
     Refused(Refusal),
     Lost(io::Error),
 }
+
+/// Reads with one deadline for them all. The stream's own time-out starts again with each byte.
+struct Until<'a>(&'a mut TlsStream, Instant);
 
 impl Door {
     pub(super) fn new(holding: Arc<Holding>, side: Side) -> io::Result<Door> {
@@ -73,16 +78,16 @@ impl Door {
         let door = Arc::clone(self);
         let serve = move || {
             let stream = door.acceptor.accept(socket, door.holding.party.config.timeout);
-            lock(&door.handshakes).remove(&number);
             match stream {
-                Ok(stream) => door.receive(stream),
+                Ok(stream) => door.receive(number, stream),
                 Err(error) => tracing::warn!("refused a connection from {from}: {error}"),
             }
+            lock(&door.handshakes).remove(&number);
         };
         std::thread::Builder::new().spawn(serve).map(drop)
     }
 
-    fn receive(&self, stream: TlsStream) {
+    fn receive(&self, number: u64, stream: TlsStream) {
         let config = &self.holding.party.config;
         let mut members = config.members.iter().zip(&self.connections);
         let Some((member, open)) = members.find(|(m, _)| stream.peer_is(&m.certificate)) else {
@@ -91,7 +96,14 @@ impl Door {
         let crowded = open.fetch_add(1, Ordering::SeqCst) >= MOST_CONNECTIONS_OF_A_MEMBER;
         let caller =
             Caller { member, stream, pulse: self.holding.party.pulse(), last_word: Instant::now() };
-        match self.converse(caller, crowded) {
+        let outcome = if crowded {
+            // It still counts as a handshake, which bounds the number of such callers too.
+            self.turn_away(caller)
+        } else {
+            lock(&self.handshakes).remove(&number);
+            self.converse(caller)
+        };
+        match outcome {
             Ok(()) => {}
             Err(Stop::Refused(refusal)) => tracing::warn!("refused {member}: {refusal}"),
             Err(Stop::Lost(error)) if error.kind() == ErrorKind::UnexpectedEof => {}
@@ -100,14 +112,29 @@ impl Door {
         open.fetch_sub(1, Ordering::SeqCst);
     }
 
-    fn converse(&self, mut caller: Caller<'_>, crowded: bool) -> Result<(), Stop> {
+    fn turn_away(&self, mut caller: Caller<'_>) -> Result<(), Stop> {
+        let refusal = Refusal::Crowded { connections: MOST_CONNECTIONS_OF_A_MEMBER };
+        wire::send(&mut caller.stream, &Hello::new(&self.holding.party.plan))?;
+        self.refuse(&mut caller, &refusal);
+        // Closing on unread bytes would reset the connection, and could lose the refusal.
+        let mut rest = Until(&mut caller.stream, Instant::now() + FAREWELL).take(2 * SMALL as u64);
+        io::copy(&mut rest, &mut io::sink()).ok();
+        Err(refusal.into())
+    }
+
+    fn refuse(&self, caller: &mut Caller<'_>, refusal: &Refusal) {
+        if let Standing::Server(role) = caller.member.standing {
+            self.holding.lobby.turn_away(role, refusal);
+        }
+        wire::send(&mut caller.stream, &Verdict::Refused(refusal.clone())).ok();
+    }
+
+    fn converse(&self, mut caller: Caller<'_>) -> Result<(), Stop> {
         let (holding, member) = (&*self.holding, caller.member);
-        let purpose = self.greet(&mut caller, crowded);
+        let purpose = self.greet(&mut caller);
+        caller.stream.set_timeout(holding.party.config.timeout);
         if let Err(Stop::Refused(refusal)) = &purpose {
-            if let Standing::Server(role) = member.standing {
-                holding.lobby.turn_away(role, refusal);
-            }
-            wire::send(&mut caller.stream, &Verdict::Refused(refusal.clone())).ok();
+            self.refuse(&mut caller, refusal);
         }
         let purpose = purpose?;
         wire::send(&mut caller.stream, &Verdict::Granted)?;
@@ -130,22 +157,21 @@ impl Door {
         outcome
     }
 
-    fn greet(&self, caller: &mut Caller<'_>, crowded: bool) -> Result<Purpose, Stop> {
+    fn greet(&self, caller: &mut Caller<'_>) -> Result<Purpose, Stop> {
         let (party, standing) = (&self.holding.party, &caller.member.standing);
         let ours = Hello::new(&party.plan);
         wire::send(&mut caller.stream, &ours)?;
-        ours.check(&caller.hear(SMALL)?, matches!(standing, Standing::Server(_)))?;
-        let purpose = caller.hear(SMALL)?;
+        let mut greeting = Until(&mut caller.stream, Instant::now() + party.config.timeout);
+        ours.check(&wire::receive(&mut greeting, SMALL)?, matches!(standing, Standing::Server(_)))?;
+        let purpose = wire::receive(&mut greeting, SMALL)?;
         let fitting = match (purpose, standing) {
             (Purpose::Join(..), Standing::Server(role)) => *role > party.role,
             (Purpose::Submit, Standing::Owner) | (Purpose::Ask, Standing::Client(_)) => true,
             _ => false,
         };
-        match (fitting, crowded) {
-            (false, _) => Err(Refusal::Role { listed_as: caller.member.to_string() }.into()),
-            (_, true) => Err(Refusal::Crowded { connections: MOST_CONNECTIONS_OF_A_MEMBER }.into()),
-            _ => Ok(purpose),
-        }
+        fitting
+            .then_some(purpose)
+            .ok_or_else(|| Refusal::Role { listed_as: caller.member.to_string() }.into())
     }
 }
 
@@ -173,6 +199,16 @@ impl Caller<'_> {
                 return Ok(result);
             }
         }
+    }
+}
+
+impl Read for Until<'_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let Until(stream, deadline) = self;
+        stream.set_timeout(
+            deadline.checked_duration_since(Instant::now()).ok_or(ErrorKind::TimedOut)?,
+        );
+        stream.read(into)
     }
 }
 

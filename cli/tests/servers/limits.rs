@@ -1,0 +1,37 @@
+//! What one caller can make a holder keep.
+
+use std::io::{Read, Write};
+use std::thread::sleep;
+use std::time::Duration;
+
+use crate::deployment::{Deployment, FORMAT, LONG, SHORT, assert_refused};
+use crate::map::Map;
+use crate::wire::{connect, get, put};
+
+fn lone_holder(timeout: u32) -> Deployment {
+    let servers = Deployment::prepare(&Map::grid(2, 2, 0).csv(), FORMAT, timeout);
+    servers.start(1);
+    servers
+}
+
+#[test]
+fn a_connection_too_many_is_refused_before_it_says_anything() {
+    let servers = lone_holder(LONG);
+    let _silent: Vec<_> = (0..32).map(|_| connect(&servers, 1)).collect();
+    let (mut extra, _) = connect(&servers, 1);
+    assert_eq!(get(&mut extra), [1, 4, 32], "a refusal, as crowded");
+    assert_eq!(extra.read(&mut [0]).unwrap(), 0);
+    assert_refused(servers.query("--source 1"), "has 32 connections open already");
+}
+
+#[test]
+fn a_greeting_cannot_be_drawn_out() {
+    let servers = lone_holder(SHORT);
+    let (mut slow, _) = connect(&servers, 1);
+    put(&mut slow, 4000, &[]);
+    let dropped = (0..100 * SHORT).any(|_| {
+        sleep(Duration::from_millis(100));
+        slow.write_all(&[0]).and_then(|()| slow.flush()).is_err() || slow.is_readable()
+    });
+    assert!(dropped);
+}

@@ -1,0 +1,50 @@
+//! The analyst's side of the protocol, byte by byte.
+
+use std::io::{Read, Write};
+
+use hushpath_abb::link::tls::TlsStream;
+use hushpath_service::read_key;
+
+use crate::deployment::{Deployment, PATIENCE};
+
+const ASK: &[u8] = &[2];
+
+pub fn put(stream: &mut TlsStream, length: usize, body: &[u8]) {
+    stream
+        .write_all(&[&(length as u32).to_le_bytes(), body].concat())
+        .and_then(|()| stream.flush())
+        .unwrap();
+}
+
+pub fn get(stream: &mut TlsStream) -> Vec<u8> {
+    let mut length = [0; 4];
+    stream.read_exact(&mut length).unwrap();
+    let mut body = vec![0; u32::from_le_bytes(length) as usize];
+    stream.read_exact(&mut body).unwrap();
+    body
+}
+
+/// A connection that has said nothing yet, and the holder's hello.
+pub fn connect(servers: &Deployment, holder: usize) -> (TlsStream, Vec<u8>) {
+    let [identity, server] = ["analyst.key", &format!("party{holder}.key")]
+        .map(|key| read_key(servers.path(key)).unwrap());
+    let mut stream =
+        TlsStream::connect(servers.addresses[holder], &identity, server.certificate(), PATIENCE)
+            .unwrap();
+    let hello = get(&mut stream);
+    (stream, hello)
+}
+
+pub fn greet(servers: &Deployment, holder: usize, version_offset: u8) -> TlsStream {
+    let (mut stream, mut hello) = connect(servers, holder);
+    hello[0] += version_offset;
+    put(&mut stream, hello.len(), &hello);
+    stream
+}
+
+pub fn admitted(servers: &Deployment, holder: usize) -> TlsStream {
+    let mut stream = greet(servers, holder, 0);
+    put(&mut stream, ASK.len(), ASK);
+    assert_eq!(get(&mut stream), [0]);
+    stream
+}
