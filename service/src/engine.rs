@@ -186,10 +186,15 @@ impl Engine {
     }
 }
 
+impl<B: BlackBox> Factors<B> {
+    pub(crate) fn none() -> Self {
+        Factors { tables: BTreeMap::new(), routes: None }
+    }
+}
+
 impl<A: BlackBox> Combined<'_, A> {
     fn factorise<B: BlackBox<Word = A::Word> + 'static>(mut self) -> Result<Factors<B>, Error> {
-        let (engine, mut factors) =
-            (self.engine, Factors { tables: BTreeMap::new(), routes: None });
+        let (engine, mut factors) = (self.engine, Factors::none());
         for problem in engine.plan.rules().problems() {
             let factor = engine
                 .plan

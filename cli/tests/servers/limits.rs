@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::deployment::{Deployment, FORMAT, LONG, SHORT, assert_refused};
 use crate::map::Map;
-use crate::wire::{connect, get, put};
+use crate::wire::{NEXT, PARKED, SLICE, ask, connect, get, put};
 
 fn lone_holder(timeout: u32) -> Deployment {
     let servers = Deployment::prepare(&Map::grid(2, 2, 0).csv(), FORMAT, timeout);
@@ -34,4 +34,14 @@ fn a_greeting_cannot_be_drawn_out() {
         slow.write_all(&[0]).and_then(|()| slow.flush()).is_err() || slow.is_readable()
     });
     assert!(dropped);
+}
+
+#[test]
+fn the_second_holder_hangs_up_after_the_last_slice() {
+    let servers = Deployment::serving(&Map::grid(2, 2, 0), LONG);
+    let (mut second, reply) = ask(&servers, 1, 7);
+    assert_eq!((&reply[..], ask(&servers, 0, 7).1[0]), (PARKED, SLICE));
+    put(&mut second, NEXT.len(), NEXT);
+    assert_eq!(get(&mut second)[0], SLICE);
+    assert_eq!(second.read(&mut [0]).unwrap(), 0);
 }

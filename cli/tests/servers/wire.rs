@@ -2,12 +2,17 @@
 
 use std::io::{Read, Write};
 
+use hushpath_abb::Parcel;
 use hushpath_abb::link::tls::TlsStream;
 use hushpath_service::read_key;
 
 use crate::deployment::{Deployment, PATIENCE};
 
 const ASK: &[u8] = &[2];
+const WORKING: &[u8] = &[1];
+pub const NEXT: &[u8] = &[1];
+pub const PARKED: &[u8] = &[2];
+pub const SLICE: u8 = 5;
 
 pub fn put(stream: &mut TlsStream, length: usize, body: &[u8]) {
     stream
@@ -47,4 +52,17 @@ pub fn admitted(servers: &Deployment, holder: usize) -> TlsStream {
     put(&mut stream, ASK.len(), ASK);
     assert_eq!(get(&mut stream), [0]);
     stream
+}
+
+/// Asks one holder for the distances from the first vertex, and returns its first real reply.
+pub fn ask(servers: &Deployment, holder: usize, id: u8) -> (TlsStream, Vec<u8>) {
+    let (subject, sources, targets, fresh) = (b"\0\x08shortest", [1, 1, 0], [0], [0]);
+    let shares = Parcel::split(&[]).unwrap()[holder].to_bytes();
+    let query =
+        [&[id; 16][..], subject, &sources, &targets, &fresh, &[shares.len() as u8], &shares]
+            .concat();
+    let mut stream = admitted(servers, holder);
+    put(&mut stream, query.len(), &query);
+    let reply = std::iter::repeat_with(|| get(&mut stream)).find(|reply| reply != WORKING);
+    (stream, reply.unwrap())
 }

@@ -32,7 +32,7 @@ type Parking<T> = Mutex<HashMap<Hash, Arc<T>>>;
 #[derive(Default)]
 struct Progress {
     next_slice: usize,
-    /// A whole table comes from one factor.
+    /// A whole table comes from one factor, which is kept only while slices remain.
     generation: Option<Arc<Generation>>,
     /// The next slice is refused until the client has fetched this one.
     ready: Option<Box<Slice>>,
@@ -40,21 +40,23 @@ struct Progress {
 
 pub(super) fn submit(follower: &Follower, caller: &mut Caller<'_>) -> Result<(), Stop> {
     let submission = follower.holding.take_submission(caller)?;
-    park(&follower.submissions, submission.call, submission, caller, |_| None)
+    park(&follower.submissions, submission.call, submission, caller, 1, |_| None)
 }
 
 pub(super) fn ask(follower: &Follower, caller: &mut Caller<'_>) -> Result<(), Stop> {
     let query = follower.holding.take_query(caller)?;
     let fetch = |(_, progress): &(Query, Mutex<Progress>)| lock(progress).ready.take();
-    park(&follower.queries, query.call, (query, Mutex::default()), caller, fetch)
+    let slices = query.request.slices(&follower.holding.party.plan);
+    park(&follower.queries, query.call, (query, Mutex::default()), caller, slices, fetch)
 }
 
-/// Keeps a call where orders can find it, until its caller leaves.
+/// Keeps a call where orders can find it, until its caller leaves or has fetched all `slices`.
 fn park<T>(
     parking: &Parking<T>,
     call: Hash,
     content: T,
     caller: &mut Caller<'_>,
+    slices: usize,
     fetch: impl Fn(&T) -> Option<Box<Slice>>,
 ) -> Result<(), Stop> {
     let content = Arc::new(content);
@@ -63,11 +65,11 @@ fn park<T>(
     }
     let mut attend = || {
         caller.reply(&Reply::Parked)?;
-        loop {
-            if let Nudge::Next = caller.hear(SMALL)? {
-                caller.reply(&Reply::Slice(fetch(&content).ok_or(Refusal::Unmatched)?))?;
-            }
+        for _ in 0..slices {
+            while let Nudge::Hold = caller.hear(SMALL)? {}
+            caller.reply(&Reply::Slice(fetch(&content).ok_or(Refusal::Unmatched)?))?;
         }
+        Ok(())
     };
     let outcome = attend();
     lock(parking).remove(&call);
@@ -161,7 +163,7 @@ impl Follower {
             progress.generation.clone().or_else(|| self.generation(factor, Lane::Requests));
         let generation =
             generation.filter(|found| found.id == factor).ok_or(Refusal::Superseded)?;
-        (progress.next_slice, progress.generation) = (slice + 1, Some(Arc::clone(&generation)));
+        progress.advance(slices, &generation);
         Ok(generation)
     }
 
@@ -185,6 +187,13 @@ impl Follower {
     }
 }
 
+impl Progress {
+    fn advance(&mut self, slices: usize, generation: &Arc<Generation>) {
+        self.next_slice += 1;
+        self.generation = (self.next_slice < slices).then(|| Arc::clone(generation));
+    }
+}
+
 fn give_verdict<T>(
     session: &mut Session<Holder>,
     checked: Result<T, Refusal>,
@@ -192,4 +201,22 @@ fn give_verdict<T>(
     let verdict = checked.as_ref().err().cloned().map_or(Verdict::Granted, Verdict::Refused);
     session.tell(LEADER, &verdict)?;
     Ok(checked.ok())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Factors;
+
+    #[test]
+    fn a_query_lets_go_of_its_factor_with_its_last_slice() {
+        let generation =
+            Arc::new(Generation { id: [0; 16], revision: 1, factors: Factors::none() });
+        let mut progress = Progress::default();
+        let holders = [(); 3].map(|()| {
+            progress.advance(3, &generation);
+            Arc::strong_count(&generation)
+        });
+        assert_eq!(holders, [2, 2, 1]);
+    }
 }

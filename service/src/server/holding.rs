@@ -34,7 +34,7 @@ pub(super) struct Holding {
 pub(super) struct Generation {
     pub(super) id: Id,
     pub(super) revision: u64,
-    factors: Factors<Holder>,
+    pub(super) factors: Factors<Holder>,
 }
 
 /// A submission that this holder has checked and staged.
