@@ -45,3 +45,18 @@ fn the_second_holder_hangs_up_after_the_last_slice() {
     assert_eq!(get(&mut second)[0], SLICE);
     assert_eq!(second.read(&mut [0]).unwrap(), 0);
 }
+
+#[test]
+fn a_parked_query_counts_when_its_work_starts() {
+    let servers = Deployment::serving(&Map::grid(2, 2, 0), LONG);
+    servers.restart(1, || {
+        servers.edit("1.toml", "1000\nmay.per_seconds = 3600", "1\nmay.per_seconds = 1");
+    });
+    let (_parked, reply) = ask(&servers, 1, 1);
+    assert_eq!(reply, PARKED);
+    sleep(Duration::from_millis(100));
+    let usage = || std::fs::read(servers.path("state1/analyst.usage")).unwrap();
+    let when_parked = usage();
+    assert_eq!(ask(&servers, 0, 1).1[0], SLICE);
+    assert_ne!(usage(), when_parked);
+}

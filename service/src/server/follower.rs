@@ -163,6 +163,7 @@ impl Follower {
             progress.generation.clone().or_else(|| self.generation(factor, Lane::Requests));
         let generation =
             generation.filter(|found| found.id == factor).ok_or(Refusal::Superseded)?;
+        query.charge.renew()?;
         progress.advance(slices, &generation);
         Ok(generation)
     }

@@ -50,7 +50,7 @@ pub(super) struct Query {
     pub(super) request: Request,
     pub(super) fresh: bool,
     secrets: Parcel,
-    charge: Charge,
+    pub(super) charge: Charge,
 }
 
 impl Holding {

@@ -1,7 +1,7 @@
 //! What a client has used of its allowance. It is on disk before any answer is made.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -37,7 +37,9 @@ struct Bucket {
 /// One request's part of the allowance. It is given back when dropped, unless it is spent.
 pub(super) struct Charge {
     ledger: Arc<Ledger>,
-    end: u64,
+    may: Permissions,
+    /// Of the bucket that it is counted in.
+    end: AtomicU64,
     values: u64,
     spent: AtomicBool,
 }
@@ -64,9 +66,14 @@ impl Ledger {
         may: &Permissions,
         values: u64,
     ) -> Result<Charge, Refusal> {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-        let end = self.change(|usage| usage.add(may, values, now.as_millis() as u64))?;
-        Ok(Charge { ledger: Arc::clone(self), end, values, spent: AtomicBool::new(false) })
+        let end = self.change(|usage| usage.add(may, values, now()))?.into();
+        Ok(Charge {
+            ledger: Arc::clone(self),
+            may: may.clone(),
+            end,
+            values,
+            spent: AtomicBool::new(false),
+        })
     }
 
     fn change<R>(
@@ -107,9 +114,34 @@ impl Usage {
         self.0.push(Bucket { end, requests: 1, values });
         Ok(end)
     }
+
+    fn remove(&mut self, end: u64, values: u64) {
+        for bucket in self.0.iter_mut().filter(|bucket| bucket.end == end) {
+            bucket.requests = bucket.requests.saturating_sub(1);
+            bucket.values = bucket.values.saturating_sub(values);
+        }
+    }
+}
+
+fn now() -> u64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_millis() as u64
 }
 
 impl Charge {
+    /// Dates the request now, as its work is about to start. Otherwise requests that had waited
+    /// for longer than the period would be free.
+    pub(super) fn renew(&self) -> Result<(), Refusal> {
+        let (end, now) = (self.end.load(Ordering::SeqCst), now());
+        if now > end && !self.spent.load(Ordering::SeqCst) {
+            let renewed = self.ledger.change(|usage| {
+                usage.remove(end, self.values);
+                usage.add(&self.may, self.values, now)
+            })?;
+            self.end.store(renewed, Ordering::SeqCst);
+        }
+        Ok(())
+    }
+
     pub(super) fn spend(&self) {
         self.spent.store(true, Ordering::SeqCst);
     }
@@ -118,10 +150,7 @@ impl Charge {
 impl Drop for Charge {
     fn drop(&mut self) {
         let refund = |usage: &mut Usage| {
-            for bucket in usage.0.iter_mut().filter(|bucket| bucket.end == self.end) {
-                bucket.requests = bucket.requests.saturating_sub(1);
-                bucket.values = bucket.values.saturating_sub(self.values);
-            }
+            usage.remove(self.end.load(Ordering::SeqCst), self.values);
             Ok(())
         };
         if !self.spent.load(Ordering::SeqCst) {
@@ -171,5 +200,26 @@ mod tests {
             open().charge(&may, 1),
             Err(Refusal::Storage { party: Role::FirstHolder })
         ));
+    }
+
+    #[test]
+    fn requests_that_waited_out_their_periods_cannot_all_start_at_once() {
+        let (folder, may) = (tempfile::tempdir().unwrap(), may("requests = 1\nper_seconds = 3600"));
+        let ledger = Arc::new(Ledger::open(folder.path(), Role::SecondHolder, "van"));
+        let [first, second] = [3, 1].map(|periods_ago| {
+            let then = now() - periods_ago * 4_000_000;
+            let end = ledger.change(|usage| usage.add(&may, 1, then)).unwrap().into();
+            Charge {
+                ledger: Arc::clone(&ledger),
+                may: may.clone(),
+                end,
+                values: 1,
+                spent: false.into(),
+            }
+        });
+        first.renew().unwrap();
+        first.spend();
+        assert!(matches!(second.renew(), Err(Refusal::Allowance { wait_seconds: 3500.. })));
+        assert_eq!(first.renew(), Ok(()));
     }
 }

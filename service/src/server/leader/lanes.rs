@@ -157,6 +157,9 @@ impl Leader {
         slice: usize,
         generation: Arc<Generation>,
     ) -> Result<Outcome, Error> {
+        if let Err(refusal) = query.charge.renew() {
+            return Ok(Outcome::Refused(refusal));
+        }
         match propose(session, &Order::Answer { call: query.call, slice, factor: generation.id })? {
             Err(Refusal::Superseded) if slice == 0 => {
                 self.forget(generation.id);
