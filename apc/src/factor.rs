@@ -8,6 +8,9 @@ use hushpath_semiring::{Semiring, Unfit, constant};
 use crate::query::{ONE, ZERO};
 use crate::{Error, Plan, Query};
 
+/// Picking hidden targets takes this many products at a time, or one row's if that is more.
+const PRODUCTS_AT_ONCE: usize = if cfg!(test) { 20 } else { 1 << 22 };
+
 /// One party's shares of a factorised map. It answers any number of queries of its plan, also in
 /// later sessions of the same three parties.
 pub struct Factor<S, W, const N: usize = 1> {
@@ -107,7 +110,9 @@ impl<S, W, const N: usize> fmt::Debug for Factor<S, W, N> {
     }
 }
 
-/// From each row of `vertices` values, picks those of the hidden `targets`, in two rounds.
+/// From each row of `vertices` values, picks those of the hidden `targets`. This takes two
+/// rounds for up to four million products of a value and a target, and more rounds, not more
+/// memory, beyond that.
 ///
 /// The rows come from a query for [`Targets::All`](crate::Targets::All), and `targets` has this
 /// party's words of the vertices' numbers. A number that is no vertex picks one vertex or none.
@@ -119,7 +124,28 @@ pub fn pick_hidden<const N: usize, B: BlackBox>(
 ) -> Result<Vec<[B::Word; N]>, Error> {
     let row_len = vertices.max(1);
     abb::Error::check_length(rows.len() / row_len * vertices, rows.len())?;
-    let flags = abb.unit_vectors(targets, vertices)?;
+    let pairs_at_once = (PRODUCTS_AT_ONCE / row_len).max(1);
+    let mut picked = vec![[B::Word::default(); N]; rows.len() / row_len * targets.len()];
+    for (group, first) in targets.chunks(pairs_at_once).zip((0..).step_by(pairs_at_once)) {
+        let flags = abb.unit_vectors(group, vertices)?;
+        let mut places = picked.chunks_mut(targets.len());
+        for rows in rows.chunks(pairs_at_once / group.len() * row_len) {
+            let values = inner_products(abb, rows, &flags, row_len)?;
+            for (values, place) in values.chunks(group.len()).zip(&mut places) {
+                place[first..][..values.len()].copy_from_slice(values);
+            }
+        }
+    }
+    Ok(picked)
+}
+
+/// Each of `rows` times each row of `flags`, in one round.
+fn inner_products<const N: usize, B: BlackBox>(
+    abb: &mut B,
+    rows: &[[B::Word; N]],
+    flags: &[B::Word],
+    row_len: usize,
+) -> Result<Vec<[B::Word; N]>, Error> {
     let pairs =
         rows.chunks(row_len).flat_map(|row| flags.chunks(row_len).map(move |flags| (row, flags)));
     let (mut values, flags): (Vec<_>, Vec<_>) = pairs
@@ -132,4 +158,42 @@ pub fn pick_hidden<const N: usize, B: BlackBox>(
         })
     };
     Ok(values.chunks(row_len).map(total).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use hushpath_abb::{Job, Local, Outbox};
+
+    use super::*;
+
+    /// Takes this many targets, and then rows of five values.
+    struct Pick(usize);
+
+    impl Job for Pick {
+        type Error = Error;
+
+        fn run<B: BlackBox>(
+            &self,
+            abb: &mut B,
+            inputs: &[B::Word],
+            outbox: &mut Outbox<B>,
+        ) -> Result<(), Error> {
+            let (targets, rows) = inputs.split_at(self.0);
+            let picked = pick_hidden::<1, B>(abb, rows.as_chunks().0, 5, targets)?;
+            Ok(outbox.deliver(abb, picked.as_flattened())?)
+        }
+    }
+
+    #[test]
+    fn many_hidden_targets_are_picked_in_groups() {
+        let rounds = [(1, 1), (2, 2), (5, 2), (3, 9)].map(|(rows, targets)| {
+            let targets: Vec<u64> = (0..targets).map(|nth| (3 * nth + 1) % 5).collect();
+            let inputs: Vec<_> = targets.iter().copied().chain(100..100 + 5 * rows).collect();
+            let (picked, stats) = Local::new(16).run(&Pick(targets.len()), &inputs).unwrap();
+            let right = (0..rows).flat_map(|row| targets.iter().map(move |at| 100 + 5 * row + at));
+            assert_eq!(picked, right.collect::<Vec<_>>());
+            stats.rounds
+        });
+        assert_eq!(rounds.map(|count| count - rounds[0]), [0, 0, 2, 8]);
+    }
 }
