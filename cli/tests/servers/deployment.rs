@@ -183,7 +183,7 @@ impl Deployment {
     }
 
     /// The rest of the first line with these words, after the `known` bytes of the log.
-    fn await_log_after(&self, party: usize, known: usize, words: &str) -> String {
+    pub fn await_log_after(&self, party: usize, known: usize, words: &str) -> String {
         let (log, changed) = &*self.logs[party];
         let waited = changed
             .wait_timeout_while(log.lock().unwrap(), PATIENCE, |log| !log[known..].contains(words));

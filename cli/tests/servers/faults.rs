@@ -192,3 +192,24 @@ fn a_certificate_is_replaced_by_restarting_with_a_new_configuration() {
     servers.edit("3.toml", "party1.crt", "old.crt");
     assert_refused(servers.query("--source 1"), "its certificate is not one that is listed here");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_passing_failure_to_read_shares_blames_no_owner_and_is_retried() {
+    let map = Map::grid(3, 3, 0);
+    let servers = Deployment::serving(&map, LONG);
+    for holder in 0..2 {
+        let (file, aside) = (share_files(&servers.store(holder)).remove(0), servers.path("aside"));
+        servers.restart(holder, || {
+            fs::rename(&file, &aside).unwrap();
+            // A link to a folder cannot be read, and can be replaced in one step.
+            std::os::unix::fs::symlink(".", &file).unwrap();
+        });
+        let words = format!("party {holder} cannot use its state folder");
+        assert_refused(servers.query("--source 1"), &words);
+        let known = servers.log(0).len();
+        fs::rename(&aside, &file).unwrap();
+        servers.await_log_after(0, known, "is in effect");
+        assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+    }
+}

@@ -52,7 +52,8 @@ impl Stored for Usage {
 impl Ledger {
     pub(super) fn open(folder: &Path, party: Role, client: &str) -> Ledger {
         let path = folder.join(format!("{client}.usage"));
-        let usage = if path.exists() { Usage::read(&path) } else { Ok(Usage::default()) };
+        let is_new = matches!(path.try_exists(), Ok(false));
+        let usage = if is_new { Ok(Usage::default()) } else { Usage::read(&path) };
         let usage = usage.inspect_err(|error: &Error| {
             tracing::error!(
                 "{error}; client '{client}' is refused until it is replaced or removed"

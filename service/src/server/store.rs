@@ -7,6 +7,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::fs::{self, DirBuilder, File};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -113,7 +114,12 @@ fn remove_where(folder: &Path, unwanted: impl Fn(&str) -> bool) {
 impl Store {
     pub(super) fn open(folder: &Path, role: Role) -> Result<Store, Error> {
         let path = folder.join("manifest");
-        let manifest = match path.exists().then(|| Manifest::read(&path)).transpose() {
+        let manifest = match path
+            .try_exists()
+            .map_err(Error::at(&path))?
+            .then(|| Manifest::read(&path))
+            .transpose()
+        {
             Err(error @ Error::File { cause: FileFault::Damaged | FileFault::Kind(_), .. }) => {
                 tracing::error!("{error}; taking the other holder's");
                 None
@@ -182,7 +188,14 @@ impl Store {
         });
         parcel.map_err(|error| {
             tracing::error!("{error}");
-            Refusal::Damaged { party: self.party, owner: owner.to_owned() }
+            match error {
+                Error::File { cause: FileFault::Io(cause), .. }
+                    if cause.kind() != ErrorKind::NotFound =>
+                {
+                    Refusal::Storage { party: self.party }
+                }
+                _ => Refusal::Damaged { party: self.party, owner: owner.to_owned() },
+            }
         })
     }
 

@@ -18,6 +18,8 @@ use crate::{Error, Refusal};
 const FOLLOWER: Role = Role::SecondHolder;
 /// How soon an idle lane sees that a peer has hung up.
 const GLANCE: Duration = Duration::from_millis(100);
+/// How soon shares are read again after a failure that may pass.
+const STORAGE_PAUSE: Duration = Duration::from_secs(1);
 
 impl Leader {
     /// Runs one session until it fails.
@@ -198,7 +200,12 @@ impl Leader {
             Err(Refusal::Superseded) => std::thread::sleep(GLANCE),
             Err(refusal) => {
                 tracing::warn!("revision {revision} cannot be factorised: {refusal}");
+                let may_pass = matches!(refusal, Refusal::Storage { .. });
                 self.board.update(|board| board.blocked = Some((revision, refusal)));
+                if may_pass {
+                    std::thread::sleep(STORAGE_PAUSE.min(self.holding.party.pulse()));
+                    self.board.update(|board| board.blocked = None);
+                }
             }
         }
         Ok(())
