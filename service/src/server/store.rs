@@ -44,6 +44,8 @@ pub(super) struct Store {
     folder: PathBuf,
     party: Role,
     manifest: Mutex<Manifest>,
+    /// The last write failed, perhaps after it had replaced the file.
+    dirty: AtomicBool,
     /// Files that a manifest may yet come to name.
     staged: Arc<Mutex<HashSet<PathBuf>>>,
 }
@@ -127,7 +129,13 @@ impl Store {
             other => other?,
         };
         let manifest = Mutex::new(manifest.unwrap_or_default());
-        Ok(Store { folder: folder.to_owned(), party: role, manifest, staged: Arc::default() })
+        Ok(Store {
+            folder: folder.to_owned(),
+            party: role,
+            manifest,
+            dirty: AtomicBool::new(false),
+            staged: Arc::default(),
+        })
     }
 
     pub(super) fn manifest(&self) -> Manifest {
@@ -157,8 +165,10 @@ impl Store {
     /// Puts `manifest` into effect, and removes the shares that it replaces.
     pub(super) fn adopt(&self, manifest: Manifest) -> Result<(), Error> {
         let mut current = lock(&self.manifest);
-        if *current != manifest {
-            manifest.write(&self.folder.join("manifest"))?;
+        if *current != manifest || self.dirty.load(Ordering::SeqCst) {
+            let written = manifest.write(&self.folder.join("manifest"));
+            self.dirty.store(written.is_err(), Ordering::SeqCst);
+            written?;
             *current = manifest;
         }
         let staged = lock(&self.staged);
@@ -262,5 +272,23 @@ mod tests {
         let entry = &store.manifest().0["north"];
         assert_eq!((entry.revision, entry.coverage.arcs().collect()), (7, vec![0, 2]));
         assert_eq!(store.load("north", entry, 1).unwrap().len(), 2);
+    }
+
+    #[test]
+    fn after_a_failed_write_the_manifest_is_written_again() {
+        let folder = tempfile::tempdir().unwrap();
+        let (store, path) = (
+            Store::open(folder.path(), Role::FirstHolder).unwrap(),
+            folder.path().join("manifest"),
+        );
+        let [(_first, one), (_second, two)] = [1, 2].map(|revision| stage(&store, revision));
+        store.adopt(one.clone()).unwrap();
+        fs::remove_file(&path).and_then(|()| fs::create_dir(&path)).unwrap();
+        assert!(store.adopt(two.clone()).is_err());
+        // As if the file had been replaced, and only the folder's sync had failed.
+        fs::remove_dir(&path).unwrap();
+        two.write(&path).unwrap();
+        store.adopt(one.clone()).unwrap();
+        assert_eq!(Manifest::read(&path).unwrap(), one);
     }
 }
