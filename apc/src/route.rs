@@ -64,8 +64,12 @@ impl Router {
             map.node_count(),
             map.one_way_links().map(|link| (link.head, link.tail)),
         )?;
-        let back_plan =
-            plan.options.clone().order(plan.order().clone()).limit(u64::MAX).plan(reversed)?;
+        let back_plan = plan
+            .options
+            .clone()
+            .order(plan.order().clone())
+            .max_comparisons(u64::MAX)
+            .plan(reversed)?;
         let ancestors = back_plan.hidden_query(1, Targets::All)?;
         Ok(Router { plan, distances, semiring, hops, rival_bits, back_plan, ancestors })
     }

@@ -193,7 +193,7 @@ fn many_parallel_paths_are_summed_in_few_rounds() {
 fn misuse_is_refused() {
     let map = || Case::grid(8, |_| 1).map();
     assert!(matches!(
-        PlanOptions::new().limit(100).plan(map()),
+        PlanOptions::new().max_comparisons(100).plan(map()),
         Err(Error::TooCostly { limit: 100, .. })
     ));
     let (plan, other) = (Plan::new(map()).unwrap(), Plan::new(map()).unwrap());

@@ -119,9 +119,9 @@ fn misfits_are_refused() {
     let map = Topology::directed(2, [(0, 1)]).unwrap();
     let apart = SeparatorTree::new([(vec![0], None), (vec![1], None)]).unwrap();
     assert!(matches!(Plan::with_tree(map.clone(), &apart), Err(Error::Separator(_))));
-    assert!(matches!(grid(9, true).within(100), Err(Error::TooCostly { limit: 100, .. })));
+    assert!(matches!(grid(9, true).max_comparisons(100), Err(Error::TooCostly { limit: 100, .. })));
 
-    let plan = Plan::new(map).unwrap().within(100).unwrap();
+    let plan = Plan::new(map).unwrap().max_comparisons(100).unwrap();
     let run = |vertices, bits, source| {
         let semiring = MinPlus::shortest(WeightFormat::up_to(9), Extent::new(vertices)).unwrap();
         Clear::run(Settings::new(bits), &plan.job(&semiring, &[source], &[1])?, &[7])

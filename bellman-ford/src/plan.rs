@@ -51,7 +51,7 @@ impl Plan {
 
     /// Looks only at paths of at most `hops` arcs, which takes that many iterations.
     #[must_use]
-    pub fn with_hops(self, hops: u64) -> Self {
+    pub fn with_max_hops(self, hops: u64) -> Self {
         Plan { iterations: hops.min(longest_path(&self.vertices)), ..self }
     }
 

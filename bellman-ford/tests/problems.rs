@@ -107,7 +107,7 @@ impl Case {
         let secret = |scan| Plan::secret_edges_like(&map, scan);
         for plan in [secret(Scan::LeastWork), secret(Scan::FewestRounds), Plan::public_edges(&map)]
         {
-            let plan = plan.unwrap().with_hops(self.hops.unwrap_or(u64::MAX));
+            let plan = plan.unwrap().with_max_hops(self.hops.unwrap_or(u64::MAX));
             let run = Run { case: self, map: &map, plan: &plan, secure };
             let found = self.problem.with_semiring(format, plan.extent(), run).unwrap();
             let close = |pair: (&Answer, &Answer)| match pair {

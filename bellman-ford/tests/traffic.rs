@@ -77,7 +77,7 @@ fn misfits_are_refused() {
     assert!(matches!(plan.job(&semiring, &[12], &[]), Err(Error::Topology(_))));
     assert!(matches!(plan.job(&semiring, &[0], &[12]), Err(Error::Topology(_))));
     assert!(matches!(plan.inputs(&ring(11), &semiring, &[1; 11]), Err(Error::OtherMap)));
-    let for_one_hop = shortest(&plan.clone().with_hops(1));
+    let for_one_hop = shortest(&plan.clone().with_max_hops(1));
     assert!(matches!(plan.job(&for_one_hop, &[0], &[]), Err(Error::Unfit(Unfit::Extent))));
 
     let job = plan.job(&semiring, &[0], &[1]).unwrap();

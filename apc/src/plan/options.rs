@@ -13,7 +13,7 @@ pub struct PlanOptions {
     pub(crate) network: Network,
     pub(crate) order: Option<Order>,
     pub(crate) usage: Usage,
-    pub(crate) limit: u64,
+    pub(crate) max_comparisons: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ pub(crate) enum Usage {
 impl PlanOptions {
     /// The comparisons that a factorisation may take unless told otherwise. A directed
     /// 1025 x 1025 grid takes under half of them.
-    pub const DEFAULT_LIMIT: u64 = 20_000_000_000;
+    pub const DEFAULT_MAX_COMPARISONS: u64 = 20_000_000_000;
 
     /// For one query, on a link without limits.
     pub fn new() -> Self {
@@ -34,7 +34,7 @@ impl PlanOptions {
             network: Network::default(),
             order: None,
             usage: Usage::OneQuery,
-            limit: Self::DEFAULT_LIMIT,
+            max_comparisons: Self::DEFAULT_MAX_COMPARISONS,
         }
     }
 
@@ -66,8 +66,8 @@ impl PlanOptions {
 
     /// Refuses a map whose elimination takes more comparisons than this.
     #[must_use]
-    pub fn limit(self, comparisons: u64) -> Self {
-        PlanOptions { limit: comparisons, ..self }
+    pub fn max_comparisons(self, comparisons: u64) -> Self {
+        PlanOptions { max_comparisons: comparisons, ..self }
     }
 
     /// Makes the plan.

@@ -31,7 +31,7 @@ pub(super) fn choose(
     graph: &Adjacency,
     options: &mut PlanOptions,
 ) -> Result<Order, Error> {
-    let (network, limit) = (options.network, options.limit);
+    let (network, limit) = (options.network, options.max_comparisons);
     let weigh = |order: Order| {
         let fill = Fill::count(graph, &order);
         let comparisons = fill.triangles().saturating_mul(if map.is_symmetric() { 1 } else { 2 });

@@ -77,7 +77,7 @@ impl Plan {
     }
 
     /// Refuses a plan whose [estimate](Self::estimated_comparisons) is over `limit`.
-    pub fn within(self, limit: u64) -> Result<Self, Error> {
+    pub fn max_comparisons(self, limit: u64) -> Result<Self, Error> {
         let comparisons = self.estimated_comparisons();
         if comparisons > limit { Err(Error::TooCostly { comparisons, limit }) } else { Ok(self) }
     }

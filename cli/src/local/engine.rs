@@ -21,7 +21,7 @@ pub struct Protocol {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     threads: Option<u16>,
     /// Refuse a graph that takes more secure comparisons than this, such as 1e12
-    #[arg(long, value_name = "N", default_value_t = PlanOptions::DEFAULT_LIMIT, value_parser = large_count)]
+    #[arg(long, value_name = "N", default_value_t = PlanOptions::DEFAULT_MAX_COMPARISONS, value_parser = large_count)]
     pub max_comparisons: u64,
 }
 
@@ -47,7 +47,9 @@ impl<'a> Engine<'a> {
     }
 
     pub fn plan_options(&self) -> PlanOptions {
-        PlanOptions::new().network(self.protocol.network).limit(self.protocol.max_comparisons)
+        PlanOptions::new()
+            .network(self.protocol.network)
+            .max_comparisons(self.protocol.max_comparisons)
     }
 
     /// Runs a job and returns all that it delivered.

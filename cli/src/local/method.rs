@@ -102,7 +102,7 @@ impl Method {
             Algorithm::ApcRecursive => {
                 let limit = engine.protocol.max_comparisons;
                 Planned::Recursive(
-                    spin("planning", || recursive::Plan::new(map)?.within(limit))
+                    spin("planning", || recursive::Plan::new(map)?.max_comparisons(limit))
                         .map_err(explain)?,
                 )
             }
@@ -116,7 +116,7 @@ impl Method {
                     }
                     _ => bellman_ford::Plan::public_edges(&map),
                 };
-                Planned::BellmanFord(plan?.with_hops(self.max_hops.unwrap_or(u64::MAX)), map)
+                Planned::BellmanFord(plan?.with_max_hops(self.max_hops.unwrap_or(u64::MAX)), map)
             }
         };
         let extent = match &planned {
