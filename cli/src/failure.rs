@@ -28,10 +28,11 @@ pub enum Failure {
     TooWide { file: String, bits: u32 },
     #[error(
         "{file}: the graph has no small separators: it takes about {comparisons:.1e} secure \
-         comparisons, and the limit is {limit:.1e}. Try --algorithm bellman-ford with --max-hops, \
-         or a smaller region, or lift the limit with --max-comparisons"
+         comparisons, and the limit is {limit:.1e}. Try {}a smaller region, or lift the limit with \
+         --max-comparisons",
+        if *has_algorithms { "--algorithm bellman-ford with --max-hops, or " } else { "" }
     )]
-    NoSeparators { file: String, comparisons: f64, limit: f64 },
+    NoSeparators { file: String, comparisons: f64, limit: f64, has_algorithms: bool },
     #[error(
         "{file}: Bellman-Ford takes {comparisons:.1e} secure comparisons here, and the limit is \
          {limit:.1e}. Try --algorithm apc, or --max-hops, or lift the limit with --max-comparisons"
@@ -56,6 +57,19 @@ pub enum Failure {
 }
 
 impl Failure {
+    pub fn no_separators(file: String, comparisons: u64, limit: u64) -> Self {
+        let (comparisons, limit) = (comparisons as f64, limit as f64);
+        Failure::NoSeparators { file, comparisons, limit, has_algorithms: false }
+    }
+
+    /// For the commands that take `--algorithm`.
+    pub fn offering_algorithms(mut self) -> Self {
+        if let Failure::NoSeparators { has_algorithms, .. } = &mut self {
+            *has_algorithms = true;
+        }
+        self
+    }
+
     pub fn report(self) -> ExitCode {
         // A reader such as `head` has all that it wants.
         if matches!(&self, Failure::Write { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe)

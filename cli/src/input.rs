@@ -171,7 +171,7 @@ impl Input {
             }
             Error::Unfit(cause) => Failure::Unfit { place: file, cause },
             Error::TooCostly { comparisons, limit, .. } => {
-                Failure::NoSeparators { file, comparisons: comparisons as f64, limit: limit as f64 }
+                Failure::no_separators(file, comparisons, limit)
             }
             Error::Directed => Failure::Directed { file },
             other => other.into(),

@@ -156,3 +156,20 @@ fn refusals_name_the_place_the_cause_and_the_way_out() {
 fn help() {
     insta::assert_snapshot!(Desk::with("").prints("solve --help"));
 }
+
+#[test]
+fn the_limit_on_comparisons_is_met_with_flags_that_the_command_has() {
+    let desk = Desk::with("1 2 5\n2 3 1\n1 3 2\n");
+    let plan = "plan map --max-weight 9 --decimals 0 --output";
+    for command in
+        ["route map --source 1 --target 2", "forest map --undirected", &format!("{plan} a")]
+    {
+        let refusal = desk.refusal(&format!("{command} --max-comparisons 0"), 1);
+        assert!(refusal.contains("Try a smaller region, or lift the limit with --max-comparisons"));
+    }
+    let [usual, lifted] = ["a", "b --max-comparisons 1e12"].map(|rest| {
+        desk.prints(&format!("{plan} {rest}"));
+        fs::read(desk.0.path().join(&rest[..1])).unwrap()
+    });
+    assert_eq!(usual, lifted);
+}

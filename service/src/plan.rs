@@ -73,7 +73,8 @@ impl Plan {
         };
 
         let topology = file.topology(graph.vertex_count())?;
-        let order = file.options().choose_order(&topology)?;
+        let order =
+            file.options().max_comparisons(file.rules.max_comparisons).choose_order(&topology)?;
         let edges = topology.links().iter().map(|link| (link.tail, link.head));
         let adjacency =
             Adjacency::new(topology.node_count(), edges).map_err(hushpath_apc::Error::from)?;
@@ -181,7 +182,11 @@ impl Plan {
     }
 
     fn ordered_options(&self) -> Result<PlanOptions, hushpath_apc::Error> {
-        Ok(self.file.options().order(Order::new(self.file.order.clone())?))
+        Ok(self
+            .file
+            .options()
+            .max_comparisons(u64::MAX)
+            .order(Order::new(self.file.order.clone())?))
     }
 }
 
@@ -235,5 +240,21 @@ mod tests {
         );
         assert!(rules.routes && rules.serves(Problem::Shortest) && plan.router().is_ok());
         assert_eq!(*plan.file.seal(), std::fs::read(path).unwrap());
+    }
+
+    #[test]
+    fn a_stored_order_is_kept_whatever_it_costs() {
+        let star = ReadOptions::new().read_arcs((2..5000).map(|leaf| (1, leaf, 1))).unwrap();
+        let mut plan = Plan::new(&star, Rules::new(WeightFormat::up_to(9))).unwrap();
+        // Another planner's choice: the centre first, which is over the default limit.
+        plan.file.order.sort_unstable();
+        let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+        plan.write(&file).unwrap();
+
+        let (read, stored) =
+            (Plan::read(&file).unwrap(), Order::new(plan.file.order.clone()).unwrap());
+        assert!(plan.file.options().order(stored.clone()).choose_order(&plan.topology).is_err());
+        assert_eq!(read.ordered_options().unwrap().choose_order(&read.topology).unwrap(), stored);
+        assert_eq!(read.hash(), hash(&plan.file));
     }
 }

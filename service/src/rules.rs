@@ -1,7 +1,7 @@
 //! What is declared about the weights and what is served.
 
 use hushpath_abb::Network;
-use hushpath_apc::Topology;
+use hushpath_apc::{PlanOptions, Topology};
 use hushpath_semiring::{Problem, Unfit, WeightFormat, WithSemiring, ring_bits};
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +22,7 @@ pub struct Rules {
     problems: Vec<Named<Problem>>,
     pub(crate) routes: bool,
     pub(crate) network: Named<Network>,
+    pub(crate) max_comparisons: u64,
 }
 
 /// How the weights that several owners give one arc become one.
@@ -51,6 +52,9 @@ pub(crate) struct StoredRules {
     problems: Vec<Named<Problem>>,
     routes: bool,
     network: Named<Network>,
+    /// It bears only on the making of a plan.
+    #[serde(skip)]
+    max_comparisons: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -73,6 +77,7 @@ impl Rules {
             problems: vec![Named(Problem::Shortest)],
             routes: false,
             network: Named(Network::default()),
+            max_comparisons: PlanOptions::DEFAULT_MAX_COMPARISONS,
         }
     }
 
@@ -95,6 +100,12 @@ impl Rules {
     /// The link between the servers.
     pub fn network(self, network: Network) -> Self {
         Rules { network: Named(network), ..self }
+    }
+
+    /// Refuses to plan a map whose elimination takes more comparisons than this. Servers take
+    /// a plan whatever limit it was made with.
+    pub fn max_comparisons(self, max_comparisons: u64) -> Self {
+        Rules { max_comparisons, ..self }
     }
 
     pub(crate) fn problems(&self) -> impl Iterator<Item = Problem> {

@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use hushpath_abb::Network;
+use hushpath_apc::{self as apc, PlanOptions};
 use hushpath_formats::Decimal;
 use hushpath_semiring::{Problem, WeightFormat};
 use hushpath_service::{Combine, Error, FileFault, Plan, Rules};
 
 use crate::failure::Failure;
 use crate::input::{self, Layout};
-use crate::local::problem_parser;
+use crate::local::{large_count, problem_parser};
 use crate::progress::{say, spin};
 
 #[derive(Args)]
@@ -37,6 +38,9 @@ pub struct MakePlan {
     /// 25ms,200mbit
     #[arg(long, value_name = "LINK", default_value_t)]
     network: Network,
+    /// Refuse a map that takes more secure comparisons than this to factorise, such as 1e12
+    #[arg(long, value_name = "N", default_value_t = PlanOptions::DEFAULT_MAX_COMPARISONS, value_parser = large_count)]
+    max_comparisons: u64,
     /// The decimals that weights keep
     #[arg(long, value_name = "N", help_heading = "Public number format")]
     decimals: u32,
@@ -67,7 +71,12 @@ impl MakePlan {
             return Err(Failure::NotAPlan { file: self.output.display().to_string() });
         }
         let graph = input::read(&self.path, &self.layout.options().topology_only(true))?;
-        let plan = spin("planning", || Plan::new(&graph, rules))?;
+        let plan = spin("planning", || Plan::new(&graph, rules)).map_err(|error| match error {
+            Error::Solver(apc::Error::TooCostly { comparisons, limit, .. }) => {
+                Failure::no_separators(input::name(&self.path), comparisons, limit)
+            }
+            other => other.into(),
+        })?;
         plan.write(&self.output)?;
         let (vertices, arcs) = (graph.vertex_count(), graph.arcs().len());
         say(
@@ -101,6 +110,7 @@ impl MakePlan {
             .combine(combine)
             .semirings(self.semiring.iter().copied())
             .routes(self.routes)
-            .network(self.network))
+            .network(self.network)
+            .max_comparisons(self.max_comparisons))
     }
 }

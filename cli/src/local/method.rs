@@ -83,7 +83,7 @@ impl Method {
         engine: &Engine,
         receive: &mut Receiver,
     ) -> Result<Statistics, Failure> {
-        let explain = |error: Error| input.explain(error);
+        let explain = |error: Error| input.explain(error).offering_algorithms();
         let map = input.topology().map_err(explain)?;
         let (plan, table);
         let planned = match self.algorithm {

@@ -11,6 +11,7 @@ use crate::failure::Failure;
 use crate::input::{GraphFile, Input};
 use crate::output::Output;
 use crate::progress::spin;
+pub use engine::large_count;
 use engine::{Engine, Protocol};
 pub use method::problem_parser;
 use method::{Method, Question};
