@@ -88,6 +88,14 @@ impl Output {
         Ok(())
     }
 
+    /// For a command whose result is its statistics.
+    pub fn check_json(&self) -> Result<(), Failure> {
+        match self.output_format {
+            None | Some(TableFormat::Json) => Ok(()),
+            _ => Err(Failure::Usage("cost prints JSON only; leave out --output-format")),
+        }
+    }
+
     /// Has `fill` write a table. A file is replaced only if all goes well.
     pub fn table<T>(
         &self,

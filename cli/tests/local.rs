@@ -173,3 +173,10 @@ fn the_limit_on_comparisons_is_met_with_flags_that_the_command_has() {
     });
     assert_eq!(usual, lifted);
 }
+
+#[test]
+fn cost_takes_the_flags_of_a_solve_but_prints_no_csv() {
+    let (desk, line) = (Desk::with(HARBOUR), "cost map --source Depot --threads 2 --output-format");
+    assert!(desk.prints(&format!("{line} json")).starts_with("{\"comparisons\":"));
+    assert!(desk.refusal(&format!("{line} csv"), 2).contains("JSON only"));
+}

@@ -103,6 +103,7 @@ impl Solve {
     }
 
     pub fn cost(&self) -> Result<(), Failure> {
+        self.common.output.check_json()?;
         let (input, question) = self.question()?;
         let engine = Engine::counting(&self.common.protocol);
         self.common.output.statistics_as_result(&self.method.answer(
