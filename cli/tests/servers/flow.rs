@@ -178,3 +178,21 @@ fn the_example_runs() {
     let output = script.env("HUSHPATH", env!("CARGO_BIN_EXE_hushpath")).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }
+
+#[test]
+fn paths_start_and_end_at_zones_but_never_pass_through() {
+    let links = [(1, 3, 1), (3, 2, 1), (2, 4, 1), (3, 4, 7), (4, 1, 2)]
+        .map(|(tail, head, time)| format!("{tail} {head} 900 50 {time} 0.15 ;\n"));
+    let map = "<NUMBER OF ZONES> 2\n<NUMBER OF NODES> 4\n<FIRST THRU NODE> 3\n<NUMBER OF LINKS> 5\n\
+               <END OF METADATA>\n~ \tInit node \tTerm node \tCapacity \tLength\tFree Flow Time\tB\t;\n"
+        .to_owned() + &links.concat();
+    let servers = Deployment::running(&map, &format!("{FORMAT} --format tntp --routes"), LONG);
+    servers.submit("north", &map, "--format tntp").unwrap();
+    for hiding in ["", "--hide-source", "--hide-target", "--hide-source --hide-target"] {
+        let ask = |flags: &str| servers.query(&format!("{flags} {hiding}")).unwrap();
+        let all = "--target 1 --target 2 --target 3 --target 4";
+        assert_eq!(ask(&format!("--source 1 {all}")), "vertex,distance\n1,0\n2,2\n3,1\n4,8\n");
+        assert_eq!(ask(&format!("--source 2 {all}")), "vertex,distance\n1,3\n2,0\n3,inf\n4,1\n");
+        assert_eq!(ask("--route --source 3 --target 1"), "vertex,route_length\n3,9\n4,9\n1,9\n");
+    }
+}
