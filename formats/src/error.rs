@@ -22,40 +22,51 @@ pub enum Cause {
     #[error("cannot read it: {0}")]
     Io(io::Error),
     #[error("its {packing} data is damaged or cut short ({error}); copy or download it again")]
+    #[non_exhaustive]
     Damaged { packing: &'static str, error: io::Error },
     #[error("it is empty: it has no arcs; check the path, or export it again")]
     Empty,
     #[error("{what} cannot be read; {way_out}")]
+    #[non_exhaustive]
     Unsupported { what: &'static str, way_out: &'static str },
     #[error("the text is not valid {encoding}; save it again as UTF-8, or name its --encoding")]
+    #[non_exhaustive]
     WrongEncoding { encoding: &'static str },
     #[error("it is over the limit of {limit} {what}; check the file, or cut out the region needed")]
+    #[non_exhaustive]
     OverLimit { what: &'static str, limit: u64 },
     #[error(
         "expected {expected}, found {}; mend the line, or pass --format if the file is not {format}",
         Quoted(.found)
     )]
+    #[non_exhaustive]
     Malformed { format: Format, expected: &'static str, found: String },
     #[error("the XML is broken: {}; export the file again", Quoted(.detail))]
+    #[non_exhaustive]
     BrokenXml { detail: String },
     #[error(
         "the header declares {declared} {what} but the file has {found}; {}",
         if found < declared { "it may be cut short: copy it again, or correct the header" }
         else { "correct the header" }
     )]
+    #[non_exhaustive]
     WrongCount { what: &'static str, declared: u64, found: u64 },
     #[error(
         "vertex {} is not among the 1 to {count} that the header declares; correct the id or the header",
         Quoted(.id)
     )]
+    #[non_exhaustive]
     VertexOutOfRange { id: String, count: u32 },
     #[error("vertex {} has no <node> element; add one, or correct the id", Quoted(.id))]
+    #[non_exhaustive]
     UndeclaredVertex { id: String },
     #[error("vertex {} is listed twice; give each vertex its own id", Quoted(.id))]
+    #[non_exhaustive]
     DuplicateVertex { id: String },
     #[error("a vertex id is empty; fill it in, or remove the row")]
     EmptyId,
     #[error("{} stands for a missing value, not a vertex; fill in the id, or remove the row", Quoted(.id))]
+    #[non_exhaustive]
     MissingId { id: String },
     #[error("this row looks like a sum of the others, not an arc; remove it")]
     TotalRow,
@@ -67,26 +78,35 @@ pub enum Cause {
         "the row has {found} columns where the table has {expected}; mend the row, and put quotes \
          round a value that holds the separator"
     )]
+    #[non_exhaustive]
     WrongWidth { expected: usize, found: usize },
     #[error(
         "cannot tell which columns hold the ends of an arc, among {}; name them with --from-column \
          and --to-column",
         List(.columns)
     )]
+    #[non_exhaustive]
     UnknownEnds { columns: Vec<String> },
     #[error("{flag} {} matches no column; choose from {}", Quoted(.name), List(.columns))]
+    #[non_exhaustive]
     UnknownColumn { flag: &'static str, name: String, columns: Vec<String> },
     #[error("several columns are called {}; give the position of one to {flag}", Quoted(.name))]
+    #[non_exhaustive]
     DuplicateColumn { flag: &'static str, name: String },
     #[error("column {} is chosen twice; check --from-column, --to-column and --weight", Quoted(.name))]
+    #[non_exhaustive]
     ColumnReused { name: String },
     #[error("cannot tell which column is the weight, among {}; choose with --weight", List(.columns))]
+    #[non_exhaustive]
     AmbiguousWeight { columns: Vec<String> },
     #[error("--weight {} matches nothing: the file has no named columns; leave --weight out", Quoted(.name))]
+    #[non_exhaustive]
     NoColumns { name: String },
     #[error("{} does not say whether the arc is directed; write true or false", Quoted(.value))]
+    #[non_exhaustive]
     UnknownDirection { value: String },
     #[error("the cost {} does not say whether the arc exists; write a number, negative for no arc", Quoted(.value))]
+    #[non_exhaustive]
     UnknownCost { value: String },
     #[error(
         "the weight is empty; fill it in, write inf for a closed road, or choose another column \
@@ -98,42 +118,50 @@ pub enum Cause {
          another column with --weight",
         Quoted(.value)
     )]
+    #[non_exhaustive]
     NotANumber { value: String },
     #[error(
         "the weight {} is negative; correct it, or pass --skip-negative if it means that there is \
          no such arc",
         Quoted(.value)
     )]
+    #[non_exhaustive]
     NegativeWeight { value: String },
     #[error(
         "the mark in {} could be decimal or group thousands; pass --decimal-mark point or \
          --decimal-mark comma",
         Quoted(.value)
     )]
+    #[non_exhaustive]
     AmbiguousMark { value: String },
     #[error(
         "the weight {} does not fit a decimal {mark}, which earlier weights or --decimal-mark \
          set; use one mark throughout",
         Quoted(.value)
     )]
+    #[non_exhaustive]
     MixedMarks { value: String, mark: crate::DecimalMark },
     #[error(
         "the largest weight, {weight}, is over the bound {bound}; raise --max-weight, or correct the weight"
     )]
+    #[non_exhaustive]
     WeightOverBound { weight: Decimal, bound: Decimal },
     #[error(
         "the weight {weight} does not fit in 64 bits at {decimals} decimals; lower --decimals, use \
          a larger unit, or write inf for a closed road"
     )]
+    #[non_exhaustive]
     WeightTooLarge { weight: Decimal, decimals: u32 },
     #[error(
         "the bound {bound} does not fit in 64 bits at {decimals} decimals; lower --max-weight or --decimals"
     )]
+    #[non_exhaustive]
     BoundTooLarge { bound: Decimal, decimals: u32 },
     #[error(
         "{decimals} decimals are over the limit of {}; lower --decimals",
         crate::limits::MAX_DECIMALS
     )]
+    #[non_exhaustive]
     TooManyDecimals { decimals: u32 },
 }
 

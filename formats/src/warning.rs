@@ -13,34 +13,48 @@ use crate::error::Quoted;
 #[allow(missing_docs, reason = "each variant's comment names its fields")]
 pub enum Warning {
     /// `count` weights were rounded, `to_zero` of them to zero; the worst error is on `line`.
+    #[non_exhaustive]
     Rounded { count: u64, to_zero: u64, decimals: u32, worst_error: Decimal, line: u64 },
     /// The mark in `value` was taken to group thousands, because of the other weights.
+    #[non_exhaustive]
     Thousands { value: String, line: u64 },
     /// The text is not UTF-8, and ids such as `id` were read as Windows-1252.
+    #[non_exhaustive]
     GuessedEncoding { id: String },
     /// The weights come from `column`, which was not asked for by name.
+    #[non_exhaustive]
     GuessedWeight { column: String },
     /// The table or GraphML file has no weights, so each is 1.
     Unweighted,
     /// `line` could be a header, and was read as an arc.
+    #[non_exhaustive]
     GuessedNoHeader { line: u64 },
     /// `line` could be an arc, and was skipped as a comment.
+    #[non_exhaustive]
     CommentLikeRow { line: u64 },
     /// `line` lacks columns at its end, none of which is needed.
+    #[non_exhaustive]
     ShortRow { line: u64 },
     /// `directed` is empty on `line`, and was read as true.
+    #[non_exhaustive]
     EmptyDirection { line: u64 },
     /// The negative cost on `line` was read as pgRouting does, as no arc.
+    #[non_exhaustive]
     NegativeCost { line: u64 },
     /// `column` may say which way arcs run, and is not read.
+    #[non_exhaustive]
     IgnoredDirection { column: String },
     /// Ids such as `id` were read without their `.0`, because the file has both spellings.
+    #[non_exhaustive]
     MergedIds { id: String },
     /// `id` is the only one that is not a plain integer.
+    #[non_exhaustive]
     StrayId { id: String },
     /// Two ids differ only in how a number is written or in letter case.
+    #[non_exhaustive]
     SimilarIds { first: String, second: String },
     /// `id` looks like a long number that a spreadsheet has rounded.
+    #[non_exhaustive]
     RoundedId { id: String },
 }
 

@@ -122,12 +122,20 @@ fn loops_and_duplicates_are_dropped() {
 
 #[test]
 fn bad_graphs_and_orders_are_refused() {
-    let unknown = Error::UnknownEnd { edge: 1, vertex: 2, vertex_count: 2 };
-    assert_eq!(Adjacency::new(2, [(0, 1), (2, 2)]), Err(unknown));
-    assert_eq!(Adjacency::new(usize::MAX, []), Err(Error::TooManyVertices { count: usize::MAX }));
+    assert!(matches!(
+        Adjacency::new(2, [(0, 1), (2, 2)]),
+        Err(Error::UnknownEnd { edge: 1, vertex: 2, vertex_count: 2, .. })
+    ));
+    assert!(matches!(
+        Adjacency::new(usize::MAX, []),
+        Err(Error::TooManyVertices { count: usize::MAX, .. })
+    ));
     assert!(Grid::try_new(u32::MAX, u32::MAX).is_err());
-    assert_eq!(Order::new(vec![1, 1]), Err(Error::RepeatedVertex { vertex: 1 }));
-    assert_eq!(Order::new(vec![0, 2]), Err(Error::UnknownVertex { vertex: 2, listed: 2 }));
+    assert!(matches!(Order::new(vec![1, 1]), Err(Error::RepeatedVertex { vertex: 1, .. })));
+    assert!(matches!(
+        Order::new(vec![0, 2]),
+        Err(Error::UnknownVertex { vertex: 2, listed: 2, .. })
+    ));
     let short = Order::new(vec![0]).unwrap().validate(&grid_graph(Grid::new(2, 2)));
-    assert_eq!(short, Err(Error::WrongVertexCount { listed: 1, vertex_count: 4 }));
+    assert!(matches!(short, Err(Error::WrongVertexCount { listed: 1, vertex_count: 4, .. })));
 }

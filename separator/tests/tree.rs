@@ -53,9 +53,15 @@ fn an_edge_is_valid_only_towards_an_ancestor() {
     for to in 0..7 {
         for from in 0..to {
             let mut path = std::iter::successors(Some(to), |&node| parents[node as usize]);
-            let expected =
-                path.find(|&node| node == from).map(drop).ok_or(Error::NotSeparated { from, to });
-            assert_eq!(tree.validate(&Adjacency::new(7, [(from, to)]).unwrap()), expected);
+            let expected = path.find(|&node| node == from).map(drop).ok_or(Some((from, to)));
+            let ends = |error| match error {
+                Error::NotSeparated { from, to, .. } => Some((from, to)),
+                _ => None,
+            };
+            assert_eq!(
+                tree.validate(&Adjacency::new(7, [(from, to)]).unwrap()).map_err(ends),
+                expected
+            );
         }
     }
     assert!(tree.validate(&Adjacency::new(8, []).unwrap()).is_err());
@@ -64,10 +70,10 @@ fn an_edge_is_valid_only_towards_an_ancestor() {
 #[test]
 fn malformed_trees_are_refused() {
     let refusal = |second| SeparatorTree::new([(vec![0], Some(1)), second]).unwrap_err();
-    assert_eq!(refusal((vec![], None)), Error::EmptyNode { node: 1 });
-    assert_eq!(refusal((vec![0], None)), Error::RepeatedVertex { vertex: 0 });
-    assert_eq!(refusal((vec![1], Some(2))), Error::UnknownParent { node: 1, parent: 2 });
-    assert_eq!(refusal((vec![1], Some(0))), Error::Cycle { node: 0 });
+    assert!(matches!(refusal((vec![], None)), Error::EmptyNode { node: 1, .. }));
+    assert!(matches!(refusal((vec![0], None)), Error::RepeatedVertex { vertex: 0, .. }));
+    assert!(matches!(refusal((vec![1], Some(2))), Error::UnknownParent { node: 1, parent: 2, .. }));
+    assert!(matches!(refusal((vec![1], Some(0))), Error::Cycle { node: 0, .. }));
 }
 
 /// Reads ST and BS as the recursive form does, and looks for fill between blocks of one level.
