@@ -43,7 +43,8 @@ fn plans(map: &Topology, ranks: &[u8]) -> [Plan; 3] {
     let graph = Adjacency::new(nodes.len(), map.links().iter().map(|link| (link.tail, link.head)));
     let mut shuffled = nodes.clone();
     shuffled.sort_by_key(|&node| ranks[node as usize]);
-    let arbitrary = SeparatorTree::from_order(&graph.unwrap(), &Order::new(shuffled).unwrap());
+    let arbitrary =
+        SeparatorTree::from_order(&graph.unwrap(), &Order::new(shuffled).unwrap()).unwrap();
     let with = |tree| Plan::with_tree(map.clone(), &tree);
     [Plan::new(map.clone()), with(arbitrary), with(SeparatorTree::new([(nodes, None)]).unwrap())]
         .map(Result::unwrap)
@@ -70,7 +71,7 @@ proptest! {
 }
 
 fn grid(side: u32, undirected: bool) -> Plan {
-    let grid = Grid::new(side, side);
+    let grid = Grid::new(side, side).unwrap();
     let build = if undirected { Topology::undirected } else { Topology::directed };
     Plan::new(build(grid.vertex_count(), grid.edges()).unwrap()).unwrap()
 }

@@ -35,7 +35,7 @@ impl Instance {
 
     /// An undirected square grid.
     pub fn grid(side: u32, seed: u64) -> Result<Self, Error> {
-        let grid = Grid::try_new(side, side)?;
+        let grid = Grid::new(side, side)?;
         Ok(Instance::weighted(Topology::undirected(grid.vertex_count(), grid.edges())?, seed))
     }
 

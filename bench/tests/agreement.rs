@@ -7,7 +7,8 @@ use hushpath_sparse::Topology;
 use proptest::prelude::*;
 
 fn maps() -> impl Strategy<Value = (u32, Vec<(u32, u32)>)> {
-    let grids = (1..7u32, 1..7u32).prop_map(|(r, c)| (r * c, Grid::new(r, c).edges().collect()));
+    let grids =
+        (1..7u32, 1..7u32).prop_map(|(r, c)| (r * c, Grid::new(r, c).unwrap().edges().collect()));
     let arbitrary =
         (1..25u32).prop_flat_map(|n| (Just(n), prop::collection::vec((0..n, 0..n), 0..70)));
     prop_oneof![grids, arbitrary]

@@ -53,6 +53,9 @@ impl Adjacency {
     }
 
     /// The neighbours of `vertex`, ascending.
+    ///
+    /// # Panics
+    /// If `vertex` is not below [`vertex_count`](Self::vertex_count).
     #[inline]
     pub fn neighbours(&self, vertex: u32) -> &[u32] {
         self.lists.get(vertex)

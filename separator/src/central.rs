@@ -14,8 +14,8 @@ type Piece = [Range<u32>; 2];
 
 pub(crate) fn dissect(grid: Grid) -> Draft {
     let mut draft = Draft::default();
-    if grid.checked_count() > 0 {
-        add(grid, [0..grid.rows, 0..grid.columns], NONE, 0, &mut draft);
+    if grid.vertex_count() > 0 {
+        add(grid, [0..grid.rows(), 0..grid.columns()], NONE, 0, &mut draft);
         let deepest = draft.levels.iter().copied().max().unwrap_or(0);
         draft.levels.iter_mut().for_each(|depth| *depth = deepest - *depth);
     }
@@ -27,7 +27,7 @@ fn add(grid: Grid, piece: Piece, parent: u32, depth: u32, draft: &mut Draft) {
     let inner = |range: &Range<u32>, size: u32| {
         range.start + u32::from(range.start > 0)..range.end - u32::from(range.end < size)
     };
-    let mut r_set = [inner(&piece[0], grid.rows), inner(&piece[1], grid.columns)];
+    let mut r_set = [inner(&piece[0], grid.rows()), inner(&piece[1], grid.columns())];
     if r_set.iter().any(Range::is_empty) {
         return;
     }
@@ -54,5 +54,5 @@ fn add(grid: Grid, piece: Piece, parent: u32, depth: u32, draft: &mut Draft) {
 }
 
 fn vertices(grid: Grid, [rows, columns]: Piece) -> impl Iterator<Item = u32> {
-    rows.flat_map(move |row| columns.clone().map(move |column| row * grid.columns + column))
+    rows.flat_map(move |row| columns.clone().map(move |column| row * grid.columns() + column))
 }

@@ -29,11 +29,11 @@ pub(crate) fn order(grid: Grid) -> Order {
 }
 
 fn dissect(grid: Grid) -> Vec<u32> {
-    let mut vertices = Vec::with_capacity(grid.checked_count() as usize);
+    let mut vertices = Vec::with_capacity(grid.vertex_count());
     if grid.vertex_count() > 0 {
         // With the origin in the middle, the main diagonals lie on every lattice.
         let centred = |size: u32| [-(size as i32 / 2), (size as i32 - 1) / 2];
-        let whole = Region::rectangle(centred(grid.rows), centred(grid.columns));
+        let whole = Region::rectangle(centred(grid.rows()), centred(grid.columns()));
         Search { whole, solved: FxHashMap::default() }.emit(whole, &mut vertices);
     }
     vertices

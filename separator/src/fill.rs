@@ -1,5 +1,5 @@
 use crate::elimination::EliminationTree;
-use crate::{Adjacency, Order};
+use crate::{Adjacency, Error, Order};
 
 /// What eliminating a graph in some order costs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,9 +12,9 @@ pub struct Fill {
 impl Fill {
     /// Counts in time near-linear in the graph, however large the fill is.
     ///
-    /// # Panics
-    /// If [`Order::validate`] fails.
-    pub fn count(graph: &Adjacency, order: &Order) -> Self {
+    /// Fails if the order is for a graph of another size.
+    pub fn count(graph: &Adjacency, order: &Order) -> Result<Self, Error> {
+        order.validate(graph)?;
         let tree = EliminationTree::new(graph, order);
         let mut fill = Self { triangles: 0, entries: 0, height: 0 };
         let mut depths = vec![0; order.len()];
@@ -25,7 +25,7 @@ impl Fill {
             depths[position] = depths.get(tree.parents[position] as usize).unwrap_or(&0) + 1;
             fill.height = fill.height.max(depths[position]);
         }
-        fill
+        Ok(fill)
     }
 
     /// The triangles of the filled graph, saturating. Each costs about one comparison.

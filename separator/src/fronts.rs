@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use crate::elimination::EliminationTree;
 use crate::lists::Lists;
-use crate::{Adjacency, NONE, Order};
+use crate::{Adjacency, Error, NONE, Order};
 
 /// The symbolic factorisation, as a forest of dense fronts.
 ///
@@ -22,9 +22,9 @@ pub struct Fronts {
 impl Fronts {
     /// Lays out the fronts. Memory follows the fill, which [`Fill`](crate::Fill) tells beforehand.
     ///
-    /// # Panics
-    /// If [`Order::validate`] fails.
-    pub fn new(graph: &Adjacency, order: &Order) -> Self {
+    /// Fails if the order is for a graph of another size.
+    pub fn new(graph: &Adjacency, order: &Order) -> Result<Self, Error> {
+        order.validate(graph)?;
         let tree = EliminationTree::new(graph, order).with_longest_child_last();
         let mut starts = Vec::new();
         let mut owners = Vec::with_capacity(order.len());
@@ -39,7 +39,7 @@ impl Fronts {
         }
         starts.push(order.len() as u32);
         let boundaries = boundaries(graph, &tree, &starts);
-        Self { order: tree.order, starts, boundaries, owners }
+        Ok(Self { order: tree.order, starts, boundaries, owners })
     }
 
     /// The given order re-sorted into a postorder of its elimination tree. The fill is the same.
@@ -58,12 +58,18 @@ impl Fronts {
     }
 
     /// The positions that `front` eliminates.
+    ///
+    /// # Panics
+    /// If `front` is not below [`len`](Self::len).
     #[inline]
     pub fn pivots(&self, front: u32) -> Range<u32> {
         self.starts[front as usize]..self.starts[front as usize + 1]
     }
 
     /// The later positions that `front` updates, ascending. All are pivots or boundary of its parent.
+    ///
+    /// # Panics
+    /// If `front` is not below [`len`](Self::len).
     #[inline]
     pub fn boundary(&self, front: u32) -> &[u32] {
         self.boundaries.get(front)
@@ -71,12 +77,18 @@ impl Fronts {
 
     /// The front that eliminates the first position of the boundary, which need not be that
     /// front's first pivot. Each connected component has one root.
+    ///
+    /// # Panics
+    /// If `front` is not below [`len`](Self::len).
     #[inline]
     pub fn parent(&self, front: u32) -> Option<u32> {
         self.boundary(front).first().map(|&position| self.front_of(position))
     }
 
     /// The front that eliminates `position`.
+    ///
+    /// # Panics
+    /// If `position` is not below the number of vertices.
     #[inline]
     pub fn front_of(&self, position: u32) -> u32 {
         self.owners[position as usize]

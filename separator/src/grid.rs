@@ -1,26 +1,16 @@
 use crate::{Adjacency, Error, MAX_VERTICES};
 
 /// A rectangular grid, in which vertex `row * columns + column` has up to four neighbours.
-///
-/// Listing the edges of a grid of over 2^28 vertices, or dissecting it, panics. Sizes that come
-/// from outside belong in [`Grid::try_new`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Grid {
-    /// numR in the paper.
-    pub rows: u32,
-    /// numC in the paper.
-    pub columns: u32,
+    rows: u32,
+    columns: u32,
 }
 
 impl Grid {
-    /// A grid of the given size.
-    pub const fn new(rows: u32, columns: u32) -> Self {
-        Self { rows, columns }
-    }
-
     /// A grid of the given size, unless it has too many vertices to plan for.
-    pub fn try_new(rows: u32, columns: u32) -> Result<Self, Error> {
-        let grid = Self::new(rows, columns);
+    pub fn new(rows: u32, columns: u32) -> Result<Self, Error> {
+        let grid = Self { rows, columns };
         match grid.vertex_count() {
             count if count > MAX_VERTICES => Err(Error::TooManyVertices { count }),
             _ => Ok(grid),
@@ -37,8 +27,18 @@ impl Grid {
             [1, below] => below,
             _ => count,
         };
-        let grid = Self::new(count / columns, columns);
+        let grid = Self { rows: count / columns, columns };
         (count.is_multiple_of(columns) && grid.edges().eq(graph.edges())).then_some(grid)
+    }
+
+    /// numR in the paper.
+    pub const fn rows(self) -> u32 {
+        self.rows
+    }
+
+    /// numC in the paper.
+    pub const fn columns(self) -> u32 {
+        self.columns
     }
 
     /// The number of vertices.
@@ -48,16 +48,11 @@ impl Grid {
 
     /// Each edge once, smaller end first, ascending.
     pub fn edges(self) -> impl Iterator<Item = (u32, u32)> + Clone {
-        let (count, columns) = (self.checked_count(), self.columns);
+        let (count, columns) = (self.vertex_count() as u32, self.columns);
         (0..count).flat_map(move |vertex| {
             let right = ((vertex + 1) % columns != 0).then_some((vertex, vertex + 1));
             let below = (vertex + columns < count).then_some((vertex, vertex + columns));
             right.into_iter().chain(below)
         })
-    }
-
-    pub(crate) fn checked_count(self) -> u32 {
-        assert!(self.vertex_count() <= MAX_VERTICES, "{self:?} has too many vertices");
-        self.vertex_count() as u32
     }
 }

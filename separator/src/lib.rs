@@ -5,16 +5,16 @@
 //! form of the factorisation, and [`SeparatorTree`] the recursive form.
 //!
 //! ```
-//! use hushpath_separator::{Adjacency, Fill, Fronts, Grid, Order};
+//! use hushpath_separator::{Adjacency, Fill, Fronts, Grid, Order, SeparatorTree};
 //!
-//! let grid = Grid::new(17, 17);
+//! let grid = Grid::new(17, 17)?;
 //! let graph = Adjacency::new(grid.vertex_count(), grid.edges())?;
 //!
 //! let order = Order::diagonal(grid);
-//! let triangles = |order| Fill::count(&graph, order).triangles();
-//! assert!(triangles(&order) < triangles(&Order::central(grid)));
+//! let central = SeparatorTree::central(grid).order();
+//! assert!(Fill::count(&graph, &order)?.triangles() < Fill::count(&graph, &central)?.triangles());
 //!
-//! let fronts = Fronts::new(&graph, &order);
+//! let fronts = Fronts::new(&graph, &order)?;
 //! let root = fronts.front_of(288);
 //! assert!(fronts.boundary(root).is_empty());
 //! # Ok::<(), hushpath_separator::Error>(())

@@ -14,10 +14,11 @@ const DENSEST_FILL: u64 = 64;
 
 /// An order with no more fill and no higher a tree than `order`.
 pub(crate) fn lower(graph: &Adjacency, order: Order) -> Order {
-    if Fill::count(graph, &order).entries() > DENSEST_FILL * order.len() as u64 {
+    const FITS: &str = "the order was computed for this graph";
+    if Fill::count(graph, &order).expect(FITS).entries() > DENSEST_FILL * order.len() as u64 {
         return order;
     }
-    Order::computed(eliminate_in_rounds(&Fronts::new(graph, &order)))
+    Order::computed(eliminate_in_rounds(&Fronts::new(graph, &order).expect(FITS)))
 }
 
 fn eliminate_in_rounds(fronts: &Fronts) -> Vec<u32> {
@@ -143,7 +144,7 @@ mod tests {
     #[test]
     fn a_path_is_eliminated_from_both_ends() {
         let path = Adjacency::new(101, (0..100).map(|vertex| (vertex, vertex + 1))).unwrap();
-        let fill = Fill::count(&path, &lower(&path, Order::computed((0..101).collect())));
+        let fill = Fill::count(&path, &lower(&path, Order::computed((0..101).collect()))).unwrap();
         assert_eq!((fill.height(), fill.triangles()), (51, 0));
     }
 
@@ -155,8 +156,8 @@ mod tests {
                 (0..rng.u32(..3 * count)).map(|_| (rng.u32(..count), rng.u32(..count))).collect();
             let graph = Adjacency::new(count as usize, edges).unwrap();
             let order = Order::computed((0..count).collect());
-            let before = Fill::count(&graph, &order);
-            let after = Fill::count(&graph, &lower(&graph, order));
+            let before = Fill::count(&graph, &order).unwrap();
+            let after = Fill::count(&graph, &lower(&graph, order)).unwrap();
             assert!(after.entries() <= before.entries() && after.triangles() <= before.triangles());
             assert!(after.height() <= before.height());
         }

@@ -1,4 +1,4 @@
-use crate::{Adjacency, Error, Grid, MAX_VERTICES, NONE, SeparatorTree, diagonal, general};
+use crate::{Adjacency, Error, Grid, MAX_VERTICES, NONE, diagonal, general};
 
 /// The sequence in which a graph's vertices are eliminated: always a permutation.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -36,14 +36,10 @@ impl Order {
         general::dissection(graph)
     }
 
-    /// Nested dissection of a grid along diagonals: far fewer triangles than [`Order::central`].
+    /// Nested dissection of a grid along diagonals: far fewer triangles than the paper's
+    /// [`SeparatorTree::central`](crate::SeparatorTree::central).
     pub fn diagonal(grid: Grid) -> Self {
         diagonal::order(grid)
-    }
-
-    /// The paper's dissection of a grid: the order of [`SeparatorTree::central`].
-    pub fn central(grid: Grid) -> Self {
-        SeparatorTree::central(grid).order()
     }
 
     /// The vertex at each position, first eliminated first.

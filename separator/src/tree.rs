@@ -68,9 +68,9 @@ impl SeparatorTree {
     /// The elimination tree of `order`, with each unbranched chain as one node. A node's level is
     /// its height. The fill stays the same.
     ///
-    /// # Panics
-    /// If [`Order::validate`] fails.
-    pub fn from_order(graph: &Adjacency, order: &Order) -> Self {
+    /// Fails if the order is for a graph of another size.
+    pub fn from_order(graph: &Adjacency, order: &Order) -> Result<Self, Error> {
+        order.validate(graph)?;
         let tree = EliminationTree::new(graph, order);
         let child_counts = child_counts(&tree.parents);
         let mut draft = Draft::default();
@@ -86,7 +86,7 @@ impl SeparatorTree {
             *parent = owners[*parent as usize];
         }
         draft.levels = heights(&draft.parents).expect("an elimination tree has no cycle");
-        draft.finish()
+        Ok(draft.finish())
     }
 
     /// Checks that the tree has the vertices of `graph`, and that no edge joins two branches.

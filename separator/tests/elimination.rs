@@ -3,7 +3,7 @@
 mod common;
 
 use common::{grid_graph, naive_columns, random_cases};
-use hushpath_separator::{Adjacency, Error, Fill, Fronts, Grid, Order};
+use hushpath_separator::{Adjacency, Error, Fill, Fronts, Grid, Order, SeparatorTree};
 
 #[test]
 fn fill_matches_naive_elimination() {
@@ -14,7 +14,7 @@ fn fill_matches_naive_elimination() {
             std::iter::successors(Some(start), |&at: &u32| columns[at as usize].first().copied())
                 .count()
         };
-        let fill = Fill::count(&graph, &order);
+        let fill = Fill::count(&graph, &order).unwrap();
         assert_eq!(fill.entries(), sizes().sum());
         assert_eq!(fill.triangles(), sizes().map(|size| (0..size).sum::<u64>()).sum());
         assert_eq!(fill.height() as usize, (0..order.len() as u32).map(depth).max().unwrap_or(0));
@@ -24,8 +24,11 @@ fn fill_matches_naive_elimination() {
 #[test]
 fn fronts_are_the_maximal_exact_supernodes() {
     for (graph, order) in random_cases() {
-        let fronts = Fronts::new(&graph, &order);
-        assert_eq!(Fill::count(&graph, fronts.order()), Fill::count(&graph, &order));
+        let fronts = Fronts::new(&graph, &order).unwrap();
+        assert_eq!(
+            Fill::count(&graph, fronts.order()).unwrap(),
+            Fill::count(&graph, &order).unwrap()
+        );
         let columns = naive_columns(&graph, fronts.order());
         let mut next = 0;
         for front in 0..fronts.len() as u32 {
@@ -53,8 +56,8 @@ fn general_orders_cover_any_graph_and_beat_a_random_order() {
     for method in [Order::minimum_degree, Order::dissection] {
         let (mut found, mut random) = (0, 0);
         for (graph, order) in random_cases() {
-            found += Fill::count(&graph, &method(&graph)).triangles();
-            random += Fill::count(&graph, &order).triangles();
+            found += Fill::count(&graph, &method(&graph)).unwrap().triangles();
+            random += Fill::count(&graph, &order).unwrap().triangles();
         }
         assert!(2 * found < random, "{found} against {random}");
     }
@@ -62,15 +65,16 @@ fn general_orders_cover_any_graph_and_beat_a_random_order() {
 
 #[test]
 fn a_long_chain_gets_a_low_tree() {
-    let path = grid_graph(Grid::new(1, 4000));
+    let path = grid_graph(Grid::new(1, 4000).unwrap());
     for order in [Order::minimum_degree(&path), Order::dissection(&path)] {
-        assert!(Fill::count(&path, &order).height() <= 14);
+        assert!(Fill::count(&path, &order).unwrap().height() <= 14);
     }
 }
 
 #[test]
 fn dissection_of_two_islands_is_the_same_on_concurrent_threads() {
-    let edges = Grid::new(40, 40).edges().flat_map(|(a, b)| [(a, b), (a + 1600, b + 1600)]);
+    let edges =
+        Grid::new(40, 40).unwrap().edges().flat_map(|(a, b)| [(a, b), (a + 1600, b + 1600)]);
     let graph = Adjacency::new(3205, edges).unwrap();
     let expected = Order::dissection(&graph);
     std::thread::scope(|scope| {
@@ -84,25 +88,25 @@ fn dissection_of_two_islands_is_the_same_on_concurrent_threads() {
 fn grid_orders_cover_every_shape() {
     let small = (0..14).flat_map(|rows| (0..14).map(move |columns| (rows, columns)));
     for (rows, columns) in small.chain([(1, 900), (700, 2), (31, 90)]) {
-        let grid = Grid::new(rows, columns);
+        let grid = Grid::new(rows, columns).unwrap();
         assert_eq!(Order::diagonal(grid).len(), grid.vertex_count());
-        assert_eq!(Order::central(grid).len(), grid.vertex_count());
+        assert_eq!(SeparatorTree::central(grid).order().len(), grid.vertex_count());
     }
 }
 
 #[test]
 fn diagonal_cuts_keep_the_257_grid_cheap() {
-    let grid = Grid::new(257, 257);
-    let fill = Fill::count(&grid_graph(grid), &Order::diagonal(grid));
+    let grid = Grid::new(257, 257).unwrap();
+    let fill = Fill::count(&grid_graph(grid), &Order::diagonal(grid)).unwrap();
     assert!(fill.triangles() <= 65_000_000 && fill.height() <= 700, "{fill:?}");
 }
 
 #[test]
 fn only_exact_grids_are_recognised() {
-    for grid in [(1, 1), (1, 7), (2, 2), (3, 5), (5, 3)].map(|(r, c)| Grid::new(r, c)) {
+    for grid in [(1, 1), (1, 7), (2, 2), (3, 5), (5, 3)].map(|(r, c)| Grid::new(r, c).unwrap()) {
         assert_eq!(Grid::recognise(&grid_graph(grid)), Some(grid));
     }
-    let edges = || Grid::new(3, 4).edges();
+    let edges = || Grid::new(3, 4).unwrap().edges();
     for graph in [
         Adjacency::new(0, []),
         Adjacency::new(13, edges()),
@@ -130,12 +134,23 @@ fn bad_graphs_and_orders_are_refused() {
         Adjacency::new(usize::MAX, []),
         Err(Error::TooManyVertices { count: usize::MAX, .. })
     ));
-    assert!(Grid::try_new(u32::MAX, u32::MAX).is_err());
+    assert!(Grid::new(u32::MAX, u32::MAX).is_err());
     assert!(matches!(Order::new(vec![1, 1]), Err(Error::RepeatedVertex { vertex: 1, .. })));
     assert!(matches!(
         Order::new(vec![0, 2]),
         Err(Error::UnknownVertex { vertex: 2, listed: 2, .. })
     ));
-    let short = Order::new(vec![0]).unwrap().validate(&grid_graph(Grid::new(2, 2)));
+    let short = Order::new(vec![0]).unwrap().validate(&grid_graph(Grid::new(2, 2).unwrap()));
     assert!(matches!(short, Err(Error::WrongVertexCount { listed: 1, vertex_count: 4, .. })));
+}
+
+#[test]
+fn an_order_of_another_size_is_an_error() {
+    let graph = grid_graph(Grid::new(2, 2).unwrap());
+    for order in [3, 5].map(|len| Order::new((0..len).collect()).unwrap()) {
+        let wrong = order.validate(&graph).unwrap_err();
+        assert_eq!(Fill::count(&graph, &order), Err(wrong.clone()));
+        assert_eq!(Fronts::new(&graph, &order), Err(wrong.clone()));
+        assert_eq!(SeparatorTree::from_order(&graph, &order), Err(wrong));
+    }
 }

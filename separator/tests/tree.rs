@@ -9,7 +9,7 @@ use hushpath_separator::{Adjacency, Error, Fill, Grid, SeparatorTree};
 
 #[test]
 fn five_by_five_grid() {
-    let tree = SeparatorTree::central(Grid::new(5, 5));
+    let tree = SeparatorTree::central(Grid::new(5, 5).unwrap());
     let mut text = format!("ST {:?}\nBS {:?}\n", tree.level_sizes(), tree.block_sizes());
     for (index, node) in tree.nodes().enumerate() {
         let (level, parent, r, s) = (node.level, node.parent, node.r_set, node.separator);
@@ -21,14 +21,15 @@ fn five_by_five_grid() {
 #[test]
 fn level_counts_are_the_recursive_cycles_of_table_1() {
     let sides = [5, 9, 17, 33, 50, 65, 100, 129, 150, 200, 257, 513, 600];
-    let levels = sides.map(|side| SeparatorTree::central(Grid::new(side, side)).level_count());
+    let levels =
+        sides.map(|side| SeparatorTree::central(Grid::new(side, side).unwrap()).level_count());
     assert_eq!(levels, [4, 6, 8, 10, 12, 12, 14, 14, 16, 16, 16, 18, 20]);
 }
 
 #[test]
 fn central_trees_separate_every_shape() {
     for rows in 0..13 {
-        for grid in (0..13).map(|columns| Grid::new(rows, columns)) {
+        for grid in (0..13).map(|columns| Grid::new(rows, columns).unwrap()) {
             assert_block_diagonal(&SeparatorTree::central(grid), &grid_graph(grid));
         }
     }
@@ -37,9 +38,12 @@ fn central_trees_separate_every_shape() {
 #[test]
 fn trees_from_orders_separate_and_keep_the_fill() {
     for (graph, order) in random_cases() {
-        let tree = SeparatorTree::from_order(&graph, &order);
+        let tree = SeparatorTree::from_order(&graph, &order).unwrap();
         assert_block_diagonal(&tree, &graph);
-        assert_eq!(Fill::count(&graph, &tree.order()), Fill::count(&graph, &order));
+        assert_eq!(
+            Fill::count(&graph, &tree.order()).unwrap(),
+            Fill::count(&graph, &order).unwrap()
+        );
         let nodes = tree.nodes().map(|node| (node.r_set.to_vec(), node.parent));
         assert_eq!(SeparatorTree::new(nodes).unwrap(), tree);
     }

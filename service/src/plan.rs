@@ -78,8 +78,8 @@ impl Plan {
         let edges = topology.links().iter().map(|link| (link.tail, link.head));
         let adjacency =
             Adjacency::new(topology.node_count(), edges).map_err(hushpath_apc::Error::from)?;
-        (file.fill, file.order) =
-            (Fill::count(&adjacency, &order).entries(), order.vertices().to_vec());
+        let fill = Fill::count(&adjacency, &order).map_err(hushpath_apc::Error::from)?;
+        (file.fill, file.order) = (fill.entries(), order.vertices().to_vec());
         let plan = Plan { hash: hash(&file), file, ids: graph.ids().clone(), topology };
         if plan.rules().routes {
             plan.router()?;

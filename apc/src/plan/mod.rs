@@ -58,7 +58,7 @@ impl Plan {
         static PLANS: AtomicU64 = AtomicU64::new(0);
         let graph = ordering::adjacency(&map)?;
         let order = ordering::choose(&map, &graph, &mut options)?;
-        let layout = Layout::new(Fronts::new(&graph, &order), map.is_symmetric(), &options)?;
+        let layout = Layout::new(Fronts::new(&graph, &order)?, map.is_symmetric(), &options)?;
         drop(graph);
         let (program, entry_hops) = elimination::record(&map, &layout)?;
         Ok(Plan {

@@ -32,25 +32,25 @@ pub(super) fn choose(
     options: &mut PlanOptions,
 ) -> Result<Order, Error> {
     let (network, limit) = (options.network, options.max_comparisons);
-    let weigh = |order: Order| {
-        let fill = Fill::count(graph, &order);
+    let weigh = |order: Order| -> Result<Candidate, Error> {
+        let fill = Fill::count(graph, &order)?;
         let comparisons = fill.triangles().saturating_mul(if map.is_symmetric() { 1 } else { 2 });
         let seconds = comparisons as f64 * network.comparison_seconds()
             + fill.height() as f64 * ROUNDS_PER_LEVEL * network.round_seconds();
-        Candidate { order, comparisons, seconds }
+        Ok(Candidate { order, comparisons, seconds })
     };
     let best = if let Some(order) = options.order.take() {
-        order.validate(graph)?;
-        weigh(order)
+        weigh(order)?
     } else if let Some(grid) = Grid::recognise(graph) {
-        weigh(Order::diagonal(grid))
+        weigh(Order::diagonal(grid))?
     } else {
-        let greedy = weigh(Order::minimum_degree(graph));
+        let greedy = weigh(Order::minimum_degree(graph))?;
         // A prepared plan is made once, so its planning time hardly counts.
         let may_pay = options.usage == Usage::ManyQueries
             || greedy.seconds * DISSECTION_GAIN > map.node_count() as f64 * DISSECTION_SECONDS;
         let dissected = (may_pay && greedy.comparisons / HOPELESS <= limit)
-            .then(|| weigh(Order::dissection(graph)));
+            .then(|| weigh(Order::dissection(graph)))
+            .transpose()?;
         let rank = |candidate: &Candidate| (candidate.comparisons > limit, candidate.seconds);
         dissected.filter(|dissected| rank(dissected) < rank(&greedy)).unwrap_or(greedy)
     };

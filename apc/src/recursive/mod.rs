@@ -47,7 +47,7 @@ impl Plan {
         let graph = adjacency(&topology)?;
         let tree = match Grid::recognise(&graph) {
             Some(grid) => SeparatorTree::central(grid),
-            None => SeparatorTree::from_order(&graph, &Order::dissection(&graph)),
+            None => SeparatorTree::from_order(&graph, &Order::dissection(&graph))?,
         };
         Plan::from_tree(topology, &graph, &tree)
     }
@@ -153,7 +153,7 @@ impl Plan {
     ) -> Result<Self, Error> {
         tree.validate(graph)?;
         let order = tree.order();
-        let triangles = Fill::count(graph, &order).triangles();
+        let triangles = Fill::count(graph, &order)?.triangles();
         let (level_sizes, block_sizes) = (tree.level_sizes(), tree.block_sizes());
         Ok(Plan { topology, order, level_sizes, block_sizes, triangles })
     }

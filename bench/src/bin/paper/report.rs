@@ -138,7 +138,7 @@ fn row(table: &Table, line: &Line, results: &Results) -> Vec<(String, String)> {
 /// The levels of our tree, where the paper gives those of its own.
 fn levels(line: &Line) -> Option<usize> {
     let (Graph::Grid(side), Some(_)) = (line.graph, line.levels) else { return None };
-    Some(SeparatorTree::central(Grid::new(side, side)).level_count())
+    Some(SeparatorTree::central(Grid::new(side, side).ok()?).level_count())
 }
 
 /// Our figure, with whether it is estimated, and the paper's.
