@@ -87,8 +87,8 @@ impl Layout {
             ReadOptions::new().undirected(self.undirected).skip_negative(self.skip_negative);
         options = with(options, self.weight.as_deref(), ReadOptions::weight);
         options = with(options, self.format, ReadOptions::format);
-        options = with(options, self.from_column.as_deref(), ReadOptions::tail_column);
-        options = with(options, self.to_column.as_deref(), ReadOptions::head_column);
+        options = with(options, self.from_column.as_deref(), ReadOptions::from_column);
+        options = with(options, self.to_column.as_deref(), ReadOptions::to_column);
         options = with(options, self.header, ReadOptions::header);
         options = with(options, self.decimal_mark, ReadOptions::decimal_mark);
         with(options, self.encoding, ReadOptions::encoding)
@@ -97,7 +97,13 @@ impl Layout {
 
 /// Reads a graph and shows its warnings.
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Graph, Failure> {
-    let graph = spin("reading", || options.read_path(path))?;
+    let graph = spin("reading", || {
+        if path == Path::new("-") {
+            options.read(&name(path), std::io::stdin().lock())
+        } else {
+            options.read_path(path)
+        }
+    })?;
     graph
         .warnings()
         .iter()

@@ -157,7 +157,7 @@ impl Output {
             route
                 .vertices
                 .iter()
-                .try_for_each(|&vertex| rows.row(&[Cell::Id(ids.get(vertex)), length]))
+                .try_for_each(|&vertex| rows.row(&[Cell::Id(ids.id(vertex)), length]))
         })
     }
 }

@@ -120,7 +120,7 @@ impl VertexIds {
     ///
     /// # Panics
     /// If `index` is not below [`len`](Self::len).
-    pub fn get(&self, index: u32) -> VertexId<'_> {
+    pub fn id(&self, index: u32) -> VertexId<'_> {
         match &self.0 {
             Store::Range { first, count } => {
                 assert!(index < *count, "vertex {index} of {count}");
@@ -133,7 +133,7 @@ impl VertexIds {
 
     /// Every id, in the order of the vertices.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = VertexId<'_>> {
-        (0..self.len() as u32).map(|index| self.get(index))
+        (0..self.len() as u32).map(|index| self.id(index))
     }
 }
 

@@ -12,7 +12,7 @@
 //! assert_eq!((graph.weights(), graph.decimals()), (&[150, 225][..], 2));
 //!
 //! let mut table = TableWriter::new(Vec::new(), TableFormat::Csv, &["vertex", "distance"])?;
-//! table.row(&[Cell::Id(graph.ids().get(2)), Cell::Number(Fixed::new(375, 2))])?;
+//! table.row(&[Cell::Id(graph.ids().id(2)), Cell::Number(Fixed::new(375, 2))])?;
 //! assert_eq!(table.finish()?, b"vertex,distance\nQuay,3.75\n");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

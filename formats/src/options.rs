@@ -1,7 +1,7 @@
 //! How to read a graph.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
 use crate::{Cause, Decimal, DecimalMark, Encoding, Format, Graph, ReadError, limits, read};
@@ -13,8 +13,8 @@ pub struct ReadOptions {
     pub(crate) format: Option<Format>,
     pub(crate) undirected: bool,
     pub(crate) weight: Option<String>,
-    pub(crate) tail_column: Option<String>,
-    pub(crate) head_column: Option<String>,
+    pub(crate) from_column: Option<String>,
+    pub(crate) to_column: Option<String>,
     pub(crate) header: Option<bool>,
     pub(crate) decimals: Option<u32>,
     pub(crate) max_weight: Option<Decimal>,
@@ -46,13 +46,13 @@ impl ReadOptions {
     }
 
     /// The column where arcs start, by name or position from 1 (`--from-column`).
-    pub fn tail_column(self, column: &str) -> Self {
-        Self { tail_column: Some(column.to_owned()), ..self }
+    pub fn from_column(self, column: &str) -> Self {
+        Self { from_column: Some(column.to_owned()), ..self }
     }
 
     /// The column where arcs end, by name or position from 1 (`--to-column`).
-    pub fn head_column(self, column: &str) -> Self {
-        Self { head_column: Some(column.to_owned()), ..self }
+    pub fn to_column(self, column: &str) -> Self {
+        Self { to_column: Some(column.to_owned()), ..self }
     }
 
     /// Whether a table has a row of column names (`--header yes`, `--header no`).
@@ -93,15 +93,12 @@ impl ReadOptions {
         Self { topology_only, ..self }
     }
 
-    /// Reads a file, or standard input if the path is `-`.
+    /// Reads a file.
     ///
     /// # Errors
     /// If the file cannot be read, is malformed or ambiguous, or is over a [limit](crate::limits).
     pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Graph, ReadError> {
         let path = path.as_ref();
-        if path == Path::new("-") {
-            return self.read("standard input", io::stdin().lock());
-        }
         let name = path.display().to_string();
         let file = open(path).map_err(|cause| ReadError::new(Some(&name), cause.into()))?;
         self.read(&name, file)

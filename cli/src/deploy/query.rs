@@ -106,8 +106,8 @@ impl Query {
                 row.answers.iter().enumerate().try_for_each(|(position, &answer)| {
                     let target = targets.map_or(position as u32, |targets| targets[position]);
                     let cells = [
-                        Cell::Id(ids.get(row.source)),
-                        Cell::Id(ids.get(target)),
+                        Cell::Id(ids.id(row.source)),
+                        Cell::Id(ids.id(target)),
                         rows.cell(answer, decimals),
                     ];
                     rows.row(&cells[cells.len() - header.len()..])

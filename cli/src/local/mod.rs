@@ -96,7 +96,7 @@ impl Solve {
         output.table(&["vertex", "distance"], |rows| {
             question.targets.iter().zip(answers).try_for_each(|(&target, answer)| {
                 let value = rows.cell(answer, input.format.decimals());
-                rows.row(&[Cell::Id(input.graph.ids().get(target)), value])
+                rows.row(&[Cell::Id(input.graph.ids().id(target)), value])
             })
         })?;
         output.statistics(&statistics)
@@ -128,7 +128,7 @@ impl Matrix {
         let (input, output) = (self.common.read()?, &self.common.output);
         let question @ Question { sources, targets } =
             &Question::new(&input, &self.source, &self.target)?;
-        let id = |&vertex: &u32| Cell::Id(input.graph.ids().get(vertex));
+        let id = |&vertex: &u32| Cell::Id(input.graph.ids().id(vertex));
         let mut pairs =
             sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)));
         let statistics = output.table(&["source", "target", "distance"], |rows| {
@@ -183,7 +183,7 @@ impl Forest {
             let edges =
                 forest.decode(&words).into_iter().map(|edge| input.graph.arcs()[edge as usize]);
             edges
-                .map(|(u, v)| [u, v].map(|end| Cell::Id(input.graph.ids().get(end))))
+                .map(|(u, v)| [u, v].map(|end| Cell::Id(input.graph.ids().id(end))))
                 .try_for_each(|ends| rows.row(&ends))
         })?;
         output.statistics(&statistics)

@@ -55,6 +55,8 @@ impl ReadOptions {
 
     /// Builds a graph from any petgraph graph, directed or not. A vertex's id is its node index.
     ///
+    /// The feature `petgraph` is for petgraph 0.8. A later petgraph gets a feature of its own.
+    ///
     /// ```
     /// let roads = petgraph::graph::UnGraph::<(), f64>::from_edges([(0, 1, 1.5), (1, 2, 2.0)]);
     /// let graph = hushpath_formats::ReadOptions::new().read_petgraph(&roads, |road| *road.weight())?;

@@ -38,7 +38,7 @@ impl Graph {
                 CLOSED => Cell::Infinity,
                 _ => Cell::Number(Fixed::new(units, self.decimals)),
             };
-            let id = |vertex| Cell::Id(self.ids.get(vertex));
+            let id = |vertex| Cell::Id(self.ids.id(vertex));
             table.row(&[id(tail), id(head), weight, Cell::Word("false")][..width])?;
         }
         table.finish().map(drop)

@@ -166,7 +166,7 @@ fn ids_keep_their_order_and_spelling() {
     for names in [&["4", "5", "6"][..], &["4", "9", "4294967297"], &["9", "4", "04", "x"]] {
         let ids = VertexIds::new(names).unwrap();
         for (name, index) in names.iter().zip(0..) {
-            assert_eq!((ids.index_of(name), &*ids.get(index).to_string()), (Some(index), *name));
+            assert_eq!((ids.index_of(name), &*ids.id(index).to_string()), (Some(index), *name));
         }
         assert_eq!([ids.index_of("3"), ids.index_of("7"), ids.index_of("004")], [None; 3]);
         assert_eq!(ids.index_of("4.0"), ids.index_of("4"));

@@ -27,7 +27,7 @@ fn describe(graph: &Graph) -> String {
         } else {
             Fixed::new(units, graph.decimals()).to_string()
         };
-        format!("{}{link}{}={weight}", graph.ids().get(tail), graph.ids().get(head))
+        format!("{}{link}{}={weight}", graph.ids().id(tail), graph.ids().id(head))
     });
     arcs.collect::<Vec<_>>().join(" ")
 }

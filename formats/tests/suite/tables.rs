@@ -48,10 +48,10 @@ fn arcs_are_not_mistaken_for_headers_or_comments() {
 fn columns_are_chosen_by_name_or_position() {
     let file = "Liste\nvon;nach;Zeit;Weg\n1;2;3;4\n";
     refuses(options(), file, &["line 2", "`von`", "--from-column"]);
-    let ends = || options().tail_column("Von").head_column("nach");
+    let ends = || options().from_column("Von").to_column("nach");
     refuses(ends(), file, &["`Zeit`, `Weg`", "--weight"]);
     reads(ends().weight("weg"), file, "1>2=4");
-    reads(options().tail_column("2").head_column("1").weight("3"), file, "2>1=3");
+    reads(options().from_column("2").to_column("1").weight("3"), file, "2>1=3");
     refuses(ends().weight("von"), file, &["chosen twice"]);
     refuses(options(), "1 2 3 4\n", &["`3`, `4`", "--weight"]);
     reads(options().weight("4"), "1 2 3 4\n", "1>2=4");

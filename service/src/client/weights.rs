@@ -97,6 +97,6 @@ fn blame(
     record: usize,
     cause: impl FnOnce(String, String) -> WeightsFault,
 ) -> Error {
-    let ((tail, head), id) = (graph.arcs()[record], |vertex| graph.ids().get(vertex).to_string());
+    let ((tail, head), id) = (graph.arcs()[record], |vertex| graph.ids().id(vertex).to_string());
     Error::Weights { arc: Some(record), cause: cause(id(tail), id(head)) }
 }

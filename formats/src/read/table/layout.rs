@@ -165,7 +165,7 @@ impl Sample {
 
 fn names_ends(row: &Row, options: &ReadOptions) -> bool {
     let columns = Columns::new(row.cells());
-    let asked = [&options.tail_column, &options.head_column];
+    let asked = [&options.from_column, &options.to_column];
     let mut names = asked.into_iter().flatten().filter(|name| !is_number(name)).peekable();
     if names.peek().is_some() && names.all(|name| columns.find("", name).is_ok()) {
         return true;

@@ -62,8 +62,8 @@ impl Roles {
                 }
             }
         };
-        let tail = end("--from-column", &options.tail_column, usual.map(|ends| ends.0))?;
-        let head = end("--to-column", &options.head_column, usual.map(|ends| ends.1))?;
+        let tail = end("--from-column", &options.from_column, usual.map(|ends| ends.0))?;
+        let head = end("--to-column", &options.to_column, usual.map(|ends| ends.1))?;
         let weight = if layout.has_header || width != 3 || options.weight.is_some() {
             columns.weight(&[tail, head], graph)?
         } else {
