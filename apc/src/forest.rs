@@ -59,9 +59,10 @@ impl Forest {
     }
 
     /// The numbers of the forest's edges, ascending, from what the job delivered.
-    pub fn decode(&self, words: &[u64]) -> Vec<u32> {
+    pub fn decode(&self, words: &[u64]) -> Result<Vec<u32>, Error> {
+        hushpath_abb::Error::check_length(self.plan.map.links().len(), words.len())?;
         let links = self.plan.map.links().iter().zip(words);
-        links.filter(|&(_, &taken)| taken == 1).filter_map(|(link, _)| link.arc).collect()
+        Ok(links.filter(|&(_, &taken)| taken == 1).filter_map(|(link, _)| link.arc).collect())
     }
 }
 

@@ -49,7 +49,7 @@ impl Table<'_> {
     ) -> Result<Vec<S::Answer>, Error> {
         let parties = Local::new(semiring.bits()).network(self.plan.options.network);
         let (opened, _) = parties.run(&self.job(semiring), &encode_all(semiring, weights)?)?;
-        Ok(decode_all(semiring, &opened))
+        Ok(decode_all(semiring, &opened)?)
     }
 
     /// The parties' work: it takes the encoded weights, factorises, and delivers batch by batch.

@@ -30,7 +30,7 @@ impl WithSemiring for RunTable<'_> {
     ) -> Self::Output {
         let inputs = encode_all(&semiring, self.1.weights.clone()).unwrap();
         let (opened, stats) = run(semiring.bits(), &self.0.job(&semiring), &inputs);
-        (decode_all(&semiring, &opened), stats)
+        (decode_all(&semiring, &opened).unwrap(), stats)
     }
 }
 
@@ -80,7 +80,7 @@ impl WithSemiring for RunHidden<'_> {
             encode_all(&semiring, self.2.weights.clone()).unwrap(),
         ];
         let job = Hidden::<S, N>(self.0, self.1, semiring.clone());
-        decode_all(&semiring, &run(semiring.bits(), &job, &inputs.concat()).0)
+        decode_all(&semiring, &run(semiring.bits(), &job, &inputs.concat()).0).unwrap()
     }
 }
 

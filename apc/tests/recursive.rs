@@ -33,7 +33,7 @@ impl WithSemiring for AllPairs<'_> {
             true => Local::new(semiring.bits()).run(&job, &inputs),
             false => Clear::run(Settings::new(semiring.bits()), &job, &inputs),
         };
-        decode_all(&semiring, &run.unwrap().0)
+        decode_all(&semiring, &run.unwrap().0).unwrap()
     }
 }
 
@@ -91,7 +91,7 @@ fn a_level_grid_has_binomially_many_shortest_paths() {
             let inputs = encode_all(semiring, [Weight::Open(weight); 180]).unwrap();
             Local::new(semiring.bits()).run(&table, &inputs).unwrap()
         });
-        assert_eq!(decode_all(semiring, &words), [48_620, 462, 70, 1].map(Answer::Whole));
+        assert_eq!(decode_all(semiring, &words).unwrap(), [48_620, 462, 70, 1].map(Answer::Whole));
         assert_eq!(words, same);
         assert!(ones.same_traffic(&nines));
     }

@@ -36,7 +36,9 @@ fn kruskal(case: &Case) -> Vec<u32> {
 
 fn forest(case: &Case, options: PlanOptions) -> Vec<u32> {
     let forest = Forest::new(case.map(), case.format, options).unwrap();
-    forest.decode(&run(forest.bits(), &forest.job(), &forest.encode(case.weights.clone()).unwrap()))
+    let words = run(forest.bits(), &forest.job(), &forest.encode(case.weights.clone()).unwrap());
+    assert!(forest.decode(&[&words[..], &[0]].concat()).is_err());
+    forest.decode(&words).unwrap()
 }
 
 proptest! {

@@ -18,7 +18,7 @@
 //!
 //! let job = plan.job(&shortest, &[0], &[2])?;
 //! let (words, stats) = Local::new(job.bits()).run(&job, &inputs)?;
-//! assert_eq!(decode_all(&shortest, &words), [Answer::Finite(70)]);
+//! assert_eq!(decode_all(&shortest, &words)?, [Answer::Finite(70)]);
 //! assert!(job.count(Network::default())?.same_traffic(&stats));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

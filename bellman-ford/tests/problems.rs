@@ -143,7 +143,7 @@ impl WithSemiring for Run<'_> {
         };
         let counted = job.count(Default::default()).unwrap();
         assert!(counted.same_traffic(&stats), "counted {counted:?}, ran {stats:?}");
-        decode_all(&semiring, &words)
+        decode_all(&semiring, &words).unwrap()
     }
 }
 

@@ -130,7 +130,7 @@ impl Task<'_> {
             return Ok((vec![], Counter::count(settings, job, self.instance.weights.len())?));
         }
         let (words, stats) = self.local(shortest.bits()).run(job, &self.weights(shortest)?)?;
-        Ok((decode_all(shortest, &words), stats))
+        Ok((decode_all(shortest, &words)?, stats))
     }
 
     fn bellman_ford(&self, plan: bellman_ford::Plan) -> Outcome {
@@ -142,7 +142,7 @@ impl Task<'_> {
         }
         let inputs = plan.inputs(&self.instance.topology, &shortest, &self.weights(&shortest)?)?;
         let (words, stats) = self.local(job.bits()).run(&job, &inputs)?;
-        Ok((decode_all(&shortest, &words), stats))
+        Ok((decode_all(&shortest, &words)?, stats))
     }
 
     fn shortest(&self, extent: Extent) -> Result<MinPlus, Error> {

@@ -36,6 +36,9 @@ pub enum Error {
     /// The weights do not fit a ring.
     #[error(transparent)]
     Unfit(#[from] hushpath_semiring::Unfit),
+    /// The black box failed.
+    #[error(transparent)]
+    BlackBox(#[from] hushpath_abb::Error),
     /// Algebraic path computation failed.
     #[error(transparent)]
     Apc(#[from] hushpath_apc::Error),

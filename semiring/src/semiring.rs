@@ -100,7 +100,11 @@ pub fn encode_all<const N: usize, S: Semiring<N>>(
     Ok(words)
 }
 
-/// The answers in a delivered batch of words.
-pub fn decode_all<const N: usize, S: Semiring<N>>(semiring: &S, words: &[u64]) -> Vec<S::Answer> {
-    words.as_chunks().0.iter().map(|&value| semiring.decode(value)).collect()
+/// The answers in a delivered batch of words. Fails if the last value is cut short.
+pub fn decode_all<const N: usize, S: Semiring<N>>(
+    semiring: &S,
+    words: &[u64],
+) -> Result<Vec<S::Answer>, Error> {
+    let values = as_values(words, words.len().div_ceil(N))?;
+    Ok(values.iter().map(|&value| semiring.decode(value)).collect())
 }

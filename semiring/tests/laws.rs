@@ -3,8 +3,8 @@
 use hushpath_abb::{BlackBox, Error};
 use hushpath_semiring::laws::{self, Violation};
 use hushpath_semiring::{
-    Answer, Extent, MinPlus, Problem, Semiring, Unfit, Weight, WeightFormat, WithSemiring,
-    encode_all,
+    Answer, Count, Extent, MinPlus, Problem, Semiring, Unfit, Weight, WeightFormat, WithSemiring,
+    decode_all, encode_all,
 };
 
 struct KeepsTheLaws(Vec<Weight>);
@@ -127,4 +127,11 @@ fn what_does_not_fit_is_refused() {
     );
     assert!(MinPlus::reliable(format, extent).unwrap().encode(Weight::Open(2)).is_err());
     assert_eq!(extent.check_covers(extent.with_hidden_starts()), Err(Unfit::Extent));
+}
+
+#[test]
+fn half_a_value_is_not_decoded() {
+    let count = Count::new(WeightFormat::up_to(9), Extent::new(3)).unwrap();
+    assert_eq!(decode_all(&count, &[0, 1]).unwrap().len(), 1);
+    assert!(decode_all(&count, &[0, 1, 0]).is_err());
 }

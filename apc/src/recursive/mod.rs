@@ -12,7 +12,7 @@
 //! let weights = encode_all(&shortest, [30, 40, 90].map(Into::into))?;
 //!
 //! let (words, _) = Local::new(shortest.bits()).run(&plan.job(&shortest, &[2], &[0])?, &weights)?;
-//! assert_eq!(decode_all(&shortest, &words), [Answer::Finite(70)]);
+//! assert_eq!(decode_all(&shortest, &words)?, [Answer::Finite(70)]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 

@@ -149,7 +149,8 @@ impl WithSemiring for Run<'_, '_> {
         let Run { planned, input, question, engine, receive } = self;
         let weights =
             encode_all(&semiring, input.weights()).map_err(|unfit| input.explain(unfit))?;
-        let receive = |words: Vec<u64>| receive(decode_all(&semiring, &words));
+        let receive =
+            |words: Vec<u64>| receive(decode_all(&semiring, &words).map_err(Error::from)?);
         match &planned {
             Planned::Frontal(table) => {
                 engine.stream(semiring.bits(), &table.job(&semiring), &weights, receive)

@@ -181,7 +181,7 @@ impl Forest {
         let (words, statistics) = engine.collect(forest.bits(), &forest.job(), &inputs)?;
         output.table(&["source", "target"], |rows| {
             let edges =
-                forest.decode(&words).into_iter().map(|edge| input.graph.arcs()[edge as usize]);
+                forest.decode(&words)?.into_iter().map(|edge| input.graph.arcs()[edge as usize]);
             edges
                 .map(|(u, v)| [u, v].map(|end| Cell::Id(input.graph.ids().id(end))))
                 .try_for_each(|ends| rows.row(&ends))

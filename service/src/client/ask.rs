@@ -114,13 +114,13 @@ impl Side {
 struct Decode<'a>(&'a [u64]);
 
 impl WithSemiring for Decode<'_> {
-    type Output = Vec<Answer>;
+    type Output = Option<Vec<Answer>>;
 
     fn call<const N: usize, S: Semiring<N, Weight = Weight, Answer = Answer>>(
         self,
         semiring: S,
-    ) -> Vec<Answer> {
-        decode_all(&semiring, self.0)
+    ) -> Self::Output {
+        decode_all(&semiring, self.0).ok()
     }
 }
 
@@ -136,10 +136,10 @@ impl Client {
         self.ask(Subject::Table(Named(problem)), question, |request, slice, words| {
             let (sources, targets) =
                 (request.slice(&self.plan, slice), request.targets.len(&self.plan));
-            let mut answers = self.plan.with_semiring(problem, Decode(&words))?;
-            if answers.len() != sources.len() * targets {
-                return Err(Error::OutOfStep(LEADER).into());
-            }
+            let answers = self.plan.with_semiring(problem, Decode(&words))?;
+            let mut answers = answers
+                .filter(|answers| answers.len() == sources.len() * targets)
+                .ok_or(Error::OutOfStep(LEADER))?;
             for answer in &mut answers {
                 if let Answer::Finite(units) = answer {
                     *units =
