@@ -37,6 +37,8 @@ pub use hushpath_abb as abb;
 pub use hushpath_semiring as semiring;
 /// Elimination orders.
 pub use hushpath_separator as separator;
+/// The public map, and the matrices of the recursive form.
+pub use hushpath_sparse as sparse;
 pub use hushpath_sparse::{Topology, TopologyError};
 
 pub use error::Error;

@@ -5,10 +5,9 @@
 //! iterations whatever the weights are.
 //!
 //! ```
-//! use hushpath_abb::{Local, Network};
-//! use hushpath_bellman_ford::{Plan, Scan};
-//! use hushpath_semiring::{Answer, MinPlus, WeightFormat, decode_all, encode_all};
-//! use hushpath_sparse::Topology;
+//! use hushpath_bellman_ford::abb::{Local, Network};
+//! use hushpath_bellman_ford::semiring::{Answer, MinPlus, WeightFormat, decode_all, encode_all};
+//! use hushpath_bellman_ford::{Plan, Scan, Topology};
 //!
 //! let map = Topology::directed(3, [(0, 1), (1, 2), (0, 2)])?;
 //! let plan = Plan::secret_edges_like(&map, Scan::LeastWork)?;
@@ -33,6 +32,12 @@ mod secret_edges;
 mod sort;
 
 use hushpath_abb::BlackBox;
+
+/// The black box that the parties compute in.
+pub use hushpath_abb as abb;
+/// The path algebras.
+pub use hushpath_semiring as semiring;
+pub use hushpath_sparse::{Topology, TopologyError};
 
 pub use error::Error;
 pub use job::Solve;

@@ -5,7 +5,7 @@
 //! with the crate, and [`laws`] tests your own.
 //!
 //! ```
-//! use hushpath_abb::{Clear, Settings};
+//! use hushpath_semiring::abb::{Clear, Settings};
 //! use hushpath_semiring::{Answer, Extent, MinPlus, Semiring, WeightFormat, constant};
 //!
 //! let shortest = MinPlus::shortest(WeightFormat::up_to(100), Extent::new(3))?;

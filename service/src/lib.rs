@@ -4,8 +4,8 @@
 //! [`Server`]; the others use a [`Client`] to submit weights or to ask.
 //!
 //! ```
-//! use hushpath_formats::ReadOptions;
-//! use hushpath_semiring::{Answer, Problem, WeightFormat};
+//! use hushpath_service::formats::ReadOptions;
+//! use hushpath_service::semiring::{Answer, Problem, WeightFormat};
 //! use hushpath_service::*;
 //!
 //! let folder = tempfile::tempdir()?;
@@ -61,6 +61,15 @@ mod request;
 mod rules;
 mod server;
 mod wire;
+
+/// The black box, and the links between the servers.
+pub use hushpath_abb as abb;
+/// The solver that the servers run.
+pub use hushpath_apc as apc;
+/// Graph files in, result tables out.
+pub use hushpath_formats as formats;
+/// The path algebras.
+pub use hushpath_semiring as semiring;
 
 pub use client::{Client, Question, Receipt, Report, Row};
 pub use config::Config;

@@ -5,8 +5,8 @@
 //! public map that the path algorithms start from.
 //!
 //! ```
-//! use hushpath_semiring::abb::{Clear, Settings};
-//! use hushpath_semiring::{Extent, MinPlus, Semiring, WeightFormat, constant};
+//! use hushpath_sparse::abb::{Clear, Settings};
+//! use hushpath_sparse::semiring::{Extent, MinPlus, Semiring, WeightFormat, constant};
 //! use hushpath_sparse::Triplets;
 //!
 //! let shortest = MinPlus::shortest(WeightFormat::up_to(9), Extent::new(4))?;
@@ -26,6 +26,11 @@ mod matrix;
 mod normalise;
 mod product;
 mod topology;
+
+/// The path algebras.
+pub use hushpath_semiring as semiring;
+/// The black box that the parties compute in.
+pub use hushpath_semiring::abb;
 
 pub use error::MatrixError;
 pub use matrix::Matrix;
