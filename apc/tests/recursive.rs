@@ -72,8 +72,7 @@ proptest! {
 
 fn grid(side: u32, undirected: bool) -> Plan {
     let grid = Grid::new(side, side).unwrap();
-    let build = if undirected { Topology::undirected } else { Topology::directed };
-    Plan::new(build(grid.vertex_count(), grid.edges()).unwrap()).unwrap()
+    Plan::new(Topology::new(grid.vertex_count(), grid.edges(), undirected).unwrap()).unwrap()
 }
 
 fn cost(plan: &Plan, sources: &[u32]) -> Stats {

@@ -94,8 +94,11 @@ impl Case {
     }
 
     fn check(&self, secure: bool) {
-        let build = if self.undirected { Topology::undirected } else { Topology::directed };
-        let map = build(self.vertices as usize, self.arcs.iter().map(|arc| (arc.0, arc.1)));
+        let map = Topology::new(
+            self.vertices as usize,
+            self.arcs.iter().map(|arc| (arc.0, arc.1)),
+            self.undirected,
+        );
         let map = map.unwrap().with_zones(&self.zones).unwrap();
         let format = WeightFormat::up_to(MAXIMUM)
             .with_decimals(2)

@@ -25,11 +25,14 @@ fn instances() -> Outcome<Vec<(String, Instance)>> {
     }
     for path in std::env::var_os("HUSHPATH_GRAPHS").iter().flat_map(std::env::split_paths) {
         let graph = ReadOptions::new().topology_only(true).read_path(&path)?;
-        let new = if graph.is_undirected() { Topology::undirected } else { Topology::directed };
-        let map = new(graph.vertex_count(), graph.arcs().iter().copied())?;
+        let map = Topology::new(
+            graph.vertex_count(),
+            graph.arcs().iter().copied(),
+            graph.is_undirected(),
+        )?;
         instances.push((
             path.file_name().unwrap_or_default().display().to_string(),
-            Instance::weighted(map, 1),
+            Instance::weighted(map.with_zones(graph.zones())?, 1),
         ));
     }
     Ok(instances)

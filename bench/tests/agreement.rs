@@ -29,9 +29,8 @@ proptest! {
         (undirected, source, seed) in any::<(bool, u32, u64)>(),
         weights_below in prop::sample::select(&[1, 3, Instance::MAX_WEIGHT + 1][..]),
     ) {
-        let build = if undirected { Topology::undirected } else { Topology::directed };
         let zones = Vec::from_iter(zones.iter().map(|zone| zone % vertices));
-        let map = build(vertices as usize, arcs).unwrap().with_zones(&zones).unwrap();
+        let map = Topology::new(vertices as usize, arcs, undirected).unwrap().with_zones(&zones).unwrap();
         let mut instance = Instance::weighted(map, seed);
         instance.weights.iter_mut().for_each(|weight| *weight %= weights_below);
         instance.source = source % vertices;

@@ -150,9 +150,11 @@ impl Input {
     }
 
     pub fn topology_without_zones(&self) -> Result<Topology, Error> {
-        let new =
-            if self.graph.is_undirected() { Topology::undirected } else { Topology::directed };
-        Ok(new(self.graph.vertex_count(), self.graph.arcs().iter().copied())?)
+        Ok(Topology::new(
+            self.graph.vertex_count(),
+            self.graph.arcs().iter().copied(),
+            self.graph.is_undirected(),
+        )?)
     }
 
     pub fn topology(&self) -> Result<Topology, Error> {

@@ -193,8 +193,7 @@ impl Plan {
 impl PlanFile {
     /// The map, once the rules are shown to fit it.
     fn topology(&self, vertex_count: usize) -> Result<Topology, Error> {
-        let make = if self.undirected { Topology::undirected } else { Topology::directed };
-        let topology = make(vertex_count, self.arcs.iter().copied())
+        let topology = Topology::new(vertex_count, self.arcs.iter().copied(), self.undirected)
             .and_then(|map| map.with_zones(&self.zones));
         let topology = topology.map_err(hushpath_apc::Error::from)?;
         self.rules.check(vertex_count)?;

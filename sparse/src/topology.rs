@@ -70,6 +70,38 @@ impl Topology {
         Topology::new(vertex_count, edges, true)
     }
 
+    /// [`undirected`](Self::undirected) or [`directed`](Self::directed), as a flag says.
+    pub fn new(
+        vertex_count: usize,
+        arcs: impl IntoIterator<Item = (u32, u32)>,
+        undirected: bool,
+    ) -> Result<Self, TopologyError> {
+        if vertex_count > MOST_VERTICES {
+            return Err(TopologyError::TooLarge);
+        }
+        let mut map = Topology {
+            vertex_count,
+            arc_count: 0,
+            links: Vec::new(),
+            symmetric: undirected,
+            acyclic: false,
+            zones: Vec::new(),
+        };
+        for (tail, head) in arcs {
+            map.check_vertices(&[tail, head])?;
+            if map.arc_count == MOST_ARCS {
+                return Err(TopologyError::TooLarge);
+            }
+            if tail != head {
+                map.links.push(Link { tail, head, arc: Some(map.arc_count as u32) });
+            }
+            map.arc_count += 1;
+        }
+        let may_be_acyclic = map.arc_count == if undirected { 0 } else { map.links.len() };
+        map.acyclic = may_be_acyclic && map.peels_away();
+        Ok(map)
+    }
+
     /// Marks vertices that may start or end a path but are never passed through.
     pub fn with_zones(mut self, zones: &[u32]) -> Result<Self, TopologyError> {
         if zones.is_empty() {
@@ -134,7 +166,7 @@ impl Topology {
         zone.and_then(|zone| self.zones.get(zone).copied()).unwrap_or(node)
     }
 
-    /// An extent that is safe for any algorithm on this map, from public sources.
+    /// An extent that is safe for elimination in any order on this map, from public sources.
     pub fn extent(&self) -> Extent {
         let extent = Extent::new(self.node_count());
         if self.acyclic { extent.without_cycles() } else { extent }
@@ -161,37 +193,6 @@ impl Topology {
             .iter()
             .map(|link| link.arc.map_or(one, |arc| weights[arc as usize]))
             .collect())
-    }
-
-    fn new(
-        vertex_count: usize,
-        arcs: impl IntoIterator<Item = (u32, u32)>,
-        symmetric: bool,
-    ) -> Result<Self, TopologyError> {
-        if vertex_count > MOST_VERTICES {
-            return Err(TopologyError::TooLarge);
-        }
-        let mut map = Topology {
-            vertex_count,
-            arc_count: 0,
-            links: Vec::new(),
-            symmetric,
-            acyclic: false,
-            zones: Vec::new(),
-        };
-        for (tail, head) in arcs {
-            map.check_vertices(&[tail, head])?;
-            if map.arc_count == MOST_ARCS {
-                return Err(TopologyError::TooLarge);
-            }
-            if tail != head {
-                map.links.push(Link { tail, head, arc: Some(map.arc_count as u32) });
-            }
-            map.arc_count += 1;
-        }
-        let may_be_acyclic = map.arc_count == if symmetric { 0 } else { map.links.len() };
-        map.acyclic = may_be_acyclic && map.peels_away();
-        Ok(map)
     }
 
     /// Whether removing nodes that no link enters removes every link.

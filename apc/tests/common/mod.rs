@@ -111,8 +111,10 @@ impl Case {
     }
 
     pub fn map(&self) -> Topology {
-        let new = if self.undirected { Topology::undirected } else { Topology::directed };
-        new(self.vertices, self.arcs.clone()).unwrap().with_zones(&self.zones).unwrap()
+        Topology::new(self.vertices, self.arcs.clone(), self.undirected)
+            .unwrap()
+            .with_zones(&self.zones)
+            .unwrap()
     }
 
     /// The same case, changed as little as the problem demands.
