@@ -46,11 +46,6 @@ impl Plan {
 }
 
 impl<const N: usize, S: Semiring<N>, W: Word> Factor<S, W, N> {
-    /// The semiring that it was made with.
-    pub fn semiring(&self) -> &S {
-        &self.semiring
-    }
-
     /// The finished values of a query with public sources, ready to deliver.
     pub fn solve<B: BlackBox<Word = W>>(
         &self,

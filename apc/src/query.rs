@@ -22,6 +22,7 @@ pub enum Targets<'a> {
 }
 
 /// The public part of a solve, for any number of sources at once. It can be run many times.
+/// Results come source by source, each with all targets.
 pub struct Query {
     pub(crate) plan_id: u64,
     pub(crate) program: Program,
@@ -38,8 +39,8 @@ impl Query {
         self.extent
     }
 
-    /// The number of sources. Results come source by source, each with all targets.
-    pub fn source_count(&self) -> usize {
+    /// The number of sources.
+    pub(crate) fn source_count(&self) -> usize {
         self.sources
     }
 }

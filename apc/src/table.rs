@@ -60,11 +60,11 @@ impl Table<'_> {
         TableJob::<S, N> { table: self, semiring }
     }
 
-    /// Passes each batch's query to `solve`, in order, for use with a factor that already exists.
-    pub fn for_each_batch<E: From<Error>>(
+    /// Passes each batch's query to `solve`, in order.
+    fn for_each_batch(
         &self,
-        mut solve: impl FnMut(&Query) -> Result<(), E>,
-    ) -> Result<(), E> {
+        mut solve: impl FnMut(&Query) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         solve(&self.first_batch)?;
         let targets = self.targets.as_deref().map_or(Targets::All, Targets::Only);
         let mut sources = &self.later_sources[..];
