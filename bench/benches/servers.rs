@@ -4,8 +4,6 @@
 //! queries from 8 clients and watches the servers' memory. Both default to a generated grid.
 //! A file without weights gets seeded ones from 1 to 1000. Every answer is checked.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
@@ -13,6 +11,8 @@ use std::time::Instant;
 use std::{env, fs, thread};
 
 use hushpath_abb::Network;
+use hushpath_apc::Topology;
+use hushpath_bench::Instance;
 use hushpath_formats::{Fixed, Graph, ReadOptions};
 use hushpath_semiring::{Answer, Problem, WeightFormat};
 use hushpath_service::{
@@ -103,31 +103,17 @@ fn ask(client: &Client, graph: &Graph, number: usize) -> Result<(f64, Report), E
         Ok::<_, Error>(())
     })?;
     let seconds = start.elapsed().as_secs_f64();
-    assert!(answers == dijkstra(graph, source), "a wrong answer from vertex {source}");
+    assert!(answers == distances(graph, source), "a wrong answer from vertex {source}");
     Ok((seconds, report))
 }
 
-fn dijkstra(graph: &Graph, source: u32) -> Vec<Answer> {
-    let mut leaving = vec![Vec::new(); graph.vertex_count()];
-    for (&(tail, head), &weight) in graph.arcs().iter().zip(graph.weights()) {
-        leaving[tail as usize].push((head, weight));
-        if graph.is_undirected() {
-            leaving[head as usize].push((tail, weight));
-        }
-    }
-    let (mut answers, mut queue) =
-        (vec![Answer::Infinity; leaving.len()], BinaryHeap::from([(Reverse(0), source)]));
-    while let Some((Reverse(distance), vertex)) = queue.pop() {
-        if answers[vertex as usize] == Answer::Infinity {
-            answers[vertex as usize] = Answer::Finite(distance);
-            queue.extend(
-                leaving[vertex as usize]
-                    .iter()
-                    .map(|&(head, weight)| (Reverse(distance + weight), head)),
-            );
-        }
-    }
-    answers
+fn distances(graph: &Graph, source: u32) -> Vec<Answer> {
+    let map =
+        Topology::new(graph.vertex_count(), graph.arcs().iter().copied(), graph.is_undirected());
+    let map = map.and_then(|map| map.with_zones(graph.zones())).expect("the map was planned");
+    let mut instance = Instance::weighted(map, 0);
+    (instance.weights, instance.source) = (graph.weights().to_vec(), source);
+    instance.dijkstra()
 }
 
 fn scatter(number: usize) -> u64 {

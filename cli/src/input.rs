@@ -5,9 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::BoolishValueParser;
 use hushpath_apc::{Error, Topology};
-use hushpath_formats::{
-    CLOSED, Decimal, DecimalMark, Encoding, Format, Graph, ReadOptions, VertexIds,
-};
+use hushpath_formats::{Decimal, DecimalMark, Encoding, Format, Graph, ReadOptions, VertexIds};
 use hushpath_semiring::{Unfit, Weight, WeightFormat};
 
 use crate::failure::Failure;
@@ -162,10 +160,7 @@ impl Input {
     }
 
     pub fn weights(&self) -> impl Iterator<Item = Weight> {
-        self.graph
-            .weights()
-            .iter()
-            .map(|&units| if units == CLOSED { Weight::Closed } else { Weight::Open(units) })
+        (0..self.graph.arcs().len()).map(|arc| self.graph.open_weight(arc).into())
     }
 
     /// Restates a library's refusal with this file's name and lines, and the flags that help.

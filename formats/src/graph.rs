@@ -52,6 +52,14 @@ impl Graph {
         &self.weights
     }
 
+    /// The weight of one arc, or `None` if it is closed.
+    ///
+    /// # Panics
+    /// If `arc` is not a position in [`arcs`](Self::arcs).
+    pub fn open_weight(&self, arc: usize) -> Option<u64> {
+        Some(self.weights[arc]).filter(|&units| units != CLOSED)
+    }
+
     /// How many decimals the weights have.
     pub fn decimals(&self) -> u32 {
         self.decimals

@@ -37,6 +37,13 @@ pub enum Answer {
     Overflow,
 }
 
+/// `None` is a closed road.
+impl From<Option<u64>> for Weight {
+    fn from(units: Option<u64>) -> Self {
+        units.map_or(Weight::Closed, Weight::Open)
+    }
+}
+
 impl From<u64> for Weight {
     fn from(units: u64) -> Self {
         Weight::Open(units)

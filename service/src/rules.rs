@@ -2,6 +2,7 @@
 
 use hushpath_abb::Network;
 use hushpath_apc::{PlanOptions, Topology};
+use hushpath_formats::limits::MAX_DECIMALS;
 use hushpath_semiring::{Problem, Unfit, WeightFormat, WithSemiring, ring_bits};
 use serde::{Deserialize, Serialize};
 
@@ -173,7 +174,10 @@ impl Rules {
             "a sum or a mean is over 1 to 16 owners; give --owners in that range",
         )?;
         rule(self.routes || !self.problems.is_empty(), "the plan serves nothing; give a semiring")?;
-        rule(self.decimals <= 18, "there are over 18 decimals; keep fewer")?;
+        rule(
+            self.decimals <= MAX_DECIMALS,
+            "there are more decimals than a graph file can have; keep fewer",
+        )?;
         rule(
             !self.serves(Problem::Reliable) || self.combine == Combine::Disjoint,
             "owners share logarithms for reliable, and those cannot be combined; leave out --combine or that semiring",

@@ -1,6 +1,6 @@
 //! From an owner's graph to the words that it shares.
 
-use hushpath_formats::{CLOSED, Graph};
+use hushpath_formats::Graph;
 use hushpath_semiring::{Answer, Problem, Semiring, Unfit, Weight, WithSemiring};
 use zeroize::Zeroizing;
 
@@ -20,12 +20,9 @@ pub(super) fn prepare(
     let column =
         |encode: &dyn Fn(Weight) -> Result<u64, Unfit>| -> Result<Zeroizing<Vec<u64>>, Error> {
             let word = |&(_, record): &(usize, usize)| {
-                let units = graph.weights()[record];
-                encode(if units == CLOSED { Weight::Closed } else { Weight::Open(units) }).map_err(
-                    |cause| {
-                        blame(graph, record, |from, to| WeightsFault::Weight { from, to, cause })
-                    },
-                )
+                encode(graph.open_weight(record).into()).map_err(|cause| {
+                    blame(graph, record, |from, to| WeightsFault::Weight { from, to, cause })
+                })
             };
             matched.iter().map(word).collect::<Result<_, _>>().map(Zeroizing::new)
         };
