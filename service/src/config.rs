@@ -229,3 +229,30 @@ impl fmt::Display for Member {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::envelope::private_file;
+    use crate::read_key;
+
+    #[test]
+    fn version_1_opens_and_lists_a_key_of_that_version() {
+        let folder = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1"));
+        let config = Config::read(folder.join("hushpath.toml")).unwrap();
+        assert_eq!(
+            (config.timeout.as_millis(), &*config.addresses[1]),
+            (2500, "holder1.example.net:7400")
+        );
+        assert!(config.has_owner("north"));
+        let Member { certificate, standing: Standing::Client(may), .. } = &config.members[4] else {
+            panic!("the van is not a client");
+        };
+        assert_eq!((may.requests, may.values, may.per_seconds.get()), (3, Some(5), 60));
+
+        // A checkout does not keep a file private.
+        let key = fs::read(folder.join("insecure.key")).unwrap();
+        let copy = private_file(&std::env::temp_dir(), &key).unwrap();
+        assert_eq!(read_key(copy.path()).unwrap().certificate(), certificate);
+    }
+}

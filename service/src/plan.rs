@@ -238,6 +238,7 @@ mod tests {
             (format, Combine::Mean(2), Network::HBHL)
         );
         assert!(rules.routes && rules.serves(Problem::Shortest) && plan.router().is_ok());
+        assert_eq!(plan.fingerprint(), "8ccc9aa2fbb3e27c720e5c029c366124");
         assert_eq!(*plan.file.seal(), std::fs::read(path).unwrap());
     }
 
