@@ -1,7 +1,7 @@
 //! Every operation against dense arithmetic, in the semiring that counts: its product is
 //! interactive, and its sum shows a term that is taken twice.
 
-use hushpath_semiring::abb::{Clear, Settings, Share};
+use hushpath_semiring::abb::{Clear, Plain, Settings};
 use hushpath_semiring::{Count, Extent, WeightFormat, constant};
 use hushpath_sparse::{Matrix, MatrixError, Triplets};
 use proptest::prelude::*;
@@ -43,7 +43,7 @@ impl Desk {
         Desk { abb: Clear::new(Settings::new(64)).unwrap(), count }
     }
 
-    fn both(&mut self, rows: u32, columns: u32, entries: &Entries) -> (Matrix<[Share; 2]>, Dense) {
+    fn both(&mut self, rows: u32, columns: u32, entries: &Entries) -> (Matrix<[Plain; 2]>, Dense) {
         let shared = entries.iter().map(|&(i, j, value)| (i, j, constant(&self.abb, value)));
         let sorted = Triplets::new(rows, columns, shared).unwrap().sort();
         let dense = tabulate(rows, columns, |i, j| {
@@ -54,7 +54,7 @@ impl Desk {
         (sorted.merge(&mut self.abb, &self.count).unwrap(), dense)
     }
 
-    fn read(&self, matrix: &Matrix<[Share; 2]>) -> Dense {
+    fn read(&self, matrix: &Matrix<[Plain; 2]>) -> Dense {
         assert!(matrix.entries().is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1)));
         tabulate(matrix.rows(), matrix.columns(), |i, j| {
             matrix.get(i as u32, j as u32).map(|value| value.map(|word| self.abb.read(word)))
