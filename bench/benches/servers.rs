@@ -140,8 +140,9 @@ fn graph(path: Option<&String>, side: u32) -> Outcome<Graph> {
 fn serve(folder: &Path, party: &str) -> Outcome<()> {
     let (config, plan) = (Config::read(folder.join("config"))?, Plan::read(folder.join("plan"))?);
     let identity = read_key(folder.join(format!("{party}.key")))?;
-    let server =
-        Server::new(config, plan, identity, ServerOptions::new().state(folder.join(party)))?;
+    // The three servers share this machine's cores.
+    let options = ServerOptions::new().state(folder.join(party)).threads(1);
+    let server = Server::new(config, plan, identity, options)?;
     println!("{}", server.address().map_or(String::new(), |address| address.to_string()));
     thread::spawn(|| server.run());
     std::io::stdin().read_to_end(&mut Vec::new())?;

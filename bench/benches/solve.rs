@@ -89,11 +89,11 @@ fn report(instance: &Instance, rate: f64) -> Outcome<()> {
         shortest.bits(),
         stats.rounds
     );
-    for bits in [shortest.bits(), 32] {
-        let kernel = Mins { bits, batch: 100_000, repeats: 500 }.run_locally()?;
+    for (bits, batch) in [(shortest.bits(), 100_000), (32, 1_000_000)] {
+        let kernel = Mins { bits, batch, repeats: 50_000_000 / batch as u64 }.run_locally()?;
         let part = 100.0 * rate * kernel.seconds / kernel.comparisons as f64;
         println!(
-            "  {:.1} M comparisons a second: {part:.0}% of the {bits}-bit kernel's rate",
+            "  {:.1} M comparisons a second: {part:.0}% of the kernel at {bits} bits in batches of {batch}",
             rate / 1e6
         );
     }

@@ -55,7 +55,7 @@ pub struct Serve {
     /// Where a holder listens [default: its address in the configuration]
     #[arg(long, value_name = "HOST:PORT")]
     listen: Option<String>,
-    /// Threads for a job's comparisons [default: the cores, or 1 if there are at most two]
+    /// Threads for a job's comparisons [default: the cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     threads: Option<u16>,
     #[command(flatten)]

@@ -108,7 +108,7 @@ impl Server {
         }
         tracing::info!("starting as {role}, with plan {}", plan.fingerprint());
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = options.threads.unwrap_or(if cores > 2 { cores } else { 1 });
+        let threads = options.threads.unwrap_or(cores);
         let plan = Arc::new(plan);
         let party = Party {
             role,
