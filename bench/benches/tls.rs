@@ -13,10 +13,12 @@ use aes::Aes128;
 use aes::cipher::{Array, BlockCipherEncrypt, KeyInit};
 use hushpath_abb::link::tls::{Certificate, Identity, TlsLink};
 use hushpath_abb::link::{Link, LinkError, Role};
-use hushpath_abb::{Dealer, Gateway, Holder, Parcel, Settings};
+use hushpath_abb::{Dealer, Gateway, Holder, Network, Parcel, Settings};
 use hushpath_bench::Mins;
 
 const BITS: u32 = 32;
+/// About what TLS carries on loopback. It only steers the comparison's shape.
+const LOOPBACK: Network = Network::new(Duration::ZERO, 4_000_000_000);
 const MINS_IN_A_TURN: usize = 20_000_000;
 const TURNS: usize = 5;
 
@@ -107,9 +109,7 @@ fn play(role: Role, mins: Mins) -> Outcome<()> {
 
     let link = TlsLink::establish(role, &identity, &listener, &parties, Duration::from_secs(60))?;
     let tape = Tape(Arc::new(Mutex::new((link, Vec::new()))));
-    // A second thread lets the dealer use whichever core a waiting holder leaves idle.
-    let threads = if role == Role::Dealer { 2 } else { 1 };
-    let (link, settings) = (tape.clone(), Settings::new(BITS).threads(threads));
+    let (link, settings) = (tape.clone(), Settings::new(BITS).network(LOOPBACK));
     let (times, results) = match role {
         Role::FirstHolder => take_turns(Holder::first(link, settings)?, role, &tape, mins, &parcel),
         Role::SecondHolder => {

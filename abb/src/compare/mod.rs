@@ -21,6 +21,9 @@ use crate::black_box::row_width;
 use crate::party::CHUNK;
 use crate::{Error, Network, Settings};
 
+/// Further rounds save a few percent of the bytes, which pays only where the rate is limited.
+const MOST_UNTHROTTLED_ROUNDS: usize = 6;
+
 /// What the sign is multiplied by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Product {
@@ -74,7 +77,11 @@ impl Batch {
             shape,
         };
         let seconds = |batch: &Batch| batch.seconds(settings.network);
-        let batches = Shape::all(test_bits).iter().map(with);
+        let throttled = settings.network.bits_per_second().is_some();
+        let batches = Shape::all(test_bits)
+            .iter()
+            .map(with)
+            .filter(|batch| throttled || batch.rounds() <= MOST_UNTHROTTLED_ROUNDS);
         let quickest = batches.min_by(|a, b| seconds(a).total_cmp(&seconds(b)));
         quickest.ok_or(Error::Width { bits: test_bits, most: settings.bits })
     }

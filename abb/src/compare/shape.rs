@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 const WIDEST_DIGIT: usize = 8;
 const WIDEST_GATE: usize = 8;
-const MOST_LEVELS: usize = 4;
+const MOST_LEVELS: usize = 10;
 
 #[derive(Debug, Default)]
 pub(crate) struct Shape {

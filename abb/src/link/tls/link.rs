@@ -6,16 +6,17 @@ use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags};
 
-use super::records::RECORD_BYTES;
 use super::stream::wait;
 use super::{Acceptor, Certificate, Identity, Meter, TlsStream};
 use crate::Network;
-use crate::link::{Fault, HEADER_BYTES, Link, LinkError, Role};
+use crate::link::{Fault, Link, LinkError, Role};
 
 /// The most that is read before it is wanted. Both holders may send this much and then flush.
 const READ_AHEAD_BYTES: usize = 64 << 20;
 /// Small messages are gathered into writes of about this size, or until the sender waits.
 const GATHERED_BYTES: usize = 48 << 10;
+/// A short message shares its header's record. For a longer one, that costs more in copying.
+const SHORT_BYTES: usize = 4 << 10;
 /// A peer's answer on a fast link is usually nearer than the cost of sleeping and being woken.
 const YIELDS_BEFORE_SLEEP: usize = 20;
 
@@ -27,7 +28,7 @@ pub struct TlsLink {
     role: Role,
     peers: [Peer; 2],
     meter: Meter,
-    /// A header and the start of its message, so that they share a record.
+    /// A header, and its message if that is short.
     first_record: Vec<u8>,
 }
 
@@ -187,7 +188,8 @@ impl Link for TlsLink {
     fn send(&mut self, to: Role, round: u32, message: &[u8]) -> Result<(), LinkError> {
         let length = u32::try_from(message.len())
             .map_err(|_| LinkError::new(to, Fault::Io(ErrorKind::FileTooLarge.into())))?;
-        let (start, rest) = message.split_at(message.len().min(RECORD_BYTES - HEADER_BYTES));
+        let (start, rest) =
+            message.split_at(if message.len() < SHORT_BYTES { message.len() } else { 0 });
         let mut record = std::mem::take(&mut self.first_record);
         record.clear();
         record.extend(length.to_le_bytes().into_iter().chain(round.to_le_bytes()));

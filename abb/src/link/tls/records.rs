@@ -12,9 +12,6 @@ use rustls::{AlertDescription, CertificateError, CommonState, Error};
 
 use super::buffer::Buffer;
 
-/// The most plaintext in one record.
-pub(super) const RECORD_BYTES: usize = 1 << 14;
-
 pub(super) enum Side {
     Client(UnbufferedClientConnection),
     Server(UnbufferedServerConnection),
