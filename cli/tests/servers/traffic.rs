@@ -53,8 +53,9 @@ fn the_statistics_agree_with_the_sockets() {
     let stats = report.unwrap().stats;
     for (party, sent) in bytes[..3].iter().enumerate() {
         let (counted, carried) = (stats.bytes_sent[party], sent[..3].iter().sum::<u64>());
-        // TLS adds 22 bytes to each record of up to 16 KB, and the orders for the job are short.
-        let overhead = 22 * (stats.messages_sent[party] + counted / 16_384) + 200;
+        // TLS adds 22 bytes to each record. A message is one record, or from 4 KB on a header and
+        // records of up to 16 KB. The orders for the job are short.
+        let overhead = 22 * (stats.messages_sent[party] + counted / 4096) + 200;
         assert!(
             counted > 10 * overhead && (counted..=counted + overhead).contains(&carried),
             "{counted} {carried}"
