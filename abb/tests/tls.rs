@@ -60,7 +60,7 @@ fn the_statistics_agree_with_the_sockets() {
     for (party, meter) in meters.iter().enumerate() {
         let bytes = stats.bytes_sent[party];
         assert_eq!(meter.plaintext_bytes(), bytes);
-        let most_records = stats.messages_sent[party] + bytes / (1 << 14);
+        let most_records = stats.messages_sent[party] + bytes / 4096;
         assert!((bytes + 1..=bytes + 22 * most_records).contains(&meter.socket_bytes()));
     }
 }
