@@ -1,6 +1,7 @@
 //! Gives each id a provisional code while reading, and its final index at the end.
 
 use foldhash::HashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::decimal::parse_count;
 use crate::ids::{OrderedSet, plain_integer};
@@ -153,9 +154,19 @@ impl Vertices {
             let whole = id.parse::<Decimal>().ok().filter(|number| number.decimals() == 0);
             let first = match whole.and_then(|number| number.to_units(0)) {
                 Some(number) if self.has_number(number) => number.to_string(),
-                _ if !id.chars().any(char::is_uppercase) => return None,
+                _ if id.is_ascii() && !id.bytes().any(|byte| byte.is_ascii_uppercase()) => {
+                    return None;
+                }
                 _ => {
-                    let lower = id.to_lowercase();
+                    // Composed and decomposed accents, and full-width letters, look alike too.
+                    let lower = if id.is_ascii() {
+                        id.to_lowercase()
+                    } else {
+                        id.nfkc().collect::<String>().to_lowercase()
+                    };
+                    if *lower == **id {
+                        return None;
+                    }
                     self.texts.get(&*lower).or_else(|| folded.insert(lower, id))?.to_string()
                 }
             };

@@ -145,6 +145,8 @@ fn ids_are_kept_and_damaged_ones_reported() {
     assert_eq!(reads(options(), "1.0,2.0,5\n", "1.0>2.0=5").ids().index_of("2"), Some(1));
     warns(options(), "1,02,5\n2,3,6\n", "1>02=5 2>3=6", "`2` and `02`");
     warns(options(), "x,Mill,5\nmill,y,6\n", "x>Mill=5 mill>y=6", "`mill` and `Mill`");
+    warns(options(), "x,Café,5\nCafe\u{301},y,6\n", "x>Café=5 Cafe\u{301}>y=6", "two vertices");
+    warns(options(), "é,mill,5\nｍｉｌｌ,y,6\n", "é>mill=5 ｍｉｌｌ>y=6", "two vertices");
     warns(options(), "1,4.29E+11,5\n", "1>4.29E+11=5", "rounded");
     warns(options(), "1,2,5\n3,NA,6\n", "1>2=5 3>NA=6", "`NA`");
 }
