@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use hushpath_formats::ReadError;
 use hushpath_semiring::Unfit;
 
+use crate::deploy::DeployFailure;
 use crate::progress::say;
 
 #[derive(Debug, thiserror::Error)]
@@ -44,10 +45,8 @@ pub enum Failure {
     Write { target: String, cause: io::Error },
     #[error("{flag} would overwrite {file}, which this command also uses; choose another file")]
     Overwrite { flag: &'static str, file: String },
-    #[error("--output would overwrite {file}, which is not a plan; choose another file")]
-    NotAPlan { file: String },
-    #[error("{place}: {cause}")]
-    Submission { place: String, cause: hushpath_service::WeightsFault },
+    #[error(transparent)]
+    Deploy(#[from] DeployFailure),
     #[error(transparent)]
     Service(#[from] hushpath_service::Error),
     #[error(transparent)]

@@ -62,11 +62,11 @@ impl Statistics {
             estimated_seconds: None,
         }
     }
+}
 
-    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        serde_json::to_writer(&mut *out, self)?;
-        writeln!(out)
-    }
+fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    writeln!(out)
 }
 
 impl Output {
@@ -129,16 +129,16 @@ impl Output {
     }
 
     /// Writes the statistics where `--stats` says, if it does.
-    pub fn statistics(&self, statistics: &Statistics) -> Result<(), Failure> {
+    pub fn statistics(&self, statistics: &impl Serialize) -> Result<(), Failure> {
         self.stats
             .as_deref()
-            .map_or(Ok(()), |path| write_to(Some(path), |out, _| statistics.write(out)))
+            .map_or(Ok(()), |path| write_to(Some(path), |out, _| write_json(out, statistics)))
     }
 
     /// Writes the statistics in place of a table.
     pub fn statistics_as_result(&self, statistics: &Statistics) -> Result<(), Failure> {
         self.statistics(statistics)?;
-        write_to(self.output.as_deref(), |out, _| statistics.write(out))
+        write_to(self.output.as_deref(), |out, _| write_json(out, statistics))
     }
 
     /// Writes a route's vertices, each with the whole route's length. No route is no rows.

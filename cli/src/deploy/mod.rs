@@ -1,5 +1,6 @@
 //! The commands of a deployment on three servers.
 
+mod failure;
 mod plan;
 mod query;
 
@@ -11,6 +12,7 @@ use hushpath_service::{
     Client, Config, Error, Identity, Plan, Server, ServerOptions, generate_key, read_key,
 };
 
+pub use self::failure::DeployFailure;
 use crate::failure::Failure;
 use crate::input::{self, Layout};
 use crate::progress::{say, spin};
@@ -134,7 +136,8 @@ impl Submit {
                 Error::Weights { arc, cause, .. } => {
                     let line = arc.and_then(|arc| graph.line_of(arc));
                     let line = line.map(|line| format!(", line {line}")).unwrap_or_default();
-                    Failure::Submission { place: input::name(&self.path) + &line, cause }
+                    let place = input::name(&self.path) + &line;
+                    Failure::from(DeployFailure::Submission { place, cause })
                 }
                 other => other.into(),
             })?;

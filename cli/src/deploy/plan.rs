@@ -9,6 +9,7 @@ use hushpath_formats::Decimal;
 use hushpath_semiring::{Problem, WeightFormat};
 use hushpath_service::{Combine, Error, FileFault, Plan, Rules};
 
+use super::DeployFailure;
 use crate::failure::Failure;
 use crate::input::{self, Layout};
 use crate::local::{large_count, problem_parser};
@@ -68,7 +69,7 @@ impl MakePlan {
         if self.output.metadata().is_ok_and(|file| file.len() > 0)
             && Plan::read(&self.output).is_err_and(is_other_file)
         {
-            return Err(Failure::NotAPlan { file: self.output.display().to_string() });
+            return Err(DeployFailure::NotAPlan { file: self.output.display().to_string() }.into());
         }
         let graph = input::read(&self.path, &self.layout.options().topology_only(true))?;
         let plan = spin("planning", || Plan::new(&graph, rules)).map_err(|error| match error {
