@@ -1,7 +1,7 @@
 //! The operations that algorithms may use, and those that only their callers may.
 
 use crate::sealed::Sealed;
-use crate::{Error, Parcel, Permutation, Word, groups};
+use crate::{Bits, Error, MaskedBits, MaskedTable, Parcel, Permutation, Selection, Word, groups};
 
 /// Arithmetic on batches of secret words modulo 2^l.
 ///
@@ -62,6 +62,55 @@ pub trait BlackBox: Sealed {
     /// Undoes [`permute`](Self::permute).
     fn unpermute(&mut self, by: &Permutation, rows: &mut [Self::Word]) -> Result<(), Error>;
 
+    /// As [`min`](Self::min), and returns a bit for each pair: 1 where `left` was less.
+    fn min_with_outcomes(
+        &mut self,
+        left: &mut [Self::Word],
+        right: &[Self::Word],
+    ) -> Result<Bits<Self::Word>, Error>;
+
+    /// As [`keep_if_negative`](Self::keep_if_negative) with one word of payload for each test, and
+    /// returns a bit for each test: 1 where it was negative.
+    fn keep_with_outcomes(
+        &mut self,
+        tests: &[Self::Word],
+        bits: u32,
+        payload: &mut [Self::Word],
+    ) -> Result<Bits<Self::Word>, Error>;
+
+    /// Readies rows of bits for any number of [`and`](Self::and)s, in one round.
+    fn mask_bits(
+        &mut self,
+        rows: Vec<Bits<Self::Word>>,
+    ) -> Result<Vec<MaskedBits<Self::Word>>, Error>;
+
+    /// Multiplies each of `rows`, bit by bit, by `by`. This takes one round, and three bits of
+    /// traffic for each product.
+    fn and(
+        &mut self,
+        rows: &mut [Bits<Self::Word>],
+        by: &MaskedBits<Self::Word>,
+    ) -> Result<(), Error>;
+
+    /// Each bit as a word of 0 or 1, in one round.
+    fn to_flags(&mut self, bits: &Bits<Self::Word>) -> Result<Vec<Self::Word>, Error>;
+
+    /// Readies a table, whose entries are `width` words each, for any number of
+    /// [`select`](Self::select)s. This takes one round, in which the whole table travels.
+    fn mask_table(
+        &mut self,
+        words: &[Self::Word],
+        width: usize,
+    ) -> Result<MaskedTable<Self::Word>, Error>;
+
+    /// The outputs of each selection for each row of its flags, one after another. A flag may be
+    /// any word. This takes one round, and only the flags and the outputs travel.
+    fn select(
+        &mut self,
+        table: &MaskedTable<Self::Word>,
+        requests: &[(&Selection, &[Self::Word])],
+    ) -> Result<Vec<Self::Word>, Error>;
+
     /// Puts `count` rows in a uniformly random order that neither holder knows.
     fn shuffle(&mut self, count: usize, rows: &mut [Self::Word]) -> Result<(), Error> {
         let order = self.random_permutation(count)?;
@@ -115,14 +164,25 @@ pub trait BlackBox: Sealed {
         groups::reduce_segments(values, lengths, |left, right| self.min(left, right))
     }
 
-    /// As [`segment_min`](Self::segment_min), but compares all pairs of a run at once: two rounds
-    /// more than one comparison, for work that is quadratic in the length.
+    /// As [`segment_min`](Self::segment_min), but compares all pairs of a run at once: the rounds
+    /// of two comparisons, of which the second is narrow, for work that is quadratic in the length.
     fn wide_min(
         &mut self,
         values: &[Self::Word],
         lengths: &[usize],
     ) -> Result<Vec<Self::Word>, Error> {
         groups::wide_min(self, values, lengths)
+    }
+
+    /// As [`wide_min`](Self::wide_min), and returns a bit for each member but the first of each
+    /// run: 1 for the earliest that is least. The ring must be able to count a run's members.
+    #[expect(clippy::type_complexity, reason = "a name for the pair would say less")]
+    fn wide_min_with_outcomes(
+        &mut self,
+        values: &[Self::Word],
+        lengths: &[usize],
+    ) -> Result<(Vec<Self::Word>, Bits<Self::Word>), Error> {
+        groups::all_pairs_min(self, values, lengths, Self::keep_with_outcomes)
     }
 }
 

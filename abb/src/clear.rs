@@ -2,10 +2,14 @@
 
 use crate::black_box::row_width;
 use crate::keystream::{Key, fresh_key_bytes};
+use crate::masked::{Request, request_sizes, word_count};
 use crate::permutation::{Direction, Step};
 use crate::sealed::Sealed;
 use crate::word::low_mask;
-use crate::{BlackBox, Blank, Counter, Error, Job, Outbox, Permutation, Plain, Settings, Stats};
+use crate::{
+    Bits, BlackBox, Blank, Counter, Error, Job, MaskedBits, MaskedTable, Outbox, Permutation,
+    Plain, Settings, Stats,
+};
 
 /// Gives the real protocol's answers and counts, wrap-around included, on one thread and with no
 /// privacy at all. It is for tests.
@@ -106,6 +110,66 @@ impl BlackBox for Clear {
         let unit =
             |&Plain(index)| (0..len as u64).map(move |at| Plain((at == index & mask).into()));
         Ok(indices.iter().flat_map(unit).collect())
+    }
+
+    fn min_with_outcomes(
+        &mut self,
+        left: &mut [Plain],
+        right: &[Plain],
+    ) -> Result<Bits<Plain>, Error> {
+        let bits = self.bits();
+        let less: Vec<_> =
+            left.iter().zip(right).map(|(&a, &b)| Plain(sign(a - b, bits))).collect();
+        self.min(left, right)?;
+        Ok(Bits::from_flags(&less))
+    }
+
+    fn keep_with_outcomes(
+        &mut self,
+        tests: &[Plain],
+        bits: u32,
+        payload: &mut [Plain],
+    ) -> Result<Bits<Plain>, Error> {
+        Error::check_length(tests.len(), payload.len())?;
+        self.keep_if_negative(tests, bits, payload)?;
+        let signs: Vec<_> = tests.iter().map(|&test| Plain(sign(test, bits))).collect();
+        Ok(Bits::from_flags(&signs))
+    }
+
+    fn mask_bits(&mut self, rows: Vec<Bits<Plain>>) -> Result<Vec<MaskedBits<Plain>>, Error> {
+        self.counter.count_mask_bits(rows.iter().map(word_count).sum());
+        Ok(rows.into_iter().map(MaskedBits::unmasked).collect())
+    }
+
+    fn and(&mut self, rows: &mut [Bits<Plain>], by: &MaskedBits<Plain>) -> Result<(), Error> {
+        self.counter.count_and(by.check_rows(rows)?);
+        for row in rows {
+            row.words_mut().iter_mut().zip(by.own.words()).for_each(|(word, by)| *word &= by);
+        }
+        Ok(())
+    }
+
+    fn to_flags(&mut self, bits: &Bits<Plain>) -> Result<Vec<Plain>, Error> {
+        self.counter.to_flags(&Bits::zeros(bits.len()))?;
+        Ok(bits.shares().map(Plain).collect())
+    }
+
+    fn mask_table(&mut self, words: &[Plain], width: usize) -> Result<MaskedTable<Plain>, Error> {
+        self.counter.mask_table(&blanks(words), width)?;
+        let mut table = MaskedTable::new(self.bits(), words.len(), width)?;
+        table.own.extend(words.iter().map(|word| word.0));
+        Ok(table)
+    }
+
+    fn select(
+        &mut self,
+        table: &MaskedTable<Plain>,
+        requests: &[Request<Plain>],
+    ) -> Result<Vec<Plain>, Error> {
+        self.counter.count_select(request_sizes(table, requests, self.bits())?);
+        let flags = requests.iter().flat_map(|&(_, flags)| flags);
+        let flags: Vec<_> = flags.map(|flag| flag.0).collect();
+        Ok(table.scan(requests, [(&flags, &table.own)]).into_iter().map(Plain).collect())
     }
 
     fn random_permutation(&mut self, len: usize) -> Result<Permutation, Error> {

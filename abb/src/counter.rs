@@ -4,10 +4,14 @@ use crate::black_box::row_width;
 use crate::compare::{Batch, Product};
 use crate::keystream::KEY_BYTES;
 use crate::link::HEADER_BYTES;
+use crate::masked::{Request, TAG_BYTES, request_sizes, word_count};
 use crate::party::{CHUNK, packed_words};
 use crate::permutation::Direction;
 use crate::sealed::Sealed;
-use crate::{BlackBox, Blank, Error, Job, Network, Outbox, Permutation, Settings, Stats, Traffic};
+use crate::{
+    Bits, BlackBox, Blank, Error, Job, MaskedBits, MaskedTable, Network, Outbox, Permutation,
+    Settings, Stats, Traffic,
+};
 
 const DEALER: usize = 2;
 
@@ -61,12 +65,42 @@ impl Counter {
     }
 
     fn compare(&mut self, batch: &Batch) {
-        let planes = |planes: usize| Burst::new(batch.count, |len| planes * batch.plane_bytes(len));
-        self.exchange(planes(batch.sent_planes(0)));
-        self.deal(planes(batch.dealt_planes()));
-        (1..batch.rounds()).for_each(|round| self.exchange(planes(batch.sent_planes(round))));
+        let sent = |round| Burst::new(batch.count, |len| batch.sent_bytes(round, len));
+        let dealt = Burst::new(batch.count, |len| batch.dealt_bytes(len));
+        self.exchange(sent(0));
+        self.deal(dealt);
+        if batch.is_dealt_to_both() {
+            self.deal(dealt);
+        }
+        (1..batch.rounds()).for_each(|round| self.exchange(sent(round)));
         self.settle();
         self.traffic.iter_mut().for_each(|party| party.comparisons += batch.count as u64);
+    }
+
+    /// One round in which the holders exchange `sent`, and one of them is `dealt` more.
+    fn multiply_with(&mut self, sent: Burst, dealt: Burst) {
+        self.exchange(sent);
+        self.deal(dealt);
+        self.settle();
+    }
+
+    fn name_table(&mut self) {
+        (0..2).for_each(|_| self.deal(Burst::new(1, |_| TAG_BYTES)));
+    }
+
+    pub(crate) fn count_mask_bits(&mut self, words: usize) {
+        self.exchange(Burst::of_bits(words));
+        self.settle();
+    }
+
+    pub(crate) fn count_and(&mut self, words: usize) {
+        self.multiply_with(Burst::of_bits(words), Burst::of_bits(words));
+    }
+
+    pub(crate) fn count_select(&mut self, [flags, outputs]: [usize; 2]) {
+        self.name_table();
+        let [sent, dealt] = [flags, outputs].map(|count| Burst::of_words(count, self.bits()));
+        self.multiply_with(sent, dealt);
     }
 
     fn exchange(&mut self, burst: Burst) {
@@ -138,6 +172,10 @@ impl Burst {
         Burst { messages: messages as u64, bytes: (bytes + messages * HEADER_BYTES) as u64 }
     }
 
+    fn of_bits(words: usize) -> Self {
+        Burst::new(words, |len| 8 * len)
+    }
+
     fn of_words(count: usize, bits: u32) -> Self {
         Burst::new(count, |len| 8 * packed_words(len, bits))
     }
@@ -178,9 +216,8 @@ impl BlackBox for Counter {
 
     fn multiply(&mut self, left: &mut [Blank], right: &[Blank]) -> Result<(), Error> {
         Error::check_length(left.len(), right.len())?;
-        self.exchange(Burst::of_words(2 * left.len(), self.bits()));
-        self.deal(Burst::of_words(left.len(), self.bits()));
-        self.settle();
+        let [sent, dealt] = [2, 1].map(|each| Burst::of_words(each * left.len(), self.bits()));
+        self.multiply_with(sent, dealt);
         Ok(())
     }
 
@@ -190,6 +227,62 @@ impl BlackBox for Counter {
         indices.iter().for_each(|_| self.deal(Burst::of_words(1 << bits, self.bits())));
         self.settle();
         Ok(vec![Blank; indices.len() * len])
+    }
+
+    fn min_with_outcomes(
+        &mut self,
+        left: &mut [Blank],
+        right: &[Blank],
+    ) -> Result<Bits<Blank>, Error> {
+        self.min(left, right)?;
+        Ok(Bits::zeros(left.len()))
+    }
+
+    fn keep_with_outcomes(
+        &mut self,
+        tests: &[Blank],
+        bits: u32,
+        payload: &mut [Blank],
+    ) -> Result<Bits<Blank>, Error> {
+        Error::check_length(tests.len(), payload.len())?;
+        self.keep_if_negative(tests, bits, payload)?;
+        Ok(Bits::zeros(tests.len()))
+    }
+
+    fn mask_bits(&mut self, rows: Vec<Bits<Blank>>) -> Result<Vec<MaskedBits<Blank>>, Error> {
+        self.count_mask_bits(rows.iter().map(word_count).sum());
+        Ok(rows.into_iter().map(MaskedBits::unmasked).collect())
+    }
+
+    fn and(&mut self, rows: &mut [Bits<Blank>], by: &MaskedBits<Blank>) -> Result<(), Error> {
+        self.count_and(by.check_rows(rows)?);
+        Ok(())
+    }
+
+    fn to_flags(&mut self, bits: &Bits<Blank>) -> Result<Vec<Blank>, Error> {
+        self.multiply_with(
+            Burst::of_bits(word_count(bits)),
+            Burst::of_words(bits.len(), self.bits()),
+        );
+        Ok(vec![Blank; bits.len()])
+    }
+
+    fn mask_table(&mut self, words: &[Blank], width: usize) -> Result<MaskedTable<Blank>, Error> {
+        let table = MaskedTable::new(self.bits(), words.len(), width)?;
+        self.name_table();
+        self.exchange(Burst::of_words(words.len(), self.bits()));
+        self.settle();
+        Ok(table)
+    }
+
+    fn select(
+        &mut self,
+        table: &MaskedTable<Blank>,
+        requests: &[Request<Blank>],
+    ) -> Result<Vec<Blank>, Error> {
+        let sizes @ [_, output_words] = request_sizes(table, requests, self.bits())?;
+        self.count_select(sizes);
+        Ok(vec![Blank; output_words])
     }
 
     fn random_permutation(&mut self, len: usize) -> Result<Permutation, Error> {

@@ -4,15 +4,19 @@ use crate::black_box::row_width;
 use crate::compare::{Batch, Product, deal};
 use crate::keystream::{Key, Stream, fresh_key_bytes};
 use crate::link::{Link, Role};
+use crate::masked::Request;
 use crate::party::Party;
 use crate::permutation::{Direction, Step};
 use crate::sealed::Sealed;
 use crate::word::low_mask;
-use crate::{BlackBox, Blank, Error, Gateway, Parcel, Permutation, Settings, Traffic};
+use crate::{
+    Bits, BlackBox, Blank, Error, Gateway, MaskedBits, MaskedTable, Parcel, Permutation, Settings,
+    Traffic,
+};
 
 /// Party 2 of the real protocol.
 pub struct Dealer {
-    party: Party,
+    pub(crate) party: Party,
     /// One shared with each holder.
     pub(crate) keys: [Key; 2],
 }
@@ -42,12 +46,12 @@ impl Dealer {
         Ok(())
     }
 
-    fn streams(&mut self) -> [Stream; 2] {
+    pub(crate) fn streams(&mut self) -> [Stream; 2] {
         self.keys.each_mut().map(Key::stream)
     }
 
     /// Shares `values`: one holder draws its share, and the `corrected` one is sent the rest.
-    fn deal(
+    pub(crate) fn deal(
         &mut self,
         corrected: Role,
         streams: &mut [Stream; 2],
@@ -78,7 +82,7 @@ impl Dealer {
 }
 
 /// Masks that each holder draws its own share of.
-fn joint_masks([first, second]: &mut [Stream; 2], count: usize) -> Vec<u64> {
+pub(crate) fn joint_masks([first, second]: &mut [Stream; 2], count: usize) -> Vec<u64> {
     let shares = first.words(count).into_iter().zip(second.words(count));
     shares.map(|(first, second)| first.wrapping_add(second)).collect()
 }
@@ -132,6 +136,50 @@ impl BlackBox for Dealer {
             self.deal(corrected, &mut streams, unit.collect())?;
         }
         Ok(vec![Blank; indices.len() * len])
+    }
+
+    fn min_with_outcomes(
+        &mut self,
+        left: &mut [Blank],
+        right: &[Blank],
+    ) -> Result<Bits<Blank>, Error> {
+        self.min(left, right)?;
+        Ok(Bits::zeros(left.len()))
+    }
+
+    fn keep_with_outcomes(
+        &mut self,
+        tests: &[Blank],
+        bits: u32,
+        payload: &mut [Blank],
+    ) -> Result<Bits<Blank>, Error> {
+        Error::check_length(tests.len(), payload.len())?;
+        self.keep_if_negative(tests, bits, payload)?;
+        Ok(Bits::zeros(tests.len()))
+    }
+
+    fn mask_bits(&mut self, rows: Vec<Bits<Blank>>) -> Result<Vec<MaskedBits<Blank>>, Error> {
+        Ok(self.keep_bit_masks(rows))
+    }
+
+    fn and(&mut self, rows: &mut [Bits<Blank>], by: &MaskedBits<Blank>) -> Result<(), Error> {
+        self.deal_and(rows, by)
+    }
+
+    fn to_flags(&mut self, bits: &Bits<Blank>) -> Result<Vec<Blank>, Error> {
+        self.deal_lift(bits)
+    }
+
+    fn mask_table(&mut self, words: &[Blank], width: usize) -> Result<MaskedTable<Blank>, Error> {
+        self.keep_table_mask(words.len(), width)
+    }
+
+    fn select(
+        &mut self,
+        table: &MaskedTable<Blank>,
+        requests: &[Request<Blank>],
+    ) -> Result<Vec<Blank>, Error> {
+        self.deal_selection(table, requests)
     }
 
     fn random_permutation(&mut self, len: usize) -> Result<Permutation, Error> {

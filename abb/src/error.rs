@@ -46,6 +46,10 @@ pub enum Error {
     /// A parcel is damaged, of an unknown version, or meant for another party.
     #[error("the shares are damaged, of a newer version, or meant for another party")]
     Parcel,
+    /// What was masked once is used by a dealer that did not take part in masking it, or in a
+    /// wider ring than it was masked in.
+    #[error("the parties did not mask this table together, or not in this ring; prepare it again")]
+    OtherMask,
     /// The operating system refused a resource.
     #[error("the operating system gave no {resource}: {cause}")]
     #[non_exhaustive]

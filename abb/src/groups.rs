@@ -34,18 +34,32 @@ pub fn reduce_segments<T: Copy>(
     Ok(segments(lengths).map(|(start, _)| values[start]).collect())
 }
 
-/// A member wins its run when it loses no pairing; a tie goes to the earlier member.
 pub(crate) fn wide_min<B: BlackBox + ?Sized>(
     abb: &mut B,
     values: &[B::Word],
     lengths: &[usize],
 ) -> Result<Vec<B::Word>, Error> {
-    check_segments(values.len(), lengths)?;
-    let longest = lengths.iter().copied().max().unwrap_or(0);
-    let loss_bits = longest.next_power_of_two().ilog2() + 1;
-    if longest <= 2 || loss_bits > abb.bits() {
+    if lengths.iter().all(|&len| len <= 2) || loss_bits(lengths) > abb.bits() {
         return abb.segment_min(values, lengths);
     }
+    all_pairs_min(abb, values, lengths, B::keep_if_negative).map(|(least, ())| least)
+}
+
+/// The width that can compare one member's count of lost pairings.
+fn loss_bits(lengths: &[usize]) -> u32 {
+    let longest = lengths.iter().copied().max().unwrap_or(0);
+    longest.clamp(2, usize::MAX / 2).next_power_of_two().ilog2() + 1
+}
+
+/// A member wins its run when it loses no pairing; a tie goes to the earlier member. `keep` is a
+/// form of [`BlackBox::keep_if_negative`], and is given a test for each member but the first.
+pub(crate) fn all_pairs_min<B: BlackBox + ?Sized, T>(
+    abb: &mut B,
+    values: &[B::Word],
+    lengths: &[usize],
+    keep: impl FnOnce(&mut B, &[B::Word], u32, &mut [B::Word]) -> Result<T, Error>,
+) -> Result<(Vec<B::Word>, T), Error> {
+    check_segments(values.len(), lengths)?;
     let followers = || segments(lengths).flat_map(|(s, len)| (s + 1..s + len).map(move |i| (s, i)));
     let pairings = || followers().flat_map(|(first, late)| (first..late).map(move |i| (i, late)));
 
@@ -60,12 +74,12 @@ pub(crate) fn wide_min<B: BlackBox + ?Sized>(
 
     let (unbeaten, mut gains): (Vec<_>, Vec<_>) =
         followers().map(|(first, i)| (losses[i] - one, values[i] - values[first])).unzip();
-    abb.keep_if_negative(&unbeaten, loss_bits, &mut gains)?;
+    let kept = keep(abb, &unbeaten, loss_bits(lengths), &mut gains)?;
     let mut gains = gains.into_iter();
     let least = |(start, len): (usize, usize)| {
         gains.by_ref().take(len - 1).fold(values[start], |least, gain| least + gain)
     };
-    Ok(segments(lengths).map(least).collect())
+    Ok((segments(lengths).map(least).collect(), kept))
 }
 
 /// The start and length of each run.

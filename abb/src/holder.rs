@@ -5,17 +5,21 @@ use crate::compare::hold::{self, Seat};
 use crate::compare::{Batch, Product};
 use crate::keystream::{Key, KeyBytes, Stream, fresh_key_bytes};
 use crate::link::{Link, Role};
+use crate::masked::Request;
 use crate::party::Party;
 use crate::permutation::{Direction, Step};
 use crate::sealed::Sealed;
 use crate::word::low_mask;
-use crate::{BlackBox, Error, Gateway, Parcel, Permutation, Settings, Share, Traffic};
+use crate::{
+    Bits, BlackBox, Error, Gateway, MaskedBits, MaskedTable, Parcel, Permutation, Settings, Share,
+    Traffic,
+};
 
 /// Party 0 or party 1 of the real protocol.
 pub struct Holder {
-    party: Party,
-    role: Role,
-    peer: Role,
+    pub(crate) party: Party,
+    pub(crate) role: Role,
+    pub(crate) peer: Role,
     /// Shared with the dealer.
     pub(crate) dealer_key: Key,
     /// Shared with the other holder, and unknown to the dealer.
@@ -61,7 +65,8 @@ impl Holder {
         &mut self,
         batch: &Batch,
         results: &mut [Share],
-        operands: &[Share],
+        others: &[Share],
+        signs: &mut [u64],
     ) -> Result<(), Error> {
         let seat = Seat {
             party: &mut self.party,
@@ -70,13 +75,13 @@ impl Holder {
             key: &mut self.dealer_key,
             state: &mut self.comparison_state,
         };
-        hold::run(seat, batch, results, operands)?;
+        hold::run(seat, batch, results, others, signs)?;
         self.party.count_comparisons(batch.count);
         Ok(())
     }
 
     /// Shows both holders the low `bits` of words that are already masked or shuffled.
-    fn exchange(&mut self, bits: u32, mut words: Vec<u64>) -> Result<Vec<u64>, Error> {
+    pub(crate) fn exchange(&mut self, bits: u32, mut words: Vec<u64>) -> Result<Vec<u64>, Error> {
         self.party.wire.send_words(self.peer, bits, &words)?;
         let theirs = self.party.wire.receive_words(self.peer, bits, words.len())?;
         words.iter_mut().zip(theirs).for_each(|(ours, theirs)| *ours = ours.wrapping_add(theirs));
@@ -84,7 +89,7 @@ impl Holder {
     }
 
     /// This holder's shares of `count` dealt words.
-    fn dealt(
+    pub(crate) fn dealt(
         &mut self,
         corrected: Role,
         stream: &mut Stream,
@@ -139,7 +144,7 @@ impl Holder {
     }
 }
 
-fn masked<'a>(shares: impl IntoIterator<Item = &'a Share>, masks: &[u64]) -> Vec<u64> {
+pub(crate) fn masked<'a>(shares: impl IntoIterator<Item = &'a Share>, masks: &[u64]) -> Vec<u64> {
     shares.into_iter().zip(masks).map(|(share, mask)| share.0.wrapping_add(*mask)).collect()
 }
 
@@ -162,13 +167,14 @@ impl BlackBox for Holder {
     }
 
     fn min(&mut self, left: &mut [Share], right: &[Share]) -> Result<(), Error> {
-        self.compare(&Batch::min(&self.party.settings, left.len(), right.len())?, left, right)
+        let batch = Batch::min(&self.party.settings, left.len(), right.len())?;
+        self.compare(&batch, left, right, &mut [])
     }
 
     fn is_negative(&mut self, tests: &[Share], bits: u32) -> Result<Vec<Share>, Error> {
         let batch = Batch::new(&self.party.settings, tests.len(), bits, Product::One)?;
         let mut signs = vec![Share::default(); tests.len()];
-        self.compare(&batch, &mut signs, tests)?;
+        self.compare(&batch, &mut signs, tests, &mut [])?;
         Ok(signs)
     }
 
@@ -178,11 +184,8 @@ impl BlackBox for Holder {
         bits: u32,
         payload: &mut [Share],
     ) -> Result<(), Error> {
-        self.compare(
-            &Batch::keep(&self.party.settings, tests.len(), bits, payload.len())?,
-            payload,
-            tests,
-        )
+        let batch = Batch::keep(&self.party.settings, tests.len(), bits, payload.len())?;
+        self.compare(&batch, payload, tests, &mut [])
     }
 
     /// Beaver's product: with `x = a + r` and `y = b + s` open, `a b = x y - x s - y r + r s`.
@@ -216,6 +219,54 @@ impl BlackBox for Holder {
         }
         self.party.wire.flush()?;
         Ok(vectors)
+    }
+
+    fn min_with_outcomes(
+        &mut self,
+        left: &mut [Share],
+        right: &[Share],
+    ) -> Result<Bits<Share>, Error> {
+        let batch = Batch::min(&self.party.settings, left.len(), right.len())?;
+        let mut outcomes = Bits::zeros(left.len());
+        self.compare(&batch, left, right, outcomes.words_mut())?;
+        Ok(outcomes)
+    }
+
+    fn keep_with_outcomes(
+        &mut self,
+        tests: &[Share],
+        bits: u32,
+        payload: &mut [Share],
+    ) -> Result<Bits<Share>, Error> {
+        Error::check_length(tests.len(), payload.len())?;
+        let batch = Batch::keep(&self.party.settings, tests.len(), bits, payload.len())?;
+        let mut outcomes = Bits::zeros(tests.len());
+        self.compare(&batch, payload, tests, outcomes.words_mut())?;
+        Ok(outcomes)
+    }
+
+    fn mask_bits(&mut self, rows: Vec<Bits<Share>>) -> Result<Vec<MaskedBits<Share>>, Error> {
+        self.open_bits(rows)
+    }
+
+    fn and(&mut self, rows: &mut [Bits<Share>], by: &MaskedBits<Share>) -> Result<(), Error> {
+        self.and_masked(rows, by)
+    }
+
+    fn to_flags(&mut self, bits: &Bits<Share>) -> Result<Vec<Share>, Error> {
+        self.lift_bits(bits)
+    }
+
+    fn mask_table(&mut self, words: &[Share], width: usize) -> Result<MaskedTable<Share>, Error> {
+        self.open_table(words, width)
+    }
+
+    fn select(
+        &mut self,
+        table: &MaskedTable<Share>,
+        requests: &[Request<Share>],
+    ) -> Result<Vec<Share>, Error> {
+        self.select_from(table, requests)
     }
 
     fn random_permutation(&mut self, len: usize) -> Result<Permutation, Error> {

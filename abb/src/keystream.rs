@@ -16,10 +16,12 @@ pub(crate) type KeyBytes = Zeroizing<[u8; KEY_BYTES]>;
 /// A key, and the number of streams taken from it.
 ///
 /// Block `i` of stream `s` is AES(s, i). Neither a key nor a stream can be cloned or rewound, so
-/// no block is drawn twice.
+/// no block is drawn twice. Debug builds check that.
 pub(crate) struct Key {
     cipher: Arc<Aes128>,
     streams: u64,
+    #[cfg(debug_assertions)]
+    drawn: DrawnBlocks,
     #[cfg(test)]
     pub(crate) fault: Option<crate::privacy_tests::InsecureFault>,
 }
@@ -29,8 +31,28 @@ pub(crate) struct Stream {
     cipher: Arc<Aes128>,
     number: u64,
     blocks: u64,
+    #[cfg(debug_assertions)]
+    drawn: DrawnBlocks,
     #[cfg(test)]
     fault: Option<crate::privacy_tests::InsecureFault>,
+}
+
+/// How many blocks each of a key's streams has given out, kept apart from the streams themselves.
+#[cfg(debug_assertions)]
+#[derive(Clone, Default)]
+struct DrawnBlocks(Arc<std::sync::Mutex<Vec<u64>>>);
+
+#[cfg(debug_assertions)]
+impl DrawnBlocks {
+    fn claim(&self, stream: u64, blocks: std::ops::Range<u64>) {
+        let mut counts = self.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let stream = stream as usize;
+        if counts.len() <= stream {
+            counts.resize(stream + 1, 0);
+        }
+        assert!(counts[stream] <= blocks.start, "a block of keystream would serve twice");
+        counts[stream] = blocks.end;
+    }
 }
 
 pub(crate) fn fresh_key_bytes() -> Result<KeyBytes, Error> {
@@ -47,6 +69,8 @@ impl Key {
         Key {
             cipher: Arc::new(Aes128::new((&**bytes).into())),
             streams: 0,
+            #[cfg(debug_assertions)]
+            drawn: DrawnBlocks::default(),
             #[cfg(test)]
             fault: None,
         }
@@ -58,6 +82,8 @@ impl Key {
             cipher: Arc::clone(&self.cipher),
             number: self.streams,
             blocks: 0,
+            #[cfg(debug_assertions)]
+            drawn: self.drawn.clone(),
             #[cfg(test)]
             fault: self.fault.clone(),
         }
@@ -77,7 +103,7 @@ impl Stream {
         }
         #[cfg(test)]
         if let Some(fault) = &mut self.fault {
-            fault.spoil(bytes);
+            fault.spoil(self.number, bytes);
         }
     }
 
@@ -101,6 +127,8 @@ impl Stream {
     }
 
     fn fill_blocks(&mut self, blocks: &mut [[u8; 16]]) {
+        #[cfg(debug_assertions)]
+        self.drawn.claim(self.number, self.blocks..self.blocks + blocks.len() as u64);
         let start = (u128::from(self.number) << 64 | u128::from(self.blocks)).to_le_bytes();
         self.blocks += blocks.len() as u64;
         CtrCore::<_, Ctr64LE>::inner_iv_init(&*self.cipher, &start.into())
@@ -127,6 +155,18 @@ mod tests {
                 assert!(stream.words(count).into_iter().all(|word| seen.insert(word)));
             }
         }
+    }
+
+    #[test]
+    #[cfg(debug_assertions)]
+    #[should_panic(expected = "would serve twice")]
+    fn a_debug_build_stops_two_chunks_from_sharing_a_stream() {
+        let mut key = insecure_key();
+        let mut first = key.stream();
+        key.streams -= 1;
+        let mut second = key.stream();
+        first.words(1);
+        second.words(1);
     }
 
     #[test]

@@ -27,6 +27,7 @@
 #[cfg(target_endian = "big")]
 compile_error!("messages are the little-endian bytes of their words");
 
+mod bits;
 mod black_box;
 mod clear;
 mod compare;
@@ -40,6 +41,7 @@ mod keystream;
 mod lanes;
 pub mod link;
 mod local;
+mod masked;
 mod network;
 mod parcel;
 mod party;
@@ -49,6 +51,7 @@ mod privacy_tests;
 mod stats;
 mod word;
 
+pub use bits::Bits;
 pub use black_box::{BlackBox, Gateway};
 pub use clear::Clear;
 pub use counter::Counter;
@@ -58,6 +61,7 @@ pub use groups::reduce_segments;
 pub use holder::Holder;
 pub use job::{Job, Outbox};
 pub use local::Local;
+pub use masked::{MaskedBits, MaskedTable, Selection};
 pub use network::{Network, ParseNetworkError};
 pub use parcel::Parcel;
 pub use party::{PROTOCOL_VERSION, Settings};
@@ -67,4 +71,15 @@ pub use word::{Blank, Plain, Share, Word};
 
 mod sealed {
     pub trait Sealed {}
+
+    /// No other crate can make one, and so none can call the methods that take one.
+    pub struct Inside(());
+
+    pub(crate) const INSIDE: Inside = Inside(());
+
+    /// The machine word behind a [`Word`](crate::Word).
+    pub trait Raw {
+        fn from_raw(raw: u64, inside: Inside) -> Self;
+        fn raw(self, inside: Inside) -> u64;
+    }
 }

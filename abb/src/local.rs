@@ -16,7 +16,7 @@ use crate::{
 /// machine itself, which has every share.
 #[derive(Clone, Debug)]
 pub struct Local {
-    settings: Settings,
+    pub(crate) settings: Settings,
 }
 
 impl Local {

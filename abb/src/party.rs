@@ -11,7 +11,7 @@ use crate::link::{HEADER_BYTES, Link, Role};
 use crate::{Error, Network, Traffic};
 
 /// Changes whenever a message or the use of a keystream does. All parties must have the same.
-pub const PROTOCOL_VERSION: u32 = 1;
+pub const PROTOCOL_VERSION: u32 = 2;
 
 /// A batch travels in chunks of this many words, so that work on one stays in the cache.
 pub(crate) const CHUNK: usize = 8192;
@@ -23,12 +23,22 @@ pub struct Settings {
     pub(crate) network: Network,
     threads: usize,
     progress: Option<Arc<AtomicU64>>,
+    /// Lets a test choose the method of every comparison.
+    #[cfg(test)]
+    pub(crate) exact_rounds: Option<usize>,
 }
 
 impl Settings {
     /// A ring of `bits` bits, from 2 to 64, a link without limits, and one thread.
     pub fn new(bits: u32) -> Self {
-        Settings { bits, network: Network::default(), threads: 1, progress: None }
+        Settings {
+            bits,
+            network: Network::default(),
+            threads: 1,
+            progress: None,
+            #[cfg(test)]
+            exact_rounds: None,
+        }
     }
 
     /// The link that each comparison's shape is chosen for.
@@ -74,6 +84,7 @@ pub(crate) struct Workers {
 pub(crate) struct Desk {
     pub(crate) inbox: Vec<u64>,
     pub(crate) outbox: Vec<u64>,
+    pub(crate) dealt: Vec<u64>,
     pub(crate) scratch: Vec<u64>,
 }
 
@@ -152,6 +163,17 @@ impl Wire {
             unpack(&packed, bits as usize, rows, |_, word| word);
         }
         words.truncate(count);
+        Ok(words)
+    }
+
+    /// Sends whole words, each of 64 shared bits, without padding.
+    pub(crate) fn send_bits(&mut self, to: Role, words: &[u64]) -> Result<(), Error> {
+        words.chunks(CHUNK).try_for_each(|chunk| self.send(to, chunk))
+    }
+
+    pub(crate) fn receive_bits(&mut self, from: Role, count: usize) -> Result<Vec<u64>, Error> {
+        let mut words = vec![0; count];
+        words.chunks_mut(CHUNK).try_for_each(|chunk| self.receive(from, chunk))?;
         Ok(words)
     }
 }

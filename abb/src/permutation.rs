@@ -20,7 +20,7 @@ pub struct Permutation {
 #[derive(Clone, Default)]
 pub(crate) struct Step(pub(crate) Vec<u32>);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Direction {
     Forward,
     Back,

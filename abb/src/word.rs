@@ -3,14 +3,14 @@
 use std::fmt;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
-use crate::sealed::Sealed;
+use crate::sealed::{INSIDE, Inside, Raw};
 
 /// One party's handle on a secret number modulo 2^l.
 ///
 /// Sums, differences and public multiples are local and free. There is no way to read or compare
 /// a word, so an algorithm cannot branch on one. The default is the number 0.
 pub trait Word:
-    Sealed
+    Raw
     + Copy
     + Default
     + fmt::Debug
@@ -47,14 +47,14 @@ impl fmt::Debug for Share {
 
 macro_rules! wraps_a_number {
     ($word:ident) => {
-        impl $word {
+        impl Raw for $word {
             #[inline]
-            fn map(self, other: u64, operation: impl Fn(u64, u64) -> u64) -> Self {
-                $word(operation(self.0, other))
+            fn from_raw(raw: u64, _: Inside) -> Self {
+                $word(raw)
             }
 
             #[inline]
-            fn raw(self) -> u64 {
+            fn raw(self, _: Inside) -> u64 {
                 self.0
             }
         }
@@ -64,28 +64,27 @@ macro_rules! wraps_a_number {
 wraps_a_number!(Share);
 wraps_a_number!(Plain);
 
-impl Blank {
+impl Raw for Blank {
     #[inline]
-    fn map(self, _: u64, _: impl Fn(u64, u64) -> u64) -> Self {
+    fn from_raw(_: u64, _: Inside) -> Self {
         Blank
     }
 
     #[inline]
-    fn raw(self) -> u64 {
+    fn raw(self, _: Inside) -> u64 {
         0
     }
 }
 
 macro_rules! linear {
     ($word:ty) => {
-        impl Sealed for $word {}
         impl Word for $word {}
 
         impl Add for $word {
             type Output = Self;
             #[inline]
             fn add(self, other: Self) -> Self {
-                self.map(other.raw(), u64::wrapping_add)
+                Self::from_raw(self.raw(INSIDE).wrapping_add(other.raw(INSIDE)), INSIDE)
             }
         }
 
@@ -93,7 +92,7 @@ macro_rules! linear {
             type Output = Self;
             #[inline]
             fn sub(self, other: Self) -> Self {
-                self.map(other.raw(), u64::wrapping_sub)
+                Self::from_raw(self.raw(INSIDE).wrapping_sub(other.raw(INSIDE)), INSIDE)
             }
         }
 
@@ -101,7 +100,7 @@ macro_rules! linear {
             type Output = Self;
             #[inline]
             fn mul(self, factor: u64) -> Self {
-                self.map(factor, u64::wrapping_mul)
+                Self::from_raw(self.raw(INSIDE).wrapping_mul(factor), INSIDE)
             }
         }
 
@@ -132,6 +131,11 @@ macro_rules! linear {
 linear!(Share);
 linear!(Plain);
 linear!(Blank);
+
+/// Whether `W` is a word that takes no memory, so that what is made of such words needs none.
+pub(crate) const fn is_blank<W>() -> bool {
+    size_of::<W>() == 0
+}
 
 /// The `bits` lowest bits set, for `bits` from 1 to 64.
 pub(crate) fn low_mask(bits: u32) -> u64 {

@@ -128,13 +128,19 @@ fn a_wide_32_bit_min_takes_six_rounds_and_38_bytes() {
 }
 
 #[test]
-fn a_narrow_min_on_a_slow_link_takes_three_rounds() {
+fn the_narrower_a_batch_on_a_slow_link_the_fewer_its_rounds() {
+    let count = |bits, operation: &Operation, inputs| {
+        let settings = Settings::new(bits).network(Network::HBHL);
+        let rounds =
+            |operation, inputs| Counter::count(settings.clone(), operation, inputs).unwrap().rounds;
+        rounds(operation, inputs) - rounds(&Operation::Min, 0)
+    };
     for bits in [16, 32, 64] {
-        let count = |inputs| {
-            Counter::count(Settings::new(bits).network(Network::HBHL), &Operation::Min, inputs)
-        };
-        assert_eq!(count(200).unwrap().rounds - count(0).unwrap().rounds, 3);
+        assert_eq!(count(bits, &Operation::Min, 200), 1);
+        assert_eq!(count(bits, &Operation::WideMin(vec![20]), 20), 2);
     }
+    let rounds = [100, 10_000, 100_000].map(|pairs| count(24, &Operation::Min, 2 * pairs));
+    assert_eq!(rounds, [1, 2, 3]);
 }
 
 #[test]

@@ -1,19 +1,32 @@
 //! The dealer's side of a comparison.
 
-use super::Batch;
 use super::circuit::Planes;
+use super::keys::Trees;
+use super::shape::Shape;
+use super::{Batch, Method, terms};
 use crate::Error;
 use crate::keystream::{Key, Stream};
-use crate::lanes::{Lane, lend, pack, take, transpose, update, vectorised};
+use crate::lanes::{Lane, lend, pack, take, transpose, update, update2, vectorised};
 use crate::link::Role;
 use crate::party::{Desk, Party, chunk_lengths};
 
 /// One chunk's keystreams. The message is each dealt value less the seeded holder's share of it.
 struct Chunk {
-    columns: usize,
+    len: usize,
+    turn: usize,
     receiver: Role,
     seeded: Stream,
     corrected: Stream,
+}
+
+/// A chunk's masks, while its shares of `p` are dealt.
+struct Masks<'a, L> {
+    planes: Planes,
+    /// Of the opened words, each in rows.
+    words: &'a [L],
+    top: &'a [L],
+    /// Of the wires that are opened last.
+    wires: &'a [L],
 }
 
 pub(crate) fn run(party: &mut Party, keys: &mut [Key; 2], batch: &Batch) -> Result<(), Error> {
@@ -27,9 +40,9 @@ pub(crate) fn run(party: &mut Party, keys: &mut [Key; 2], batch: &Batch) -> Resu
 fn run_in<L: Lane>(party: &mut Party, keys: &mut [Key; 2], batch: &Batch) -> Result<(), Error> {
     let new_chunk = |len: usize| {
         let receiver = party.next_corrected();
-        let [corrected, seeded] =
-            [receiver.index(), 1 - receiver.index()].map(|i| keys[i].stream());
-        Chunk { columns: len.div_ceil(L::BITS), receiver, seeded, corrected }
+        let corrected = keys[receiver.index()].stream();
+        let seeded = keys[1 - receiver.index()].stream();
+        Chunk { len, turn: party.turns, receiver, seeded, corrected }
     };
     let mut chunks: Vec<_> = chunk_lengths(batch.count).map(new_chunk).collect();
     for group in chunks.chunks_mut(party.workers.desks.len()) {
@@ -40,8 +53,11 @@ fn run_in<L: Lane>(party: &mut Party, keys: &mut [Key; 2], batch: &Batch) -> Res
             );
         });
         for (chunk, desk) in group.iter().zip(&mut party.workers.desks) {
-            let message = lend::<L>(&mut desk.outbox, batch.dealt_planes() * chunk.columns);
+            let message = chunk.message::<L>(batch, &mut desk.outbox);
             party.wire.send(chunk.receiver, message)?;
+            if batch.is_dealt_to_both() {
+                party.wire.send(Role::ALL[1 - chunk.receiver.index()], message)?;
+            }
         }
     }
     party.wire.flush()
@@ -49,62 +65,122 @@ fn run_in<L: Lane>(party: &mut Party, keys: &mut [Key; 2], batch: &Batch) -> Res
 
 impl Chunk {
     #[inline(always)]
-    fn deal<L: Lane>(&mut self, batch: &Batch, desk: &mut Desk) {
-        let (columns, shape) = (self.columns, batch.shape);
-        let (planes, rows) = (Planes { columns }, L::BITS * columns);
-        let (masked, table_len) = (1 + batch.payload_words(), shape.table_planes() * columns);
-        let gate_masks_len = 3 * shape.digits.len() * columns;
-        let spare_len = rows.max(gate_masks_len);
-        let mut scratch = lend::<L>(
-            &mut desk.scratch,
-            masked * rows + spare_len + gate_masks_len + table_len + columns,
-        );
-        let masks = take(&mut scratch, masked * rows);
-        let spare = take(&mut scratch, spare_len);
-        let gate_masks = take(&mut scratch, gate_masks_len);
-        let table = take(&mut scratch, table_len);
-        let flip = take(&mut scratch, columns);
-        let mut message = lend::<L>(&mut desk.outbox, batch.dealt_planes() * columns);
+    fn message<'a, L: Lane>(&self, batch: &Batch, outbox: &'a mut Vec<u64>) -> &'a mut [L] {
+        lend(outbox, batch.dealt_bytes(self.len) / size_of::<L>())
+    }
 
+    #[inline(always)]
+    fn deal<L: Lane>(&mut self, batch: &Batch, desk: &mut Desk) {
+        let columns = self.len.div_ceil(L::BITS);
+        let rows = L::BITS * columns;
+        let masks_len = (1 + batch.payload_words()) * rows;
+        let circuit_planes = batch.shape().map_or(0, circuit_planes::<L>);
+        let mut scratch = lend::<L>(&mut desk.scratch, masks_len + rows + circuit_planes * columns);
+        let message = self.message::<L>(batch, &mut desk.outbox);
+
+        let masks = take(&mut scratch, masks_len);
         for mask in masks.chunks_exact_mut(rows) {
-            self.draw_both(mask, spare, |a, b| a.wrapping_add(&b));
+            self.draw_both(mask, scratch, |a, b| a.wrapping_add(&b));
         }
+        match batch.shape() {
+            Some(shape) => self.deal_circuit(batch, shape, masks, message, scratch),
+            None => {
+                let streams = [&mut self.seeded, &mut self.corrected];
+                Trees::new(batch, self.len, self.turn).deal(streams, masks, message);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn deal_circuit<L: Lane>(
+        &mut self,
+        batch: &Batch,
+        shape: &Shape,
+        masks: &[L],
+        mut message: &mut [L],
+        mut scratch: &mut [L],
+    ) {
+        let columns = self.len.div_ceil(L::BITS);
+        let planes = Planes { columns };
+        let rows = L::BITS * columns;
+        let spare = take(&mut scratch, L::BITS.max(most_wires(shape)) * columns);
+        let wire_masks = take(&mut scratch, most_wires(shape) * columns);
+        let table = take(&mut scratch, shape.table_planes() * columns);
+        let top = take(&mut scratch, columns);
+
         let mask_planes = &mut spare[..rows];
         mask_planes.copy_from_slice(&masks[..rows]);
         transpose(mask_planes);
-        flip.copy_from_slice(planes.get(mask_planes, batch.test_bits - 1));
+        top.copy_from_slice(planes.get(mask_planes, batch.test_bits - 1));
         let pads = take(&mut message, shape.thresholds() * columns);
         self.seeded.fill(pads);
         planes.deal_thresholds(shape, mask_planes, pads, table);
 
         for level in &shape.levels {
-            let gate_masks = &mut gate_masks[..level.opened.len() * columns];
+            let gate_masks = &mut wire_masks[..level.opened.len() * columns];
             self.draw_both(gate_masks, spare, |a, b| a ^ b);
             let pads = take(&mut message, level.dealt * columns);
             self.seeded.fill(pads);
             planes.deal_gates(level, gate_masks, pads, table);
         }
 
-        // The holders leave top(r) out of the sign, so it becomes part of p.
-        let sign_mask = &mut gate_masks[..columns];
-        self.draw_both(sign_mask, spare, |a, b| a ^ b);
-        update(flip, sign_mask, |top, mask| top ^ mask);
-
+        let last_masks = &mut wire_masks[..shape.last_opened.len() * columns];
+        self.draw_both(last_masks, spare, |a, b| a ^ b);
+        let masks = Masks { planes, words: masks, top, wires: last_masks };
+        let (marks, no_signs) = table[..2 * columns].split_at_mut(columns);
+        no_signs.fill(L::zero());
         let pads = &mut spare[..rows];
+        if let Method::Gates(_) = batch.method {
+            // The holders leave top(r) out of the sign, so it becomes part of p.
+            update2(marks, masks.wires, masks.top, |_, mask, top| mask ^ top);
+            return self.deal_words(batch, &masks, [marks, no_signs], pads, &mut message);
+        }
+        // `p = top(r) ^ borrow`, so a borrow adds 1 where top(r) is clear and -1 where it is set.
+        for entry in terms::entries(shape) {
+            entry.mark_holding(planes, masks.wires, marks);
+            let signs = if entry.carries_top() {
+                update(marks, masks.top, |holds, top| holds ^ top);
+                &*no_signs
+            } else {
+                masks.top
+            };
+            self.deal_words(batch, &masks, [marks, signs], pads, &mut message);
+        }
+    }
+
+    /// Shares a number for each comparison, and its products with the masks of the multiplied
+    /// words. The number is 0 where `marks` is clear, and else 1, or -1 where `signs` is set.
+    #[inline(always)]
+    fn deal_words<L: Lane>(
+        &mut self,
+        batch: &Batch,
+        masks: &Masks<L>,
+        [marks, signs]: [&[L]; 2],
+        pads: &mut [L],
+        message: &mut &mut [L],
+    ) {
+        let columns = masks.planes.columns;
+        let times = |factor: L, mark: L, sign: L, row: usize| {
+            (factor ^ sign.spread(row)).wrapping_sub(&sign.spread(row)) & mark.spread(row)
+        };
         self.seeded.fill(pads);
         for (row, pads) in pads.chunks_exact_mut(columns).enumerate() {
-            update(pads, flip, |pad, flip| ((flip >> row) & L::one()).wrapping_sub(&pad));
+            update2(pads, marks, signs, |pad, mark, sign| {
+                times(L::one(), mark, sign, row).wrapping_sub(&pad)
+            });
         }
-        pack(pads, batch.ring_bits, take(&mut message, batch.ring_bits * columns));
+        pack(pads, batch.ring_bits, take(message, batch.ring_bits * columns));
+
         for word in batch.multiplied() {
             self.seeded.fill(pads);
-            let masks = masks[word * rows..].chunks(columns);
-            for (row, (pads, masks)) in pads.chunks_exact_mut(columns).zip(masks).enumerate() {
-                for ((pad, &mask), flip) in pads.iter_mut().zip(masks).zip(&*flip) {
-                    *pad = (mask & flip.spread(row)).wrapping_sub(pad);
+            let factors = masks.words[word * pads.len()..].chunks(columns);
+            for (row, (pads, factors)) in pads.chunks_exact_mut(columns).zip(factors).enumerate() {
+                let numbers = marks.iter().zip(signs);
+                for ((pad, &factor), (&mark, &sign)) in pads.iter_mut().zip(factors).zip(numbers) {
+                    *pad = times(factor, mark, sign, row).wrapping_sub(pad);
                 }
             }
-            pack(pads, batch.ring_bits, take(&mut message, batch.ring_bits * columns));
+            pack(pads, batch.ring_bits, take(message, batch.ring_bits * columns));
         }
     }
 
@@ -116,4 +192,14 @@ impl Chunk {
         self.corrected.fill(other);
         update(mask, other, join);
     }
+}
+
+/// No round opens more wires than this.
+fn most_wires(shape: &Shape) -> usize {
+    3 * shape.digits.len()
+}
+
+/// The scratch planes that [`Chunk::deal_circuit`] takes.
+fn circuit_planes<L: Lane>(shape: &Shape) -> usize {
+    L::BITS + 2 * most_wires(shape) + shape.table_planes() + 1
 }

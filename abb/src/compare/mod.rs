@@ -1,19 +1,27 @@
 //! The secure comparison, and the product with its result.
 //!
 //! 1. The holders open `c = d + r`. The dealer knows `r`, since it has both their keys.
-//! 2. The sign of `d` is `top(c) ^ top(r) ^ [low(r) > low(c)]`. The last term comes from dealt
-//!    thresholds of the digits of `r`, joined by the gates of a [`Shape`].
-//! 3. The holders open the sign masked, `f = sign ^ p`. With dealt shares of `p` and of `p` times
-//!    the mask of an opened word `x`, they have `p * x` and so `sign * x` without another round.
+//! 2. The sign of `d` is `top(c) ^ top(r) ^ [low(r) > low(c)]`. The holders get it as `f ^ p`,
+//!    where both know the bit `f`, and they have shares of the bit `p` and of `p` times the mask
+//!    of each opened word `x`.
+//! 3. That gives `p * x`, and so `sign * x`, without another round.
+//!
+//! A [`Method`] is one way to do step 2. The fewer its rounds, the more the dealer sends.
 //!
 //! Each chunk has a keystream of its own. It is drawn in this order: the masks of the opened
-//! words, the thresholds, each level's masks and then its products, the mask of the sign, `p`,
-//! and the products with `p`. The *corrected* holder gets the dealt values from the dealer instead.
+//! words, the thresholds, each level's masks and then its products, the masks of the last wires,
+//! and the shares of `p` and its products. The *corrected* holder gets the dealt values from the
+//! dealer instead. With [`Method::Keys`], the seeds of the keys follow the first masks.
 
+mod chunk;
 mod circuit;
 pub(crate) mod deal;
 pub(crate) mod hold;
+mod keys;
 mod shape;
+mod terms;
+#[cfg(test)]
+mod tests;
 
 use shape::Shape;
 
@@ -35,14 +43,28 @@ pub(crate) enum Product {
     Payload(usize),
 }
 
-/// Everything public about a batch of comparisons. Sizes are in planes: bits a comparison.
+/// How the holders get from the opened word to `f` and their shares of `p`.
+#[derive(Clone, Copy, Debug)]
+enum Method {
+    /// They look up the digits, join them by levels of gates, and open the result under `p`.
+    /// This takes two rounds more than the shape has levels.
+    Gates(&'static Shape),
+    /// They look up the digits, open every digit's wires under masks, and add up dealt [`terms`].
+    /// This takes two rounds.
+    Terms(&'static Shape),
+    /// Each evaluates its half of a comparison function that was dealt as [`keys`]. This takes
+    /// one round.
+    Keys,
+}
+
+/// Everything public about a batch of comparisons. A *plane* is one bit for each comparison.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Batch {
     pub(crate) count: usize,
     pub(crate) product: Product,
     ring_bits: usize,
     test_bits: usize,
-    shape: &'static Shape,
+    method: Method,
 }
 
 impl Batch {
@@ -61,7 +83,7 @@ impl Batch {
         Batch::new(settings, if width == 0 { 0 } else { tests }, bits, Product::Payload(width))
     }
 
-    /// Takes the shape that is quickest for this many comparisons on the settings' link.
+    /// Takes the method that is quickest for this many comparisons on the settings' link.
     pub(crate) fn new(
         settings: &Settings,
         count: usize,
@@ -69,47 +91,89 @@ impl Batch {
         product: Product,
     ) -> Result<Self, Error> {
         Error::check_width(test_bits, settings.bits)?;
-        let with = |shape| Batch {
+        let with = |method| Batch {
             count,
             product,
             ring_bits: settings.bits as usize,
             test_bits: test_bits as usize,
-            shape,
+            method,
         };
-        let seconds = |batch: &Batch| batch.seconds(settings.network);
-        let throttled = settings.network.bits_per_second().is_some();
-        let batches = Shape::all(test_bits)
-            .iter()
+        let gates = Shape::with_gates(test_bits).iter().map(Method::Gates);
+        let terms = Shape::for_terms(test_bits).iter().map(Method::Terms);
+        let quickest = gates
+            .chain(terms)
+            .chain([Method::Keys])
             .map(with)
-            .filter(|batch| throttled || batch.rounds() <= MOST_UNTHROTTLED_ROUNDS);
-        let quickest = batches.min_by(|a, b| seconds(a).total_cmp(&seconds(b)));
-        quickest.ok_or(Error::Width { bits: test_bits, most: settings.bits })
+            .filter(|batch| batch.is_allowed(settings))
+            .map(|batch| (batch.seconds(settings.network), batch))
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        let too_wide = Error::Width { bits: test_bits, most: settings.bits };
+        quickest.map(|(_, batch)| batch).ok_or(too_wide)
     }
 
     pub(crate) fn rounds(&self) -> usize {
-        self.shape.levels.len() + 2
+        self.shape().map_or(1, |shape| shape.levels.len() + 2)
     }
 
-    /// What each holder sends in a round.
-    pub(crate) fn sent_planes(&self, round: usize) -> usize {
-        match round.checked_sub(1) {
-            None => self.test_bits + self.payload_words() * self.ring_bits,
-            Some(level) => self.shape.levels.get(level).map_or(1, |level| level.opened.len()),
+    /// What each holder sends in a round, for a chunk of `len` comparisons.
+    pub(crate) fn sent_bytes(&self, round: usize, len: usize) -> usize {
+        self.sent_planes(round) * self.plane_bytes(len)
+    }
+
+    /// The size of the dealer's message for a chunk of `len` comparisons.
+    pub(crate) fn dealt_bytes(&self, len: usize) -> usize {
+        match self.method {
+            Method::Keys => len * keys::bytes_each(self),
+            _ => self.dealt_planes() * self.plane_bytes(len),
         }
     }
 
-    /// What the dealer sends.
-    pub(crate) fn dealt_planes(&self) -> usize {
-        let gates: usize = self.shape.levels.iter().map(|level| level.dealt).sum();
-        self.shape.thresholds() + gates + (1 + self.multiplied().len()) * self.ring_bits
+    /// Whether both holders get the dealer's message, and not only the corrected one.
+    pub(crate) fn is_dealt_to_both(&self) -> bool {
+        matches!(self.method, Method::Keys)
     }
 
     pub(crate) fn is_narrow(&self) -> bool {
         self.ring_bits <= 32
     }
 
-    /// The size of one plane of a chunk of `len` comparisons.
-    pub(crate) fn plane_bytes(&self, len: usize) -> usize {
+    fn is_allowed(&self, settings: &Settings) -> bool {
+        #[cfg(test)]
+        if settings.exact_rounds.is_some_and(|rounds| rounds != self.rounds()) {
+            return false;
+        }
+        match self.method {
+            Method::Keys => self.dealt_words() <= keys::MOST_WORDS,
+            _ if settings.network.bits_per_second().is_some() => true,
+            _ => self.rounds() <= MOST_UNTHROTTLED_ROUNDS,
+        }
+    }
+
+    fn shape(&self) -> Option<&'static Shape> {
+        match self.method {
+            Method::Gates(shape) | Method::Terms(shape) => Some(shape),
+            Method::Keys => None,
+        }
+    }
+
+    fn sent_planes(&self, round: usize) -> usize {
+        match (round.checked_sub(1), self.shape()) {
+            (Some(level), Some(shape)) => shape.opened_at(level).len(),
+            _ => self.test_bits + self.payload_words() * self.ring_bits,
+        }
+    }
+
+    /// The planes that the corrected holder keeps through the rounds.
+    fn dealt_planes(&self) -> usize {
+        let word_planes = self.dealt_words() * self.ring_bits;
+        match self.method {
+            Method::Gates(shape) => shape.thresholds() + shape.gate_products() + word_planes,
+            Method::Terms(shape) => shape.thresholds() + terms::entry_count(shape) * word_planes,
+            Method::Keys => 0,
+        }
+    }
+
+    fn plane_bytes(&self, len: usize) -> usize {
         len.next_multiple_of(if self.is_narrow() { 32 } else { 64 }) / 8
     }
 
@@ -134,12 +198,21 @@ impl Batch {
         }
     }
 
+    /// The words that step 2 ends with: `p`, and `p` times the mask of each multiplied word.
+    fn dealt_words(&self) -> usize {
+        1 + self.multiplied().len()
+    }
+
     fn seconds(&self, network: Network) -> f64 {
-        let plane = (self.count / CHUNK * CHUNK / 8 + self.plane_bytes(self.count % CHUNK)) as f64;
-        let sent = (0..self.rounds()).map(|round| self.sent_planes(round)).sum::<usize>() as f64;
-        let dealt = self.dealt_planes() as f64;
+        let in_all = |size: &dyn Fn(usize) -> usize| {
+            (self.count / CHUNK * size(CHUNK) + size(self.count % CHUNK)) as f64
+        };
+        let planes: usize = (0..self.rounds()).map(|round| self.sent_planes(round)).sum();
+        let sent = in_all(&|len| planes * self.plane_bytes(len));
+        let receivers = if self.is_dealt_to_both() { 2 } else { 1 };
+        let dealt = in_all(&|len| receivers * self.dealt_bytes(len));
         self.rounds() as f64 * network.round_seconds()
-            + network.sending_seconds(plane * (sent + dealt))
-            + Network::work_seconds(plane * (2.0 * sent + dealt))
+            + network.sending_seconds(sent + dealt)
+            + Network::work_seconds(2.0 * sent + dealt)
     }
 }

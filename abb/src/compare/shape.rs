@@ -8,12 +8,16 @@ use std::sync::OnceLock;
 const WIDEST_DIGIT: usize = 8;
 const WIDEST_GATE: usize = 8;
 const MOST_LEVELS: usize = 10;
+/// The dealt terms double with each digit, and beyond this many the keys of one round are smaller.
+const MOST_DIGITS_FOR_TERMS: usize = 6;
 
 #[derive(Debug, Default)]
 pub(crate) struct Shape {
     /// From the lowest bits up.
     pub(crate) digits: Vec<Digit>,
     pub(crate) levels: Vec<Level>,
+    /// The wires opened, masked, after the last level.
+    pub(crate) last_opened: Vec<usize>,
 }
 
 #[derive(Debug)]
@@ -65,7 +69,7 @@ impl Digit {
 
 impl Shape {
     /// For each number of levels that can compare at this width, the shape of the fewest bytes.
-    pub(crate) fn all(bits: u32) -> &'static [Shape] {
+    pub(crate) fn with_gates(bits: u32) -> &'static [Shape] {
         static SHAPES: [OnceLock<Vec<Shape>>; 65] = [const { OnceLock::new() }; 65];
         SHAPES[bits as usize].get_or_init(|| {
             let low_bits = bits as usize - 1;
@@ -76,10 +80,44 @@ impl Shape {
                 .map(|levels| {
                     let mut shape = Shape::default();
                     search.build(&mut shape, levels, false, low_bits);
+                    shape.last_opened.push(shape.result_wire());
                     shape
                 })
                 .collect()
         })
+    }
+
+    /// For each number of digits that can compare at this width, a shape without gates.
+    pub(crate) fn for_terms(bits: u32) -> &'static [Shape] {
+        static SHAPES: [OnceLock<Vec<Shape>>; 65] = [const { OnceLock::new() }; 65];
+        SHAPES[bits as usize].get_or_init(|| {
+            let low_bits = bits as usize - 1;
+            let fewest = low_bits.div_ceil(WIDEST_DIGIT).max(2);
+            let most = low_bits.min(MOST_DIGITS_FOR_TERMS);
+            (fewest..=most).map(|digits| Shape::even_digits(low_bits, digits)).collect()
+        })
+    }
+
+    /// Opens every wire from the highest digit down, each "greater" before its "equal".
+    fn even_digits(bits: usize, count: usize) -> Shape {
+        let low = |digit: usize| digit * bits / count;
+        let digit = |digit| Digit { low: low(digit), width: low(digit + 1) - low(digit) };
+        let wires = (0..count).rev().flat_map(|digit| [greater_wire(digit), equal_wire(digit)]);
+        Shape {
+            digits: (0..count).map(digit).collect(),
+            levels: Vec::new(),
+            // The lowest digit is never asked whether it is equal.
+            last_opened: wires.take(2 * count - 1).collect(),
+        }
+    }
+
+    /// The wires opened for a level, or after the last one.
+    pub(crate) fn opened_at(&self, level: usize) -> &[usize] {
+        self.levels.get(level).map_or(&self.last_opened, |level| &level.opened)
+    }
+
+    pub(crate) fn gate_products(&self) -> usize {
+        self.levels.iter().map(|level| level.dealt).sum()
     }
 
     pub(crate) fn thresholds(&self) -> usize {

@@ -1,0 +1,132 @@
+//! Secret bits, 64 to a machine word.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use crate::Word;
+use crate::sealed::INSIDE;
+use crate::word::{is_blank, low_mask};
+
+/// One party's shares of a row of secret bits, whose sum is XOR.
+///
+/// Sums are local and free, and [`BlackBox::and`](crate::BlackBox::and) takes products. As with a
+/// [`Word`], there is no way to read one. The methods panic on a position past the end.
+#[derive(Clone)]
+pub struct Bits<W> {
+    len: usize,
+    /// One more than the bits fill, so that any 64 of them lie in two. Empty for blank words.
+    words: Vec<u64>,
+    party: PhantomData<W>,
+}
+
+impl<W: Word> Bits<W> {
+    /// This many zeros.
+    pub fn zeros(len: usize) -> Self {
+        let words = if is_blank::<W>() { Vec::new() } else { vec![0; len.div_ceil(64) + 1] };
+        Bits { len, words, party: PhantomData }
+    }
+
+    /// The lowest bit of each word, which for a flag of 0 or 1 is the flag. This is local.
+    pub fn from_flags(flags: &[W]) -> Self {
+        let mut bits = Bits::zeros(flags.len());
+        for (word, flags) in bits.words.iter_mut().zip(flags.chunks(64)) {
+            *word = flags.iter().rfold(0, |word, flag| word << 1 | flag.raw(INSIDE) & 1);
+        }
+        bits
+    }
+
+    /// The number of bits.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no bits.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Adds the `len` bits of `other` that start at `from` to those that start at `to`.
+    #[inline]
+    pub fn add_run(&mut self, to: usize, other: &Self, from: usize, len: usize) {
+        for (done, len) in pieces::<W>(len) {
+            self.add(to + done, len, other.read(from + done, len));
+        }
+    }
+
+    /// Adds the sum of the `len` bits of `other` that start at `from` to the bit at `to`.
+    #[inline]
+    pub fn add_sum(&mut self, to: usize, other: &Self, from: usize, len: usize) {
+        for (done, len) in pieces::<W>(len) {
+            self.add(to, 1, u64::from(other.read(from + done, len).count_ones() & 1));
+        }
+    }
+
+    /// Adds the bit of `other` at `from` to each of the `len` bits that start at `to`.
+    #[inline]
+    pub fn add_to_each(&mut self, to: usize, other: &Self, from: usize, len: usize) {
+        for (done, len) in pieces::<W>(len) {
+            self.add(to + done, len, other.read(from, 1).wrapping_neg() & low_mask(len as u32));
+        }
+    }
+
+    /// Zeroes the `len` bits that start at `from`.
+    #[inline]
+    pub fn clear_run(&mut self, from: usize, len: usize) {
+        for (done, len) in pieces::<W>(len) {
+            self.add(from + done, len, self.read(from + done, len));
+        }
+    }
+
+    /// Zeroes the `len` bits that start at `from`, and adds what they were to those that start at
+    /// `to`. The two runs must be apart, or the same.
+    #[inline]
+    pub fn move_run(&mut self, to: usize, from: usize, len: usize) {
+        for (done, len) in pieces::<W>(len) {
+            let moved = self.read(from + done, len);
+            self.add(from + done, len, moved);
+            self.add(to + done, len, moved);
+        }
+    }
+
+    /// The words that hold the bits. Those past the last bit mean nothing.
+    pub(crate) fn words(&self) -> &[u64] {
+        self.words.split_last().map_or(&[], |(_, words)| words)
+    }
+
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
+        self.words.split_last_mut().map_or(&mut [], |(_, words)| words)
+    }
+
+    /// Each bit of this party's share.
+    pub(crate) fn shares(&self) -> impl Iterator<Item = u64> {
+        (0..self.len).map(|at| self.read(at, 1))
+    }
+
+    #[inline]
+    fn read(&self, at: usize, len: usize) -> u64 {
+        assert!(at + len <= self.len, "a position is past the end of the bits");
+        let pair = u128::from(self.words[at / 64]) | u128::from(self.words[at / 64 + 1]) << 64;
+        (pair >> (at % 64)) as u64 & low_mask(len as u32)
+    }
+
+    #[inline]
+    fn add(&mut self, at: usize, len: usize, bits: u64) {
+        assert!(at + len <= self.len, "a position is past the end of the bits");
+        let pair = u128::from(bits) << (at % 64);
+        self.words[at / 64] ^= pair as u64;
+        self.words[at / 64 + 1] ^= (pair >> 64) as u64;
+    }
+}
+
+/// Cuts a run into pieces of up to 64 bits: where each starts in the run, and its length.
+#[inline]
+fn pieces<W>(len: usize) -> impl Iterator<Item = (usize, usize)> {
+    let len = if is_blank::<W>() { 0 } else { len };
+    (0..len.div_ceil(64)).map(move |piece| (64 * piece, (len - 64 * piece).min(64)))
+}
+
+impl<W> fmt::Debug for Bits<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Bits").field("len", &self.len).finish_non_exhaustive()
+    }
+}

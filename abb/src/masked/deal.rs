@@ -1,0 +1,93 @@
+//! The dealer's side of masking once, and of the products that follow.
+
+use super::{MaskedBits, MaskedTable, Request, request_sizes, word_count};
+use crate::dealer::joint_masks;
+use crate::keystream::{Stream, fresh_key_bytes};
+use crate::link::Role;
+use crate::party::chunk_lengths;
+use crate::{Bits, BlackBox, Blank, Dealer, Error};
+
+impl Dealer {
+    pub(crate) fn keep_table_mask(
+        &mut self,
+        words: usize,
+        width: usize,
+    ) -> Result<MaskedTable<Blank>, Error> {
+        let mut table = MaskedTable::new(self.bits(), words, width)?;
+        table.tag = *fresh_key_bytes()?;
+        self.name_table(&table)?;
+        table.known.reserve(words);
+        let mut streams = self.streams();
+        for len in chunk_lengths(words) {
+            table.known.extend(joint_masks(&mut streams, len));
+        }
+        Ok(table)
+    }
+
+    pub(crate) fn deal_selection(
+        &mut self,
+        table: &MaskedTable<Blank>,
+        requests: &[Request<Blank>],
+    ) -> Result<Vec<Blank>, Error> {
+        let [flag_count, output_words] = request_sizes(table, requests, self.bits())?;
+        if table.known.len() != table.len * table.width {
+            return Err(Error::OtherMask);
+        }
+        self.name_table(table)?;
+        let corrected = self.party.next_corrected();
+        let mut streams = self.streams();
+        let masks = joint_masks(&mut streams, flag_count);
+        self.deal(corrected, &mut streams, table.scan(requests, [(&masks, &table.known)]))?;
+        Ok(vec![Blank; output_words])
+    }
+
+    pub(crate) fn keep_bit_masks(&mut self, rows: Vec<Bits<Blank>>) -> Vec<MaskedBits<Blank>> {
+        let count = rows.iter().map(word_count).sum();
+        let mut masks = joint_bits(&mut self.streams(), count).into_iter();
+        let keep = |own| MaskedBits { known: masks.by_ref().take(word_count(&own)).collect(), own };
+        rows.into_iter().map(keep).collect()
+    }
+
+    pub(crate) fn deal_and(
+        &mut self,
+        rows: &[Bits<Blank>],
+        by: &MaskedBits<Blank>,
+    ) -> Result<(), Error> {
+        let count = by.check_rows(rows)?;
+        if by.known.len() != word_count(&by.own) {
+            return Err(Error::OtherMask);
+        }
+        let corrected = self.party.next_corrected();
+        let mut streams = self.streams();
+        let masks = joint_bits(&mut streams, count);
+        let mut corrections = streams[1 - corrected.index()].words(count);
+        for ((drawn, mask), kept) in corrections.iter_mut().zip(masks).zip(by.known.iter().cycle())
+        {
+            *drawn ^= mask & kept;
+        }
+        self.party.wire.send_bits(corrected, &corrections)?;
+        self.party.wire.flush()
+    }
+
+    pub(crate) fn deal_lift(&mut self, bits: &Bits<Blank>) -> Result<Vec<Blank>, Error> {
+        let corrected = self.party.next_corrected();
+        let mut streams = self.streams();
+        let masks = joint_bits(&mut streams, word_count(bits));
+        let each = (0..bits.len()).map(|at| masks[at / 64] >> (at % 64) & 1);
+        self.deal(corrected, &mut streams, each.collect())?;
+        Ok(vec![Blank; bits.len()])
+    }
+
+    fn name_table(&mut self, table: &MaskedTable<Blank>) -> Result<(), Error> {
+        for holder in Role::Dealer.others() {
+            self.party.wire.send(holder, &table.tag)?;
+        }
+        self.party.wire.flush()
+    }
+}
+
+/// Words of mask bits that each holder draws its own XOR share of.
+fn joint_bits([first, second]: &mut [Stream; 2], count: usize) -> Vec<u64> {
+    let shares = first.words(count).into_iter().zip(second.words(count));
+    shares.map(|(first, second)| first ^ second).collect()
+}
