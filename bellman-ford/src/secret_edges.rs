@@ -66,7 +66,7 @@ impl SecretEdges {
     }
 }
 
+/// Each arc as given, and both ways if it is an edge. It must not depend on which are loops.
 fn padded_arc_count(topology: &Topology) -> usize {
-    let given = topology.arc_count() * if topology.is_symmetric() { 2 } else { 1 };
-    topology.one_way_links().filter(|link| link.arc.is_some()).count().max(given)
+    topology.arc_count() * if topology.is_undirected() { 2 } else { 1 }
 }

@@ -35,6 +35,21 @@ fn secret_edges_send_the_same_for_any_graph_of_one_size() {
 }
 
 #[test]
+fn secret_edges_among_zones_do_not_show_how_many_are_loops() {
+    for scan in [Scan::LeastWork, Scan::FewestRounds] {
+        let [none, most] = [0, 90].map(|loops| {
+            let edge = |nth: u32| if nth < loops { (3, 3) } else { (nth % 11, 11) };
+            let map =
+                Topology::undirected(12, (0..100).map(edge)).unwrap().with_zones(&[5]).unwrap();
+            let plan = Plan::secret_edges_like(&map, scan).unwrap();
+            run(&plan, &plan.inputs(&map, &shortest(&plan), &[7; 100]).unwrap())
+        });
+        assert_eq!((none.0, most.0), (vec![7], vec![7]));
+        assert!(none.1.same_traffic(&most.1));
+    }
+}
+
+#[test]
 fn public_edges_never_stop_early() {
     let plan = Plan::public_edges(&Topology::undirected(12, (1..12).map(|v| (0, v))).unwrap());
     let plan = plan.unwrap();

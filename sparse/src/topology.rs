@@ -15,6 +15,7 @@ pub struct Topology {
     vertex_count: usize,
     arc_count: usize,
     links: Vec<Link>,
+    undirected: bool,
     symmetric: bool,
     acyclic: bool,
     /// Ascending. The arrival node of the i-th is `vertex_count + i`.
@@ -83,6 +84,7 @@ impl Topology {
             vertex_count,
             arc_count: 0,
             links: Vec::new(),
+            undirected,
             symmetric: undirected,
             acyclic: false,
             zones: Vec::new(),
@@ -148,6 +150,11 @@ impl Topology {
         let reverses = if self.symmetric { &self.links[..] } else { &[] };
         let reverse = |link: &Link| Link { tail: link.head, head: link.tail, arc: link.arc };
         self.links.iter().copied().chain(reverses.iter().map(reverse))
+    }
+
+    /// Whether each arc was given as an edge both ways. With zones, its two links differ.
+    pub fn is_undirected(&self) -> bool {
+        self.undirected
     }
 
     /// Whether every link goes both ways at one weight.
