@@ -3,9 +3,10 @@
 use std::fmt;
 
 use hushpath_abb::{self as abb, BlackBox, Word};
-use hushpath_semiring::{Semiring, Unfit, constant};
+use hushpath_semiring::{Extent, Semiring, Unfit, constant};
 
-use crate::query::{ONE, ZERO};
+use crate::program::{Inputs, Machine};
+use crate::query::{Direction, FIRST_START, ONE};
 use crate::{Error, Plan, Query};
 
 /// Picking hidden targets takes this many products at a time, or one row's if that is more.
@@ -18,7 +19,7 @@ pub struct Factor<S, W, const N: usize = 1> {
     vertices: usize,
     /// The ring that the entries were computed in.
     bits: u32,
-    semiring: S,
+    pub(crate) semiring: S,
     pub(crate) entries: Vec<[W; N]>,
 }
 
@@ -30,18 +31,26 @@ impl Plan {
         semiring: &S,
         weights: &[[B::Word; N]],
     ) -> Result<Factor<S, B::Word, N>, Error> {
+        self.factor_on(&mut Machine::new(abb, semiring), weights)
+    }
+
+    pub(crate) fn factor_on<const N: usize, S: Semiring<N>, B: BlackBox>(
+        &self,
+        machine: &mut Machine<B, S>,
+        weights: &[[B::Word; N]],
+    ) -> Result<Factor<S, B::Word, N>, Error> {
+        let (semiring, bits) = (machine.semiring, machine.abb.bits());
         semiring.extent().check_covers(self.extent_with(0))?;
-        Unfit::check_ring(semiring.bits(), abb.bits())?;
-        let (links, factor_slots) =
-            (self.map.link_values(abb, semiring, weights)?, self.entry_hops.len());
+        Unfit::check_ring(semiring.bits(), bits)?;
+        let links = self.map.link_values(machine.abb, semiring, weights)?;
         let mut memory = vec![[B::Word::default(); N]; self.program.slots];
-        memory[factor_slots..][..links.len()].copy_from_slice(&links);
+        memory[self.factor_slots()..][..links.len()].copy_from_slice(&links);
         drop(links);
-        self.program.execute(abb, semiring, &mut memory, None)?;
-        memory.truncate(factor_slots);
+        machine.run(&self.program, &mut memory, Inputs::default())?;
+        memory.truncate(self.factor_slots());
         memory.shrink_to_fit();
         let (vertices, semiring) = (self.map.vertex_count(), semiring.clone());
-        Ok(Factor { plan_id: self.id, vertices, bits: abb.bits(), semiring, entries: memory })
+        Ok(Factor { plan_id: self.id, vertices, bits, semiring, entries: memory })
     }
 }
 
@@ -55,7 +64,7 @@ impl<const N: usize, S: Semiring<N>, W: Word> Factor<S, W, N> {
         self.solve_hidden(abb, query, &[])
     }
 
-    /// The same for a hidden query, given this party's words of the sources' numbers.
+    /// The same for a hidden query, given this party's words of the hidden vertices' numbers.
     /// Whatever those are, each stands for one vertex at most.
     pub fn solve_hidden<B: BlackBox<Word = W>>(
         &self,
@@ -63,39 +72,59 @@ impl<const N: usize, S: Semiring<N>, W: Word> Factor<S, W, N> {
         query: &Query,
         sources: &[W],
     ) -> Result<Vec<[W; N]>, Error> {
-        abb::Error::check_length(query.hidden_sources, sources.len())?;
+        abb::Error::check_length(query.hidden_starts, sources.len())?;
         let flags =
             if sources.is_empty() { Vec::new() } else { abb.unit_vectors(sources, self.vertices)? };
-        self.solve_flagged(abb, query, &flags)
+        let starts = self.flagged_starts(abb, flags);
+        let mut results = self.sweep(&mut Machine::new(abb, &self.semiring), query, starts)?;
+        self.semiring.finish(abb, &mut results)?;
+        Ok(results)
     }
 
-    /// Solves from the vertices whose secret flag is 1.
-    pub(crate) fn solve_flagged<B: BlackBox<Word = W>>(
+    /// The semiring's one for each secret flag that is 1, and its zero for each other.
+    pub(crate) fn flagged_starts<B: BlackBox<Word = W>>(
         &self,
-        abb: &mut B,
+        abb: &B,
+        flags: Vec<W>,
+    ) -> Vec<[W; N]> {
+        let (zero, one) = (self.semiring.zero(), self.semiring.one());
+        let start = |flag: W| {
+            std::array::from_fn(|word| {
+                abb.constant(zero[word]) + flag * one[word].wrapping_sub(zero[word])
+            })
+        };
+        flags.into_iter().map(start).collect()
+    }
+
+    /// The unfinished values of a query, given the start values that it has slots for.
+    pub(crate) fn sweep<B: BlackBox<Word = W>>(
+        &self,
+        machine: &mut Machine<B, S>,
         query: &Query,
-        flags: &[W],
+        starts: Vec<[W; N]>,
     ) -> Result<Vec<[W; N]>, Error> {
-        if query.plan_id != self.plan_id {
+        self.check_use(query.plan_id, query.extent(), machine.abb.bits())?;
+        let mut memory = vec![constant(machine.abb, self.semiring.zero()); query.program.slots];
+        memory[ONE as usize] = constant(machine.abb, self.semiring.one());
+        memory[FIRST_START as usize..][..starts.len()].copy_from_slice(&starts);
+        drop(starts);
+        let reversed = query.direction == Direction::Backward;
+        let inputs = Inputs { factor: Some(&self.entries), reversed, flags: &[] };
+        machine.run(&query.program, &mut memory, inputs)?;
+        Ok(query.results.iter().map(|&slot| memory[slot as usize]).collect())
+    }
+
+    /// Checks that the factor can serve a computation of this plan and extent, in this ring.
+    pub(crate) fn check_use(&self, plan_id: u64, extent: Extent, bits: u32) -> Result<(), Error> {
+        if plan_id != self.plan_id {
             return Err(Error::OtherPlan);
         }
-        let semiring = &self.semiring;
-        semiring.extent().check_covers(query.extent())?;
-        Unfit::check_ring(semiring.bits(), abb.bits())?;
-        if abb.bits() > self.bits {
-            return Err(Error::WiderRing { factor: self.bits, found: abb.bits() });
+        self.semiring.extent().check_covers(extent)?;
+        Unfit::check_ring(self.semiring.bits(), bits)?;
+        if bits > self.bits {
+            return Err(Error::WiderRing { factor: self.bits, found: bits });
         }
-        let (zero, one) = (semiring.zero(), semiring.one());
-        let mut memory = vec![constant(abb, zero); query.program.slots];
-        memory[ONE as usize] = constant(abb, one);
-        for (start, &flag) in memory[ZERO as usize + 1..].iter_mut().zip(flags) {
-            (0..N).for_each(|word| start[word] += flag * one[word].wrapping_sub(zero[word]));
-        }
-        query.program.execute(abb, semiring, &mut memory, Some(&self.entries))?;
-        let mut results: Vec<_> = query.results.iter().map(|&slot| memory[slot as usize]).collect();
-        drop(memory);
-        semiring.finish(abb, &mut results)?;
-        Ok(results)
+        Ok(())
     }
 }
 

@@ -14,7 +14,7 @@ use hushpath_semiring::{Bottleneck, Semiring, Unfit, Weight, WeightFormat, as_va
 use hushpath_sparse::Topology;
 
 use crate::plan::Front;
-use crate::program::{Block, Buckets, Program, Run, Slot, Time, Workspace};
+use crate::program::{Block, Buckets, Inputs, Machine, Program, Run, Slot, Time, Workspace};
 use crate::tie_break::TieBreak;
 use crate::{Error, Plan, PlanOptions};
 
@@ -88,7 +88,7 @@ impl Job for ForestJob<'_> {
         let mut memory = plan.factor(abb, semiring, weights)?.entries;
         let first_distance = memory.len();
         memory.resize(descent.slots, [B::Word::default()]);
-        descent.execute(abb, semiring, &mut memory, None)?;
+        Machine::new(abb, semiring).run(descent, &mut memory, Inputs::default())?;
 
         let weights = plan.map.link_values(abb, semiring, weights)?.into_flattened();
         let distances = memory[first_distance..][..weights.len()].as_flattened_mut();

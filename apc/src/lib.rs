@@ -17,12 +17,15 @@
 //!
 //! The work has three steps. A [`Plan`] is public and needs only the map. A [`Factor`] is secret
 //! and is made once for a set of weights. It then answers any number of [`Query`]s, whose sources
-//! may be hidden. A [`Table`] does the last two steps in one go; a [`Router`] finds routes, and a
-//! [`Forest`] minimum spanning forests.
+//! may be hidden. A [`Table`] does the last two steps in one go. An [`Oracle`] answers pairs of
+//! hidden or public ends without a sweep of the map. A [`Router`] finds routes, [`Nearest`] the
+//! nearest of several sources, and a [`Forest`] minimum spanning forests.
 
 mod error;
 mod factor;
 mod forest;
+mod nearest;
+mod oracle;
 mod plan;
 mod program;
 mod query;
@@ -44,6 +47,8 @@ pub use hushpath_sparse::{Topology, TopologyError};
 pub use error::Error;
 pub use factor::{Factor, pick_hidden};
 pub use forest::Forest;
+pub use nearest::{Nearest, NearestSource};
+pub use oracle::{End, Oracle, PreparedOracle};
 pub use plan::{Plan, PlanOptions};
 pub use query::{Query, Targets};
 pub use route::{PreparedRouter, Route, Router};

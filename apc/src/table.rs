@@ -1,39 +1,120 @@
-//! Values from public sources to targets, in batches of bounded memory.
+//! Values between public vertices, in batches of bounded memory.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use hushpath_abb::{BlackBox, Job, Local, Outbox};
 use hushpath_semiring::{Extent, Semiring, as_values, decode_all, encode_all};
 
+use crate::query::{Direction, Solver};
 use crate::{Error, Plan, Query, Targets};
 
-/// A batch stops taking sources at this many terms and results, which is a few hundred megabytes.
+/// A batch stops taking solves at this many terms and results, which is a few hundred megabytes.
 const BATCH_BUDGET: usize = if cfg!(test) { 200 } else { 1 << 24 };
+/// With more targets than this, too few sources' rows fit the budget for backward solves to pay.
+const MOST_BACKWARD_TARGETS: usize = BATCH_BUDGET.isqrt();
+/// The dealer runs ahead of the holders, but seldom by more than a batch.
+const KEPT_BATCHES: usize = 2;
 
-/// A many-to-many solve from one factor. The sources of a batch share all their rounds.
+/// A many-to-many solve from one factor. The solves of a batch share all their rounds.
 #[derive(Debug)]
 pub struct Table<'a> {
     plan: &'a Plan,
+    work: Work,
     first_batch: Query,
-    later_sources: Vec<u32>,
-    targets: Option<Vec<u32>>,
+    /// The last batches recorded, each after this many solves. Parties that are threads of one
+    /// process take them from here.
+    later_batches: Mutex<VecDeque<(usize, Arc<Query>)>>,
+}
+
+/// The solves that make up a table.
+#[derive(Debug)]
+enum Work {
+    /// One from each source.
+    Forward { sources: Vec<u32>, targets: Option<Vec<u32>> },
+    /// One back from each target, for each band of sources in turn. A band's rows are complete
+    /// only with its last solve.
+    Backward { bands: Vec<Vec<u32>>, targets: Vec<u32> },
+    /// One from each of these sources to targets of its own.
+    Pairs(Vec<(u32, Vec<u32>)>),
 }
 
 impl Plan {
-    /// The values from each of `sources` to each of `targets`, source by source.
+    /// The values from each of `sources` to each of `targets`, source by source. With far fewer
+    /// targets than sources, they come from solves back from the targets.
     pub fn table(&self, sources: &[u32], targets: Targets) -> Result<Table<'_>, Error> {
-        let first_batch = self.query_within(sources, targets, BATCH_BUDGET)?;
-        let later_sources = sources[first_batch.source_count()..].to_vec();
-        let targets = match targets {
-            Targets::All => None,
-            Targets::Only(targets) => Some(targets.to_vec()),
+        self.map.check_vertices(sources)?;
+        let most_backward = MOST_BACKWARD_TARGETS.min(sources.len() / 2);
+        let work = match targets {
+            Targets::Only(targets) if (1..=most_backward).contains(&targets.len()) => {
+                self.map.check_vertices(targets)?;
+                let bands = sources.chunks(BATCH_BUDGET / targets.len()).map(<[u32]>::to_vec);
+                Work::Backward { bands: bands.collect(), targets: targets.to_vec() }
+            }
+            Targets::Only(targets) => {
+                Work::Forward { sources: sources.to_vec(), targets: Some(targets.to_vec()) }
+            }
+            Targets::All => Work::Forward { sources: sources.to_vec(), targets: None },
         };
-        Ok(Table { plan: self, first_batch, later_sources, targets })
+        Table::new(self, work)
+    }
+
+    /// The value from the source to the target of each pair, in order. The work follows the
+    /// fronts above the two ends, and neighbouring pairs with one source share a solve.
+    pub fn pairs(&self, pairs: &[[u32; 2]]) -> Result<Table<'_>, Error> {
+        self.map.check_vertices(pairs.as_flattened())?;
+        let solve = |pairs: &[[u32; 2]]| (pairs[0][0], pairs.iter().map(|pair| pair[1]).collect());
+        Table::new(self, Work::Pairs(pairs.chunk_by(|a, b| a[0] == b[0]).map(solve).collect()))
+    }
+}
+
+impl Work {
+    fn solves(&self) -> usize {
+        match self {
+            Work::Forward { sources, .. } => sources.len(),
+            Work::Backward { bands, targets } => bands.len() * targets.len(),
+            Work::Pairs(solves) => solves.len(),
+        }
+    }
+
+    /// The batch that follows the first `done` solves.
+    fn record(&self, plan: &Plan, done: usize) -> Result<Query, Error> {
+        match self {
+            Work::Forward { sources, targets } => {
+                let targets = targets.as_deref().map_or(Targets::All, Targets::Only);
+                plan.query_within(Direction::Forward, &sources[done..], targets, BATCH_BUDGET)
+            }
+            Work::Backward { bands, targets } => {
+                let band = Targets::Only(&bands[done / targets.len()]);
+                let targets = &targets[done % targets.len()..];
+                plan.query_within(Direction::Backward, targets, band, BATCH_BUDGET)
+            }
+            Work::Pairs(solves) => {
+                let mut solver = Solver::new(plan, Direction::Forward, solves.len() - done);
+                for (source, targets) in &solves[done..] {
+                    solver.want(Targets::Only(targets))?;
+                    solver.solve_from(*source);
+                    if solver.size() >= BATCH_BUDGET {
+                        break;
+                    }
+                }
+                solver.finish()
+            }
+        }
+    }
+}
+
+impl<'a> Table<'a> {
+    fn new(plan: &'a Plan, work: Work) -> Result<Self, Error> {
+        let first_batch = work.record(plan, 0)?;
+        Ok(Table { plan, work, first_batch, later_batches: Mutex::default() })
     }
 }
 
 impl Table<'_> {
     /// The extent to make the semiring for.
     pub fn extent(&self) -> Extent {
-        if self.later_sources.is_empty() {
+        if self.first_batch.solves == self.work.solves() {
             self.first_batch.extent()
         } else {
             self.plan.map.extent()
@@ -60,20 +141,18 @@ impl Table<'_> {
         TableJob::<S, N> { table: self, semiring }
     }
 
-    /// Passes each batch's query to `solve`, in order.
-    fn for_each_batch(
-        &self,
-        mut solve: impl FnMut(&Query) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        solve(&self.first_batch)?;
-        let targets = self.targets.as_deref().map_or(Targets::All, Targets::Only);
-        let mut sources = &self.later_sources[..];
-        while !sources.is_empty() {
-            let batch = self.plan.query_within(sources, targets, BATCH_BUDGET)?;
-            sources = &sources[batch.source_count()..];
-            solve(&batch)?;
+    /// The lock is held while recording, so that another party waits instead of recording too.
+    fn later_batch(&self, done: usize) -> Result<Arc<Query>, Error> {
+        let mut kept = self.later_batches.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, batch)) = kept.iter().find(|(after, _)| *after == done) {
+            return Ok(Arc::clone(batch));
         }
-        Ok(())
+        if kept.len() == KEPT_BATCHES {
+            kept.pop_front();
+        }
+        let batch = Arc::new(self.work.record(self.plan, done)?);
+        kept.push_back((done, Arc::clone(&batch)));
+        Ok(batch)
     }
 }
 
@@ -91,13 +170,33 @@ impl<S: Semiring<N>, const N: usize> Job for TableJob<'_, S, N> {
         inputs: &[B::Word],
         outbox: &mut Outbox<B>,
     ) -> Result<(), Error> {
-        let plan = self.table.plan;
+        let Table { plan, work, first_batch, .. } = self.table;
         let factor = plan.factor(abb, self.semiring, as_values(inputs, plan.map.arc_count())?)?;
-        self.table.for_each_batch(|query| {
-            let values = factor.solve(abb, query)?;
-            Ok(outbox.deliver(abb, values.as_flattened())?)
-        })
+        let mut values = factor.solve(abb, first_batch)?;
+        let mut done = first_batch.solves;
+        loop {
+            match work {
+                Work::Backward { targets, .. } if done % targets.len() != 0 => {}
+                Work::Backward { targets, .. } => {
+                    let rows = transposed(&std::mem::take(&mut values), targets.len());
+                    outbox.deliver(abb, rows.as_flattened())?;
+                }
+                _ => outbox.deliver(abb, std::mem::take(&mut values).as_flattened())?,
+            }
+            if done == work.solves() {
+                return Ok(());
+            }
+            let batch = self.table.later_batch(done)?;
+            values.extend(factor.solve(abb, &batch)?);
+            done += batch.solves;
+        }
     }
+}
+
+/// The values of a matrix of this many rows, column by column.
+fn transposed<T: Copy>(values: &[T], rows: usize) -> Vec<T> {
+    let columns = values.len() / rows;
+    (0..values.len()).map(|at| values[at % rows * columns + at / rows]).collect()
 }
 
 #[cfg(test)]
@@ -107,20 +206,39 @@ mod tests {
     use super::*;
     use crate::Topology;
 
-    #[test]
-    fn a_table_past_the_budget_comes_in_batches() {
-        let ring =
-            Topology::directed(30, (0..30).map(|vertex| (vertex, (vertex + 1) % 30))).unwrap();
-        let (plan, sources) = (Plan::new(ring).unwrap(), (0..30).collect::<Vec<_>>());
-        let table = plan.table(&sources, Targets::All).unwrap();
-        assert!((1..15).contains(&table.first_batch.source_count()));
+    /// Checks a table on a one-way ring against the distances of these pairs.
+    fn check_batches(table: impl Fn(&Plan) -> Result<Table, Error>, pairs: &[[u32; 2]]) {
+        let ring = (0..30).map(|vertex| (vertex, (vertex + 1) % 30));
+        let plan = Plan::new(Topology::directed(30, ring).unwrap()).unwrap();
+        let table = table(&plan).unwrap();
+        assert!(3 * table.first_batch.solves < table.work.solves());
 
         let shortest = MinPlus::shortest(WeightFormat::up_to(2), table.extent()).unwrap();
-        let right = (0..30)
-            .flat_map(|from| (0..30).map(move |to| Answer::Finite((to + 30 - from) % 30 * 2)));
-        assert_eq!(
-            table.run_locally(&shortest, [Weight::Open(2); 30]).unwrap(),
-            right.collect::<Vec<_>>()
-        );
+        let right = |&[from, to]: &[u32; 2]| Answer::Finite(u64::from(to + 30 - from) % 30 * 2);
+        let right: Vec<_> = pairs.iter().map(right).collect();
+        assert_eq!(table.run_locally(&shortest, [Weight::Open(2); 30]).unwrap(), right);
+    }
+
+    fn all_pairs(sources: &[u32], targets: &[u32]) -> Vec<[u32; 2]> {
+        sources.iter().flat_map(|&from| targets.iter().map(move |&to| [from, to])).collect()
+    }
+
+    #[test]
+    fn a_table_past_the_budget_comes_in_batches() {
+        let all: Vec<_> = (0..30).collect();
+        check_batches(|plan| plan.table(&all, Targets::All), &all_pairs(&all, &all));
+
+        let few = &all[5..17];
+        let backward = |plan: &'_ Plan| {
+            matches!(
+                plan.table(&all, Targets::Only(few)),
+                Ok(Table { work: Work::Backward { .. }, .. })
+            )
+        };
+        assert!(backward(&Plan::new(Topology::directed(30, []).unwrap()).unwrap()));
+        check_batches(|plan| plan.table(&all, Targets::Only(few)), &all_pairs(&all, few));
+
+        let pairs: Vec<_> = (0..200).map(|nth| [nth / 2 * 7 % 30, nth * nth % 30]).collect();
+        check_batches(|plan| plan.pairs(&pairs), &pairs);
     }
 }

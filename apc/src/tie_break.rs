@@ -21,6 +21,11 @@ impl TieBreak {
         WeightFormat::up_to(maximum).with_closed_arcs(self.original.allows_closed_arcs())
     }
 
+    /// The sum of the weights and the sum of the ranks, if that is less than the room.
+    pub(crate) fn split(self, widened: u64) -> (u64, u64) {
+        (widened / self.room, widened % self.room)
+    }
+
     /// A weight over the original maximum stays over the new one.
     pub(crate) fn apply(self, weight: Weight, rank: u64) -> Weight {
         match weight {

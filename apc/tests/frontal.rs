@@ -2,22 +2,17 @@
 
 mod common;
 
-use common::{Case, agree, cases, plannings, seeded};
-use hushpath_apc::abb::{BlackBox, Clear, Counter, Job, Local, Network, Outbox, Settings, Stats};
+use common::{Case, agree, cases, plannings, problems, run, seeded};
+use hushpath_apc::abb::{BlackBox, Clear, Counter, Job, Network, Outbox, Settings, Stats};
 use hushpath_apc::semiring::{
     Answer, MinPlus, Problem, Semiring, Unfit, Weight, WeightFormat, WithSemiring, as_values,
     decode_all, encode_all,
 };
-use hushpath_apc::{Error, Plan, PlanOptions, Query, Table, Targets, Topology, pick_hidden};
+use hushpath_apc::{
+    Error, Nearest, Plan, PlanOptions, Query, Table, Targets, Topology, pick_hidden,
+};
 use proptest::prelude::*;
 use proptest::sample::Index;
-
-/// Runs a job for real, and checks that a count without any weights foretold its traffic.
-fn run(bits: u32, job: &impl Job<Error = Error>, inputs: &[u64]) -> (Vec<u64>, Stats) {
-    let (opened, stats) = Local::new(bits).run(job, inputs).unwrap();
-    assert!(Counter::count(Settings::new(bits), job, inputs.len()).unwrap().same_traffic(&stats));
-    (opened, stats)
-}
 
 struct RunTable<'a>(&'a Table<'a>, &'a Case);
 
@@ -84,10 +79,6 @@ impl WithSemiring for RunHidden<'_> {
     }
 }
 
-fn problems() -> impl Strategy<Value = Problem> {
-    prop_oneof![1 => Just(Problem::Shortest), 3 => prop::sample::select(Problem::ALL)]
-}
-
 proptest! {
     #![proptest_config(seeded(400))]
 
@@ -96,7 +87,7 @@ proptest! {
         case in cases(),
         problem in problems(),
         planning in plannings(),
-        sources in prop::collection::vec(any::<Index>(), 0..4),
+        sources in prop::collection::vec(any::<Index>(), 0..7),
         targets in prop::option::of(prop::collection::vec(any::<Index>(), 0..4)),
     ) {
         let case = case.suited_to(problem);
@@ -108,6 +99,41 @@ proptest! {
         let rows = sources.iter().map(|&source| case.answers(problem, source));
         let right: Vec<_> = rows.flat_map(|row| targets.iter().map(move |&target| row[target as usize])).collect();
         prop_assert!(agree(&got, &right), "{got:?} for {right:?}");
+    }
+
+    #[test]
+    fn listed_pairs_match(case in cases(), problem in problems(), planning in plannings(), pairs in prop::collection::vec(any::<[Index; 2]>(), 0..9)) {
+        let case = case.suited_to(problem);
+        let pairs: Vec<_> = pairs.iter().map(|pair| pair.map(|end| case.vertex(&end))).collect();
+        let plan = planning.options(&case.map()).plan(case.map()).unwrap();
+        let table = plan.pairs(&pairs).unwrap();
+        let (got, _) = problem.with_semiring(case.format, table.extent(), RunTable(&table, &case)).unwrap();
+        let right: Vec<_> = pairs.iter().map(|&[source, target]| case.answers(problem, source)[target as usize]).collect();
+        prop_assert!(agree(&got, &right), "{got:?} for {right:?}");
+    }
+
+    #[test]
+    fn a_hidden_target_of_all_sources_matches(case in cases(), problem in problems(), planning in plannings(), ends in any::<[Index; 2]>()) {
+        let case = case.suited_to(problem);
+        let [target, source] = ends.map(|end| case.vertex(&end));
+        let plan = planning.options(&case.map()).plan(case.map()).unwrap();
+        let query = plan.hidden_backward_query(1, Targets::All).unwrap();
+        let got = problem.with_semiring(case.format, query.extent(), RunHidden(&plan, &query, &case, [target, source])).unwrap();
+        let sources = (0..case.vertices as u32).chain([source]);
+        let right: Vec<_> = sources.map(|source| case.answers(problem, source)[target as usize]).collect();
+        prop_assert!(agree(&got, &right), "{got:?} for {right:?}");
+    }
+
+    #[test]
+    fn the_nearest_source_is_the_first_at_the_least_distance(case in cases(), planning in plannings(), sources in prop::collection::vec(any::<Index>(), 0..5)) {
+        let sources: Vec<_> = sources.iter().map(|source| case.vertex(source)).collect();
+        let nearest = Nearest::new(case.map(), &sources, Targets::All, case.format, planning.options(&case.map())).unwrap();
+        let (words, _) = run(nearest.bits(), &nearest.job(), &nearest.encode(case.weights.clone()).unwrap());
+        let rows: Vec<_> = sources.iter().map(|&source| case.dijkstra(source, |d, w| d + w)).collect();
+        for (target, got) in nearest.decode(&words).unwrap().into_iter().enumerate() {
+            let reaching = rows.iter().zip(&sources).filter_map(|(row, &source)| Some((row[target]?, source)));
+            prop_assert_eq!(got.map(|got| (got.distance, got.source)), reaching.min_by_key(|&(distance, _)| distance));
+        }
     }
 
     #[test]
@@ -172,6 +198,16 @@ fn more_sources_take_no_more_rounds() {
         Counter::count(settings, &table.job(&shortest), 264).unwrap().rounds
     };
     assert!(rounds(&(0..144).collect::<Vec<_>>()) < rounds(&[0]) * 3 / 2);
+}
+
+#[test]
+fn everyone_to_one_place_costs_what_one_place_to_everyone_does() {
+    let case = Case { undirected: false, ..Case::grid(12, |arc| arc % 7) };
+    let all: Vec<_> = (0..144).collect();
+    let options = PlanOptions::new();
+    let (_, from_one) = solve(&case, Problem::Shortest, options.clone(), &[0], Targets::All);
+    let (_, to_one) = solve(&case, Problem::Shortest, options, &all, Targets::Only(&[143]));
+    assert!(to_one.comparisons < from_one.comparisons * 5 / 4, "{to_one:?} {from_one:?}");
 }
 
 #[test]

@@ -2,18 +2,46 @@
 
 mod common;
 
-use common::{Case, cases, plannings, seeded};
-use hushpath_apc::abb::{Counter, Job, Local, Settings};
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use common::{Case, Planning, cases, cases_and_towns, plannings, run, seeded};
 use hushpath_apc::semiring::{Weight, WeightFormat};
-use hushpath_apc::{Error, Forest, PlanOptions, Route, Router};
+use hushpath_apc::{Error, Forest, Oracle, PlanOptions, Route, Router};
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-/// Runs a job for real, and checks that a count without weights or ends foretold its traffic.
-fn run(bits: u32, job: &impl Job<Error = Error>, inputs: &[u64]) -> Vec<u64> {
-    let (opened, stats) = Local::new(bits).run(job, inputs).unwrap();
-    assert!(Counter::count(Settings::new(bits), job, inputs.len()).unwrap().same_traffic(&stats));
-    opened
+fn router(case: &Case, planning: &Planning, with_oracle: bool) -> Router {
+    let options = planning.options(&case.map());
+    if with_oracle {
+        Router::with_oracle(Arc::new(Oracle::new(case.map(), options).unwrap()), case.format)
+            .unwrap()
+    } else {
+        Router::new(case.map(), case.format, options).unwrap()
+    }
+}
+
+fn inputs(router: &Router, case: &Case, pairs: &[[u32; 2]]) -> Vec<u64> {
+    let ends = pairs.as_flattened().iter().map(|&end| u64::from(end));
+    router.encode(case.weights.clone()).unwrap().into_iter().chain(ends).collect()
+}
+
+/// Checks that a route is there if any is, that it is simple, and that it is a shortest one with
+/// the fewest arcs. Returns its number of arcs.
+fn check_route(case: &Case, [source, target]: [u32; 2], route: Option<Route>) -> usize {
+    const HOP_ROOM: u64 = 1 << 10;
+    let best = case.dijkstra(source, |cost, weight| cost + weight * HOP_ROOM + 1)[target as usize];
+    assert_eq!(route.as_ref().map(|route| route.length * HOP_ROOM + route.arcs.len() as u64), best);
+    let Some(route) = route else { return 0 };
+    let (steps, mut length) = (case.steps(source), 0);
+    for (step, &arc) in route.vertices.windows(2).zip(&route.arcs) {
+        let Weight::Open(units) = case.weights[arc as usize] else { panic!("a closed arc") };
+        assert!(steps.contains(&(step[0] as usize, step[1] as usize, units)));
+        length += units;
+    }
+    assert_eq!(length, route.length);
+    assert_eq!(route.vertices.iter().collect::<HashSet<_>>().len(), route.vertices.len());
+    route.arcs.len()
 }
 
 fn kruskal(case: &Case) -> Vec<u32> {
@@ -36,7 +64,8 @@ fn kruskal(case: &Case) -> Vec<u32> {
 
 fn forest(case: &Case, options: PlanOptions) -> Vec<u32> {
     let forest = Forest::new(case.map(), case.format, options).unwrap();
-    let words = run(forest.bits(), &forest.job(), &forest.encode(case.weights.clone()).unwrap());
+    let (words, _) =
+        run(forest.bits(), &forest.job(), &forest.encode(case.weights.clone()).unwrap());
     assert!(forest.decode(&[&words[..], &[0]].concat()).is_err());
     forest.decode(&words).unwrap()
 }
@@ -45,27 +74,30 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn a_route_is_simple_and_shortest_and_tells_nothing_else(case in cases(), planning in plannings(), ends in any::<[Index; 2]>()) {
-        let (map, ends) = (case.map(), ends.map(|end| end.index(case.vertices) as u32));
-        let router = Router::new(map.clone(), case.format, planning.options(&map)).unwrap();
-        let inputs = [router.encode(case.weights.clone()).unwrap(), ends.map(u64::from).to_vec()];
-        let words = run(router.bits(), &router.job(), &inputs.concat());
-        let route = Route::decode(&map, ends, &words).unwrap();
-        let distance = case.dijkstra(ends[0], |d, w| d + w)[ends[1] as usize];
-        prop_assert_eq!(route.as_ref().map(|route| route.length), distance);
-
+    fn a_route_is_simple_and_shortest_and_tells_nothing_else(case in cases_and_towns(), planning in plannings(), with_oracle: bool, ends in any::<[Index; 2]>()) {
+        let (map, ends) = (case.map(), ends.map(|end| case.vertex(&end)));
+        let router = router(&case, &planning, with_oracle);
+        let (words, _) = run(router.bits(), &router.job(), &inputs(&router, &case, &[ends]));
+        let arcs = check_route(&case, ends, Route::decode(&map, ends, &words).unwrap());
         let marked = map.one_way_links().zip(&words).filter(|(link, mark)| link.arc.is_some() && **mark != 0);
-        prop_assert_eq!(marked.count(), route.as_ref().map_or(0, |route| route.arcs.len()));
-        let Some(route) = route else { return Ok(()) };
-        let mut length = 0;
-        for (step, &arc) in route.vertices.windows(2).zip(&route.arcs) {
-            let Weight::Open(units) = case.weights[arc as usize] else { panic!("a closed arc") };
-            prop_assert!(case.steps(ends[0]).contains(&(step[0] as usize, step[1] as usize, units)));
-            length += units;
+        prop_assert_eq!(marked.count(), arcs);
+        // Each edge is marked only in the direction in which it is taken.
+        let mut tails = HashSet::new();
+        prop_assert!(map.one_way_links().zip(&words).all(|(link, &mark)| mark == 0 || tails.insert(link.tail)));
+    }
+
+    #[test]
+    fn several_routes_are_each_right(case in cases_and_towns(), planning in plannings(), with_oracle: bool, pairs in prop::collection::vec(any::<[Index; 2]>(), 0..4)) {
+        let pairs: Vec<_> = pairs.iter().map(|pair| pair.map(|end| case.vertex(&end))).collect();
+        let router = router(&case, &planning, with_oracle);
+        let (words, _) = run(router.bits(), &router.routes_job(), &inputs(&router, &case, &pairs));
+        let routes = Route::decode_all(&case.map(), &pairs, &words).unwrap();
+        for ((&ends, route), words) in pairs.iter().zip(routes).zip(words.chunks(words.len().max(1) / pairs.len().max(1))) {
+            // A route from a zone to itself takes the free link to its arrival node.
+            let free_links = usize::from(ends[0] == ends[1] && case.zones.contains(&ends[0]));
+            let marks: u32 = words[..words.len() - 1].iter().map(|word| word.count_ones()).sum();
+            prop_assert_eq!(marks as usize, check_route(&case, ends, route) + free_links);
         }
-        prop_assert_eq!(length, route.length);
-        let distinct: std::collections::HashSet<_> = route.vertices.iter().collect();
-        prop_assert_eq!(distinct.len(), route.vertices.len());
     }
 
     #[test]
@@ -73,6 +105,39 @@ proptest! {
         let case = Case { undirected: true, zones: vec![], ..case };
         prop_assert_eq!(forest(&case, planning.options(&case.map())), kruskal(&case));
     }
+}
+
+#[test]
+fn closed_roads_that_cut_the_target_off_leave_no_trace() {
+    let line = |weights: [Weight; 3]| Case {
+        vertices: 4,
+        arcs: vec![(0, 1), (1, 2), (2, 3)],
+        weights: weights.to_vec(),
+        format: WeightFormat::up_to(9).with_closed_arcs(true),
+        ..Case::grid(1, |_| 0)
+    };
+    let cases = [[Weight::Open(3), Weight::Closed, Weight::Open(9)], [Weight::Closed; 3]].map(line);
+    let oracle = Arc::new(Oracle::new(cases[0].map(), PlanOptions::new()).unwrap());
+    let by_sweep = Router::new(cases[0].map(), cases[0].format, PlanOptions::new());
+    for router in [by_sweep.unwrap(), Router::with_oracle(oracle, cases[0].format).unwrap()] {
+        let words =
+            |case| run(router.bits(), &router.routes_job(), &inputs(&router, case, &[[0, 3]])).0;
+        assert_eq!(words(&cases[0]), words(&cases[1]));
+        assert_eq!(words(&cases[0])[0], 0);
+    }
+}
+
+#[test]
+fn several_routes_share_their_rounds_and_take_no_second_factorisation() {
+    let case = Case::grid(24, |arc| arc * 7919 % 5);
+    let oracle = Arc::new(Oracle::new(case.map(), PlanOptions::new()).unwrap());
+    let router = Router::with_oracle(oracle, case.format).unwrap();
+    let [none, one, many] = [0, 1, 8].map(|routes| {
+        let inputs = inputs(&router, &case, &vec![[3, 500]; routes]);
+        run(router.bits(), &router.routes_job(), &inputs).1
+    });
+    assert!(many.rounds - none.rounds < 2 * (one.rounds - none.rounds));
+    assert!(10 * (one.comparisons - none.comparisons) < none.comparisons);
 }
 
 #[test]

@@ -11,6 +11,7 @@ pub struct Extent {
     vertices: u64,
     hops: u64,
     hidden_starts: bool,
+    hidden_ends: bool,
     acyclic: bool,
 }
 
@@ -18,7 +19,13 @@ impl Extent {
     /// What is safe for any order on any graph of this many vertices, from public sources.
     pub fn new(vertices: usize) -> Self {
         let vertices = vertices as u64;
-        Extent { vertices, hops: vertices.saturating_mul(2), hidden_starts: false, acyclic: false }
+        Extent {
+            vertices,
+            hops: vertices.saturating_mul(2),
+            hidden_starts: false,
+            hidden_ends: false,
+            acyclic: false,
+        }
     }
 
     /// States that each value's set of walks has one of at most this many arcs.
@@ -31,6 +38,13 @@ impl Extent {
     #[must_use]
     pub fn with_hidden_starts(self) -> Self {
         Extent { hidden_starts: true, ..self }
+    }
+
+    /// States that walks may both start from a secret zero and end in one, as they do when the
+    /// values of two hidden ends meet. The product of two zeros must then still be a zero.
+    #[must_use]
+    pub fn with_hidden_ends(self) -> Self {
+        Extent { hidden_starts: true, hidden_ends: true, ..self }
     }
 
     /// States that the graph has no cycle.
@@ -55,6 +69,11 @@ impl Extent {
         self.hidden_starts
     }
 
+    /// Whether two secret zeros may meet in one product.
+    pub fn has_hidden_ends(self) -> bool {
+        self.hidden_ends
+    }
+
     /// Whether the graph is known to have no cycle.
     pub fn is_acyclic(self) -> bool {
         self.acyclic
@@ -72,6 +91,7 @@ impl Extent {
         let covers = self.vertices >= needed.vertices
             && self.hops >= needed.hops
             && self.hidden_starts >= needed.hidden_starts
+            && self.hidden_ends >= needed.hidden_ends
             && self.acyclic <= needed.acyclic;
         if covers { Ok(()) } else { Err(Unfit::Extent) }
     }

@@ -42,7 +42,8 @@ pub enum Violation {
     BlackBox(#[from] Error),
 }
 
-/// The extent to make the semiring for. Add `without_cycles` if it needs an acyclic graph.
+/// The extent to make the semiring for. Add `without_cycles` if it needs an acyclic graph, and
+/// `with_hidden_ends` to check it for hidden pairs too.
 pub fn extent() -> Extent {
     Extent::new(4).with_hops(3).with_hidden_starts()
 }
@@ -65,7 +66,9 @@ pub fn check<const N: usize, S: Semiring<N>>(
     let inputs: Vec<_> =
         (0..3).flat_map(|i| triples.iter().flat_map(move |triple| triple[i])).collect();
 
-    for &(law, sides) in LAWS.iter().chain((!acyclic).then_some(&CYCLES_ADD_NOTHING)) {
+    let for_cycles = (!acyclic).then_some(&CYCLES_ADD_NOTHING);
+    let for_hidden_ends = semiring.extent().has_hidden_ends().then_some(&ZEROS_MEET);
+    for &(law, sides) in LAWS.iter().chain(for_cycles).chain(for_hidden_ends) {
         let job = Sides::<S, N> { semiring, sides };
         let opened = Local::new(semiring.bits()).run(&job, &inputs)?.0;
         if opened != Local::new(64).run(&job, &inputs)?.0 {
@@ -119,6 +122,7 @@ const LAWS: &[Law] = &[
 ];
 const CHAIN: Formula = Product(&Product(&A, &B), &C);
 const CYCLES_ADD_NOTHING: Law = ("1 + a * b = 1", [Sum(&One, &Product(&A, &B)), One]);
+const ZEROS_MEET: Law = ("0 * 0 + a = a", [Sum(&Product(&Zero, &Zero), &A), A]);
 
 struct Sides<'a, S, const N: usize> {
     semiring: &'a S,

@@ -98,7 +98,9 @@ impl MinPlus {
         let walk =
             hops.saturating_mul(if format.allows_closed_arcs() { infinity } else { dearest });
         let start = if extent.has_hidden_starts() { infinity } else { 0 };
-        let bits = extent.ring_bits(walk.saturating_add(start).max(infinity))?;
+        let zeros = if extent.has_hidden_ends() { 2 } else { 1 };
+        let bits =
+            extent.ring_bits(walk.saturating_add(start).max(infinity.saturating_mul(zeros)))?;
         Ok(MinPlus { kind, format, extent, infinity: infinity as u64, clamps, bits })
     }
 

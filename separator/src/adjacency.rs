@@ -1,5 +1,10 @@
+use rayon::prelude::*;
+
 use crate::lists::Lists;
-use crate::{Error, MAX_EDGES, MAX_VERTICES};
+use crate::{Error, MAX_EDGES, MAX_VERTICES, NONE};
+
+/// A graph is built in runs of this many vertices, which threads share out.
+const RUN: usize = 1 << 14;
 
 /// The topology of an undirected graph with no loops or parallel edges.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -33,13 +38,43 @@ impl Adjacency {
         }
         let arcs = Lists::group(vertex_count, kept.iter().flat_map(|&(a, b)| [(a, b), (b, a)]));
         drop(kept);
-        let mut lists = Lists::with_capacity(vertex_count, 0);
-        let mut neighbours = Vec::new();
-        for vertex in 0..vertex_count as u32 {
+        Ok(Self::from_neighbours(vertex_count, |vertex, neighbours| {
             neighbours.extend_from_slice(arcs.get(vertex));
-            lists.push_set(&mut neighbours);
+        }))
+    }
+
+    /// The graph in which `list` gives each vertex's neighbours, in any order and with repeats.
+    pub(crate) fn from_neighbours(count: usize, list: impl Fn(u32, &mut Vec<u32>) + Sync) -> Self {
+        let build = |run: usize| {
+            let vertices = run * RUN..count.min((run + 1) * RUN);
+            let mut lists = Lists::with_capacity(vertices.len(), 4 * vertices.len());
+            let mut neighbours = Vec::new();
+            for vertex in vertices {
+                list(vertex as u32, &mut neighbours);
+                lists.push_set(&mut neighbours);
+            }
+            lists
+        };
+        Self { lists: Lists::concat((0..count.div_ceil(RUN)).into_par_iter().map(build).collect()) }
+    }
+
+    /// The graph on the `kept` vertices, numbered in that order.
+    pub(crate) fn induced(&self, kept: &[u32]) -> Self {
+        let numbers = self.numbers(kept);
+        Self::from_neighbours(kept.len(), |vertex, neighbours| {
+            let all = self.neighbours(kept[vertex as usize]).iter();
+            neighbours
+                .extend(all.map(|&other| numbers[other as usize]).filter(|&other| other != NONE));
+        })
+    }
+
+    /// Each vertex's place in `kept`, or [`NONE`].
+    pub(crate) fn numbers(&self, kept: &[u32]) -> Vec<u32> {
+        let mut numbers = vec![NONE; self.vertex_count()];
+        for (number, &vertex) in (0..).zip(kept) {
+            numbers[vertex as usize] = number;
         }
-        Ok(Self { lists })
+        numbers
     }
 
     /// The number of vertices.

@@ -1,28 +1,35 @@
 //! The elimination tree and the column counts, both in near-linear time.
 
-use crate::{Adjacency, NONE, Order};
+use crate::{Adjacency, Error, NONE, Order};
 
-/// An elimination tree in postorder. All indices are positions in `order`.
-pub(crate) struct EliminationTree {
-    pub order: Order,
+/// The elimination tree of a graph in some order. Building it is most of the work of both
+/// [`Fill`](crate::Fill) and [`Fronts`](crate::Fronts), so one tree can give both.
+#[derive(Debug, Clone)]
+pub struct EliminationTree<'a> {
+    pub(crate) graph: &'a Adjacency,
+    /// A postorder of the tree. All indices are positions in it.
+    pub(crate) order: Order,
     /// [`NONE`] for a root.
-    pub parents: Vec<u32>,
+    pub(crate) parents: Vec<u32>,
     /// The number of later neighbours in the filled graph.
-    pub counts: Vec<u32>,
+    pub(crate) counts: Vec<u32>,
 }
 
-impl EliminationTree {
-    pub fn new(graph: &Adjacency, order: &Order) -> Self {
-        assert_eq!(order.len(), graph.vertex_count(), "the order belongs to another graph");
+impl<'a> EliminationTree<'a> {
+    /// Takes time near-linear in the graph, however large the fill is.
+    ///
+    /// Fails if the order is for a graph of another size.
+    pub fn new(graph: &'a Adjacency, order: &Order) -> Result<Self, Error> {
+        order.validate(graph)?;
         let parents = parents(graph, order);
         let (order, parents) = relabel(order, &parents, &postorder(&parents, &[]));
         let counts = column_counts(graph, &order, &parents);
-        Self { order, parents, counts }
+        Ok(Self { graph, order, parents, counts })
     }
 
     /// Puts each vertex right after its child with the longest column, the only one that can
     /// share its front.
-    pub fn with_longest_child_last(self) -> Self {
+    pub(crate) fn with_longest_child_last(self) -> Self {
         let mut longest = vec![NONE; self.parents.len()];
         for (child, &parent) in (0..).zip(&self.parents) {
             if let Some(best) = longest.get_mut(parent as usize)
@@ -33,7 +40,7 @@ impl EliminationTree {
         }
         let places = postorder(&self.parents, &longest);
         let (order, parents) = relabel(&self.order, &self.parents, &places);
-        Self { order, parents, counts: scatter(self.counts, &places) }
+        Self { graph: self.graph, order, parents, counts: scatter(self.counts, &places) }
     }
 }
 

@@ -14,8 +14,12 @@ impl Fill {
     ///
     /// Fails if the order is for a graph of another size.
     pub fn count(graph: &Adjacency, order: &Order) -> Result<Self, Error> {
-        order.validate(graph)?;
-        let tree = EliminationTree::new(graph, order);
+        Ok(Self::of(&EliminationTree::new(graph, order)?))
+    }
+
+    /// The same, from a tree that is already built.
+    pub fn of(tree: &EliminationTree) -> Self {
+        let order = &tree.order;
         let mut fill = Self { triangles: 0, entries: 0, height: 0 };
         let mut depths = vec![0; order.len()];
         for position in (0..order.len()).rev() {
@@ -25,7 +29,7 @@ impl Fill {
             depths[position] = depths.get(tree.parents[position] as usize).unwrap_or(&0) + 1;
             fill.height = fill.height.max(depths[position]);
         }
-        Ok(fill)
+        fill
     }
 
     /// The triangles of the filled graph, saturating. Each costs about one comparison.

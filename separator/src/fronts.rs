@@ -24,8 +24,13 @@ impl Fronts {
     ///
     /// Fails if the order is for a graph of another size.
     pub fn new(graph: &Adjacency, order: &Order) -> Result<Self, Error> {
-        order.validate(graph)?;
-        let tree = EliminationTree::new(graph, order).with_longest_child_last();
+        Ok(Self::of(EliminationTree::new(graph, order)?))
+    }
+
+    /// The same, from a tree that is already built.
+    pub fn of(tree: EliminationTree) -> Self {
+        let tree = tree.with_longest_child_last();
+        let order = &tree.order;
         let mut starts = Vec::new();
         let mut owners = Vec::with_capacity(order.len());
         for at in 0..order.len() {
@@ -38,8 +43,8 @@ impl Fronts {
             owners.push(starts.len() as u32 - 1);
         }
         starts.push(order.len() as u32);
-        let boundaries = boundaries(graph, &tree, &starts);
-        Ok(Self { order: tree.order, starts, boundaries, owners })
+        let boundaries = boundaries(&tree, &starts);
+        Self { order: tree.order, starts, boundaries, owners }
     }
 
     /// The given order re-sorted into a postorder of its elimination tree. The fill is the same.
@@ -95,7 +100,7 @@ impl Fronts {
     }
 }
 
-fn boundaries(graph: &Adjacency, tree: &EliminationTree, starts: &[u32]) -> Lists {
+fn boundaries(tree: &EliminationTree, starts: &[u32]) -> Lists {
     let total = starts[1..].iter().map(|&end| tree.counts[end as usize - 1] as usize).sum();
     let mut boundaries = Lists::with_capacity(starts.len() - 1, total);
     let mut seen_by = vec![NONE; tree.order.len()];
@@ -114,7 +119,7 @@ fn boundaries(graph: &Adjacency, tree: &EliminationTree, starts: &[u32]) -> List
             boundaries.get(child).iter().copied().for_each(&mut add);
         }
         // The first pivot's column holds those of all the others.
-        for &neighbour in graph.neighbours(tree.order.vertices()[first as usize]) {
+        for &neighbour in tree.graph.neighbours(tree.order.vertices()[first as usize]) {
             add(tree.order.positions()[neighbour as usize]);
         }
         if !boundary.is_empty() {

@@ -37,6 +37,7 @@ mod region;
 mod tree;
 
 pub use adjacency::Adjacency;
+pub use elimination::EliminationTree;
 pub use error::Error;
 pub use fill::Fill;
 pub use fronts::Fronts;

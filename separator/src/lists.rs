@@ -36,6 +36,18 @@ impl Lists {
         Self { starts, items }
     }
 
+    /// The lists of all `runs`, in order.
+    pub fn concat(runs: Vec<Lists>) -> Self {
+        let items = runs.iter().map(|run| run.items.len()).sum();
+        let mut all = Self::with_capacity(runs.iter().map(Lists::len).sum(), items);
+        for run in runs {
+            let before = all.items.len();
+            all.starts.extend(run.starts[1..].iter().map(|end| before + end));
+            all.items.extend(run.items);
+        }
+        all
+    }
+
     pub fn push(&mut self, list: impl IntoIterator<Item = u32>) {
         self.items.extend(list);
         self.starts.push(self.items.len());
@@ -43,9 +55,13 @@ impl Lists {
 
     /// Appends the distinct items of `list` in ascending order, and empties it.
     pub fn push_set(&mut self, list: &mut Vec<u32>) {
-        list.sort_unstable();
-        list.dedup();
-        self.push(list.drain(..));
+        if !list.is_sorted_by(|a, b| a < b) {
+            list.sort_unstable();
+            list.dedup();
+        }
+        self.items.extend_from_slice(list);
+        self.starts.push(self.items.len());
+        list.clear();
     }
 
     #[inline]

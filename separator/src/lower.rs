@@ -6,7 +6,7 @@
 
 use std::collections::BinaryHeap;
 
-use crate::{Adjacency, Fill, Fronts, NONE, Order};
+use crate::{Adjacency, EliminationTree, Fill, Fronts, NONE, Order};
 
 /// Fill beyond this many entries a vertex is never laid out here: callers must be able to order
 /// and count a hopeless graph cheaply, in order to refuse it.
@@ -14,11 +14,11 @@ const DENSEST_FILL: u64 = 64;
 
 /// An order with no more fill and no higher a tree than `order`.
 pub(crate) fn lower(graph: &Adjacency, order: Order) -> Order {
-    const FITS: &str = "the order was computed for this graph";
-    if Fill::count(graph, &order).expect(FITS).entries() > DENSEST_FILL * order.len() as u64 {
+    let tree = EliminationTree::new(graph, &order).expect("the order was computed for this graph");
+    if Fill::of(&tree).entries() > DENSEST_FILL * order.len() as u64 {
         return order;
     }
-    Order::computed(eliminate_in_rounds(&Fronts::new(graph, &order).expect(FITS)))
+    Order::computed(eliminate_in_rounds(&Fronts::of(tree)))
 }
 
 fn eliminate_in_rounds(fronts: &Fronts) -> Vec<u32> {

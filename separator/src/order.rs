@@ -30,6 +30,12 @@ impl Order {
         general::minimum_degree(graph)
     }
 
+    /// The same without the pass that lowers the tree. It is quicker to find and has about as
+    /// many triangles, so it suits a link whose rounds cost next to nothing.
+    pub fn rough_minimum_degree(graph: &Adjacency) -> Self {
+        general::rough_minimum_degree(graph)
+    }
+
     /// Nested dissection of any graph: slower to find, but a lower tree and so fewer rounds.
     /// The same graph always gives the same order.
     pub fn dissection(graph: &Adjacency) -> Self {

@@ -50,14 +50,11 @@ fn independent_set(graph: &Adjacency, limit: usize) -> Vec<bool> {
 
 /// The graph on the other vertices, in which the neighbours of each chosen one form a clique.
 fn eliminate(graph: &Adjacency, chosen: &[bool]) -> Adjacency {
-    let kept = (0..chosen.len() as u32).filter(|&vertex| !chosen[vertex as usize]);
-    let mut numbers = vec![NONE; chosen.len()];
-    for (number, vertex) in (0..).zip(kept.clone()) {
-        numbers[vertex as usize] = number;
-    }
-    let mut lists = Lists::with_capacity(chosen.len(), graph.lists.items().len());
-    let mut joined = Vec::new();
-    for vertex in kept {
+    let kept: Vec<_> =
+        (0..chosen.len() as u32).filter(|&vertex| !chosen[vertex as usize]).collect();
+    let numbers = graph.numbers(&kept);
+    Adjacency::from_neighbours(kept.len(), |number, joined| {
+        let vertex = kept[number as usize];
         for &neighbour in graph.neighbours(vertex) {
             match numbers[neighbour as usize] {
                 NONE => {
@@ -67,7 +64,5 @@ fn eliminate(graph: &Adjacency, chosen: &[bool]) -> Adjacency {
                 number => joined.push(number),
             }
         }
-        lists.push_set(&mut joined);
-    }
-    Adjacency { lists }
+    })
 }

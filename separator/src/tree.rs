@@ -70,8 +70,7 @@ impl SeparatorTree {
     ///
     /// Fails if the order is for a graph of another size.
     pub fn from_order(graph: &Adjacency, order: &Order) -> Result<Self, Error> {
-        order.validate(graph)?;
-        let tree = EliminationTree::new(graph, order);
+        let tree = EliminationTree::new(graph, order)?;
         let child_counts = child_counts(&tree.parents);
         let mut draft = Draft::default();
         let mut owners = Vec::with_capacity(order.len());

@@ -1,75 +1,42 @@
 //! Recording the multifrontal elimination. Each front starts as soon as its children allow.
 
-use hushpath_sparse::Topology;
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use hushpath_sparse::{Link, Topology};
 
 use super::{Front, Layout};
 use crate::Error;
-use crate::program::{Block, Buckets, Program, Run, Slot, Source, Term, Time, Workspace};
-
-/// The program, and the hop bound of each slot of the factor.
-pub(super) fn record(map: &Topology, layout: &Layout) -> Result<(Program, Vec<u32>), Error> {
-    let mut elimination = Elimination::new(map, layout)?;
-    let fronts = 0..layout.fronts.len() as u32;
-    let mut waiting = vec![0u32; fronts.len()];
-    fronts
-        .clone()
-        .filter_map(|front| feeds(layout, front))
-        .for_each(|parent| waiting[parent as usize] += 1);
-
-    // The fronts that can start at each time. Taking them in that order lets slots be used again.
-    let mut agenda: Vec<Vec<u32>> =
-        vec![fronts.filter(|&front| waiting[front as usize] == 0).collect()];
-    let mut earliest = vec![0; waiting.len()];
-    let (mut time, mut next) = (0, 0);
-    while time < agenda.len() {
-        let Some(&front) = agenda[time].get(next) else {
-            agenda[time] = Vec::new();
-            (time, next) = (time + 1, 0);
-            continue;
-        };
-        next += 1;
-        let update = elimination.front(front, time as Time)?;
-        if let Some(parent) = feeds(layout, front).map(|parent| parent as usize) {
-            elimination.updates.push(parent, update);
-            earliest[parent] = update.ready.max(earliest[parent]);
-            waiting[parent] -= 1;
-            if waiting[parent] == 0 {
-                let start = earliest[parent] as usize;
-                agenda.resize_with(agenda.len().max(start + 1), Vec::new);
-                agenda[start].push(parent as u32);
-            }
-        }
-    }
-    elimination.space.finish(layout.factor_slots)
-}
-
-/// The parent, if this front has anything to pass on to it.
-fn feeds(layout: &Layout, front: u32) -> Option<u32> {
-    layout.parent(front).filter(|_| layout.front(front).update_len() > 0)
-}
+use crate::program::{Block, Buckets, Run, Slot, Source, Term, Time, Workspace};
 
 /// The `Z` of an eliminated front.
 #[derive(Clone, Copy)]
-struct Update {
-    front: u32,
-    block: Block,
-    ready: Time,
+pub(super) struct Update {
+    pub(super) front: u32,
+    pub(super) block: Block,
+    pub(super) ready: Time,
 }
 
 /// A link, by the positions of its ends.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Entry {
     row: u32,
     column: u32,
-    value: Slot,
+    link: u32,
 }
 
-struct Elimination<'a> {
+/// The links that each front takes in, front by front.
+pub(super) struct Links {
+    starts: Vec<u32>,
+    entries: Vec<Entry>,
+}
+
+pub(super) struct Elimination<'a> {
     layout: &'a Layout,
-    space: Workspace,
-    /// What each front has still to take in.
-    links: Buckets<Entry>,
-    updates: Buckets<Update>,
+    links: &'a Links,
+    /// The slot of the first link's value.
+    first_link: Slot,
+    space: &'a mut Workspace,
     /// The candidates for each entry of the front in hand.
     candidates: Buckets<Term>,
     terms: Vec<Term>,
@@ -77,26 +44,127 @@ struct Elimination<'a> {
     indices: Vec<usize>,
 }
 
-impl<'a> Elimination<'a> {
-    fn new(map: &Topology, layout: &'a Layout) -> Result<Self, Error> {
-        let mut space = Workspace::default();
-        space.reserve_empty(layout.factor_slots)?;
-        let first_link = space.reserve_empty(map.links().len())?;
-        let mut links = Buckets::new(layout.fronts.len());
-        for (link, value) in map.links().iter().zip(first_link..) {
-            let (row, column) = (layout.position(link.tail), layout.position(link.head));
-            links.push(layout.front_of(row.min(column)) as usize, Entry { row, column, value });
+/// Work for each time, in the order in which it was added. Time never goes back.
+#[derive(Default)]
+struct Agenda {
+    by_time: Vec<VecDeque<u32>>,
+    now: usize,
+}
+
+impl Agenda {
+    fn add(&mut self, time: Time, work: usize) {
+        if self.by_time.len() <= time as usize {
+            self.by_time.resize_with(time as usize + 1, VecDeque::new);
         }
-        Ok(Elimination {
+        self.by_time[time as usize].push_back(work as u32);
+    }
+
+    fn take(&mut self) -> Option<(Time, usize)> {
+        loop {
+            match self.by_time.get_mut(self.now)?.pop_front() {
+                Some(work) => return Some((self.now as Time, work as usize)),
+                None => self.now += 1,
+            }
+        }
+    }
+}
+
+impl Links {
+    pub(super) fn new(map: &Topology, layout: &Layout) -> Links {
+        let entry = |(link, index): (&Link, u32)| {
+            let (row, column) = (layout.position(link.tail), layout.position(link.head));
+            (layout.front_of(row.min(column)) as usize, Entry { row, column, link: index })
+        };
+        let owned: Vec<_> = map.links().iter().zip(0..).map(entry).collect();
+        let mut starts = vec![0; layout.fronts.len() + 1];
+        owned.iter().for_each(|&(front, _)| starts[front] += 1);
+        for front in 1..starts.len() {
+            starts[front] += starts[front - 1];
+        }
+        // Filling each list from its end leaves its start behind.
+        let mut entries = vec![Entry::default(); owned.len()];
+        for (front, entry) in owned {
+            starts[front] -= 1;
+            entries[starts[front] as usize] = entry;
+        }
+        Links { starts, entries }
+    }
+
+    fn of(&self, front: u32) -> &[Entry] {
+        &self.entries
+            [self.starts[front as usize] as usize..self.starts[front as usize + 1] as usize]
+    }
+}
+
+/// The parent, if this front has anything to pass on to it.
+fn feeds(layout: &Layout, front: u32) -> Option<u32> {
+    layout.parent(front).filter(|_| layout.front(front).update_len() > 0)
+}
+
+impl<'a> Elimination<'a> {
+    pub(super) fn new(
+        layout: &'a Layout,
+        links: &'a Links,
+        first_link: Slot,
+        space: &'a mut Workspace,
+    ) -> Self {
+        Elimination {
             layout,
-            space,
             links,
-            updates: Buckets::new(layout.fronts.len()),
+            first_link,
+            space,
             candidates: Buckets::new(0),
             terms: Vec::new(),
             children: Vec::new(),
             indices: Vec::new(),
-        })
+        }
+    }
+
+    /// Records `fronts`, which ascend. `given` has the updates of their other children, and
+    /// `place` finds a front among them. Returns the updates for fronts that are not.
+    pub(super) fn record(
+        mut self,
+        fronts: &[u32],
+        place: impl Fn(u32) -> Option<usize>,
+        given: Vec<Update>,
+    ) -> Result<Vec<Update>, Error> {
+        let layout = self.layout;
+        let parent_place = |front: u32| feeds(layout, front).map(&place);
+        let parents: Vec<_> = fronts.iter().map(|&front| parent_place(front)).collect();
+        let mut waiting = vec![0u32; fronts.len()];
+        parents.iter().flatten().flatten().for_each(|&parent| waiting[parent] += 1);
+        let mut updates = Buckets::new(fronts.len());
+        let mut earliest = vec![0; fronts.len()];
+        for update in given {
+            if let Some(parent) = parent_place(update.front).flatten() {
+                updates.push(parent, update);
+                earliest[parent] = update.ready.max(earliest[parent]);
+            }
+        }
+
+        // The fronts that can start at each time. Taking them in that order lets slots be used again.
+        let mut agenda = Agenda::default();
+        for nth in (0..fronts.len()).filter(|&nth| waiting[nth] == 0) {
+            agenda.add(earliest[nth], nth);
+        }
+        let mut leaving = Vec::new();
+        while let Some((time, nth)) = agenda.take() {
+            updates.drain_into(nth, &mut self.children);
+            let update = self.front(fronts[nth], time)?;
+            match parents[nth] {
+                None => {}
+                Some(None) => leaving.push(update),
+                Some(Some(parent)) => {
+                    updates.push(parent, update);
+                    earliest[parent] = update.ready.max(earliest[parent]);
+                    waiting[parent] -= 1;
+                    if waiting[parent] == 0 {
+                        agenda.add(earliest[parent], parent);
+                    }
+                }
+            }
+        }
+        Ok(leaving)
     }
 
     fn front(&mut self, index: u32, earliest: Time) -> Result<Update, Error> {
@@ -123,12 +191,12 @@ impl<'a> Elimination<'a> {
         let (factor_len, len) = (front.factor_len(), front.factor_len() + front.update_len());
         let keys = Front { factor_start: 0, update_start: factor_len as Slot, ..*front };
         self.candidates.restart(len);
-        while let Some(Entry { row, column, value }) = self.links.pop(index as usize) {
+        for &Entry { row, column, link } in self.links.of(index) {
+            let value = self.first_link + link;
             let key = keys.slot(front.index(row), front.index(column));
             self.candidates
                 .push(key as usize, Term { ready: 0, hops: 1, source: Source::Spare(value) });
         }
-        self.updates.drain_into(index as usize, &mut self.children);
         for update in &self.children {
             let (boundary, mut slot) =
                 (self.layout.front(update.front).boundary, update.block.start);
@@ -214,7 +282,7 @@ impl<'a> Elimination<'a> {
         front: &Front,
         pivot: usize,
         row: usize,
-        columns: std::ops::Range<usize>,
+        columns: Range<usize>,
         right: Slot,
         time: Time,
     ) -> bool {

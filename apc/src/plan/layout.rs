@@ -4,6 +4,8 @@
 //! `X`, `W` and `Y` stay in the factor. `Z` is lent until the parent has taken it in. A symmetric
 //! front has only the part above its diagonal, and no front uses its diagonal.
 
+use std::ops::Range;
+
 use hushpath_separator::{Fronts, Order};
 
 use super::options::{PlanOptions, Usage};
@@ -63,7 +65,7 @@ impl Layout {
             header.closed = match options.usage {
                 Usage::ManyQueries => true,
                 Usage::OneQuery => 2.0 * saved > extra,
-                Usage::OneSource(_) => saved > extra,
+                Usage::OneSolve(..) => saved > extra,
             };
             header.first_slot = Slot::try_from(layout.factor_slots).map_err(|_| Error::TooLarge)?;
             layout.factor_slots += slots;
@@ -73,6 +75,14 @@ impl Layout {
             }
         }
         Ok(layout)
+    }
+
+    /// The factor's slots for a run of fronts.
+    pub(crate) fn factor_range(&self, fronts: Range<u32>) -> Range<usize> {
+        let start =
+            |front: u32| self.fronts.get(front as usize).map(|header| header.first_slot as usize);
+        start(fronts.start).unwrap_or(self.factor_slots)
+            ..start(fronts.end).unwrap_or(self.factor_slots)
     }
 
     pub(crate) fn order(&self) -> &Order {

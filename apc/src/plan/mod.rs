@@ -4,6 +4,7 @@ mod elimination;
 mod layout;
 mod options;
 mod ordering;
+mod parts;
 
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -49,18 +50,18 @@ impl Plan {
         self.layout.order()
     }
 
-    /// An extent that covers every query, hidden sources included. A query's own is tighter.
+    /// An extent that covers every query, hidden ends included. A query's own is tighter.
     pub fn extent(&self) -> Extent {
-        self.map.extent().with_hidden_starts()
+        self.map.extent().with_hidden_ends()
     }
 
     fn build(map: Topology, mut options: PlanOptions) -> Result<Plan, Error> {
         static PLANS: AtomicU64 = AtomicU64::new(0);
         let graph = ordering::adjacency(&map)?;
-        let order = ordering::choose(&map, &graph, &mut options)?;
-        let layout = Layout::new(Fronts::new(&graph, &order)?, map.is_symmetric(), &options)?;
+        let fronts = Fronts::of(ordering::choose(&map, &graph, &mut options)?.tree);
         drop(graph);
-        let (program, entry_hops) = elimination::record(&map, &layout)?;
+        let layout = Layout::new(fronts, map.is_symmetric(), &options)?;
+        let (program, entry_hops) = parts::record(&map, &layout)?;
         Ok(Plan {
             id: PLANS.fetch_add(1, Ordering::Relaxed),
             map,
@@ -76,6 +77,10 @@ impl Plan {
         self.map.extent().with_hops(self.program.hops.max(hops).into())
     }
 
+    pub(crate) fn factor_slots(&self) -> usize {
+        self.entry_hops.len()
+    }
+
     #[inline]
     pub(crate) fn hops(&self, entry: Slot) -> Option<u32> {
         Some(self.entry_hops[entry as usize]).filter(|&hops| hops > 0)
@@ -88,6 +93,7 @@ impl fmt::Debug for Plan {
             .field("vertices", &self.map.vertex_count())
             .field("fronts", &self.layout.fronts.len())
             .field("factor_slots", &self.entry_hops.len())
+            .field("slots", &self.program.slots)
             .field("hops", &self.program.hops)
             .finish_non_exhaustive()
     }

@@ -6,6 +6,7 @@ use hushpath_sparse::Topology;
 
 use super::{Plan, ordering};
 use crate::Error;
+use crate::query::Direction;
 
 /// How to plan. Whatever the options, a plan answers every query; they only move its cost.
 #[derive(Clone, Debug)]
@@ -19,7 +20,8 @@ pub struct PlanOptions {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Usage {
     OneQuery,
-    OneSource(u32),
+    /// A single solve, which starts from this vertex.
+    OneSolve(Direction, u32),
     ManyQueries,
 }
 
@@ -54,7 +56,13 @@ impl PlanOptions {
     /// Plans for one query from this public source. Eliminating it last saves the forward pass.
     #[must_use]
     pub fn single_source(self, vertex: u32) -> Self {
-        PlanOptions { usage: Usage::OneSource(vertex), ..self }
+        PlanOptions { usage: Usage::OneSolve(Direction::Forward, vertex), ..self }
+    }
+
+    /// The same for one query from many sources to this public target.
+    #[must_use]
+    pub fn single_target(self, vertex: u32) -> Self {
+        PlanOptions { usage: Usage::OneSolve(Direction::Backward, vertex), ..self }
     }
 
     /// Plans for many queries. The factor keeps every block's closure, which costs more once and
@@ -77,7 +85,7 @@ impl PlanOptions {
 
     /// Only chooses the order, and checks it against the limit.
     pub fn choose_order(mut self, map: &Topology) -> Result<Order, Error> {
-        ordering::choose(map, &ordering::adjacency(map)?, &mut self)
+        Ok(ordering::choose(map, &ordering::adjacency(map)?, &mut self)?.order)
     }
 
     /// How many comparisons cost as much as a round.

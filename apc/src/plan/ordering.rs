@@ -1,11 +1,15 @@
 //! Choosing the elimination order for a link.
 
-use hushpath_separator::{Adjacency, Fill, Grid, Order};
+use hushpath_separator::{Adjacency, EliminationTree, Fill, Grid, Order};
 use hushpath_sparse::Topology;
 
 use super::options::{PlanOptions, Usage};
 use crate::Error;
 
+/// About what lowering the tree takes for each vertex.
+const LOWERING_SECONDS: f64 = 1.5e-7;
+/// It saves at most about this many rounds, times the square root of the vertices.
+const LOWERING_GAIN: f64 = 12.0;
 /// About what the partitioner takes for each vertex.
 const DISSECTION_SECONDS: f64 = 2.5e-6;
 /// Dissection seldom saves more than this part of the time that minimum degree leads to.
@@ -19,35 +23,56 @@ pub(crate) fn adjacency(map: &Topology) -> Result<Adjacency, Error> {
     Ok(Adjacency::new(map.node_count(), map.links().iter().map(|link| (link.tail, link.head)))?)
 }
 
-struct Candidate {
-    order: Order,
+/// An order, its tree, and what it would cost.
+pub(super) struct Candidate<'a> {
+    pub(super) order: Order,
+    pub(super) tree: EliminationTree<'a>,
     comparisons: u64,
     seconds: f64,
 }
 
 /// Takes the caller's order out of `options`, if there is one.
-pub(super) fn choose(
+pub(super) fn choose<'a>(
     map: &Topology,
-    graph: &Adjacency,
+    graph: &'a Adjacency,
     options: &mut PlanOptions,
-) -> Result<Order, Error> {
+) -> Result<Candidate<'a>, Error> {
     let (network, limit) = (options.network, options.max_comparisons);
-    let weigh = |order: Order| -> Result<Candidate, Error> {
-        let fill = Fill::count(graph, &order)?;
+    let last = match options.usage {
+        Usage::OneSolve(direction, vertex) => {
+            map.check_vertices(&[vertex])?;
+            Some(direction.start_node(map, vertex))
+        }
+        Usage::OneQuery | Usage::ManyQueries => None,
+    };
+    let weigh = |mut order: Order| -> Result<Candidate, Error> {
+        if let Some(last) = last {
+            order.validate(graph)?;
+            let others = order.vertices().iter().copied().filter(|&node| node != last);
+            order = Order::new(others.chain([last]).collect())?;
+        }
+        let tree = EliminationTree::new(graph, &order)?;
+        let fill = Fill::of(&tree);
         let comparisons = fill.triangles().saturating_mul(if map.is_symmetric() { 1 } else { 2 });
         let seconds = comparisons as f64 * network.comparison_seconds()
             + fill.height() as f64 * ROUNDS_PER_LEVEL * network.round_seconds();
-        Ok(Candidate { order, comparisons, seconds })
+        Ok(Candidate { order, tree, comparisons, seconds })
     };
     let best = if let Some(order) = options.order.take() {
         weigh(order)?
     } else if let Some(grid) = Grid::recognise(graph) {
         weigh(Order::diagonal(grid))?
     } else {
-        let greedy = weigh(Order::minimum_degree(graph))?;
         // A prepared plan is made once, so its planning time hardly counts.
-        let may_pay = options.usage == Usage::ManyQueries
-            || greedy.seconds * DISSECTION_GAIN > map.node_count() as f64 * DISSECTION_SECONDS;
+        let nodes = map.node_count() as f64;
+        let pays =
+            |saved: f64, each: f64| options.usage == Usage::ManyQueries || saved > nodes * each;
+        let greedy =
+            match pays(nodes.sqrt() * network.round_seconds() * LOWERING_GAIN, LOWERING_SECONDS) {
+                true => weigh(Order::minimum_degree(graph))?,
+                false => weigh(Order::rough_minimum_degree(graph))?,
+            };
+        let may_pay = pays(greedy.seconds * DISSECTION_GAIN, DISSECTION_SECONDS);
         let dissected = (may_pay && greedy.comparisons / HOPELESS <= limit)
             .then(|| weigh(Order::dissection(graph)))
             .transpose()?;
@@ -57,8 +82,5 @@ pub(super) fn choose(
     if best.comparisons > limit {
         return Err(Error::TooCostly { comparisons: best.comparisons, limit });
     }
-    let Usage::OneSource(source) = options.usage else { return Ok(best.order) };
-    map.check_vertices(&[source])?;
-    let others = best.order.vertices().iter().copied().filter(|&node| node != source);
-    Ok(Order::new(others.chain([source]).collect())?)
+    Ok(best)
 }

@@ -1,64 +1,176 @@
 //! Running a program on one party's words.
 
-use hushpath_abb::{BlackBox, Error, Word};
-use hushpath_semiring::Semiring;
+use hushpath_abb::{Bits, BlackBox, Error, MaskedBits, Word};
+use hushpath_semiring::{Semiring, constant};
 
 use super::{Layer, Program, Run, Slot};
 
-impl Program {
-    /// The right operands of products come from `factor`, or from `memory` if there is none.
-    pub(crate) fn execute<const N: usize, B: BlackBox>(
-        &self,
-        abb: &mut B,
-        semiring: &impl Semiring<N>,
-        memory: &mut [[B::Word; N]],
-        factor: Option<&[[B::Word; N]]>,
-    ) -> Result<(), Error> {
-        let widest = |count: fn(&Layer) -> usize| self.layers.iter().map(count).max().unwrap_or(0);
+/// Runs programs in one black box and one semiring.
+pub(crate) struct Machine<'a, B: BlackBox, S> {
+    pub(crate) abb: &'a mut B,
+    pub(crate) semiring: &'a S,
+    /// For a [`Rewinder`](super::Rewinder): the flags of each layer's gates, and which terms won
+    /// its sums. Only a semiring of one word whose sum is the minimum can be taped.
+    pub(crate) tape: Option<Vec<Bits<B::Word>>>,
+}
+
+/// What a program reads besides its memory.
+#[derive(Default)]
+pub(crate) struct Inputs<'a, W, const N: usize> {
+    /// The right operands of products, if those are not in the memory.
+    pub(crate) factor: Option<&'a [[W; N]]>,
+    /// Whether each product takes its right operand first, as a walk back from its end does.
+    pub(crate) reversed: bool,
+    pub(crate) flags: &'a [W],
+}
+
+/// One run of one program.
+struct Memory<'a, W, const N: usize> {
+    slots: &'a mut [[W; N]],
+    inputs: Inputs<'a, W, N>,
+}
+
+impl<'a, B: BlackBox, S> Machine<'a, B, S> {
+    pub(crate) fn new(abb: &'a mut B, semiring: &'a S) -> Self {
+        Machine { abb, semiring, tape: None }
+    }
+
+    pub(crate) fn taping(abb: &'a mut B, semiring: &'a S) -> Self {
+        Machine { abb, semiring, tape: Some(Vec::new()) }
+    }
+
+    /// The tape, ready to be rewound any number of times. This takes one round.
+    pub(crate) fn masked_tape(self) -> Result<Vec<MaskedBits<B::Word>>, Error> {
+        self.abb.mask_bits(self.tape.unwrap_or_default())
+    }
+
+    pub(crate) fn run<const N: usize>(
+        &mut self,
+        program: &Program,
+        slots: &mut [[B::Word; N]],
+        inputs: Inputs<B::Word, N>,
+    ) -> Result<(), Error>
+    where
+        S: Semiring<N>,
+    {
+        let semiring = self.semiring;
         let nothing = [B::Word::default(); N];
         let local = semiring.multiply_locally(nothing, nothing).is_some();
-        let sums = widest(|layer| layer.update_count + layer.merge_count);
-        let products =
-            if local { 0 } else { widest(|layer| layer.update_count + layer.product_count) };
-        let mut batches = [(); 2].map(|()| vec![nothing; sums.max(products)]);
-        let mut machine = Machine { memory, factor };
+        let batch_len = |layer: &Layer| {
+            layer.update_count + layer.merge_count.max(if local { 0 } else { layer.product_count })
+        };
+        let widest = program.layers.iter().map(batch_len).max().unwrap_or(0);
+        let [mut terms, mut sums] = [(); 2].map(|()| vec![nothing; widest]);
+        let mut memory = Memory { slots, inputs };
         // Blank words have nothing to move, so the dealer and the counter skip the instructions.
         let idle = Layer::default();
 
-        for layer in &self.layers {
+        for layer in &program.layers {
             let moves = if size_of::<B::Word>() == 0 { &idle } else { layer };
-            let [terms, sums] = &mut batches;
-            machine.copy(moves);
+            if !layer.gates.is_empty() {
+                self.open_gates(layer, &mut memory)?;
+            }
+            memory.copy(moves);
             if local {
-                machine.multiply_locally(semiring, moves, terms);
+                memory.multiply_locally(semiring, moves, &mut terms);
             } else {
                 let count = layer.update_count + layer.product_count;
-                machine.gather_factors(moves, terms, sums);
+                memory.gather_factors(moves, &mut terms, &mut sums);
                 if count > 0 {
-                    semiring.multiply(abb, &mut terms[..count], &sums[..count])?;
+                    semiring.multiply(self.abb, &mut terms[..count], &sums[..count])?;
                 }
-                machine.scatter(targets(&moves.products), &terms[layer.update_count..]);
+                let products = moves.products.iter().map(|run| (run.to, run.len));
+                memory.scatter(products, &terms[layer.update_count..]);
             }
 
             let count = layer.update_count + layer.merge_count;
-            let merged = moves.merges.iter().map(|merge| (merge.to, merge.len));
-            let summed = targets(&moves.updates).chain(merged);
             let merging = moves.merges.iter().map(|merge| (merge.from, merge.len));
-            machine.gather(merging, &mut terms[layer.update_count..]);
-            machine.gather(summed.clone(), sums);
+            memory.gather(merging, &mut terms[layer.update_count..]);
+            memory.gather(moves.summed(), &mut sums);
             if !layer.groups.is_empty() {
-                machine.add_wide(abb, semiring, layer, &mut sums[..count], terms)?;
+                self.add_wide(layer, &mut memory, &mut sums[..count], &terms)?;
             } else if count > 0 {
-                semiring.add(abb, &mut sums[..count], &terms[..count])?;
+                self.add_pairs(&mut sums[..count], &mut terms[..count])?;
             }
-            machine.scatter(summed, sums);
+            memory.scatter(moves.summed(), &sums);
         }
         Ok(())
     }
-}
 
-fn targets(runs: &[Run]) -> impl Iterator<Item = (Slot, u32)> + Clone {
-    runs.iter().map(|run| (run.to, run.len))
+    /// A gate passes on how far its value is from zero, so that a closed one adds nothing.
+    fn open_gates<const N: usize>(
+        &mut self,
+        layer: &Layer,
+        memory: &mut Memory<B::Word, N>,
+    ) -> Result<(), Error>
+    where
+        S: Semiring<N>,
+    {
+        let zero = constant(self.abb, self.semiring.zero());
+        let from_zero = |slot: Slot| -> [B::Word; N] {
+            std::array::from_fn(|word| memory.slots[slot as usize][word] - zero[word])
+        };
+        let mut passed: Vec<_> = layer.gates.iter().map(|gate| from_zero(gate.from)).collect();
+        let flags = layer.gates.iter().map(|gate| [memory.inputs.flags[gate.flag as usize]; N]);
+        let flags = flags.collect::<Vec<_>>().into_flattened();
+        self.abb.multiply(passed.as_flattened_mut(), &flags)?;
+        for (gate, passed) in layer.gates.iter().zip(passed) {
+            for (word, passed) in memory.slots[gate.to as usize].iter_mut().zip(passed) {
+                *word += passed;
+            }
+        }
+        if let Some(tape) = &mut self.tape {
+            tape.push(Bits::from_flags(&flags));
+        }
+        Ok(())
+    }
+
+    fn add_pairs<const N: usize>(
+        &mut self,
+        sums: &mut [[B::Word; N]],
+        terms: &mut [[B::Word; N]],
+    ) -> Result<(), Error>
+    where
+        S: Semiring<N>,
+    {
+        let Some(tape) = &mut self.tape else { return self.semiring.add(self.abb, sums, terms) };
+        tape.push(self.abb.min_with_outcomes(terms.as_flattened_mut(), sums.as_flattened())?);
+        sums.copy_from_slice(terms);
+        Ok(())
+    }
+
+    /// Takes the layer's pairs along with its groups, so that they share their rounds.
+    fn add_wide<const N: usize>(
+        &mut self,
+        layer: &Layer,
+        memory: &mut Memory<B::Word, N>,
+        sums: &mut [[B::Word; N]],
+        terms: &[[B::Word; N]],
+    ) -> Result<(), Error>
+    where
+        S: Semiring<N>,
+    {
+        let pairs = sums.iter().zip(terms).flat_map(|(&sum, &term)| [sum, term]);
+        let members = layer.members.iter().map(|&slot| memory.slots[slot as usize]);
+        let values: Vec<_> = pairs.chain(members).collect();
+        let lengths = [&vec![2; sums.len()], &layer.groups[..]].concat();
+        let totals = match &mut self.tape {
+            None => self.semiring.add_wide(self.abb, &values, &lengths)?,
+            Some(tape) => {
+                let (least, outcomes) =
+                    self.abb.wide_min_with_outcomes(values.as_flattened(), &lengths)?;
+                tape.push(outcomes);
+                least.as_chunks().0.to_vec()
+            }
+        };
+        Error::check_length(lengths.len(), totals.len())?;
+        let (of_pairs, of_groups) = totals.split_at(sums.len());
+        sums.copy_from_slice(of_pairs);
+        for (&total, members) in of_groups.iter().zip(layer.member_groups()) {
+            memory.slots[members[0] as usize] = total;
+        }
+        Ok(())
+    }
 }
 
 fn span(start: Slot, len: u32) -> std::ops::Range<usize> {
@@ -75,22 +187,17 @@ fn copy_run<T: Copy>(to: &mut [T], from: &[T]) {
     }
 }
 
-struct Machine<'a, W, const N: usize> {
-    memory: &'a mut [[W; N]],
-    factor: Option<&'a [[W; N]]>,
-}
-
-impl<W: Word, const N: usize> Machine<'_, W, N> {
+impl<W: Word, const N: usize> Memory<'_, W, N> {
     fn copy(&mut self, layer: &Layer) {
         for copy in &layer.copies {
             for (to, from) in span(copy.to, copy.len).zip(span(copy.from, copy.len)) {
-                self.memory[to] = self.memory[from];
+                self.slots[to] = self.slots[from];
             }
         }
     }
 
     fn right(&self, run: &Run) -> &[[W; N]] {
-        &self.factor.unwrap_or(self.memory)[span(run.right, run.len)]
+        &self.inputs.factor.unwrap_or(self.slots)[span(run.right, run.len)]
     }
 
     /// Stores the first candidates, and leaves the other products at the start of `terms`.
@@ -100,16 +207,20 @@ impl<W: Word, const N: usize> Machine<'_, W, N> {
         layer: &Layer,
         terms: &mut [[W; N]],
     ) {
-        let multiply = |left, right| semiring.multiply_locally(left, right).unwrap_or(left);
+        let reversed = self.inputs.reversed;
+        let multiply = |left, right| {
+            let (path, step) = if reversed { (right, left) } else { (left, right) };
+            semiring.multiply_locally(path, step).unwrap_or(path)
+        };
         for run in &layer.products {
-            let left = self.memory[run.left as usize];
+            let left = self.slots[run.left as usize];
             for (offset, to) in span(run.to, run.len).enumerate() {
-                self.memory[to] = multiply(left, self.right(run)[offset]);
+                self.slots[to] = multiply(left, self.right(run)[offset]);
             }
         }
         let mut next = 0;
         for run in &layer.updates {
-            let (left, right) = (self.memory[run.left as usize], self.right(run));
+            let (left, right) = (self.slots[run.left as usize], self.right(run));
             for (term, &right) in terms[next..next + right.len()].iter_mut().zip(right) {
                 *term = multiply(left, right);
             }
@@ -117,52 +228,30 @@ impl<W: Word, const N: usize> Machine<'_, W, N> {
         }
     }
 
-    fn gather_factors(&self, layer: &Layer, lefts: &mut [[W; N]], rights: &mut [[W; N]]) {
+    fn gather_factors(&self, layer: &Layer, paths: &mut [[W; N]], steps: &mut [[W; N]]) {
+        let (lefts, rights) = if self.inputs.reversed { (steps, paths) } else { (paths, steps) };
         let mut next = 0;
         for run in layer.updates.iter().chain(&layer.products) {
             let place = next..next + run.len as usize;
             next = place.end;
-            lefts[place.clone()].fill(self.memory[run.left as usize]);
+            lefts[place.clone()].fill(self.slots[run.left as usize]);
             copy_run(&mut rights[place], self.right(run));
         }
     }
 
     fn gather(&self, runs: impl Iterator<Item = (Slot, u32)>, batch: &mut [[W; N]]) {
-        runs.fold(0, |next, (start, len)| {
-            copy_run(&mut batch[next..next + len as usize], &self.memory[span(start, len)]);
-            next + len as usize
+        let mut next = 0;
+        runs.for_each(|(start, len)| {
+            copy_run(&mut batch[next..next + len as usize], &self.slots[span(start, len)]);
+            next += len as usize;
         });
     }
 
     fn scatter(&mut self, runs: impl Iterator<Item = (Slot, u32)>, batch: &[[W; N]]) {
-        runs.fold(0, |next, (start, len)| {
-            copy_run(&mut self.memory[span(start, len)], &batch[next..next + len as usize]);
-            next + len as usize
+        let mut next = 0;
+        runs.for_each(|(start, len)| {
+            copy_run(&mut self.slots[span(start, len)], &batch[next..next + len as usize]);
+            next += len as usize;
         });
-    }
-
-    /// Takes the layer's pairs along with its groups, so that they share their rounds.
-    fn add_wide<B: BlackBox<Word = W>>(
-        &mut self,
-        abb: &mut B,
-        semiring: &impl Semiring<N>,
-        layer: &Layer,
-        sums: &mut [[W; N]],
-        terms: &[[W; N]],
-    ) -> Result<(), Error> {
-        let pairs = sums.iter().zip(terms).flat_map(|(&sum, &term)| [sum, term]);
-        let members = layer.members.iter().map(|&slot| self.memory[slot as usize]);
-        let values: Vec<_> = pairs.chain(members).collect();
-        let lengths = [&vec![2; sums.len()], &layer.groups[..]].concat();
-        let totals = semiring.add_wide(abb, &values, &lengths)?;
-        Error::check_length(lengths.len(), totals.len())?;
-        let (of_pairs, of_groups) = totals.split_at(sums.len());
-        sums.copy_from_slice(of_pairs);
-        let mut first = 0;
-        for (&total, &len) in of_groups.iter().zip(&layer.groups) {
-            self.memory[layer.members[first] as usize] = total;
-            first += len;
-        }
-        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Writing instructions into layers, in any order of time.
 
-use super::{Layer, Move, Program, Run, Slot, Time};
+use super::{Gate, Layer, Move, Program, Run, Slot, Time};
 use crate::Error;
 
 #[derive(Default)]
@@ -26,9 +26,38 @@ impl Recorder {
         Ok(Program { slots: self.check_size()?, layers: self.layers, hops: self.hops })
     }
 
+    /// Adds the instructions of `other`, layer by layer, with each slot renumbered. It must have
+    /// no gates.
+    pub(super) fn join(&mut self, other: Recorder, renumber: impl Fn(Slot) -> Slot) {
+        let moved = |Move { to, from, len }| Move { to: renumber(to), from: renumber(from), len };
+        let run = |Run { to, left, right, len }| Run {
+            to: renumber(to),
+            left: renumber(left),
+            right: renumber(right),
+            len,
+        };
+        self.hops = self.hops.max(other.hops);
+        for (time, theirs) in (0..).zip(other.layers) {
+            let layer = self.layer(time);
+            layer.copies.extend(theirs.copies.into_iter().map(moved));
+            layer.products.extend(theirs.products.into_iter().map(run));
+            layer.updates.extend(theirs.updates.into_iter().map(run));
+            layer.merges.extend(theirs.merges.into_iter().map(moved));
+            layer.groups.extend(theirs.groups);
+            layer.members.extend(theirs.members.into_iter().map(&renumber));
+            layer.product_count += theirs.product_count;
+            layer.update_count += theirs.update_count;
+            layer.merge_count += theirs.merge_count;
+        }
+    }
+
     #[inline]
     pub(crate) fn copy(&mut self, time: Time, to: Slot, from: Slot) {
         push_move(&mut self.layer(time).copies, to, from);
+    }
+
+    pub(crate) fn gate(&mut self, time: Time, gate: Gate) {
+        self.layer(time).gates.push(gate);
     }
 
     #[inline]

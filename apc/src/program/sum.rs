@@ -2,9 +2,8 @@
 
 use super::{Recorder, Run, Slot, Time};
 
-/// The rounds of a layer of pairs and of a layer of wide sums, at their narrowest.
-const PAIR_ROUNDS: f64 = 3.0;
-const WIDE_ROUNDS: f64 = 5.0;
+/// The ways to compare a layer: its rounds, and what each comparison then costs in typical ones.
+const METHODS: [(f64, f64); 4] = [(1.0, 30.0), (2.0, 5.0), (3.0, 1.3), (5.0, 1.0)];
 const WIDEST: usize = 64;
 
 #[derive(Clone, Copy)]
@@ -108,19 +107,25 @@ impl Recorder {
 /// How many of `count` ready terms to add at a time.
 #[inline]
 fn best_width(count: usize, round_price: f64) -> usize {
-    if count <= 2 || round_price < 1.0 {
-        return 2;
-    }
-    let pair_layers = count.next_power_of_two().ilog2();
-    let mut best = (f64::from(pair_layers) * PAIR_ROUNDS * round_price + count as f64, 2);
-    for layers in 1..pair_layers {
-        let Some(width) = (3..=WIDEST).find(|width| width.saturating_pow(layers) >= count) else {
-            continue;
-        };
-        let cost = f64::from(layers) * WIDE_ROUNDS * round_price + (count * (width + 2) / 2) as f64;
-        if cost < best.0 {
-            best = (cost, width);
+    if count <= 2 || round_price < 1.0 { 2 } else { cheapest_width(count, round_price).1 }
+}
+
+/// What a sum of `count` terms costs in comparisons, and the width of its first layer.
+pub(crate) fn cheapest_width(count: usize, round_price: f64) -> (f64, usize) {
+    let layer = |comparisons: usize| {
+        let cost = |(rounds, each)| rounds * round_price + each * comparisons as f64;
+        METHODS.map(cost).into_iter().fold(f64::INFINITY, f64::min)
+    };
+    let (mut left, mut in_pairs) = (count, 0.0);
+    let mut best = (f64::INFINITY, 2);
+    // Pairs are cheapest while there are many terms, so only the last layer is ever wide.
+    while left > 1 {
+        let at_once = in_pairs + layer(left * (left - 1) / 2) + layer(left / 2);
+        if (3..=WIDEST).contains(&left) && at_once < best.0 {
+            best = (at_once, if left == count { count } else { 2 });
         }
+        in_pairs += layer(left / 2);
+        left = left.div_ceil(2);
     }
-    best.1
+    if in_pairs <= best.0 { (in_pairs, 2) } else { best }
 }

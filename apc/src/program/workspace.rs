@@ -4,6 +4,7 @@
 //! every other entry by a number of hops, which proves the ring's width.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::{Recorder, Run, Slot, Time};
 use crate::Error;
@@ -16,7 +17,9 @@ const LONG_RUN: usize = 12;
 #[derive(Default)]
 pub(crate) struct Workspace {
     pub(crate) recorder: Recorder,
+    /// The hop bound of each slot from `first` on.
     hops: Vec<u32>,
+    first: usize,
     /// For each size class, the blocks given back and when they are free.
     released: Vec<VecDeque<(Time, Slot)>>,
 }
@@ -28,7 +31,48 @@ pub(crate) struct Block {
     class: u32,
 }
 
+impl Block {
+    pub(crate) fn moved(self, by: Slot) -> Block {
+        Block { start: self.start.wrapping_add(by), ..self }
+    }
+}
+
 impl Workspace {
+    /// Starts with these slots, which are empty. Those before them may be read by the
+    /// instructions, but not looked at here.
+    pub(crate) fn with_empty(slots: Range<usize>) -> Result<Workspace, Error> {
+        let mut recorder = Recorder::default();
+        recorder.allocate(slots.end);
+        recorder.check_size()?;
+        Ok(Workspace {
+            recorder,
+            first: slots.start,
+            hops: vec![ABSENT; slots.len()],
+            released: Vec::new(),
+        })
+    }
+
+    /// Takes in all that `part` has recorded. It began with `shared` slots that are here too. Its
+    /// later ones get new numbers, which are greater by what is returned, wrapping; `outside` gives
+    /// the numbers of all those after its last.
+    pub(crate) fn join(
+        &mut self,
+        part: Workspace,
+        shared: usize,
+        outside: impl Fn(Slot) -> Slot,
+    ) -> Result<Slot, Error> {
+        let (of_shared, of_own) = part.hops.split_at(shared);
+        self.hops[part.first - self.first..][..shared].copy_from_slice(of_shared);
+        let own = (part.first + shared) as Slot..(part.first + part.hops.len()) as Slot;
+        let by = self.reserve(of_own.iter().copied())?.wrapping_sub(own.start);
+        self.recorder.join(part.recorder, |slot| match slot {
+            _ if slot < own.start => slot,
+            _ if slot < own.end => slot.wrapping_add(by),
+            _ => outside(slot),
+        });
+        Ok(by)
+    }
+
     /// Slots that are never given back, with the hop bound of each.
     pub(crate) fn reserve(
         &mut self,
@@ -54,7 +98,7 @@ impl Workspace {
         if let Some(free) = free.filter(|free| free.front().is_some_and(|block| block.0 <= time))
             && let Some((_, start)) = free.pop_front()
         {
-            self.hops[start as usize..][..len].fill(ABSENT);
+            self.hops[start as usize - self.first..][..len].fill(ABSENT);
             return Ok(Block { start, class });
         }
         Ok(Block { start: self.reserve_empty(steps << shift)?, class })
@@ -72,7 +116,7 @@ impl Workspace {
 
     #[inline]
     pub(crate) fn hops(&self, slot: Slot) -> Option<u32> {
-        Some(self.hops[slot as usize]).filter(|&hops| hops != ABSENT)
+        Some(self.hops[slot as usize - self.first]).filter(|&hops| hops != ABSENT)
     }
 
     /// The hop bounds of the first `len` slots, with 0 for those that are absent.
@@ -84,19 +128,20 @@ impl Workspace {
 
     #[inline]
     pub(crate) fn store(&mut self, time: Time, to: Slot, from: Slot, hops: u32) {
-        self.hops[to as usize] = hops;
+        self.hops[to as usize - self.first] = hops;
         self.recorder.copy(time, to, from);
     }
 
     #[inline]
     pub(crate) fn copy(&mut self, time: Time, to: Slot, from: Slot) {
-        self.store(time, to, from, self.hops[from as usize]);
+        self.store(time, to, from, self.hops[from as usize - self.first]);
     }
 
     /// `to += left * right` where both are present. Returns whether any were.
     #[inline]
     pub(crate) fn update(&mut self, time: Time, run: Run) -> bool {
-        let (to, right, len) = (run.to as usize, run.right as usize, run.len as usize);
+        let [to, right] = [run.to, run.right].map(|slot| slot as usize - self.first);
+        let len = run.len as usize;
         let Some(left) = self.hops(run.left) else { return false };
         let Ok([sums, steps]) = self.hops.get_disjoint_mut([to..to + len, right..right + len])
         else {

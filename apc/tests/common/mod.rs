@@ -6,10 +6,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::time::Duration;
 
-use hushpath_apc::abb::Network;
+use hushpath_apc::abb::{Counter, Job, Local, Network, Settings, Stats};
 use hushpath_apc::semiring::{Answer, Problem, Weight, WeightFormat};
 use hushpath_apc::separator::Order;
-use hushpath_apc::{PlanOptions, Topology};
+use hushpath_apc::{Error, PlanOptions, Topology};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
@@ -21,6 +21,18 @@ pub fn seeded(cases: u32) -> ProptestConfig {
         failure_persistence: None,
         ..Default::default()
     }
+}
+
+/// Runs a job for real, and checks that a count without any secrets foretold its traffic.
+pub fn run(bits: u32, job: &impl Job<Error = Error>, inputs: &[u64]) -> (Vec<u64>, Stats) {
+    let (opened, stats) = Local::new(bits).run(job, inputs).unwrap();
+    assert!(Counter::count(Settings::new(bits), job, inputs.len()).unwrap().same_traffic(&stats));
+    (opened, stats)
+}
+
+/// Any problem, and most often the shortest.
+pub fn problems() -> impl Strategy<Value = Problem> {
+    prop_oneof![1 => Just(Problem::Shortest), 3 => prop::sample::select(Problem::ALL)]
 }
 
 /// A graph with loops, parallel arcs, ties, and vertices that nothing reaches.
@@ -59,6 +71,35 @@ pub fn cases() -> impl Strategy<Value = Case> {
     )
 }
 
+/// Towns that are large enough for several tiers, with missing and one-way streets, and so with
+/// several components. Most weights are 0, 1 or 2, so that ties are everywhere.
+pub fn towns() -> impl Strategy<Value = Case> {
+    let streets = prop::collection::vec((0..9u8, 0..9u8, 0..9u8), 2 * 15 * 15);
+    let maximum = prop::sample::select(vec![2, 1000]);
+    (6..15u32, streets, maximum, any::<[bool; 2]>(), 0..4u32).prop_map(
+        |(side, streets, maximum, [undirected, closable], zones)| {
+            let mut case = Case::grid(side, |_| 0);
+            let weight = |kind: u8| match kind {
+                0 if closable => Weight::Closed,
+                1 => Weight::Open(maximum),
+                _ => Weight::Open(u64::from(kind) % 3),
+            };
+            let mut arcs = Vec::new();
+            for (&(u, v), (ways, there, back)) in case.arcs.iter().zip(streets) {
+                arcs.extend((ways > 2).then_some(((u, v), weight(there))));
+                arcs.extend((ways % 8 > 1 && !undirected).then_some(((v, u), weight(back))));
+            }
+            (case.arcs, case.weights) = arcs.into_iter().unzip();
+            let format = WeightFormat::up_to(maximum).with_closed_arcs(closable);
+            Case { format, undirected, zones: (0..zones).map(|zone| zone * 11).collect(), ..case }
+        },
+    )
+}
+
+pub fn cases_and_towns() -> impl Strategy<Value = Case> {
+    prop_oneof![cases(), towns()]
+}
+
 /// A way to plan. Its link only steers the planner; the tests run without delay.
 #[derive(Clone, Debug)]
 pub struct Planning {
@@ -68,7 +109,7 @@ pub struct Planning {
 }
 
 pub fn plannings() -> impl Strategy<Value = Planning> {
-    (any::<bool>(), 0..3u8, prop::option::of(prop::collection::vec(any::<u16>(), 32)))
+    (any::<bool>(), 0..4u8, prop::option::of(prop::collection::vec(any::<u16>(), 32)))
         .prop_map(|(slow, usage, order_keys)| Planning { slow, usage, order_keys })
 }
 
@@ -79,13 +120,14 @@ impl Planning {
         let mut options = PlanOptions::new().network(network);
         if let Some(keys) = &self.order_keys {
             let mut nodes: Vec<_> = (0..map.node_count() as u32).collect();
-            nodes.sort_by_key(|&node| keys[node as usize]);
+            nodes.sort_by_key(|&node| keys[node as usize % keys.len()]);
             options = options.order(Order::new(nodes).unwrap());
         }
         match self.usage {
             0 => options,
             1 => options.prepared(),
-            _ => options.single_source(0),
+            2 => options.single_source(0),
+            _ => options.single_target(0),
         }
     }
 }
@@ -108,6 +150,10 @@ impl Case {
             undirected: true,
             zones: vec![],
         }
+    }
+
+    pub fn vertex(&self, index: &Index) -> u32 {
+        index.index(self.vertices) as u32
     }
 
     pub fn map(&self) -> Topology {

@@ -1,0 +1,356 @@
+//! Values between a few ends, hidden or public, without a sweep of the map.
+//!
+//! The best path from `s` to `t` goes up the elimination tree to some common ancestor and down
+//! again, so only one path of the tree matters for each end. The parties work out once how each
+//! vertex reaches the ancestors near it, and mask those rows as one table:
+//!
+//! ```text
+//! tiers       cuts the tree into bands            locate   hidden number -> flags
+//! rows        builds the rows from the factor     lookup   climbs the tiers, and meets
+//! ports       numbers what passes between tiers   trace    follows a lookup backwards
+//! catalogue   lays out the table, from `lower` and `upper`
+//! ```
+
+mod catalogue;
+mod locate;
+mod lookup;
+mod lower;
+mod ports;
+mod rows;
+mod tiers;
+mod trace;
+mod upper;
+
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+use hushpath_abb::{BlackBox, MaskedTable, Word};
+use hushpath_semiring::{Extent, Semiring, Unfit, constant, ring_bits};
+use hushpath_sparse::Topology;
+
+use self::catalogue::{Catalogue, Piece};
+use self::locate::{Directory, Located};
+use self::lookup::{FIRST_SELECTED, Lookup, Name, Outline};
+use crate::program::{Inputs, Machine};
+use crate::query::Direction;
+use crate::{Error, Factor, Plan, PlanOptions};
+
+const HIDDEN_PAIR: [Outline; 2] = [(Direction::Forward, None), (Direction::Backward, None)];
+
+/// The public plan for answering pairs and small tables. It serves any semiring whose product
+/// commutes, as [the laws](hushpath_semiring::laws) require.
+///
+/// A public end costs what lies above it in the elimination tree. A hidden end costs a few times
+/// that, and a local pass over the table. All ends of one call share their rounds.
+pub struct Oracle {
+    plan: Plan,
+    catalogue: Catalogue,
+    directory: Directory,
+    /// The width that tells two names apart, and that holds the number of any port.
+    name_bits: u32,
+    /// The commonest lookup is recorded only once.
+    hidden_pair: Arc<Lookup>,
+}
+
+/// One party's part of what an [`Oracle`] needs of one set of weights. It answers any number of
+/// questions, also in later sessions of the same three parties.
+///
+/// The dealer's part is the mask of the table, so the dealer must keep it as the holders do theirs.
+pub struct PreparedOracle<S, W, const N: usize = 1> {
+    pub(crate) factor: Factor<S, W, N>,
+    /// Each entry less the zero, so that padding and unselected rows add nothing.
+    table: MaskedTable<W>,
+}
+
+/// A source or a target.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum End<W> {
+    /// This vertex.
+    Public(u32),
+    /// This party's word of the vertex's number. A number that is no vertex stands for one vertex.
+    Hidden(W),
+}
+
+/// The ends of one lookup, sources first, and the pairs as places among them.
+struct Question<W> {
+    ends: Vec<(Direction, End<W>)>,
+    pairs: Vec<[usize; 2]>,
+}
+
+/// A lookup that has been run.
+pub(crate) struct Answered<W, const N: usize> {
+    /// For each pair, not yet finished.
+    pub(crate) values: Vec<[W; N]>,
+    lookup: Arc<Lookup>,
+    /// For each hidden end.
+    located: Vec<Located<W>>,
+}
+
+impl Oracle {
+    /// Plans for many questions, whatever use the options name.
+    pub fn new(map: Topology, options: PlanOptions) -> Result<Oracle, Error> {
+        let plan = options.prepared().plan(map)?;
+        let catalogue = Catalogue::new(&plan)?;
+        let directory = Directory::new(&plan, &catalogue);
+        let name_bits = ring_bits(plan.map.node_count().max(catalogue.ports.count()) as u128 + 2)?;
+        let hidden_pair = Arc::new(Lookup::record(&plan, &catalogue, &HIDDEN_PAIR, &[[0, 1]])?);
+        Ok(Oracle { plan, catalogue, directory, name_bits, hidden_pair })
+    }
+
+    /// The plan of the factorisation, for queries to or from all vertices.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// The tightest extent that covers the oracle's own questions. [`Plan::extent`] covers those
+    /// and every query of the plan.
+    pub fn extent(&self) -> Extent {
+        let rows = &self.catalogue.rows;
+        self.plan.extent_with(rows.program.hops.max(2 * rows.hops)).with_hidden_ends()
+    }
+
+    /// The ring's width: the semiring's, or more if the numbers of hidden ends need it.
+    pub fn bits<const N: usize>(&self, semiring: &impl Semiring<N>) -> u32 {
+        semiring.bits().max(self.name_bits)
+    }
+
+    /// Factorises the map and masks its table, given this party's words of each arc's weight.
+    pub fn prepare<const N: usize, S: Semiring<N>, B: BlackBox>(
+        &self,
+        abb: &mut B,
+        semiring: &S,
+        weights: &[[B::Word; N]],
+    ) -> Result<PreparedOracle<S, B::Word, N>, Error> {
+        self.prepare_on(&mut Machine::new(abb, semiring), weights)
+    }
+
+    /// The finished value from each source to each target, source by source. Each end climbs the
+    /// tiers once. Memory grows with the ends and with the pairs, so this is for small tables.
+    pub fn table<const N: usize, S: Semiring<N>, B: BlackBox>(
+        &self,
+        abb: &mut B,
+        prepared: &PreparedOracle<S, B::Word, N>,
+        sources: &[End<B::Word>],
+        targets: &[End<B::Word>],
+    ) -> Result<Vec<[B::Word; N]>, Error> {
+        let row = |source| (0..targets.len()).map(move |target| [source, target]);
+        let pairs = (0..sources.len()).flat_map(row);
+        self.finish(abb, prepared, &Question::new([sources, targets], pairs))
+    }
+
+    /// The finished value from the source to the target of each pair.
+    pub fn pairs<const N: usize, S: Semiring<N>, B: BlackBox>(
+        &self,
+        abb: &mut B,
+        prepared: &PreparedOracle<S, B::Word, N>,
+        pairs: &[[End<B::Word>; 2]],
+    ) -> Result<Vec<[B::Word; N]>, Error> {
+        self.finish(abb, prepared, &Question::of_pairs(pairs))
+    }
+
+    pub(crate) fn prepare_on<const N: usize, S: Semiring<N>, B: BlackBox>(
+        &self,
+        machine: &mut Machine<B, S>,
+        weights: &[[B::Word; N]],
+    ) -> Result<PreparedOracle<S, B::Word, N>, Error> {
+        let semiring = machine.semiring;
+        semiring.extent().check_covers(self.extent())?;
+        Unfit::check_ring(self.bits(semiring), machine.abb.bits())?;
+        let factor = self.plan.factor_on(machine, weights)?;
+        let [zero, one] =
+            [semiring.zero(), semiring.one()].map(|value| constant(machine.abb, value));
+        let program = &self.catalogue.rows.program;
+        let mut memory = vec![zero; program.slots];
+        memory[..factor.entries.len()].copy_from_slice(&factor.entries);
+        machine.run(program, &mut memory, Inputs::default())?;
+
+        let mut entries = vec![[B::Word::default(); N]; self.catalogue.len()];
+        let from_zero = |value: [B::Word; N]| std::array::from_fn(|word| value[word] - zero[word]);
+        self.catalogue.for_each_piece(&self.plan, |piece| match piece {
+            Piece::One { entry } => entries[entry] = from_zero(one),
+            Piece::Built { entry, slots } => {
+                for (entry, slot) in entries[entry..].iter_mut().zip(slots) {
+                    *entry = from_zero(memory[slot as usize]);
+                }
+            }
+        });
+        drop(memory);
+        Ok(PreparedOracle { factor, table: machine.abb.mask_table(entries.as_flattened(), N)? })
+    }
+
+    /// Runs the lookup of `pairs` on a machine that may be taping.
+    pub(crate) fn pairs_on<const N: usize, S: Semiring<N>, B: BlackBox>(
+        &self,
+        machine: &mut Machine<B, S>,
+        prepared: &PreparedOracle<S, B::Word, N>,
+        pairs: &[[End<B::Word>; 2]],
+    ) -> Result<Answered<B::Word, N>, Error> {
+        self.answer(machine, prepared, &Question::of_pairs(pairs))
+    }
+
+    fn finish<const N: usize, S: Semiring<N>, B: BlackBox>(
+        &self,
+        abb: &mut B,
+        prepared: &PreparedOracle<S, B::Word, N>,
+        question: &Question<B::Word>,
+    ) -> Result<Vec<[B::Word; N]>, Error> {
+        let semiring = &prepared.factor.semiring;
+        let mut values = self.answer(&mut Machine::new(abb, semiring), prepared, question)?.values;
+        semiring.finish(abb, &mut values)?;
+        Ok(values)
+    }
+
+    fn answer<const N: usize, S: Semiring<N>, B: BlackBox>(
+        &self,
+        machine: &mut Machine<B, S>,
+        prepared: &PreparedOracle<S, B::Word, N>,
+        question: &Question<B::Word>,
+    ) -> Result<Answered<B::Word, N>, Error> {
+        let abb = &mut *machine.abb;
+        prepared.factor.check_use(self.plan.id, self.extent(), abb.bits())?;
+        Unfit::check_ring(self.name_bits, abb.bits())?;
+        let lookup = self.lookup(question)?;
+        let hidden = question.hidden();
+        let (located, selected) = self.select(abb, prepared, &hidden)?;
+
+        let zero = constant(abb, machine.semiring.zero());
+        let mut memory = vec![zero; lookup.program.slots];
+        add_from(&mut memory[FIRST_SELECTED as usize..], selected);
+        for (first, entries) in &lookup.loads {
+            add_from(&mut memory[*first as usize..], prepared.table.entries(entries.clone()));
+        }
+        let mut flags: Vec<_> = located.iter().flat_map(|end| &end.gating).copied().collect();
+        flags.extend(self.compare_names(abb, &lookup.tests, &located)?);
+        machine.run(&lookup.program, &mut memory, Inputs { flags: &flags, ..Inputs::default() })?;
+        let values = lookup.results.iter().map(|&slot| memory[slot as usize]).collect();
+        Ok(Answered { values, lookup, located })
+    }
+
+    fn lookup<W: Word>(&self, question: &Question<W>) -> Result<Arc<Lookup>, Error> {
+        let outline = |&(direction, end): &(Direction, End<W>)| (direction, end.public());
+        let outlines: Vec<_> = question.ends.iter().map(outline).collect();
+        if outlines == HIDDEN_PAIR && question.pairs.len() == 1 {
+            return Ok(Arc::clone(&self.hidden_pair));
+        }
+        let public: Vec<_> = outlines.iter().filter_map(|&(_, vertex)| vertex).collect();
+        self.plan.map.check_vertices(&public)?;
+        Ok(Arc::new(Lookup::record(&self.plan, &self.catalogue, &outlines, &question.pairs)?))
+    }
+
+    /// The flags of the hidden ends, and the words that those select from the table.
+    #[expect(clippy::type_complexity, reason = "a name for the pair would say less")]
+    fn select<const N: usize, S, B: BlackBox>(
+        &self,
+        abb: &mut B,
+        prepared: &PreparedOracle<S, B::Word, N>,
+        hidden: &[(Direction, B::Word)],
+    ) -> Result<(Vec<Located<B::Word>>, Vec<B::Word>), Error> {
+        if hidden.is_empty() {
+            return Ok(Default::default());
+        }
+        // Even a hidden end must stand for some vertex.
+        self.plan.map.check_vertices(&[0])?;
+        let located = self.directory.locate(abb, (&self.plan, &self.catalogue), hidden)?;
+        let mut flags = [Vec::new(), Vec::new()];
+        for (&(direction, _), end) in hidden.iter().zip(&located) {
+            flags[direction as usize].extend(&end.selecting);
+        }
+        let requests = [0, 1].map(|side| (&self.catalogue.selections[side], &flags[side][..]));
+        let selected = abb.select(&prepared.table, &requests)?;
+        Ok((located, selected))
+    }
+
+    /// 1 for each pair of names that are equal. Two labels that stand for no vertex are equal too,
+    /// which does no harm, as both have the zero.
+    fn compare_names<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        tests: &[[Name; 2]],
+        located: &[Located<B::Word>],
+    ) -> Result<Vec<B::Word>, Error> {
+        let word = |name| match name {
+            Name::Public(name) => abb.constant(name.into()),
+            Name::Hidden { end, label } => located[end as usize].names[label as usize],
+        };
+        let gaps = tests.iter().map(|&[a, b]| word(a) - word(b));
+        let gaps: Vec<_> = gaps.flat_map(|gap| [gap - abb.constant(1), gap]).collect();
+        let signs = abb.is_negative(&gaps, self.name_bits)?;
+        Ok(signs.as_chunks().0.iter().map(|&[at_most, less]| at_most - less).collect())
+    }
+}
+
+fn add_from<W: Word, const N: usize>(values: &mut [[W; N]], words: impl IntoIterator<Item = W>) {
+    for (sum, word) in values.as_flattened_mut().iter_mut().zip(words) {
+        *sum += word;
+    }
+}
+
+impl<S, W, const N: usize> PreparedOracle<S, W, N> {
+    /// The factor, for the queries of [`Oracle::plan`].
+    pub fn factor(&self) -> &Factor<S, W, N> {
+        &self.factor
+    }
+}
+
+impl<W> End<W> {
+    fn public(self) -> Option<u32> {
+        if let End::Public(vertex) = self { Some(vertex) } else { None }
+    }
+}
+
+impl<W: Word> Question<W> {
+    /// `pairs` are places among the sources and among the targets. A public vertex climbs once
+    /// for each side, however often it is listed.
+    fn new(sides: [&[End<W>]; 2], pairs: impl Iterator<Item = [usize; 2]>) -> Self {
+        let mut ends = Vec::new();
+        let places = Direction::BOTH.map(|direction| {
+            let mut known = HashMap::new();
+            let place = |&end: &End<W>| {
+                let place = match end.public() {
+                    Some(vertex) => *known.entry(vertex).or_insert(ends.len()),
+                    None => ends.len(),
+                };
+                if place == ends.len() {
+                    ends.push((direction, end));
+                }
+                place
+            };
+            sides[direction as usize].iter().map(place).collect::<Vec<_>>()
+        });
+        let pairs = pairs.map(|[source, target]| [places[0][source], places[1][target]]);
+        Question { pairs: pairs.collect(), ends }
+    }
+
+    fn of_pairs(pairs: &[[End<W>; 2]]) -> Self {
+        let [sources, targets] =
+            [0, 1].map(|side| pairs.iter().map(|pair| pair[side]).collect::<Vec<_>>());
+        Question::new([&sources, &targets], (0..pairs.len()).map(|nth| [nth; 2]))
+    }
+
+    fn hidden(&self) -> Vec<(Direction, W)> {
+        let word = |&(direction, end): &(Direction, End<W>)| match end {
+            End::Hidden(word) => Some((direction, word)),
+            End::Public(_) => None,
+        };
+        self.ends.iter().filter_map(word).collect()
+    }
+}
+
+impl fmt::Debug for Oracle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let widths = self.catalogue.ports.widths.iter().map(|width| (width.boundary, width.pivots));
+        f.debug_struct("Oracle")
+            .field("plan", &self.plan)
+            .field("tiers", &widths.collect::<Vec<_>>())
+            .field("entries", &self.catalogue.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl<S, W, const N: usize> fmt::Debug for PreparedOracle<S, W, N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PreparedOracle").field("table", &self.table).finish_non_exhaustive()
+    }
+}

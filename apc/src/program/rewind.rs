@@ -1,0 +1,136 @@
+//! Running a taped program backwards on secret marks, to find what a value was made of.
+//!
+//! A slot's mark says that the value in it is part of the answer. A sum hands its mark to the term
+//! that won, and a product hands it to both factors. Marks meet by XOR, which is exact as long as
+//! nothing is part of the answer twice. Each *row* of marks follows one answer, and all rows share
+//! their rounds.
+
+use hushpath_abb::{Bits, BlackBox, Error, MaskedBits, Word};
+
+use super::{Layer, Program, Run};
+
+/// Undoes the programs of one tape, the last one first.
+pub(crate) struct Rewinder<'a, B: BlackBox> {
+    pub(crate) abb: &'a mut B,
+    /// What is not rewound yet.
+    pub(crate) tape: &'a [MaskedBits<B::Word>],
+}
+
+/// One row of marks.
+struct Marks<'a, W> {
+    slots: &'a mut Bits<W>,
+    /// Those of the right operands of products, if those are not in the memory.
+    factor: Option<&'a mut Bits<W>>,
+}
+
+impl<B: BlackBox> Rewinder<'_, B> {
+    /// Turns marks on the memory after `program` into marks on the memory before it. `factor` has
+    /// a row for each of `rows`, or none if the program ran without a factor.
+    pub(crate) fn run(
+        &mut self,
+        program: &Program,
+        rows: &mut [Bits<B::Word>],
+        factor: &mut [Bits<B::Word>],
+    ) -> Result<(), Error> {
+        let mut factor = factor.iter_mut();
+        let marks = |slots| Marks { slots, factor: factor.next() };
+        let mut rows: Vec<_> = rows.iter_mut().map(marks).collect();
+        let idle = Layer::default();
+        for layer in program.layers.iter().rev() {
+            // Blank marks have nothing to move, but the batches keep their lengths.
+            let moves = if size_of::<B::Word>() == 0 { &idle } else { layer };
+            if layer.sums() > 0 {
+                let mut won: Vec<_> =
+                    rows.iter().map(|marks| marks.of_sums(layer, moves)).collect();
+                self.keep_where_taped(&mut won)?;
+                rows.iter_mut().zip(&won).for_each(|(marks, won)| marks.hand_to_terms(moves, won));
+            }
+            rows.iter_mut().for_each(|marks| marks.undo_products_and_copies(moves));
+            if !layer.gates.is_empty() {
+                let mut passed: Vec<_> = rows.iter().map(|marks| marks.of_gates(layer)).collect();
+                self.keep_where_taped(&mut passed)?;
+                for (marks, passed) in rows.iter_mut().zip(&passed) {
+                    for (nth, gate) in moves.gates.iter().enumerate() {
+                        marks.slots.add_run(gate.from as usize, passed, nth, 1);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Multiplies `rows` by the last bits of the tape, and moves on to those before.
+    pub(crate) fn keep_where_taped(&mut self, rows: &mut [Bits<B::Word>]) -> Result<(), Error> {
+        let taped = self.tape.split_off_last().expect("a tape is rewound by what recorded it");
+        self.abb.and(rows, taped)
+    }
+}
+
+impl<W: Word> Marks<'_, W> {
+    /// The mark of each sum, once for each term that could have won it from the first.
+    fn of_sums(&self, layer: &Layer, moves: &Layer) -> Bits<W> {
+        let mut batch = Bits::zeros(layer.sums());
+        let mut next = 0;
+        moves.summed().for_each(|(start, len)| {
+            batch.add_run(next, self.slots, start as usize, len as usize);
+            next += len as usize;
+        });
+        for members in moves.member_groups() {
+            batch.add_to_each(next, self.slots, members[0] as usize, members.len() - 1);
+            next += members.len() - 1;
+        }
+        batch
+    }
+
+    /// Takes the marks in `won` from the sums, whose slots held the first terms.
+    fn hand_to_terms(&mut self, layer: &Layer, won: &Bits<W>) {
+        let mut next = 0;
+        for run in &layer.updates {
+            self.slots.add_run(run.to as usize, won, next, run.len as usize);
+            self.hand_to_factors(run, won, next);
+            next += run.len as usize;
+        }
+        for merge in &layer.merges {
+            self.slots.add_run(merge.to as usize, won, next, merge.len as usize);
+            self.slots.add_run(merge.from as usize, won, next, merge.len as usize);
+            next += merge.len as usize;
+        }
+        for members in layer.member_groups() {
+            for &follower in &members[1..] {
+                self.slots.add_run(members[0] as usize, won, next, 1);
+                self.slots.add_run(follower as usize, won, next, 1);
+                next += 1;
+            }
+        }
+    }
+
+    #[inline]
+    fn hand_to_factors(&mut self, run: &Run, marks: &Bits<W>, first: usize) {
+        self.slots.add_sum(run.left as usize, marks, first, run.len as usize);
+        let rights = self.factor.as_deref_mut().unwrap_or(self.slots);
+        rights.add_run(run.right as usize, marks, first, run.len as usize);
+    }
+
+    /// These overwrite their slots, so whatever those held before has no mark.
+    fn undo_products_and_copies(&mut self, layer: &Layer) {
+        let mut batch = Bits::zeros(layer.product_count);
+        let mut next = 0;
+        for run in &layer.products {
+            batch.add_run(next, self.slots, run.to as usize, run.len as usize);
+            self.slots.clear_run(run.to as usize, run.len as usize);
+            self.hand_to_factors(run, &batch, next);
+            next += run.len as usize;
+        }
+        for copy in layer.copies.iter().rev() {
+            self.slots.move_run(copy.from as usize, copy.to as usize, copy.len as usize);
+        }
+    }
+
+    fn of_gates(&self, layer: &Layer) -> Bits<W> {
+        let mut batch = Bits::zeros(layer.gates.len());
+        for (nth, gate) in layer.gates.iter().enumerate() {
+            batch.add_run(nth, self.slots, gate.to as usize, 1);
+        }
+        batch
+    }
+}

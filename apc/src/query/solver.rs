@@ -1,0 +1,217 @@
+//! Recording solves: up the elimination tree from the starts, then down to the wanted vertices.
+
+use super::{Direction, FIRST_START, ONE, Query, Targets, ZERO};
+use crate::program::{Buckets, Recorder, Slot, Source, Term, Total};
+use crate::{Error, Plan};
+
+pub(crate) struct Solver<'a> {
+    plan: &'a Plan,
+    direction: Direction,
+    recorder: Recorder,
+    /// The positions of the wanted vertices, and the fronts that they depend on, from the top down.
+    wanted: Vec<u32>,
+    needed: Vec<u32>,
+    /// Clear between calls.
+    visited: Vec<bool>,
+    /// How many comparisons of one solve cost as much as a round.
+    round_price: f64,
+    /// By position: the terms of the way up, their sums, and the final values.
+    arriving: Buckets<Term>,
+    upward: Vec<Option<Total>>,
+    settled: Vec<Option<Total>>,
+    terms: Vec<Term>,
+    terms_used: usize,
+    results: Vec<Slot>,
+    solves: usize,
+}
+
+impl<'a> Solver<'a> {
+    /// For about `solves` solves, which share their rounds.
+    pub(crate) fn new(plan: &'a Plan, direction: Direction, solves: usize) -> Self {
+        let nodes = plan.map.node_count();
+        let mut recorder = Recorder::default();
+        recorder.allocate(FIRST_START as usize);
+        Solver {
+            plan,
+            direction,
+            recorder,
+            wanted: Vec::new(),
+            needed: Vec::new(),
+            visited: vec![false; plan.layout.fronts.len()],
+            round_price: plan.options.round_price() / solves.max(1) as f64,
+            arriving: Buckets::new(nodes),
+            upward: vec![None; nodes],
+            settled: vec![None; nodes],
+            terms: Vec::new(),
+            terms_used: 0,
+            results: Vec::new(),
+            solves: 0,
+        }
+    }
+
+    /// Slots for start values that the query will be given. They must come before any solve.
+    pub(crate) fn reserve_starts(&mut self, len: usize) -> Result<Slot, Error> {
+        if len >= Slot::MAX as usize {
+            return Err(Error::TooLarge);
+        }
+        Ok(self.recorder.allocate(len))
+    }
+
+    /// Sets where the following solves are read.
+    pub(crate) fn want(&mut self, vertices: Targets) -> Result<(), Error> {
+        let map = &self.plan.map;
+        let side = self.direction.opposite();
+        self.wanted = match vertices {
+            Targets::All => self.positions(side, 0..map.vertex_count() as u32),
+            Targets::Only(vertices) => {
+                map.check_vertices(vertices)?;
+                self.positions(side, vertices.iter().copied())
+            }
+        };
+        let wanted = std::mem::take(&mut self.wanted);
+        self.needed = self.fronts_above(&wanted);
+        self.needed.reverse();
+        self.wanted = wanted;
+        Ok(())
+    }
+
+    /// Records a solve from one public vertex.
+    pub(crate) fn solve_from(&mut self, vertex: u32) {
+        self.solve(&[vertex], |_| Term { ready: 0, hops: 0, source: Source::Kept(ONE) });
+    }
+
+    /// Records one solve from all of `vertices` at once. Their start values are in the slots from
+    /// `first` on, and are no worse than `hops` arcs.
+    pub(crate) fn solve_from_all(&mut self, vertices: &[u32], first: Slot, hops: u32) {
+        self.solve(vertices, |nth| Term { ready: 0, hops, source: Source::Spare(first + nth) });
+    }
+
+    /// The terms and results so far, which is what the query's memory follows.
+    pub(crate) fn size(&self) -> usize {
+        self.terms_used + self.results.len()
+    }
+
+    pub(crate) fn finish(self) -> Result<Query, Error> {
+        let program = self.recorder.finish()?;
+        Ok(Query {
+            plan_id: self.plan.id,
+            direction: self.direction,
+            extent: self.plan.extent_with(program.hops),
+            program,
+            results: self.results,
+            hidden_starts: 0,
+            solves: self.solves,
+        })
+    }
+
+    fn positions(&self, side: Direction, vertices: impl Iterator<Item = u32>) -> Vec<u32> {
+        let Plan { map, layout, .. } = self.plan;
+        vertices.map(|vertex| layout.position(side.start_node(map, vertex))).collect()
+    }
+
+    /// The fronts that eliminate `positions`, and all those above them, from the bottom up.
+    fn fronts_above(&mut self, positions: &[u32]) -> Vec<u32> {
+        let layout = &self.plan.layout;
+        // Walking up from most of the map would only find all of it, in an order to be sorted.
+        if positions.len() >= self.plan.map.vertex_count() {
+            return (0..layout.fronts.len() as u32).collect();
+        }
+        let mut fronts = Vec::new();
+        for &position in positions {
+            let mut next = Some(layout.front_of(position));
+            while let Some(front) = next.filter(|&front| !self.visited[front as usize]) {
+                self.visited[front as usize] = true;
+                fronts.push(front);
+                next = layout.parent(front);
+            }
+        }
+        fronts.iter().for_each(|&front| self.visited[front as usize] = false);
+        fronts.sort_unstable();
+        fronts
+    }
+
+    fn solve(&mut self, vertices: &[u32], start: impl Fn(u32) -> Term) {
+        let positions = self.positions(self.direction, vertices.iter().copied());
+        for (nth, &position) in (0..).zip(&positions) {
+            self.arriving.push(position as usize, start(nth));
+        }
+        let reached = self.fronts_above(&positions);
+        for &front in &reached {
+            self.go_up(front);
+        }
+        for nth in 0..self.needed.len() {
+            self.go_down(self.needed[nth]);
+        }
+        let value = |&at: &u32| self.settled[at as usize].map_or(ZERO, |total| total.slot);
+        self.results.extend(self.wanted.iter().map(value));
+        for front in reached.iter().map(|&front| self.plan.layout.front(front)) {
+            self.upward[front.first_pivot as usize..][..front.pivots].fill(None);
+        }
+        self.solves += 1;
+    }
+
+    /// Sums what has arrived at each pivot from below, and passes it on. A closed front passes it
+    /// straight to its boundary, since its entries already go through all its pivots.
+    fn go_up(&mut self, index: u32) {
+        let (front, price) = (self.plan.layout.front(index), self.price(index));
+        for pivot in 0..front.pivots {
+            let position = front.position(pivot) as usize;
+            self.arriving.drain_into(position, &mut self.terms);
+            self.upward[position] = self.sum(price);
+            for later in if front.closed { front.pivots } else { pivot + 1 }..front.size() {
+                let entry = self.direction.entry(&front, pivot, later);
+                if let Some(term) = self.step(self.upward[position], entry) {
+                    self.arriving.push(front.position(later) as usize, term);
+                }
+            }
+        }
+    }
+
+    /// Settles each pivot from what is above it. In a closed front the pivots take each other's
+    /// upward values, so none waits for another.
+    fn go_down(&mut self, index: u32) {
+        let (front, price) = (self.plan.layout.front(index), self.price(index));
+        for pivot in (0..front.pivots).rev() {
+            let position = front.position(pivot) as usize;
+            if let Some(Total { slot, ready, hops }) = self.upward[position] {
+                self.terms.push(Term { ready, hops, source: Source::Kept(slot) });
+            }
+            let first = if front.closed { 0 } else { pivot + 1 };
+            for other in (first..front.size()).rev().filter(|&other| other != pivot) {
+                let values =
+                    if front.closed && other < front.pivots { &self.upward } else { &self.settled };
+                let entry = self.direction.entry(&front, other, pivot);
+                let term = self.step(values[front.position(other) as usize], entry);
+                self.terms.extend(term);
+            }
+            self.settled[position] = self.sum(price);
+        }
+    }
+
+    /// A value times an entry of the factor, if both are there.
+    #[inline]
+    fn step(&self, from: Option<Total>, entry: Slot) -> Option<Term> {
+        let Total { slot, ready, hops } = from?;
+        Some(Term {
+            ready,
+            hops: hops + self.plan.hops(entry)?,
+            source: Source::Product(slot, entry),
+        })
+    }
+
+    fn sum(&mut self, round_price: f64) -> Option<Total> {
+        self.terms_used += self.terms.len();
+        self.recorder.sum(&mut self.terms, round_price)
+    }
+
+    /// What one of a front's sums may spend to save a round. Without a closure, its pivots wait
+    /// for one another anyway.
+    fn price(&self, index: u32) -> f64 {
+        let (layout, front) = (&self.plan.layout, self.plan.layout.front(index));
+        if front.closed {
+            self.round_price * layout.share(index) / front.pivots as f64
+        } else {
+            0.0
+        }
+    }
+}
