@@ -71,21 +71,19 @@ impl Agenda {
 
 impl Links {
     pub(super) fn new(map: &Topology, layout: &Layout) -> Links {
-        let entry = |(link, index): (&Link, u32)| {
-            let (row, column) = (layout.position(link.tail), layout.position(link.head));
-            (layout.front_of(row.min(column)) as usize, Entry { row, column, link: index })
-        };
-        let owned: Vec<_> = map.links().iter().zip(0..).map(entry).collect();
+        let ends = |link: &Link| [link.tail, link.head].map(|node| layout.position(node));
+        let owner = |[row, column]: [u32; 2]| layout.front_of(row.min(column)) as usize;
         let mut starts = vec![0; layout.fronts.len() + 1];
-        owned.iter().for_each(|&(front, _)| starts[front] += 1);
+        map.links().iter().for_each(|link| starts[owner(ends(link))] += 1);
         for front in 1..starts.len() {
             starts[front] += starts[front - 1];
         }
         // Filling each list from its end leaves its start behind.
-        let mut entries = vec![Entry::default(); owned.len()];
-        for (front, entry) in owned {
-            starts[front] -= 1;
-            entries[starts[front] as usize] = entry;
+        let mut entries = vec![Entry::default(); map.links().len()];
+        for (link, ends @ [row, column]) in (0..).zip(map.links().iter().map(ends)) {
+            let start = &mut starts[owner(ends)];
+            *start -= 1;
+            entries[*start as usize] = Entry { row, column, link };
         }
         Links { starts, entries }
     }

@@ -14,9 +14,9 @@ use crate::Error;
 use crate::program::{Program, Slot, Workspace};
 
 /// About how many slots the fronts of one part take, updates included.
-const PART_SLOTS: usize = if cfg!(test) { 30 } else { 1 << 17 };
+const PART_SLOTS: usize = if cfg!(test) { 30 } else { 1 << 16 };
 /// Parts are joined in order, so a thread takes this many before it waits for the others.
-const PARTS_PER_THREAD: usize = 4;
+const PARTS_PER_THREAD: usize = 3;
 
 struct Recorded {
     space: Workspace,

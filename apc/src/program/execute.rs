@@ -173,11 +173,12 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
     }
 }
 
+#[inline]
 fn span(start: Slot, len: u32) -> std::ops::Range<usize> {
     start as usize..start as usize + len as usize
 }
 
-/// Most runs of a road network are a few values long, and a call to `memcpy` costs more.
+/// Most runs of a road network are a few values long, and a loop or a call to `memcpy` costs more.
 #[inline(always)]
 fn copy_run<T: Copy>(to: &mut [T], from: &[T]) {
     match (to, from) {
@@ -190,6 +191,10 @@ fn copy_run<T: Copy>(to: &mut [T], from: &[T]) {
 impl<W: Word, const N: usize> Memory<'_, W, N> {
     fn copy(&mut self, layer: &Layer) {
         for copy in &layer.copies {
+            if copy.len == 1 {
+                self.slots[copy.to as usize] = self.slots[copy.from as usize];
+                continue;
+            }
             for (to, from) in span(copy.to, copy.len).zip(span(copy.from, copy.len)) {
                 self.slots[to] = self.slots[from];
             }
@@ -214,6 +219,10 @@ impl<W: Word, const N: usize> Memory<'_, W, N> {
         };
         for run in &layer.products {
             let left = self.slots[run.left as usize];
+            if let [right] = *self.right(run) {
+                self.slots[run.to as usize] = multiply(left, right);
+                continue;
+            }
             for (offset, to) in span(run.to, run.len).enumerate() {
                 self.slots[to] = multiply(left, self.right(run)[offset]);
             }
@@ -221,8 +230,12 @@ impl<W: Word, const N: usize> Memory<'_, W, N> {
         let mut next = 0;
         for run in &layer.updates {
             let (left, right) = (self.slots[run.left as usize], self.right(run));
-            for (term, &right) in terms[next..next + right.len()].iter_mut().zip(right) {
-                *term = multiply(left, right);
+            match (&mut terms[next..next + right.len()], right) {
+                ([term], &[right]) => *term = multiply(left, right),
+                (terms, _) => terms
+                    .iter_mut()
+                    .zip(right)
+                    .for_each(|(term, &right)| *term = multiply(left, right)),
             }
             next += right.len();
         }

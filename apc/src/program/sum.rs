@@ -39,6 +39,19 @@ impl Recorder {
     /// `round_price` comparisons each.
     #[inline]
     pub(crate) fn sum(&mut self, terms: &mut Vec<Term>, round_price: f64) -> Option<Total> {
+        // Most entries of a road network have one candidate, or none.
+        match terms[..] {
+            [] => None,
+            [Term { ready, hops, source: Source::Spare(slot) | Source::Kept(slot) }] => {
+                self.hops = self.hops.max(hops);
+                terms.clear();
+                Some(Total { slot, ready, hops })
+            }
+            _ => self.sum_of_several(terms, round_price),
+        }
+    }
+
+    fn sum_of_several(&mut self, terms: &mut Vec<Term>, round_price: f64) -> Option<Total> {
         let hops = terms.iter().map(|term| term.hops).min()?;
         self.hops = terms.iter().fold(self.hops, |most, term| most.max(term.hops));
         terms.sort_unstable_by_key(|term| term.ready);

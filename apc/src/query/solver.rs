@@ -17,12 +17,29 @@ pub(crate) struct Solver<'a> {
     round_price: f64,
     /// By position: the terms of the way up, their sums, and the final values.
     arriving: Buckets<Term>,
-    upward: Vec<Option<Total>>,
-    settled: Vec<Option<Total>>,
+    upward: Totals,
+    settled: Totals,
     terms: Vec<Term>,
     terms_used: usize,
     results: Vec<Slot>,
     solves: usize,
+}
+
+/// A sum or none for each position. None is all zeros, so what is never set takes no memory.
+struct Totals(Vec<[u32; 3]>);
+
+impl Totals {
+    #[inline]
+    fn get(&self, position: u32) -> Option<Total> {
+        let [slot, ready, hops] = self.0[position as usize];
+        Some(Total { slot: slot.checked_sub(1)?, ready, hops })
+    }
+
+    #[inline]
+    fn set(&mut self, position: u32, total: Option<Total>) {
+        let stored = |Total { slot, ready, hops }| [slot.wrapping_add(1), ready, hops];
+        self.0[position as usize] = total.map_or([0; 3], stored);
+    }
 }
 
 impl<'a> Solver<'a> {
@@ -40,8 +57,8 @@ impl<'a> Solver<'a> {
             visited: vec![false; plan.layout.fronts.len()],
             round_price: plan.options.round_price() / solves.max(1) as f64,
             arriving: Buckets::new(nodes),
-            upward: vec![None; nodes],
-            settled: vec![None; nodes],
+            upward: Totals(vec![[0; 3]; nodes]),
+            settled: Totals(vec![[0; 3]; nodes]),
             terms: Vec::new(),
             terms_used: 0,
             results: Vec::new(),
@@ -142,10 +159,10 @@ impl<'a> Solver<'a> {
         for nth in 0..self.needed.len() {
             self.go_down(self.needed[nth]);
         }
-        let value = |&at: &u32| self.settled[at as usize].map_or(ZERO, |total| total.slot);
+        let value = |&at: &u32| self.settled.get(at).map_or(ZERO, |total| total.slot);
         self.results.extend(self.wanted.iter().map(value));
         for front in reached.iter().map(|&front| self.plan.layout.front(front)) {
-            self.upward[front.first_pivot as usize..][..front.pivots].fill(None);
+            (0..front.pivots).for_each(|pivot| self.upward.set(front.position(pivot), None));
         }
         self.solves += 1;
     }
@@ -155,12 +172,13 @@ impl<'a> Solver<'a> {
     fn go_up(&mut self, index: u32) {
         let (front, price) = (self.plan.layout.front(index), self.price(index));
         for pivot in 0..front.pivots {
-            let position = front.position(pivot) as usize;
-            self.arriving.drain_into(position, &mut self.terms);
-            self.upward[position] = self.sum(price);
+            let position = front.position(pivot);
+            self.arriving.drain_into(position as usize, &mut self.terms);
+            let arrived = self.sum(price);
+            self.upward.set(position, arrived);
             for later in if front.closed { front.pivots } else { pivot + 1 }..front.size() {
                 let entry = self.direction.entry(&front, pivot, later);
-                if let Some(term) = self.step(self.upward[position], entry) {
+                if let Some(term) = self.step(arrived, entry) {
                     self.arriving.push(front.position(later) as usize, term);
                 }
             }
@@ -172,8 +190,8 @@ impl<'a> Solver<'a> {
     fn go_down(&mut self, index: u32) {
         let (front, price) = (self.plan.layout.front(index), self.price(index));
         for pivot in (0..front.pivots).rev() {
-            let position = front.position(pivot) as usize;
-            if let Some(Total { slot, ready, hops }) = self.upward[position] {
+            let position = front.position(pivot);
+            if let Some(Total { slot, ready, hops }) = self.upward.get(position) {
                 self.terms.push(Term { ready, hops, source: Source::Kept(slot) });
             }
             let first = if front.closed { 0 } else { pivot + 1 };
@@ -181,10 +199,11 @@ impl<'a> Solver<'a> {
                 let values =
                     if front.closed && other < front.pivots { &self.upward } else { &self.settled };
                 let entry = self.direction.entry(&front, other, pivot);
-                let term = self.step(values[front.position(other) as usize], entry);
+                let term = self.step(values.get(front.position(other)), entry);
                 self.terms.extend(term);
             }
-            self.settled[position] = self.sum(price);
+            let total = self.sum(price);
+            self.settled.set(position, total);
         }
     }
 
