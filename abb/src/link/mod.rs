@@ -43,13 +43,13 @@ pub trait Link: Send {
 
 /// A failure of the link to one peer.
 #[derive(Debug, thiserror::Error)]
-#[error("{peer} {fault}")]
 #[non_exhaustive]
 pub struct LinkError {
     /// The party at the other end.
     pub peer: Role,
     /// What happened.
     pub fault: Fault,
+    address: Option<Box<str>>,
 }
 
 /// How a link failed.
@@ -70,8 +70,8 @@ pub enum Fault {
         /// The size that the peer announced.
         found: usize,
     },
-    /// The transport failed.
-    #[error("cannot be reached: {0}")]
+    /// The transport failed, or one end does not list the other's certificate.
+    #[error("{}", describe_transport(.0))]
     Io(std::io::Error),
 }
 
@@ -104,7 +104,13 @@ impl fmt::Display for Role {
 impl LinkError {
     /// Blames `peer` for `fault`.
     pub fn new(peer: Role, fault: Fault) -> Self {
-        LinkError { peer, fault }
+        LinkError { peer, fault, address: None }
+    }
+
+    /// Adds the address at which the peer was called.
+    #[must_use]
+    pub fn at(self, address: impl fmt::Display) -> Self {
+        LinkError { address: Some(address.to_string().into()), ..self }
     }
 
     /// Blames `peer` for the failure of a connection whose time-out is `timeout`.
@@ -115,7 +121,38 @@ impl LinkError {
             UnexpectedEof | ConnectionReset | ConnectionAborted | BrokenPipe => Fault::Closed,
             _ => Fault::Io(error),
         };
-        LinkError { peer, fault }
+        LinkError::new(peer, fault)
+    }
+}
+
+impl fmt::Display for LinkError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.peer, self.fault)?;
+        match &self.address {
+            Some(address) => write!(f, " (called at {address})"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Fault {
+    /// Whether the peer was reached, and one end does not list the other's certificate. Calling
+    /// again will not help until a configuration changes.
+    pub fn is_unlisted(&self) -> bool {
+        matches!(self, Fault::Io(error) if is_unlisted(error))
+    }
+}
+
+/// A firewall can deny permission too, but then the error is the operating system's.
+fn is_unlisted(error: &std::io::Error) -> bool {
+    error.kind() == std::io::ErrorKind::PermissionDenied && error.get_ref().is_some()
+}
+
+fn describe_transport(error: &std::io::Error) -> String {
+    if is_unlisted(error) {
+        format!("answered, but {error}; check the key, and compare the two configurations")
+    } else {
+        format!("cannot be reached: {error}")
     }
 }
 

@@ -85,7 +85,12 @@ impl TlsLink {
                 }
             }
         };
-        let mut reach = |peer| reach(peer).map_err(|e| LinkError::from_io(peer, e, timeout));
+        let mut reach = |peer: Role| {
+            reach(peer).map_err(|error| {
+                let error = LinkError::from_io(peer, error, timeout);
+                if peer < role { error.at(parties[peer.index()].0) } else { error }
+            })
+        };
         let [lower, higher] = role.others();
         Ok(TlsLink::new(role, [reach(lower)?, reach(higher)?]))
     }

@@ -37,4 +37,4 @@ mod stream;
 
 pub use identity::{Certificate, Identity, IdentityError};
 pub use link::TlsLink;
-pub use stream::{Acceptor, Meter, TlsStream};
+pub use stream::{Acceptor, Closer, Meter, TlsStream};

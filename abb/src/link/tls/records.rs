@@ -73,7 +73,7 @@ impl Records {
         Ok(())
     }
 
-    /// Takes the handshake as far as what has arrived allows.
+    /// Works through all that has arrived: the handshake, and then records, which are kept.
     pub(super) fn shake(&mut self) -> io::Result<()> {
         while !matches!(self.step(self.incoming.len(), &mut [], &[])?, Step::Idle) {}
         Ok(())

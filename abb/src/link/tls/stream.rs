@@ -1,9 +1,9 @@
 //! One authenticated connection, on a socket that never blocks.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{TcpStream, ToSocketAddrs};
-use std::sync::Arc;
+use std::net::{Shutdown, TcpStream, ToSocketAddrs};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -26,7 +26,7 @@ const WRITE_BYTES: usize = 256 << 10;
 /// reaches the client at its first read. The end of the stream is not authenticated, so messages
 /// must carry their lengths.
 pub struct TlsStream {
-    socket: TcpStream,
+    socket: Arc<TcpStream>,
     pub(super) records: Records,
     pub(super) timeout: Duration,
     pub(super) meter: Meter,
@@ -38,6 +38,10 @@ pub struct TlsStream {
 /// Shakes hands with those who connect, if their certificate is listed.
 #[derive(Clone, Debug)]
 pub struct Acceptor(Arc<ServerConfig>);
+
+/// Ends a connection that another thread owns. It does not keep the connection open.
+#[derive(Clone, Debug)]
+pub struct Closer(Weak<TcpStream>);
 
 /// Running counts of the bytes sent, which can be read while another thread owns the connection.
 #[derive(Clone, Debug, Default)]
@@ -98,8 +102,14 @@ impl TlsStream {
     /// Whether a read would return at once, with bytes or with the end of the stream.
     pub fn is_readable(&mut self) -> bool {
         self.pull();
-        let output = &self.records.output;
-        self.ended.is_some() || !output.surplus.is_empty() || !self.records.incoming.is_empty()
+        // A record need not hold any bytes: on a long connection some only update the keys.
+        let broken = self.records.shake().is_err();
+        broken || self.check_open().is_err() || !self.records.output.surplus.is_empty()
+    }
+
+    /// A way for another thread to end this connection.
+    pub fn closer(&self) -> Closer {
+        Closer(Arc::downgrade(&self.socket))
     }
 
     /// The counts of what this stream sends.
@@ -110,9 +120,14 @@ impl TlsStream {
     fn start(socket: TcpStream, side: Side, timeout: Duration) -> io::Result<Self> {
         socket.set_nodelay(true)?;
         socket.set_nonblocking(true)?;
-        let (records, meter) = (Records::new(side), Meter::default());
-        let mut stream =
-            TlsStream { socket, records, timeout, meter, read_size: FIRST_READ_BYTES, ended: None };
+        let mut stream = TlsStream {
+            socket: Arc::new(socket),
+            records: Records::new(side),
+            timeout,
+            meter: Meter::default(),
+            read_size: FIRST_READ_BYTES,
+            ended: None,
+        };
         let start = Instant::now();
         loop {
             if let Err(error) = stream.records.shake() {
@@ -149,7 +164,7 @@ impl TlsStream {
         if outgoing.is_empty() {
             return Ok(false);
         }
-        match self.socket.write(outgoing.filled()) {
+        match (&*self.socket).write(outgoing.filled()) {
             Ok(count) => {
                 outgoing.consume(count);
                 self.meter.0.socket.fetch_add(count as u64, Relaxed);
@@ -166,7 +181,7 @@ impl TlsStream {
         if self.ended.is_some() {
             return false;
         }
-        match self.socket.read(self.records.incoming.room(self.read_size)) {
+        match (&*self.socket).read(self.records.incoming.room(self.read_size)) {
             Ok(0) => self.ended = Some(ErrorKind::UnexpectedEof),
             Ok(count) => {
                 self.records.incoming.advance(count);
@@ -188,7 +203,7 @@ impl TlsStream {
         let mut flags = PollFlags::empty();
         flags.set(PollFlags::IN, read && self.ended.is_none());
         flags.set(PollFlags::OUT, self.queued() > 0);
-        (!flags.is_empty()).then(|| PollFd::new(&self.socket, flags))
+        (!flags.is_empty()).then(|| PollFd::new(&*self.socket, flags))
     }
 
     fn wait(&self, read: bool, since: Instant) -> io::Result<()> {
@@ -257,6 +272,21 @@ impl Write for TlsStream {
     }
 }
 
+impl Closer {
+    /// Ends the connection both ways, which wakes whoever waits on it.
+    pub fn close(&self) {
+        if let Some(socket) = self.0.upgrade() {
+            // It fails only if the connection has ended already.
+            socket.shutdown(Shutdown::Both).ok();
+        }
+    }
+
+    /// Whether the stream has been dropped.
+    pub fn is_gone(&self) -> bool {
+        self.0.strong_count() == 0
+    }
+}
+
 impl Meter {
     /// Bytes given to TLS.
     pub fn plaintext_bytes(&self) -> u64 {
@@ -267,5 +297,33 @@ impl Meter {
     /// A stream's count includes its handshake; a link's does not.
     pub fn socket_bytes(&self) -> u64 {
         self.0.socket.load(Relaxed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::TcpListener;
+
+    use super::*;
+
+    #[test]
+    fn a_closer_wakes_a_reader_and_keeps_nothing_open() {
+        let identity = Identity::generate().unwrap();
+        let patience = Duration::from_secs(60);
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let address = listener.local_addr().unwrap();
+        let acceptor = Acceptor::new(&identity, [identity.certificate().clone()]).unwrap();
+        let server = std::thread::spawn(move || acceptor.accept(listener.accept()?.0, patience));
+        let mut client =
+            TlsStream::connect(address, &identity, identity.certificate(), patience).unwrap();
+        let mut server = server.join().unwrap().unwrap();
+        assert!(!client.is_readable() && !server.is_readable());
+
+        let closer = client.closer();
+        let reader = std::thread::spawn(move || client.read(&mut [0]).unwrap());
+        closer.close();
+        assert_eq!(reader.join().unwrap(), 0);
+        assert_eq!(server.read(&mut [0]).unwrap(), 0);
+        assert!(closer.is_gone() && server.is_readable());
     }
 }
