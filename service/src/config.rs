@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::fs;
+use std::mem::discriminant;
 use std::num::NonZeroU64;
 use std::ops::Range;
 use std::path::Path;
@@ -14,7 +15,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use crate::envelope::{Named, folder_of};
-use crate::{Error, FileFault};
+use crate::{Error, FileFault, text};
 
 const VERSION: u32 = 1;
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
@@ -119,14 +120,37 @@ impl Config {
     /// Reads the TOML file. Certificates given as paths are found from the file's folder.
     pub fn read(path: impl AsRef<Path>) -> Result<Config, Error> {
         let path = path.as_ref();
-        let text = fs::read_to_string(path).map_err(Error::at(path))?;
+        let text = read_text(path).map_err(Error::at(path))?;
         let reader = Reader { text: &text, folder: folder_of(path), members: Vec::new() };
         reader.read().map_err(Error::at(path))
     }
 
-    pub(crate) fn has_owner(&self, name: &str) -> bool {
-        self.members.iter().any(|m| m.name == name && matches!(m.standing, Standing::Owner))
+    /// The member of this name, if it is an owner or a client.
+    pub(crate) fn member(&self, name: &str) -> Option<&Member> {
+        self.members[Role::ALL.len()..].iter().find(|member| member.name == name)
     }
+
+    pub(crate) fn server(&self, role: Role) -> &Member {
+        &self.members[role.index()]
+    }
+
+    pub(crate) fn has_owner(&self, name: &str) -> bool {
+        self.member(name).is_some_and(|member| matches!(member.standing, Standing::Owner))
+    }
+
+    /// The entry for one who called under an earlier configuration, if its name, certificate and
+    /// role are still the same. Its permissions may differ.
+    pub(crate) fn current(&self, earlier: &Member) -> Option<&Member> {
+        self.members.iter().find(|member| {
+            member.name == earlier.name
+                && member.certificate == earlier.certificate
+                && discriminant(&member.standing) == discriminant(&earlier.standing)
+        })
+    }
+}
+
+fn read_text(path: &Path) -> Result<String, FileFault> {
+    text::decode(&fs::read(path)?)
 }
 
 impl Reader<'_> {
@@ -165,8 +189,10 @@ impl Reader<'_> {
     }
 
     fn address(&self, address: &Spanned<String>) -> Result<String, FileFault> {
+        let is_host =
+            |host: &str| !host.is_empty() && !host.contains(' ') && text::lookalike(host).is_none();
         match address.get_ref().rsplit_once(':') {
-            Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok() => {
+            Some((host, port)) if is_host(host) && port.parse::<u16>().is_ok() => {
                 Ok(address.get_ref().clone())
             }
             _ => Err(self.fault(address.span(), "write the address as HOST:PORT")),
@@ -196,15 +222,19 @@ impl Reader<'_> {
         let pem = if given.contains("-----BEGIN") {
             given.clone()
         } else {
-            fs::read_to_string(self.folder.join(given)).map_err(|cause| {
+            read_text(&self.folder.join(given)).map_err(|cause| {
                 self.fault(span.clone(), format!("cannot read '{given}': {cause}"))
             })?
         };
         if pem.contains("PRIVATE KEY") {
             return Err(self.fault(span, "this is a private key; give the .crt file"));
         }
-        let certificate = Certificate::from_pem(&pem)
-            .map_err(|cause| self.fault(span.clone(), FileFault::Identity(cause)))?;
+        let certificate = Certificate::from_pem(&pem).map_err(|cause| {
+            let spoiled = pem.lines().zip(1..).find_map(|(line, number): (_, usize)| {
+                Some(format!("in the certificate's line {number}, {}", text::lookalike(line)?))
+            });
+            self.fault(span.clone(), spoiled.unwrap_or(FileFault::Identity(cause).to_string()))
+        })?;
         if let Some(twin) = self.members.iter().find(|member| member.certificate == certificate) {
             return Err(
                 self.fault(span, format!("{twin} has this certificate too; give each its own"))
@@ -215,8 +245,12 @@ impl Reader<'_> {
     }
 
     fn fault(&self, span: Range<usize>, cause: impl fmt::Display) -> FileFault {
-        let line = 1 + self.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
-        FileFault::Setting { line, cause: cause.to_string() }
+        let (line, content) = text::line_at(self.text, span.start);
+        let cause = match text::lookalike(content) {
+            Some(lookalike) => format!("{cause}; {lookalike}"),
+            None => cause.to_string(),
+        };
+        FileFault::Setting { line, cause }
     }
 }
 
@@ -254,5 +288,23 @@ mod tests {
         let key = fs::read(folder.join("insecure.key")).unwrap();
         let copy = private_file(&std::env::temp_dir(), &key).unwrap();
         assert_eq!(read_key(copy.path()).unwrap().certificate(), certificate);
+    }
+
+    #[test]
+    fn a_character_that_passes_for_another_is_named_wherever_it_stands() {
+        let folder = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1"));
+        let text = fs::read_to_string(folder.join("hushpath.toml")).unwrap();
+        for (plain, typed, words) in [
+            ("version =", "version\u{a0}=", "column 8 holds a no-break space (U+00A0)"),
+            ("\nMIHn", "\nMI\u{a0}Hn", "the certificate's line 2, column 3 holds a no-break"),
+            ("[dealer]", "\u{a0}\u{a0}[dealer]", "column 1 holds a no-break space"),
+            ("holder1.example", "\u{a0}holder1.example", "a no-break space"),
+            ("insecure.crt", "insecure.crt\u{200b}", "an invisible character"),
+            ("\"north\"", "\u{201c}north\u{201d}", "a curly quote"),
+        ] {
+            let text = text.replacen(plain, typed, 1);
+            let fault = Reader { text: &text, folder, members: Vec::new() }.read().unwrap_err();
+            assert!(fault.to_string().contains(words), "{fault}");
+        }
     }
 }

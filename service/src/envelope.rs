@@ -48,7 +48,7 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
         let folder = folder_of(path);
         let write = || {
             private_file(folder, &self.seal())?.persist(path)?;
-            if cfg!(unix) { fs::File::open(folder)?.sync_all() } else { Ok(()) }
+            sync_folder(folder)
         };
         write().map_err(Error::at(path))
     }
@@ -66,6 +66,11 @@ pub(crate) fn private_file(
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
     Ok(file)
+}
+
+/// Makes the names in a folder outlast a power cut.
+pub(crate) fn sync_folder(folder: &Path) -> std::io::Result<()> {
+    if cfg!(unix) { fs::File::open(folder)?.sync_all() } else { Ok(()) }
 }
 
 pub(crate) fn folder_of(path: &Path) -> &Path {

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use hushpath_abb::link::tls::IdentityError;
 use hushpath_abb::link::{LinkError, Role};
@@ -61,6 +62,15 @@ pub enum Error {
     /// A server's thread ended, which only a defect can cause.
     #[error("the server stopped after an internal error; start it again")]
     Crashed,
+    /// The system would not start a thread.
+    #[error("cannot start a thread: {0}; raise the limit on tasks, or run fewer queries at once")]
+    Thread(#[source] io::Error),
+    /// The server was told to stop, through its [`ServerHandle`](crate::ServerHandle).
+    #[error("the server was stopped")]
+    Stopped,
+    /// A new configuration has another certificate for one of the servers.
+    #[error("the certificate of {0} has changed; restart the servers to replace it")]
+    ServerChanged(Role),
     /// The rules of a plan contradict each other.
     #[error("{0}")]
     Rules(&'static str),
@@ -171,6 +181,17 @@ pub enum WeightsFault {
 }
 
 impl Error {
+    /// How long to wait before the same call may succeed. It is `None` if somebody has to change
+    /// something first.
+    pub fn retry_after(&self) -> Option<Duration> {
+        match self {
+            Error::Refused { refusal, .. } | Error::Request(refusal) => refusal.retry_after(),
+            Error::Link(error) if error.fault.is_unlisted() => None,
+            Error::Link(_) | Error::Undecided(_) => Some(Duration::from_secs(1)),
+            _ => None,
+        }
+    }
+
     /// For `map_err`: blames the file at `path`.
     pub(crate) fn at<C: Into<FileFault>>(path: &Path) -> impl Fn(C) -> Error {
         move |cause| Error::File { path: path.to_owned(), cause: cause.into() }

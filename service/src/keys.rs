@@ -4,11 +4,11 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use hushpath_abb::link::tls::{Certificate, Identity};
+use hushpath_abb::link::tls::{Certificate, Identity, IdentityError};
 use zeroize::Zeroizing;
 
-use crate::envelope::{folder_of, private_file, short_hex};
-use crate::{Error, FileFault};
+use crate::envelope::{folder_of, private_file, short_hex, sync_folder};
+use crate::{Error, FileFault, text};
 
 const LONGEST_KEY_BYTES: u64 = 1 << 16;
 
@@ -44,14 +44,18 @@ pub fn generate_key(stem: impl AsRef<Path>) -> Result<KeyFiles, Error> {
     hushpath_formats::write_atomically(&certificate, |file| file.write_all(public.as_bytes()))
         .inspect_err(|_| drop(fs::remove_file(&key)))
         .map_err(Error::at(&certificate))?;
+    // A certificate that is sent out must not outlast its key. Not every folder can be opened.
+    sync_folder(folder_of(&key)).ok();
     Ok(KeyFiles { key, certificate, fingerprint: fingerprint(identity.certificate()) })
 }
 
 /// Reads a private key, unless other users could read it too.
 pub fn read_key(path: impl AsRef<Path>) -> Result<Identity, Error> {
     let read = || -> Result<Identity, FileFault> {
-        let (file, mut pem) = (File::open(&path)?, Zeroizing::new(String::new()));
-        (&file).take(LONGEST_KEY_BYTES).read_to_string(&mut pem)?;
+        let file = File::open(&path)?;
+        let mut bytes = Zeroizing::new(Vec::new());
+        (&file).take(LONGEST_KEY_BYTES).read_to_end(&mut bytes)?;
+        let pem = Zeroizing::new(text::decode(&bytes).map_err(|_| IdentityError::Key)?);
         let identity = Identity::from_pem(&pem)?;
         #[cfg(unix)]
         if std::os::unix::fs::MetadataExt::mode(&file.metadata()?) & 0o077 != 0 {

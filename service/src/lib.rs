@@ -51,15 +51,19 @@ mod client;
 mod combine;
 mod config;
 mod coverage;
+mod describe;
 mod engine;
 mod envelope;
 mod error;
 mod keys;
+mod manifest;
 mod plan;
 mod refusal;
 mod request;
 mod rules;
 mod server;
+mod status;
+mod text;
 mod wire;
 
 /// The black box, and the links between the servers.
@@ -73,6 +77,7 @@ pub use hushpath_semiring as semiring;
 
 pub use client::{Client, Question, Receipt, Report, Row};
 pub use config::Config;
+pub use describe::{MemberSummary, PlanSummary};
 pub use error::{Error, FileFault, WeightsFault};
 pub use hushpath_abb::link::tls::Identity;
 pub use hushpath_apc::Route;
@@ -80,4 +85,5 @@ pub use keys::{KeyFiles, generate_key, read_key};
 pub use plan::Plan;
 pub use refusal::Refusal;
 pub use rules::{Combine, Rules};
-pub use server::{Server, ServerOptions};
+pub use server::{Server, ServerHandle, ServerOptions};
+pub use status::{PartyStatus, Status, Totals};

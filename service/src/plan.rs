@@ -152,6 +152,14 @@ impl Plan {
         self.file.arcs.len()
     }
 
+    pub(crate) fn zone_count(&self) -> usize {
+        self.file.zones.len()
+    }
+
+    pub(crate) fn filled_edges(&self) -> u64 {
+        self.file.fill
+    }
+
     pub(crate) fn topology(&self) -> &Topology {
         &self.topology
     }

@@ -1,5 +1,7 @@
 //! Why a server says no.
 
+use std::time::Duration;
+
 use hushpath_abb::link::Role;
 use serde::{Deserialize, Serialize};
 
@@ -125,9 +127,87 @@ pub enum Refusal {
         /// Why not.
         cause: String,
     },
+    /// Too many requests are waiting already.
+    #[error("the servers are busy; try again in {wait_seconds} s")]
+    #[non_exhaustive]
+    Busy {
+        /// About how long the waiting requests will take.
+        wait_seconds: u64,
+    },
+    /// The query's [deadline](crate::Question::deadline) passed, and its work was dropped.
+    #[error("the deadline passed before the answer was ready; ask again, or allow more time")]
+    Deadline,
+    /// A holder's state folder is older than the other's, and lacks a later submission.
+    #[error(
+        "party {} was restored from an old backup, or lost its state: it came back at revision {revision}, without the later shares from owner '{owner}'; that owner must submit again", party.index())]
+    #[non_exhaustive]
+    Restored {
+        /// The holder.
+        party: Role,
+        /// The last submission that it came back with.
+        revision: u64,
+        /// The name of an owner who has submitted since.
+        owner: String,
+    },
 }
 
-/// A refusal as it travels, so new variants go last.
+impl Refusal {
+    /// How long to wait before the same request may succeed. It is `None` if somebody has to
+    /// change something first.
+    pub fn retry_after(&self) -> Option<Duration> {
+        let seconds = match self {
+            Refusal::Allowance { wait_seconds } | Refusal::Busy { wait_seconds } => *wait_seconds,
+            Refusal::Superseded => 0,
+            Refusal::Crowded { .. }
+            | Refusal::Unmatched
+            | Refusal::Storage { .. }
+            | Refusal::Outage { .. }
+            | Refusal::Deadline => 1,
+            Refusal::Version { .. }
+            | Refusal::Plan { .. }
+            | Refusal::Role { .. }
+            | Refusal::Malformed
+            | Refusal::NotServed { .. }
+            | Refusal::Ends { .. }
+            | Refusal::Forbidden { .. }
+            | Refusal::Overlap { .. }
+            | Refusal::Uncovered { .. }
+            | Refusal::Damaged { .. }
+            | Refusal::Owners
+            | Refusal::Restored { .. } => return None,
+        };
+        Some(Duration::from_secs(seconds))
+    }
+
+    /// A word for this kind of refusal, which stays the same when the message is reworded.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Refusal::Version { .. } => "version",
+            Refusal::Plan { .. } => "plan",
+            Refusal::Role { .. } => "role",
+            Refusal::Malformed => "malformed",
+            Refusal::Crowded { .. } => "crowded",
+            Refusal::NotServed { .. } => "not_served",
+            Refusal::Ends { .. } => "ends",
+            Refusal::Forbidden { .. } => "forbidden",
+            Refusal::Allowance { .. } => "allowance",
+            Refusal::Unmatched => "unmatched",
+            Refusal::Overlap { .. } => "overlap",
+            Refusal::Uncovered { .. } => "uncovered",
+            Refusal::Damaged { .. } => "damaged",
+            Refusal::Owners => "owners",
+            Refusal::Storage { .. } => "storage",
+            Refusal::Superseded => "superseded",
+            Refusal::Outage { .. } => "outage",
+            Refusal::Busy { .. } => "busy",
+            Refusal::Deadline => "deadline",
+            Refusal::Restored { .. } => "restored",
+        }
+    }
+}
+
+/// A refusal as it travels. New variants go last, and need a stand-in in
+/// [`Edition::restate`](crate::wire::Edition::restate).
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Refusal")]
 pub(crate) enum SentRefusal {
@@ -180,6 +260,16 @@ pub(crate) enum SentRefusal {
     Superseded,
     Outage {
         cause: String,
+    },
+    Busy {
+        wait_seconds: u64,
+    },
+    Deadline,
+    Restored {
+        #[serde(with = "SentRole")]
+        party: Role,
+        revision: u64,
+        owner: String,
     },
 }
 

@@ -1,5 +1,7 @@
 //! Why one of a deployment's commands stopped, in the user's terms.
 
+use std::io;
+
 use hushpath_service::WeightsFault;
 
 #[derive(Debug, thiserror::Error)]
@@ -8,4 +10,21 @@ pub enum DeployFailure {
     NotAPlan { file: String },
     #[error("{place}: {cause}")]
     Submission { place: String, cause: WeightsFault },
+    #[error(
+        "{place}: the weight {weight} is over the plan's bound of {bound}; correct it, or ask the \
+         operators for a plan with a higher bound"
+    )]
+    OverBound { place: String, weight: String, bound: String },
+    #[error(
+        "{place}: the arc from '{from}' to '{to}' does not fit the plan: it is closed, and the \
+         plan has no closed roads; give it a weight, or ask the operators for a plan that has them"
+    )]
+    ClosedRoad { place: String, from: String, to: String },
+    #[error("{key} belongs to no member of {config}; list its certificate, or give another key")]
+    UnlistedKey { key: String, config: String },
+    #[error("cannot serve metrics on {address}: {cause}; free the port, or change --metrics")]
+    Metrics { address: String, cause: io::Error },
+    #[cfg(unix)]
+    #[error("cannot listen for signals: {0}; raise the limits on open files and tasks")]
+    Signals(io::Error),
 }

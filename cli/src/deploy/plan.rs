@@ -9,7 +9,7 @@ use hushpath_formats::Decimal;
 use hushpath_semiring::{Problem, WeightFormat};
 use hushpath_service::{Combine, Error, FileFault, Plan, Rules};
 
-use super::DeployFailure;
+use super::failure::DeployFailure;
 use crate::failure::Failure;
 use crate::input::{self, Layout};
 use crate::local::{large_count, problem_parser};

@@ -1,11 +1,15 @@
 //! `hushpath query`.
 
+use std::time::Duration;
+
 use clap::Args;
 use hushpath_formats::Cell;
 use hushpath_semiring::Problem;
 use hushpath_service::{Client, Question, Report};
+use serde::Serialize;
 
-use super::Member;
+use super::member::Member;
+use super::outcome::{OutcomeFile, Revisions};
 use crate::failure::Failure;
 use crate::input::vertex;
 use crate::local::problem_parser;
@@ -43,31 +47,62 @@ pub struct Query {
     /// First wait until every acknowledged submission is in effect
     #[arg(long)]
     fresh: bool,
+    /// Give up, and have the servers drop the work, if the answer takes longer than this
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    deadline: Option<Duration>,
     #[command(flatten)]
     member: Member,
+    #[command(flatten)]
+    outcome: OutcomeFile,
     #[command(flatten)]
     output: Output,
 }
 
+#[derive(Serialize)]
+struct QueryStatistics {
+    #[serde(flatten)]
+    computation: Statistics,
+    revision: u64,
+    newest_revision: u64,
+}
+
 impl Query {
     pub fn run(&self) -> Result<(), Failure> {
+        if let Some(file) = &self.outcome.outcome
+            && let Err(overwrite @ Failure::Overwrite { .. }) = self.output.check(file)
+        {
+            return Err(overwrite);
+        }
+        self.outcome.record(self.member.files(), |revisions| self.ask(revisions))
+    }
+
+    fn ask(&self, revisions: &mut Revisions) -> Result<(), Failure> {
         if self.route && (self.source.len(), self.target.len()) != (1, 1) {
             return Err(Failure::Usage("a route has one --source and one --target"));
         }
-        let Member { config, plan, key } = &self.member;
-        [config, plan, key].into_iter().try_for_each(|file| self.output.check(file))?;
+        for file in self.member.files() {
+            self.output.check(file)?;
+        }
         let client = self.member.client()?;
-        let (ids, file) = (client.plan().ids(), plan.display().to_string());
+        let (ids, file) = (client.plan().ids(), self.member.plan.display().to_string());
         let find = |flag, given: &[String]| -> Result<Option<Vec<u32>>, Failure> {
             let vertices = given.iter().map(|id| vertex(ids, &file, flag, id));
             (!given.is_empty()).then(|| vertices.collect()).transpose()
         };
         let targets = find("--target", &self.target)?;
-        let question =
-            Question::new().hide_sources(self.hide_source).hide_targets(self.hide_target);
-        let question =
-            find("--source", &self.source)?.into_iter().fold(question, Question::sources);
-        let question = targets.iter().cloned().fold(question, Question::targets).fresh(self.fresh);
+        let mut question = Question::new()
+            .hide_sources(self.hide_source)
+            .hide_targets(self.hide_target)
+            .fresh(self.fresh);
+        if let Some(sources) = find("--source", &self.source)? {
+            question = question.sources(sources);
+        }
+        if let Some(targets) = &targets {
+            question = question.targets(targets.iter().copied());
+        }
+        if let Some(time) = self.deadline {
+            question = question.deadline(time);
+        }
 
         let report = if self.route {
             let (route, report) = spin("asking", || client.route(&question))?;
@@ -76,16 +111,16 @@ impl Query {
         } else {
             self.table(&client, &question, targets.as_deref())?
         };
-        if report.revision < report.newest_revision {
-            let (used, newest) = (report.revision, report.newest_revision);
+        let Report { revision, newest_revision, .. } = report;
+        *revisions = Revisions { revision: Some(revision), newest_revision: Some(newest_revision) };
+        if let Some(staleness) = staleness(&report) {
             say(
                 "warning",
-                format_args!(
-                    "this is from revision {used} of the weights, as {newest} is not in effect yet; --fresh waits for it"
-                ),
+                format_args!("this is from revision {revision} of the weights{staleness}"),
             );
         }
-        self.output.statistics(&Statistics::measured(report.stats, report.plan_seconds))
+        let computation = Statistics::measured(report.stats, report.plan_seconds);
+        self.output.statistics(&QueryStatistics { computation, revision, newest_revision })
     }
 
     fn table(
@@ -115,4 +150,26 @@ impl Query {
             })
         })
     }
+}
+
+/// Why an answer is not from the newest weights, and what helps.
+fn staleness(report: &Report) -> Option<String> {
+    let newest = report.newest_revision;
+    if let arcs @ 1.. = report.uncovered_arcs {
+        Some(format!(
+            "; newer ones cannot take effect while {arcs} arc(s) have no owner, so --fresh is \
+             refused until their owners submit"
+        ))
+    } else if report.blocked {
+        Some("; newer ones cannot take effect, and hushpath status says why".to_owned())
+    } else if report.revision < newest {
+        Some(format!(", as {newest} is not in effect yet; --fresh waits for it"))
+    } else {
+        None
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or("give a number of seconds above 0, such as 2.5")
 }

@@ -21,6 +21,8 @@ pub const LONG: u32 = 600;
 pub const SHORT: u32 = 3;
 pub const FORMAT: &str = "--max-weight 1000 --decimals 0";
 
+pub const CONNECTED: &str = "the three servers are connected";
+
 const MEMBERS: &str = r#"
 [dealer]
 certificate = "party2.crt"
@@ -96,8 +98,7 @@ impl Deployment {
     pub fn running(topology: &str, plan_flags: &str, timeout: u32) -> Deployment {
         let deployment = Deployment::prepare(topology, plan_flags, timeout);
         [2, 1, 0].into_iter().for_each(|party| deployment.start(party));
-        deployment.await_log(0, "connected for Requests");
-        deployment.await_log(0, "connected for Factors");
+        deployment.await_log(0, CONNECTED);
         deployment
     }
 
@@ -158,8 +159,7 @@ impl Deployment {
     pub fn rejoin(&self, action: impl FnOnce()) {
         let known = self.log(0).len();
         action();
-        self.await_log_after(0, known, "connected for Requests");
-        self.await_log_after(0, known, "connected for Factors");
+        self.await_log_after(0, known, CONNECTED);
     }
 
     #[cfg(unix)]

@@ -50,13 +50,12 @@ fn the_second_holder_hangs_up_after_the_last_slice() {
 fn a_parked_query_counts_when_its_work_starts() {
     let servers = Deployment::serving(&Map::grid(2, 2, 0), LONG);
     servers.restart(1, || {
-        servers.edit("1.toml", "1000\nmay.per_seconds = 3600", "1\nmay.per_seconds = 1");
+        servers.edit("1.toml", "requests = 1000\n", "requests = 1\n");
     });
-    let (_parked, reply) = ask(&servers, 1, 1);
+    let (_first, reply) = ask(&servers, 1, 1);
     assert_eq!(reply, PARKED);
-    sleep(Duration::from_millis(100));
-    let usage = || std::fs::read(servers.path("state1/analyst.usage")).unwrap();
-    let when_parked = usage();
+    let (_second, reply) = ask(&servers, 1, 2);
+    assert_eq!(reply, PARKED);
     assert_eq!(ask(&servers, 0, 1).1[0], SLICE);
-    assert_ne!(usage(), when_parked);
+    assert_eq!(ask(&servers, 0, 2).1[..2], [0, 8], "a refusal, as over the allowance");
 }

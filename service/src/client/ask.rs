@@ -1,13 +1,16 @@
 //! Asking for tables and routes.
 
-use hushpath_abb::{Parcel, Stats, Traffic};
+use std::time::Duration;
+
+use hushpath_abb::Stats;
 use hushpath_apc::Route;
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, decode_all};
 
-use super::{Call, Client, FOLLOWER, LEADER, reply};
+use super::Client;
+use super::call::LEADER;
+use super::slices::{Outgoing, Slices};
 use crate::envelope::Named;
 use crate::request::{Ends, Request, Subject};
-use crate::wire::{Ask, Nudge, Purpose, Reply, fresh_id};
 use crate::{Error, Refusal};
 
 /// The ends of a query. Vertices are numbered as in [`Plan::ids`](crate::Plan::ids).
@@ -17,6 +20,7 @@ pub struct Question {
     sources: Side,
     targets: Side,
     fresh: bool,
+    deadline: Option<Duration>,
 }
 
 #[derive(Clone, Default)]
@@ -48,6 +52,11 @@ pub struct Report {
     pub revision: u64,
     /// The last submission that the servers have. It is later while they factorise.
     pub newest_revision: u64,
+    /// Whether that one cannot take effect as things stand, so that a [fresh](Question::fresh)
+    /// query would be refused with the reason.
+    pub blocked: bool,
+    /// How many arcs have no owner, if that is the reason.
+    pub uncovered_arcs: usize,
 }
 
 impl Question {
@@ -83,6 +92,12 @@ impl Question {
     /// Whether to wait until every submission acknowledged so far is in effect.
     pub fn fresh(self, fresh: bool) -> Self {
         Question { fresh, ..self }
+    }
+
+    /// How long the whole answer may take. After that the servers drop the work, and refuse with
+    /// [`Refusal::Deadline`]. A server that is silent is still given the configuration's time-out.
+    pub fn deadline(self, time: Duration) -> Self {
+        Question { deadline: Some(time), ..self }
     }
 }
 
@@ -169,6 +184,7 @@ impl Client {
         Ok((route, report))
     }
 
+    /// Asks any query, and hands `receive` each slice's number and joined words.
     fn ask<E: From<Error>>(
         &self,
         subject: Subject,
@@ -177,60 +193,28 @@ impl Client {
     ) -> Result<Report, E> {
         let request =
             Request { subject, sources: question.sources.ends(), targets: question.targets.ends() };
-        let mut call = self.send(&request, question)?;
-        let (mut report, mut traffic) = (Report::default(), [Traffic::default(); 3]);
-        for slice in 0..request.slices(&self.plan) {
-            receive(&request, slice, call.fetch(slice, &mut report, &mut traffic)?)?;
+        request.check(&self.plan).map_err(Error::Request)?;
+        let secrets = self.hidden_ends(question)?;
+        let Question { fresh, deadline, .. } = *question;
+        let query = Outgoing { request: &request, secrets: &secrets, fresh, deadline };
+
+        let (mut slices, words) = Slices::begin(self, &query)?;
+        receive(&request, 0, words)?;
+        for slice in 1..request.slices(&self.plan) {
+            let (rest, words) = slices.next()?;
+            receive(&request, slice, words)?;
+            slices = rest;
         }
-        Ok(report)
+        Ok(slices.finish())
     }
 
-    fn send(&self, request: &Request, question: &Question) -> Result<Call, Error> {
-        request.check(&self.plan)?;
+    fn hidden_ends(&self, question: &Question) -> Result<Vec<u64>, Error> {
         let secrets: Vec<_> =
             question.sources.secrets().chain(question.targets.secrets()).map(u64::from).collect();
         if secrets.iter().any(|&vertex| vertex >= self.plan.ids().len() as u64) {
-            return Err(Refusal::Ends {
-                most: Request::longest_list(&self.plan),
-                side: "hidden ends".to_owned(),
-            }
-            .into());
+            let most = Request::longest_list(&self.plan);
+            return Err(Refusal::Ends { most, side: "hidden ends".to_owned() }.into());
         }
-        let (id, fresh) = (fresh_id()?, question.fresh);
-        self.call(Purpose::Ask, &secrets, |shares| Ask {
-            id,
-            request: request.clone(),
-            fresh,
-            shares,
-        })
-    }
-}
-
-impl Call {
-    fn fetch(
-        &mut self,
-        slice: usize,
-        report: &mut Report,
-        traffic: &mut [Traffic; 3],
-    ) -> Result<Vec<u64>, Error> {
-        if slice > 0 {
-            self.leader.tell(&Nudge::Next)?;
-        }
-        let Reply::Slice(first) = self.outcome()? else { return Err(Error::OutOfStep(LEADER)) };
-        self.follower.tell(&Nudge::Next)?;
-        let second = match reply(&mut self.follower)? {
-            Reply::Slice(second) if second.job == first.job => second,
-            _ => return Err(Error::OutOfStep(FOLLOWER)),
-        };
-        for (cost, total) in
-            [first.costs[0], second.costs[0], first.costs[1]].into_iter().zip(&mut *traffic)
-        {
-            cost.add_to(total);
-        }
-        report.stats = Stats::new(*traffic, report.stats.seconds + first.seconds);
-        report.plan_seconds += first.plan_seconds;
-        [report.revision, report.newest_revision] = first.revisions;
-        let parcel = |shares| Parcel::from_bytes(shares, first.words);
-        Ok(Parcel::join(&parcel(&first.shares)?, &parcel(&second.shares)?)?)
+        Ok(secrets)
     }
 }

@@ -1,14 +1,16 @@
 //! Handing in weights.
 
+use hushpath_abb::Parcel;
 use hushpath_formats::Graph;
 
-use super::{Call, Client, LEADER, weights};
-use crate::wire::{Nudge, Offer, Purpose, Reply, fresh_id};
+use super::call::{Call, Connection, FOLLOWER, LEADER};
+use super::{Client, weights};
+use crate::wire::{Errand, Nudge, Offer, Reply, fresh_id};
 use crate::{Error, Refusal};
 
 /// Word that both holders have a submission on disk, in place of that owner's last.
 pub struct Receipt {
-    call: Call,
+    leader: Connection,
     revision: u64,
     uncovered: usize,
 }
@@ -19,13 +21,21 @@ impl Client {
     pub fn submit(&self, graph: &Graph) -> Result<Receipt, Error> {
         let (coverage, words) = weights::prepare(&self.plan, graph)?;
         let id = fresh_id()?;
-        let mut call = self.call(Purpose::Submit, &words, |shares| Offer {
+        let [for_leader, for_follower, _] = Parcel::split(&words)?;
+        let offer = |parcel: Parcel| Offer {
             id,
             coverage: coverage.clone(),
-            shares,
-        })?;
+            shares: parcel.to_bytes().into(),
+        };
+        let mut follower = self.connect(FOLLOWER, Errand::Submit)?;
+        follower.tell(&offer(for_follower))?;
+        follower.await_parking()?;
+        let mut call = Call { leader: self.connect(LEADER, Errand::Submit)?, follower };
+        call.leader.tell(&offer(for_leader))?;
         match call.outcome() {
-            Ok(Reply::Stored { revision, uncovered }) => Ok(Receipt { call, revision, uncovered }),
+            Ok(Reply::Stored { revision, uncovered }) => {
+                Ok(Receipt { leader: call.leader, revision, uncovered })
+            }
             Ok(_) => Err(Error::OutOfStep(LEADER)),
             Err(
                 error @ (Error::Link(_) | Error::Refused { refusal: Refusal::Outage { .. }, .. }),
@@ -49,8 +59,8 @@ impl Receipt {
 
     /// Waits until answers include the submission.
     pub fn wait(mut self) -> Result<(), Error> {
-        self.call.leader.tell(&Nudge::Next)?;
-        match self.call.outcome()? {
+        self.leader.tell(&Nudge::Next)?;
+        match self.leader.outcome(|| ())? {
             Reply::InEffect => Ok(()),
             _ => Err(Error::OutOfStep(LEADER)),
         }

@@ -1,50 +1,120 @@
-//! Party 2. It listens nowhere, stores nothing, and hears only [`Deal`]s.
+//! Party 2. It listens nowhere, stores nothing on disk, and hears only what is public.
 
 use std::convert::Infallible;
+use std::sync::Arc;
+use std::thread;
 
 use hushpath_abb::link::Role;
 use hushpath_abb::{Dealer, Parcel};
 
-use super::Party;
-use super::session::{Deal, Session};
-use crate::Error;
-use crate::engine::Factors;
-use crate::wire::{Cost, Lane, Line, Purpose};
+use super::lifecycle::ConnectionGroup;
+use super::node::{Duty, Node};
+use super::peers::{
+    Attachment, Concluded, Control, Deal, DealFactors, DealSlice, Endpoint, OpenSession, Session,
+};
+use crate::wire::{Channel, Cost, Line};
+use crate::{Error, Refusal, Status};
 
-/// Runs one session until it fails.
-pub(super) fn work(
-    party: &Party,
-    lane: Lane,
-    blanks: &Factors<Dealer>,
-) -> Result<Infallible, Error> {
-    let (first, id) = party.join_leader(lane)?;
-    let purpose = Purpose::Join(lane, Some(id));
-    let second =
-        Line::open(&party.config, &party.plan, &party.identity, Role::SecondHolder, purpose)?;
-    let mut session = Session::dealer(party, id, [first, second.stream])?;
-    tracing::info!("connected for {lane:?}");
-    let out_of_step = || Error::OutOfStep(Role::FirstHolder);
-    loop {
-        let before = session.abb.traffic();
-        match session.next_order()? {
-            Deal::Busy => continue,
-            Deal::Ping => {}
-            Deal::Answer(request, slice) => {
-                request.check(&party.plan).map_err(|_| out_of_step())?;
-                let secrets = Parcel::blank(request.secret_words());
-                party.engine.answer(&mut session.abb, blanks, &request, slice, &secrets)?;
+const LEADER: Role = Role::FirstHolder;
+
+pub(super) struct Dealing {
+    node: Arc<Node>,
+    attachment: Attachment<Dealer>,
+}
+
+impl Duty for Dealing {
+    fn start(self: Arc<Self>) {
+        let lifecycle = self.node.lifecycle.clone();
+        lifecycle.spawn_vital("control", move || {
+            self.attachment.keep(|order, leader, epoch| self.obey(order, leader, epoch));
+        });
+    }
+
+    fn status(&self) -> Status {
+        self.attachment.status()
+    }
+}
+
+impl Dealing {
+    pub(super) fn new(node: Arc<Node>) -> Self {
+        Dealing { attachment: Attachment::new(Arc::clone(&node)), node }
+    }
+
+    fn obey(
+        self: &Arc<Self>,
+        order: Control,
+        leader: &mut Line,
+        epoch: &Arc<ConnectionGroup>,
+    ) -> Result<(), Error> {
+        match order {
+            Control::Heartbeat(heartbeat) => self.attachment.heed(leader, &heartbeat),
+            Control::OpenSession(order) => {
+                let dealing = Arc::clone(self);
+                let epoch = Arc::clone(epoch);
+                self.node.spawn_session(move || dealing.serve(&order, epoch))
             }
-            Deal::Factorise(coverages) => {
-                if !coverages.iter().all(|coverage| coverage.fits(party.plan.arc_count())) {
-                    return Err(out_of_step());
+            _ => Err(Error::OutOfStep(LEADER)),
+        }
+    }
+
+    fn serve(&self, order: &OpenSession, epoch: Arc<ConnectionGroup>) -> Result<Infallible, Error> {
+        let mut session = Session::dealer(&self.node, order, self.call_holders(order)?, epoch)?;
+        loop {
+            let deal = session.next_job()?;
+            let before = session.abb.traffic();
+            let cost = |session: &Session<Dealer>| Cost::between(before, session.abb.traffic());
+            match deal {
+                Deal::DealSlice(deal) => {
+                    let Some(_request) = self.node.lifecycle.begin_request() else {
+                        // Hanging up now would end the epoch, and the queries still running in it.
+                        self.node.lifecycle.pause(self.node.timeout());
+                        return Err(Error::Stopped);
+                    };
+                    self.deal_slice(&mut session, &deal)?;
+                    session.peer(LEADER).reply(&deal, &cost(&session))?;
+                    // On a slow link the holders need far longer, and a stop must wait for them.
+                    let Concluded = session.next_job()?;
                 }
-                let words = party.plan.rules().words_per_arc();
-                let inputs = coverages
-                    .iter()
-                    .map(|coverage| (coverage, Parcel::blank(coverage.len() * words)));
-                party.engine.factorise(&mut session.abb, inputs.collect())?;
+                Deal::DealFactors(deal) => {
+                    self.deal_factors(&mut session, &deal)?;
+                    session.peer(LEADER).reply(&deal, &cost(&session))?;
+                }
             }
         }
-        session.tell(Role::FirstHolder, &Cost::between(before, session.abb.traffic()))?;
+    }
+
+    /// Calls both at once, which halves the wait on a slow link.
+    fn call_holders(&self, order: &OpenSession) -> Result<[Line; 2], Error> {
+        let call = |holder| self.node.join(holder, Channel::Session(order.id));
+        thread::scope(|scope| {
+            let second = thread::Builder::new().spawn_scoped(scope, || call(Role::SecondHolder));
+            let second = second.map_err(Error::Thread)?;
+            let first = call(LEADER);
+            let second = second.join().map_err(|_| Error::Crashed)?;
+            Ok([first?, second?])
+        })
+    }
+
+    fn deal_slice(&self, session: &mut Session<Dealer>, deal: &DealSlice) -> Result<(), Error> {
+        let DealSlice { request, slice, generation } = deal;
+        request.check(&self.node.plan).map_err(|_| Error::OutOfStep(LEADER))?;
+        // Any other generation has other masks. Failing ends the epoch, and the first heartbeat
+        // of the next one tells party 0 to factorise again.
+        let factors = self.attachment.factors(*generation).ok_or(Refusal::Superseded)?;
+        let secrets = Parcel::blank(request.secret_words());
+        self.node.run_slice(*slice, || {
+            self.node.engine.answer(&mut session.abb, &factors, request, *slice, &secrets).map(drop)
+        })
+    }
+
+    fn deal_factors(&self, session: &mut Session<Dealer>, deal: &DealFactors) -> Result<(), Error> {
+        let plan = &self.node.plan;
+        if !deal.coverages.iter().all(|coverage| coverage.fits(plan.arc_count())) {
+            return Err(Error::OutOfStep(LEADER));
+        }
+        let words = plan.rules().words_per_arc();
+        let inputs =
+            deal.coverages.iter().map(|coverage| (coverage, Parcel::blank(coverage.len() * words)));
+        self.attachment.factorise(session, deal.generation, inputs.collect())
     }
 }

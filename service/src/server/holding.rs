@@ -1,6 +1,5 @@
 //! What both holders do alike. Each checks every caller for itself.
 
-use std::collections::HashMap;
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
@@ -8,33 +7,26 @@ use std::time::Instant;
 
 use hushpath_abb::{Holder, Parcel};
 
-use super::Party;
-use super::door::{Caller, Stop};
-use super::ledger::{Charge, Ledger};
-use super::lobby::Lobby;
-use super::session::Session;
-use super::store::{Manifest, Staged, Store, claim};
-use crate::config::Standing;
+use super::disk::{Charge, Ledgers, Staged, Store, claim};
+use super::front::Slots;
+use super::node::Node;
+use super::peers::{Rendezvous, Session};
+use crate::config::{Member, Permissions, Standing};
 use crate::coverage::Coverage;
 use crate::engine::Factors;
 use crate::envelope::{Hash, hash};
+use crate::manifest::Manifest;
 use crate::request::Request;
-use crate::wire::{Ask, Cost, Id, Offer, SMALL, Slice};
-use crate::{Error, Refusal};
+use crate::wire::{Ask, Cost, Offer, Slice};
+use crate::{Config, Error, Refusal};
 
 pub(super) struct Holding {
-    pub(super) party: Party,
-    pub(super) lobby: Lobby,
+    pub(super) node: Arc<Node>,
+    pub(super) slots: Slots,
+    pub(super) rendezvous: Rendezvous,
     pub(super) store: Store,
-    ledgers: HashMap<String, Arc<Ledger>>,
+    pub(super) ledgers: Ledgers,
     _locks: [File; 2],
-}
-
-/// The factors that one revision of the weights gave.
-pub(super) struct Generation {
-    pub(super) id: Id,
-    pub(super) revision: u64,
-    pub(super) factors: Factors<Holder>,
 }
 
 /// A submission that this holder has checked and staged.
@@ -44,143 +36,128 @@ pub(super) struct Submission {
     pub(super) staged: Staged,
 }
 
-/// A query that this holder has checked and charged for.
+/// A query that this holder has checked. It is charged for when its work starts.
 pub(super) struct Query {
     pub(super) call: Hash,
+    pub(super) client: Arc<Member>,
     pub(super) request: Request,
-    pub(super) fresh: bool,
     secrets: Parcel,
-    pub(super) charge: Charge,
 }
 
 impl Holding {
     /// Shares are kept by plan, so a new plan destroys nothing. Allowances outlast plans.
-    pub(super) fn open(party: Party, state: &Path) -> Result<Holding, Error> {
-        let folder = state.join(party.plan.fingerprint());
-        let _locks = [claim(state)?, claim(&folder)?];
-        let clients =
-            party.config.members.iter().filter(|m| matches!(m.standing, Standing::Client(_)));
-        let ledger = |name| Arc::new(Ledger::open(state, party.role, name));
-        let ledgers = clients.map(|client| (client.name.clone(), ledger(&client.name))).collect();
-        let store = Store::open(&folder, party.role)?;
-        Ok(Holding { party, lobby: Lobby::default(), store, ledgers, _locks })
+    pub(super) fn open(node: Arc<Node>, state: &Path) -> Result<Holding, Error> {
+        let folder = state.join(node.plan.fingerprint());
+        Ok(Holding {
+            _locks: [claim(state)?, claim(&folder)?],
+            store: Store::open(&folder, node.role)?,
+            ledgers: Ledgers::new(state, node.role),
+            slots: Slots::default(),
+            rendezvous: Rendezvous::default(),
+            node,
+        })
     }
 
-    pub(super) fn take_submission(&self, caller: &mut Caller<'_>) -> Result<Submission, Stop> {
-        let (arcs, words) = (self.party.plan.arc_count(), self.party.plan.rules().words_per_arc());
-        let offer: Offer = caller.hear(SMALL + arcs / 8 + 8 * words * arcs)?;
-        if !offer.coverage.fits(arcs) {
-            return Err(Refusal::Malformed.into());
+    pub(super) fn accept_offer(&self, owner: &Member, offer: Offer) -> Result<Submission, Refusal> {
+        let plan = &self.node.plan;
+        if self.node.config().current(owner).is_none() {
+            return Err(Refusal::Role { listed_as: "no owner any more".to_owned() });
         }
-        input_parcel(&offer.shares, offer.coverage.len() * words)?;
-        let call = hash(&(&caller.member.name, offer.id, &offer.coverage));
-        Ok(Submission { call, staged: self.store.stage(&caller.member.name, offer)? })
+        if !offer.coverage.fits(plan.arc_count()) {
+            return Err(Refusal::Malformed);
+        }
+        input_parcel(&offer.shares, offer.coverage.len() * plan.rules().words_per_arc())?;
+        let call = hash(&(&owner.name, offer.id, &offer.coverage));
+        Ok(Submission { call, staged: self.store.stage(&owner.name, offer)? })
     }
 
-    pub(super) fn take_query(&self, caller: &mut Caller<'_>) -> Result<Query, Stop> {
-        let (plan, member) = (&self.party.plan, caller.member);
-        let (Standing::Client(may), Some(ledger)) =
-            (&member.standing, self.ledgers.get(&member.name))
-        else {
-            return Err(Refusal::Role { listed_as: member.to_string() }.into());
-        };
-        let Ask { id, request, fresh, shares } =
-            caller.hear(SMALL + 16 * Request::longest_list(plan))?;
+    pub(super) fn accept_ask(&self, client: &Arc<Member>, ask: Ask) -> Result<Query, Refusal> {
+        let Ask { id, request, shares, .. } = ask;
+        let plan = &self.node.plan;
         request.check(plan)?;
-        request.check_allowed(plan, may)?;
+        let config = self.node.config();
+        let may = self.permit(&config, client, &request)?;
         let secrets = input_parcel(&shares, request.secret_words())?;
-        let charge = ledger.charge(may, request.values(plan))?;
-        tracing::info!(
-            "{member} asks for {} value(s) of {}",
-            request.values(plan),
-            request.subject.name()
-        );
-        Ok(Query { call: hash(&(&member.name, id, &request)), request, fresh, secrets, charge })
+        let values = request.values(plan);
+        self.ledgers.of(&client.name).check(may, values)?;
+        tracing::info!("{client} asks for {values} value(s) of {}", request.subject.name());
+        let call = hash(&(&client.name, id, &request));
+        Ok(Query { call, client: Arc::clone(client), request, secrets })
+    }
+
+    /// Checks a query again as a slice is about to start, since the permissions may have changed.
+    /// The first slice pays for all, and pays now, so that waiting makes no request cheaper.
+    pub(super) fn clear_slice(
+        &self,
+        query: &Query,
+        slice: usize,
+    ) -> Result<Option<Charge>, Refusal> {
+        let config = self.node.config();
+        let may = self.permit(&config, &query.client, &query.request)?;
+        let values = query.request.values(&self.node.plan);
+        (slice == 0).then(|| self.ledgers.of(&query.client.name).charge(may, values)).transpose()
+    }
+
+    fn permit<'a>(
+        &self,
+        config: &'a Config,
+        client: &Member,
+        request: &Request,
+    ) -> Result<&'a Permissions, Refusal> {
+        let Some(Member { standing: Standing::Client(may), .. }) = config.current(client) else {
+            return Err(Refusal::Forbidden { subject: "anything".to_owned() });
+        };
+        request.check_allowed(&self.node.plan, may)?;
+        Ok(may)
     }
 
     /// The part of a manifest that counts: an owner who is no longer listed has no say.
     pub(super) fn listed(&self, mut manifest: Manifest) -> Manifest {
-        manifest.0.retain(|owner, _| self.party.config.has_owner(owner));
+        let config = self.node.config();
+        manifest.0.retain(|owner, _| config.has_owner(owner));
         manifest
     }
 
-    pub(super) fn owners_by_arc(&self, manifest: &Manifest) -> Vec<u32> {
-        Coverage::owners(
-            self.party.plan.arc_count(),
-            manifest.0.values().map(|entry| &entry.coverage),
-        )
-    }
-
-    /// Checks that no arc has more owners than the ring was proven for, and counts those with none.
-    pub(super) fn check_overlap(&self, manifest: &Manifest) -> Result<usize, Refusal> {
-        let (owners, most) =
-            (self.owners_by_arc(manifest), self.party.plan.rules().combine.most_owners());
-        match owners.iter().filter(|&&owners| owners > most).count() {
-            0 => Ok(owners.iter().filter(|&&owners| owners == 0).count()),
-            arcs => Err(Refusal::Overlap { arcs, most_owners: most }),
-        }
-    }
-
-    /// Reads the shares that `manifest` names, if it is the one in effect here and is complete.
+    /// Reads the shares that `manifest` names, if it is the one in force here and is complete.
     pub(super) fn load<'a>(
         &self,
         manifest: &'a Manifest,
-        revision: u64,
     ) -> Result<Vec<(&'a Coverage, Parcel)>, Refusal> {
-        let load = || {
-            if *manifest != self.listed(self.store.manifest()) {
-                return Err(Refusal::Owners);
-            }
-            if let uncovered @ 1.. = self.check_overlap(manifest)? {
-                return Err(Refusal::Uncovered { arcs: uncovered });
-            }
-            let words = self.party.plan.rules().words_per_arc();
-            let entries = manifest.0.iter();
-            entries
-                .map(|(owner, entry)| Ok((&entry.coverage, self.store.load(owner, entry, words)?)))
-                .collect()
-        };
-        load().map_err(|refusal| {
-            if self.store.revision() == revision { refusal } else { Refusal::Superseded }
-        })
+        if *manifest != self.listed(self.store.manifest()) {
+            return Err(Refusal::Owners);
+        }
+        manifest.check_complete(&self.node.plan)?;
+        let words = self.node.plan.rules().words_per_arc();
+        let mut inputs = Vec::new();
+        for (owner, entry) in &manifest.0 {
+            inputs.push((&entry.coverage, self.store.load(owner, entry, words)?));
+        }
+        Ok(inputs)
     }
 
-    pub(super) fn factorise(
-        &self,
-        session: &mut Session<Holder>,
-        inputs: Vec<(&Coverage, Parcel)>,
-        id: Id,
-        revision: u64,
-    ) -> Result<Arc<Generation>, Error> {
-        tracing::info!("factorising revision {revision}");
-        let factors = self.party.engine.factorise(&mut session.abb, inputs)?;
-        Ok(Arc::new(Generation { id, revision, factors }))
-    }
-
+    /// Computes this holder's part of a slice. Party 0 fills in the revisions and the dealer's cost.
     pub(super) fn answer(
         &self,
         session: &mut Session<Holder>,
         query: &Query,
         slice: usize,
-        generation: &Generation,
+        factors: &Factors<Holder>,
     ) -> Result<Box<Slice>, Error> {
-        query.charge.spend();
-        let (job, before, start) = (session.next_job(), session.abb.traffic(), Instant::now());
-        let (parcel, planning) = self.party.engine.answer(
-            &mut session.abb,
-            &generation.factors,
-            &query.request,
-            slice,
-            &query.secrets,
-        )?;
+        let job = session.name_job();
+        let before = session.abb.traffic();
+        let start = Instant::now();
+        let Query { request, secrets, .. } = query;
+        let (parcel, planning) = self.node.run_slice(slice, || {
+            self.node.engine.answer(&mut session.abb, factors, request, slice, secrets)
+        })?;
         Ok(Box::new(Slice {
             job,
-            seconds: (start.elapsed() - planning).as_secs_f64(),
+            seconds: start.elapsed().saturating_sub(planning).as_secs_f64(),
             plan_seconds: planning.as_secs_f64(),
             shares: parcel.to_bytes().into(),
             words: parcel.len(),
             costs: [Cost::between(before, session.abb.traffic()), Cost::default()],
-            revisions: [generation.revision, self.store.revision()],
+            revisions: [0; 2],
         }))
     }
 }

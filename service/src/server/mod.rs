@@ -1,92 +1,84 @@
 //! One of the three servers.
+//!
+//! # Threads
+//!
+//! ```text
+//!                party 0: `leader`              party 1: `follower`          party 2: `dealer`
+//!
+//! callers ---> listener                       listener <--- callers
+//!                 | one for each connection      | one for each connection
+//!              conversation                   conversation
+//!                 | waits its turn in `order`    | parks the call
+//!                 |
+//!              control <=== heartbeats, ====> control <====================> control
+//!                 |         commits, "open a session"  | one for each session    |
+//!                 |                              |                               |
+//!              query, for one slice <== a ==> session <====================> session
+//!              factoriser <========= session => session <==================> session
+//! ```
+//!
+//! A *session* is a black box of its own, with its own connections and fresh keys. Party 0 opens
+//! sessions as work needs them, lends each to one job at a time, and closes those that lie idle.
+//! So queries overlap, and a submission, which needs only the control connection, waits for none.
+//!
+//! # States
+//!
+//! ```text
+//! the servers   apart --all three meet--> together --any link fails--> apart
+//! a submission  staged --party 1 keeps its half--> stored --factorised--> in effect
+//! a generation  being built --> current --a newer one--> retired --no table needs it--> dropped
+//!                                  `--a peer lacks it--> dropped, and built again
+//! a query       admitted --a factor, then a session--> running --more slices--> waits again
+//! a server      serving --stop--> draining --requests done, or time up--> closed
+//! ```
+//!
+//! A *generation* is the factors of one revision. Each stretch of being together is an *epoch*:
+//! when it ends, all its sessions are closed, and no key of it is used again.
+//!
+//! # Layers
+//!
+//! Each module imports only those to its right:
+//! `leader`, `follower`, `dealer` > `holding` > `front` > `peers`, `disk` > `node` > `lifecycle`.
 
 mod dealer;
-mod door;
+mod disk;
 mod follower;
+mod front;
+mod handle;
 mod holding;
 mod leader;
-mod ledger;
-mod lobby;
-mod session;
-mod store;
+mod lifecycle;
+mod node;
+mod options;
+mod peers;
 mod watch;
 
 use std::convert::Infallible;
-use std::net::{SocketAddr, TcpListener};
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::net::SocketAddr;
 use std::sync::Arc;
-use std::sync::mpsc::channel;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use hushpath_abb::link::Role;
-use hushpath_abb::link::tls::{Identity, TlsStream};
+use hushpath_abb::link::tls::Identity;
 
-use self::door::Door;
+use self::dealer::Dealing;
 use self::follower::Follower;
+use self::front::{Host, Listener};
+pub use self::handle::ServerHandle;
 use self::holding::Holding;
 use self::leader::Leader;
-use self::session::ORDER_PATIENCE;
-use crate::engine::Engine;
-use crate::wire::{Id, Lane, Line, Purpose, SMALL};
+use self::node::{Duty, Node};
+pub use self::options::ServerOptions;
 use crate::{Config, Error, Plan};
 
-const FIRST_RETRY: Duration = Duration::from_millis(20);
-const LAST_RETRY: Duration = Duration::from_millis(500);
+/// The most that a stop waits for requests, however long the time-out is.
+const LONGEST_DRAIN: Duration = Duration::from_secs(30);
 
 /// A server that is ready to [`run`](Self::run). Its key says which party it is.
 pub struct Server {
-    role: Role,
-    address: Option<SocketAddr>,
-    threads: Vec<Box<dyn FnOnce() + Send>>,
-}
-
-/// How a server runs. None of it concerns the other servers.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct ServerOptions {
-    state: Option<PathBuf>,
-    listen: Option<String>,
-    threads: Option<usize>,
-}
-
-/// What every server has.
-struct Party {
-    role: Role,
-    config: Config,
-    plan: Arc<Plan>,
-    identity: Identity,
-    engine: Engine,
-    threads: usize,
-}
-
-#[derive(Clone)]
-enum Side {
-    Leader(Arc<Leader>),
-    Follower(Arc<Follower>),
-}
-
-impl ServerOptions {
-    /// No state folder, the configuration's address, and a thread for each core if there are
-    /// more than two.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Where a holder keeps shares and allowances. The dealer keeps nothing.
-    pub fn state(self, folder: impl Into<PathBuf>) -> Self {
-        ServerOptions { state: Some(folder.into()), ..self }
-    }
-
-    /// Where a holder listens, if not at the address that others call it by.
-    pub fn listen(self, address: impl Into<String>) -> Self {
-        ServerOptions { listen: Some(address.into()), ..self }
-    }
-
-    /// How many threads share a job's comparisons.
-    pub fn threads(self, threads: usize) -> Self {
-        ServerOptions { threads: Some(threads), ..self }
-    }
+    node: Arc<Node>,
+    duty: Arc<dyn Duty>,
+    listener: Option<Listener>,
 }
 
 impl Server {
@@ -97,116 +89,65 @@ impl Server {
         identity: Identity,
         options: ServerOptions,
     ) -> Result<Server, Error> {
-        let is_ours =
-            |role: &Role| config.members[role.index()].certificate == *identity.certificate();
-        let role = Role::ALL.into_iter().find(is_ours).ok_or(Error::NotAServer)?;
-        for member in &config.members {
-            tracing::info!(
-                "{member} has certificate {}",
-                crate::keys::fingerprint(&member.certificate)
-            );
+        let node = Arc::new(Node::new(config, plan, identity, options.threads)?);
+        if node.role == Role::Dealer {
+            let duty = Arc::new(Dealing::new(Arc::clone(&node)));
+            return Ok(Server { node, duty, listener: None });
         }
-        tracing::info!("starting as {role}, with plan {}", plan.fingerprint());
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = options.threads.unwrap_or(cores);
-        let plan = Arc::new(plan);
-        let party = Party {
-            role,
-            config,
-            engine: Engine::new(Arc::clone(&plan))?,
-            plan,
-            identity,
-            threads,
+        let state = options.state.as_ref().ok_or(Error::NoState(node.role))?;
+        let holding = Holding::open(Arc::clone(&node), state)?;
+        let host: Arc<dyn Host> = match node.role {
+            Role::FirstHolder => Arc::new(Leader::new(holding, &options)?),
+            _ => Arc::new(Follower::new(holding)),
         };
-        if role == Role::Dealer {
-            let blanks = party.engine.blank_factors()?;
-            let threads = lanes(move |lane| dealer::work(&party, lane, &blanks));
-            return Ok(Server { role, address: None, threads });
-        }
-
-        let address =
-            options.listen.unwrap_or_else(|| party.config.addresses[role.index()].clone());
-        let holding = Arc::new(Holding::open(party, &options.state.ok_or(Error::NoState(role))?)?);
-        let side = match role {
-            Role::FirstHolder => Side::Leader(Arc::new(Leader::new(Arc::clone(&holding)))),
-            _ => Side::Follower(Arc::new(Follower::new(Arc::clone(&holding)))),
-        };
-        let listen = || -> std::io::Result<_> {
-            let listener = TcpListener::bind(&*address)?;
-            Ok((listener.local_addr()?, listener, Door::new(holding, side.clone())?))
-        };
-        let (bound, listener, door) =
-            listen().map_err(|cause| Error::Listen { address: address.clone(), cause })?;
-        tracing::info!("{role} is listening on {bound}");
-        let mut threads = lanes(move |lane| match &side {
-            Side::Leader(leader) => leader.work(lane),
-            Side::Follower(follower) => follower.work(lane),
-        });
-        threads.push(Box::new(move || Arc::new(door).run(listener)));
-        Ok(Server { role, address: Some(bound), threads })
+        let configured = || node.config().addresses[node.role.index()].clone();
+        let address = options.listen.unwrap_or_else(configured);
+        let listener = Listener::bind(Arc::clone(&node), Arc::clone(&host), address)?;
+        tracing::info!("{} is listening on {}", node.role, listener.address());
+        Ok(Server { node, duty: host, listener: Some(listener) })
     }
 
     /// Which party this is.
     pub fn role(&self) -> Role {
-        self.role
+        self.node.role
     }
 
     /// Where a holder listens. The dealer does not.
     pub fn address(&self) -> Option<SocketAddr> {
-        self.address
+        self.listener.as_ref().map(Listener::address)
+    }
+
+    /// A way for other threads to watch, reconfigure and stop this server while it runs.
+    pub fn handle(&self) -> ServerHandle {
+        ServerHandle::new(Arc::clone(&self.node), &self.duty)
     }
 
     /// Serves until the process ends, which is safe at any moment. Failures of peers and callers
     /// are logged with `tracing`, and waited out.
+    ///
+    /// # Errors
+    /// Those of [`run_until_stopped`](Self::run_until_stopped), or [`Error::Stopped`].
     pub fn run(self) -> Result<Infallible, Error> {
-        let (ended, first_end) = channel();
-        for work in self.threads {
-            let ended = ended.clone();
-            std::thread::spawn(move || ended.send(catch_unwind(AssertUnwindSafe(work))));
+        self.run_until_stopped()?;
+        Err(Error::Stopped)
+    }
+
+    /// Serves until [`ServerHandle::stop`] is called. The address and the state folder are free
+    /// again when it returns.
+    ///
+    /// # Errors
+    /// [`Error::Crashed`] if a thread that the server cannot do without has ended.
+    pub fn run_until_stopped(self) -> Result<(), Error> {
+        let Server { node, duty, listener } = self;
+        if let Some(listener) = listener {
+            node.lifecycle.spawn_vital("listener", move || listener.run());
         }
-        first_end.recv().ok();
-        Err(Error::Crashed)
-    }
-}
-
-/// A thread for each lane, which starts a new session whenever one fails.
-fn lanes(
-    session: impl Fn(Lane) -> Result<Infallible, Error> + Send + Sync + 'static,
-) -> Vec<Box<dyn FnOnce() + Send>> {
-    let session = Arc::new(session);
-    let thread = |lane| -> Box<dyn FnOnce() + Send> {
-        let session = Arc::clone(&session);
-        Box::new(move || {
-            let (mut pause, mut reported) = (FIRST_RETRY, String::new());
-            loop {
-                let start = Instant::now();
-                let Err(error) = session(lane);
-                let (error, lasted) = (error.to_string(), start.elapsed() > LAST_RETRY);
-                if lasted || error != reported {
-                    tracing::warn!("no session for {lane:?}: {error}; trying again");
-                    pause = FIRST_RETRY;
-                }
-                std::thread::sleep(pause);
-                (pause, reported) = (LAST_RETRY.min(2 * pause), error);
-            }
-        })
-    };
-    vec![thread(Lane::Requests), thread(Lane::Factors)]
-}
-
-impl Party {
-    /// How often a sign of life is due.
-    fn pulse(&self) -> Duration {
-        self.config.timeout / 4
-    }
-
-    /// Calls the first holder, and waits for it to name a session.
-    fn join_leader(&self, lane: Lane) -> Result<(TlsStream, Id), Error> {
-        let purpose = Purpose::Join(lane, None);
-        let mut line =
-            Line::open(&self.config, &self.plan, &self.identity, Role::FirstHolder, purpose)?;
-        line.set_timeout(ORDER_PATIENCE * self.config.timeout);
-        let id = line.hear(SMALL)?;
-        Ok((line.stream, id))
+        Arc::clone(&duty).start();
+        let outcome = node.lifecycle.await_stop();
+        tracing::info!("stopping");
+        node.lifecycle.close(node.timeout().min(LONGEST_DRAIN));
+        duty.finish();
+        tracing::info!("stopped");
+        outcome
     }
 }

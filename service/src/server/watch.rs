@@ -10,6 +10,10 @@ pub(super) struct Watch<T> {
 }
 
 impl<T> Watch<T> {
+    pub(super) fn new(state: T) -> Self {
+        Watch { state: Mutex::new(state), changed: Condvar::new() }
+    }
+
     /// Access that wakes no one.
     pub(super) fn lock(&self) -> MutexGuard<'_, T> {
         lock(&self.state)
@@ -17,8 +21,13 @@ impl<T> Watch<T> {
 
     pub(super) fn update<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
         let result = change(&mut self.lock());
-        self.changed.notify_all();
+        self.wake();
         result
+    }
+
+    /// Has those who wait look again.
+    pub(super) fn wake(&self) {
+        self.changed.notify_all();
     }
 
     /// Tries `take` now and after each update, until it gives something or the time is up.

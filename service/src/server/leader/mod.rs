@@ -1,60 +1,82 @@
-//! Party 0. It puts the work in order: callers' threads queue tasks, and two lanes do them.
+//! Party 0. It puts the work in order: see the diagram in [`server`](super).
 
-mod callers;
-mod lanes;
+mod control;
+mod factoriser;
+mod lease;
+mod order;
+mod query;
+mod state;
+mod submission;
+mod waiting;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::mpsc::Sender;
 
-pub(super) use callers::{ask, submit};
+use hushpath_abb::link::Role;
 
-use super::holding::{Generation, Holding, Query, Submission};
-use super::watch::Watch;
-use crate::Refusal;
-use crate::wire::Reply;
+pub(super) use self::state::Leader;
+use super::front::{Caller, Host, Slots, Stop};
+use super::node::Duty;
+use super::peers::Rendezvous;
+use crate::Status;
+use crate::wire::{Ask, Offer};
 
-pub(super) struct Leader {
-    holding: Arc<Holding>,
-    board: Watch<Board>,
+impl Duty for Leader {
+    fn start(self: Arc<Self>) {
+        let lifecycle = self.holding.node.lifecycle.clone();
+        let leader = Arc::clone(&self);
+        lifecycle.spawn_vital("control", move || control::run(&leader));
+        lifecycle.spawn_vital("factoriser", move || factoriser::run(&self));
+    }
+
+    fn status(&self) -> Status {
+        let node = &self.holding.node;
+        let mut status = node.status();
+        status.newest_revision = self.holding.store.revision();
+        let absentees = self.holding.rendezvous.absentees();
+
+        let mut state = self.state.lock();
+        let stamp = state.generations.current().map(|generation| generation.stamp);
+        status.ready = stamp.is_some() && state.health.together && node.lifecycle.is_serving();
+        status.revision = stamp.map_or(0, |stamp| stamp.revision);
+        status.revision_age_seconds = stamp.map(|stamp| stamp.age().as_secs_f64());
+        status.factorising = state.factorising;
+        status.obstacle = state.revisions.obstacle().map(ToString::to_string);
+        status.waiting_queries = state.backlog.len();
+        status.waiting_submissions = state.waiting_submissions();
+        status.factors = state.generations.retention().complete.len();
+        for role in Role::FirstHolder.others() {
+            let absence = absentees.iter().find(|(absent, _)| *absent == role);
+            let party = &mut status.parties[role.index()];
+            party.trouble = absence.filter(|_| !state.health.together).map(|(_, why)| why.clone());
+            party.connected = party.trouble.is_none();
+        }
+        status
+    }
+
+    fn reconfigured(&self) {
+        self.holding.slots.close_unlisted(&self.holding.node.config());
+        self.state.update(|state| state.reconfigured = true);
+    }
+
+    fn finish(&self) {
+        self.holding.ledgers.settle();
+    }
 }
 
-#[derive(Default)]
-struct Board {
-    lanes: [Health; 2],
-    /// The newest revision that both holders are known to have. `None` until they have met.
-    agreed: Option<u64>,
-    current: Option<Arc<Generation>>,
-    /// A revision that cannot be factorised, and why.
-    blocked: Option<(u64, Refusal)>,
-    /// Empty whenever the requests' lane is down.
-    queue: VecDeque<(Task, Sender<Outcome>)>,
-}
+impl Host for Leader {
+    fn slots(&self) -> &Slots {
+        &self.holding.slots
+    }
 
-#[derive(Default)]
-struct Health {
-    up: bool,
-    failures: u64,
-    last_failure: Option<String>,
-}
+    fn rendezvous(&self) -> &Rendezvous {
+        &self.holding.rendezvous
+    }
 
-#[derive(Clone)]
-enum Task {
-    Commit(Arc<Submission>),
-    /// A slice of a query, from the factor that its first slice had.
-    Answer(Arc<Query>, usize, Option<Arc<Generation>>),
-}
+    fn submit(&self, caller: &mut Caller, offer: Offer) -> Result<(), Stop> {
+        submission::serve(self, caller, offer)
+    }
 
-enum Outcome {
-    Done(Reply, Option<Arc<Generation>>),
-    Refused(Refusal),
-    /// Nothing was done, so the task can be queued again.
-    NotStarted,
-    Interrupted,
-}
-
-impl Leader {
-    pub(super) fn new(holding: Arc<Holding>) -> Self {
-        Leader { holding, board: Watch::default() }
+    fn query(&self, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {
+        query::serve(self, caller, ask)
     }
 }

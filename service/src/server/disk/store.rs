@@ -5,33 +5,29 @@
 //! keep its file. The holders merge their manifests whenever they connect, so after any crash
 //! both use the new submission or both use the old one.
 
-use std::collections::{BTreeMap, HashSet};
-use std::fs::{self, DirBuilder, File};
+use std::collections::HashSet;
+use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
 
 use hushpath_abb::Parcel;
 use hushpath_abb::link::Role;
 use serde::{Deserialize, Serialize};
 
-use super::watch::lock;
+use super::folder::remove_where;
+use super::losses::Losses;
 use crate::coverage::Coverage;
-use crate::envelope::{Stored, UNFINISHED, short_hex};
+use crate::envelope::{Stored, short_hex};
+use crate::manifest::{Entry, Manifest};
+use crate::server::watch::lock;
 use crate::wire::{Id, Offer};
 use crate::{Error, FileFault, Refusal};
 
-/// Each owner's last submission. It is public, and the same on both holders.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Manifest(pub(super) BTreeMap<String, Entry>);
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Entry {
-    pub(super) revision: u64,
-    pub(super) id: Id,
-    pub(super) coverage: Coverage,
-}
+const MANIFEST: &str = "manifest";
+const LOSSES: &str = "losses";
 
 #[derive(Serialize, Deserialize)]
 struct ShareFile {
@@ -40,29 +36,38 @@ struct ShareFile {
     offer: Offer,
 }
 
-pub(super) struct Store {
+pub(crate) struct Store {
     folder: PathBuf,
     party: Role,
-    manifest: Mutex<Manifest>,
-    /// The last write failed, perhaps after it had replaced the file.
-    dirty: AtomicBool,
+    contents: Mutex<Contents>,
     /// Files that a manifest may yet come to name.
     staged: Arc<Mutex<HashSet<PathBuf>>>,
 }
 
+struct Contents {
+    manifest: Manifest,
+    losses: Losses,
+    file: ManifestFile,
+}
+
+/// How the manifest on disk stands to the one in memory.
+#[derive(PartialEq)]
+enum ManifestFile {
+    Same,
+    /// It could not be read, so an empty one stands in, and says nothing of the folder's age.
+    Damaged,
+    /// The last write failed, perhaps after it had replaced the file.
+    Unknown,
+}
+
 /// A submission on disk that is not in effect. It is removed when dropped, unless it is kept.
-pub(super) struct Staged {
-    pub(super) owner: String,
-    pub(super) id: Id,
-    pub(super) coverage: Coverage,
+pub(crate) struct Staged {
+    pub(crate) owner: String,
+    pub(crate) id: Id,
+    pub(crate) coverage: Coverage,
     path: PathBuf,
     kept: AtomicBool,
     staged: Arc<Mutex<HashSet<PathBuf>>>,
-}
-
-impl Stored for Manifest {
-    const KIND: &'static str = "manifest";
-    const VERSION: u32 = 1;
 }
 
 impl Stored for ShareFile {
@@ -70,90 +75,51 @@ impl Stored for ShareFile {
     const VERSION: u32 = 1;
 }
 
-impl Manifest {
-    /// The number of submissions that ever took effect.
-    pub(super) fn revision(&self) -> u64 {
-        self.0.values().map(|entry| entry.revision).max().unwrap_or(0)
-    }
-
-    /// Takes from `other` whatever is newer.
-    pub(super) fn merge(mut self, other: Manifest) -> Manifest {
-        for (owner, entry) in other.0 {
-            if self.0.get(&owner).is_none_or(|ours| ours.revision < entry.revision) {
-                self.0.insert(owner, entry);
-            }
-        }
-        self
-    }
-}
-
-/// Makes a private folder, clears away files that a crash left unfinished, and returns a lock.
-pub(super) fn claim(folder: &Path) -> Result<File, Error> {
-    let claim = || -> Result<File, FileFault> {
-        let mut builder = DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-        builder.recursive(true).create(folder)?;
-        let guard = File::create(folder.join("lock"))?;
-        guard.try_lock().map_err(|error| match error {
-            fs::TryLockError::WouldBlock => FileFault::Locked,
-            fs::TryLockError::Error(error) => error.into(),
-        })?;
-        remove_where(folder, |name| name.starts_with(UNFINISHED));
-        Ok(guard)
-    };
-    claim().map_err(Error::at(folder))
-}
-
-fn remove_where(folder: &Path, unwanted: impl Fn(&str) -> bool) {
-    for file in fs::read_dir(folder).into_iter().flatten().flatten() {
-        if file.file_name().to_str().is_some_and(&unwanted) {
-            fs::remove_file(file.path()).ok();
-        }
-    }
-}
-
 impl Store {
-    pub(super) fn open(folder: &Path, role: Role) -> Result<Store, Error> {
-        let path = folder.join("manifest");
-        let manifest = match path
-            .try_exists()
-            .map_err(Error::at(&path))?
-            .then(|| Manifest::read(&path))
-            .transpose()
-        {
+    pub(crate) fn open(folder: &Path, party: Role) -> Result<Store, Error> {
+        let path = folder.join(MANIFEST);
+        let exists = path.try_exists().map_err(Error::at(&path))?;
+        let read = if exists { Manifest::read(&path) } else { Ok(Manifest::default()) };
+        let (manifest, file) = match read {
             Err(error @ Error::File { cause: FileFault::Damaged | FileFault::Kind(_), .. }) => {
                 tracing::error!("{error}; taking the other holder's");
-                None
+                (Manifest::default(), ManifestFile::Damaged)
             }
-            other => other?,
+            read => (read?, ManifestFile::Same),
         };
-        let manifest = Mutex::new(manifest.unwrap_or_default());
-        Ok(Store {
-            folder: folder.to_owned(),
-            party: role,
-            manifest,
-            dirty: AtomicBool::new(false),
-            staged: Arc::default(),
-        })
+        let losses = Losses::open(&folder.join(LOSSES));
+        let contents = Mutex::new(Contents { manifest, losses, file });
+        Ok(Store { folder: folder.to_owned(), party, contents, staged: Arc::default() })
     }
 
-    pub(super) fn manifest(&self) -> Manifest {
-        lock(&self.manifest).clone()
+    pub(crate) fn manifest(&self) -> Manifest {
+        lock(&self.contents).manifest.clone()
     }
 
-    pub(super) fn revision(&self) -> u64 {
-        lock(&self.manifest).revision()
+    pub(crate) fn revision(&self) -> u64 {
+        lock(&self.contents).manifest.revision()
     }
 
-    pub(super) fn stage(&self, owner: &str, offer: Offer) -> Result<Staged, Refusal> {
-        let (id, coverage, path) = (offer.id, offer.coverage.clone(), self.path(owner, &offer.id));
+    /// When the last submission of `manifest` was written here.
+    pub(crate) fn stored_at(&self, manifest: &Manifest) -> Option<SystemTime> {
+        let (owner, entry) = manifest.0.iter().max_by_key(|(_, entry)| entry.revision)?;
+        self.path(owner, &entry.id).metadata().and_then(|file| file.modified()).ok()
+    }
+
+    pub(crate) fn stage(&self, owner: &str, offer: Offer) -> Result<Staged, Refusal> {
+        let path = self.path(owner, &offer.id);
         // An id used twice would replace one holder's half of a submission.
         if path.exists() || !lock(&self.staged).insert(path.clone()) {
             return Err(Refusal::Malformed);
         }
-        let (kept, staged) = (AtomicBool::new(false), Arc::clone(&self.staged));
-        let staged = Staged { owner: owner.to_owned(), id, coverage, path, kept, staged };
+        let staged = Staged {
+            owner: owner.to_owned(),
+            id: offer.id,
+            coverage: offer.coverage.clone(),
+            path,
+            kept: AtomicBool::new(false),
+            staged: Arc::clone(&self.staged),
+        };
         let file = ShareFile { party: self.party.index() as u8, owner: owner.to_owned(), offer };
         file.write(&staged.path).map_err(|error| {
             tracing::error!("{error}");
@@ -162,19 +128,22 @@ impl Store {
         Ok(staged)
     }
 
-    /// Puts `manifest` into effect, and removes the shares that it replaces.
-    pub(super) fn adopt(&self, manifest: Manifest) -> Result<(), Error> {
-        let mut current = lock(&self.manifest);
-        if *current != manifest || self.dirty.load(Ordering::SeqCst) {
-            let written = manifest.write(&self.folder.join("manifest"));
-            self.dirty.store(written.is_err(), Ordering::SeqCst);
-            written?;
-            *current = manifest;
+    /// Puts `manifest` into force, and removes the shares that it replaces.
+    pub(crate) fn adopt(&self, manifest: &Manifest) -> Result<(), Error> {
+        let mut contents = lock(&self.contents);
+        if contents.file != ManifestFile::Damaged {
+            self.note_losses(&mut contents, manifest)?;
+        }
+        if contents.manifest != *manifest || contents.file != ManifestFile::Same {
+            contents.file = ManifestFile::Unknown;
+            manifest.write(&self.folder.join(MANIFEST))?;
+            contents.file = ManifestFile::Same;
+            contents.manifest = manifest.clone();
         }
         let staged = lock(&self.staged);
         remove_where(&self.folder, |name| {
             let owner = name.strip_suffix(".shares").and_then(|stem| stem.split('.').next());
-            owner.and_then(|owner| current.0.get_key_value(owner)).is_some_and(|(owner, entry)| {
+            owner.and_then(|owner| manifest.0.get_key_value(owner)).is_some_and(|(owner, entry)| {
                 let path = self.folder.join(name);
                 path != self.path(owner, &entry.id) && !staged.contains(&path)
             })
@@ -182,7 +151,30 @@ impl Store {
         Ok(())
     }
 
-    pub(super) fn load(
+    fn note_losses(&self, contents: &mut Contents, merged: &Manifest) -> Result<(), Error> {
+        let has_shares = |owner: &str, entry: &Entry| {
+            !matches!(self.path(owner, &entry.id).try_exists(), Ok(false))
+        };
+        let losses = contents.losses.after(&contents.manifest, merged, has_shares);
+        if losses == contents.losses {
+            return Ok(());
+        }
+        losses.save(&self.folder.join(LOSSES))?;
+        contents.losses = losses;
+        for (owner, entry) in &merged.0 {
+            if let Some(refusal) = self.blame_backup(&contents.losses, owner, entry) {
+                tracing::error!("{refusal}");
+            }
+        }
+        Ok(())
+    }
+
+    fn blame_backup(&self, losses: &Losses, owner: &str, entry: &Entry) -> Option<Refusal> {
+        let revision = losses.restored_at(owner, entry)?;
+        Some(Refusal::Restored { party: self.party, revision, owner: owner.to_owned() })
+    }
+
+    pub(crate) fn load(
         &self,
         owner: &str,
         entry: &Entry,
@@ -204,7 +196,9 @@ impl Store {
                 {
                     Refusal::Storage { party: self.party }
                 }
-                _ => Refusal::Damaged { party: self.party, owner: owner.to_owned() },
+                _ => self
+                    .blame_backup(&lock(&self.contents).losses, owner, entry)
+                    .unwrap_or(Refusal::Damaged { party: self.party, owner: owner.to_owned() }),
             }
         })
     }
@@ -216,7 +210,7 @@ impl Store {
 
 impl Staged {
     /// Promises that the file stays until a manifest settles the matter.
-    pub(super) fn keep(&self) {
+    pub(crate) fn keep(&self) {
         self.kept.store(true, Ordering::SeqCst);
     }
 }
@@ -253,16 +247,44 @@ mod tests {
         let [(first, one), (second, two), (third, three)] =
             [1, 2, 3].map(|revision| stage(&store, revision));
         first.keep();
-        store.adopt(one.clone()).unwrap();
+        store.adopt(&one).unwrap();
         second.keep();
         assert!(has(&store, &three));
         drop((first, second, third));
         assert_eq!([&one, &two, &three].map(|manifest| has(&store, manifest)), [true, true, false]);
 
         let restarted = Store::open(folder.path(), Role::SecondHolder).unwrap();
-        restarted.adopt(restarted.manifest().merge(two.clone()).merge(one.clone())).unwrap();
+        restarted.adopt(&restarted.manifest().merge(two.clone()).merge(one.clone())).unwrap();
         assert_eq!([&one, &two].map(|manifest| has(&restarted, manifest)), [false, true]);
         assert!(!has(&Store::open(folder.path(), Role::FirstHolder).unwrap(), &two));
+    }
+
+    #[test]
+    fn a_folder_that_went_back_in_time_is_named_until_the_owner_submits_again() {
+        let folder = tempfile::tempdir().unwrap();
+        let open = || Store::open(folder.path(), Role::SecondHolder).unwrap();
+        let commit = |revision| {
+            let (staged, manifest) = stage(&open(), revision);
+            staged.keep();
+            open().adopt(&manifest).unwrap();
+        };
+        commit(1);
+        // The other holder knows of a submission whose shares are not here.
+        let (_, later) = stage(&open(), 2);
+        open().adopt(&later).unwrap();
+        open().adopt(&later).unwrap();
+        let refusal = open().load("north", &later.0["north"], 1).unwrap_err();
+        assert!(matches!(
+            refusal,
+            Refusal::Restored { party: Role::SecondHolder, revision: 1, .. }
+        ));
+
+        commit(3);
+        assert!(!folder.path().join(LOSSES).exists());
+        let last = open().manifest().0["north"].clone();
+        fs::remove_file(open().path("north", &last.id)).unwrap();
+        open().adopt(&open().manifest()).unwrap();
+        assert!(matches!(open().load("north", &last, 1), Err(Refusal::Damaged { .. })));
     }
 
     #[test]
@@ -282,13 +304,13 @@ mod tests {
             folder.path().join("manifest"),
         );
         let [(_first, one), (_second, two)] = [1, 2].map(|revision| stage(&store, revision));
-        store.adopt(one.clone()).unwrap();
+        store.adopt(&one).unwrap();
         fs::remove_file(&path).and_then(|()| fs::create_dir(&path)).unwrap();
-        assert!(store.adopt(two.clone()).is_err());
+        assert!(store.adopt(&two).is_err());
         // As if the file had been replaced, and only the folder's sync had failed.
         fs::remove_dir(&path).unwrap();
         two.write(&path).unwrap();
-        store.adopt(one.clone()).unwrap();
+        store.adopt(&one).unwrap();
         assert_eq!(Manifest::read(&path).unwrap(), one);
     }
 }

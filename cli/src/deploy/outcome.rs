@@ -1,0 +1,103 @@
+//! `--outcome`: how a call ended, for a script.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use hushpath_formats::write_atomically;
+use hushpath_service::Error;
+use serde::Serialize;
+
+use crate::failure::Failure;
+
+#[derive(Args)]
+#[command(next_help_heading = "Deployment")]
+pub struct OutcomeFile {
+    /// Write to this file, as JSON, the revision, or the failure and whether to try again
+    #[arg(long = "outcome", value_name = "FILE")]
+    pub outcome: Option<PathBuf>,
+}
+
+/// What a call has learnt, even if it fails later.
+#[derive(Default, Serialize)]
+pub struct Revisions {
+    pub revision: Option<u64>,
+    pub newest_revision: Option<u64>,
+}
+
+#[derive(Serialize)]
+struct Outcome {
+    ok: bool,
+    #[serde(flatten)]
+    revisions: Revisions,
+    error: Option<&'static str>,
+    message: Option<String>,
+    retry: bool,
+    retry_after_seconds: Option<u64>,
+}
+
+impl OutcomeFile {
+    /// Makes a call, and writes down how it ended. `inputs` are the files that it reads.
+    pub fn record<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a Path>,
+        call: impl FnOnce(&mut Revisions) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let mut revisions = Revisions::default();
+        let Some(path) = &self.outcome else { return call(&mut revisions) };
+        let unwritable = |cause| Failure::Write { target: path.display().to_string(), cause };
+        check_place(path).map_err(unwritable)?;
+        if let Ok(place) = path.canonicalize()
+            && inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|used| used == place))
+        {
+            return Err(Failure::Overwrite { flag: "--outcome", file: path.display().to_string() });
+        }
+
+        let result = call(&mut revisions);
+        let outcome = Outcome::new(revisions, result.as_ref().err());
+        let written = write_atomically(path, |out| {
+            serde_json::to_writer(&mut *out, &outcome)?;
+            writeln!(out)
+        });
+        result.and(written.map_err(unwritable))
+    }
+}
+
+/// Finds before the call what would otherwise fail once it had taken effect.
+fn check_place(path: &Path) -> io::Result<()> {
+    if path.is_dir() {
+        return Err(io::ErrorKind::IsADirectory.into());
+    }
+    let path = std::path::absolute(path)?;
+    path.parent().unwrap_or(&path).metadata().map(drop)
+}
+
+impl Outcome {
+    fn new(revisions: Revisions, failure: Option<&Failure>) -> Self {
+        let retry_after = match failure {
+            Some(Failure::Service(error)) => error.retry_after(),
+            _ => None,
+        };
+        Outcome {
+            ok: failure.is_none(),
+            revisions,
+            error: failure.map(code),
+            message: failure.map(ToString::to_string),
+            retry: retry_after.is_some(),
+            retry_after_seconds: retry_after.map(|time| time.as_secs()),
+        }
+    }
+}
+
+fn code(failure: &Failure) -> &'static str {
+    match failure {
+        Failure::Service(Error::Refused { refusal, .. } | Error::Request(refusal)) => {
+            refusal.code()
+        }
+        Failure::Service(Error::Link(error)) if error.fault.is_unlisted() => "unlisted",
+        Failure::Service(Error::Link(_)) => "unreachable",
+        Failure::Service(Error::Undecided(_)) => "undecided",
+        Failure::Service(Error::OutOfStep(_)) => "out_of_step",
+        _ => "local",
+    }
+}

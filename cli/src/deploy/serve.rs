@@ -1,0 +1,97 @@
+//! `hushpath serve`.
+
+use std::io;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum, value_parser};
+use hushpath_service::{Server, ServerOptions};
+
+use super::member::Member;
+use super::monitor;
+use crate::failure::Failure;
+
+#[derive(Args)]
+pub struct Serve {
+    /// Where a holder keeps its shares; the dealer keeps nothing
+    #[arg(long, value_name = "FOLDER")]
+    state: Option<PathBuf>,
+    /// Where a holder listens [default: its address in the configuration]
+    #[arg(long, value_name = "HOST:PORT")]
+    listen: Option<String>,
+    /// Threads for a factorisation or a large query [default: the cores]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=256))]
+    threads: Option<u16>,
+    /// For party 0: the small queries that run at once [default: 16, or 128 if the plan's link
+    /// has a delay]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    sessions: Option<u16>,
+    /// For party 0: the queries that may wait before it says that it is busy [default: 256]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
+    queue: Option<u16>,
+    /// Serve /metrics, /health and /ready here, over plain HTTP [default: nowhere]
+    #[arg(long, value_name = "HOST:PORT")]
+    metrics: Option<String>,
+    /// The form of the log on standard error
+    #[arg(long, value_name = "FORMAT", default_value = "text")]
+    log_format: LogFormat,
+    #[command(flatten)]
+    member: Member,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum LogFormat {
+    Text,
+    Json,
+}
+
+impl Serve {
+    pub fn run(&self) -> Result<(), Failure> {
+        let log = tracing_subscriber::fmt().with_writer(io::stderr).with_target(false);
+        let log = log.log_internal_errors(false);
+        match self.log_format {
+            LogFormat::Text => log.init(),
+            LogFormat::Json => log.json().flatten_event(true).init(),
+        }
+        let served = self.serve();
+        if let (Err(failure), LogFormat::Json) = (&served, self.log_format) {
+            // Whatever collects the log expects nothing but JSON, to the last line.
+            tracing::error!("{failure}");
+            std::process::exit(1);
+        }
+        served
+    }
+
+    fn serve(&self) -> Result<(), Failure> {
+        // Before the long start, during which a SIGHUP would otherwise end the process.
+        #[cfg(unix)]
+        let signals = super::signals::catch()?;
+        let (config, plan, identity) = self.member.read()?;
+        let server = Server::new(config, plan, identity, self.options())?;
+        if let Some(address) = &self.metrics {
+            monitor::start(address, server.handle())?;
+        }
+        #[cfg(unix)]
+        super::signals::obey(signals, server.handle(), self.member.config.clone())?;
+        Ok(server.run_until_stopped()?)
+    }
+
+    fn options(&self) -> ServerOptions {
+        let mut options = ServerOptions::new();
+        if let Some(folder) = &self.state {
+            options = options.state(folder);
+        }
+        if let Some(address) = &self.listen {
+            options = options.listen(address);
+        }
+        if let Some(threads) = self.threads {
+            options = options.threads(threads.into());
+        }
+        if let Some(sessions) = self.sessions {
+            options = options.sessions(sessions.into());
+        }
+        if let Some(places) = self.queue {
+            options = options.queue(places.into());
+        }
+        options
+    }
+}

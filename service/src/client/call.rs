@@ -1,0 +1,134 @@
+//! A caller's connections to the two holders.
+
+use std::fmt;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use hushpath_abb::link::Role;
+use hushpath_abb::link::tls::Identity;
+use serde::Serialize;
+
+use crate::wire::{Edition, Errand, LARGE, Line, Nudge, Purpose, Reply};
+use crate::{Config, Error, Plan, Refusal};
+
+pub(super) const LEADER: Role = Role::FirstHolder;
+pub(super) const FOLLOWER: Role = Role::SecondHolder;
+
+pub(super) struct Connection {
+    line: Line,
+    pub(super) edition: Edition,
+    /// Whether it has carried a request.
+    pub(super) is_used: bool,
+}
+
+/// Connections to both holders, for one submission or for one query at a time.
+pub(super) struct Call {
+    pub(super) leader: Connection,
+    pub(super) follower: Connection,
+}
+
+/// Calls that are between queries, with when each was last used.
+#[derive(Default)]
+pub(super) struct IdleCalls(Mutex<Vec<(Call, Instant)>>);
+
+impl Connection {
+    pub(super) fn open(
+        config: &Config,
+        plan: &Plan,
+        identity: &Identity,
+        holder: Role,
+        errand: Errand,
+    ) -> Result<Connection, Error> {
+        let open = |purpose, edition| {
+            let line = Line::open(config, plan, identity, holder, purpose)?;
+            Ok(Connection { line, edition, is_used: false })
+        };
+        // A holder that knows only the first edition takes any later purpose to be malformed.
+        match (open(Purpose::Call(errand, Edition::LATEST), Edition::LATEST), errand) {
+            (Err(Error::Refused { refusal: Refusal::Malformed, .. }), Errand::Submit) => {
+                open(Purpose::Submit, Edition::First)
+            }
+            (Err(Error::Refused { refusal: Refusal::Malformed, .. }), Errand::Ask) => {
+                open(Purpose::Ask, Edition::First)
+            }
+            (opened, _) => opened,
+        }
+    }
+
+    pub(super) fn tell(&mut self, message: &impl Serialize) -> Result<(), Error> {
+        self.is_used = true;
+        Ok(self.line.tell(message)?)
+    }
+
+    pub(super) fn reply(&mut self) -> Result<Reply, Error> {
+        match self.line.hear(LARGE)? {
+            Reply::Refused(refusal) => Err(Error::Refused { by: self.line.peer, refusal }),
+            reply => Ok(reply),
+        }
+    }
+
+    /// Waits until party 0 could find the request at party 1.
+    pub(super) fn await_parking(&mut self) -> Result<(), Error> {
+        match self.reply()? {
+            Reply::Parked => Ok(()),
+            _ => Err(Error::OutOfStep(self.line.peer)),
+        }
+    }
+
+    /// Party 0's next reply, however long it works on it. `meanwhile` runs at each sign of life.
+    pub(super) fn outcome(&mut self, mut meanwhile: impl FnMut()) -> Result<Reply, Error> {
+        loop {
+            match self.reply()? {
+                Reply::Working => meanwhile(),
+                other => return Ok(other),
+            }
+        }
+    }
+}
+
+impl Call {
+    /// Party 0's next reply. Party 1 is asked to hold on meanwhile.
+    pub(super) fn outcome(&mut self) -> Result<Reply, Error> {
+        // If party 1 is gone, party 0 says so.
+        self.leader.outcome(|| self.follower.tell(&Nudge::Hold).unwrap_or(()))
+    }
+
+    pub(super) fn is_lasting(&self) -> bool {
+        self.leader.edition.min(self.follower.edition) >= Edition::Second
+    }
+
+    /// An idle holder says nothing, so a readable stream is one that has ended.
+    fn has_ended(&mut self) -> bool {
+        self.leader.line.stream.is_readable() || self.follower.line.stream.is_readable()
+    }
+}
+
+impl IdleCalls {
+    /// The call that was used last. One older than `life` may have been cut without a word.
+    pub(super) fn take(&self, life: Duration) -> Option<Call> {
+        let mut idle = self.lock();
+        idle.retain(|(_, since)| since.elapsed() < life);
+        while let Some((mut call, _)) = idle.pop() {
+            if !call.has_ended() {
+                return Some(call);
+            }
+        }
+        None
+    }
+
+    pub(super) fn keep(&self, call: Call) {
+        if call.is_lasting() {
+            self.lock().push((call, Instant::now()));
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Vec<(Call, Instant)>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl fmt::Debug for IdleCalls {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.lock().len().fmt(f)
+    }
+}

@@ -1,0 +1,11 @@
+//! A holder's state folder.
+
+mod folder;
+mod ledger;
+mod losses;
+mod store;
+mod usage;
+
+pub(super) use folder::claim;
+pub(super) use ledger::{Charge, Ledgers};
+pub(super) use store::{Staged, Store};

@@ -1,0 +1,184 @@
+//! Party 1. It parks what callers send it, and does only those orders that match a parked call.
+
+mod parking;
+
+use std::convert::Infallible;
+use std::sync::{Arc, Mutex};
+
+use hushpath_abb::Holder;
+use hushpath_abb::link::Role;
+
+use self::parking::{Parking, Progress};
+use super::front::{Caller, Host, Slots, Stop};
+use super::holding::{Holding, Query, Submission};
+use super::lifecycle::ConnectionGroup;
+use super::node::Duty;
+use super::peers::{
+    Adopted, AnswerSlice, Attachment, Control, Endpoint, Factorise, Finished, Job, OpenSession,
+    Rendezvous, Session,
+};
+use super::watch::lock;
+use crate::wire::{Ask, Channel, Line, Nudge, Offer, Reply, SMALL, Verdict};
+use crate::{Error, Refusal, Status};
+
+const LEADER: Role = Role::FirstHolder;
+
+pub(super) struct Follower {
+    holding: Holding,
+    attachment: Attachment<Holder>,
+    submissions: Parking<Submission>,
+    queries: Parking<ParkedQuery>,
+}
+
+struct ParkedQuery {
+    query: Query,
+    progress: Mutex<Progress>,
+}
+
+impl Duty for Follower {
+    fn start(self: Arc<Self>) {
+        let lifecycle = self.holding.node.lifecycle.clone();
+        lifecycle.spawn_vital("control", move || {
+            self.attachment.keep(|order, leader, epoch| self.obey(order, leader, epoch));
+        });
+    }
+
+    fn status(&self) -> Status {
+        Status { newest_revision: self.holding.store.revision(), ..self.attachment.status() }
+    }
+
+    fn reconfigured(&self) {
+        self.holding.slots.close_unlisted(&self.holding.node.config());
+    }
+
+    fn finish(&self) {
+        self.holding.ledgers.settle();
+    }
+}
+
+impl Host for Follower {
+    fn slots(&self) -> &Slots {
+        &self.holding.slots
+    }
+
+    fn rendezvous(&self) -> &Rendezvous {
+        &self.holding.rendezvous
+    }
+
+    fn submit(&self, caller: &mut Caller, offer: Offer) -> Result<(), Stop> {
+        let submission = self.holding.accept_offer(&caller.member, offer)?;
+        let _parked = self.submissions.park(submission.call, submission)?;
+        caller.reply(&Reply::Parked)?;
+        // The owner has its answer from party 0, and then hangs up.
+        while let Nudge::Hold = caller.hear(SMALL)? {}
+        Ok(())
+    }
+
+    fn query(&self, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {
+        let query = self.holding.accept_ask(&caller.member, ask)?;
+        let slices = query.request.slices(&self.holding.node.plan);
+        let progress = Mutex::new(Progress::new(slices));
+        let parked = self.queries.park(query.call, ParkedQuery { query, progress })?;
+        caller.reply(&Reply::Parked)?;
+        let mut fetched = 0;
+        while fetched < slices {
+            match caller.hear(SMALL)? {
+                Nudge::Hold => {}
+                Nudge::Withdraw => break,
+                Nudge::Next => {
+                    let slice = lock(&parked.content.progress).fetch()?;
+                    caller.reply(&Reply::Slice(slice))?;
+                    fetched += 1;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Follower {
+    pub(super) fn new(holding: Holding) -> Self {
+        Follower {
+            attachment: Attachment::new(Arc::clone(&holding.node)),
+            holding,
+            submissions: Parking::default(),
+            queries: Parking::default(),
+        }
+    }
+
+    fn obey(
+        self: &Arc<Self>,
+        order: Control,
+        leader: &mut Line,
+        epoch: &Arc<ConnectionGroup>,
+    ) -> Result<(), Error> {
+        let Holding { node, store, .. } = &self.holding;
+        match order {
+            Control::Heartbeat(heartbeat) => self.attachment.heed(leader, &heartbeat)?,
+            Control::OpenSession(order) => {
+                let follower = Arc::clone(self);
+                let epoch = Arc::clone(epoch);
+                node.spawn_session(move || follower.serve(&order, epoch))?;
+            }
+            Control::ShowManifest(order) => leader.reply(&order, &store.manifest())?,
+            Control::KeepStaged(order) => {
+                let submission = self.submissions.find(&order.0);
+                if let Ok(submission) = &submission {
+                    submission.staged.keep();
+                    node.count(|totals| totals.submissions += 1);
+                }
+                leader.reply(&order, &Verdict::of(&submission))?;
+            }
+            Control::Adopt(order) => {
+                store.adopt(&order.0)?;
+                leader.reply(&order, &Adopted)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn serve(&self, order: &OpenSession, epoch: Arc<ConnectionGroup>) -> Result<Infallible, Error> {
+        let Holding { node, rendezvous, .. } = &self.holding;
+        let channel = Channel::Session(order.id);
+        let leader = node.join(LEADER, channel)?;
+        let dealer = rendezvous.take_session(node, Role::Dealer, channel, || epoch.is_closed())?;
+        let mut session = Session::holder(node, order, [leader, dealer], epoch)?;
+        loop {
+            match session.next_job()? {
+                Job::AnswerSlice(order) => self.answer(&mut session, &order)?,
+                Job::Factorise(order) => self.factorise(&mut session, &order)?,
+            }
+        }
+    }
+
+    fn answer(&self, session: &mut Session<Holder>, order: &AnswerSlice) -> Result<(), Error> {
+        let clear = || {
+            let parked = self.queries.find(&order.call)?;
+            let factors = self.attachment.factors(order.generation).ok_or(Refusal::Superseded)?;
+            let mut progress = lock(&parked.progress);
+            progress.check(order.slice, order.generation)?;
+            let charge = self.holding.clear_slice(&parked.query, order.slice)?;
+            progress.begin(order.generation);
+            drop(progress);
+            Ok((parked, factors, charge))
+        };
+        let cleared = clear();
+        session.peer(LEADER).reply(order, &Verdict::of(&cleared))?;
+        let Ok((parked, factors, charge)) = cleared else { return Ok(()) };
+        if let Some(charge) = charge {
+            charge.spend();
+        }
+        let slice = self.holding.answer(session, &parked.query, order.slice, &factors)?;
+        lock(&parked.progress).finish(slice);
+        Ok(session.peer(LEADER).send(&Finished)?)
+    }
+
+    fn factorise(&self, session: &mut Session<Holder>, order: &Factorise) -> Result<(), Error> {
+        let inputs = self.holding.load(&order.manifest);
+        session.peer(LEADER).reply(order, &Verdict::of(&inputs))?;
+        let Ok(inputs) = inputs else { return Ok(()) };
+        tracing::info!("factorising revision {}", self.holding.store.revision());
+        self.attachment.factorise(session, order.generation, inputs)?;
+        Ok(session.peer(LEADER).send(&Finished)?)
+    }
+}

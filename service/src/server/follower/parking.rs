@@ -1,0 +1,145 @@
+//! Calls that wait at party 1 for party 0 to name them.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::{Arc, Mutex};
+
+use crate::Refusal;
+use crate::envelope::Hash;
+use crate::server::peers::GenerationId;
+use crate::server::watch::lock;
+use crate::wire::Slice;
+
+pub(super) struct Parking<T>(Mutex<HashMap<Hash, Arc<T>>>);
+
+/// A call that can be found until this is dropped.
+pub(super) struct Parked<'a, T> {
+    pub(super) content: Arc<T>,
+    parking: &'a Parking<T>,
+    call: Hash,
+}
+
+/// How far a query has come. Each slice runs once, in order, and all from one generation.
+pub(super) struct Progress {
+    slices: usize,
+    next_slice: usize,
+    generation: Option<GenerationId>,
+    stage: Stage,
+}
+
+enum Stage {
+    Idle,
+    Running,
+    /// The next slice is refused until the client has fetched this one.
+    Ready(Box<Slice>),
+}
+
+impl<T> Parking<T> {
+    pub(super) fn park(&self, call: Hash, content: T) -> Result<Parked<'_, T>, Refusal> {
+        match lock(&self.0).entry(call) {
+            Entry::Occupied(_) => Err(Refusal::Unmatched),
+            Entry::Vacant(place) => {
+                let content = Arc::clone(place.insert(Arc::new(content)));
+                Ok(Parked { content, parking: self, call })
+            }
+        }
+    }
+
+    pub(super) fn find(&self, call: &Hash) -> Result<Arc<T>, Refusal> {
+        lock(&self.0).get(call).cloned().ok_or(Refusal::Unmatched)
+    }
+}
+
+impl<T> Default for Parking<T> {
+    fn default() -> Self {
+        Parking(Mutex::default())
+    }
+}
+
+impl<T> Drop for Parked<'_, T> {
+    fn drop(&mut self) {
+        lock(&self.parking.0).remove(&self.call);
+    }
+}
+
+impl Progress {
+    pub(super) fn new(slices: usize) -> Self {
+        Progress { slices, next_slice: 0, generation: None, stage: Stage::Idle }
+    }
+
+    pub(super) fn check(&self, slice: usize, generation: GenerationId) -> Result<(), Refusal> {
+        let is_due = slice == self.next_slice && slice < self.slices;
+        if !is_due || !matches!(self.stage, Stage::Idle) {
+            Err(Refusal::Unmatched)
+        } else if self.generation.is_some_and(|first| first != generation) {
+            Err(Refusal::Superseded)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn begin(&mut self, generation: GenerationId) {
+        self.next_slice += 1;
+        self.generation = Some(generation);
+        self.stage = Stage::Running;
+    }
+
+    pub(super) fn finish(&mut self, slice: Box<Slice>) {
+        self.stage = Stage::Ready(slice);
+    }
+
+    pub(super) fn fetch(&mut self) -> Result<Box<Slice>, Refusal> {
+        match std::mem::replace(&mut self.stage, Stage::Idle) {
+            Stage::Ready(slice) => Ok(slice),
+            other => {
+                self.stage = other;
+                Err(Refusal::Unmatched)
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn slice() -> Box<Slice> {
+        Box::new(Slice {
+            job: ([0; 16], 1),
+            shares: Vec::new().into(),
+            words: 0,
+            costs: Default::default(),
+            seconds: 0.0,
+            plan_seconds: 0.0,
+            revisions: [0; 2],
+        })
+    }
+
+    #[test]
+    fn each_slice_runs_once_in_order_and_from_one_generation() {
+        let [first, later] = [1, 2].map(|number| GenerationId { run: [0; 16], number });
+        let mut progress = Progress::new(2);
+        assert_eq!(progress.check(1, first), Err(Refusal::Unmatched));
+        for number in 0..2 {
+            assert_eq!(progress.check(number, first), Ok(()));
+            progress.begin(first);
+            assert!(progress.fetch().is_err() && progress.check(number + 1, first).is_err());
+            progress.finish(slice());
+            assert!(progress.check(number + 1, first).is_err());
+            assert!(progress.fetch().is_ok() && progress.fetch().is_err());
+            assert_eq!(progress.check(number, first), Err(Refusal::Unmatched));
+            assert!(progress.check(number + 1, later).is_err());
+        }
+        assert_eq!(progress.check(2, first), Err(Refusal::Unmatched));
+    }
+
+    #[test]
+    fn a_call_is_parked_once_and_only_while_its_caller_stays() {
+        let parking = Parking::default();
+        let parked = parking.park([1; 32], "first").unwrap();
+        assert!(parking.park([1; 32], "second").is_err());
+        assert_eq!(*parking.find(&[1; 32]).unwrap(), "first");
+        drop(parked);
+        assert!(parking.find(&[1; 32]).is_err());
+    }
+}

@@ -1,0 +1,147 @@
+//! One connection from its greeting to its end, on a thread of its own.
+
+use std::io::ErrorKind;
+use std::sync::Arc;
+
+use hushpath_abb::link::tls::TlsStream;
+
+use super::caller::{Caller, Stop};
+use super::greeting::{self, Visit};
+use super::slots::{Slot, Slots};
+use crate::Refusal;
+use crate::config::{Member, Standing};
+use crate::request::Request;
+use crate::server::node::{Duty, Node};
+use crate::server::peers::Rendezvous;
+use crate::wire::{self, Ask, Edition, Errand, Hello, Offer, Reply, SMALL, Terms, Verdict};
+
+/// A holder, as its callers meet it.
+pub(crate) trait Host: Duty {
+    fn slots(&self) -> &Slots;
+
+    fn rendezvous(&self) -> &Rendezvous;
+
+    /// Sees a submission through, with all its replies but a refusal.
+    fn submit(&self, caller: &mut Caller, offer: Offer) -> Result<(), Stop>;
+
+    /// Likewise for a query.
+    fn query(&self, caller: &mut Caller, ask: Ask) -> Result<(), Stop>;
+}
+
+pub(super) struct Conversation<'a> {
+    pub(super) node: &'a Node,
+    pub(super) host: &'a dyn Host,
+    pub(super) member: Arc<Member>,
+}
+
+impl Conversation<'_> {
+    /// Calls `admitted` once the connection counts among its member's own.
+    pub(super) fn hold(&self, stream: TlsStream, admitted: impl FnOnce()) {
+        if let Err(stop) = self.greet_and_serve(stream, admitted) {
+            self.record(&stop);
+        }
+    }
+
+    fn greet_and_serve(&self, mut stream: TlsStream, admitted: impl FnOnce()) -> Result<(), Stop> {
+        let closer = stream.closer();
+        let slot = self.host.slots().admit(&self.member, move || closer.close());
+        wire::send(&mut stream, &Hello::for_callers(&self.node.plan))?;
+        let slot = slot.inspect_err(|refusal| self.turn_away(&mut stream, refusal))?;
+        admitted();
+
+        let visit = greeting::hear(self.node, &self.member, &mut stream);
+        stream.set_timeout(self.node.timeout());
+        if let Err(Stop::Refused(refusal)) = &visit {
+            self.turn_away(&mut stream, refusal);
+        }
+        let visit = visit?;
+        wire::send(&mut stream, &Verdict::Granted)?;
+        match visit {
+            Visit::Join(role, channel) => {
+                self.host.rendezvous().arrive(role, channel, stream, 2 * self.node.timeout());
+                Ok(())
+            }
+            Visit::Call(errand, edition) => {
+                let caller = Caller::new(self.node, Arc::clone(&self.member), edition, stream);
+                self.serve(caller, errand, &slot)
+            }
+        }
+    }
+
+    fn turn_away(&self, stream: &mut TlsStream, refusal: &Refusal) {
+        if let Standing::Server(role) = self.member.standing
+            && matches!(refusal, Refusal::Version { .. } | Refusal::Plan { .. })
+        {
+            self.host.rendezvous().turn_away(role, refusal);
+        }
+        greeting::turn_away(stream, refusal);
+    }
+
+    fn serve(&self, mut caller: Caller, errand: Errand, slot: &Slot<'_>) -> Result<(), Stop> {
+        let is_lasting = errand == Errand::Ask && caller.edition >= Edition::Second;
+        loop {
+            let outcome = match errand {
+                Errand::Submit => self.submit(&mut caller),
+                Errand::Ask => self.query(&mut caller, slot),
+                Errand::Status => caller.reply(&Reply::Status(Box::new(self.host.status()))),
+            };
+            match outcome {
+                Ok(()) => {}
+                Err(Stop::Refused(refusal)) => {
+                    self.record(&Stop::Refused(refusal.clone()));
+                    // After a malformed message, nobody knows where the next one starts.
+                    let is_out_of_step = refusal == Refusal::Malformed;
+                    caller.refuse(refusal)?;
+                    if is_out_of_step {
+                        return Ok(());
+                    }
+                }
+                Err(stop) => return Err(stop),
+            }
+            if !is_lasting {
+                return Ok(());
+            }
+            slot.set_idle(true);
+        }
+    }
+
+    fn submit(&self, caller: &mut Caller) -> Result<(), Stop> {
+        let arcs = self.node.plan.arc_count();
+        let words = self.node.plan.rules().words_per_arc() * arcs;
+        let offer = caller.hear(SMALL + arcs / 8 + 8 * words)?;
+        let _request = self.node.lifecycle.begin_request().ok_or_else(|| self.node.stopping())?;
+        self.host.submit(caller, offer)
+    }
+
+    fn query(&self, caller: &mut Caller, slot: &Slot<'_>) -> Result<(), Stop> {
+        let limit = SMALL + 16 * Request::longest_list(&self.node.plan);
+        let (ask, terms) = match caller.edition {
+            Edition::First => (caller.hear(limit)?, Terms::default()),
+            Edition::Second => caller.hear(limit)?,
+        };
+        slot.set_idle(false);
+        caller.allow(terms.time_left);
+        let _request = self.node.lifecycle.begin_request().ok_or_else(|| self.node.stopping())?;
+        self.host.query(caller, ask)
+    }
+
+    fn record(&self, stop: &Stop) {
+        let member = &self.member;
+        match stop {
+            Stop::Refused(refusal) => {
+                self.node.count(|totals| {
+                    totals.refusals += 1;
+                    totals.busy_refusals += u64::from(matches!(refusal, Refusal::Busy { .. }));
+                    totals.dropped += u64::from(*refusal == Refusal::Deadline);
+                });
+                tracing::warn!("refused {member}: {refusal}");
+            }
+            Stop::Abandoned => {
+                self.node.count(|totals| totals.dropped += 1);
+                tracing::info!("{member} has gone, and its request is dropped");
+            }
+            Stop::Lost(error) if error.kind() == ErrorKind::UnexpectedEof => {}
+            Stop::Lost(error) => tracing::info!("lost {member}: {error}"),
+        }
+    }
+}

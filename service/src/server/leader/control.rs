@@ -1,0 +1,269 @@
+//! Party 0's thread on the two control connections. It starts each epoch, stores submissions, has
+//! sessions opened, and tells the others which generations to keep. It does no secret work.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Instant;
+
+use hushpath_abb::Holder;
+use hushpath_abb::link::{Fault, LinkError, Role};
+
+use super::order::Serial;
+use super::state::{Commit, CommitOutcome, FOLLOWER, Leader, State, Work};
+use crate::Error;
+use crate::manifest::{Entry, Manifest};
+use crate::server::holding::{Holding, Submission};
+use crate::server::lifecycle::{ConnectionGroup, GLANCE};
+use crate::server::peers::{
+    Adopt, Adopted, Control, Endpoint, Heartbeat, Held, KeepStaged, OpenSession, Retention,
+    Session, ShowManifest,
+};
+use crate::wire::{Channel, Line, fresh_id};
+
+/// In time-outs: how long a session may lie idle. A spare one is then replaced, so none needs
+/// signs of life of its own to get through a firewall.
+const SESSION_LIFE: u32 = 2;
+
+struct Controller<'a> {
+    leader: &'a Arc<Leader>,
+    follower: Line,
+    dealer: Line,
+    epoch: Arc<ConnectionGroup>,
+    /// What the last heartbeat said to keep.
+    told: Option<Retention>,
+    last_heartbeat: Instant,
+}
+
+enum Task {
+    Open(Work),
+    Heartbeat,
+    ReviewOwners,
+    Commit(Arc<Commit>),
+}
+
+/// Runs until the server closes.
+pub(super) fn run(leader: &Arc<Leader>) {
+    let Holding { node, rendezvous, .. } = &leader.holding;
+    node.repeat_epochs(|| {
+        let Some([follower, dealer]) = rendezvous.take_control(node) else {
+            let absentees = rendezvous.absentees().into_iter().map(|(_, why)| why);
+            return absentees.collect::<Vec<_>>().join(", and ");
+        };
+        let epoch = Arc::<ConnectionGroup>::default();
+        epoch.add(follower.stream.closer());
+        epoch.add(dealer.stream.closer());
+        let last_heartbeat = Instant::now();
+        let mut controller =
+            Controller { leader, follower, dealer, epoch, told: None, last_heartbeat };
+        let Err(error) = controller.meet().and_then(|()| controller.serve());
+        leader.end_epoch(&controller.epoch, &error);
+        leader.state.lock().health.last_failure.clone().unwrap_or_default()
+    });
+}
+
+impl Controller<'_> {
+    /// No query runs in an epoch before its holders agree on the weights, and all three on the
+    /// generations.
+    fn meet(&mut self) -> Result<(), Error> {
+        // A session also needs the dealer to reach party 1, which nothing else has shown yet.
+        let order = self.order_session(Work::SmallQuery)?;
+        let session = await_session(self.leader, &order, &self.epoch)?;
+        let theirs = self.follower.exchange(ShowManifest)?;
+        self.adopt(self.leader.holding.store.manifest().merge(theirs))?;
+        self.heartbeat()?;
+        self.leader.state.update(|state| {
+            state.pool(Work::SmallQuery).opened(session, Instant::now());
+            state.health.together = true;
+        });
+        tracing::info!("the three servers are connected");
+        Ok(())
+    }
+
+    fn serve(&mut self) -> Result<Infallible, Error> {
+        let leader = self.leader;
+        let node = &leader.holding.node;
+        loop {
+            let task = leader.state.wait(GLANCE.min(node.pulse()), |state| self.next_task(state));
+            self.tidy();
+            match task {
+                Some(Task::Open(work)) => self.open(work)?,
+                Some(Task::Heartbeat) => self.heartbeat()?,
+                Some(Task::ReviewOwners) => {
+                    self.agree(leader.holding.store.manifest());
+                    leader.state.update(|state| state.committing = false);
+                }
+                Some(Task::Commit(commit)) => self.carry_out(&commit)?,
+                None => {}
+            }
+            self.check_peers()?;
+        }
+    }
+
+    fn next_task(&self, state: &mut State) -> Option<Task> {
+        if self.epoch.is_closed() {
+            return None;
+        }
+        for work in Work::ALL {
+            if state.pool(work).start_opening() {
+                return Some(Task::Open(work));
+            }
+        }
+        let is_time = self.last_heartbeat.elapsed() >= self.leader.holding.node.pulse();
+        if is_time || self.told.as_ref() != Some(&state.generations.retention()) {
+            return Some(Task::Heartbeat);
+        }
+        if state.loading {
+            return None;
+        }
+        let task = match std::mem::take(&mut state.reconfigured) {
+            true => Task::ReviewOwners,
+            false => Task::Commit(next_commit(state)?),
+        };
+        state.committing = true;
+        Some(task)
+    }
+
+    /// Frees idle sessions and old generations, outside the lock.
+    fn tidy(&self) {
+        let life = SESSION_LIFE * self.leader.holding.node.timeout();
+        let mut state = self.leader.state.lock();
+        let sessions = Work::ALL.map(|work| state.pool(work).expire(life, Instant::now()));
+        let generations = state.generations.sweep();
+        drop(state);
+        drop((sessions, generations));
+    }
+
+    /// Between exchanges, the others have nothing to say but goodbye.
+    fn check_peers(&mut self) -> Result<(), LinkError> {
+        for line in [&mut self.follower, &mut self.dealer] {
+            if line.stream.is_readable() {
+                return Err(LinkError::new(line.peer, Fault::Closed));
+            }
+        }
+        Ok(())
+    }
+
+    /// Shows that both peers are alive, and gives up any generation that one of them lacks.
+    fn heartbeat(&mut self) -> Result<(), Error> {
+        let state = self.leader.state.lock();
+        let heartbeat = Heartbeat {
+            retention: state.generations.retention(),
+            in_effect: state.generations.current().map(|generation| generation.stamp),
+            newest_revision: state.revisions.newest(),
+        };
+        drop(state);
+        let from_follower = self.follower.order(heartbeat.clone())?;
+        let from_dealer = self.dealer.order(heartbeat.clone())?;
+        let replies = [
+            (FOLLOWER, self.follower.collect(from_follower)?),
+            (Role::Dealer, self.dealer.collect(from_dealer)?),
+        ];
+        for (peer, Held(held)) in replies {
+            for &id in heartbeat.retention.complete.iter().filter(|id| !held.contains(id)) {
+                tracing::warn!("{peer} has lost its part of a factor, so that factor is dropped");
+                self.leader.state.update(|state| state.generations.lose(id));
+            }
+        }
+        self.told = Some(heartbeat.retention);
+        self.last_heartbeat = Instant::now();
+        Ok(())
+    }
+
+    fn order_session(&mut self, work: Work) -> Result<OpenSession, Error> {
+        let order = OpenSession { id: fresh_id()?, parallel: work != Work::SmallQuery };
+        self.follower.send(&Control::from(order))?;
+        self.dealer.send(&Control::from(order))?;
+        Ok(order)
+    }
+
+    /// The handshakes take several round trips, so another thread waits for them.
+    fn open(&mut self, work: Work) -> Result<(), Error> {
+        let order = self.order_session(work)?;
+        let leader = Arc::clone(self.leader);
+        let epoch = Arc::clone(&self.epoch);
+        let finish = move || match await_session(&leader, &order, &epoch) {
+            Ok(session) => leader.state.update(|state| {
+                if !epoch.is_closed() {
+                    state.pool(work).opened(session, Instant::now());
+                }
+            }),
+            Err(error) => leader.end_epoch(&epoch, &error),
+        };
+        self.leader.holding.node.lifecycle.spawn("opening", finish).map_err(Error::Thread)
+    }
+
+    fn carry_out(&mut self, commit: &Commit) -> Result<(), Error> {
+        let (outcome, result) = match self.commit(&commit.submission) {
+            Ok(outcome) => (outcome, Ok(())),
+            Err(error) => {
+                // First, so that the owner's thread finds the servers apart, and asks why.
+                self.leader.end_epoch(&self.epoch, &error);
+                (CommitOutcome::Interrupted, Err(error))
+            }
+        };
+        self.leader.state.update(|state| {
+            state.committing = false;
+            commit.outcome.set(outcome).ok();
+        });
+        result
+    }
+
+    fn commit(&mut self, submission: &Submission) -> Result<CommitOutcome, Error> {
+        let holding = &self.leader.holding;
+        let staged = &submission.staged;
+        let mut manifest = holding.store.manifest();
+        let revision = manifest.revision() + 1;
+        let entry = Entry { revision, id: staged.id, coverage: staged.coverage.clone() };
+        manifest.0.insert(staged.owner.clone(), entry);
+        let uncovered = match holding.listed(manifest.clone()).check_overlap(&holding.node.plan) {
+            Ok(uncovered) => uncovered,
+            Err(refusal) => return Ok(CommitOutcome::Refused(refusal)),
+        };
+        if let Err(refusal) = self.follower.exchange(KeepStaged(submission.call))?.into_result() {
+            return Ok(CommitOutcome::Refused(refusal));
+        }
+        staged.keep();
+        let serial = self.adopt(manifest)?;
+        holding.node.count(|totals| totals.submissions += 1);
+        tracing::info!("stored revision {revision}, from owner '{}'", staged.owner);
+        Ok(CommitOutcome::Stored { revision, serial, uncovered })
+    }
+
+    /// Writing the manifest here is the moment at which a submission counts.
+    fn adopt(&mut self, manifest: Manifest) -> Result<Serial, Error> {
+        self.leader.holding.store.adopt(&manifest)?;
+        let Adopted = self.follower.exchange(Adopt(manifest.clone()))?;
+        Ok(self.agree(manifest))
+    }
+
+    fn agree(&self, manifest: Manifest) -> Serial {
+        let holding = &self.leader.holding;
+        let revision = manifest.revision();
+        let listed = holding.listed(manifest);
+        let flaw = listed.check_complete(&holding.node.plan).err();
+        if let Some(flaw) = &flaw {
+            tracing::warn!("revision {revision} cannot be factorised: {flaw}");
+        }
+        self.leader.state.update(|state| state.revisions.agree(revision, listed, flaw))
+    }
+}
+
+/// The oldest submission whose owner is still there.
+fn next_commit(state: &mut State) -> Option<Arc<Commit>> {
+    loop {
+        if let Some(commit) = state.commits.pop_front()?.upgrade() {
+            return Some(commit);
+        }
+    }
+}
+
+fn await_session(
+    leader: &Leader,
+    order: &OpenSession,
+    epoch: &Arc<ConnectionGroup>,
+) -> Result<Session<Holder>, Error> {
+    let Holding { node, rendezvous, .. } = &leader.holding;
+    let channel = Channel::Session(order.id);
+    let take = |role| rendezvous.take_session(node, role, channel, || epoch.is_closed());
+    Session::holder(node, order, [take(FOLLOWER)?, take(Role::Dealer)?], Arc::clone(epoch))
+}

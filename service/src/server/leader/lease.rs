@@ -1,0 +1,47 @@
+//! A job's turn at a session.
+
+use std::time::Instant;
+
+use hushpath_abb::Holder;
+
+use super::order::Ticket;
+use super::state::{Leader, State, Work};
+use crate::server::peers::Session;
+
+/// A place in the queue, and then the use of a session. Dropping it gives up either.
+pub(super) struct Lease<'a> {
+    leader: &'a Leader,
+    work: Work,
+    ticket: Ticket,
+    returned: Option<Session<Holder>>,
+}
+
+impl<'a> Lease<'a> {
+    pub(super) fn request(leader: &'a Leader, work: Work, client: &str) -> Self {
+        let ticket = leader.state.update(|state| state.pool(work).join(client));
+        Lease { leader, work, ticket, returned: None }
+    }
+
+    /// The session, if it is this job's turn.
+    pub(super) fn claim(&self, state: &mut State) -> Option<Session<Holder>> {
+        let session = state.pool(self.work).take(self.ticket, Instant::now())?;
+        // Another session may be free for whoever is next.
+        self.leader.state.wake();
+        Some(session)
+    }
+
+    /// For a session whose three ends are in step. Any other is dropped, and so closed: its
+    /// keystreams could not be trusted to stand at the same place.
+    pub(super) fn give_back(mut self, session: Session<Holder>) {
+        self.returned = Some(session);
+    }
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        self.leader.state.update(|state| {
+            let session = self.returned.take_if(|session| !session.epoch.is_closed());
+            state.pool(self.work).leave(self.ticket, session, Instant::now());
+        });
+    }
+}

@@ -1,0 +1,198 @@
+//! Who gets the next session, and when one is opened or closed.
+
+use std::collections::{BTreeMap, HashMap};
+use std::time::{Duration, Instant};
+
+/// A holder admits only so many handshakes from one certificate at a time.
+const MOST_OPENING: usize = 12;
+
+/// Sessions of one kind, and the jobs that want one.
+pub(crate) struct Pool<S> {
+    limit: usize,
+    /// How many to keep open even if nobody wants one.
+    spare: usize,
+    /// The one used last is lent first, so that the rest can expire.
+    idle: Vec<(S, Instant)>,
+    opening: usize,
+    waiting: BTreeMap<Ticket, String>,
+    running: HashMap<Ticket, (String, Instant)>,
+    clients: HashMap<String, Service>,
+    tickets: u64,
+    turns: u64,
+    typical_job: Duration,
+}
+
+/// One job's place, from joining the queue to giving its session back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Ticket(u64);
+
+/// What a client has had lately. The one that has had least goes next.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Service {
+    running: usize,
+    last_turn: u64,
+}
+
+impl<S> Pool<S> {
+    pub(crate) fn new(limit: usize, spare: usize) -> Self {
+        Pool {
+            limit,
+            spare,
+            idle: Vec::new(),
+            opening: 0,
+            waiting: BTreeMap::new(),
+            running: HashMap::new(),
+            clients: HashMap::new(),
+            tickets: 0,
+            turns: 0,
+            typical_job: Duration::ZERO,
+        }
+    }
+
+    pub(crate) fn join(&mut self, client: &str) -> Ticket {
+        self.tickets += 1;
+        let ticket = Ticket(self.tickets);
+        self.waiting.insert(ticket, client.to_owned());
+        ticket
+    }
+
+    /// A session, if one is free and it is this ticket's turn.
+    pub(crate) fn take(&mut self, ticket: Ticket, now: Instant) -> Option<S> {
+        if self.idle.is_empty() || self.next() != Some(ticket) {
+            return None;
+        }
+        let client = self.waiting.remove(&ticket)?;
+        self.turns += 1;
+        let service = self.clients.entry(client.clone()).or_default();
+        service.running += 1;
+        service.last_turn = self.turns;
+        self.running.insert(ticket, (client, now));
+        self.idle.pop().map(|(session, _)| session)
+    }
+
+    /// Ends a job, whether or not it has started. Its session comes back if it is still good.
+    pub(crate) fn leave(&mut self, ticket: Ticket, session: Option<S>, now: Instant) {
+        self.waiting.remove(&ticket);
+        if let Some((client, start)) = self.running.remove(&ticket) {
+            self.clients.entry(client).and_modify(|service| service.running -= 1);
+            let took = now.duration_since(start);
+            let is_first = self.typical_job.is_zero();
+            self.typical_job = if is_first { took } else { (7 * self.typical_job + took) / 8 };
+        }
+        self.idle.extend(session.map(|session| (session, now)));
+    }
+
+    /// Whether a session should be opened now. If so, it counts as opening.
+    pub(crate) fn start_opening(&mut self) -> bool {
+        let available = self.idle.len() + self.opening;
+        let total = available + self.running.len();
+        let is_wanted = self.waiting.len() > available || total < self.spare;
+        let starts = is_wanted && total < self.limit && self.opening < MOST_OPENING;
+        self.opening += usize::from(starts);
+        starts
+    }
+
+    pub(crate) fn opened(&mut self, session: S, now: Instant) {
+        self.opening = self.opening.saturating_sub(1);
+        self.idle.push((session, now));
+    }
+
+    /// Takes out the sessions that have lain idle for `life`. Closing them frees their buffers.
+    pub(crate) fn expire(&mut self, life: Duration, now: Instant) -> Vec<S> {
+        let expired = self.idle.extract_if(.., |(_, since)| now.duration_since(*since) >= life);
+        expired.map(|(session, _)| session).collect()
+    }
+
+    /// At the end of an epoch. Those who wait keep their places.
+    pub(crate) fn forget_sessions(&mut self) {
+        self.idle.clear();
+        self.opening = 0;
+    }
+
+    /// About how long it takes until `jobs` more have been served.
+    pub(crate) fn time_for(&self, jobs: usize) -> Duration {
+        self.typical_job.mul_f64(jobs as f64 / self.limit as f64)
+    }
+
+    fn next(&self) -> Option<Ticket> {
+        let service = |client| self.clients.get(client).copied().unwrap_or_default();
+        let least_served = self.waiting.iter().min_by_key(|(_, client)| service(*client));
+        least_served.map(|(&ticket, _)| ticket)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn open_all(pool: &mut Pool<u32>, now: Instant) -> usize {
+        let mut opened = 0;
+        while pool.start_opening() {
+            pool.opened(0, now);
+            opened += 1;
+        }
+        opened
+    }
+
+    #[test]
+    fn a_client_with_many_jobs_takes_turns_with_one_that_comes_later() {
+        let (mut pool, now) = (Pool::new(1, 0), Instant::now());
+        let clients = ["big", "big", "big", "big", "small", "small"];
+        let mut waiting: Vec<_> = clients.map(|client| (pool.join(client), client)).into();
+        assert_eq!(open_all(&mut pool, now), 1);
+        let mut served = Vec::new();
+        while let Some(place) = waiting.iter().position(|job| pool.take(job.0, now).is_some()) {
+            let (ticket, client) = waiting.remove(place);
+            served.push(client);
+            pool.leave(ticket, Some(0), now);
+        }
+        assert_eq!(served, ["big", "small", "big", "small", "big", "big"]);
+    }
+
+    #[test]
+    fn sessions_follow_the_demand_and_a_spare_is_renewed() {
+        let (mut pool, start) = (Pool::new(4, 1), Instant::now());
+        let life = Duration::from_secs(60);
+        assert_eq!(open_all(&mut pool, start), 1);
+        let tickets = [(); 6].map(|()| pool.join("van"));
+        assert_eq!(open_all(&mut pool, start), 3);
+        let lent = tickets.map(|ticket| pool.take(ticket, start));
+        assert_eq!(lent.map(|session| session.is_some()), [true, true, true, true, false, false]);
+        for (ticket, session) in tickets.into_iter().zip(lent) {
+            pool.leave(ticket, session, start + life);
+        }
+        assert_eq!(pool.time_for(8), 2 * life);
+        assert_eq!(pool.expire(life, start + life).len(), 0);
+        assert_eq!(pool.expire(life, start + 2 * life).len(), 4);
+        assert_eq!(open_all(&mut pool, start + 2 * life), 1);
+    }
+
+    #[test]
+    fn whatever_happens_the_limit_holds_and_nobody_waits_beside_a_free_place() {
+        for seed in 0..200 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let (limit, now) = (random.usize(1..5), Instant::now());
+            let mut pool = Pool::new(limit, 1);
+            let mut jobs: Vec<(Ticket, Option<u32>)> = Vec::new();
+            for _ in 0..100 {
+                match random.u8(..8) {
+                    0..4 => jobs.push((pool.join(["a", "b", "c"][random.usize(..3)]), None)),
+                    4..7 if !jobs.is_empty() => {
+                        let (ticket, session) = jobs.swap_remove(random.usize(..jobs.len()));
+                        pool.leave(ticket, session.filter(|_| random.bool()), now);
+                    }
+                    _ => pool.forget_sessions(),
+                }
+                open_all(&mut pool, now);
+                for _ in 0..limit {
+                    for (ticket, session) in jobs.iter_mut().filter(|job| job.1.is_none()) {
+                        *session = pool.take(*ticket, now);
+                    }
+                }
+                let running = jobs.iter().filter(|job| job.1.is_some()).count();
+                assert_eq!(running, jobs.len().min(limit), "seed {seed}");
+                assert!(running + pool.idle.len() <= limit, "seed {seed}");
+            }
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! A client's call at party 0, on the thread of its connection.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
+
+use hushpath_abb::Holder;
+use hushpath_abb::link::Role;
+
+use super::lease::Lease;
+use super::order::{Generation, Pin, Serial};
+use super::state::{FOLLOWER, Leader, Work};
+use super::waiting::Waiter;
+use crate::engine::Factors;
+use crate::server::front::{Caller, Stop};
+use crate::server::holding::Query;
+use crate::server::peers::{AnswerSlice, Concluded, DealSlice, Endpoint, Finished, Session};
+use crate::wire::{Ask, Edition, Nudge, Reply, SMALL, Slice};
+use crate::{Error, Refusal};
+
+/// A query from its admission to its last slice.
+struct Admitted<'a> {
+    leader: &'a Leader,
+    query: &'a Query,
+    work: Work,
+    /// Whether it still has its place in the backlog, which it gives up when it starts.
+    is_waiting: bool,
+    oldest: Serial,
+    pin: Option<Pin>,
+}
+
+/// One slice, ready to run.
+struct Job<'a> {
+    leader: &'a Leader,
+    query: &'a Query,
+    slice: usize,
+    generation: &'a Generation<Factors<Holder>>,
+}
+
+/// A refusal leaves the session in step, and an error does not.
+type JobResult = Result<Result<Box<Slice>, Refusal>, Error>;
+
+pub(super) fn serve(leader: &Leader, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {
+    let is_fresh = ask.fresh;
+    let query = leader.holding.accept_ask(&caller.member, ask)?;
+    let mut admitted = Admitted::new(leader, &query)?;
+    if is_fresh {
+        admitted.oldest = Waiter::new(leader, caller)
+            .to_start(|state| state.revisions.agreed().map(|weights| Ok(weights.serial)))?;
+    }
+    let slices = query.request.slices(&leader.holding.node.plan);
+    for slice in 0..slices {
+        if slice > 0 {
+            caller.hear::<Nudge>(SMALL)?;
+        }
+        let mut answered = admitted.answer(&mut Waiter::new(leader, caller), slice)?;
+        if slice + 1 == slices {
+            admitted.pin = None;
+        }
+        let state = leader.state.lock();
+        answered.revisions[1] = state.revisions.newest();
+        let obstacle = state.revisions.obstacle().cloned();
+        drop(state);
+        if let Some(obstacle) = obstacle.filter(|_| caller.edition >= Edition::Second) {
+            caller.reply(&Reply::Obstacle(caller.edition.restate(obstacle)))?;
+        }
+        caller.reply(&Reply::Slice(answered))?;
+    }
+    Ok(())
+}
+
+impl<'a> Admitted<'a> {
+    fn new(leader: &'a Leader, query: &'a Query) -> Result<Self, Refusal> {
+        let work = Work::of(&query.request, &leader.holding.node.plan);
+        let mut state = leader.state.lock();
+        if !state.backlog.admit(&query.client.name) {
+            let ahead = state.backlog.len();
+            let wait_seconds = state.pool(work).time_for(ahead).as_secs() + 1;
+            return Err(Refusal::Busy { wait_seconds });
+        }
+        Ok(Admitted { leader, query, work, is_waiting: true, oldest: Serial::default(), pin: None })
+    }
+
+    /// Each slice queues for a session anew, so other clients get their turns in between.
+    fn answer(&mut self, waiter: &mut Waiter<'_>, slice: usize) -> Result<Box<Slice>, Stop> {
+        let Admitted { leader, query, .. } = *self;
+        loop {
+            if slice == 0 {
+                self.pin = None;
+                waiter.for_factor(self.oldest)?;
+            }
+            let lease = Lease::request(leader, self.work, &query.client.name);
+            let mut session = waiter.to_start(|state| lease.claim(state).map(Ok))?;
+            if session.has_ended() {
+                continue;
+            }
+            let generation = leader.state.lock().generations.lend(&mut self.pin);
+            let Some(generation) = generation else {
+                lease.give_back(session);
+                if slice == 0 {
+                    continue;
+                }
+                return Err(Refusal::Superseded.into());
+            };
+            self.leave_backlog();
+
+            let job = Job { leader, query, slice, generation: &generation };
+            match job.supervise(waiter.caller, &mut session)? {
+                Ok(verdict) => {
+                    lease.give_back(session);
+                    if !matches!(verdict, Err(Refusal::Superseded)) {
+                        return Ok(verdict?);
+                    }
+                    leader.state.update(|state| state.generations.lose(generation.id));
+                }
+                Err(error @ Error::Link(_)) => {
+                    leader.end_epoch(&session.epoch, &error);
+                    drop((session, lease, generation));
+                    return Err(waiter.diagnose());
+                }
+                Err(error) => {
+                    tracing::error!("a query failed: {error}");
+                    return Err(Refusal::Outage { cause: error.to_string() }.into());
+                }
+            }
+        }
+    }
+
+    fn leave_backlog(&mut self) {
+        if std::mem::take(&mut self.is_waiting) {
+            self.leader.state.lock().backlog.leave(&self.query.client.name);
+        }
+    }
+}
+
+impl Drop for Admitted<'_> {
+    fn drop(&mut self) {
+        self.leave_backlog();
+    }
+}
+
+impl Job<'_> {
+    /// Runs the job on another thread, while this one keeps the caller company. If the caller
+    /// leaves or its deadline passes, closing the session stops the work on all three servers.
+    fn supervise(
+        &self,
+        caller: &mut Caller,
+        session: &mut Session<Holder>,
+    ) -> Result<JobResult, Stop> {
+        let closers = session.closers();
+        let (sender, receiver) = channel();
+        thread::scope(|scope| {
+            let run = move || sender.send(self.run(session)).ok();
+            if let Err(error) = thread::Builder::new().name("query".into()).spawn_scoped(scope, run)
+            {
+                return Ok(Err(Error::Thread(error)));
+            }
+            let waited = caller.keep_waiting(|time| match receiver.recv_timeout(time) {
+                Ok(result) => Some(result),
+                Err(RecvTimeoutError::Timeout) => None,
+                Err(RecvTimeoutError::Disconnected) => Some(Err(Error::Crashed)),
+            });
+            if waited.is_err() {
+                for closer in &closers {
+                    closer.close();
+                }
+            }
+            waited
+        })
+    }
+
+    fn run(&self, session: &mut Session<Holder>) -> JobResult {
+        let Job { leader, query, slice, generation } = *self;
+        let charge = match leader.holding.clear_slice(query, slice) {
+            Ok(charge) => charge,
+            Err(refusal) => return Ok(Err(refusal)),
+        };
+        let order = AnswerSlice { call: query.call, slice, generation: generation.id };
+        if let Err(refusal) = session.peer(FOLLOWER).exchange(order)?.into_result() {
+            return Ok(Err(refusal));
+        }
+        // Both holders have the allowance on disk now, and only now does secret work begin.
+        if let Some(charge) = charge {
+            charge.spend();
+        }
+        let deal = DealSlice { request: query.request.clone(), slice, generation: generation.id };
+        let dealers_cost = session.peer(Role::Dealer).order(deal)?;
+        let mut answered = leader.holding.answer(session, query, slice, &generation.factors)?;
+        let Finished = session.peer(FOLLOWER).receive()?;
+        answered.costs[1] = session.peer(Role::Dealer).collect(dealers_cost)?;
+        session.peer(Role::Dealer).send(&Concluded)?;
+        answered.revisions[0] = generation.stamp.revision;
+        Ok(Ok(answered))
+    }
+}

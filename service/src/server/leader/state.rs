@@ -1,0 +1,149 @@
+//! What party 0's threads share. One lock guards it, and is never held across input or output.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, OnceLock, Weak};
+
+use hushpath_abb::Holder;
+use hushpath_abb::link::Role;
+
+use super::order::{Backlog, Generations, Health, Pool, Revisions, Serial};
+use crate::engine::Factors;
+use crate::request::Request;
+use crate::server::holding::{Holding, Submission};
+use crate::server::lifecycle::ConnectionGroup;
+use crate::server::options::ServerOptions;
+use crate::server::peers::Session;
+use crate::server::watch::Watch;
+use crate::wire::fresh_id;
+use crate::{Error, Plan, Refusal};
+
+pub(super) const FOLLOWER: Role = Role::SecondHolder;
+
+/// Where the link has no delay, more sessions would only take turns at the cores.
+const SESSIONS_NEARBY: usize = 16;
+const SESSIONS_FAR_APART: usize = 128;
+/// Each large query may take hundreds of megabytes.
+const MOST_LARGE_SESSIONS: usize = 8;
+const QUEUE_PLACES: usize = 256;
+/// A query is large if it has more values than this, or more than one slice.
+const MOST_SMALL_VALUES: u64 = 4096;
+
+pub(crate) struct Leader {
+    pub(super) holding: Holding,
+    pub(super) state: Watch<State>,
+    pub(super) queue_places: usize,
+}
+
+pub(super) struct State {
+    pub(super) health: Health,
+    pub(super) revisions: Revisions,
+    pub(super) generations: Generations<Factors<Holder>>,
+    pub(super) backlog: Backlog,
+    pools: [Pool<Session<Holder>>; 3],
+    /// A submission whose owner has gone drops out by itself.
+    pub(super) commits: VecDeque<Weak<Commit>>,
+    /// The list of owners may have changed.
+    pub(super) reconfigured: bool,
+    /// The control thread is changing the manifest.
+    pub(super) committing: bool,
+    /// The holders are reading shares to factorise, so the manifest must stand still. Otherwise a
+    /// steady stream of submissions could outrun every attempt.
+    pub(super) loading: bool,
+    pub(super) factorising: bool,
+}
+
+/// Each kind of work has sessions of its own, so that it never waits for another kind.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Work {
+    SmallQuery,
+    LargeQuery,
+    Factorisation,
+}
+
+/// A submission on its way to the control thread.
+pub(super) struct Commit {
+    pub(super) submission: Submission,
+    pub(super) outcome: OnceLock<CommitOutcome>,
+}
+
+#[derive(Clone)]
+pub(super) enum CommitOutcome {
+    Stored {
+        revision: u64,
+        serial: Serial,
+        uncovered: usize,
+    },
+    Refused(Refusal),
+    /// The holders settle whether it counts when they next meet.
+    Interrupted,
+}
+
+impl Leader {
+    pub(crate) fn new(holding: Holding, options: &ServerOptions) -> Result<Self, Error> {
+        let is_nearby = holding.node.plan.rules().network.0.delay().is_zero();
+        let usual = if is_nearby { SESSIONS_NEARBY } else { SESSIONS_FAR_APART };
+        let small = options.sessions.unwrap_or(usual);
+        let large = (small / 4).clamp(1, MOST_LARGE_SESSIONS);
+        let queue_places = options.queue.unwrap_or(QUEUE_PLACES);
+        let state = State {
+            health: Health::default(),
+            revisions: Revisions::default(),
+            generations: Generations::new(fresh_id()?),
+            backlog: Backlog::new(queue_places),
+            pools: [Pool::new(small, 1), Pool::new(large, 1), Pool::new(1, 0)],
+            commits: VecDeque::new(),
+            reconfigured: false,
+            committing: false,
+            loading: false,
+            factorising: false,
+        };
+        Ok(Leader { holding, state: Watch::new(state), queue_places })
+    }
+
+    /// Closes every connection of an epoch. Only its first failure counts: the rest follow from it.
+    pub(super) fn end_epoch(&self, epoch: &Arc<ConnectionGroup>, error: &Error) {
+        let failure = match error {
+            // Callers hear this, and the paths of files are the operator's business.
+            Error::File { .. } => {
+                tracing::error!("{error}");
+                Refusal::Storage { party: Role::FirstHolder }.to_string()
+            }
+            error => error.to_string(),
+        };
+        self.state.update(|state| {
+            if epoch.is_closed() {
+                return;
+            }
+            epoch.close();
+            if state.health.together {
+                self.holding.node.count(|totals| totals.disconnections += 1);
+            }
+            state.health.fail(failure);
+            // An operator may be restoring a file, or mending the configuration.
+            state.revisions.forget_failure();
+            for pool in &mut state.pools {
+                pool.forget_sessions();
+            }
+        });
+    }
+}
+
+impl State {
+    pub(super) fn pool(&mut self, work: Work) -> &mut Pool<Session<Holder>> {
+        &mut self.pools[work as usize]
+    }
+
+    pub(super) fn waiting_submissions(&mut self) -> usize {
+        self.commits.retain(|commit| commit.strong_count() > 0);
+        self.commits.len()
+    }
+}
+
+impl Work {
+    pub(super) const ALL: [Work; 3] = [Work::SmallQuery, Work::LargeQuery, Work::Factorisation];
+
+    pub(super) fn of(request: &Request, plan: &Plan) -> Work {
+        let is_small = request.values(plan) <= MOST_SMALL_VALUES && request.slices(plan) == 1;
+        if is_small { Work::SmallQuery } else { Work::LargeQuery }
+    }
+}

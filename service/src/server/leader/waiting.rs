@@ -1,0 +1,99 @@
+//! How a caller's thread waits, and whom it blames if the wait is in vain.
+
+use std::time::{Duration, Instant};
+
+use super::order::{Patience, Serial};
+use super::state::{Leader, State};
+use crate::Refusal;
+use crate::server::front::{Caller, Stop};
+
+/// After a failure, the party that is well calls again sooner than this.
+const REUNION: Duration = Duration::from_secs(1);
+
+/// One caller's wait for one reply.
+pub(super) struct Waiter<'a> {
+    leader: &'a Leader,
+    pub(super) caller: &'a mut Caller,
+    patience: Patience,
+}
+
+impl<'a> Waiter<'a> {
+    pub(super) fn new(leader: &'a Leader, caller: &'a mut Caller) -> Self {
+        let patience = Patience::new(&leader.state.lock().health);
+        Waiter { leader, caller, patience }
+    }
+
+    /// Waits for work that is under way, and that a stop lets finish.
+    pub(super) fn until<R>(
+        &mut self,
+        mut ready: impl FnMut(&mut State) -> Option<Result<R, Refusal>>,
+    ) -> Result<R, Stop> {
+        let leader = self.leader;
+        let node = &leader.holding.node;
+        let timeout = node.timeout();
+        let mut attempt = |state: &mut State| {
+            if let Some(result) = ready(state) {
+                Some(Some(result))
+            } else if !state.health.together && !node.lifecycle.is_serving() {
+                Some(Some(Err(node.stopping())))
+            } else {
+                self.patience.has_run_out(&state.health, timeout, Instant::now()).then_some(None)
+            }
+        };
+        match self.caller.keep_waiting(|time| leader.state.wait(time, &mut attempt))? {
+            Some(result) => Ok(result?),
+            None => Err(outage(leader).into()),
+        }
+    }
+
+    /// Waits to start something, which takes all three servers, and this one not stopping.
+    pub(super) fn to_start<R>(
+        &mut self,
+        mut ready: impl FnMut(&mut State) -> Option<Result<R, Refusal>>,
+    ) -> Result<R, Stop> {
+        let node = &self.leader.holding.node;
+        self.until(|state| {
+            if !node.lifecycle.is_serving() {
+                Some(Err(node.stopping()))
+            } else if state.health.together {
+                ready(state)
+            } else {
+                None
+            }
+        })
+    }
+
+    /// Waits until the current generation is of the weights `oldest`, or later ones.
+    pub(super) fn for_factor(&mut self, oldest: Serial) -> Result<(), Stop> {
+        self.to_start(|state| state.revisions.settle(state.generations.serial(), oldest))
+    }
+
+    /// Explains a job that a failure has cut short. One party's failure makes the other hang up
+    /// too, so the one that was seen to go first may be blameless. The culprit is the one that
+    /// does not come back.
+    pub(super) fn diagnose(&mut self) -> Stop {
+        let Leader { holding, state, .. } = self.leader;
+        let start = Instant::now();
+        let waited = self.caller.keep_waiting(|time| {
+            let together = state.wait(time, |state| state.health.together.then_some(()));
+            let one_is_back = holding.rendezvous.absentees().len() == 1;
+            let patience = if one_is_back { REUNION } else { holding.node.timeout() };
+            let is_over = start.elapsed() >= patience || !holding.node.lifecycle.is_serving();
+            together.or(is_over.then_some(()))
+        });
+        waited.err().unwrap_or_else(|| outage(self.leader).into())
+    }
+}
+
+fn outage(leader: &Leader) -> Refusal {
+    let absentees = leader.holding.rendezvous.absentees();
+    let health = &leader.state.lock().health;
+    let cause = match &health.last_failure {
+        Some(failure) if health.together || absentees.len() != 1 => {
+            format!("the session ended when {failure}")
+        }
+        _ if absentees.is_empty() => "the servers are still meeting".to_owned(),
+        _ => absentees.into_iter().map(|(_, why)| why).collect::<Vec<_>>().join(", and "),
+    };
+    Refusal::Outage { cause }
+}

@@ -1,0 +1,199 @@
+//! What each of the three servers has.
+
+use std::convert::Infallible;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use hushpath_abb::link::Role;
+use hushpath_abb::link::tls::Identity;
+
+use super::lifecycle::Lifecycle;
+use super::watch::lock;
+use crate::engine::Engine;
+use crate::keys::fingerprint;
+use crate::wire::{Channel, Line, Purpose};
+use crate::{Config, Error, PartyStatus, Plan, Refusal, Status, Totals};
+
+const FIRST_RETRY: Duration = Duration::from_millis(20);
+const LAST_RETRY: Duration = Duration::from_millis(500);
+
+pub(super) struct Node {
+    pub(super) role: Role,
+    pub(super) plan: Arc<Plan>,
+    pub(super) identity: Identity,
+    pub(super) engine: Engine,
+    pub(super) threads: usize,
+    pub(super) lifecycle: Lifecycle,
+    config: Mutex<Arc<Config>>,
+    totals: Mutex<Totals>,
+    running_queries: AtomicUsize,
+}
+
+/// What one party does that the others do not.
+pub(super) trait Duty: Send + Sync {
+    /// Starts the threads that last until the server closes.
+    fn start(self: Arc<Self>);
+
+    fn status(&self) -> Status;
+
+    /// Follows a change of the configuration.
+    fn reconfigured(&self) {}
+
+    /// Runs last, when no request is left.
+    fn finish(&self) {}
+}
+
+/// A query that counts as running until this is dropped.
+struct Running<'a>(&'a AtomicUsize);
+
+impl Node {
+    pub(super) fn new(
+        config: Config,
+        plan: Plan,
+        identity: Identity,
+        threads: Option<usize>,
+    ) -> Result<Node, Error> {
+        let is_ours = |role: &Role| config.server(*role).certificate == *identity.certificate();
+        let role = Role::ALL.into_iter().find(is_ours).ok_or(Error::NotAServer)?;
+        log_members(&config, &plan);
+        tracing::info!("starting as {role}, with plan {}", plan.fingerprint());
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let plan = Arc::new(plan);
+        Ok(Node {
+            role,
+            engine: Engine::new(Arc::clone(&plan))?,
+            plan,
+            identity,
+            threads: threads.unwrap_or(cores),
+            lifecycle: Lifecycle::default(),
+            config: Mutex::new(Arc::new(config)),
+            totals: Mutex::default(),
+            running_queries: AtomicUsize::new(0),
+        })
+    }
+
+    /// The configuration that is in force now.
+    pub(super) fn config(&self) -> Arc<Config> {
+        Arc::clone(&lock(&self.config))
+    }
+
+    pub(super) fn reconfigure(&self, config: Config) -> Result<(), Error> {
+        let old = self.config();
+        for role in Role::ALL {
+            if config.server(role).certificate != old.server(role).certificate {
+                return Err(Error::ServerChanged(role));
+            }
+        }
+        log_members(&config, &self.plan);
+        *lock(&self.config) = Arc::new(config);
+        Ok(())
+    }
+
+    pub(super) fn timeout(&self) -> Duration {
+        lock(&self.config).timeout
+    }
+
+    /// How often a sign of life is due.
+    pub(super) fn pulse(&self) -> Duration {
+        self.timeout() / 4
+    }
+
+    /// Calls a holder, as one of the three servers.
+    pub(super) fn join(&self, holder: Role, channel: Channel) -> Result<Line, Error> {
+        let purpose = Purpose::Join(channel);
+        let line = Line::open(&self.config(), &self.plan, &self.identity, holder, purpose)?;
+        self.lifecycle.track(line.stream.closer());
+        Ok(line)
+    }
+
+    /// Runs one epoch after another until the server closes. A failure that repeats is logged once.
+    pub(super) fn repeat_epochs(&self, mut epoch: impl FnMut() -> String) {
+        let mut pause = FIRST_RETRY;
+        let mut reported = String::new();
+        while !self.lifecycle.is_closed() {
+            let start = Instant::now();
+            let failure = epoch();
+            let is_news = start.elapsed() > LAST_RETRY || failure != reported;
+            if is_news && !self.lifecycle.is_closed() {
+                tracing::warn!("the servers are apart: {failure}; trying again");
+            }
+            pause = if start.elapsed() > LAST_RETRY { FIRST_RETRY } else { pause };
+            self.lifecycle.pause(pause);
+            pause = LAST_RETRY.min(2 * pause);
+            reported = failure;
+        }
+    }
+
+    /// Starts the thread for one end of a session, which lasts until party 0 hangs up.
+    pub(super) fn spawn_session(
+        &self,
+        serve: impl FnOnce() -> Result<Infallible, Error> + Send + 'static,
+    ) -> Result<(), Error> {
+        let run = || match serve() {
+            Err(Error::Link(error)) if matches!(error.fault, hushpath_abb::link::Fault::Closed) => {
+            }
+            Err(Error::Stopped) => {}
+            Err(error) => tracing::warn!("a session ended: {error}"),
+        };
+        self.lifecycle.spawn("session", run).map_err(Error::Thread)
+    }
+
+    pub(super) fn count(&self, change: impl FnOnce(&mut Totals)) {
+        change(&mut lock(&self.totals));
+    }
+
+    /// Computes one slice of a query, and counts it.
+    pub(super) fn run_slice<T>(
+        &self,
+        slice: usize,
+        compute: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.running_queries.fetch_add(1, Ordering::Relaxed);
+        let _running = Running(&self.running_queries);
+        let start = Instant::now();
+        let computed = compute()?;
+        self.count(|totals| {
+            totals.queries += u64::from(slice == 0);
+            totals.query_seconds += start.elapsed().as_secs_f64();
+        });
+        Ok(computed)
+    }
+
+    /// The part of the status that is the same for every party.
+    pub(super) fn status(&self) -> Status {
+        let alone = |role: Role| PartyStatus {
+            party: role.index(),
+            connected: role == self.role && !self.lifecycle.is_closed(),
+            trouble: None,
+        };
+        Status {
+            party: self.role.index(),
+            plan: self.plan.fingerprint(),
+            running_queries: self.running_queries.load(Ordering::Relaxed),
+            parties: Role::ALL.map(alone),
+            totals: lock(&self.totals).clone(),
+            ..Status::default()
+        }
+    }
+
+    /// What a caller is told once the server is stopping.
+    pub(super) fn stopping(&self) -> Refusal {
+        Refusal::Outage { cause: format!("{} is stopping", self.role) }
+    }
+}
+
+impl Drop for Running<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+fn log_members(config: &Config, plan: &Plan) {
+    for member in &config.members {
+        tracing::info!("{member} has certificate {}", fingerprint(&member.certificate));
+    }
+    for warning in config.warnings(plan) {
+        tracing::warn!("{warning}");
+    }
+}

@@ -1,0 +1,48 @@
+//! The settings that are one server's own.
+
+use std::path::PathBuf;
+
+/// How a server runs. The three need not agree on any of it.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ServerOptions {
+    pub(super) state: Option<PathBuf>,
+    pub(super) listen: Option<String>,
+    pub(super) threads: Option<usize>,
+    pub(super) sessions: Option<usize>,
+    pub(super) queue: Option<usize>,
+}
+
+impl ServerOptions {
+    /// No state folder, the configuration's address, and a thread for each core.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Where a holder keeps shares and allowances. The dealer keeps nothing.
+    pub fn state(self, folder: impl Into<PathBuf>) -> Self {
+        ServerOptions { state: Some(folder.into()), ..self }
+    }
+
+    /// Where a holder listens, if not at the address that others call it by.
+    pub fn listen(self, address: impl Into<String>) -> Self {
+        ServerOptions { listen: Some(address.into()), ..self }
+    }
+
+    /// How many threads share the comparisons of a factorisation or of a large query.
+    pub fn threads(self, threads: usize) -> Self {
+        ServerOptions { threads: Some(threads), ..self }
+    }
+
+    /// For party 0: how many small queries run at once. The default is 16, or 128 if the plan is
+    /// for a link with a delay. A quarter as many large ones run beside them, from 1 to 8.
+    pub fn sessions(self, sessions: usize) -> Self {
+        ServerOptions { sessions: Some(sessions.max(1)), ..self }
+    }
+
+    /// For party 0: how many queries, and how many submissions, may wait before the next is
+    /// refused as [`Busy`](crate::Refusal::Busy). The default is 256. One client may take half.
+    pub fn queue(self, places: usize) -> Self {
+        ServerOptions { queue: Some(places.max(1)), ..self }
+    }
+}

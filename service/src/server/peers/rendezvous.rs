@@ -1,0 +1,100 @@
+//! Where servers that have called a holder wait to be picked up.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use hushpath_abb::link::tls::TlsStream;
+use hushpath_abb::link::{Fault, LinkError, Role};
+
+use crate::Refusal;
+use crate::server::node::Node;
+use crate::server::watch::Watch;
+use crate::wire::{Channel, Line};
+
+#[derive(Default)]
+pub(crate) struct Rendezvous(Watch<Arrivals>);
+
+#[derive(Default)]
+struct Arrivals {
+    /// A new call replaces an old one, whose caller has given up.
+    waiting: HashMap<(Role, Channel), (TlsStream, Instant)>,
+    turned_away: [Option<Refusal>; 3],
+}
+
+impl Rendezvous {
+    pub(crate) fn arrive(&self, role: Role, channel: Channel, stream: TlsStream, stale: Duration) {
+        self.0.update(|arrivals| {
+            // Nobody comes for a session that failed to open.
+            arrivals.waiting.retain(|(_, channel), (_, since)| {
+                *channel == Channel::Control || since.elapsed() < stale
+            });
+            arrivals.waiting.insert((role, channel), (stream, Instant::now()));
+            arrivals.turned_away[role.index()] = None;
+        });
+    }
+
+    pub(crate) fn turn_away(&self, role: Role, refusal: &Refusal) {
+        self.0.lock().turned_away[role.index()] = Some(refusal.clone());
+    }
+
+    /// For party 0: the control connections of the other two, if both come within the time-out.
+    pub(crate) fn take_control(&self, node: &Node) -> Option<[Line; 2]> {
+        let timeout = node.timeout();
+        node.lifecycle.wait(&self.0, timeout, |arrivals| {
+            if !arrivals.absent().is_empty() {
+                return None;
+            }
+            let mut take = |role| arrivals.take(role, Channel::Control, timeout);
+            Some([take(Role::SecondHolder)?, take(Role::Dealer)?])
+        })
+    }
+
+    /// The connection that `role` makes for a session. The wait ends early once it is `pointless`.
+    pub(crate) fn take_session(
+        &self,
+        node: &Node,
+        role: Role,
+        channel: Channel,
+        pointless: impl Fn() -> bool,
+    ) -> Result<Line, LinkError> {
+        let timeout = node.timeout();
+        let taken = node.lifecycle.wait(&self.0, timeout, |arrivals| {
+            match arrivals.take(role, channel, timeout) {
+                Some(line) => Some(Ok(line)),
+                None => pointless().then_some(Err(Fault::Closed)),
+            }
+        });
+        taken.unwrap_or(Err(Fault::Stalled(timeout))).map_err(|fault| LinkError::new(role, fault))
+    }
+
+    /// For party 0: each party that keeps an epoch from starting, with a sentence on it.
+    pub(crate) fn absentees(&self) -> Vec<(Role, String)> {
+        let mut arrivals = self.0.lock();
+        let absent = arrivals.absent();
+        let describe = |role: Role| match &arrivals.turned_away[role.index()] {
+            Some(refusal) => format!("{role} was turned away, as {refusal}"),
+            None => format!("{role} is down, stalled or unreachable"),
+        };
+        absent.into_iter().map(|role| (role, describe(role))).collect()
+    }
+}
+
+impl Arrivals {
+    fn take(&mut self, role: Role, channel: Channel, timeout: Duration) -> Option<Line> {
+        let (stream, _) = self.waiting.remove(&(role, channel))?;
+        Some(Line::accepted(stream, role, timeout))
+    }
+
+    fn absent(&mut self) -> Vec<Role> {
+        let mut absent = Vec::new();
+        for role in Role::FirstHolder.others() {
+            let key = (role, Channel::Control);
+            // A waiting server says nothing, so a readable stream is one that has ended.
+            if self.waiting.get_mut(&key).is_none_or(|(stream, _)| stream.is_readable()) {
+                self.waiting.remove(&key);
+                absent.push(role);
+            }
+        }
+        absent
+    }
+}

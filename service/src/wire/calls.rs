@@ -1,0 +1,111 @@
+//! What owners and clients say to the holders, and hear back.
+//!
+//! A call goes to the second holder first, so that the servers never wait for a caller:
+//!
+//! ```text
+//! caller -> second   Offer, or Ask and Terms      <- Parked
+//! caller -> first    the same, with other shares  <- Working ..., then Stored or Slice
+//! caller -> second   Next                         <- Slice
+//! caller -> first    Next                         <- Working ..., then InEffect or Slice
+//! ```
+
+use std::time::Duration;
+
+use hushpath_abb::Traffic;
+use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
+
+use super::frame::Id;
+use crate::coverage::Coverage;
+use crate::refusal::SentRefusal;
+use crate::request::Request;
+use crate::{Refusal, Status};
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Offer {
+    pub(crate) id: Id,
+    pub(crate) coverage: Coverage,
+    pub(crate) shares: ByteBuf,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Ask {
+    pub(crate) id: Id,
+    pub(crate) request: Request,
+    /// Whether to wait for every submission acknowledged so far.
+    pub(crate) fresh: bool,
+    pub(crate) shares: ByteBuf,
+}
+
+/// From the second edition on, this follows an [`Ask`] in the same message.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Terms {
+    /// How long from now the answer is of use. The two ends need not agree on the time of day.
+    pub(crate) time_left: Option<Duration>,
+}
+
+/// What a caller says once its request is in.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Nudge {
+    /// To the second holder, while the first is working.
+    Hold,
+    /// The next slice; or, from an owner, word of when the submission is in effect.
+    Next,
+    /// The first holder has refused this query, and another may follow on the same connection.
+    Withdraw,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Reply {
+    Refused(#[serde(with = "SentRefusal")] Refusal),
+    Working,
+    /// The second holder has the request, and waits for the first to call it up.
+    Parked,
+    Stored {
+        revision: u64,
+        uncovered: usize,
+    },
+    InEffect,
+    Slice(Box<Slice>),
+    /// From the second edition on, before a slice: why the newest revision cannot take effect.
+    Obstacle(#[serde(with = "SentRefusal")] Refusal),
+    Status(Box<Status>),
+}
+
+/// One holder's part of the answers for some sources.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Slice {
+    /// The session and the job. Shares from different jobs would add up to nonsense.
+    pub(crate) job: (Id, u64),
+    pub(crate) shares: ByteBuf,
+    pub(crate) words: usize,
+    /// This holder's; the first holder adds the dealer's.
+    pub(crate) costs: [Cost; 2],
+    pub(crate) seconds: f64,
+    pub(crate) plan_seconds: f64,
+    /// The revision that the factor was made from, and the newest.
+    pub(crate) revisions: [u64; 2],
+}
+
+/// A party's comparisons, rounds, bytes and messages for one job.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Cost([u64; 4]);
+
+impl Cost {
+    pub(crate) fn between(before: Traffic, after: Traffic) -> Self {
+        Cost([
+            after.comparisons - before.comparisons,
+            after.rounds - before.rounds,
+            after.bytes_sent - before.bytes_sent,
+            after.messages_sent - before.messages_sent,
+        ])
+    }
+
+    pub(crate) fn add_to(self, total: &mut Traffic) {
+        let Traffic { comparisons, rounds, bytes_sent, messages_sent, .. } = total;
+        for (sum, more) in [comparisons, rounds, bytes_sent, messages_sent].into_iter().zip(self.0)
+        {
+            *sum = sum.saturating_add(more);
+        }
+    }
+}

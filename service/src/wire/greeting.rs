@@ -1,0 +1,166 @@
+//! The start of every connection. The holder sends a [`Hello`], the caller sends its own and a
+//! [`Purpose`], and the holder gives a [`Verdict`].
+
+use hushpath_abb::PROTOCOL_VERSION;
+use serde::{Deserialize, Serialize};
+
+use super::frame::Id;
+use crate::envelope::{Hash, short_hex};
+use crate::refusal::SentRefusal;
+use crate::{Plan, Refusal};
+
+/// Owners and clients insist on these very numbers, so what they are sent changes by [`Edition`].
+const CALLER_PROTOCOLS: [u32; 2] = [1, 1];
+/// Changes whenever a message between the servers does.
+const SERVER_PROTOCOL: u32 = 2;
+
+/// Its form never changes, so that any two versions can say how they differ.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Hello {
+    protocols: [u32; 2],
+    release: String,
+    plan: Hash,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) enum Purpose {
+    /// How a server of protocol 1 joins. It is read only so that the versions can be named.
+    OutdatedJoin(u8, Option<Id>),
+    /// A submission in the first edition.
+    Submit,
+    /// A query in the first edition.
+    Ask,
+    Call(Errand, Edition),
+    Join(Channel),
+}
+
+/// What an owner or a client has come for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Errand {
+    Submit,
+    Ask,
+    Status,
+}
+
+/// Which messages a caller knows. It is never sent any other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Edition {
+    /// One query for each connection.
+    First,
+    /// Adds lasting connections, deadlines, the status, obstacles and three refusals.
+    Second,
+}
+
+/// What a connection between two servers carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Channel {
+    Control,
+    Session(Id),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Verdict {
+    Granted,
+    Refused(#[serde(with = "SentRefusal")] Refusal),
+}
+
+impl Hello {
+    /// What a holder says to everyone, and what owners and clients say back.
+    pub(crate) fn for_callers(plan: &Plan) -> Self {
+        let release = env!("CARGO_PKG_VERSION").to_owned();
+        Hello { protocols: CALLER_PROTOCOLS, release, plan: plan.hash() }
+    }
+
+    /// What a server says back when it comes to join.
+    pub(crate) fn for_servers(plan: &Plan) -> Self {
+        Hello { protocols: [SERVER_PROTOCOL, PROTOCOL_VERSION], ..Hello::for_callers(plan) }
+    }
+
+    pub(crate) fn is_from_caller(&self) -> bool {
+        self.protocols == CALLER_PROTOCOLS
+    }
+
+    /// Compares a holder's hello with that of the one who calls it.
+    pub(crate) fn check(&self, caller: &Hello) -> Result<(), Refusal> {
+        // Servers rebuild their schedules from the plan, so they need the very same release.
+        let release_fits = self.is_from_caller() || self.release == caller.release;
+        if self.protocols != caller.protocols || !release_fits {
+            Err(Refusal::Version { server: self.version(), caller: caller.version() })
+        } else if self.plan != caller.plan {
+            Err(Refusal::Plan { server: short_hex(&self.plan), caller: short_hex(&caller.plan) })
+        } else {
+            Ok(())
+        }
+    }
+
+    fn version(&self) -> String {
+        format!("{} (protocols {:?})", self.release.escape_default(), self.protocols)
+    }
+}
+
+impl Edition {
+    pub(crate) const LATEST: Edition = Edition::Second;
+
+    /// The nearest refusal that a caller of this edition can decode.
+    pub(crate) fn restate(self, refusal: Refusal) -> Refusal {
+        match (self, refusal) {
+            (Edition::First, Refusal::Restored { party, owner, .. }) => {
+                Refusal::Damaged { party, owner }
+            }
+            (Edition::First, refusal @ (Refusal::Busy { .. } | Refusal::Deadline)) => {
+                Refusal::Outage { cause: refusal.to_string() }
+            }
+            (_, refusal) => refusal,
+        }
+    }
+}
+
+impl Verdict {
+    pub(crate) fn of<T>(checked: &Result<T, Refusal>) -> Self {
+        match checked {
+            Ok(_) => Verdict::Granted,
+            Err(refusal) => Verdict::Refused(refusal.clone()),
+        }
+    }
+
+    pub(crate) fn into_result(self) -> Result<(), Refusal> {
+        match self {
+            Verdict::Granted => Ok(()),
+            Verdict::Refused(refusal) => Err(refusal),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hushpath_abb::link::Role;
+
+    use super::*;
+    use crate::envelope::encode_onto;
+
+    fn hello(protocols: [u32; 2], release: &str) -> Hello {
+        Hello { protocols, release: release.to_owned(), plan: [0; 32] }
+    }
+
+    #[test]
+    fn servers_agree_on_everything_and_callers_on_the_protocols_alone() {
+        let server = hello([2, 2], "0.1.0");
+        assert_eq!(server.check(&server), Ok(()));
+        for other in [hello([1, 1], "0.1.0"), hello([2, 1], "0.1.0"), hello([2, 2], "0.1.1")] {
+            assert!(matches!(server.check(&other), Err(Refusal::Version { .. })));
+        }
+        assert_eq!(hello([1, 1], "0.2.0").check(&hello([1, 1], "0.1.0")), Ok(()));
+    }
+
+    #[test]
+    fn the_first_edition_is_sent_only_its_seventeen_refusals() {
+        let party = Role::SecondHolder;
+        let restored = Refusal::Restored { party, revision: 3, owner: "north".to_owned() };
+        for refusal in [Refusal::Busy { wait_seconds: 2 }, Refusal::Deadline, restored] {
+            let variant = |edition: Edition| {
+                encode_onto(Vec::new(), &Verdict::Refused(edition.restate(refusal.clone())))[1]
+            };
+            assert!(variant(Edition::First) < 17 && variant(Edition::Second) >= 17, "{refusal}");
+        }
+    }
+}

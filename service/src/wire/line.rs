@@ -1,0 +1,81 @@
+//! A connection whose failures name the server at the other end.
+
+use std::io;
+use std::time::Duration;
+
+use hushpath_abb::link::tls::{Identity, TlsStream};
+use hushpath_abb::link::{LinkError, Role};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::frame::{self, SMALL};
+use super::greeting::{Hello, Purpose, Verdict};
+use crate::{Config, Error, Plan};
+
+pub(crate) struct Line {
+    pub(crate) stream: TlsStream,
+    pub(crate) peer: Role,
+    /// Where the peer was called, unless it was the one to call.
+    address: Option<String>,
+    timeout: Duration,
+}
+
+impl Line {
+    /// Calls a holder, and returns once it has agreed to the purpose.
+    pub(crate) fn open(
+        config: &Config,
+        plan: &Plan,
+        identity: &Identity,
+        peer: Role,
+        purpose: Purpose,
+    ) -> Result<Line, Error> {
+        let address = &config.addresses[peer.index()];
+        let certificate = &config.server(peer).certificate;
+        let timeout = config.timeout;
+        let stream = TlsStream::connect(&**address, identity, certificate, timeout)
+            .map_err(|error| LinkError::from_io(peer, error, timeout).at(address))?;
+        let mut line = Line { stream, peer, address: Some(address.clone()), timeout };
+
+        let theirs: Hello = line.hear(SMALL)?;
+        let ours = match purpose {
+            Purpose::Join(_) => Hello::for_servers(plan),
+            _ => Hello::for_callers(plan),
+        };
+        // In one write, so that a holder who refuses the hello closes on no unread bytes. That
+        // would reset the connection, and could lose the reason.
+        frame::queue(&mut line.stream, &ours).map_err(|error| line.blame(error))?;
+        line.tell(&purpose)?;
+
+        let refused = |refusal| Error::Refused { by: peer, refusal };
+        theirs.check(&Hello::for_callers(plan)).map_err(refused)?;
+        line.hear::<Verdict>(SMALL)?.into_result().map_err(refused)?;
+        Ok(line)
+    }
+
+    /// A connection that `peer` made to this holder.
+    pub(crate) fn accepted(mut stream: TlsStream, peer: Role, timeout: Duration) -> Line {
+        stream.set_timeout(timeout);
+        Line { stream, peer, address: None, timeout }
+    }
+
+    pub(crate) fn set_timeout(&mut self, timeout: Duration) {
+        self.timeout = timeout;
+        self.stream.set_timeout(timeout);
+    }
+
+    pub(crate) fn tell(&mut self, message: &impl Serialize) -> Result<(), LinkError> {
+        frame::send(&mut self.stream, message).map_err(|error| self.blame(error))
+    }
+
+    pub(crate) fn hear<T: DeserializeOwned>(&mut self, limit: usize) -> Result<T, LinkError> {
+        frame::receive(&mut self.stream, limit).map_err(|error| self.blame(error))
+    }
+
+    fn blame(&self, error: io::Error) -> LinkError {
+        let error = LinkError::from_io(self.peer, error, self.timeout);
+        match &self.address {
+            Some(address) => error.at(address),
+            None => error,
+        }
+    }
+}

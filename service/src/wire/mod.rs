@@ -1,0 +1,14 @@
+//! What travels between a holder and those who call it.
+//!
+//! Every connection starts with a [greeting]. Owners and clients then make their [calls], and the
+//! other servers go on with messages of their own.
+
+mod calls;
+mod frame;
+mod greeting;
+mod line;
+
+pub(crate) use calls::{Ask, Cost, Nudge, Offer, Reply, Slice, Terms};
+pub(crate) use frame::{Id, LARGE, SMALL, fresh_id, receive, send};
+pub(crate) use greeting::{Channel, Edition, Errand, Hello, Purpose, Verdict};
+pub(crate) use line::Line;
