@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use hushpath_abb::{self as abb, BlackBox, Blank, Counter, Dealer, Gateway, Parcel, Settings};
+use hushpath_abb::{self as abb, BlackBox, Gateway, Parcel};
 use hushpath_apc::{Factor, PreparedRouter, Query, Router, Targets, pick_hidden};
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, as_values};
 
@@ -96,20 +96,6 @@ impl Engine {
         let logarithms = combine::logarithms(arcs, &contributions);
         drop(contributions);
         Combined { engine: self, abb, set_bits: B::set_bits, weights, logarithms }.factorise()
-    }
-
-    /// The dealer's factors are the same for all weights, so it needs no session to have them.
-    pub(crate) fn blank_factors(&self) -> Result<Factors<Dealer>, Error> {
-        let (abb, blanks) =
-            (&mut Counter::new(Settings::new(64))?, vec![Blank::default(); self.plan.arc_count()]);
-        Combined {
-            engine: self,
-            abb,
-            set_bits: |_, _| Ok(()),
-            weights: blanks.clone(),
-            logarithms: blanks,
-        }
-        .factorise()
     }
 
     /// This party's parcel of one slice of a checked request, and the time that went on planning.
