@@ -5,10 +5,10 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Condvar, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-use hushpath_service::{Client, Config, Plan, generate_key, read_key};
+use hushpath_service::{Client, Config, Plan, Status, generate_key, read_key};
 
 use crate::map::Map;
 use crate::relay::{OUTSIDE, Relays};
@@ -60,6 +60,7 @@ pub struct Deployment {
     pub relays: Arc<Relays>,
     /// Where owners and clients reach the holders.
     pub addresses: [SocketAddr; 2],
+    pub serve_flags: &'static str,
     servers: Mutex<[Option<Child>; 3]>,
     logs: [Arc<(Mutex<String>, Condvar)>; 3],
 }
@@ -88,8 +89,14 @@ impl Deployment {
             addresses
         });
         let (servers, logs) = Default::default();
-        let deployment =
-            Deployment { folder, relays, addresses: addresses[OUTSIDE], servers, logs };
+        let deployment = Deployment {
+            folder,
+            relays,
+            addresses: addresses[OUTSIDE],
+            serve_flags: "",
+            servers,
+            logs,
+        };
         deployment.write("map.csv", topology);
         deployment.run(&format!("plan map.csv --output map.plan {plan_flags}")).unwrap();
         deployment
@@ -97,16 +104,26 @@ impl Deployment {
 
     pub fn running(topology: &str, plan_flags: &str, timeout: u32) -> Deployment {
         let deployment = Deployment::prepare(topology, plan_flags, timeout);
-        [2, 1, 0].into_iter().for_each(|party| deployment.start(party));
-        deployment.await_log(0, CONNECTED);
+        deployment.start_all();
         deployment
     }
 
     /// Running, with `map`'s weights in effect.
     pub fn serving(map: &Map, timeout: u32) -> Deployment {
-        let deployment = Deployment::running(&map.csv(), FORMAT, timeout);
+        Deployment::serving_with(map, timeout, "")
+    }
+
+    /// The same, with more flags for each server.
+    pub fn serving_with(map: &Map, timeout: u32, serve_flags: &'static str) -> Deployment {
+        let mut deployment = Deployment::prepare(&map.csv(), FORMAT, timeout);
+        deployment.serve_flags = serve_flags;
+        deployment.start_all();
         deployment.submit("north", &map.csv(), "--wait").unwrap();
         deployment
+    }
+
+    pub fn start_all(&self) {
+        self.rejoin(|| [2, 1, 0].into_iter().for_each(|party| self.start(party)));
     }
 
     pub fn start(&self, party: usize) {
@@ -119,8 +136,10 @@ impl Deployment {
         } else {
             String::new()
         };
-        let line =
-            format!("serve --config {party}.toml --plan {plan} --key party{party}.key {holding}");
+        let line = format!(
+            "serve --config {party}.toml --plan {plan} --key party{party}.key {holding} {}",
+            self.serve_flags
+        );
         let mut server = self.command(&line).stderr(Stdio::piped()).spawn().unwrap();
         let (lines, log) =
             (BufReader::new(server.stderr.take().unwrap()).lines(), Arc::clone(&self.logs[party]));
@@ -134,7 +153,7 @@ impl Deployment {
         });
         if party < 2 {
             let address = self.await_log_after(party, known, "listening on ");
-            self.relays.point(party, Some(address.parse().unwrap()));
+            self.relays.point(party, Some(leading_address(&address)));
         }
     }
 
@@ -174,6 +193,27 @@ impl Deployment {
         );
     }
 
+    /// Waits for a party to end by itself, and returns its exit code.
+    #[cfg(unix)]
+    pub fn await_exit(&self, party: usize) -> Option<i32> {
+        self.await_log(party, "stopped");
+        let mut server = self.servers.lock().unwrap()[party].take().unwrap();
+        server.wait().unwrap().code()
+    }
+
+    /// Has a party read its configuration again, and waits until its log has these words.
+    #[cfg(unix)]
+    pub fn reload(&self, party: usize, words: &str) -> String {
+        let known = self.log(party).len();
+        self.signal(party, "HUP");
+        self.await_log_after(party, known, words)
+    }
+
+    pub fn await_status(&self, holds: impl Fn(&Status) -> bool) -> Status {
+        let client = self.client("south");
+        eventually(|| client.status().ok().filter(&holds))
+    }
+
     pub fn log(&self, party: usize) -> String {
         self.logs[party].0.lock().unwrap().clone()
     }
@@ -207,7 +247,19 @@ impl Deployment {
     }
 
     pub fn call(&self, key: &str, line: &str) -> Result<String, String> {
-        self.run(&format!("{line} --config {OUTSIDE}.toml --plan map.plan --key {key}.key"))
+        self.run(&as_member(key, line))
+    }
+
+    /// The notes and warnings of a call that succeeds.
+    pub fn remarks(&self, key: &str, line: &str) -> String {
+        let output = self.command(&as_member(key, line)).output().unwrap();
+        let remarks = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success(), "{remarks}");
+        remarks
+    }
+
+    pub fn json(&self, name: &str) -> serde_json::Value {
+        serde_json::from_slice(&fs::read(self.path(name)).unwrap()).unwrap()
     }
 
     pub fn submit(&self, owner: &str, csv: &str, flags: &str) -> Result<String, String> {
@@ -261,6 +313,27 @@ impl Drop for Deployment {
         if thread::panicking() {
             (0..3).for_each(|party| eprintln!("party {party}:\n{}", self.log(party)));
         }
+    }
+}
+
+fn as_member(key: &str, line: &str) -> String {
+    format!("{line} --config {OUTSIDE}.toml --plan map.plan --key {key}.key")
+}
+
+/// The address that starts the rest of a line of the log.
+pub fn leading_address(text: &str) -> SocketAddr {
+    text.split(['"', '/']).next().unwrap().parse().unwrap()
+}
+
+#[track_caller]
+pub fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    loop {
+        if let Some(found) = attempt() {
+            return found;
+        }
+        assert!(start.elapsed() < PATIENCE, "it never came about");
+        thread::sleep(Duration::from_millis(10));
     }
 }
 

@@ -4,8 +4,9 @@ use std::fs;
 use std::thread::scope;
 use std::time::Duration;
 
-use crate::deployment::{Deployment, LONG, SHORT, assert_refused, share_files};
+use crate::deployment::{Deployment, FORMAT, LONG, SHORT, assert_refused, share_files};
 use crate::map::Map;
+use crate::wire::{ask, connect_with, get, put};
 
 /// Runs `action` until the relays hold it, kills `party`, and restarts it once `action` has ended.
 fn kill_during(
@@ -211,5 +212,55 @@ fn a_passing_failure_to_read_shares_blames_no_owner_and_is_retried() {
         fs::rename(&aside, &file).unwrap();
         servers.await_log_after(0, known, "is in effect");
         assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+    }
+}
+
+#[test]
+fn a_holder_from_an_old_backup_is_named_until_the_owner_submits_again() {
+    let servers = Deployment::serving(&Map::grid(3, 3, 0), LONG);
+    for holder in 0..2 {
+        let store = servers.store(holder);
+        let read = |file: fs::DirEntry| (file.path(), fs::read(file.path()).unwrap());
+        let backup: Vec<_> = fs::read_dir(&store).unwrap().flatten().map(read).collect();
+        let later = Map::grid(3, 3, 1 + holder as u64);
+        servers.submit("north", &later.csv(), "--wait").unwrap();
+        servers.restart(holder, || {
+            fs::remove_dir_all(&store).and_then(|()| fs::create_dir(&store)).unwrap();
+            for (path, bytes) in &backup {
+                fs::write(path, bytes).unwrap();
+            }
+        });
+        let words = format!(
+            "party {holder} was restored from an old backup, or lost its state: it came back at \
+             revision {}, without the later shares from owner 'north'",
+            1 + 2 * holder
+        );
+        assert_refused(servers.query("--source 1"), &words);
+        servers.await_log(holder, &words);
+        servers.restart(holder, || ());
+        servers.await_status(|status| status.obstacle.as_ref().is_some_and(|o| o.contains(&words)));
+        assert_eq!(ask(&servers, 0, 1).1[..2], [0, 12], "in the first edition, as damaged");
+
+        servers.submit("north", &later.csv(), "").unwrap();
+        assert_eq!(servers.query("--source 1").unwrap(), later.table(1));
+    }
+}
+
+#[test]
+fn a_server_with_other_protocols_is_turned_away_while_callers_see_theirs_unchanged() {
+    let servers = Deployment::prepare(&Map::grid(2, 2, 0).csv(), FORMAT, LONG);
+    servers.start(0);
+    let black_box = hushpath_abb::PROTOCOL_VERSION as u8;
+    let joins: [([u8; 2], &[u8]); 3] =
+        [([1, 1], &[0, 0, 0]), ([2, black_box + 1], &[4, 0]), ([3, black_box], &[4, 0])];
+    for (protocols, purpose) in joins {
+        let (mut stream, mut hello) = connect_with(&servers, 0, "party2.key");
+        assert_eq!(hello[..2], [1, 1]);
+        hello[..2].copy_from_slice(&protocols);
+        put(&mut stream, hello.len(), &hello);
+        put(&mut stream, purpose.len(), purpose);
+        assert_eq!(get(&mut stream)[..2], [1, 0], "a refusal, for the version");
+        let trouble = servers.await_status(|_| true).parties[2].trouble.clone().unwrap();
+        assert!(trouble.contains(&format!("(protocols {protocols:?}); run the same")), "{trouble}");
     }
 }

@@ -3,6 +3,7 @@
 
 use std::io::{Read, Write};
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread::spawn;
 
@@ -20,6 +21,8 @@ pub struct Relays {
 #[derive(Default)]
 struct State {
     holders: [Option<SocketAddr>; 2],
+    /// How many connections owners and clients have made.
+    outside_calls: u64,
     /// By sender and receiver.
     bytes: [[u64; 4]; 4],
     /// Given what a connection between servers has carried one way since the trap was set.
@@ -37,7 +40,10 @@ impl Relays {
         let address = listener.local_addr().unwrap();
         spawn(move || {
             for near in listener.incoming().flatten() {
-                let target = relays.state.lock().unwrap().holders[holder];
+                let mut state = relays.state.lock().unwrap();
+                state.outside_calls += u64::from(caller == OUTSIDE);
+                let target = state.holders[holder];
+                drop(state);
                 let Some(far) = target.and_then(|target| TcpStream::connect(target).ok()) else {
                     continue;
                 };
@@ -64,6 +70,28 @@ impl Relays {
         self.state.lock().unwrap().bytes = Default::default();
         action();
         self.state.lock().unwrap().bytes
+    }
+
+    pub fn outside_calls(&self) -> u64 {
+        self.state.lock().unwrap().outside_calls
+    }
+
+    /// Runs `job` on another thread, holds it in the middle of its secret work while `meanwhile`
+    /// runs, and returns what it gives after that.
+    pub fn interrupt<T: Send>(
+        &self,
+        job: impl FnOnce() -> T + Send,
+        meanwhile: impl FnOnce(),
+    ) -> T {
+        self.hold_when(|bytes| bytes > 10_000);
+        std::thread::scope(|scope| {
+            let job = scope.spawn(job);
+            self.await_hold();
+            let outcome = catch_unwind(AssertUnwindSafe(meanwhile));
+            self.release(outcome.is_err());
+            outcome.unwrap_or_else(|panic| resume_unwind(panic));
+            job.join().unwrap()
+        })
     }
 
     pub fn hold_when(&self, trap: impl Fn(u64) -> bool + Send + 'static) {

@@ -1,4 +1,4 @@
-//! The analyst's side of the protocol, byte by byte.
+//! The analyst's side of the protocol's first edition, byte by byte.
 
 use std::io::{Read, Write};
 
@@ -31,8 +31,12 @@ pub fn get(stream: &mut TlsStream) -> Vec<u8> {
 
 /// A connection that has said nothing yet, and the holder's hello.
 pub fn connect(servers: &Deployment, holder: usize) -> (TlsStream, Vec<u8>) {
-    let [identity, server] = ["analyst.key", &format!("party{holder}.key")]
-        .map(|key| read_key(servers.path(key)).unwrap());
+    connect_with(servers, holder, "analyst.key")
+}
+
+pub fn connect_with(servers: &Deployment, holder: usize, key: &str) -> (TlsStream, Vec<u8>) {
+    let [identity, server] =
+        [key, &format!("party{holder}.key")].map(|key| read_key(servers.path(key)).unwrap());
     let mut stream =
         TlsStream::connect(servers.addresses[holder], &identity, server.certificate(), PATIENCE)
             .unwrap();
@@ -56,6 +60,13 @@ pub fn admitted(servers: &Deployment, holder: usize) -> TlsStream {
 
 /// Asks one holder for the distances from the first vertex, and returns its first real reply.
 pub fn ask(servers: &Deployment, holder: usize, id: u8) -> (TlsStream, Vec<u8>) {
+    let mut stream = send_query(servers, holder, id);
+    let reply = std::iter::repeat_with(|| get(&mut stream)).find(|reply| reply != WORKING);
+    (stream, reply.unwrap())
+}
+
+/// The same, without waiting for a reply.
+pub fn send_query(servers: &Deployment, holder: usize, id: u8) -> TlsStream {
     let (subject, sources, targets, fresh) = (b"\0\x08shortest", [1, 1, 0], [0], [0]);
     let shares = Parcel::split(&[]).unwrap()[holder].to_bytes();
     let query =
@@ -63,6 +74,5 @@ pub fn ask(servers: &Deployment, holder: usize, id: u8) -> (TlsStream, Vec<u8>) 
             .concat();
     let mut stream = admitted(servers, holder);
     put(&mut stream, query.len(), &query);
-    let reply = std::iter::repeat_with(|| get(&mut stream)).find(|reply| reply != WORKING);
-    (stream, reply.unwrap())
+    stream
 }

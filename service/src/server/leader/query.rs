@@ -45,7 +45,7 @@ pub(super) fn serve(leader: &Leader, caller: &mut Caller, ask: Ask) -> Result<()
     let mut admitted = Admitted::new(leader, &query)?;
     if is_fresh {
         admitted.oldest = Waiter::new(leader, caller)
-            .to_start(|state| state.revisions.agreed().map(|weights| Ok(weights.serial)))?;
+            .until_startable(|state| state.revisions.agreed().map(|weights| Ok(weights.serial)))?;
     }
     let slices = query.request.slices(&leader.holding.node.plan);
     for slice in 0..slices {
@@ -89,7 +89,7 @@ impl<'a> Admitted<'a> {
                 waiter.for_factor(self.oldest)?;
             }
             let lease = Lease::request(leader, self.work, &query.client.name);
-            let mut session = waiter.to_start(|state| lease.claim(state).map(Ok))?;
+            let mut session = waiter.until_startable(|state| lease.claim(state).map(Ok))?;
             if session.has_ended() {
                 continue;
             }

@@ -47,7 +47,7 @@ impl<'a> Waiter<'a> {
     }
 
     /// Waits to start something, which takes all three servers, and this one not stopping.
-    pub(super) fn to_start<R>(
+    pub(super) fn until_startable<R>(
         &mut self,
         mut ready: impl FnMut(&mut State) -> Option<Result<R, Refusal>>,
     ) -> Result<R, Stop> {
@@ -65,7 +65,7 @@ impl<'a> Waiter<'a> {
 
     /// Waits until the current generation is of the weights `oldest`, or later ones.
     pub(super) fn for_factor(&mut self, oldest: Serial) -> Result<(), Stop> {
-        self.to_start(|state| state.revisions.settle(state.generations.serial(), oldest))
+        self.until_startable(|state| state.revisions.settle(state.generations.serial(), oldest))
     }
 
     /// Explains a job that a failure has cut short. One party's failure makes the other hang up
