@@ -1,0 +1,110 @@
+//! One timed query, and the check of many.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use hushpath_formats::Graph;
+use hushpath_semiring::{Answer, Problem};
+use hushpath_service::{Client, Error, Question};
+
+use crate::deployment::{Outcome, distances};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    PublicPair,
+    HiddenPair,
+    HiddenRoute,
+}
+
+pub struct Sample {
+    pub finished: Instant,
+    pub revision: u64,
+    latency: Duration,
+    ends: [u32; 2],
+    distance: Answer,
+    route: Option<Vec<u32>>,
+}
+
+impl Sample {
+    /// Its latency counts from when it was `due`, so a client that has fallen behind shows.
+    pub fn take(client: &Client, kind: Kind, ends: [u32; 2], due: Instant) -> Outcome<Sample> {
+        let is_hidden = kind != Kind::PublicPair;
+        let question = Question::new().sources([ends[0]]).targets([ends[1]]);
+        let question = question.hide_sources(is_hidden).hide_targets(is_hidden);
+        let mut distance = Answer::Infinity;
+        let mut route = None;
+        let report = if kind == Kind::HiddenRoute {
+            let (found, report) = client.route(&question)?;
+            if let Some(found) = found {
+                distance = Answer::Finite(found.length);
+                route = Some(found.vertices);
+            }
+            report
+        } else {
+            client.table(Problem::Shortest, &question, |row| {
+                distance = row.answers[0];
+                Ok::<_, Error>(())
+            })?
+        };
+        let finished = Instant::now();
+        let latency = finished - due;
+        Ok(Sample { finished, revision: report.revision, latency, ends, distance, route })
+    }
+}
+
+/// Checks each answer against the weights of its revision.
+pub fn check(
+    samples: &mut [Sample],
+    graph: &Graph,
+    weights_of: impl Fn(u64) -> Vec<u64>,
+) -> Outcome<()> {
+    samples.sort_by_key(|sample| (sample.revision, sample.ends));
+    for of_revision in samples.chunk_by(|a, b| a.revision == b.revision) {
+        let weights = weights_of(of_revision[0].revision);
+        let has_routes = of_revision.iter().any(|sample| sample.route.is_some());
+        let steps = if has_routes { lightest_arcs(graph, &weights) } else { HashMap::new() };
+        for from_source in of_revision.chunk_by(|a, b| a.ends[0] == b.ends[0]) {
+            let right = distances(graph, &weights, from_source[0].ends[0]);
+            for Sample { ends, distance, route, .. } in from_source {
+                let is_walked = |route: &Vec<u32>| {
+                    let walked = route.windows(2).map(|step| steps.get(&(step[0], step[1])));
+                    walked.sum::<Option<u64>>().map(Answer::Finite) == Some(*distance)
+                        && [route.first(), route.last()] == ends.each_ref().map(Some)
+                };
+                if *distance != right[ends[1] as usize] || !route.as_ref().is_none_or(is_walked) {
+                    return Err(format!("a wrong answer for the vertices {ends:?}").into());
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The rate and the latencies of queries that began at `start` or later.
+pub fn summary(samples: &[Sample], start: Instant) -> String {
+    let end = samples.iter().map(|sample| sample.finished).max().unwrap_or(start);
+    let latencies: Vec<_> = samples.iter().map(|sample| sample.latency).collect();
+    let [median, tail] = [50, 99].map(|rank| 1e3 * percentile(&latencies, rank).as_secs_f64());
+    format!(
+        "{:.1} a second; median {median:.1} ms, 99th percentile {tail:.1} ms; all {} right",
+        samples.len() as f64 / (end - start).as_secs_f64(),
+        samples.len()
+    )
+}
+
+/// The least time that `rank` in a hundred do not exceed.
+pub fn percentile(times: &[Duration], rank: usize) -> Duration {
+    let mut sorted = times.to_vec();
+    sorted.sort_unstable();
+    let place = (sorted.len() * rank).div_ceil(100).saturating_sub(1);
+    sorted.get(place).copied().unwrap_or_default()
+}
+
+fn lightest_arcs(graph: &Graph, weights: &[u64]) -> HashMap<(u32, u32), u64> {
+    let mut lightest = HashMap::new();
+    for (&arc, &weight) in graph.arcs().iter().zip(weights) {
+        let known = lightest.entry(arc).or_insert(weight);
+        *known = weight.min(*known);
+    }
+    lightest
+}
