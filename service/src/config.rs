@@ -195,7 +195,7 @@ impl Reader<'_> {
             Some((host, port)) if is_host(host) && port.parse::<u16>().is_ok() => {
                 Ok(address.get_ref().clone())
             }
-            _ => Err(self.fault(address.span(), "write the address as HOST:PORT")),
+            _ => Err(self.fault(address.span(), "write the address as HOST:PORT, without spaces")),
         }
     }
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::thread::scope;
 use std::time::Duration;
 
-use crate::deployment::{Deployment, FORMAT, LONG, SHORT, assert_refused, share_files};
+use crate::deployment::{CONNECTED, Deployment, FORMAT, LONG, SHORT, assert_refused, share_files};
 use crate::map::Map;
 use crate::wire::{ask, connect_with, get, put};
 
@@ -263,4 +263,15 @@ fn a_server_with_other_protocols_is_turned_away_while_callers_see_theirs_unchang
         let trouble = servers.await_status(|_| true).parties[2].trouble.clone().unwrap();
         assert!(trouble.contains(&format!("(protocols {protocols:?}); run the same")), "{trouble}");
     }
+}
+
+#[test]
+fn a_dealer_that_cannot_reach_the_second_holder_is_an_outage_and_says_why() {
+    let servers = Deployment::prepare(&Map::grid(2, 2, 0).csv(), FORMAT, SHORT);
+    servers.edit("2.toml", "party1.crt", "stranger.crt");
+    (0..3).for_each(|party| servers.start(party));
+    servers.await_log(2, "cannot open a session: party 1 (a holder) answered, but its certificate");
+    assert_refused(servers.query("--source 1"), "party 2 (the dealer)");
+    servers.await_status(|status| !status.ready && !status.parties[2].connected);
+    assert!(!servers.log(0).contains(CONNECTED));
 }

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use hushpath_abb::Stats;
 use hushpath_apc::Route;
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, decode_all};
 
 use super::Client;
 use super::call::LEADER;
+use super::report::Report;
 use super::slices::{Outgoing, Slices};
 use crate::envelope::Named;
 use crate::request::{Ends, Request, Subject};
@@ -38,25 +38,6 @@ pub struct Row<'a> {
     /// One for each target, in the order asked. A weight is in units of
     /// [`Plan::answer_decimals`](crate::Plan::answer_decimals).
     pub answers: &'a [Answer],
-}
-
-/// What a query cost, and which weights it saw.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Report {
-    /// The secure computation among the three servers.
-    pub stats: Stats,
-    /// The first holder's public preparation for this query.
-    pub plan_seconds: f64,
-    /// The last submission that the answers include.
-    pub revision: u64,
-    /// The last submission that the servers have. It is later while they factorise.
-    pub newest_revision: u64,
-    /// Whether that one cannot take effect as things stand, so that a [fresh](Question::fresh)
-    /// query would be refused with the reason.
-    pub blocked: bool,
-    /// How many arcs have no owner, if that is the reason.
-    pub uncovered_arcs: usize,
 }
 
 impl Question {

@@ -2,6 +2,7 @@
 
 mod ask;
 mod call;
+mod report;
 mod slices;
 mod submit;
 mod weights;
@@ -9,7 +10,8 @@ mod weights;
 use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;
 
-pub use ask::{Question, Report, Row};
+pub use ask::{Question, Row};
+pub use report::Report;
 pub use submit::Receipt;
 
 use self::call::{Connection, FOLLOWER, IdleCalls, LEADER};

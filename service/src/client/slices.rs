@@ -7,9 +7,10 @@ use hushpath_abb::{Parcel, Stats, Traffic};
 
 use super::Client;
 use super::call::{Call, Connection, FOLLOWER, LEADER};
+use super::report::Report;
 use crate::request::Request;
 use crate::wire::{Ask, Edition, Errand, Nudge, Reply, Terms, fresh_id};
-use crate::{Error, Refusal, Report};
+use crate::{Error, Refusal};
 
 /// In time-outs: how long connections are kept for the next query.
 const CONNECTION_LIFE: u32 = 2;

@@ -1,6 +1,5 @@
-//! Party 2. It listens nowhere, stores nothing on disk, and hears only what is public.
+//! Party 2. It takes no calls, stores nothing on disk, and hears only what is public.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 use std::thread;
 
@@ -9,6 +8,7 @@ use hushpath_abb::{Dealer, Parcel};
 
 use super::lifecycle::ConnectionGroup;
 use super::node::{Duty, Node};
+use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
     Attachment, Concluded, Control, Deal, DealFactors, DealSlice, Endpoint, OpenSession, Session,
 };
@@ -24,10 +24,7 @@ pub(super) struct Dealing {
 
 impl Duty for Dealing {
     fn start(self: Arc<Self>) {
-        let lifecycle = self.node.lifecycle.clone();
-        lifecycle.spawn_vital("control", move || {
-            self.attachment.keep(|order, leader, epoch| self.obey(order, leader, epoch));
-        });
+        subordinate::start(self);
     }
 
     fn status(&self) -> Status {
@@ -35,64 +32,62 @@ impl Duty for Dealing {
     }
 }
 
-impl Dealing {
-    pub(super) fn new(node: Arc<Node>) -> Self {
-        Dealing { attachment: Attachment::new(Arc::clone(&node)), node }
+impl Subordinate for Dealing {
+    type BlackBox = Dealer;
+
+    fn attachment(&self) -> &Attachment<Dealer> {
+        &self.attachment
     }
 
-    fn obey(
-        self: &Arc<Self>,
-        order: Control,
-        leader: &mut Line,
-        epoch: &Arc<ConnectionGroup>,
-    ) -> Result<(), Error> {
-        match order {
-            Control::Heartbeat(heartbeat) => self.attachment.heed(leader, &heartbeat),
-            Control::OpenSession(order) => {
-                let dealing = Arc::clone(self);
-                let epoch = Arc::clone(epoch);
-                self.node.spawn_session(move || dealing.serve(&order, epoch))
-            }
-            _ => Err(Error::OutOfStep(LEADER)),
-        }
+    /// Manifests name the owners, and are none of the dealer's business.
+    fn obey(&self, _: Control, _: &mut Line) -> Result<(), Error> {
+        Err(Error::OutOfStep(LEADER))
     }
 
-    fn serve(&self, order: &OpenSession, epoch: Arc<ConnectionGroup>) -> Result<Infallible, Error> {
-        let mut session = Session::dealer(&self.node, order, self.call_holders(order)?, epoch)?;
-        loop {
-            let deal = session.next_job()?;
-            let before = session.abb.traffic();
-            let cost = |session: &Session<Dealer>| Cost::between(before, session.abb.traffic());
-            match deal {
-                Deal::DealSlice(deal) => {
-                    let Some(_request) = self.node.lifecycle.begin_request() else {
-                        // Hanging up now would end the epoch, and the queries still running in it.
-                        self.node.lifecycle.pause(self.node.timeout());
-                        return Err(Error::Stopped);
-                    };
-                    self.deal_slice(&mut session, &deal)?;
-                    session.peer(LEADER).reply(&deal, &cost(&session))?;
-                    // On a slow link the holders need far longer, and a stop must wait for them.
-                    let Concluded = session.next_job()?;
-                }
-                Deal::DealFactors(deal) => {
-                    self.deal_factors(&mut session, &deal)?;
-                    session.peer(LEADER).reply(&deal, &cost(&session))?;
-                }
-            }
-        }
-    }
-
-    /// Calls both at once, which halves the wait on a slow link.
-    fn call_holders(&self, order: &OpenSession) -> Result<[Line; 2], Error> {
+    fn open(
+        &self,
+        order: &OpenSession,
+        epoch: Arc<ConnectionGroup>,
+    ) -> Result<Session<Dealer>, Error> {
         let call = |holder| self.node.join(holder, Channel::Session(order.id));
+        // Calling both at once halves the wait on a slow link.
         thread::scope(|scope| {
             let second = thread::Builder::new().spawn_scoped(scope, || call(Role::SecondHolder));
             let second = second.map_err(Error::Thread)?;
             let first = call(LEADER);
             let second = second.join().map_err(|_| Error::Crashed)?;
-            Ok([first?, second?])
+            Session::dealer(&self.node, order, [first?, second?], epoch)
         })
+    }
+
+    fn do_next_job(&self, session: &mut Session<Dealer>) -> Result<(), Error> {
+        let deal = session.next_job()?;
+        let before = session.abb.traffic();
+        let cost = |session: &Session<Dealer>| Cost::between(before, session.abb.traffic());
+        match deal {
+            Deal::DealSlice(deal) => {
+                let Some(_request) = self.node.lifecycle.begin_request() else {
+                    // Hanging up now would end the epoch, and the queries still running in it.
+                    self.node.lifecycle.pause(self.node.timeout());
+                    return Err(Error::Stopped);
+                };
+                self.deal_slice(session, &deal)?;
+                session.peer(LEADER).reply(&deal, &cost(session))?;
+                // On a slow link the holders need far longer, and a stop must wait for them.
+                let Concluded = session.next_job()?;
+            }
+            Deal::DealFactors(deal) => {
+                self.deal_factors(session, &deal)?;
+                session.peer(LEADER).reply(&deal, &cost(session))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Dealing {
+    pub(super) fn new(node: Arc<Node>) -> Self {
+        Dealing { attachment: Attachment::new(Arc::clone(&node)), node }
     }
 
     fn deal_slice(&self, session: &mut Session<Dealer>, deal: &DealSlice) -> Result<(), Error> {

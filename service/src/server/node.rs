@@ -1,6 +1,5 @@
 //! What each of the three servers has.
 
-use std::convert::Infallible;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -114,29 +113,17 @@ impl Node {
         while !self.lifecycle.is_closed() {
             let start = Instant::now();
             let failure = epoch();
-            let is_news = start.elapsed() > LAST_RETRY || failure != reported;
-            if is_news && !self.lifecycle.is_closed() {
+            let has_lasted = start.elapsed() > LAST_RETRY;
+            if (has_lasted || failure != reported) && !self.lifecycle.is_closed() {
                 tracing::warn!("the servers are apart: {failure}; trying again");
             }
-            pause = if start.elapsed() > LAST_RETRY { FIRST_RETRY } else { pause };
+            if has_lasted {
+                pause = FIRST_RETRY;
+            }
             self.lifecycle.pause(pause);
             pause = LAST_RETRY.min(2 * pause);
             reported = failure;
         }
-    }
-
-    /// Starts the thread for one end of a session, which lasts until party 0 hangs up.
-    pub(super) fn spawn_session(
-        &self,
-        serve: impl FnOnce() -> Result<Infallible, Error> + Send + 'static,
-    ) -> Result<(), Error> {
-        let run = || match serve() {
-            Err(Error::Link(error)) if matches!(error.fault, hushpath_abb::link::Fault::Closed) => {
-            }
-            Err(Error::Stopped) => {}
-            Err(error) => tracing::warn!("a session ended: {error}"),
-        };
-        self.lifecycle.spawn("session", run).map_err(Error::Thread)
     }
 
     pub(super) fn count(&self, change: impl FnOnce(&mut Totals)) {

@@ -2,7 +2,6 @@
 
 mod parking;
 
-use std::convert::Infallible;
 use std::sync::{Arc, Mutex};
 
 use hushpath_abb::Holder;
@@ -13,6 +12,7 @@ use super::front::{Caller, Host, Slots, Stop};
 use super::holding::{Holding, Query, Submission};
 use super::lifecycle::ConnectionGroup;
 use super::node::Duty;
+use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
     Adopted, AnswerSlice, Attachment, Control, Endpoint, Factorise, Finished, Job, OpenSession,
     Rendezvous, Session,
@@ -37,10 +37,7 @@ struct ParkedQuery {
 
 impl Duty for Follower {
     fn start(self: Arc<Self>) {
-        let lifecycle = self.holding.node.lifecycle.clone();
-        lifecycle.spawn_vital("control", move || {
-            self.attachment.keep(|order, leader, epoch| self.obey(order, leader, epoch));
-        });
+        subordinate::start(self);
     }
 
     fn status(&self) -> Status {
@@ -96,29 +93,18 @@ impl Host for Follower {
     }
 }
 
-impl Follower {
-    pub(super) fn new(holding: Holding) -> Self {
-        Follower {
-            attachment: Attachment::new(Arc::clone(&holding.node)),
-            holding,
-            submissions: Parking::default(),
-            queries: Parking::default(),
-        }
+impl Subordinate for Follower {
+    type BlackBox = Holder;
+
+    fn attachment(&self) -> &Attachment<Holder> {
+        &self.attachment
     }
 
-    fn obey(
-        self: &Arc<Self>,
-        order: Control,
-        leader: &mut Line,
-        epoch: &Arc<ConnectionGroup>,
-    ) -> Result<(), Error> {
+    fn obey(&self, order: Control, leader: &mut Line) -> Result<(), Error> {
         let Holding { node, store, .. } = &self.holding;
         match order {
-            Control::Heartbeat(heartbeat) => self.attachment.heed(leader, &heartbeat)?,
-            Control::OpenSession(order) => {
-                let follower = Arc::clone(self);
-                let epoch = Arc::clone(epoch);
-                node.spawn_session(move || follower.serve(&order, epoch))?;
+            Control::Heartbeat(_) | Control::OpenSession(_) => {
+                return Err(Error::OutOfStep(LEADER));
             }
             Control::ShowManifest(order) => leader.reply(&order, &store.manifest())?,
             Control::KeepStaged(order) => {
@@ -137,17 +123,33 @@ impl Follower {
         Ok(())
     }
 
-    fn serve(&self, order: &OpenSession, epoch: Arc<ConnectionGroup>) -> Result<Infallible, Error> {
+    fn open(
+        &self,
+        order: &OpenSession,
+        epoch: Arc<ConnectionGroup>,
+    ) -> Result<Session<Holder>, Error> {
         let Holding { node, rendezvous, .. } = &self.holding;
         let channel = Channel::Session(order.id);
         let leader = node.join(LEADER, channel)?;
         let dealer = rendezvous.take_session(node, Role::Dealer, channel, || epoch.is_closed())?;
-        let mut session = Session::holder(node, order, [leader, dealer], epoch)?;
-        loop {
-            match session.next_job()? {
-                Job::AnswerSlice(order) => self.answer(&mut session, &order)?,
-                Job::Factorise(order) => self.factorise(&mut session, &order)?,
-            }
+        Session::holder(node, order, [leader, dealer], epoch)
+    }
+
+    fn do_next_job(&self, session: &mut Session<Holder>) -> Result<(), Error> {
+        match session.next_job()? {
+            Job::AnswerSlice(order) => self.answer(session, &order),
+            Job::Factorise(order) => self.factorise(session, &order),
+        }
+    }
+}
+
+impl Follower {
+    pub(super) fn new(holding: Holding) -> Self {
+        Follower {
+            attachment: Attachment::new(Arc::clone(&holding.node)),
+            holding,
+            submissions: Parking::default(),
+            queries: Parking::default(),
         }
     }
 

@@ -69,13 +69,9 @@ impl Progress {
 
     pub(super) fn check(&self, slice: usize, generation: GenerationId) -> Result<(), Refusal> {
         let is_due = slice == self.next_slice && slice < self.slices;
-        if !is_due || !matches!(self.stage, Stage::Idle) {
-            Err(Refusal::Unmatched)
-        } else if self.generation.is_some_and(|first| first != generation) {
-            Err(Refusal::Superseded)
-        } else {
-            Ok(())
-        }
+        let is_same_table = self.generation.is_none_or(|first| first == generation);
+        let may_run = is_due && is_same_table && matches!(self.stage, Stage::Idle);
+        may_run.then_some(()).ok_or(Refusal::Unmatched)
     }
 
     pub(super) fn begin(&mut self, generation: GenerationId) {

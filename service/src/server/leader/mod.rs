@@ -45,9 +45,14 @@ impl Duty for Leader {
         status.waiting_submissions = state.waiting_submissions();
         status.factors = state.generations.retention().complete.len();
         for role in Role::FirstHolder.others() {
-            let absence = absentees.iter().find(|(absent, _)| *absent == role);
             let party = &mut status.parties[role.index()];
-            party.trouble = absence.filter(|_| !state.health.together).map(|(_, why)| why.clone());
+            party.trouble = match absentees.iter().find(|(absent, _)| *absent == role) {
+                _ if state.health.together => None,
+                Some((_, why)) => Some(why.clone()),
+                // Both call, but no session opens, as when the dealer cannot reach party 1.
+                None if absentees.is_empty() => state.health.last_failure.clone(),
+                None => None,
+            };
             party.connected = party.trouble.is_none();
         }
         status

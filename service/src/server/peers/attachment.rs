@@ -1,34 +1,27 @@
-//! What party 1 and the dealer do alike: they stay in touch with party 0, and keep the
-//! generations that it tells them to.
+//! What party 1 and the dealer keep for party 0: its generations, and how things stand with it.
 
 use std::collections::HashMap;
-use std::convert::Infallible;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use hushpath_abb::link::Role;
 use hushpath_abb::{Gateway, Parcel};
 
-use super::exchanges::{Control, Endpoint, Heartbeat, Held};
+use super::exchanges::{Heartbeat, Held};
 use super::generation::GenerationId;
 use super::session::Session;
 use crate::coverage::Coverage;
 use crate::engine::Factors;
-use crate::server::lifecycle::ConnectionGroup;
 use crate::server::node::Node;
 use crate::server::watch::lock;
-use crate::wire::{Channel, Line};
 use crate::{Error, Status};
 
-/// In time-outs: how long the others wait for party 0's next order. It is more than one, so that
-/// party 0 is the one to find and name a stalled party.
-const ORDER_PATIENCE: u32 = 3;
-
 pub(crate) struct Attachment<B: Gateway> {
-    node: Arc<Node>,
+    pub(super) node: Arc<Node>,
     generations: Mutex<HashMap<GenerationId, Arc<Factors<B>>>>,
     contact: Mutex<Contact>,
     factorisations: AtomicUsize,
+    /// Why the last session did not open. It is tried again twice a second, and logged once.
+    failure_to_open: Mutex<Option<String>>,
 }
 
 enum Contact {
@@ -46,36 +39,31 @@ impl<B: Gateway + 'static> Attachment<B> {
             generations: Mutex::default(),
             contact: Mutex::new(Contact::Apart(None)),
             factorisations: AtomicUsize::new(0),
+            failure_to_open: Mutex::default(),
         }
     }
 
-    /// Has `obey` carry out party 0's orders, and calls it again after each failure, until the
-    /// server closes.
-    pub(crate) fn keep(
-        &self,
-        mut obey: impl FnMut(Control, &mut Line, &Arc<ConnectionGroup>) -> Result<(), Error>,
-    ) {
-        self.node.repeat_epochs(|| {
-            let epoch = Arc::<ConnectionGroup>::default();
-            let mut run = || -> Result<Infallible, Error> {
-                let mut leader = self.node.join(Role::FirstHolder, Channel::Control)?;
-                *lock(&self.contact) = Contact::Waiting;
-                loop {
-                    leader.set_timeout(ORDER_PATIENCE * self.node.timeout());
-                    obey(leader.receive()?, &mut leader, &epoch)?;
-                }
-            };
-            let Err(failure) = run().map_err(|error| error.to_string());
-            epoch.close();
-            if let Contact::Together(_) = self.note(Contact::Apart(Some(failure.clone()))) {
-                self.node.count(|totals| totals.disconnections += 1);
-            }
-            failure
-        });
+    pub(super) fn make_contact(&self) {
+        self.note(Contact::Waiting);
     }
 
-    /// Drops the generations that party 0 will not name again, and tells it which are left.
-    pub(crate) fn heed(&self, leader: &mut Line, heartbeat: &Heartbeat) -> Result<(), Error> {
+    pub(super) fn lose_contact(&self, error: &Error) {
+        if let Contact::Together(_) = self.note(Contact::Apart(Some(error.to_string()))) {
+            self.node.count(|totals| totals.disconnections += 1);
+        }
+    }
+
+    pub(super) fn note_opening(&self, failure: Option<&Error>) {
+        let failure = failure.map(ToString::to_string);
+        let mut last = lock(&self.failure_to_open);
+        if let Some(news) = failure.as_ref().filter(|_| failure != *last) {
+            tracing::warn!("cannot open a session: {news}");
+        }
+        *last = failure;
+    }
+
+    /// Drops the generations that party 0 will not name again, and says which are left.
+    pub(super) fn heed(&self, heartbeat: &Heartbeat) -> Held {
         let mut generations = lock(&self.generations);
         let unwanted: Vec<_> =
             generations.extract_if(|&id, _| !heartbeat.retention.keeps(id)).collect();
@@ -86,7 +74,7 @@ impl<B: Gateway + 'static> Attachment<B> {
         if !matches!(self.note(Contact::Together(heartbeat.clone())), Contact::Together(_)) {
             tracing::info!("the three servers are connected");
         }
-        Ok(leader.reply(heartbeat, &held)?)
+        held
     }
 
     pub(crate) fn factors(&self, generation: GenerationId) -> Option<Arc<Factors<B>>> {

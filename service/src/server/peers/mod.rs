@@ -5,6 +5,7 @@ mod exchanges;
 mod generation;
 mod rendezvous;
 mod session;
+pub(super) mod subordinate;
 
 pub(super) use attachment::Attachment;
 pub(super) use exchanges::*;

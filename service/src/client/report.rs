@@ -1,0 +1,22 @@
+//! What comes with an answer.
+
+use hushpath_abb::Stats;
+
+/// What a query cost, and which weights it saw.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// The secure computation among the three servers.
+    pub stats: Stats,
+    /// The first holder's public preparation for this query.
+    pub plan_seconds: f64,
+    /// The last submission that the answers include.
+    pub revision: u64,
+    /// The last submission that the servers have. It is later while they factorise.
+    pub newest_revision: u64,
+    /// Whether that one cannot take effect as things stand, so that a [fresh](crate::Question::fresh)
+    /// query would be refused with the reason.
+    pub blocked: bool,
+    /// How many arcs have no owner, if that is the reason.
+    pub uncovered_arcs: usize,
+}
