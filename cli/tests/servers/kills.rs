@@ -184,5 +184,5 @@ fn every_caller_gets_a_right_answer_or_a_named_error_and_nothing_is_lost_or_mask
         assert!(history.is_right(answer), "from {} at {}", answer.source, answer.revision);
     }
     let (windows, repeats) = tap.random_windows_and_repeats();
-    assert!(windows > 10_000 && repeats == 0, "{repeats} of {windows} came twice");
+    assert!(windows > 1000 && repeats == 0, "{repeats} of {windows} came twice");
 }

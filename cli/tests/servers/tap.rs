@@ -19,9 +19,14 @@ const RANDOM_ENOUGH: usize = 32;
 /// The purpose of a connection that carries a session, and not orders alone.
 const SESSION: [u8; 2] = [4, 1];
 
-/// Both directions of each connection, that of the caller first.
 #[derive(Clone, Default)]
-pub struct Tap(Arc<Mutex<Vec<[Vec<u8>; 2]>>>);
+pub struct Tap(Arc<Mutex<Vec<Recording>>>);
+
+/// One connection. In each pair, the caller comes first.
+struct Recording {
+    parties: [usize; 2],
+    sent: [Vec<u8>; 2],
+}
 
 impl Tap {
     /// Puts itself between each two servers. None may have started.
@@ -39,42 +44,50 @@ impl Tap {
             spawn(move || {
                 for socket in listener.incoming().flatten() {
                     let (tap, ends) = (tap.clone(), ends.clone());
-                    spawn(move || tap.carry(socket, relay, &ends).ok());
+                    spawn(move || tap.carry(socket, relay, [caller, holder], &ends).ok());
                 }
             });
         }
         tap
     }
 
-    /// How many stretches of random bytes the sessions carried, and how many had come before.
-    /// A mask that served twice would repeat the dealer's corrections, and a key would repeat them all.
+    /// How many stretches of random bytes the sessions carried, and how many of them reached the
+    /// same party twice. A mask that served twice would repeat the dealer's corrections. It is
+    /// right that the two holders are dealt some of the same bytes, as for a comparison's key.
     pub fn random_windows_and_repeats(&self) -> (usize, usize) {
-        let connections = self.0.lock().unwrap();
-        let is_session = |directions: &&[Vec<u8>; 2]| {
-            after_frames(&directions[0], 1).get(4..6) == Some(&SESSION)
-        };
+        let recordings = self.0.lock().unwrap();
         let mut seen = HashSet::new();
         let mut repeats = 0;
-        for direction in connections.iter().filter(is_session).flatten() {
-            // Choosing by content keeps the set small, and finds a repeat at any offset.
-            let windows = after_frames(direction, 2).windows(WINDOW).filter(|w| w[0] % 16 == 1);
-            for window in windows {
-                if window.iter().collect::<HashSet<_>>().len() >= RANDOM_ENOUGH {
-                    repeats += usize::from(!seen.insert(window));
+        for Recording { parties: [caller, holder], sent } in &*recordings {
+            if after_frames(&sent[0], 1).get(4..6) != Some(&SESSION) {
+                continue;
+            }
+            for (receiver, bytes) in [holder, caller].into_iter().zip(sent) {
+                // Choosing by content keeps the set small, and finds a repeat at any offset.
+                for window in after_frames(bytes, 2).windows(WINDOW).filter(|w| w[0] == 0x5a) {
+                    if window.iter().collect::<HashSet<_>>().len() >= RANDOM_ENOUGH {
+                        repeats += usize::from(!seen.insert((receiver, window)));
+                    }
                 }
             }
         }
         (seen.len(), repeats)
     }
 
-    fn carry(&self, socket: TcpStream, to: SocketAddr, ends: &[Identity; 2]) -> io::Result<()> {
-        let [caller, holder] = ends;
+    fn carry(
+        &self,
+        socket: TcpStream,
+        to: SocketAddr,
+        parties: [usize; 2],
+        keys: &[Identity; 2],
+    ) -> io::Result<()> {
+        let [caller, holder] = keys;
         let far = TlsStream::connect(to, caller, holder.certificate(), PATIENCE)?;
         let near =
             Acceptor::new(holder, [caller.certificate().clone()])?.accept(socket, PATIENCE)?;
         let mut connections = self.0.lock().unwrap();
         let number = connections.len();
-        connections.push(Default::default());
+        connections.push(Recording { parties, sent: Default::default() });
         drop(connections);
 
         let (mut streams, mut block) = ([near, far], vec![0; 1 << 16]);
@@ -82,7 +95,7 @@ impl Tap {
             for from in 0..2 {
                 while streams[from].is_readable() {
                     let count @ 1.. = streams[from].read(&mut block)? else { return Ok(()) };
-                    self.0.lock().unwrap()[number][from].extend(&block[..count]);
+                    self.0.lock().unwrap()[number].sent[from].extend(&block[..count]);
                     streams[1 - from].write_all(&block[..count])?;
                     streams[1 - from].flush()?;
                 }

@@ -21,6 +21,13 @@ type Inputs<'a> = Vec<(&'a Coverage, Parcel)>;
 /// A refusal leaves the session in step, and an error does not.
 type Attempt<T> = Result<Result<T, Refusal>, Error>;
 
+enum Outcome {
+    Built(Generation<Factors<Holder>>),
+    Refused(Refusal),
+    /// The epoch ended, and the next one tries again.
+    Interrupted,
+}
+
 /// Runs until the server closes. Submissions that come during one factorisation share the next.
 pub(super) fn run(leader: &Leader) {
     let lifecycle = &leader.holding.node.lifecycle;
@@ -53,49 +60,41 @@ fn factorise(leader: &Leader, session: &mut Session<Holder>) -> bool {
     let attempt = build(leader, session, &weights, id);
     let is_in_step = attempt.is_ok();
     let outcome = match attempt {
-        Ok(Ok(generation)) => Ok(generation),
-        Ok(Err(refusal)) => Err(Some(refusal)),
+        Ok(Ok(generation)) => Outcome::Built(generation),
+        Ok(Err(refusal)) => Outcome::Refused(refusal),
         Err(error @ Error::Link(_)) => {
             leader.end_epoch(&session.epoch, &error);
-            Err(None)
+            Outcome::Interrupted
         }
-        Err(error) => Err(Some(Refusal::Outage { cause: error.to_string() })),
+        Err(error) => Outcome::Refused(Refusal::Outage { cause: error.to_string() }),
     };
-    let revision = weights.revision;
-    match conclude(leader, session, &weights, outcome) {
-        Ok(()) => {
-            node.count(|totals| totals.factorisations += 1);
-            tracing::info!("revision {revision} is in effect, after {:.2?}", start.elapsed());
+
+    let mut state = leader.state.lock();
+    state.factorising = false;
+    let mut built = None;
+    let mut news = None;
+    match outcome {
+        // A peer may have restarted since, and the new epoch has not checked this generation.
+        _ if session.epoch.is_closed() => {}
+        Outcome::Built(generation) => built = Some(generation),
+        Outcome::Refused(refusal) => {
+            news = state.revisions.fail(weights.serial, refusal, Instant::now())
         }
-        Err(Some(news)) => tracing::warn!("revision {revision} cannot be factorised: {news}"),
-        Err(None) => {}
+        Outcome::Interrupted => {}
+    }
+    let is_in_effect = built.is_some();
+    node.count(|totals| totals.factorisations += u64::from(is_in_effect));
+    state.generations.end_attempt(built);
+    drop(state);
+    leader.state.wake();
+
+    let revision = weights.revision;
+    if is_in_effect {
+        tracing::info!("revision {revision} is in effect, after {:.2?}", start.elapsed());
+    } else if let Some(refusal) = news {
+        tracing::warn!("revision {revision} cannot be factorised: {refusal}");
     }
     is_in_step
-}
-
-/// Puts the outcome in force. A failure comes back with its reason only if that is news.
-fn conclude(
-    leader: &Leader,
-    session: &Session<Holder>,
-    weights: &Weights,
-    outcome: Result<Generation<Factors<Holder>>, Option<Refusal>>,
-) -> Result<(), Option<Refusal>> {
-    leader.state.update(|state| {
-        state.factorising = false;
-        // A peer may have restarted since, and the new epoch has not checked this generation.
-        match if session.epoch.is_closed() { Err(None) } else { outcome } {
-            Ok(generation) => {
-                state.generations.end_attempt(Some(generation));
-                Ok(())
-            }
-            Err(refusal) => {
-                state.generations.end_attempt(None);
-                let Some(refusal) = refusal else { return Err(None) };
-                let is_news = state.revisions.fail(weights.serial, refusal.clone(), Instant::now());
-                Err(is_news.then_some(refusal))
-            }
-        }
-    })
 }
 
 fn build(

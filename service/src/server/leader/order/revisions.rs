@@ -74,16 +74,21 @@ impl Revisions {
         may_try && self.agreed().is_some_and(is_wanted)
     }
 
-    /// Notes a failure to factorise `serial`. Returns whether it is news.
-    pub(crate) fn fail(&mut self, serial: Serial, refusal: Refusal, now: Instant) -> bool {
+    /// Notes a failure to factorise `serial`. Returns it if it is news.
+    pub(crate) fn fail(
+        &mut self,
+        serial: Serial,
+        refusal: Refusal,
+        now: Instant,
+    ) -> Option<Refusal> {
         if self.agreed().is_none_or(|agreed| agreed.serial != serial) {
-            return false;
+            return None;
         }
         // Party 0 is not told when the other holder's operator mends a disk or reloads.
         let may_pass = refusal.retry_after().is_some() || refusal == Refusal::Owners;
-        let is_news = self.obstacle() != Some(&refusal);
+        let news = (self.obstacle() != Some(&refusal)).then(|| refusal.clone());
         self.failure = Some((refusal, may_pass.then_some(now + RETRY_PAUSE)));
-        is_news
+        news
     }
 
     pub(crate) fn forget_failure(&mut self) {
@@ -145,8 +150,8 @@ mod tests {
         let party = Role::SecondHolder;
         let damaged = Refusal::Damaged { party, owner: "north".to_owned() };
         let first = revisions.agree(1, manifest(&["north"]), None);
-        assert!(revisions.fail(first, Refusal::Storage { party }, now));
-        assert!(!revisions.fail(first, Refusal::Storage { party }, now));
+        assert!(revisions.fail(first, Refusal::Storage { party }, now).is_some());
+        assert!(revisions.fail(first, Refusal::Storage { party }, now).is_none());
         assert!(!revisions.is_due(None, now) && revisions.is_due(None, now + RETRY_PAUSE));
         revisions.fail(first, damaged.clone(), now);
         assert!(!revisions.is_due(None, now + 1000 * RETRY_PAUSE));
