@@ -4,9 +4,14 @@ use std::fs;
 use std::thread::scope;
 use std::time::Duration;
 
-use crate::deployment::{CONNECTED, Deployment, FORMAT, LONG, SHORT, assert_refused, share_files};
+use hushpath_semiring::Problem;
+use hushpath_service::{Error, Question};
+
+use crate::deployment::{
+    CONNECTED, Deployment, FORMAT, LONG, SHORT, assert_refused, eventually, share_files,
+};
 use crate::map::Map;
-use crate::wire::{ask, connect_with, get, put};
+use crate::wire::ask;
 
 /// Runs `action` until the relays hold it, kills `party`, and restarts it once `action` has ended.
 fn kill_during(
@@ -247,25 +252,6 @@ fn a_holder_from_an_old_backup_is_named_until_the_owner_submits_again() {
 }
 
 #[test]
-fn a_server_with_other_protocols_is_turned_away_while_callers_see_theirs_unchanged() {
-    let servers = Deployment::prepare(&Map::grid(2, 2, 0).csv(), FORMAT, LONG);
-    servers.start(0);
-    let black_box = hushpath_abb::PROTOCOL_VERSION as u8;
-    let joins: [([u8; 2], &[u8]); 3] =
-        [([1, 1], &[0, 0, 0]), ([2, black_box + 1], &[4, 0]), ([3, black_box], &[4, 0])];
-    for (protocols, purpose) in joins {
-        let (mut stream, mut hello) = connect_with(&servers, 0, "party2.key");
-        assert_eq!(hello[..2], [1, 1]);
-        hello[..2].copy_from_slice(&protocols);
-        put(&mut stream, hello.len(), &hello);
-        put(&mut stream, purpose.len(), purpose);
-        assert_eq!(get(&mut stream)[..2], [1, 0], "a refusal, for the version");
-        let trouble = servers.await_status(|_| true).parties[2].trouble.clone().unwrap();
-        assert!(trouble.contains(&format!("(protocols {protocols:?}); run the same")), "{trouble}");
-    }
-}
-
-#[test]
 fn a_dealer_that_cannot_reach_the_second_holder_is_an_outage_and_says_why() {
     let servers = Deployment::prepare(&Map::grid(2, 2, 0).csv(), FORMAT, SHORT);
     servers.edit("2.toml", "party1.crt", "stranger.crt");
@@ -274,4 +260,23 @@ fn a_dealer_that_cannot_reach_the_second_holder_is_an_outage_and_says_why() {
     assert_refused(servers.query("--source 1"), "party 2 (the dealer)");
     servers.await_status(|status| !status.ready && !status.parties[2].connected);
     assert!(!servers.log(0).contains(CONNECTED));
+}
+
+#[test]
+fn work_goes_on_while_no_new_connection_gets_through() {
+    let map = Map::grid(2, 2, 0);
+    let servers = Deployment::serving(&map, SHORT);
+    let client = servers.client("analyst");
+    let question = Question::new().sources([0]).targets([3]);
+    let ask = || client.table(Problem::Shortest, &question, |_| Ok::<_, Error>(())).unwrap();
+    ask();
+    servers.relays.point(0, None);
+    eventually(|| {
+        ask();
+        // Slowly enough for the allowance.
+        std::thread::sleep(Duration::from_millis(200));
+        let log = servers.log(0);
+        (log.matches("cannot open a session").count() > 2).then_some(())
+    });
+    assert_eq!(ask().revision, 1);
 }

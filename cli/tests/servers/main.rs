@@ -2,6 +2,7 @@
 
 mod concurrency;
 mod deployment;
+mod editions;
 mod faults;
 mod flow;
 mod generations;

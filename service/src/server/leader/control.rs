@@ -3,7 +3,7 @@
 
 use std::convert::Infallible;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use hushpath_abb::Holder;
 use hushpath_abb::link::{Fault, LinkError, Role};
@@ -23,6 +23,7 @@ use crate::wire::{Channel, Line, fresh_id};
 /// In time-outs: how long a session may lie idle. A spare one is then replaced, so none needs
 /// signs of life of its own to get through a firewall.
 const SESSION_LIFE: u32 = 2;
+const REOPENING_PAUSE: Duration = Duration::from_secs(1);
 
 struct Controller<'a> {
     leader: &'a Arc<Leader>,
@@ -181,14 +182,7 @@ impl Controller<'_> {
         let order = self.order_session(work)?;
         let leader = Arc::clone(self.leader);
         let epoch = Arc::clone(&self.epoch);
-        let finish = move || match await_session(&leader, &order, &epoch) {
-            Ok(session) => leader.state.update(|state| {
-                if !epoch.is_closed() {
-                    state.pool(work).opened(session, Instant::now());
-                }
-            }),
-            Err(error) => leader.end_epoch(&epoch, &error),
-        };
+        let finish = move || finish_opening(&leader, work, &order, &epoch);
         self.leader.holding.node.lifecycle.spawn("opening", finish).map_err(Error::Thread)
     }
 
@@ -254,6 +248,27 @@ fn next_commit(state: &mut State) -> Option<Arc<Commit>> {
         if let Some(commit) = state.commits.pop_front()?.upgrade() {
             return Some(commit);
         }
+    }
+}
+
+/// A session that does not open ends the epoch only if some job has no other to wait for.
+/// Otherwise a stranger who floods the port could break off all the work under way.
+fn finish_opening(leader: &Leader, work: Work, order: &OpenSession, epoch: &Arc<ConnectionGroup>) {
+    let error = match await_session(leader, order, epoch) {
+        Ok(session) => {
+            return leader.state.update(|state| {
+                if !epoch.is_closed() {
+                    state.pool(work).opened(session, Instant::now());
+                }
+            });
+        }
+        Err(_) if epoch.is_closed() => return,
+        Err(error) => error,
+    };
+    tracing::warn!("cannot open a session: {error}");
+    leader.holding.node.lifecycle.pause(REOPENING_PAUSE);
+    if !leader.state.update(|state| epoch.is_closed() || state.pool(work).failed_to_open()) {
+        leader.end_epoch(epoch, &error);
     }
 }
 

@@ -90,7 +90,7 @@ impl Leader {
             revisions: Revisions::default(),
             generations: Generations::new(fresh_id()?),
             backlog: Backlog::new(queue_places),
-            pools: [Pool::new(small, 1), Pool::new(large, 1), Pool::new(1, 0)],
+            pools: [small, large, 1].map(Pool::new),
             commits: VecDeque::new(),
             reconfigured: false,
             committing: false,

@@ -20,7 +20,7 @@ pub(crate) struct Attachment<B: Gateway> {
     generations: Mutex<HashMap<GenerationId, Arc<Factors<B>>>>,
     contact: Mutex<Contact>,
     factorisations: AtomicUsize,
-    /// Why the last session did not open. It is tried again twice a second, and logged once.
+    /// Why the last session did not open. It is tried again and again, and logged once.
     failure_to_open: Mutex<Option<String>>,
 }
 

@@ -6,13 +6,14 @@ use std::time::{Duration, Instant};
 /// A holder admits only so many handshakes from one certificate at a time.
 const MOST_OPENING: usize = 12;
 
-/// Sessions of one kind, and the jobs that want one.
+/// Sessions of one kind, and the jobs that want one. One is always kept open, so that work goes
+/// on even while no new connection gets through.
 pub(crate) struct Pool<S> {
     limit: usize,
-    /// How many to keep open even if nobody wants one.
-    spare: usize,
     /// The one used last is lent first, so that the rest can expire.
     idle: Vec<(S, Instant)>,
+    /// The only session has lain idle too long, and stays only until another has opened.
+    wants_renewal: bool,
     opening: usize,
     waiting: BTreeMap<Ticket, String>,
     running: HashMap<Ticket, (String, Instant)>,
@@ -34,11 +35,11 @@ struct Service {
 }
 
 impl<S> Pool<S> {
-    pub(crate) fn new(limit: usize, spare: usize) -> Self {
+    pub(crate) fn new(limit: usize) -> Self {
         Pool {
             limit,
-            spare,
             idle: Vec::new(),
+            wants_renewal: false,
             opening: 0,
             waiting: BTreeMap::new(),
             running: HashMap::new(),
@@ -58,7 +59,8 @@ impl<S> Pool<S> {
 
     /// A session, if one is free and it is this ticket's turn.
     pub(crate) fn take(&mut self, ticket: Ticket, now: Instant) -> Option<S> {
-        if self.idle.is_empty() || self.next() != Some(ticket) {
+        let is_free = !self.idle.is_empty() && self.running.len() < self.limit;
+        if !is_free || self.next() != Some(ticket) {
             return None;
         }
         let client = self.waiting.remove(&ticket)?;
@@ -86,8 +88,9 @@ impl<S> Pool<S> {
     pub(crate) fn start_opening(&mut self) -> bool {
         let available = self.idle.len() + self.opening;
         let total = available + self.running.len();
-        let is_wanted = self.waiting.len() > available || total < self.spare;
-        let starts = is_wanted && total < self.limit && self.opening < MOST_OPENING;
+        let is_demanded = self.waiting.len() > available && total < self.limit;
+        let needs_spare = total == 0 || self.wants_renewal && self.opening == 0;
+        let starts = (is_demanded || needs_spare) && self.opening < MOST_OPENING;
         self.opening += usize::from(starts);
         starts
     }
@@ -95,17 +98,27 @@ impl<S> Pool<S> {
     pub(crate) fn opened(&mut self, session: S, now: Instant) {
         self.opening = self.opening.saturating_sub(1);
         self.idle.push((session, now));
+        self.wants_renewal = false;
+    }
+
+    /// Returns whether the jobs can make do with the sessions that there are.
+    pub(crate) fn failed_to_open(&mut self) -> bool {
+        self.opening = self.opening.saturating_sub(1);
+        self.waiting.is_empty() || self.idle.len() + self.running.len() > 0
     }
 
     /// Takes out the sessions that have lain idle for `life`. Closing them frees their buffers.
     pub(crate) fn expire(&mut self, life: Duration, now: Instant) -> Vec<S> {
-        let expired = self.idle.extract_if(.., |(_, since)| now.duration_since(*since) >= life);
-        expired.map(|(session, _)| session).collect()
+        let old = self.idle.partition_point(|(_, since)| now.duration_since(*since) >= life);
+        self.wants_renewal = old > 0 && old == self.idle.len() && self.running.is_empty();
+        let closed = old - usize::from(self.wants_renewal);
+        self.idle.drain(..closed).map(|(session, _)| session).collect()
     }
 
     /// At the end of an epoch. Those who wait keep their places.
     pub(crate) fn forget_sessions(&mut self) {
         self.idle.clear();
+        self.wants_renewal = false;
         self.opening = 0;
     }
 
@@ -136,7 +149,7 @@ mod tests {
 
     #[test]
     fn a_client_with_many_jobs_takes_turns_with_one_that_comes_later() {
-        let (mut pool, now) = (Pool::new(1, 0), Instant::now());
+        let (mut pool, now) = (Pool::new(1), Instant::now());
         let clients = ["big", "big", "big", "big", "small", "small"];
         let mut waiting: Vec<_> = clients.map(|client| (pool.join(client), client)).into();
         assert_eq!(open_all(&mut pool, now), 1);
@@ -151,7 +164,7 @@ mod tests {
 
     #[test]
     fn sessions_follow_the_demand_and_a_spare_is_renewed() {
-        let (mut pool, start) = (Pool::new(4, 1), Instant::now());
+        let (mut pool, start) = (Pool::new(4), Instant::now());
         let life = Duration::from_secs(60);
         assert_eq!(open_all(&mut pool, start), 1);
         let tickets = [(); 6].map(|()| pool.join("van"));
@@ -163,8 +176,24 @@ mod tests {
         }
         assert_eq!(pool.time_for(8), 2 * life);
         assert_eq!(pool.expire(life, start + life).len(), 0);
-        assert_eq!(pool.expire(life, start + 2 * life).len(), 4);
+        assert_eq!(pool.expire(life, start + 2 * life).len(), 3);
         assert_eq!(open_all(&mut pool, start + 2 * life), 1);
+        assert_eq!(pool.expire(life, start + 2 * life).len(), 1);
+        assert_eq!(open_all(&mut pool, start + 2 * life), 0);
+    }
+
+    #[test]
+    fn a_session_that_cannot_be_replaced_serves_on() {
+        let (mut pool, start) = (Pool::new(1), Instant::now());
+        let life = Duration::from_secs(60);
+        open_all(&mut pool, start);
+        assert!(pool.expire(life, start + life).is_empty() && pool.start_opening());
+        let ticket = pool.join("van");
+        assert!(pool.failed_to_open() && pool.take(ticket, start + life).is_some());
+
+        pool.leave(ticket, None, start + life);
+        pool.join("van");
+        assert!(pool.start_opening() && !pool.failed_to_open());
     }
 
     #[test]
@@ -172,7 +201,7 @@ mod tests {
         for seed in 0..200 {
             let mut random = fastrand::Rng::with_seed(seed);
             let (limit, now) = (random.usize(1..5), Instant::now());
-            let mut pool = Pool::new(limit, 1);
+            let mut pool = Pool::new(limit);
             let mut jobs: Vec<(Ticket, Option<u32>)> = Vec::new();
             for _ in 0..100 {
                 match random.u8(..8) {
