@@ -22,7 +22,7 @@ type Inputs<'a> = Vec<(&'a Coverage, Parcel)>;
 type Attempt<T> = Result<Result<T, Refusal>, Error>;
 
 enum Outcome {
-    Built(Generation<Factors<Holder>>),
+    Built(Box<Generation<Factors<Holder>>>),
     Refused(Refusal),
     /// The epoch ended, and the next one tries again.
     Interrupted,
@@ -60,7 +60,7 @@ fn factorise(leader: &Leader, session: &mut Session<Holder>) -> bool {
     let attempt = build(leader, session, &weights, id);
     let is_in_step = attempt.is_ok();
     let outcome = match attempt {
-        Ok(Ok(generation)) => Outcome::Built(generation),
+        Ok(Ok(generation)) => Outcome::Built(Box::new(generation)),
         Ok(Err(refusal)) => Outcome::Refused(refusal),
         Err(error @ Error::Link(_)) => {
             leader.end_epoch(&session.epoch, &error);
@@ -76,7 +76,7 @@ fn factorise(leader: &Leader, session: &mut Session<Holder>) -> bool {
     match outcome {
         // A peer may have restarted since, and the new epoch has not checked this generation.
         _ if session.epoch.is_closed() => {}
-        Outcome::Built(generation) => built = Some(generation),
+        Outcome::Built(generation) => built = Some(*generation),
         Outcome::Refused(refusal) => {
             news = state.revisions.fail(weights.serial, refusal, Instant::now())
         }
