@@ -1,11 +1,11 @@
 //! Undoes compression, which is recognised by content.
 
-use std::io::{Cursor, Read};
+use std::io::{BufReader, Cursor, Read};
 
-use flate2::read::MultiGzDecoder;
 use liblzma::read::XzDecoder;
 use liblzma::stream::{CONCATENATED, Stream};
 
+use super::gzip::Gzip;
 use crate::Cause;
 use crate::limits::Limit;
 
@@ -15,11 +15,13 @@ const XZ_MEMORY: u64 = 256 << 20;
 
 const UNPACK: &str = "unpack it first; gzip and xz are read as they are";
 const EXPORT: &str = "export the table of arcs as CSV";
+const EXPORT_LAYER: &str =
+    "export the table of arcs as CSV, as in `ogr2ogr edges.csv FILE edges` for OSMnx's";
 /// The signature, name and way out of files that users may try.
 const FOREIGN: [(&[u8], &str, &str); 10] = [
     (b"PK\x03\x04", "a zip archive or a workbook", "unpack it, or save the sheet as CSV"),
     (b"\xd0\xcf\x11\xe0", "an Excel workbook", EXPORT),
-    (b"SQLite format 3", "a GeoPackage or SQLite database", EXPORT),
+    (b"SQLite format 3", "a GeoPackage or SQLite database", EXPORT_LAYER),
     (b"PAR1\x15", "a Parquet file", EXPORT),
     (b"\0\0\x27\x0a", "a shapefile", EXPORT),
     (b"BZh91AY", "bzip2 data", UNPACK),
@@ -46,7 +48,10 @@ impl<'a> Unpacked<'a> {
         }
         let whole = Cursor::new(start.clone()).chain(source);
         let (source, packing): (Box<dyn Read>, _) = if start.starts_with(b"\x1f\x8b") {
-            (Box::new(MultiGzDecoder::new(whole)), Some("gzip"))
+            (
+                Box::new(Gzip::new(BufReader::with_capacity(CHUNK_BYTES as usize, whole))),
+                Some("gzip"),
+            )
         } else if start.starts_with(b"\xfd7zXZ\0") {
             let stream = Stream::new_stream_decoder(XZ_MEMORY, CONCATENATED)
                 .map_err(|error| Cause::Io(error.into()))?;

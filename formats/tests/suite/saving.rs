@@ -85,3 +85,13 @@ fn an_endless_line_stops_at_the_limit() {
         assert_eq!(error.line(), Some(2));
     }
 }
+
+#[test]
+fn gzip_may_be_padded_but_not_followed_by_other_data() {
+    let (first, second) = (gzip(b"4 5 6\n"), gzip(b"5 7 8\n"));
+    for padding in [&[0; 1][..], &[0; 300_000], b"\r\n", b"\x1a\x1a"] {
+        reads(options(), [&first, padding].concat(), "4>5=6");
+        reads(options(), [&first, padding, &second, padding].concat(), "4>5=6 5>7=8");
+    }
+    refuses(options(), [&first[..], &[0; 9], &second[1..]].concat(), &["gzip", "damaged"]);
+}
