@@ -1,13 +1,18 @@
 //! Files that are either complete or untouched.
 
-use std::fs::{self, File, OpenOptions};
+use std::fs::{self, File, OpenOptions, Permissions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+
+use super::draft::Draft;
 
 /// As many links as Linux follows.
 const MAX_LINKS: usize = 40;
 
 /// Has `write` fill a temporary file, which replaces `path` only if everything succeeds.
+///
+/// The temporary file has no name while it is filled, so a process that is interrupted leaves
+/// nothing behind.
 ///
 /// A file that exists keeps its permissions, and a symbolic link its place. A device, a pipe or an
 /// open descriptor such as `/dev/stdout` is written directly.
@@ -22,17 +27,13 @@ pub fn write_atomically<T>(
         return fill(&OpenOptions::new().append(true).open(path)?, write);
     };
     let folder = target.parent().unwrap_or(Path::new("."));
-    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let temporary = tempfile::Builder::new().prefix(".hushpath-").make_in(folder, create)?;
-    if let Ok(old) = fs::metadata(&target) {
-        if old.permissions().readonly() {
-            return Err(io::ErrorKind::PermissionDenied.into());
-        }
-        temporary.as_file().set_permissions(old.permissions())?;
+    let permissions = fs::metadata(&target).ok().map(|old| old.permissions());
+    if permissions.as_ref().is_some_and(Permissions::readonly) {
+        return Err(io::ErrorKind::PermissionDenied.into());
     }
-    let value = fill(temporary.as_file(), write)?;
-    temporary.as_file().sync_all()?;
-    temporary.persist(target)?;
+    let draft = Draft::new(folder, permissions)?;
+    let value = fill(draft.file(), write)?;
+    draft.publish(&target)?;
     Ok(value)
 }
 

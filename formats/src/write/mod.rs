@@ -1,6 +1,7 @@
 //! Result tables and graph files.
 
 mod atomic;
+mod draft;
 mod graph;
 mod table;
 
