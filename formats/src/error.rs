@@ -45,9 +45,10 @@ pub enum Cause {
     #[non_exhaustive]
     BrokenXml { detail: String },
     #[error(
-        "the header declares {declared} {what} but the file has {found}; {}",
-        if found < declared { "it may be cut short: copy it again, or correct the header" }
-        else { "correct the header" }
+        "the {} declares {declared} {what} but the file has {found}; {}",
+        if *what == "rows" { "footer" } else { "header" },
+        if found < declared { "it may be cut short: copy it again, or correct the count" }
+        else { "correct the count" }
     )]
     #[non_exhaustive]
     WrongCount { what: &'static str, declared: u64, found: u64 },
@@ -57,7 +58,7 @@ pub enum Cause {
     )]
     #[non_exhaustive]
     VertexOutOfRange { id: String, count: u32 },
-    #[error("vertex {} has no <node> element; add one, or correct the id", Quoted(.id))]
+    #[error("vertex {} is not declared as a node; add one, or correct the id", Quoted(.id))]
     #[non_exhaustive]
     UndeclaredVertex { id: String },
     #[error("vertex {} is listed twice; give each vertex its own id", Quoted(.id))]
@@ -96,26 +97,36 @@ pub enum Cause {
     #[error("column {} is chosen twice; check --from-column, --to-column and --weight", Quoted(.name))]
     #[non_exhaustive]
     ColumnReused { name: String },
-    #[error("cannot tell which column is the weight, among {}; choose with --weight", List(.columns))]
+    #[error(
+        "cannot tell which column is the weight, among {}{}{}; choose with --weight, or pass \
+         --unweighted",
+        List(.columns),
+        if others.is_empty() { "" } else { " or, less likely, " },
+        List(.others)
+    )]
     #[non_exhaustive]
-    AmbiguousWeight { columns: Vec<String> },
+    AmbiguousWeight { columns: Vec<String>, others: Vec<String> },
     #[error("--weight {} matches nothing: the file has no named columns; leave --weight out", Quoted(.name))]
     #[non_exhaustive]
     NoColumns { name: String },
-    #[error("{} does not say whether the arc is directed; write true or false", Quoted(.value))]
+    #[error(
+        "{} does not say whether the arc is directed; write true or false, or pass --directed or \
+         --undirected to leave it unread",
+        Quoted(.value)
+    )]
     #[non_exhaustive]
     UnknownDirection { value: String },
     #[error("the cost {} does not say whether the arc exists; write a number, negative for no arc", Quoted(.value))]
     #[non_exhaustive]
     UnknownCost { value: String },
     #[error(
-        "the weight is empty; fill it in, write inf for a closed road, or choose another column \
-         with --weight"
+        "the weight is empty; fill it in, write inf for a closed road, choose another column \
+         with --weight, or pass --unweighted"
     )]
     EmptyWeight,
     #[error(
-        "the weight {} is not a number; write a plain number, or inf for a closed road, or choose \
-         another column with --weight",
+        "the weight {} is not a number; write a plain number, or inf for a closed road, choose \
+         another column with --weight, or pass --unweighted",
         Quoted(.value)
     )]
     #[non_exhaustive]
@@ -163,6 +174,47 @@ pub enum Cause {
     )]
     #[non_exhaustive]
     TooManyDecimals { decimals: u32 },
+    #[error(
+        "{} is {what}, not a cost; give a column of times or lengths, take this one all the same \
+         with --weight, or pass --unweighted",
+        Quoted(.column)
+    )]
+    #[non_exhaustive]
+    NotACost { column: String, what: &'static str },
+    #[error(
+        "{flag} {} matches nothing: the file has no {what}; leave {flag} out",
+        Quoted(.name)
+    )]
+    #[non_exhaustive]
+    NothingToName { flag: &'static str, name: String, what: &'static str },
+    #[error(
+        "the table is square, and may be an adjacency matrix; pass --format matrix if it is, or \
+         --from-column and --to-column if each row is an arc"
+    )]
+    MaybeMatrix,
+    #[error(
+        "the row has {found} columns where the first has {expected}; mend the row, or pass \
+         --format adjlist if this is an adjacency list, with a vertex and its neighbours in each row"
+    )]
+    #[non_exhaustive]
+    MaybeAdjacencyList { expected: usize, found: usize },
+    #[error(
+        "the matrix has {rows} rows and {columns} columns; give a row and a column for each \
+         vertex, and say with --header yes or no whether the first row has their labels"
+    )]
+    #[non_exhaustive]
+    NotSquare { rows: usize, columns: usize },
+    #[error("the matrix has no column for the row {}; label rows and columns alike", Quoted(.id))]
+    #[non_exhaustive]
+    UnmatchedLabel { id: String },
+    #[error(
+        "the graph needs at least {} MB of memory, and {} MB are allowed; check the file, cut out \
+         the region needed, or raise --max-memory",
+        .needed.div_ceil(1_000_000),
+        .allowed / 1_000_000
+    )]
+    #[non_exhaustive]
+    OutOfMemory { needed: u64, allowed: u64 },
 }
 
 impl ReadError {
@@ -235,10 +287,9 @@ struct List<'a>(&'a [String]);
 
 impl fmt::Display for List<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SHOWN: usize = 60;
-        for (at, name) in self.0.iter().take(SHOWN).enumerate() {
+        for (at, name) in self.0.iter().enumerate() {
             write!(f, "{}{}", if at == 0 { "" } else { ", " }, Quoted(name))?;
         }
-        f.write_str(if self.0.len() > SHOWN { ", ..." } else { "" })
+        Ok(())
     }
 }

@@ -17,6 +17,8 @@ pub struct Graph {
     pub(crate) zones: Vec<u32>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) lines: Lines,
+    /// Empty unless they were asked for.
+    pub(crate) arc_ids: Vec<Box<str>>,
 }
 
 /// The line of each arc, or 0. Where an arc was written is no part of a graph's equality.
@@ -88,6 +90,12 @@ impl Graph {
     /// The line of the file that an arc came from, for messages about it.
     pub fn line_of(&self, arc: usize) -> Option<u64> {
         self.lines.0.get(arc).filter(|&&line| line > 0).map(|&line| line.into())
+    }
+
+    /// The file's own id for the record that an arc came from, if
+    /// [`ReadOptions::arc_ids`](crate::ReadOptions::arc_ids) asked for it.
+    pub fn arc_id(&self, arc: usize) -> Option<&str> {
+        self.arc_ids.get(arc).map(|id| &**id)
     }
 
     /// What was rounded or assumed in reading.

@@ -1,9 +1,12 @@
 //! The ids of vertices, as a file spells them.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use foldhash::HashMap;
 
 use crate::decimal::parse_count;
+use crate::whole::whole_number;
 use crate::{Cause, ReadError, limits};
 
 /// Keeps the order of insertion. The hash is seeded at random, against crafted collisions.
@@ -12,7 +15,7 @@ pub(crate) type OrderedSet<T> = indexmap::IndexSet<T, foldhash::fast::RandomStat
 /// The id of each vertex. Cloning is cheap.
 ///
 /// In a graph that was read, plain integers come first, ascending; other ids follow in the order
-/// in which the file first has them.
+/// in which the file first has them. [Names](crate::ReadOptions::vertex_names) keep that order.
 #[derive(Clone, Debug)]
 pub struct VertexIds(Store);
 
@@ -20,7 +23,33 @@ pub struct VertexIds(Store);
 enum Store {
     Range { first: u64, count: u32 },
     Ascending(Arc<Vec<u64>>),
-    Texts(Arc<OrderedSet<Box<str>>>),
+    Texts(Arc<Texts>),
+}
+
+#[derive(Debug)]
+struct Texts {
+    ids: OrderedSet<Box<str>>,
+    /// The ids that spell a whole number. Made when a look-up by text first fails.
+    by_number: OnceLock<HashMap<u64, u32>>,
+}
+
+impl Texts {
+    fn store(ids: OrderedSet<Box<str>>) -> Store {
+        Store::Texts(Arc::new(Self { ids, by_number: OnceLock::new() }))
+    }
+
+    fn spelling_of(&self, number: u64) -> Option<u32> {
+        let by_number = self.by_number.get_or_init(|| {
+            let mut by_number = HashMap::default();
+            for (id, index) in self.ids.iter().zip(0..) {
+                if let Some(number) = whole_number(id) {
+                    by_number.entry(number).or_insert(index);
+                }
+            }
+            by_number
+        });
+        by_number.get(&number).copied()
+    }
 }
 
 /// One vertex's id. It displays as the file has it.
@@ -73,10 +102,10 @@ impl VertexIds {
                     Store::Ascending(Arc::new(ascending))
                 }
             }
-            (None, _) => Store::Texts(Arc::new(texts)),
+            (None, _) => Texts::store(texts),
             _ => {
                 let numbers = ascending.iter().map(|number| number.to_string().into());
-                Store::Texts(Arc::new(numbers.chain(texts).collect()))
+                Texts::store(numbers.chain(texts).collect())
             }
         })
     }
@@ -86,7 +115,7 @@ impl VertexIds {
         match &self.0 {
             Store::Range { count, .. } => *count as usize,
             Store::Ascending(numbers) => numbers.len(),
-            Store::Texts(texts) => texts.len(),
+            Store::Texts(texts) => texts.ids.len(),
         }
     }
 
@@ -95,11 +124,15 @@ impl VertexIds {
         self.len() == 0
     }
 
-    /// The vertex with this id. Failing that, `7` finds `7.0` and `7.0` finds `7`.
+    /// The vertex with this id. Failing that, any spelling of a whole number finds any other:
+    /// `100000`, `100000.0` and `1e+05`.
     pub fn index_of(&self, id: &str) -> Option<u32> {
-        self.find(id).or_else(|| match id.strip_suffix(".0") {
-            Some(whole) => plain_integer(whole).and_then(|_| self.find(whole)),
-            None => self.find(&format!("{}.0", plain_integer(id)?)),
+        self.find(id).or_else(|| {
+            let number = whole_number(id)?;
+            self.find(itoa::Buffer::new().format(number)).or_else(|| match &self.0 {
+                Store::Texts(texts) => texts.spelling_of(number),
+                _ => None,
+            })
         })
     }
 
@@ -112,7 +145,7 @@ impl VertexIds {
             Store::Ascending(numbers) => {
                 Some(numbers.binary_search(&plain_integer(id)?).ok()? as u32)
             }
-            Store::Texts(texts) => Some(texts.get_index_of(id)? as u32),
+            Store::Texts(texts) => Some(texts.ids.get_index_of(id)? as u32),
         }
     }
 
@@ -127,7 +160,7 @@ impl VertexIds {
                 VertexId(Spelling::Number(first + u64::from(index)))
             }
             Store::Ascending(numbers) => VertexId(Spelling::Number(numbers[index as usize])),
-            Store::Texts(texts) => VertexId::from(&*texts[index as usize]),
+            Store::Texts(texts) => VertexId::from(&*texts.ids[index as usize]),
         }
     }
 

@@ -28,6 +28,7 @@ mod options;
 mod read;
 mod settings;
 mod warning;
+mod whole;
 mod write;
 
 pub use decimal::{Decimal, DecimalError, Fixed};

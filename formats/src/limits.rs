@@ -25,6 +25,7 @@ pub(crate) const VERTICES: Limit = Limit { what: "vertices", most: MAX_VERTICES 
 pub(crate) const ARCS: Limit = Limit { what: "arcs", most: MAX_ARCS };
 pub(crate) const COLUMNS: Limit = Limit { what: "columns", most: MAX_COLUMNS };
 pub(crate) const LINE: Limit = Limit { what: "bytes in one line", most: MAX_LINE_BYTES };
+pub(crate) const EDGE: Limit = Limit { what: "bytes in one edge", most: 4 * MAX_LINE_BYTES };
 pub(crate) const UNPACKED: Limit = Limit { what: "unpacked bytes", most: MAX_UNPACKED_BYTES };
 
 impl Limit {
@@ -34,5 +35,18 @@ impl Limit {
             return Err(Cause::OverLimit { what: self.what, limit: self.most });
         }
         Ok(())
+    }
+}
+
+/// The bytes that a graph may take, if that is bounded.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Allowance(pub Option<u64>);
+
+impl Allowance {
+    pub fn check(self, needed: u64) -> Result<(), Cause> {
+        match self.0 {
+            Some(allowed) if needed > allowed => Err(Cause::OutOfMemory { needed, allowed }),
+            _ => Ok(()),
+        }
     }
 }

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use crate::limits::Allowance;
 use crate::{Cause, Decimal, DecimalMark, Encoding, Format, Graph, ReadError, limits, read};
 
 /// Reads graphs. With no option set, it takes everything from the file.
@@ -22,6 +23,34 @@ pub struct ReadOptions {
     pub(crate) encoding: Option<Encoding>,
     pub(crate) skip_negative: bool,
     pub(crate) topology_only: bool,
+    pub(crate) directed: bool,
+    pub(crate) direction_column: Option<DirectionColumn>,
+    pub(crate) unweighted: bool,
+    pub(crate) allow_speeds: bool,
+    pub(crate) vertex_names: Option<String>,
+    pub(crate) arc_ids: Option<String>,
+    pub(crate) memory: Allowance,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum DirectionColumn {
+    /// Its name tells what true means.
+    ByName(String),
+    TrueIsTwoWay(String),
+}
+
+impl DirectionColumn {
+    pub fn name(&self) -> &str {
+        let (Self::ByName(name) | Self::TrueIsTwoWay(name)) = self;
+        name
+    }
+
+    pub fn flag(&self) -> &'static str {
+        match self {
+            Self::ByName(_) => "--direction-column",
+            Self::TrueIsTwoWay(_) => "--two-way-column",
+        }
+    }
 }
 
 impl ReadOptions {
@@ -38,6 +67,52 @@ impl ReadOptions {
     /// Makes each record an edge both ways (`--undirected`). Otherwise the format decides.
     pub fn undirected(self, undirected: bool) -> Self {
         Self { undirected, ..self }
+    }
+
+    /// Makes each record one arc, whatever a direction column or the format says (`--directed`).
+    /// pgRouting's reverse costs still add arcs, and [`undirected`](Self::undirected) wins.
+    pub fn directed(self, directed: bool) -> Self {
+        Self { directed, ..self }
+    }
+
+    /// The column or attribute that says which way a record runs (`--direction-column`): true or
+    /// 1 one way, false or 0 both ways, -1 backwards. A name such as `two_way` turns true round.
+    pub fn direction_column(self, column: &str) -> Self {
+        Self { direction_column: Some(DirectionColumn::ByName(column.to_owned())), ..self }
+    }
+
+    /// The column or attribute that is true where a record runs both ways (`--two-way-column`).
+    /// It replaces a [`direction_column`](Self::direction_column).
+    pub fn two_way_column(self, column: &str) -> Self {
+        Self { direction_column: Some(DirectionColumn::TrueIsTwoWay(column.to_owned())), ..self }
+    }
+
+    /// Gives every arc the weight 1 (`--unweighted`). Unlike
+    /// [`topology_only`](Self::topology_only), this keeps to the decimals and the bound.
+    pub fn unweighted(self, unweighted: bool) -> Self {
+        Self { unweighted, ..self }
+    }
+
+    /// Lets a speed be the weight without being named, as suits widest paths.
+    pub fn allow_speeds(self, allow_speeds: bool) -> Self {
+        Self { allow_speeds, ..self }
+    }
+
+    /// The attribute of GraphML or GML nodes that replaces their ids (`--vertex-names`).
+    pub fn vertex_names(self, attribute: &str) -> Self {
+        Self { vertex_names: Some(attribute.to_owned()), ..self }
+    }
+
+    /// The column or attribute for [`Graph::arc_id`] (`--arc-ids`). Unless a column is called so,
+    /// `line` stands for the record's line.
+    pub fn arc_ids(self, column: &str) -> Self {
+        Self { arc_ids: Some(column.to_owned()), ..self }
+    }
+
+    /// Refuses a graph before it takes more than about this many bytes (`--max-memory`). A vertex
+    /// that a header only declares counts too, since any use of the graph pays for it.
+    pub fn max_memory(self, bytes: u64) -> Self {
+        Self { memory: Allowance(Some(bytes)), ..self }
     }
 
     /// The column or attribute with the weights, by name or position from 1 (`--weight`).
@@ -110,6 +185,19 @@ impl ReadOptions {
     /// As for [`read_path`](Self::read_path).
     pub fn read(&self, name: &str, input: impl Read) -> Result<Graph, ReadError> {
         read::graph(self, name, Box::new(input)).map_err(|fault| ReadError::new(Some(name), fault))
+    }
+
+    pub(crate) fn reads_weights(&self) -> bool {
+        !self.topology_only && !self.unweighted
+    }
+
+    /// Whether every record runs as an option says, so that the file need not be asked.
+    pub(crate) fn fixes_direction(&self) -> bool {
+        self.directed || self.undirected
+    }
+
+    pub(crate) fn names_an_end(&self) -> bool {
+        self.from_column.is_some() || self.to_column.is_some()
     }
 }
 

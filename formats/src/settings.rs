@@ -21,6 +21,12 @@ pub enum Format {
     Tsv,
     /// A table with any run of spaces and tabs between its columns.
     Edges,
+    /// The Graph Modelling Language.
+    Gml,
+    /// A square table with a row and a column for each vertex, with or without labels.
+    Matrix,
+    /// A line for each vertex, with the vertices that its arcs lead to.
+    AdjacencyList,
 }
 
 /// What separates a number's whole part from its fraction.
@@ -56,8 +62,12 @@ impl FromStr for Format {
             "csv" => Self::Csv,
             "tsv" => Self::Tsv,
             "edges" | "edgelist" => Self::Edges,
+            "gml" => Self::Gml,
+            "matrix" => Self::Matrix,
+            "adjlist" => Self::AdjacencyList,
             _ => {
-                let choices = "dimacs, pace, tntp, mtx, graphml, csv, tsv or edges";
+                let choices =
+                    "dimacs, pace, tntp, mtx, graphml, gml, csv, tsv, edges, matrix or adjlist";
                 return Err(UnknownName { choices });
             }
         })
@@ -74,6 +84,9 @@ impl fmt::Display for Format {
             Self::Csv => "csv",
             Self::Tsv => "tsv",
             Self::Edges => "edges",
+            Self::Gml => "gml",
+            Self::Matrix => "matrix",
+            Self::AdjacencyList => "adjlist",
         })
     }
 }

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::Decimal;
 use crate::error::Quoted;
+use crate::{Decimal, Format};
 
 /// Something that a reader changed or assumed. A graph has at most one warning of each kind.
 ///
@@ -35,9 +35,9 @@ pub enum Warning {
     /// `line` lacks columns at its end, none of which is needed.
     #[non_exhaustive]
     ShortRow { line: u64 },
-    /// `directed` is empty on `line`, and was read as true.
+    /// `column` is empty on `line`, which was read as one-way.
     #[non_exhaustive]
-    EmptyDirection { line: u64 },
+    EmptyDirection { line: u64, column: String },
     /// The negative cost on `line` was read as pgRouting does, as no arc.
     #[non_exhaustive]
     NegativeCost { line: u64 },
@@ -53,9 +53,50 @@ pub enum Warning {
     /// Two ids differ only in how a number is written or in letter case.
     #[non_exhaustive]
     SimilarIds { first: String, second: String },
-    /// `id` looks like a long number that a spreadsheet has rounded.
+    /// `id` looks like a long number that a spreadsheet or a float has rounded.
     #[non_exhaustive]
     RoundedId { id: String },
+    /// `column` is `what` and not a cost, so each weight is 1.
+    #[non_exhaustive]
+    NotACost { column: String, what: &'static str },
+    /// Most two-way rows by `column` have an opposite row, so each is one arc, but some lack it.
+    #[non_exhaustive]
+    UnpairedRows { column: String },
+    /// `dir_flag` is -1 on `line`, which GMNS says of the shape alone.
+    #[non_exhaustive]
+    ReversedShape { line: u64 },
+    /// The cost on `line` is so high that it was taken to close one direction.
+    #[non_exhaustive]
+    ProhibitiveCost { line: u64 },
+    /// The GraphML graph on `line` has no `edgedefault`, and was read as directed.
+    #[non_exhaustive]
+    NoEdgeDefault { line: u64 },
+    /// `line` could be the counts of vertices and arcs, and was read so if `is_skipped`.
+    #[non_exhaustive]
+    MaybeCounts { line: u64, is_skipped: bool },
+    /// The first column could number the rows, and was read so if `is_skipped`.
+    #[non_exhaustive]
+    MaybeRowNumbers { is_skipped: bool },
+    /// The table was read as arcs, and could be in this other `format`.
+    #[non_exhaustive]
+    OtherShape { format: Format },
+    /// The zero on `line` was read as no arc, though the matrix has another mark for that.
+    #[non_exhaustive]
+    ZeroEntry { line: u64 },
+    /// One triangle of a matrix is empty, so its arcs run one way.
+    TriangularMatrix,
+    /// The Matrix Market entry on `line` repeats an earlier one, and is a parallel arc.
+    #[non_exhaustive]
+    RepeatedEntry { line: u64 },
+    /// `id` could stand for a missing value, and was read as a vertex.
+    #[non_exhaustive]
+    MaybeMissingId { id: String, line: u64 },
+    /// The node `id` has another number as its `label`.
+    #[non_exhaustive]
+    NumberedLabel { id: String, label: String },
+    /// Some vertex has no name of its own, and is called `name`.
+    #[non_exhaustive]
+    UnnamedVertex { name: String },
 }
 
 impl fmt::Display for Warning {
@@ -90,11 +131,13 @@ impl fmt::Display for Warning {
                     Quoted(column)
                 )
             }
-            Self::Unweighted => f.write_str("the file has no weights, so each arc weighs 1"),
+            Self::Unweighted => f.write_str(
+                "the file has no weights, so each arc weighs 1; --unweighted confirms it",
+            ),
             Self::GuessedNoHeader { line } => {
                 write!(
                     f,
-                    "line {line} is read as an arc; if it names the columns, pass --header yes"
+                    "line {line} is read as an arc; pass --header yes if it names the columns, or --header no if not"
                 )
             }
             Self::CommentLikeRow { line } => write!(
@@ -105,10 +148,11 @@ impl fmt::Display for Warning {
                 f,
                 "line {line} has fewer columns than the header; the last ones are taken to be empty"
             ),
-            Self::EmptyDirection { line } => write!(
+            Self::EmptyDirection { line, column } => write!(
                 f,
-                "line {line}: `directed` is empty, and such rows are read as one-way; --undirected \
-                 makes every row two-way"
+                "line {line}: {} is empty, and such rows are read as one-way; --undirected makes \
+                 every row two-way",
+                Quoted(column)
             ),
             Self::NegativeCost { line } => write!(
                 f,
@@ -116,8 +160,8 @@ impl fmt::Display for Warning {
             ),
             Self::IgnoredDirection { column } => write!(
                 f,
-                "{} is not read, and each row is one arc; for two-way rows add a column `directed` \
-                 that is false, or pass --undirected",
+                "{} may say which way arcs run, and is not read; pass --direction-column to read \
+                 it, or --directed or --undirected to say that all run alike",
                 Quoted(column)
             ),
             Self::MergedIds { id } => write!(
@@ -138,8 +182,91 @@ impl fmt::Display for Warning {
             ),
             Self::RoundedId { id } => write!(
                 f,
-                "the id {} looks rounded by a spreadsheet, which can merge vertices; export the ids as text",
+                "the id {} looks rounded by a spreadsheet or a float, which can merge vertices; export the ids as text",
                 Quoted(id)
+            ),
+            Self::NotACost { column, what } => write!(
+                f,
+                "{} is {what}, not a cost, so each arc weighs 1; --unweighted confirms it, and \
+                 --weight takes any column",
+                Quoted(column)
+            ),
+            Self::UnpairedRows { column } => write!(
+                f,
+                "most rows that {} calls two-way have an opposite row, so each row is one arc, but \
+                 some have none; --direction-column makes them all two-way, and --directed none",
+                Quoted(column)
+            ),
+            Self::ReversedShape { line } => write!(
+                f,
+                "line {line}: a `dir_flag` of -1 reverses only the shape, as in GMNS; if travel is \
+                 reversed too, pass --direction-column dir_flag"
+            ),
+            Self::ProhibitiveCost { line } => write!(
+                f,
+                "line {line}: a cost that dwarfs its opposite is read as a one-way street, closed \
+                 that way; write -1 to leave the arc out"
+            ),
+            Self::NoEdgeDefault { line } => write!(
+                f,
+                "line {line}: the graph has no `edgedefault`, and is read as directed; pass \
+                 --directed or --undirected to settle it"
+            ),
+            Self::MaybeCounts { line, is_skipped: true } => write!(
+                f,
+                "line {line} is read as the counts of vertices and arcs; if it is an arc, pass \
+                 --header no"
+            ),
+            Self::MaybeCounts { line, is_skipped: false } => write!(
+                f,
+                "line {line} is read as an arc; pass --header yes if it has the counts of vertices \
+                 and arcs, or --header no if not"
+            ),
+            Self::MaybeRowNumbers { is_skipped: true } => f.write_str(
+                "the header is one name short, so the first column is read as row numbers; if it \
+                 is not, add the missing name",
+            ),
+            Self::MaybeRowNumbers { is_skipped: false } => f.write_str(
+                "the first column is read as where arcs start, but looks like row numbers; pass \
+                 --from-column 2 --to-column 3 if it is, or --from-column 1 if not",
+            ),
+            Self::OtherShape { format } => write!(
+                f,
+                "each row is read as an arc, but this may be an adjacency {}; pass --format \
+                 {format} if it is, or --from-column and --to-column if not",
+                if *format == Format::Matrix { "matrix" } else { "list" }
+            ),
+            Self::ZeroEntry { line } => write!(
+                f,
+                "line {line}: a zero in a matrix is read as no arc, like its empty and infinite \
+                 entries; give a list of arcs if some weigh nothing"
+            ),
+            Self::TriangularMatrix => f.write_str(
+                "one triangle of the matrix has no arcs, so each runs one way; pass --directed or \
+                 --undirected to settle it",
+            ),
+            Self::RepeatedEntry { line } => write!(
+                f,
+                "line {line} repeats an entry, and is read as a parallel arc; SciPy would add them \
+                 up, so call sum_duplicates() before saving if that is meant"
+            ),
+            Self::MaybeMissingId { id, line } => write!(
+                f,
+                "line {line}: {} is read as a vertex; if it is a missing value, remove such rows",
+                Quoted(id)
+            ),
+            Self::NumberedLabel { id, label } => write!(
+                f,
+                "vertices go by their ids, and the one labelled {} is {}; pass --vertex-names \
+                 label or --vertex-names id to settle it",
+                Quoted(label),
+                Quoted(id)
+            ),
+            Self::UnnamedVertex { name } => write!(
+                f,
+                "a vertex with no name keeps its id, and one with a shared name gets its id added, \
+                 as in {}",
+                Quoted(name)
             ),
         }
     }

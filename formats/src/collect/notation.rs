@@ -78,9 +78,19 @@ pub(crate) fn is_negative(text: &str) -> bool {
         && (is_infinite(text) || parse(&size.replace(',', "."), DecimalMark::Point) != Ok(0.into()))
 }
 
-fn is_infinite(text: &str) -> bool {
+pub(crate) fn is_infinite(text: &str) -> bool {
     let (_, size) = split_sign(text);
     ["inf", "infinity", "∞"].iter().any(|word| size.eq_ignore_ascii_case(word))
+}
+
+/// A number's rough size, whichever its decimal mark.
+pub(crate) fn magnitude(text: &str) -> Option<i32> {
+    parse(text, DecimalMark::Point).or_else(|_| parse(text, DecimalMark::Comma)).ok()?.magnitude()
+}
+
+pub(crate) fn is_zero(text: &str) -> bool {
+    let marks = [DecimalMark::Point, DecimalMark::Comma];
+    text == "0" || marks.iter().any(|&mark| parse(text, mark) == Ok(0.into()))
 }
 
 fn doubtful(text: &str) -> Option<Weight> {

@@ -55,6 +55,13 @@ impl Weights {
         });
     }
 
+    pub fn move_last_to_front(&mut self) {
+        if !self.digits.is_empty() {
+            self.digits.rotate_right(1);
+            self.details.rotate_right(1);
+        }
+    }
+
     /// The weights in units, their decimals, and their bound in units.
     pub fn into_units(
         mut self,

@@ -17,6 +17,8 @@ pub(crate) struct Text<'a> {
     position: usize,
     ended: bool,
     lines_read: u64,
+    /// Whether the last byte consumed was a CR, which may be half of a CRLF.
+    is_after_return: bool,
 }
 
 impl<'a> Text<'a> {
@@ -26,8 +28,16 @@ impl<'a> Text<'a> {
         let ended = source.append_to(&mut undecoded)?;
         let decoder = Decoder::new(&undecoded, encoding.map(|encoding| encoding.0));
         let window = String::new();
-        let mut text =
-            Self { source, decoder, undecoded, window, position: 0, ended, lines_read: 0 };
+        let mut text = Self {
+            source,
+            decoder,
+            undecoded,
+            window,
+            position: 0,
+            ended,
+            lines_read: 0,
+            is_after_return: false,
+        };
         text.decode()?;
         // Room for several rows, even with long geometries, to tell the format from.
         while !text.ended && text.window.len() < 1 << 20 {
@@ -54,6 +64,11 @@ impl<'a> Text<'a> {
             Some(clean(line))
         });
         (self.lines_read + 1..).zip(lines)
+    }
+
+    /// Whether the preview reaches the end of the input.
+    pub fn is_all_previewed(&self) -> bool {
+        self.ended
     }
 
     /// The next line and its number. A line ends with LF, CRLF or CR.
@@ -107,7 +122,10 @@ impl<'a> Text<'a> {
     /// Passes over bytes from [`unread`](Self::unread), and gives the number of the line reached.
     pub fn consume(&mut self, count: usize) -> u64 {
         let passed = &self.window.as_bytes()[self.position..self.position + count];
-        self.lines_read += passed.iter().filter(|&&byte| byte == b'\n').count() as u64;
+        for &byte in passed {
+            self.lines_read += u64::from(byte == b'\r' || (byte == b'\n' && !self.is_after_return));
+            self.is_after_return = byte == b'\r';
+        }
         self.position += count;
         self.lines_read + 1
     }

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::words;
+use super::attributes::gml;
+use super::{adjacency, foreign, words};
 use crate::collect::is_number;
 use crate::decimal::parse_count;
 use crate::input::Text;
@@ -12,11 +13,14 @@ use crate::{Cause, Format};
 pub(super) fn format(name: &str, text: &Text) -> Result<Option<Format>, Cause> {
     let lines = || text.preview().map(|(_, line)| line.trim()).filter(|line| !line.is_empty());
     let first = lines().next().unwrap_or_default().to_ascii_lowercase();
-    let by_name = by_name(name);
+    let extension = extension(name);
     if first.starts_with('%') && first.trim_start_matches(['%', ' ']).starts_with("matrixmarket") {
         return Ok(Some(Format::MatrixMarket));
     }
-    if ["<?xml", "<graph", "<!"].iter().any(|start| first.starts_with(start)) {
+    if ["<?xml", "<graph", "<!", "<gexf", "<net ", "<net>", "<network"]
+        .iter()
+        .any(|start| first.starts_with(start))
+    {
         return Ok(Some(Format::GraphMl));
     }
     if lines().take(100).any(|line| line.to_ascii_uppercase().starts_with("<NUMBER OF ")) {
@@ -28,25 +32,49 @@ pub(super) fn format(name: &str, text: &Text) -> Result<Option<Format>, Cause> {
             way_out: "export the arcs as CSV or GraphML",
         });
     }
-    let mut records =
-        lines().map(words::<5>).filter(|[kind, ..]| !matches!(*kind, "" | "c")).peekable();
+    if gml::is_used_in(text) {
+        return Ok(Some(Format::Gml));
+    }
+    if let Some(cause) = foreign::by_lines(text, &extension) {
+        return Err(cause);
+    }
+    let is_capitalised =
+        lines().find(|line| !line.starts_with('C')).is_some_and(|line| line.starts_with('P'));
+    let is_remark = |kind| matches!(kind, "" | "c") || (is_capitalised && kind == "C");
+    let mut records = lines().map(words::<5>).filter(|[kind, ..]| !is_remark(*kind)).peekable();
     let is_count = |word| parse_count(word).is_some();
     let is_dimacs = match records.peek() {
         Some(&["p", problem, vertices, arcs, _]) => {
             !is_number(problem) && is_count(vertices) && is_count(arcs)
+        }
+        // `P Q 3 4` is also a row of a table.
+        Some(&["P", problem, vertices, arcs, _]) => {
+            let problems = ["sp", "tw", "edge", "max"];
+            problems.iter().any(|known| problem.eq_ignore_ascii_case(known))
+                && is_count(vertices)
+                && is_count(arcs)
         }
         Some(_) => records.take(100).all(|[kind, tail, head, weight, _]| {
             kind == "a" && is_count(tail) && is_count(head) && is_number(weight)
         }),
         None => false,
     };
-    Ok(if is_dimacs { Some(Format::Dimacs) } else { by_name })
+    if is_dimacs {
+        return Ok(Some(Format::Dimacs));
+    }
+    if adjacency::is_used_in(text) {
+        return Ok(Some(Format::AdjacencyList));
+    }
+    // The others are left out: a `.csv` file may well hold tabs, and a `.matrix` file arcs.
+    let is_told_by_name = |format: &Format| {
+        use Format::{AdjacencyList, Dimacs, GraphMl, MatrixMarket, Tntp};
+        matches!(format, Dimacs | Tntp | MatrixMarket | GraphMl | AdjacencyList)
+    };
+    Ok(extension.parse().ok().filter(is_told_by_name))
 }
 
-/// Tables are left out: a `.csv` file may well hold tabs.
-fn by_name(name: &str) -> Option<Format> {
+fn extension(name: &str) -> String {
     let name = name.to_ascii_lowercase();
-    let extension = Path::new(name.trim_end_matches(".gz").trim_end_matches(".xz")).extension()?;
-    let format = extension.to_str()?.parse().ok()?;
-    (!matches!(format, Format::Csv | Format::Tsv | Format::Edges)).then_some(format)
+    let extension = Path::new(name.trim_end_matches(".gz").trim_end_matches(".xz")).extension();
+    extension.unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -1,14 +1,14 @@
 //! DIMACS (`a` arcs, `e` edges) and PACE (bare edges), with or without the `p` line.
 
 use super::{check_count, malformed, plain, words};
-use crate::collect::Collector;
+use crate::collect::{Collector, Way};
 use crate::decimal::parse_count;
 use crate::error::Fault;
 use crate::input::Text;
 use crate::{Cause, Format, limits};
 
 pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
-    graph.forbid_weight_column()?;
+    graph.forbid_columns()?;
     let mut declared = None;
     let mut is_pace = false;
     let mut records = 0;
@@ -17,30 +17,30 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
     while let Some((number, line)) = text.next_line()? {
         let expected = |what| malformed(Format::Dimacs, what, (number, line));
         let (tail, head, weight, two_way) = match words(line) {
-            ["a", tail, head, weight, ""] if !head.is_empty() => (tail, head, weight, false),
-            ["e", tail, head, weight, ""] if !head.is_empty() => (tail, head, weight, true),
-            ["" | "c", ..] => continue,
-            ["p", ..] if declared.is_some() || records > 0 => {
+            ["a" | "A", tail, head, weight, ""] if !head.is_empty() => (tail, head, weight, false),
+            ["e" | "E", tail, head, weight, ""] if !head.is_empty() => (tail, head, weight, true),
+            ["" | "c" | "C", ..] => continue,
+            ["p" | "P", ..] if declared.is_some() || records > 0 => {
                 return Err(expected("only one `p` line, before all arcs"));
             }
-            ["p", problem, vertices, arcs, extra] => {
+            ["p" | "P", problem, vertices, arcs, extra] => {
                 let counts =
                     parse_count(vertices).zip(parse_count(arcs)).filter(|_| extra.is_empty());
                 let (vertices, arcs) = counts.ok_or_else(|| expected("`p sp VERTICES ARCS`"))?;
                 graph.vertices.declare(vertices).map_err(|cause| cause.at(number))?;
                 limits::ARCS.check(arcs).map_err(|cause| cause.at(number))?;
                 declared = Some((number, arcs));
-                is_pace = problem != "sp";
+                is_pace = !problem.eq_ignore_ascii_case("sp");
                 continue;
             }
             // The source and sink of a flow problem.
-            ["n", _, "s" | "t", "", _] => continue,
+            ["n" | "N", _, "s" | "t" | "S" | "T", "", _] => continue,
             [tail, head, weight, "", _]
                 if is_pace && parse_count(tail).is_some() && !head.is_empty() =>
             {
                 (tail, head, weight, true)
             }
-            [word, ..] if word.starts_with('c') => continue,
+            [word, ..] if word.starts_with(['c', 'C']) => continue,
             _ if is_pace => return Err(expected("an edge as two vertex numbers")),
             _ => return Err(expected("`a FROM TO WEIGHT`")),
         };
@@ -48,10 +48,10 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
             return Err(expected("vertex numbers"));
         }
         let weighted = *weighted.get_or_insert(!two_way || !weight.is_empty());
-        if !weighted && !weight.is_empty() && !graph.options.topology_only {
+        if !weighted && !weight.is_empty() && graph.options.reads_weights() {
             return Err(Cause::WrongWidth { expected: 2, found: 3 }.at(number));
         }
-        graph.add(number, (tail, head), weighted.then_some(weight), two_way)?;
+        graph.add(number, (tail, head), weighted.then_some(weight), Way::both_if(two_way))?;
         records += 1;
         if weighted {
             records += plain::read(text, "a ", b' ', graph)?;

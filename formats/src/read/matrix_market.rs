@@ -1,11 +1,11 @@
 //! Matrix Market coordinate matrices: the entry in row i and column j is an arc from i to j.
 
 use super::{check_count, malformed, words};
-use crate::collect::Collector;
+use crate::collect::{Collector, Way};
 use crate::decimal::parse_count;
 use crate::error::Fault;
 use crate::input::{Text, trim};
-use crate::{Cause, Format, limits};
+use crate::{Cause, Format, Warning, limits};
 
 struct Banner {
     has_values: bool,
@@ -13,7 +13,7 @@ struct Banner {
 }
 
 pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
-    graph.forbid_weight_column()?;
+    graph.forbid_columns()?;
     let banner = loop {
         let (number, line) = text.next_line()?.ok_or(Cause::Empty)?;
         if !trim(line).is_empty() {
@@ -54,13 +54,16 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
                     number,
                     (row, column),
                     banner.has_values.then_some(value),
-                    banner.symmetric,
+                    Way::both_if(banner.symmetric),
                 )?;
                 entries += 1;
             }
             _ if banner.has_values => return Err(expected("`ROW COLUMN VALUE`")),
             _ => return Err(expected("`ROW COLUMN`, as the banner says `pattern`")),
         }
+    }
+    if let Some(line) = graph.first_repeat().filter(|_| graph.options.reads_weights()) {
+        graph.warn(Warning::RepeatedEntry { line });
     }
     check_count("entries", declared.ok_or(Cause::Empty)?, entries)
 }

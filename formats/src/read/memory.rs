@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::collect::Collector;
+use crate::collect::{Collector, Way};
 use crate::error::Fault;
 use crate::{DecimalMark, Graph, ReadError, ReadOptions};
 
@@ -41,12 +41,13 @@ impl ReadOptions {
             let options =
                 self.clone().decimal_mark(self.decimal_mark.unwrap_or(DecimalMark::Point));
             let mut graph = Collector::new(&options)?;
+            graph.vertices.keeps_spelling = true;
             for id in vertices {
                 graph.vertices.add(&id.to_string())?;
             }
             for ((tail, head, weight), position) in arcs.into_iter().zip(1..) {
                 let ends = (&*tail.to_string(), &*head.to_string());
-                graph.add(position, ends, Some(&weight.to_string()), false)?;
+                graph.add(position, ends, Some(&weight.to_string()), Way::One)?;
             }
             graph.finish(false)
         };

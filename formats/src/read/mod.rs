@@ -1,13 +1,15 @@
 //! One reader for each format.
 
+mod adjacency;
+mod attributes;
 mod columns;
 mod detect;
 mod dimacs;
-mod graphml;
+mod foreign;
 mod matrix_market;
 mod memory;
-mod networkx;
 mod plain;
+mod record;
 mod table;
 mod tntp;
 
@@ -17,6 +19,7 @@ use crate::collect::Collector;
 use crate::error::Fault;
 use crate::input::Text;
 use crate::{Cause, Format, Graph, ReadOptions};
+use attributes::{gml, graphml, networkx};
 
 pub(crate) fn graph(
     options: &ReadOptions,
@@ -32,10 +35,12 @@ pub(crate) fn graph(
         Some(Format::Tntp) => tntp::read(&mut text, &mut collector)?,
         Some(Format::MatrixMarket) => matrix_market::read(&mut text, &mut collector)?,
         Some(Format::GraphMl) => graphml::read(&mut text, &mut collector)?,
-        None | Some(Format::Edges) if networkx::is_used_in(&text) => {
+        Some(Format::Gml) => gml::read(&mut text, &mut collector)?,
+        Some(Format::AdjacencyList) => adjacency::read(&mut text, &mut collector)?,
+        None | Some(Format::Csv | Format::Tsv | Format::Edges) if networkx::is_used_in(&text) => {
             networkx::read(&mut text, &mut collector)?
         }
-        None | Some(Format::Csv | Format::Tsv | Format::Edges) => {
+        None | Some(Format::Csv | Format::Tsv | Format::Edges | Format::Matrix) => {
             table::read(&mut text, &mut collector)?
         }
     }

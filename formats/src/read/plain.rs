@@ -2,7 +2,7 @@
 //!
 //! It takes a line in one pass, and leaves any other line to the format's own reader.
 
-use crate::collect::Collector;
+use crate::collect::{Collector, Way};
 use crate::error::Fault;
 use crate::input::Text;
 
@@ -20,7 +20,7 @@ pub(super) fn read(
         };
         let mut vertex = |id| graph.vertices.add_integer(id).map_err(|cause| cause.at(number));
         let ends = (vertex(tail)?, vertex(head)?);
-        graph.connect(number, ends, Some(weight), false)?;
+        graph.connect(number, ends, Some(weight), Way::One)?;
         Ok(Some(unread.len() - after.len()))
     })
 }

@@ -2,7 +2,7 @@
 
 use super::columns::{Columns, fold};
 use super::{check_count, is_comment, malformed};
-use crate::collect::Collector;
+use crate::collect::{Collector, Way};
 use crate::decimal::parse_count;
 use crate::error::Fault;
 use crate::input::{Text, trim};
@@ -31,9 +31,10 @@ struct Metadata {
 }
 
 pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
+    graph.forbid_direction_column()?;
     let mut metadata = Metadata::default();
     let mut columns = Columns::new(STANDARD_COLUMNS);
-    // The width of the table and its weight column, fixed by the first link.
+    // The width of the table and its columns of weights and ids, fixed by the first link.
     let mut shape = None;
     let (mut links, mut smallest_id, mut largest_id) = (0, u64::MAX, 0);
     while let Some((number, line)) = text.next_line()? {
@@ -59,11 +60,12 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
             continue;
         };
         let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-        let (width, weight) = match shape {
+        let (width, weight, arc_id) = match shape {
             Some(shape) => shape,
             None => *shape.insert((
                 filled.max(columns.names.len()).min(cells.len()),
                 weight_column(&columns, graph)?,
+                columns.arc_ids(graph.options)?,
             )),
         };
         if !(filled..=cells.len()).contains(&width) {
@@ -75,15 +77,16 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
             graph.vertices.add_integer(tail).map_err(at_line)?,
             graph.vertices.add_integer(head).map_err(at_line)?,
         );
-        graph.connect(number, ends, Some(cell(weight)), false)?;
+        graph.connect(number, ends, Some(cell(weight)), Way::One)?;
+        if let Some(column) = arc_id {
+            graph.identify_arcs(cell(column)).map_err(at_line)?;
+        }
         links += 1;
     }
     metadata.links.map_or(Ok(()), |declared| check_count("links", declared, links))?;
     let Some((line, nodes)) = metadata.nodes else { return Ok(()) };
     if smallest_id >= 1 && largest_id <= nodes {
-        return (1..=nodes)
-            .try_for_each(|id| graph.vertices.add_integer(id).map(drop))
-            .map_err(Fault::from);
+        return graph.vertices.add_range(1, nodes).map_err(|cause| cause.at(line));
     }
     // With ids of the file's own choosing, a node that has no link has no id either.
     check_count("nodes", (line, nodes), nodes.max(graph.vertices.count_below(u64::MAX).into()))
@@ -155,8 +158,9 @@ fn weight_column(columns: &Columns, graph: &mut Collector) -> Result<usize, Caus
     if let Some(column) = columns.names.iter().position(is_free_flow_time) {
         return Ok(column);
     }
-    if !graph.options.topology_only {
-        let names = || Cause::AmbiguousWeight { columns: columns.names[2..].to_vec() };
+    if graph.options.reads_weights() {
+        let names =
+            || Cause::AmbiguousWeight { columns: columns.names[2..].to_vec(), others: Vec::new() };
         let column = columns.names.get(FREE_FLOW_TIME).ok_or_else(names)?.clone();
         graph.warn(Warning::GuessedWeight { column });
     }

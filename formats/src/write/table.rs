@@ -20,7 +20,7 @@ pub enum TableFormat {
     Json,
 }
 
-/// One value in a table. In JSON, all but the finite numbers are strings.
+/// One value in a table. In JSON, all values but the finite numbers are strings.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Cell<'a> {
@@ -36,6 +36,8 @@ pub enum Cell<'a> {
     NegativeInfinity,
     /// Any other text, such as `overflow`. It is guarded like an id.
     Word(&'a str),
+    /// No value: nothing in CSV, and `null` in JSON.
+    Empty,
 }
 
 /// Writes a table row by row, through a buffer of its own. End with [`finish`](Self::finish).
@@ -100,6 +102,10 @@ impl<W: Write> TableWriter<W> {
                 Cell::Float(number) if number.is_finite() => {
                     let tiny = number != 0.0 && number.abs() < 1e-6;
                     buffer.push_str(&if tiny { format!("{number:e}") } else { number.to_string() });
+                    continue;
+                }
+                Cell::Empty => {
+                    buffer.push_str(if json { "null" } else { "" });
                     continue;
                 }
                 Cell::Float(f64::INFINITY) => ("inf", false),

@@ -132,7 +132,7 @@ fn graphml_finds_attributes_by_name() {
     let nested = r#"<edge source="a" target="lone"/><node id="x"><graph edgedefault="directed">
         <node id="y"/><edge source="y" target="a"/></graph></node><edge source="x" target="y" directed="true"/>"#;
     reads(options(), graphml("<default>4</default>", nested), "a>lone=4 lone>a=4 y>a=4 x>y=4");
-    let bare = r#"<graphml><graph><node id="1"/><edge source="1" target="1"/></graph></graphml>"#;
+    let bare = r#"<graphml><graph edgedefault="directed"><node id="1"/><edge source="1" target="1"/></graph></graphml>"#;
     warns(options(), bare, "1>1=1", "no weights");
 }
 

@@ -1,10 +1,17 @@
 //! The crate through its public interface.
 
+mod attributes;
+mod directions;
+mod exports;
 mod formats;
+mod matrices;
 mod numbers;
 mod properties;
+mod resaving;
 mod saving;
+mod sizes;
 mod tables;
+mod weights;
 mod writing;
 
 use hushpath_formats::{CLOSED, Fixed, Graph, ReadOptions};
@@ -40,6 +47,14 @@ fn ids(graph: &Graph) -> Vec<String> {
 fn reads(options: ReadOptions, file: impl AsRef<[u8]>, arcs: &str) -> Graph {
     let graph = read(options, &file);
     assert_eq!(describe(&graph), arcs, "in {:?}", String::from_utf8_lossy(file.as_ref()));
+    graph
+}
+
+/// Reads with no warning.
+#[track_caller]
+fn quietly(options: ReadOptions, file: impl AsRef<[u8]>, arcs: &str) -> Graph {
+    let graph = reads(options, file, arcs);
+    assert_eq!(graph.warnings(), []);
     graph
 }
 

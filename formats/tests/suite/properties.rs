@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 
 use crate::{describe, options, read, writing};
 
-const FORMATS: [Format; 7] = [
+const FORMATS: [Format; 10] = [
     Format::Dimacs,
     Format::Tntp,
     Format::MatrixMarket,
@@ -16,8 +16,11 @@ const FORMATS: [Format; 7] = [
     Format::Csv,
     Format::Tsv,
     Format::Edges,
+    Format::Gml,
+    Format::Matrix,
+    Format::AdjacencyList,
 ];
-const SPLINTERS: [&str; 26] = [
+const SPLINTERS: [&str; 33] = [
     "\n",
     "\r",
     "\t",
@@ -32,6 +35,13 @@ const SPLINTERS: [&str; 26] = [
     ">",
     "&",
     "{",
+    "[",
+    "]",
+    ":",
+    "|",
+    "NA",
+    "e+19",
+    "(1 row)",
     "-",
     ".",
     "e",
@@ -62,11 +72,25 @@ fn valid_files() -> Vec<String> {
         ]
         .map(String::from),
     );
+    for (file, separators, _) in crate::resaving::FILES {
+        files.push(file.replace('~', separators[2]));
+    }
     files
 }
 
 /// Reads in every format. What is accepted must be a sound graph, whatever the weights.
 fn survives(bytes: &[u8]) {
+    for asking in [
+        options().vertex_names("label"),
+        options().arc_ids("id").unweighted(true),
+        options().arc_ids("1").header(true),
+        options().direction_column("3").skip_negative(true),
+        options().format(Format::Matrix).header(true).undirected(true),
+    ] {
+        if let Ok(graph) = asking.read("file", bytes) {
+            assert_eq!(graph.arcs().len(), graph.weights().len());
+        }
+    }
     for options in FORMATS.map(|format| options().format(format)).into_iter().chain([options()]) {
         let shape = options.clone().topology_only(true).read("file", bytes);
         match options.read("file", bytes) {
@@ -120,6 +144,15 @@ proptest! {
             }
             survives(&bytes);
         }
+    }
+
+    #[test]
+    fn no_small_table_makes_a_reader_panic(
+        rows in vec(vec(select(&["", "0", "1", "2", "3", "-1", "a", "b", "V1", "V2", "\"1\"", "inf"][..]), 0..5), 0..6),
+        separator in select(&[",", " "][..]),
+    ) {
+        let lines: Vec<String> = rows.iter().map(|cells| cells.join(separator)).collect();
+        survives(lines.join("\n").as_bytes());
     }
 
     #[test]

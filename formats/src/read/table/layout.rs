@@ -1,103 +1,75 @@
 //! Finds a table's separator, its header and its first row of data.
 
-use super::is_remark;
+use super::counts::Counts;
 use super::row::{Row, Separator};
+use super::sample::{Record, Sample};
+use crate::ReadOptions;
 use crate::collect::is_number;
-use crate::input::{Text, trim};
-use crate::read::columns::Columns;
-use crate::read::words;
+use crate::decimal::parse_count;
+use crate::error::Fault;
+use crate::read::columns::{Columns, counts_up, fold};
+use crate::whole::whole_number;
 
-use crate::{Format, ReadOptions};
-
-/// How many rows are looked at, which bounds the length of a title.
-const SAMPLE_ROWS: usize = 50;
-
-pub(super) struct Layout {
-    pub separator: Separator,
+pub(super) struct Layout<'a> {
+    pub sample: &'a Sample,
+    pub header: Option<&'a Record>,
+    /// The rows of data in the sample.
+    pub data: &'a [Record],
     /// The header, or else the first row of data.
-    pub first: Row,
-    pub first_line: u64,
-    pub has_header: bool,
+    pub first: &'a Record,
     /// The lines up to this one hold no data.
     pub skipped_lines: u64,
+    /// Whether each row starts with a name of its own that no header names, as R writes it.
+    pub has_row_names: bool,
+    pub counts: Option<Counts>,
 }
 
-struct Record {
-    row: Row,
-    line: u64,
-    last_line: u64,
-}
-
-/// The start of the file as one separator would split it.
-struct Sample {
-    separator: Separator,
-    records: Vec<Record>,
-    /// The comments above the first record, without their marks.
-    comments: Vec<Record>,
-}
-
-impl Layout {
+impl<'a> Layout<'a> {
     /// `None` if the start of the file has no rows.
-    pub fn find(text: &Text, options: &ReadOptions) -> Option<Self> {
-        use Separator::{Blanks, Byte};
-        let separators: &[Separator] = match options.format {
-            Some(Format::Csv) => &[Byte(b';'), Byte(b'|'), Byte(b',')],
-            Some(Format::Tsv) => &[Byte(b'\t')],
-            Some(_) => &[Blanks],
-            None => &[Byte(b'\t'), Byte(b';'), Byte(b'|'), Byte(b','), Blanks],
-        };
-        let samples: Vec<Sample> =
-            separators.iter().map(|&separator| Sample::new(text, separator)).collect();
+    pub fn find(samples: &'a [Sample], options: &ReadOptions) -> Result<Option<Self>, Fault> {
         let named = samples.iter().filter(|_| options.header != Some(false));
-        named.filter_map(|sample| sample.named_header(options)).next().or_else(|| {
-            // On a tie the first wins: a comma may be a decimal mark, and a space part of a name.
-            samples.iter().rev().max_by_key(|sample| sample.plausibility())?.unnamed(options)
-        })
+        let layout = match named.filter_map(|sample| Self::named(sample, options)).next() {
+            Some(layout) => Some(layout),
+            None => Sample::most_plausible(samples)?.and_then(|best| Self::unnamed(best, options)),
+        };
+        layout.iter().try_for_each(|layout| layout.sample.check_width())?;
+        Ok(layout)
     }
-}
 
-impl Sample {
-    fn new(text: &Text, separator: Separator) -> Self {
-        let mut sample = Self { separator, records: Vec::new(), comments: Vec::new() };
-        let (mut row, mut line) = (Row::default(), 0);
-        for (last_line, mut content) in text.preview() {
-            let commented = !row.is_open() && is_remark(trim(content));
-            if commented {
-                content = trim(content).trim_start_matches(['#', '%', '/']);
-            }
-            if !row.is_open() {
-                line = last_line;
-            }
-            if row.feed(content, separator).is_err() || (commented && row.is_open()) {
-                row = Row::default();
-            } else if !row.is_open() && row.width() > 0 {
-                let record = Record { row: std::mem::take(&mut row), line, last_line };
-                if !commented {
-                    sample.records.push(record);
-                } else if sample.records.is_empty() {
-                    sample.comments.push(record);
-                }
-            }
-            if sample.records.len() == SAMPLE_ROWS {
-                break;
-            }
+    /// The first column, if it is the index that pandas and R write without a name.
+    pub fn index_columns(&self) -> usize {
+        usize::from(
+            self.has_row_names || self.header.is_some_and(|header| header.row.cell(0).is_empty()),
+        )
+    }
+
+    /// Whether the header only numbers the columns, as in `0,1,2` or `V1,V2,V3`.
+    pub fn has_numbered_header(&self) -> bool {
+        self.header.is_some_and(|header| is_numbered_header(&header.row))
+    }
+
+    fn with_header(sample: &'a Sample, header: &'a Record, data: &'a [Record]) -> Self {
+        Self {
+            sample,
+            header: Some(header),
+            data,
+            first: header,
+            skipped_lines: header.last_line,
+            has_row_names: lacks_first_name(&header.row, data, sample.separator),
+            counts: None,
         }
-        sample
-    }
-
-    fn layout(&self, first: &Record, has_header: bool) -> Layout {
-        let skipped_lines = if has_header { first.last_line } else { first.line - 1 };
-        let (separator, first_line) = (self.separator, first.line);
-        Layout { separator, first: first.row.clone(), first_line, has_header, skipped_lines }
     }
 
     /// The layout, if some row names the ends of an arc.
-    fn named_header(&self, options: &ReadOptions) -> Option<Layout> {
+    fn named(sample: &'a Sample, options: &ReadOptions) -> Option<Self> {
         let names_ends = |record: &Record| names_ends(&record.row, options);
-        for (at, record) in self.records.iter().enumerate() {
+        for (at, record) in
+            sample.records.iter().enumerate().filter(|(_, record)| names_ends(record))
+        {
+            let (above, below) = (&sample.records[..at], &sample.records[at + 1..]);
             let width = record.row.width();
             // With spaces as separators, a title such as "Times from A to B" names the ends too.
-            let fits = |next: &Record| match self.separator {
+            let fits = |next: &Record| match sample.separator {
                 Separator::Blanks => next.row.width() == width,
                 Separator::Byte(_) => next.row.width() > 1,
             };
@@ -105,62 +77,103 @@ impl Sample {
                 above.row.cells().filter(|cell| !cell.is_empty()).count() == width
                     && (width == 2 || above.row.cells().any(is_number))
             };
-            if names_ends(record)
-                && (at + 1 == self.records.len() || self.records[at + 1..].iter().any(fits))
-            {
-                let is_title =
-                    self.records.get(at + 1).is_some_and(|next| names_ends(next) && !fits(next));
-                if !is_title && !self.records[..at].iter().any(is_data) {
-                    return Some(self.layout(record, true));
-                }
+            let layout = Self::with_header(sample, record, below);
+            let has_rows = below.is_empty() || below.iter().any(fits) || layout.has_row_names;
+            let is_title = below.first().is_some_and(|next| names_ends(next) && !fits(next));
+            if has_rows && !is_title && !above.iter().any(is_data) {
+                return Some(layout);
             }
         }
         // SNAP and NumPy write the header as a comment.
-        let width = self.records.first()?.row.len();
+        let width = sample.records.first()?.row.len();
         let header =
-            self.comments.last().filter(|last| last.row.len() == width && names_ends(last))?;
-        Some(self.layout(header, true))
-    }
-
-    /// Higher if most rows split in two at least, and then if they have a weight too.
-    fn plausibility(&self) -> (bool, bool, bool) {
-        let most = |test: &dyn Fn(&Row) -> bool| {
-            2 * self.records.iter().filter(|record| test(&record.row)).count()
-                >= self.records.len().max(1)
-        };
-        let has_weight = |row: &Row| match self.separator {
-            // In `1 2 1,234,567` the commas belong to the weight.
-            Separator::Byte(_) => {
-                row.width() > 2 && !words::<3>(row.cell(0)).into_iter().all(is_number)
-            }
-            Separator::Blanks => is_number(row.cell(2)) && row.cells().skip(3).all(is_number),
-        };
-        let all_split = self
-            .records
-            .iter()
-            .skip_while(|record| record.row.width() < 2)
-            .all(|record| record.row.width() > 1);
-        let splits = most(&|row| row.width() > 1);
-        // Blanks would leave the real separator on the ids, as in `1, 2, 3`.
-        let leaves_separator = self.separator == Separator::Blanks
-            && most(&|row| (0..2).any(|end| row.cell(end).contains([',', ';', '|'])));
-        (splits, !leaves_separator && most(&has_weight), !leaves_separator && all_split)
+            sample.comments.last().filter(|last| last.row.len() == width && names_ends(last))?;
+        Some(Self::with_header(sample, header, &sample.records))
     }
 
     /// The layout of a table with no header, or one with unusual names.
-    fn unnamed(&self, options: &ReadOptions) -> Option<Layout> {
-        let is_title = |record: &&Record| record.row.width() == 1 && !is_number(record.row.cell(0));
-        let mut records = self.records.iter().skip_while(is_title);
-        let first = records.next().or(self.records.first())?;
-        let has_number = |record: &Record| record.row.cells().any(is_number);
-        let has_header = options.header.unwrap_or_else(|| {
-            let weight_is_missing = first.row.len() > first.row.width() && first.row.width() == 2;
-            !has_number(first)
-                && !weight_is_missing
-                && (first.row.width() > 2 || records.any(has_number))
-        });
-        Some(self.layout(first, has_header))
+    fn unnamed(sample: &'a Sample, options: &ReadOptions) -> Option<Self> {
+        let records = sample.after_titles();
+        let (first, rest) = records.split_first()?;
+        let found = Counts::find(records, sample.is_whole, options);
+        if found.is_none() && options.header.unwrap_or_else(|| looks_like_header(&first.row, rest))
+        {
+            return Some(Self::with_header(sample, first, rest));
+        }
+        let (counts, data) = found.map_or((None, records), |(counts, data)| (Some(counts), data));
+        let first = data.first()?;
+        Some(Self {
+            sample,
+            header: None,
+            data,
+            first,
+            skipped_lines: first.line - 1,
+            has_row_names: !options.names_an_end() && has_quoted_row_names(data),
+            counts,
+        })
     }
+}
+
+/// Whether the names, after an empty one for the index, are one word with 0, 1, 2 or 1, 2, 3.
+pub(super) fn is_numbered_header(row: &Row) -> bool {
+    let names: Vec<String> = row.cells().skip(row.cell(0).is_empty().into()).map(fold).collect();
+    let word = names.first().map_or("", |name| name.trim_end_matches(|c: char| c.is_ascii_digit()));
+    names.len() > 1
+        && counts_up(names.iter().map(|name| name.strip_prefix(word).unwrap_or_default()))
+}
+
+fn looks_like_header(first: &Row, rest: &[Record]) -> bool {
+    let has_number = |row: &Row| row.cells().any(is_number);
+    if has_number(first) {
+        // pandas numbers the columns from 0. Among numeric ids, that row could as well be an arc.
+        let has_text_ends = |record: &Record| !record.row.cells().take(2).any(is_number);
+        let has_text_ids =
+            first.cell(0) == "0" && !rest.is_empty() && rest.iter().all(has_text_ends);
+        return is_numbered_header(first) && (first.cell(0).is_empty() || has_text_ids);
+    }
+    let weight_is_missing = first.len() > first.width() && first.width() == 2;
+    !weight_is_missing && (first.width() > 2 || rest.iter().any(|record| has_number(&record.row)))
+}
+
+/// Whether every row is one cell wider than the header, and that cell is the row's name.
+fn lacks_first_name(header: &Row, data: &[Record], separator: Separator) -> bool {
+    let rows = || data.iter().map(|record| &record.row);
+    let names = header.len();
+    let is_wider =
+        rows().all(|row| row.len() == names + 1) && rows().any(|row| row.width() > names);
+    if header.is_quoted(0)
+        && rows().all(|row| row.is_quoted(0))
+        && !rows().any(|row| may_be_split(row, separator) && !is_number(row.cell(0)))
+    {
+        return is_wider;
+    }
+    is_wider && ascend(data) && !rows().all(|row| may_be_split(row, separator))
+}
+
+/// Whether a row may be too wide because a comma in `1,5` split its last number.
+fn may_be_split(row: &Row, separator: Separator) -> bool {
+    let mut last_two = row.cells_from(row.len().saturating_sub(2));
+    separator == Separator::Byte(b',') && last_two.all(|cell| parse_count(cell).is_some())
+}
+
+/// R quotes the names of rows, and no number.
+fn has_quoted_row_names(data: &[Record]) -> bool {
+    let is_named = |row: &Row| {
+        let is_unlike_name = |column| row.is_quoted(column) != is_number(row.cell(column));
+        row.width() > 2
+            && row.is_quoted(0)
+            && is_unlike_name(1)
+            && is_unlike_name(2)
+            && row.is_quoted(1) == row.is_quoted(2)
+    };
+    data.iter().all(|record| is_named(&record.row)) && ascend(data)
+}
+
+/// Whether the first cells are whole numbers in ascending order, as those of a filtered table are.
+fn ascend(data: &[Record]) -> bool {
+    let numbers: Option<Vec<u64>> =
+        data.iter().map(|record| whole_number(record.row.cell(0))).collect();
+    numbers.is_some_and(|numbers| numbers.is_sorted_by(|earlier, later| earlier < later))
 }
 
 fn names_ends(row: &Row, options: &ReadOptions) -> bool {

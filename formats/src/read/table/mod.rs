@@ -1,72 +1,93 @@
-//! CSV, TSV and edge lists, with or without a header.
+//! CSV, TSV and edge lists, with or without a header, and adjacency matrices.
 
+mod counts;
+mod doubts;
+mod frame;
 mod layout;
+mod matrix;
+mod missing;
 mod roles;
 mod row;
+mod rows;
+mod sample;
 
 use super::{is_comment, plain};
-use crate::collect::{Collector, MISSING, is_negative, is_number};
+use crate::collect::{Collector, MISSING, Way, is_number};
 use crate::error::Fault;
 use crate::input::{Text, trim};
-use crate::{Cause, Warning};
+use crate::{Cause, Format, Warning};
 use layout::Layout;
-use roles::{Direction, Roles};
+use matrix::Matrix;
+use missing::MaybeMissing;
+use roles::Roles;
 use row::{Row, Separator};
+use rows::Rows;
+use sample::Sample;
 
 pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
-    let Some(layout) = Layout::find(text, graph.options) else { return refuse_rowless(text) };
-    let roles = Roles::assign(&layout, graph).map_err(|cause| cause.at(layout.first_line))?;
-    graph.notation.distrust_point = layout.separator == Separator::Byte(b';');
-    let mut row = Row::default();
-    let mut row_line = 0;
-    let separator = match layout.separator {
+    let options = graph.options;
+    let samples = Sample::all(text, options.format);
+    match Matrix::find(&samples, options)? {
+        Some(matrix) => return matrix.read(text, graph),
+        None if options.format == Some(Format::Matrix) => return refuse_rowless(text),
+        None => {}
+    }
+    let Some(layout) = Layout::find(&samples, options)? else { return refuse_rowless(text) };
+    doubts::raise(&layout, graph)?;
+    let roles = Roles::assign(&layout, graph).map_err(|cause| cause.at(layout.first.line))?;
+    graph.notation.distrust_point = layout.sample.separator == Separator::Byte(b';');
+    let rows = read_arcs(text, &layout, &roles, graph)?;
+    if let Some(counts) = &layout.counts
+        && counts.settle(rows, graph)?
+        && let Some(first) = &counts.as_arc
+    {
+        graph.prepend(|graph| add_row(&first.row, first.line, &roles, graph))?;
+    }
+    Ok(())
+}
+
+/// Adds the rows of data, and counts them.
+fn read_arcs(
+    text: &mut Text,
+    layout: &Layout,
+    roles: &Roles,
+    graph: &mut Collector,
+) -> Result<u64, Fault> {
+    let separator = layout.sample.separator;
+    let plain_separator = roles.are_plain().then_some(match separator {
         Separator::Byte(separator) => separator,
         Separator::Blanks => b' ',
-    };
-    while let Some((number, line)) = text.next_line()? {
-        if number <= layout.skipped_lines {
-            continue;
-        }
-        if !row.is_open() {
-            row_line = number;
-            if is_remark(trim(line)) {
-                let as_row = as_row(line, layout.separator, &roles);
-                // With both ends marked, as in `#1,#2,5`, the mark is part of the ids.
-                if !as_row.as_ref().is_some_and(|row| {
-                    is_comment(row.cell(roles.tail)) && is_comment(row.cell(roles.head))
-                }) {
-                    if as_row.is_some() {
-                        graph.warn(Warning::CommentLikeRow { line: number });
-                    }
-                    continue;
-                }
-            }
-        }
-        row.feed(line, layout.separator).map_err(|cause| cause.at(row_line))?;
-        if row.is_open() {
-            continue;
-        }
-        let width = row.width();
-        let is_numbered = line.as_bytes().first().is_some_and(u8::is_ascii_digit);
+    });
+    // A header of numbers may well equal an arc.
+    let header =
+        layout.header.map(|header| &header.row).filter(|header| !is_number(header.cell(0)));
+    let mut rows = Rows::new(separator, layout.skipped_lines);
+    let mut missing = MaybeMissing::default();
+    let mut count = 0;
+    loop {
+        rows.counted = Some(count);
+        let next = rows.next(text, |comment| is_marked_row(comment, separator, roles, graph))?;
+        let Some((line, row)) = next else { break };
         // Files that were joined repeat their header.
-        if width == 0 || (!is_numbered && layout.has_header && repeats(&row, &layout.first, &roles))
-        {
+        if header.is_some_and(|header| repeats(row, header, roles)) {
             continue;
         }
-        if width > roles.width || row.len() < roles.width {
-            check_width(&row, &layout, &roles).map_err(|cause| cause.at(row_line))?;
-            graph.warn(Warning::ShortRow { line: row_line });
+        if row.width() > roles.width || row.len() < roles.width {
+            check_width(row, layout, roles).map_err(|cause| cause.at(line))?;
+            graph.warn(Warning::ShortRow { line });
         }
-        if !is_numbered && is_total(&row, &roles) {
-            return Err(Cause::TotalRow.at(row_line));
+        if is_total(row, roles) {
+            return Err(Cause::TotalRow.at(line));
         }
-
-        add_row(&row, row_line, &roles, graph)?;
-        if roles.are_plain() {
-            plain::read(text, "", separator, graph)?;
+        missing.note(line, row, [roles.tail, roles.head])?;
+        add_row(row, line, roles, graph)?;
+        count += 1;
+        if let Some(separator) = plain_separator {
+            count += plain::read(text, "", separator, graph)?;
         }
     }
-    if row.is_open() { Err(Cause::UnclosedQuote.at(row_line)) } else { Ok(()) }
+    missing.settle(graph)?;
+    Ok(count)
 }
 
 /// Says why a file that yields no first row has none.
@@ -74,7 +95,7 @@ fn refuse_rowless(text: &mut Text) -> Result<(), Fault> {
     while let Some((number, line)) = text.next_line()? {
         if !trim(line).is_empty() && !is_comment(trim(line)) {
             return Err(super::malformed(
-                crate::Format::Csv,
+                Format::Csv,
                 "a header or an arc near the top",
                 (number, line),
             ));
@@ -89,18 +110,30 @@ fn is_remark(line: &str) -> bool {
     is_comment(line) && !MISSING.iter().any(|error| line.starts_with(error))
 }
 
-/// A comment's cells, if they would fit the table.
-fn as_row(comment: &str, separator: Separator, roles: &Roles) -> Option<Row> {
+/// Whether what looks like a comment is a row. With both ends marked, as in `#1,#2,5`, the mark is
+/// part of the ids.
+fn is_marked_row(
+    (line, comment): (u64, &str),
+    separator: Separator,
+    roles: &Roles,
+    graph: &mut Collector,
+) -> bool {
     let mut row = Row::default();
     let fits = !trim(comment).trim_start_matches(['#', '%', '/']).starts_with(' ')
         && row.feed(comment, separator).is_ok()
         && row.len() == roles.width;
-    fits.then_some(row)
+    let is_row = fits && is_comment(row.cell(roles.tail)) && is_comment(row.cell(roles.head));
+    if fits && !is_row {
+        graph.warn(Warning::CommentLikeRow { line });
+    }
+    is_row
 }
 
 #[inline]
 fn repeats(row: &Row, header: &Row, roles: &Roles) -> bool {
-    row.cell(roles.tail) == header.cell(roles.tail) && row.cells().eq(header.cells())
+    // With row names, the header is a cell short.
+    (row.len() < roles.width || row.cell(roles.tail) == header.cell(roles.tail))
+        && row.cells().eq(header.cells())
 }
 
 /// A vertex may be called Total, but hardly next to one that is a number.
@@ -118,12 +151,12 @@ fn is_total(row: &Row, roles: &Roles) -> bool {
 
 /// Lets a row end early only where no cell can have slipped into another's place unseen.
 fn check_width(row: &Row, layout: &Layout, roles: &Roles) -> Result<(), Cause> {
-    let needed = roles.tail.max(roles.head).max(roles.weight.unwrap_or(0));
+    let needed = roles.tail.max(roles.head).max(roles.meaning.weight.unwrap_or(0));
     let ends_early = (needed + 1..roles.width).contains(&row.len());
-    if ends_early && layout.has_header && layout.separator != Separator::Blanks {
+    if ends_early && layout.header.is_some() && layout.sample.separator != Separator::Blanks {
         return Ok(());
     }
-    if roles.weight == Some(row.len()) && row.len() + 1 == roles.width {
+    if roles.meaning.weight == Some(row.len()) && row.len() + 1 == roles.width {
         return Err(Cause::EmptyWeight);
     }
     Err(Cause::WrongWidth { expected: roles.width, found: row.width() })
@@ -131,41 +164,6 @@ fn check_width(row: &Row, layout: &Layout, roles: &Roles) -> Result<(), Cause> {
 
 #[inline]
 fn add_row(row: &Row, line: u64, roles: &Roles, graph: &mut Collector) -> Result<(), Fault> {
-    let (tail, head) = (row.cell(roles.tail), row.cell(roles.head));
-    let weight = roles.weight.map(|column| row.cell(column));
-    let two_way = match roles.direction {
-        Direction::OneWay => false,
-        Direction::Type(column) => row.cell(column).eq_ignore_ascii_case("undirected"),
-        Direction::Directed(_) if graph.options.undirected => true,
-        Direction::Directed(column) if row.cell(column).is_empty() => {
-            graph.warn(Warning::EmptyDirection { line });
-            false
-        }
-        Direction::Directed(column) => {
-            !super::truth(row.cell(column)).map_err(|cause| cause.at(line))?
-        }
-        Direction::Costs { cost, reverse_cost, reverse_weight } => {
-            let checked = !graph.options.topology_only && roles.weight != Some(cost);
-            let mut signs =
-                [Some(cost), reverse_cost].into_iter().flatten().map(|column| row.cell(column));
-            if let Some(value) = signs.find(|value| checked && !is_number(value)) {
-                return Err(Cause::UnknownCost { value: value.to_owned() }.at(line));
-            }
-            if !is_negative(row.cell(cost)) {
-                graph.add(line, (tail, head), weight, false)?;
-            } else if reverse_cost.is_none() && !graph.options.skip_negative {
-                graph.warn(Warning::NegativeCost { line });
-            }
-            if reverse_cost.is_some_and(|column| !is_negative(row.cell(column))) {
-                graph.add(
-                    line,
-                    (head, tail),
-                    reverse_weight.map(|column| row.cell(column)),
-                    false,
-                )?;
-            }
-            return Ok(());
-        }
-    };
-    graph.add(line, (tail, head), weight, two_way)
+    let ends = (row.cell(roles.tail), row.cell(roles.head));
+    roles.meaning.add(line, ends, Way::One, |column| row.cell(column), graph)
 }

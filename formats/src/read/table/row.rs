@@ -21,6 +21,8 @@ pub(super) enum Separator {
 pub(super) struct Row {
     text: String,
     cells: Vec<Range<usize>>,
+    /// The columns that were in quotes.
+    quoted: Vec<usize>,
     /// Where the cell begins whose quote is still open.
     open: Option<usize>,
 }
@@ -32,6 +34,7 @@ impl Row {
         if self.open.is_none() {
             self.text.clear();
             self.cells.clear();
+            self.quoted.clear();
             if let Separator::Byte(separator) = separator
                 && self.split_unquoted(line, separator)
             {
@@ -72,7 +75,6 @@ impl Row {
             Separator::Blanks => byte == b' ' || byte == b'\t',
         };
         loop {
-            COLUMNS.check(self.cells.len() as u64)?;
             if self.open.is_none() {
                 let pads =
                     |byte: &u8| matches!(byte, b' ' | b'\t') && separator != Separator::Byte(*byte);
@@ -100,10 +102,11 @@ impl Row {
             let end = rest.bytes().position(separates).unwrap_or(rest.len());
             match quoted {
                 None => self.text.push_str(&rest[..end]),
-                Some(_) if trim(&rest[..end]).is_empty() => {}
+                Some(_) if trim(&rest[..end]).is_empty() => self.quoted.push(self.cells.len()),
                 Some(_) => return Err(Cause::UnclosedQuote),
             }
             self.cells.push(start..self.text.len());
+            COLUMNS.check(self.cells.len() as u64)?;
             let Some(after) = rest.get(end + 1..) else { return Ok(()) };
             rest = after;
         }
@@ -144,6 +147,15 @@ impl Row {
     #[inline]
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |range| trim(&self.text[range.clone()]))
+    }
+
+    pub fn is_quoted(&self, column: usize) -> bool {
+        self.quoted.contains(&column)
+    }
+
+    /// Every cell from the column `first` on, with the empty ones at the end.
+    pub fn cells_from(&self, first: usize) -> impl Iterator<Item = &str> {
+        (first..self.len()).map(|column| self.cell(column))
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> {

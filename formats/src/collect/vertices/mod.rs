@@ -1,15 +1,23 @@
 //! Gives each id a provisional code while reading, and its final index at the end.
 
+mod damage;
+
 use foldhash::HashMap;
-use unicode_normalization::UnicodeNormalization;
 
 use crate::decimal::parse_count;
 use crate::ids::{OrderedSet, plain_integer};
-use crate::{Cause, Decimal, VertexIds, Warning, limits};
+use crate::limits::Allowance;
+use crate::whole::{Scientific, whole_number};
+use crate::{Cause, VertexIds, Warning, limits};
 
 /// Integers below this are their own code and cost one bit, with no hashing.
 const FIRST_LARGE: u32 = 1 << 26;
 const FIRST_TEXT: u32 = 1 << 31;
+
+/// The least that any use of a graph spends on a vertex.
+const VERTEX_BYTES: u64 = 50;
+/// What a hashed id takes beside its text, with the slack of a growing table.
+const HASHED_BYTES: u64 = 50;
 
 /// What spreadsheets, databases and pandas write for no value. As a vertex, each would join arcs
 /// that have nothing in common.
@@ -20,7 +28,7 @@ pub(crate) const MISSING: [&str; 14] = [
 
 /// A provisional code. Equal ids have equal codes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Vertex(pub(super) u32);
+pub(crate) struct Vertex(pub(in crate::collect) u32);
 
 #[derive(Default)]
 pub(crate) struct Vertices {
@@ -30,14 +38,41 @@ pub(crate) struct Vertices {
     /// Each large integer, with how many came before it.
     large: HashMap<u64, u32>,
     texts: OrderedSet<Box<str>>,
+    memory: Allowance,
+    bytes: u64,
+    /// Ids that a program hands over are never a float's spelling of another.
+    pub keeps_spelling: bool,
+    /// The first number that was read from a spelling which may have lost digits.
+    rounded: Option<String>,
 }
 
 impl Vertices {
+    pub fn new(memory: Allowance) -> Self {
+        Self { memory, ..Self::default() }
+    }
+
+    /// About how much memory the vertices need.
+    pub(in crate::collect) fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    fn spend(&mut self, bytes: u64) -> Result<(), Cause> {
+        self.bytes += bytes;
+        self.memory.check(self.bytes)
+    }
+
     /// Declares that the ids are 1 to `count`. No id may have been added.
     pub fn declare(&mut self, count: u64) -> Result<(), Cause> {
         limits::VERTICES.check(count)?;
         self.declared = Some(count as u32);
-        Ok(())
+        self.spend(count * VERTEX_BYTES)
+    }
+
+    /// Adds `count` integer ids from `first` on, which a header has declared.
+    pub fn add_range(&mut self, first: u64, count: u64) -> Result<(), Cause> {
+        limits::VERTICES.check(count)?;
+        self.spend(count * VERTEX_BYTES)?;
+        (first..first + count).try_for_each(|id| self.add_integer(id).map(drop))
     }
 
     #[inline]
@@ -46,6 +81,7 @@ impl Vertices {
             (Some(number), _) => self.add_integer(number),
             (None, None) => self.add_text(id),
             (None, Some(count)) => parse_count(id)
+                .or_else(|| Some(Scientific::parse(id)?.number))
                 .and_then(|padded| self.add_integer(padded).ok())
                 .ok_or_else(|| Cause::VertexOutOfRange { id: id.to_owned(), count }),
         }
@@ -65,7 +101,10 @@ impl Vertices {
         if number >= FIRST_LARGE.into() {
             let next = self.large.len() as u32;
             let index = *self.large.entry(number).or_insert(next);
-            limits::VERTICES.check(self.large.len() as u64)?;
+            if index == next {
+                limits::VERTICES.check(self.large.len() as u64)?;
+                self.spend(VERTEX_BYTES + HASHED_BYTES)?;
+            }
             return Ok(Vertex(FIRST_LARGE + index));
         }
         let word = number as usize / 64;
@@ -77,14 +116,43 @@ impl Vertices {
     }
 
     fn add_text(&mut self, id: &str) -> Result<Vertex, Cause> {
-        let index = match self.texts.get_index_of(id) {
-            Some(index) => index,
-            None if id.is_empty() => return Err(Cause::EmptyId),
-            None if MISSING.contains(&id) => return Err(Cause::MissingId { id: id.to_owned() }),
-            None => self.texts.insert_full(id.into()).0,
-        };
-        limits::VERTICES.check(self.texts.len() as u64)?;
-        Ok(Vertex(FIRST_TEXT + index as u32))
+        if let Some(index) = self.texts.get_index_of(id) {
+            return Ok(Vertex(FIRST_TEXT + index as u32));
+        }
+        if let Some(spelled) = Scientific::parse(id).filter(|_| !self.keeps_spelling) {
+            if spelled.may_be_rounded && self.rounded.is_none() {
+                self.rounded = Some(id.to_owned());
+            }
+            return self.add_integer(spelled.number);
+        }
+        if id.is_empty() {
+            return Err(Cause::EmptyId);
+        }
+        if MISSING.contains(&id) {
+            return Err(Cause::MissingId { id: id.to_owned() });
+        }
+        limits::VERTICES.check(self.texts.len() as u64 + 1)?;
+        self.spend(VERTEX_BYTES + HASHED_BYTES + id.len() as u64)?;
+        Ok(Vertex(FIRST_TEXT + self.texts.insert_full(id.into()).0 as u32))
+    }
+
+    /// How many undeclared ids there are.
+    pub fn count(&self) -> u64 {
+        u64::from(self.count_below(u64::MAX)) + self.texts.len() as u64
+    }
+
+    /// Whether every id other than `id` is a number, and there is one.
+    pub fn are_numbers_but(&self, id: &str) -> bool {
+        let mut others = self.texts.iter().filter(|&other| **other != *id);
+        let has_others = self.texts.len() > 1 || self.count_below(u64::MAX) > 0;
+        has_others && others.all(|other| whole_number(other).is_some())
+    }
+
+    /// The first id of the `count` from 0 or from 1 that take in all ids, if there are such.
+    pub fn first_of_range(&self, count: u64) -> Option<u64> {
+        let first = u64::from(!self.has_number(0));
+        let fits = self.count_below(first.saturating_add(count)) == self.count_below(u64::MAX);
+        (fits && self.texts.is_empty()).then_some(first)
     }
 
     /// How many undeclared integer ids are below `bound`. They will be numbered first.
@@ -101,16 +169,16 @@ impl Vertices {
         })
     }
 
-    fn has_number(&self, number: u64) -> bool {
+    pub fn has_number(&self, number: u64) -> bool {
         let word = usize::try_from(number / 64).ok().and_then(|word| self.small.get(word));
         word.is_some_and(|word| word >> (number % 64) & 1 == 1) || self.large.contains_key(&number)
     }
 
     /// Makes `7.0` the vertex `7`, if the file has both and no other kind of id. pandas writes a
     /// column of integers so once it has held a gap.
-    pub(super) fn merge_floats(
+    pub(in crate::collect) fn merge_floats<'a>(
         &mut self,
-        arcs: &mut [(u32, u32)],
+        codes: impl Iterator<Item = &'a mut u32>,
     ) -> Result<Option<Warning>, Cause> {
         let whole = self.texts.iter().map(|id| id.strip_suffix(".0").and_then(plain_integer));
         let numbers = whole.collect::<Option<Vec<u64>>>().unwrap_or_default();
@@ -124,58 +192,15 @@ impl Vertices {
             .collect::<Result<Vec<_>, _>>()?;
         let recode =
             |code: u32| code.checked_sub(FIRST_TEXT).map_or(code, |text| merged[text as usize].0);
-        for arc in arcs {
-            *arc = (recode(arc.0), recode(arc.1));
-        }
+        codes.for_each(|code| *code = recode(*code));
         Ok(Some(Warning::MergedIds { id }))
     }
 
-    /// Signs that ids were damaged before they got here.
-    pub(super) fn warnings(&self, guessed_encoding: bool) -> impl Iterator<Item = Warning> {
-        let find =
-            |test: fn(&str) -> bool| self.texts.iter().find(|id| test(id)).map(|id| id.to_string());
-        let foreign = find(|id| !id.is_ascii()).filter(|_| guessed_encoding);
-        let rounded =
-            find(|id| id.contains("E+") && id.replace(',', ".").parse::<Decimal>().is_ok());
-        let foreign = foreign.map(|id| Warning::GuessedEncoding { id });
-        let is_stray = self.texts.len() == 1 && self.count_below(u64::MAX) > 2;
-        let stray = is_stray.then(|| Warning::StrayId { id: self.texts[0].to_string() });
-        [
-            foreign,
-            rounded.map(|id| Warning::RoundedId { id }).or_else(|| self.similar_ids()).or(stray),
-        ]
-        .into_iter()
-        .flatten()
-    }
-
-    fn similar_ids(&self) -> Option<Warning> {
-        let mut folded = HashMap::default();
-        self.texts.iter().find_map(|id| {
-            let whole = id.parse::<Decimal>().ok().filter(|number| number.decimals() == 0);
-            let first = match whole.and_then(|number| number.to_units(0)) {
-                Some(number) if self.has_number(number) => number.to_string(),
-                _ if id.is_ascii() && !id.bytes().any(|byte| byte.is_ascii_uppercase()) => {
-                    return None;
-                }
-                _ => {
-                    // Composed and decomposed accents, and full-width letters, look alike too.
-                    let lower = if id.is_ascii() {
-                        id.to_lowercase()
-                    } else {
-                        id.nfkc().collect::<String>().to_lowercase()
-                    };
-                    if *lower == **id {
-                        return None;
-                    }
-                    self.texts.get(&*lower).or_else(|| folded.insert(lower, id))?.to_string()
-                }
-            };
-            (*first != **id).then(|| Warning::SimilarIds { first, second: id.to_string() })
-        })
-    }
-
-    /// Replaces the codes in `arcs` with indices: integers ascending, then texts.
-    pub(super) fn number(self, arcs: &mut [(u32, u32)]) -> Result<VertexIds, Cause> {
+    /// Replaces the codes with indices: integers ascending, then texts.
+    pub(in crate::collect) fn number<'a>(
+        self,
+        codes: impl Iterator<Item = &'a mut u32>,
+    ) -> Result<VertexIds, Cause> {
         if let Some(count) = self.declared {
             return Ok(VertexIds::one_to(count));
         }
@@ -199,9 +224,7 @@ impl Vertices {
                 before_word[word] + (self.small[word] & ((1 << (code % 64)) - 1)).count_ones()
             }
         };
-        for arc in arcs {
-            *arc = (index(arc.0), index(arc.1));
-        }
+        codes.for_each(|code| *code = index(*code));
         Ok(VertexIds::numbers_then_texts(numbers, self.texts))
     }
 }

@@ -21,6 +21,8 @@ pub(super) struct Xml<'t, 'a> {
 /// An opening tag.
 pub(super) struct Tag {
     start: BytesStart<'static>,
+    /// Only where the file's own has capitals.
+    lowercase_name: Option<String>,
     pub line: u64,
 }
 
@@ -66,7 +68,7 @@ impl<'t, 'a> Xml<'t, 'a> {
                 (Event::Start(start), _) => {
                     self.depth += 1;
                     DEPTH.check(self.depth).map_err(|cause| cause.at(line))?;
-                    return Ok(Some(Tag { start: start.into_owned(), line }));
+                    return Ok(Some(Tag::new(start.into_owned(), line)));
                 }
                 (Event::Eof, _) if self.depth > 0 => {
                     return Err(broken("it is cut short inside an element", line));
@@ -94,13 +96,26 @@ impl<'t, 'a> Xml<'t, 'a> {
 }
 
 impl Tag {
-    /// The name without its namespace.
-    pub fn name(&self) -> &str {
-        self.start.local_name().into_inner()
+    fn new(start: BytesStart<'static>, line: u64) -> Self {
+        let name = start.local_name().into_inner();
+        let has_capitals = name.bytes().any(|byte| byte.is_ascii_uppercase());
+        let lowercase_name = has_capitals.then(|| name.to_ascii_lowercase());
+        Self { start, lowercase_name, line }
     }
 
+    /// The name in lower case, without its namespace.
+    pub fn name(&self) -> &str {
+        self.lowercase_name.as_deref().unwrap_or(self.start.local_name().into_inner())
+    }
+
+    /// The attribute of this name, or else the first that has it in another letter case.
     pub fn attribute(&self, name: &str) -> Result<Option<String>, Fault> {
-        let found = self.start.try_get_attribute(name).map_err(|error| broken(error, self.line))?;
+        let exact = self.start.try_get_attribute(name).map_err(|error| broken(error, self.line))?;
+        let found = exact.or_else(|| {
+            let mut attributes = self.start.attributes();
+            let mut valid = attributes.with_checks(false).map_while(Result::ok);
+            valid.find(|other| other.key.into_inner().eq_ignore_ascii_case(name))
+        });
         let value = found.map(|found| found.normalized_value(XmlVersion::Implicit1_0)).transpose();
         Ok(value.map_err(|error| broken(error, self.line))?.map(|value| trim(&value).to_owned()))
     }

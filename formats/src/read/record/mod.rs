@@ -1,0 +1,127 @@
+//! From a record with named cells, a table's row or an edge's attributes, to its arcs.
+
+mod costs;
+mod direction;
+mod marker;
+
+use super::columns::{Columns, Pair};
+use crate::Cause;
+use crate::collect::{Collector, Way};
+use crate::error::Fault;
+use costs::{Costs, Passage};
+use direction::Direction;
+use marker::Travel;
+
+/// What the cells of a record mean, apart from its ends.
+pub(super) struct Meaning {
+    pub weight: Option<usize>,
+    arc_id: Option<usize>,
+    direction: Direction,
+    costs: Costs,
+}
+
+impl Meaning {
+    /// `placed_weight` is the weight's column where its place alone tells it.
+    pub fn of_table(
+        columns: &Columns,
+        ends: [usize; 2],
+        placed_weight: Option<usize>,
+        graph: &mut Collector,
+    ) -> Result<Self, Cause> {
+        let pairs: Vec<Pair> = columns.pairs(graph.options);
+        let mut direction = Direction::of_table(columns, ends, &pairs, graph)?;
+        let mut taken = ends.to_vec();
+        taken.extend(asked_direction(columns, graph));
+        let weight = match placed_weight.filter(|column| !taken.contains(column)) {
+            Some(column) => Some(column),
+            None => columns.weight(&taken, &pairs, graph)?,
+        };
+        // The weight's column can add arcs the other way, so it matters even where it is not read.
+        let deciding = weight.or_else(|| columns.sole_candidate(&taken, &pairs));
+        let mut costs = Costs::find(columns, &pairs, deciding, direction.has_marker());
+        if !direction.has_directed_column() {
+            costs.add_pgrouting_cost(columns, deciding);
+        }
+        if costs.is_pgrouting && graph.options.direction_column.is_none() {
+            direction = Direction::default();
+        }
+        taken.extend(deciding.filter(|&column| columns.folded(column) == "cost"));
+        taken.extend(weight);
+        direction.watch_unread(columns, &taken, !costs.is_empty(), graph);
+        Ok(Self { weight, arc_id: columns.arc_ids(graph.options)?, direction, costs })
+    }
+
+    pub fn of_attributes(columns: &Columns, graph: &mut Collector) -> Result<Self, Cause> {
+        let mut direction = Direction::of_attributes(columns, graph)?;
+        let mut taken = Vec::from_iter(asked_direction(columns, graph));
+        let mut pairs = columns.pairs(graph.options);
+        // Attributes add no arcs, so a pair only keeps its reverse from rivalling the weight.
+        pairs.retain(|pair| pair.is_pgrouting && graph.options.weight.is_none());
+        let weight = columns.weight(&taken, &pairs, graph)?;
+        taken.extend(weight);
+        direction.watch_unread(columns, &taken, true, graph);
+        let arc_id = columns.arc_ids(graph.options)?;
+        Ok(Self { weight, arc_id, direction, costs: Costs::default() })
+    }
+
+    /// Whether a record is one arc with its weight, and nothing else.
+    pub fn is_plain(&self) -> bool {
+        self.direction.is_empty() && self.costs.is_empty() && self.arc_id.is_none()
+    }
+
+    /// Adds a record's arcs. `declared` is how the format says that it runs.
+    #[inline]
+    pub fn add<'a>(
+        &self,
+        line: u64,
+        (tail, head): (&str, &str),
+        declared: Way,
+        cell: impl Fn(usize) -> &'a str,
+        graph: &mut Collector,
+    ) -> Result<(), Fault> {
+        let is_two_way = declared == Way::Both || self.costs.are_two_sided;
+        let unmarked = if is_two_way { Travel::Both } else { Travel::Forward };
+        let marked = self.direction.read(line, &cell, graph)?;
+        let (travel, two_way) = marked.unwrap_or((unmarked, Way::Both));
+        let is_turned = self.direction.is_turned((tail, head), &cell);
+        let (tail, head) = if is_turned { (head, tail) } else { (tail, head) };
+
+        let [mut forward, mut backward] = self.costs.passages(line, &cell, graph)?;
+        if matches!(travel, Travel::Backward | Travel::Neither) {
+            forward = Passage::Absent;
+        }
+        if matches!(travel, Travel::Forward | Travel::Neither) {
+            backward = Passage::Absent;
+        }
+        let mut way = Way::One;
+        if travel == Travel::Both && !self.costs.are_two_sided {
+            way = two_way;
+            backward = Passage::Absent;
+        }
+        let read_as = match (forward, backward) {
+            (Passage::Open, Passage::Open) => Travel::Both,
+            _ if self.costs.are_two_sided => Travel::Unsaid,
+            _ => travel,
+        };
+        if self.direction.watch(read_as, &cell, graph) {
+            way = Way::Street;
+        }
+
+        let mut add = |passage, ends, weight: Option<usize>| match passage {
+            Passage::Open => graph.add(line, ends, weight.map(&cell), way),
+            Passage::Closed => graph.add_closed(line, ends, way),
+            Passage::Absent => Ok(()),
+        };
+        add(forward, (tail, head), self.weight)?;
+        add(backward, (head, tail), self.costs.backward_weight.or(self.weight))?;
+        match self.arc_id {
+            Some(column) => graph.identify_arcs(cell(column)).map_err(|cause| cause.at(line)),
+            None => Ok(()),
+        }
+    }
+}
+
+fn asked_direction(columns: &Columns, graph: &Collector) -> Option<usize> {
+    let asked = graph.options.direction_column.as_ref()?;
+    columns.find(asked.flag(), asked.name()).ok()
+}

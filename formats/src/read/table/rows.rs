@@ -1,0 +1,64 @@
+//! A table's rows one by one, without its comments, its frame and its empty rows.
+
+use super::frame::Frame;
+use super::is_remark;
+use super::row::{Row, Separator};
+use crate::Cause;
+use crate::error::Fault;
+use crate::input::{Text, trim};
+use crate::read::check_count;
+
+pub(super) struct Rows {
+    separator: Separator,
+    skipped_lines: u64,
+    row: Row,
+    /// How many rows of data there have been, by the caller's count.
+    pub counted: Option<u64>,
+    /// How many of them the lines such as `(3 rows)` have accounted for.
+    accounted: u64,
+}
+
+impl Rows {
+    pub fn new(separator: Separator, skipped_lines: u64) -> Self {
+        Self { separator, skipped_lines, row: Row::default(), counted: None, accounted: 0 }
+    }
+
+    /// The next row and its first line. `is_row` is asked about each line that looks like a comment.
+    #[inline]
+    pub fn next(
+        &mut self,
+        text: &mut Text,
+        mut is_row: impl FnMut((u64, &str)) -> bool,
+    ) -> Result<Option<(u64, &Row)>, Fault> {
+        let mut first_line = 0;
+        while let Some((number, line)) = text.next_line()? {
+            if number <= self.skipped_lines {
+                continue;
+            }
+            if !self.row.is_open() {
+                first_line = number;
+                let content = trim(line);
+                if (is_remark(content) && !is_row((number, line)))
+                    || self.is_frame(number, content)?
+                {
+                    continue;
+                }
+            }
+            self.row.feed(line, self.separator).map_err(|cause| cause.at(first_line))?;
+            if !self.row.is_open() && self.row.width() > 0 {
+                return Ok(Some((first_line, &self.row)));
+            }
+        }
+        if self.row.is_open() { Err(Cause::UnclosedQuote.at(first_line)) } else { Ok(None) }
+    }
+
+    #[inline]
+    fn is_frame(&mut self, number: u64, line: &str) -> Result<bool, Fault> {
+        let frame = Frame::of(line);
+        if let (Some(Frame::RowCount(declared)), Some(counted)) = (&frame, self.counted) {
+            check_count("rows", (number, *declared), counted - self.accounted)?;
+            self.accounted = counted;
+        }
+        Ok(frame.is_some())
+    }
+}
