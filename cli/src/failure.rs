@@ -17,9 +17,21 @@ pub enum Failure {
     #[error(transparent)]
     Read(#[from] ReadError),
     #[error(
-        "{flag} {id:?} is not a vertex of {file}; give an id as the file has it, such as {example:?}"
+        "{flag} {id:?} is not a vertex of {file}; give an id as the file has it, such as {example:?}{}",
+        if *may_have_names { ", or ask by name with --vertex-names" } else { "" }
     )]
-    UnknownVertex { flag: &'static str, id: String, file: String, example: String },
+    UnknownVertex {
+        flag: &'static str,
+        id: String,
+        file: String,
+        example: String,
+        may_have_names: bool,
+    },
+    #[error(
+        "{file}: this would take about {needed} of memory, and {allowed} is allowed; cut out the \
+         region needed, or pass a larger --max-memory to try all the same"
+    )]
+    OutOfMemory { file: String, needed: String, allowed: String },
     #[error("{place}: {cause}")]
     Unfit { place: String, cause: Unfit },
     #[error(

@@ -9,6 +9,7 @@ use hushpath_formats::{Decimal, DecimalMark, Encoding, Format, Graph, ReadOption
 use hushpath_semiring::{Unfit, Weight, WeightFormat};
 
 use crate::failure::Failure;
+use crate::memory;
 use crate::progress::{say, spin};
 
 /// How a graph file is laid out.
@@ -18,10 +19,23 @@ pub struct Layout {
     /// Each record is an edge both ways
     #[arg(long)]
     pub undirected: bool,
+    /// Each record is one arc, whatever the file says
+    #[arg(long, conflicts_with = "undirected")]
+    directed: bool,
+    /// The column that says which way a record runs: true or 1 one way, false or 0 both ways, -1
+    /// backwards
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["directed", "undirected"])]
+    direction_column: Option<String>,
+    /// The column that is true where a record runs both ways
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["directed", "undirected", "direction_column"])]
+    two_way_column: Option<String>,
+    /// Every arc weighs 1
+    #[arg(long, conflicts_with = "weight")]
+    unweighted: bool,
     /// The column or attribute with the weights, by name or position from 1
     #[arg(long, value_name = "COLUMN")]
     weight: Option<String>,
-    /// dimacs, pace, tntp, mtx, graphml, csv, tsv or edges [default: by content and name]
+    /// dimacs, pace, tntp, mtx, graphml, gml, csv, tsv, edges, matrix or adjlist [default: by content and name]
     #[arg(long)]
     format: Option<Format>,
     /// The column where arcs start
@@ -42,6 +56,12 @@ pub struct Layout {
     /// A negative weight means that there is no such arc
     #[arg(long)]
     skip_negative: bool,
+    /// Ask for and print vertices by this attribute of GraphML or GML nodes
+    #[arg(long, value_name = "ATTRIBUTE")]
+    vertex_names: Option<String>,
+    /// Refuse work that is estimated to need more memory, such as 8GB [default: the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = memory::parse_size)]
+    max_memory: Option<u64>,
 }
 
 /// A graph file with weights, and their public format.
@@ -68,6 +88,8 @@ pub struct Input {
     pub name: String,
     pub graph: Graph,
     pub format: WeightFormat,
+    pub max_memory: u64,
+    may_have_names: bool,
 }
 
 /// Sets an option if its flag was given.
@@ -81,8 +103,15 @@ fn with<T>(
 
 impl Layout {
     pub fn options(&self) -> ReadOptions {
-        let mut options =
-            ReadOptions::new().undirected(self.undirected).skip_negative(self.skip_negative);
+        let mut options = ReadOptions::new()
+            .undirected(self.undirected)
+            .directed(self.directed)
+            .unweighted(self.unweighted)
+            .skip_negative(self.skip_negative)
+            .max_memory(self.max_memory());
+        options = with(options, self.direction_column.as_deref(), ReadOptions::direction_column);
+        options = with(options, self.two_way_column.as_deref(), ReadOptions::two_way_column);
+        options = with(options, self.vertex_names.as_deref(), ReadOptions::vertex_names);
         options = with(options, self.weight.as_deref(), ReadOptions::weight);
         options = with(options, self.format, ReadOptions::format);
         options = with(options, self.from_column.as_deref(), ReadOptions::from_column);
@@ -90,6 +119,10 @@ impl Layout {
         options = with(options, self.header, ReadOptions::header);
         options = with(options, self.decimal_mark, ReadOptions::decimal_mark);
         with(options, self.encoding, ReadOptions::encoding)
+    }
+
+    fn max_memory(&self) -> u64 {
+        self.max_memory.unwrap_or_else(memory::of_machine)
     }
 }
 
@@ -120,23 +153,37 @@ pub fn vertex(ids: &VertexIds, file: &str, flag: &'static str, id: &str) -> Resu
         id: id.to_owned(),
         file: file.to_owned(),
         example: ids.iter().next().map(|first| first.to_string()).unwrap_or_default(),
+        may_have_names: false,
     })
 }
 
 impl GraphFile {
-    pub fn read(&self) -> Result<Input, Failure> {
-        let options = with(self.layout.options(), self.decimals, ReadOptions::decimals);
+    /// `adjust` sets the options that only the command at hand has.
+    pub fn read(&self, adjust: impl FnOnce(ReadOptions) -> ReadOptions) -> Result<Input, Failure> {
+        let options = with(adjust(self.layout.options()), self.decimals, ReadOptions::decimals);
         let graph = read(&self.path, &with(options, self.max_weight, ReadOptions::max_weight))?;
         let format = WeightFormat::up_to(graph.max_weight())
             .with_decimals(graph.decimals())
             .with_closed_arcs(self.closed_roads || graph.has_closed_arcs());
-        Ok(Input { name: name(&self.path), graph, format })
+        let name = name(&self.path);
+        let has_nodes = [".graphml", ".gml"].iter().any(|end| name.to_lowercase().contains(end));
+        let may_have_names = has_nodes && self.layout.vertex_names.is_none();
+        Ok(Input { name, graph, format, max_memory: self.layout.max_memory(), may_have_names })
     }
 }
 
 impl Input {
     pub fn vertex(&self, flag: &'static str, id: &str) -> Result<u32, Failure> {
-        vertex(self.graph.ids(), &self.name, flag, id)
+        let mut found = vertex(self.graph.ids(), &self.name, flag, id);
+        if let Err(Failure::UnknownVertex { may_have_names, .. }) = &mut found {
+            *may_have_names = self.may_have_names;
+        }
+        found
+    }
+
+    /// How many vertices a repeatable flag names.
+    pub fn count(&self, ids: &[String]) -> usize {
+        if ids.is_empty() { self.graph.vertex_count() } else { ids.len() }
     }
 
     /// The vertices that a repeatable flag names, or all if it was not given.
@@ -173,9 +220,6 @@ impl Input {
                 Failure::Unfit { place: file + &line.unwrap_or_default(), cause: *cause }
             }
             Error::Unfit(cause) => Failure::Unfit { place: file, cause },
-            Error::TooCostly { comparisons, limit, .. } => {
-                Failure::no_separators(file, comparisons, limit)
-            }
             Error::Directed => Failure::Directed { file },
             other => other.into(),
         }

@@ -8,6 +8,7 @@ mod deploy;
 mod failure;
 mod input;
 mod local;
+mod memory;
 mod output;
 mod progress;
 

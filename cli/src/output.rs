@@ -5,12 +5,18 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hushpath_abb::Stats;
-use hushpath_formats::{Cell, Fixed, TableFormat, TableWriter, VertexIds, write_atomically};
+use hushpath_formats::{Cell, Fixed, Graph, TableFormat, TableWriter, VertexIds, write_atomically};
 use hushpath_semiring::{Answer, Count};
 use serde::Serialize;
 
 use crate::failure::Failure;
+use crate::memory::describe;
 use crate::progress::say;
+
+/// A table of more rows than this is announced before any work on it.
+const HUGE_TABLE_ROWS: u128 = 10_000_000;
+/// A short row of CSV, with two ids and a distance.
+const ROW_BYTES: f64 = 16.0;
 
 #[derive(Args)]
 #[command(next_help_heading = "Results")]
@@ -148,17 +154,51 @@ impl Output {
         route: Option<&hushpath_apc::Route>,
         decimals: u32,
     ) -> Result<(), Failure> {
-        self.table(&["vertex", "route_length"], |rows| {
+        self.route_with_arcs(ids, route, decimals, None)
+    }
+
+    /// The same, and the id of the arc that leaves each vertex if there is a graph to ask.
+    pub fn route_with_arcs(
+        &self,
+        ids: &VertexIds,
+        route: Option<&hushpath_apc::Route>,
+        decimals: u32,
+        graph: Option<&Graph>,
+    ) -> Result<(), Failure> {
+        let width = 2 + usize::from(graph.is_some());
+        self.table(&["vertex", "route_length", "arc"][..width], |rows| {
             let Some(route) = route else {
                 say("warning", "no route leads from the source to the target");
                 return Ok(());
             };
             let length = Cell::Number(Fixed::new(route.length, decimals));
-            route
-                .vertices
-                .iter()
-                .try_for_each(|&vertex| rows.row(&[Cell::Id(ids.id(vertex)), length]))
+            for (step, &vertex) in route.vertices.iter().enumerate() {
+                let arc = graph.zip(route.arcs.get(step));
+                let arc = arc.map_or(Cell::Empty, |(graph, &arc)| arc_cell(graph, arc));
+                rows.row(&[Cell::Id(ids.id(vertex)), length, arc][..width])?;
+            }
+            Ok(())
         })
+    }
+}
+
+/// The file's own id for an arc.
+pub fn arc_cell(graph: &Graph, arc: u32) -> Cell<'_> {
+    graph.arc_id(arc as usize).filter(|id| !id.is_empty()).map_or(Cell::Empty, Cell::Word)
+}
+
+/// Warns of a table so large that it was probably not meant.
+pub fn announce_table(sources: usize, targets: usize) {
+    let rows = sources as u128 * targets as u128;
+    if rows > HUGE_TABLE_ROWS {
+        let size = describe(rows as f64 * ROW_BYTES);
+        say(
+            "warning",
+            format_args!(
+                "this is a huge table of {rows} rows, about {size}; --source and --target choose \
+                 fewer, and Ctrl-C stops it"
+            ),
+        );
     }
 }
 

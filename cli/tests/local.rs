@@ -180,3 +180,88 @@ fn cost_takes_the_flags_of_a_solve_but_prints_no_csv() {
     assert!(desk.prints(&format!("{line} json")).starts_with("{\"comparisons\":"));
     assert!(desk.refusal(&format!("{line} csv"), 2).contains("JSON only"));
 }
+
+#[test]
+fn a_route_and_a_forest_print_the_ids_of_the_rows_that_they_use() {
+    let desk = Desk::with("id,from,to,both,km\nslow,a,b,0,9\n=fast,b,a,1,2\nlast,b,c,0,3\n");
+    let route = "route map --two-way-column both --source a --target c --arc-ids";
+    assert_eq!(
+        desk.prints(&format!("{route} id")),
+        "vertex,route_length,arc\na,5,'=fast\nb,5,last\nc,5,\n"
+    );
+    let rows: Value =
+        serde_json::from_str(&desk.prints(&format!("{route} line --output-format json"))).unwrap();
+    assert_eq!([&rows[0]["arc"], &rows[2]["arc"]], [&Value::from("3"), &Value::Null]);
+    assert_eq!(
+        desk.prints("forest map --undirected --arc-ids id"),
+        "source,target,arc\nb,a,'=fast\nb,c,last\n"
+    );
+}
+
+#[test]
+fn a_map_without_weights_is_asked_by_name() {
+    let desk = Desk::with(
+        "graph [ node [ id 0 label \"Mill\" ] node [ id 1 label \"Quay\" ]
+         edge [ source 0 target 1 speed 40 ] ]",
+    );
+    let solve = "solve map --vertex-names label --source Quay --target Mill";
+    assert!(desk.refusal(solve, 1).contains("not a cost"));
+    for (flag, value) in [("--unweighted", "1"), ("--semiring widest", "40")] {
+        assert_eq!(
+            desk.prints(&format!("{solve} {flag}")),
+            format!("vertex,distance\nMill,{value}\n")
+        );
+    }
+    assert!(desk.prints(&format!("{solve} --unweighted --directed")).ends_with("Mill,inf\n"));
+}
+
+fn grid(side: u32) -> String {
+    let across = (0..side * side).filter(|at| at % side > 0).map(|at| (at - 1, at));
+    let down = (side..side * side).map(|at| (at - side, at));
+    across.chain(down).map(|(tail, head)| format!("{tail} {head} 7\n")).collect()
+}
+
+#[test]
+fn work_that_would_not_fit_in_memory_is_refused() {
+    let lonely = Desk::with("p sp 100000 1\na 1 2 5\n");
+    let ends = "map --source 1 --target 2 --max-memory";
+    assert!(lonely.refusal(&format!("solve {ends} 1MB"), 1).contains("line 1"));
+    assert!(lonely.refusal(&format!("route {ends} 20MB"), 1).contains("of memory"));
+    assert_eq!(lonely.prints(&format!("solve {ends} 20MB")), "vertex,distance\n2,5\n");
+
+    // Here the graph fits, and its fill does not.
+    let dense = Desk::with(&grid(60));
+    assert!(dense.refusal(&format!("solve {ends} 4MB"), 1).contains("of memory"));
+    dense.prints(&format!("solve {ends} 4MB --algorithm bellman-ford --max-hops 1"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limit_on_the_process_is_the_default_allowance() {
+    let desk = Desk::with("p sp 30000000 1\na 1 2 5\n");
+    let done = Command::new("sh")
+        .args(["-c", "ulimit -v 2000000 && exec \"$0\" solve map --source 1"])
+        .arg(env!("CARGO_BIN_EXE_hushpath"))
+        .current_dir(desk.0.path())
+        .output()
+        .unwrap();
+    assert_eq!(done.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&done.stderr).contains("of memory"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_huge_table_is_announced_and_an_interrupted_one_leaves_nothing() {
+    use std::io::{BufRead, BufReader};
+
+    let desk = Desk::with(&grid(60));
+    let mut command = desk.command("matrix map --output table --network hbhl");
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    let mut said = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(said.next().unwrap().contains("12960000 rows"));
+    // The output is open by the time that the parties start.
+    assert!(said.next().unwrap().contains("three parties"));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(fs::read_dir(desk.0.path()).unwrap().count(), 1);
+}

@@ -6,7 +6,9 @@ use clap::Args;
 use hushpath_abb::{Counter, Job, Local, Network, Settings, Stats};
 use hushpath_apc::{Error, PlanOptions};
 
+use super::footprint::{Footprint, Work};
 use crate::failure::Failure;
+use crate::input::Input;
 use crate::output::Statistics;
 use crate::progress::{self, say};
 
@@ -28,6 +30,8 @@ pub struct Protocol {
 /// Made when planning starts.
 pub struct Engine<'a> {
     pub protocol: &'a Protocol,
+    input: &'a Input,
+    footprint: Footprint,
     only_counts: bool,
     start: Instant,
 }
@@ -38,18 +42,32 @@ pub fn large_count(text: &str) -> Result<u64, &'static str> {
 }
 
 impl<'a> Engine<'a> {
-    pub fn running(protocol: &'a Protocol) -> Self {
-        Engine { protocol, only_counts: false, start: Instant::now() }
+    /// Refuses work that would not fit in memory.
+    pub fn new(protocol: &'a Protocol, input: &'a Input, work: Work) -> Result<Self, Failure> {
+        let footprint = Footprint::of(input, work)?;
+        let only_counts = matches!(work, Work::Count { .. });
+        Ok(Engine { protocol, input, footprint, only_counts, start: Instant::now() })
     }
 
-    pub fn counting(protocol: &'a Protocol) -> Self {
-        Engine { only_counts: true, ..Engine::running(protocol) }
+    /// The limit on an elimination: the user's, or what memory allows.
+    pub fn max_comparisons(&self) -> u64 {
+        self.protocol.max_comparisons.min(self.footprint.most_comparisons())
     }
 
     pub fn plan_options(&self) -> PlanOptions {
-        PlanOptions::new()
-            .network(self.protocol.network)
-            .max_comparisons(self.protocol.max_comparisons)
+        PlanOptions::new().network(self.protocol.network).max_comparisons(self.max_comparisons())
+    }
+
+    /// Restates a refusal to plan, telling the two limits apart.
+    pub fn explain(&self, error: Error) -> Failure {
+        let limit = self.protocol.max_comparisons;
+        match error {
+            Error::TooCostly { comparisons, .. } if comparisons > limit => {
+                Failure::no_separators(self.input.name.clone(), comparisons, limit)
+            }
+            Error::TooCostly { comparisons, .. } => self.footprint.refusal(self.input, comparisons),
+            other => self.input.explain(other),
+        }
     }
 
     /// Runs a job and returns all that it delivered.

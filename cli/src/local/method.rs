@@ -76,6 +76,11 @@ impl Method {
         Ok(())
     }
 
+    /// A speed is a fair weight where a path is as good as its worst arc.
+    pub fn allows_speeds(&self) -> bool {
+        matches!(self.semiring, Problem::Widest | Problem::Minimax)
+    }
+
     pub fn answer(
         &self,
         input: &Input,
@@ -83,7 +88,7 @@ impl Method {
         engine: &Engine,
         receive: &mut Receiver,
     ) -> Result<Statistics, Failure> {
-        let explain = |error: Error| input.explain(error).offering_algorithms();
+        let explain = |error: Error| engine.explain(error).offering_algorithms();
         let map = input.topology().map_err(explain)?;
         let (plan, table);
         let planned = match self.algorithm {
@@ -100,7 +105,7 @@ impl Method {
                 Planned::Frontal(&table)
             }
             Algorithm::ApcRecursive => {
-                let limit = engine.protocol.max_comparisons;
+                let limit = engine.max_comparisons();
                 Planned::Recursive(
                     spin("planning", || recursive::Plan::new(map)?.max_comparisons(limit))
                         .map_err(explain)?,

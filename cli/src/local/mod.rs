@@ -1,18 +1,20 @@
 //! The commands that run all three parties on this machine.
 
 mod engine;
+mod footprint;
 mod method;
 
 use clap::Args;
 use hushpath_apc::{self as apc, Router};
-use hushpath_formats::Cell;
+use hushpath_formats::{Cell, ReadOptions};
 
 use crate::failure::Failure;
 use crate::input::{GraphFile, Input};
-use crate::output::Output;
+use crate::output::{Output, announce_table, arc_cell};
 use crate::progress::spin;
 pub use engine::large_count;
 use engine::{Engine, Protocol};
+use footprint::Work;
 pub use method::problem_parser;
 use method::{Method, Question};
 
@@ -64,35 +66,56 @@ pub struct Route {
     #[arg(long, value_name = "ID", allow_negative_numbers = true)]
     target: String,
     #[command(flatten)]
+    arc_ids: ArcIds,
+    #[command(flatten)]
     common: Common,
 }
 
 #[derive(Args)]
 pub struct Forest {
     #[command(flatten)]
+    arc_ids: ArcIds,
+    #[command(flatten)]
     common: Common,
 }
 
+#[derive(Args)]
+struct ArcIds {
+    /// Print each arc's value in this column or attribute, such as its id; `line` is its line
+    #[arg(long, value_name = "COLUMN")]
+    arc_ids: Option<String>,
+}
+
 impl Common {
-    fn read(&self) -> Result<Input, Failure> {
+    fn read(&self, adjust: impl FnOnce(ReadOptions) -> ReadOptions) -> Result<Input, Failure> {
         self.output.check(&self.graph.path)?;
-        self.graph.read()
+        self.graph.read(adjust)
+    }
+
+    fn read_for(&self, method: &Method) -> Result<Input, Failure> {
+        method.check()?;
+        self.read(|options| options.allow_speeds(method.allows_speeds()))
+    }
+
+    fn read_with(&self, ids: &ArcIds) -> Result<Input, Failure> {
+        self.read(|options| match &ids.arc_ids {
+            Some(column) => options.arc_ids(column),
+            None => options,
+        })
     }
 }
 
 impl Solve {
     pub fn run(&self) -> Result<(), Failure> {
-        let (input, question) = self.question()?;
+        let input = self.common.read_for(&self.method)?;
+        let work = Work::Table { sources: 1, targets: input.count(&self.target) };
+        let engine = Engine::new(&self.common.protocol, &input, work)?;
+        let question = self.question(&input)?;
         let (mut answers, output) = (Vec::new(), &self.common.output);
-        let statistics = self.method.answer(
-            &input,
-            &question,
-            &Engine::running(&self.common.protocol),
-            &mut |batch| {
-                answers.extend(batch);
-                Ok(())
-            },
-        )?;
+        let statistics = self.method.answer(&input, &question, &engine, &mut |batch| {
+            answers.extend(batch);
+            Ok(())
+        })?;
         output.table(&["vertex", "distance"], |rows| {
             question.targets.iter().zip(answers).try_for_each(|(&target, answer)| {
                 let value = rows.cell(answer, input.format.decimals());
@@ -104,45 +127,38 @@ impl Solve {
 
     pub fn cost(&self) -> Result<(), Failure> {
         self.common.output.check_json()?;
-        let (input, question) = self.question()?;
-        let engine = Engine::counting(&self.common.protocol);
-        self.common.output.statistics_as_result(&self.method.answer(
-            &input,
-            &question,
-            &engine,
-            &mut |_| Ok(()),
-        )?)
+        let input = self.common.read_for(&self.method)?;
+        let work = Work::Count { targets: input.count(&self.target) };
+        let engine = Engine::new(&self.common.protocol, &input, work)?;
+        let question = self.question(&input)?;
+        let statistics = self.method.answer(&input, &question, &engine, &mut |_| Ok(()))?;
+        self.common.output.statistics_as_result(&statistics)
     }
 
-    fn question(&self) -> Result<(Input, Question), Failure> {
-        self.method.check()?;
-        let input = self.common.read()?;
-        let question = Question::new(&input, std::slice::from_ref(&self.source), &self.target)?;
-        Ok((input, question))
+    fn question(&self, input: &Input) -> Result<Question, Failure> {
+        Question::new(input, std::slice::from_ref(&self.source), &self.target)
     }
 }
 
 impl Matrix {
     pub fn run(&self) -> Result<(), Failure> {
-        self.method.check()?;
-        let (input, output) = (self.common.read()?, &self.common.output);
+        let (input, output) = (self.common.read_for(&self.method)?, &self.common.output);
+        let work =
+            Work::Table { sources: input.count(&self.source), targets: input.count(&self.target) };
+        let engine = Engine::new(&self.common.protocol, &input, work)?;
         let question @ Question { sources, targets } =
             &Question::new(&input, &self.source, &self.target)?;
+        announce_table(sources.len(), targets.len());
         let id = |&vertex: &u32| Cell::Id(input.graph.ids().id(vertex));
         let mut pairs =
             sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)));
         let statistics = output.table(&["source", "target", "distance"], |rows| {
-            self.method.answer(
-                &input,
-                question,
-                &Engine::running(&self.common.protocol),
-                &mut |batch| {
-                    batch.into_iter().zip(&mut pairs).try_for_each(|(answer, (source, target))| {
-                        let value = rows.cell(answer, input.format.decimals());
-                        rows.row(&[id(source), id(target), value])
-                    })
-                },
-            )
+            self.method.answer(&input, question, &engine, &mut |batch| {
+                batch.into_iter().zip(&mut pairs).try_for_each(|(answer, (source, target))| {
+                    let value = rows.cell(answer, input.format.decimals());
+                    rows.row(&[id(source), id(target), value])
+                })
+            })
         })?;
         output.statistics(&statistics)
     }
@@ -150,41 +166,49 @@ impl Matrix {
 
 impl Route {
     pub fn run(&self) -> Result<(), Failure> {
-        let (input, output) = (self.common.read()?, &self.common.output);
+        let (input, output) = (self.common.read_with(&self.arc_ids)?, &self.common.output);
         let ends =
             [input.vertex("--source", &self.source)?, input.vertex("--target", &self.target)?];
-        let engine = Engine::running(&self.common.protocol);
+        let engine = Engine::new(&self.common.protocol, &input, Work::Route)?;
         let router = spin("planning", || {
             Router::new(input.topology()?, input.format, engine.plan_options())
         });
-        let router = router.map_err(|error| input.explain(error))?;
+        let router = router.map_err(|error| engine.explain(error))?;
         let mut inputs = router.encode(input.weights()).map_err(|error| input.explain(error))?;
         inputs.extend(ends.map(u64::from));
 
         let (words, statistics) = engine.collect(router.bits(), &router.job(), &inputs)?;
         let route = apc::Route::decode(router.plan().topology(), ends, &words)?;
-        output.route(input.graph.ids(), route.as_ref(), input.format.decimals())?;
+        let identified = self.arc_ids.arc_ids.is_some().then_some(&input.graph);
+        output.route_with_arcs(
+            input.graph.ids(),
+            route.as_ref(),
+            input.format.decimals(),
+            identified,
+        )?;
         output.statistics(&statistics)
     }
 }
 
 impl Forest {
     pub fn run(&self) -> Result<(), Failure> {
-        let (input, output) = (self.common.read()?, &self.common.output);
-        let engine = Engine::running(&self.common.protocol);
+        let (input, output) = (self.common.read_with(&self.arc_ids)?, &self.common.output);
+        let engine = Engine::new(&self.common.protocol, &input, Work::Forest)?;
         let forest = spin("planning", || {
             apc::Forest::new(input.topology_without_zones()?, input.format, engine.plan_options())
         });
-        let forest = forest.map_err(|error| input.explain(error))?;
+        let forest = forest.map_err(|error| engine.explain(error))?;
         let inputs = forest.encode(input.weights()).map_err(|error| input.explain(error))?;
 
         let (words, statistics) = engine.collect(forest.bits(), &forest.job(), &inputs)?;
-        output.table(&["source", "target"], |rows| {
-            let edges =
-                forest.decode(&words)?.into_iter().map(|edge| input.graph.arcs()[edge as usize]);
-            edges
-                .map(|(u, v)| [u, v].map(|end| Cell::Id(input.graph.ids().id(end))))
-                .try_for_each(|ends| rows.row(&ends))
+        let width = 2 + usize::from(self.arc_ids.arc_ids.is_some());
+        output.table(&["source", "target", "arc"][..width], |rows| {
+            let id = |vertex| Cell::Id(input.graph.ids().id(vertex));
+            for edge in forest.decode(&words)? {
+                let (tail, head) = input.graph.arcs()[edge as usize];
+                rows.row(&[id(tail), id(head), arc_cell(&input.graph, edge)][..width])?;
+            }
+            Ok(())
         })?;
         output.statistics(&statistics)
     }
