@@ -173,7 +173,7 @@ proptest! {
 
     #[test]
     fn a_trailing_space_changes_nothing(
-        rows in vec(("0?[0-9]|[0-9]{17,21}", "[0-9]", "[0-9]{1,3}(\\.[0-9]{0,3})?|[0-9.]{0,22}"), 2..5),
+        rows in vec(("0?[0-9]|[0-9]{2,9}[/:é]?|[0-9]{17,21}", "[0-9]", "[0-9]{1,3}(\\.[0-9]{0,3})?|[0-9.]{0,22}"), 2..5),
         end in select(&["\n", "\r\n", "\r"][..]),
     ) {
         // The space takes a line off the fast path.
