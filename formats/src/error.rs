@@ -208,7 +208,7 @@ pub enum Cause {
     #[non_exhaustive]
     UnmatchedLabel { id: String },
     #[error(
-        "the graph needs at least {} MB of memory, and {} MB are allowed; check the file, cut out \
+        "the graph needs about {} MB of memory, and {} MB are allowed; check the file, cut out \
          the region needed, or raise --max-memory",
         .needed.div_ceil(1_000_000),
         .allowed / 1_000_000

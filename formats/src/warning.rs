@@ -59,6 +59,9 @@ pub enum Warning {
     /// `column` is `what` and not a cost, so each weight is 1.
     #[non_exhaustive]
     NotACost { column: String, what: &'static str },
+    /// The rows that `column` calls two-way were read so, though it was not asked for by name.
+    #[non_exhaustive]
+    GuessedDirection { column: String },
     /// Most two-way rows by `column` have an opposite row, so each is one arc, but some lack it.
     #[non_exhaustive]
     UnpairedRows { column: String },
@@ -189,6 +192,12 @@ impl fmt::Display for Warning {
                 f,
                 "{} is {what}, not a cost, so each arc weighs 1; --unweighted confirms it, and \
                  --weight takes any column",
+                Quoted(column)
+            ),
+            Self::GuessedDirection { column } => write!(
+                f,
+                "each row that {} calls two-way is read as both directions; --direction-column \
+                 confirms it, and --directed reads every row as one arc",
                 Quoted(column)
             ),
             Self::UnpairedRows { column } => write!(

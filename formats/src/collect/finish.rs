@@ -2,6 +2,7 @@
 
 use std::mem::take;
 
+use super::vertices::Codes;
 use super::ways::{Way, for_each_arc};
 use super::{Collector, names};
 use crate::error::Fault;
@@ -74,9 +75,8 @@ impl Collector<'_> {
         Ok((named, zones))
     }
 
-    fn codes(&mut self) -> impl Iterator<Item = &mut u32> {
-        let ends = self.arcs.iter_mut().flat_map(|(tail, head)| [tail, head]);
-        ends.chain(self.names.iter_mut().map(|(vertex, _)| vertex))
+    fn codes(&mut self) -> Codes<'_> {
+        Codes { arcs: &mut self.arcs, names: &mut self.names }
     }
 
     fn take_arc_ids(&mut self) -> Result<Vec<Box<str>>, Cause> {

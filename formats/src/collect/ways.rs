@@ -38,10 +38,12 @@ impl StreetColumn {
         for way in ways.iter_mut().filter(|way| **way == Way::Street) {
             *way = settled;
         }
-        match (settled == Way::Both || paired == streets.len(), self.is_read) {
-            (true, _) => None,
-            (false, true) => Some(Warning::UnpairedRows { column: self.name }),
-            (false, false) => Some(Warning::IgnoredDirection { column: self.name }),
+        let column = self.name;
+        match (settled, self.is_read) {
+            _ if paired == streets.len() => None,
+            (Way::Both, _) => Some(Warning::GuessedDirection { column }),
+            (_, true) => Some(Warning::UnpairedRows { column }),
+            (_, false) => Some(Warning::IgnoredDirection { column }),
         }
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn is_used_in(text: &Text) -> bool {
     // Ids may end in a colon, but then not only the first of a line.
     let is_labelled = |line: &str| {
         let id = line.split_whitespace().next().and_then(|word| word.strip_suffix(':'));
-        id.is_some_and(|id| !id.contains([',', ';', '|'])) && line.matches(':').count() == 1
+        id.is_some_and(|id| !id.contains([',', ';', '|', '{'])) && line.matches(':').count() == 1
     };
     is_stamped || (records.peek().is_some() && records.all(is_labelled))
 }

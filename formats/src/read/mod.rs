@@ -84,10 +84,17 @@ fn words<const N: usize>(line: &str) -> [&str; N] {
 
 /// The value of a `directed` column or attribute.
 fn truth(value: &str) -> Result<bool, Cause> {
-    let is_any = |words: [&str; 7]| words.iter().any(|word| value.eq_ignore_ascii_case(word));
-    if is_any(["1", "true", "t", "yes", "y", "1.0", "directed"]) {
+    let is = |word: &str| value.eq_ignore_ascii_case(word);
+    if is("1") || is("true") || is("t") || is("yes") || is("y") || is("1.0") || is("directed") {
         Ok(true)
-    } else if is_any(["0", "false", "f", "no", "n", "0.0", "undirected"]) {
+    } else if is("0")
+        || is("false")
+        || is("f")
+        || is("no")
+        || is("n")
+        || is("0.0")
+        || is("undirected")
+    {
         Ok(false)
     } else {
         Err(Cause::UnknownDirection { value: value.to_owned() })

@@ -43,11 +43,12 @@ fn columns_whose_names_explain_them_are_read() {
         ("dir_flag", ["0", "1"]),
     ] {
         let file = format!("from,to,{name},weight\nA,B,{both},4\nB,C,{forward},5\n");
-        quietly(options(), &file, "A>B=4 B>A=4 B>C=5");
+        warns(options(), &file, "A>B=4 B>A=4 B>C=5", "--direction-column confirms it");
+        quietly(options().direction_column(name), &file, "A>B=4 B>A=4 B>C=5");
         quietly(options().directed(true), &file, "A>B=4 B>C=5");
     }
     quietly(options(), "from,to,oneway,weight\nA,B,-1,4\n", "B>A=4");
-    quietly(options(), "from,to,oneway,weight\nA,B,T,4\nB,C,B,5\nC,D,N,6\n", "B>A=4 B>C=5 C>B=5");
+    reads(options(), "from,to,oneway,weight\nA,B,T,4\nB,C,B,5\nC,D,N,6\n", "B>A=4 B>C=5 C>B=5");
     warns(options(), "from,to,is_directed,weight\nA,B,,4\n", "A>B=4", "`is_directed` is empty");
 }
 
@@ -71,7 +72,7 @@ fn the_dir_flag_of_gmns_turns_only_the_shape() {
     quietly(options().direction_column("dir_flag"), file, "2>1=4");
     let both =
         "from_node_id,to_node_id,directed,dir_flag,weight\n1,2,1,0,4\n2,3,1,-1,5\n3,4,,0,6\n";
-    quietly(options(), both, "1>2=4 2>3=5 3>4=6 4>3=6");
+    warns(options(), both, "1>2=4 2>3=5 3>4=6 4>3=6", "`dir_flag`");
 }
 
 #[test]

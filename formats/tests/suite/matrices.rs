@@ -8,6 +8,7 @@ use crate::{ids, options, quietly, read, reads, refuses, warns};
 fn a_labelled_matrix_is_read_as_it_is() {
     for file in [
         ",A,B,C\nA,0,4,0\nB,0,0,1.5\nC,2,0,0\n",
+        ",a,b,c,\nA,0,4,0,\nB,0,0,1.5,\nC,2,0,0,\n",
         "Minutes\nfrom/to;A;B;C\nA;;4;\nB;;;1,5\nC;2;;\n",
         "\"A\" \"B\" \"C\"\n\"A\" 0 4 Inf\n\"B\" NA 0 1.5\n\"C\" 2 Inf 0\n",
         "\tC\tA\tB\nA\t-\t-\t4\nB\t1.5\t-\t-\nC\t-\t2\t-\n",
@@ -16,6 +17,8 @@ fn a_labelled_matrix_is_read_as_it_is() {
     }
     quietly(options(), ",0,1,2\n0,0.0,4.0,0.0\n1,0.0,0.0,0.0\n2,2.0,0.0,0.0\n", "0>1=4 2>0=2");
     quietly(options(), ",10,30\n10,0,4\n30,5,0\n", "10>30=4 30>10=5");
+    quietly(options(), ",X10,X30\n10,0,4\n30,5,0\n", "10>30=4 30>10=5");
+    quietly(options(), "u,v,w\nv,w,1\nw,u,2\n", "v>w=1 w>u=2");
     quietly(options(), ",V1,V2\n1,0,4\n2,5,0\n", "1>2=4 2>1=5");
 }
 
@@ -34,17 +37,18 @@ fn a_matrix_is_checked_and_its_assumptions_reported() {
 #[test]
 fn a_square_table_without_labels_needs_a_flag() {
     let matrix = || options().format(Format::Matrix);
-    let bare = "0 3 0\n0 0 5\n7 0 0\n";
+    let bare = "0 3 0\n3 0 5\n0 5 0\n";
     for (file, arcs) in [
-        (bare.to_owned(), "0>1=3 1>2=5 2>0=7"),
-        (format!("0 1 2\n{bare}"), "0>1=3 1>2=5 2>0=7"),
-        (format!("A B C\n{bare}"), "A>B=3 B>C=5 C>A=7"),
+        (bare.to_owned(), "0>1=3 1>0=3 1>2=5 2>1=5"),
+        (format!("0 1 2\n{bare}"), "0>1=3 1>0=3 1>2=5 2>1=5"),
+        (format!("A B C\n{bare}"), "A>B=3 B>A=3 B>C=5 C>B=5"),
     ] {
         refuses(options(), &file, &["--format matrix", "--from-column"]);
         quietly(matrix(), &file, arcs);
     }
     quietly(matrix(), "A,0,3\nB,5,0\n", "A>B=3 B>A=5");
-    quietly(options().from_column("1").to_column("2"), bare, "0>3=0 0>0=5 7>0=0");
+    quietly(options().from_column("1").to_column("2"), bare, "0>3=0 3>0=5 0>5=0");
+    warns(options(), "0 3 0\n0 0 5\n7 0 0\n", "0>3=0 0>0=5 7>0=0", "--format matrix");
     warns(options(), "1,3,4\n3,1,5\n4,5,1\n", "1>3=4 3>1=5 4>5=1", "--format matrix");
     quietly(options(), "1 2 5\n2 3 1\n1 3 2\n", "1>2=5 2>3=1 1>3=2");
     refuses(matrix(), "0 3 0\n0 0 5\n", &["2 rows and 3 columns"]);

@@ -14,8 +14,8 @@ use crate::{Cause, VertexIds, Warning, limits};
 const FIRST_LARGE: u32 = 1 << 26;
 const FIRST_TEXT: u32 = 1 << 31;
 
-/// The least that any use of a graph spends on a vertex.
-const VERTEX_BYTES: u64 = 50;
+/// About what planning spends on a vertex, even one without arcs.
+const VERTEX_BYTES: u64 = 100;
 /// What a hashed id takes beside its text, with the slack of a growing table.
 const HASHED_BYTES: u64 = 50;
 
@@ -28,7 +28,24 @@ pub(crate) const MISSING: [&str; 14] = [
 
 /// A provisional code. Equal ids have equal codes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Vertex(pub(in crate::collect) u32);
+pub(crate) struct Vertex(pub(super) u32);
+
+/// Every place that holds a code.
+pub(super) struct Codes<'a> {
+    pub arcs: &'a mut [(u32, u32)],
+    pub names: &'a mut [(u32, String)],
+}
+
+impl Codes<'_> {
+    fn replace(self, recode: impl Fn(u32) -> u32) {
+        for arc in self.arcs {
+            *arc = (recode(arc.0), recode(arc.1));
+        }
+        for (code, _) in self.names {
+            *code = recode(*code);
+        }
+    }
+}
 
 #[derive(Default)]
 pub(crate) struct Vertices {
@@ -52,7 +69,7 @@ impl Vertices {
     }
 
     /// About how much memory the vertices need.
-    pub(in crate::collect) fn bytes(&self) -> u64 {
+    pub(super) fn bytes(&self) -> u64 {
         self.bytes
     }
 
@@ -176,10 +193,7 @@ impl Vertices {
 
     /// Makes `7.0` the vertex `7`, if the file has both and no other kind of id. pandas writes a
     /// column of integers so once it has held a gap.
-    pub(in crate::collect) fn merge_floats<'a>(
-        &mut self,
-        codes: impl Iterator<Item = &'a mut u32>,
-    ) -> Result<Option<Warning>, Cause> {
+    pub(super) fn merge_floats(&mut self, codes: Codes) -> Result<Option<Warning>, Cause> {
         let whole = self.texts.iter().map(|id| id.strip_suffix(".0").and_then(plain_integer));
         let numbers = whole.collect::<Option<Vec<u64>>>().unwrap_or_default();
         let Some(twin) = numbers.iter().position(|&number| self.has_number(number)) else {
@@ -192,15 +206,12 @@ impl Vertices {
             .collect::<Result<Vec<_>, _>>()?;
         let recode =
             |code: u32| code.checked_sub(FIRST_TEXT).map_or(code, |text| merged[text as usize].0);
-        codes.for_each(|code| *code = recode(*code));
+        codes.replace(recode);
         Ok(Some(Warning::MergedIds { id }))
     }
 
     /// Replaces the codes with indices: integers ascending, then texts.
-    pub(in crate::collect) fn number<'a>(
-        self,
-        codes: impl Iterator<Item = &'a mut u32>,
-    ) -> Result<VertexIds, Cause> {
+    pub(super) fn number(self, codes: Codes) -> Result<VertexIds, Cause> {
         if let Some(count) = self.declared {
             return Ok(VertexIds::one_to(count));
         }
@@ -224,7 +235,7 @@ impl Vertices {
                 before_word[word] + (self.small[word] & ((1 << (code % 64)) - 1)).count_ones()
             }
         };
-        codes.for_each(|code| *code = index(*code));
+        codes.replace(index);
         Ok(VertexIds::numbers_then_texts(numbers, self.texts))
     }
 }

@@ -13,6 +13,7 @@ use crate::{Cause, Format, limits};
 
 pub(super) const SAMPLE_EDGES: usize = 1000;
 const SAMPLE_BYTES: usize = 1 << 20;
+const SAMPLE_CELLS: usize = 1 << 16;
 /// The start of a value is enough to tell what kind it is.
 const SAMPLE_CHARACTERS: usize = 40;
 
@@ -88,7 +89,8 @@ impl Edges {
         let held = std::mem::take(&mut self.held);
         let known = self.names.len();
         let start = |edge, place| self.value(edge, place).chars().take(SAMPLE_CHARACTERS).collect();
-        let sample = held.iter().map(|edge| (0..known).map(|place| start(edge, place)).collect());
+        let sampled = held.iter().take(SAMPLE_CELLS / known.max(1));
+        let sample = sampled.map(|edge| (0..known).map(|place| start(edge, place)).collect());
         let mut columns = Columns::new(&self.names).with_sample(sample.collect());
         columns.declared_text.clone_from(&self.declared_text);
         let meaning = Meaning::of_attributes(&columns, graph)?;

@@ -8,7 +8,7 @@ use crate::input::{Text, trim};
 use crate::read::{is_comment, malformed, words};
 
 pub(crate) fn is_used_in(text: &Text) -> bool {
-    let mut lines = text.preview().map(|(_, line)| trim(line));
+    let mut lines = text.preview().map(|(_, line)| without_padding(line));
     let first = lines.find(|line| !line.is_empty() && !is_comment(line));
     first.and_then(split).is_some_and(|(_, _, data)| data.is_empty() || data.starts_with('\''))
 }
@@ -17,7 +17,7 @@ pub(crate) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
     // The first edge alone decides, so that an attribute of later ones is no rival to its weight.
     let mut edges = Edges::new(Format::Edges, 1);
     while let Some((number, line)) = text.next_line()? {
-        let content = trim(line);
+        let content = without_padding(line);
         if content.is_empty() || is_comment(content) {
             continue;
         }
@@ -32,6 +32,11 @@ pub(crate) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
         edges.add(edge, graph)?;
     }
     Ok(())
+}
+
+/// A spreadsheet fills short and empty rows with separators.
+fn without_padding(line: &str) -> &str {
+    trim(trim(line).trim_end_matches([',', ';', '|']))
 }
 
 /// The two ends, and the inside of the dictionary. The delimiter is what stands before that.

@@ -1,6 +1,6 @@
 //! Tables whose costs say which arcs exist: pgRouting's, and those with a cost for each side.
 
-use crate::collect::{Collector, is_infinite, is_negative, is_number, magnitude};
+use crate::collect::{Collector, Way, is_infinite, is_negative, is_number, magnitude};
 use crate::error::Fault;
 use crate::read::columns::{Columns, Pair, is_absent};
 use crate::{Cause, Warning};
@@ -16,6 +16,24 @@ pub(super) enum Passage {
     Open,
     Closed,
     Absent,
+}
+
+impl Passage {
+    #[inline]
+    pub fn add(
+        self,
+        line: u64,
+        ends: (&str, &str),
+        weight: Option<&str>,
+        way: Way,
+        graph: &mut Collector,
+    ) -> Result<(), Fault> {
+        match self {
+            Self::Open => graph.add(line, ends, weight, way),
+            Self::Closed => graph.add_closed(line, ends, way),
+            Self::Absent => Ok(()),
+        }
+    }
 }
 
 /// A forward and a backward column, of which a table may have just one.
@@ -102,6 +120,7 @@ impl Costs {
     }
 
     /// Forwards and backwards.
+    #[inline]
     pub fn passages<'a>(
         &self,
         line: u64,

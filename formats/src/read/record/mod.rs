@@ -84,40 +84,59 @@ impl Meaning {
         let marked = self.direction.read(line, &cell, graph)?;
         let (travel, two_way) = marked.unwrap_or((unmarked, Way::Both));
         let is_turned = self.direction.is_turned((tail, head), &cell);
-        let (tail, head) = if is_turned { (head, tail) } else { (tail, head) };
-
-        let [mut forward, mut backward] = self.costs.passages(line, &cell, graph)?;
-        if matches!(travel, Travel::Backward | Travel::Neither) {
-            forward = Passage::Absent;
+        let ends = if is_turned { (head, tail) } else { (tail, head) };
+        if self.costs.are_two_sided {
+            self.add_each_side(line, ends, travel, &cell, graph)?;
+        } else {
+            self.add_once(line, ends, (travel, two_way), &cell, graph)?;
         }
-        if matches!(travel, Travel::Forward | Travel::Neither) {
-            backward = Passage::Absent;
-        }
-        let mut way = Way::One;
-        if travel == Travel::Both && !self.costs.are_two_sided {
-            way = two_way;
-            backward = Passage::Absent;
-        }
-        let read_as = match (forward, backward) {
-            (Passage::Open, Passage::Open) => Travel::Both,
-            _ if self.costs.are_two_sided => Travel::Unsaid,
-            _ => travel,
-        };
-        if self.direction.watch(read_as, &cell, graph) {
-            way = Way::Street;
-        }
-
-        let mut add = |passage, ends, weight: Option<usize>| match passage {
-            Passage::Open => graph.add(line, ends, weight.map(&cell), way),
-            Passage::Closed => graph.add_closed(line, ends, way),
-            Passage::Absent => Ok(()),
-        };
-        add(forward, (tail, head), self.weight)?;
-        add(backward, (head, tail), self.costs.backward_weight.or(self.weight))?;
         match self.arc_id {
             Some(column) => graph.identify_arcs(cell(column)).map_err(|cause| cause.at(line)),
             None => Ok(()),
         }
+    }
+
+    /// For a record with one weight, which may run both ways.
+    #[inline]
+    fn add_once<'a>(
+        &self,
+        line: u64,
+        (tail, head): (&str, &str),
+        (travel, two_way): (Travel, Way),
+        cell: &impl Fn(usize) -> &'a str,
+        graph: &mut Collector,
+    ) -> Result<(), Fault> {
+        let (ends, way) = match travel {
+            Travel::Neither => return Ok(()),
+            Travel::Backward => ((head, tail), Way::One),
+            Travel::Both => ((tail, head), two_way),
+            Travel::Forward | Travel::Unsaid => ((tail, head), Way::One),
+        };
+        let way = if self.direction.watch(travel, cell, graph) { Way::Street } else { way };
+        let [passage, _] = self.costs.passages(line, cell, graph)?;
+        passage.add(line, ends, self.weight.map(cell), way, graph)
+    }
+
+    fn add_each_side<'a>(
+        &self,
+        line: u64,
+        (tail, head): (&str, &str),
+        travel: Travel,
+        cell: &impl Fn(usize) -> &'a str,
+        graph: &mut Collector,
+    ) -> Result<(), Fault> {
+        let [forward, backward] = self.costs.passages(line, cell, graph)?;
+        if [forward, backward] == [Passage::Open; 2] {
+            self.direction.watch(Travel::Both, cell, graph);
+        }
+        if matches!(travel, Travel::Forward | Travel::Both) {
+            forward.add(line, (tail, head), self.weight.map(cell), Way::One, graph)?;
+        }
+        if matches!(travel, Travel::Backward | Travel::Both) {
+            let weight = self.costs.backward_weight.or(self.weight).map(cell);
+            backward.add(line, (head, tail), weight, Way::One, graph)?;
+        }
+        Ok(())
     }
 }
 

@@ -70,7 +70,7 @@ impl Counts {
             if self.arcs != Some(rows) || first_id.is_none() {
                 return Ok(true);
             }
-            let is_skipped = rows >= CONVINCING_ARCS || rows > vertices;
+            let is_skipped = rows >= CONVINCING_ARCS;
             graph.warn(Warning::MaybeCounts { line, is_skipped });
             if !is_skipped {
                 return Ok(true);

@@ -100,6 +100,10 @@ fn may_be_matrix(layout: &Layout, options: &ReadOptions) -> Result<bool, Cause> 
     let Some(square) = square(layout.data).or_else(under_numbers) else { return Ok(false) };
     match square.size {
         ..=2 => Ok(square.has_empty_diagonal && !square.is_binary),
+        // Three arcs may have a zero in each of those places by chance.
+        3 if square.has_empty_diagonal && !square.is_symmetric && layout.header.is_none() => {
+            Ok(true)
+        }
         _ if square.has_empty_diagonal => Err(Cause::MaybeMatrix),
         3 => Ok(square.is_symmetric || square.is_binary || layout.has_numbered_header()),
         _ if options.reads_weights() => Err(Cause::MaybeMatrix),

@@ -41,7 +41,9 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
         && counts.settle(rows, graph)?
         && let Some(first) = &counts.as_arc
     {
-        graph.prepend(|graph| add_row(&first.row, first.line, &roles, graph))?;
+        let cell = |column| first.row.cell(column);
+        let ends = (cell(roles.tail), cell(roles.head));
+        graph.prepend(|graph| roles.meaning.add(first.line, ends, Way::One, cell, graph))?;
     }
     Ok(())
 }
@@ -58,9 +60,7 @@ fn read_arcs(
         Separator::Byte(separator) => separator,
         Separator::Blanks => b' ',
     });
-    // A header of numbers may well equal an arc.
-    let header =
-        layout.header.map(|header| &header.row).filter(|header| !is_number(header.cell(0)));
+    let header = layout.header.map(|header| &header.row);
     let mut rows = Rows::new(separator, layout.skipped_lines);
     let mut missing = MaybeMissing::default();
     let mut count = 0;
@@ -68,19 +68,25 @@ fn read_arcs(
         rows.counted = Some(count);
         let next = rows.next(text, |comment| is_marked_row(comment, separator, roles, graph))?;
         let Some((line, row)) = next else { break };
+        let ends = (row.cell(roles.tail), row.cell(roles.head));
+        // Most rows join two numbers, and then they are neither a header nor a missing value.
+        let is_numbered = |id: &str| id.starts_with(|c: char| c.is_ascii_digit());
+        let has_words = ![row.cell(0), ends.0, ends.1].into_iter().all(is_numbered);
         // Files that were joined repeat their header.
-        if header.is_some_and(|header| repeats(row, header, roles)) {
+        if has_words && header.is_some_and(|header| row.cells().eq(header.cells())) {
             continue;
         }
-        if row.width() > roles.width || row.len() < roles.width {
+        if row.len() < roles.width || (row.len() > roles.width && row.width() > roles.width) {
             check_width(row, layout, roles).map_err(|cause| cause.at(line))?;
             graph.warn(Warning::ShortRow { line });
         }
-        if is_total(row, roles) {
+        if has_words && is_total(row, roles) {
             return Err(Cause::TotalRow.at(line));
         }
-        missing.note(line, row, [roles.tail, roles.head])?;
-        add_row(row, line, roles, graph)?;
+        if has_words {
+            missing.note(line, row, [roles.tail, roles.head])?;
+        }
+        roles.meaning.add(line, ends, Way::One, |column| row.cell(column), graph)?;
         count += 1;
         if let Some(separator) = plain_separator {
             count += plain::read(text, "", separator, graph)?;
@@ -129,13 +135,6 @@ fn is_marked_row(
     is_row
 }
 
-#[inline]
-fn repeats(row: &Row, header: &Row, roles: &Roles) -> bool {
-    // With row names, the header is a cell short.
-    (row.len() < roles.width || row.cell(roles.tail) == header.cell(roles.tail))
-        && row.cells().eq(header.cells())
-}
-
 /// A vertex may be called Total, but hardly next to one that is a number.
 #[inline]
 fn is_total(row: &Row, roles: &Roles) -> bool {
@@ -160,10 +159,4 @@ fn check_width(row: &Row, layout: &Layout, roles: &Roles) -> Result<(), Cause> {
         return Err(Cause::EmptyWeight);
     }
     Err(Cause::WrongWidth { expected: roles.width, found: row.width() })
-}
-
-#[inline]
-fn add_row(row: &Row, line: u64, roles: &Roles, graph: &mut Collector) -> Result<(), Fault> {
-    let ends = (row.cell(roles.tail), row.cell(roles.head));
-    roles.meaning.add(line, ends, Way::One, |column| row.cell(column), graph)
 }

@@ -1,5 +1,6 @@
 //! Adjacency matrices: the entry in a vertex's row and another's column is the arc between them.
 
+mod labels;
 mod read;
 
 use foldhash::HashSet;
@@ -12,6 +13,7 @@ use crate::error::Fault;
 use crate::read::columns::is_absent;
 use crate::whole::whole_number;
 use crate::{Format, ReadOptions};
+use labels::Labels;
 
 /// Where a matrix starts, and what labels it has.
 pub(super) struct Matrix {
@@ -43,10 +45,13 @@ fn is_no_arc(entry: &str) -> bool {
 impl Square {
     /// `offset` columns come before the entries.
     pub fn of(data: &[Record], offset: usize, is_whole: bool) -> Option<Self> {
-        let size = data.first()?.row.len().checked_sub(offset)?;
+        let cells = data.first()?.row.len();
+        let ends_in_separator = data.iter().all(|record| record.row.width() < cells);
+        let spare = usize::from(ends_in_separator && cells == offset + data.len() + 1);
+        let size = cells.checked_sub(offset + spare)?;
         let has_enough_rows = data.len() == size || (!is_whole && data.len() < size);
-        let entries = || data.iter().flat_map(|record| record.row.cells_from(offset));
-        let is_even = data.iter().all(|record| record.row.len() == offset + size);
+        let entries = || data.iter().flat_map(|record| record.row.cells_from(offset).take(size));
+        let is_even = data.iter().all(|record| record.row.len() == cells);
         let entry = |row: usize, column: usize| data[row].row.cell(offset + column);
         let sampled = 0..data.len();
         (has_enough_rows && is_even && entries().all(is_entry)).then(|| Self {
@@ -79,27 +84,32 @@ impl Matrix {
 
     fn labelled(sample: &Sample, is_asked: bool) -> Option<Self> {
         let (header, data) = sample.after_titles().split_first()?;
-        let size = data.first()?.row.len().checked_sub(1).filter(|&size| size > 1)?;
+        let top = &data.first()?.row;
         let matrix = Self::under_header(sample, header, data, true);
-        let square = Square::of(data, 1, sample.is_whole);
-        let row_labels = || data.iter().map(|record| record.row.cell(0));
-        let distinct: HashSet<&str> = row_labels().collect();
-        let columns: HashSet<&str> = matrix.labels.iter().map(String::as_str).collect();
-        if matrix.size != size || distinct.len() < data.len() || !distinct.is_subset(&columns) {
+        let size = matrix.size;
+        if size < 2 || !(top.width()..=top.len()).contains(&(size + 1)) {
             return None;
         }
-        let is_in_order = row_labels().zip(&matrix.labels).all(|(row, column)| row == column);
+        let labels = Labels::new(&matrix.labels);
+        let columns = data.iter().map(|record| labels.column_of(record.row.cell(0)));
+        let columns: Vec<usize> = columns.collect::<Option<_>>()?;
+        if columns.iter().collect::<HashSet<_>>().len() < columns.len() {
+            return None;
+        }
+        let square = Square::of(data, 1, sample.is_whole);
         let has_empty_corner = header.row.cell(0).is_empty();
-        let is_certain = if is_numbered_header(&header.row) {
+        let is_certain = if !is_number(top.cell(0)) {
+            // Even with a row too few or a later bad entry, which reading will then name.
+            data.len() > 1 && top.cells_from(1).all(is_entry)
+        } else if is_numbered_header(&header.row) {
             // pandas and R number the rows and the columns of a list of arcs alike.
             square.is_some_and(|square| square.has_empty_diagonal || size > 3)
                 && (has_empty_corner || header.row.len() == size)
-        } else if matrix.labels.iter().any(|label| is_number(label)) && !has_empty_corner {
-            let is_corner = header.row.len() == size || !is_number(header.row.cell(0));
-            square.is_some() && is_corner && is_in_order && size > 2
         } else {
-            // Even with a row too few or a bad entry, which reading will then name.
-            data.len() > 1
+            let is_corner = header.row.len() == size || !is_number(header.row.cell(0));
+            let is_convincing = |square: Square| size > 2 || square.has_empty_diagonal;
+            has_empty_corner
+                || (is_corner && columns.is_sorted() && square.is_some_and(is_convincing))
         };
         let is_asked_for = is_asked
             && (!is_entry(header.row.cell(0)) || has_empty_corner || header.row.len() == size);
@@ -123,11 +133,13 @@ impl Matrix {
         if has_header {
             return Some(Self::under_header(sample, first, rest, has_row_labels));
         }
+        let offset = usize::from(has_row_labels);
+        let square = Square::of(records, offset, sample.is_whole);
         Some(Self {
             separator: sample.separator,
             first_line: first.line,
             skipped_lines: first.line - 1,
-            size: top.len() - usize::from(has_row_labels),
+            size: square.map_or(top.len() - offset, |square| square.size),
             labels: Vec::new(),
             has_row_labels,
         })
@@ -147,7 +159,7 @@ impl Matrix {
         if has_row_labels
             && top.cell(0) == "1"
             && is_numbered_header(&header.row)
-            && !is_number(&labels[0])
+            && !labels.iter().any(|label| is_number(label))
         {
             labels = (1..=labels.len()).map(|number| number.to_string()).collect();
         }

@@ -2,10 +2,10 @@
 
 use foldhash::HashMap;
 
+use super::labels::Labels;
 use super::{Matrix, is_no_arc};
 use crate::collect::{Collector, Vertex, Way, is_zero};
 use crate::error::Fault;
-use crate::ids::OrderedSet;
 use crate::input::Text;
 use crate::read::table::row::{Row, Separator};
 use crate::read::table::rows::Rows;
@@ -16,30 +16,28 @@ impl Matrix {
         graph.forbid_columns()?;
         graph.notation.distrust_point = self.separator == Separator::Byte(b';');
         let mut rows = Rows::new(self.separator, self.skipped_lines);
-        let mut labels = OrderedSet::default();
-        for label in &self.labels {
-            if !labels.insert(label.as_str()) {
-                return Err(Cause::DuplicateVertex { id: label.clone() }.at(self.first_line));
-            }
+        let labels = Labels::new(&self.labels);
+        if let Some(id) = labels.repeated {
+            return Err(Cause::DuplicateVertex { id: id.to_owned() }.at(self.first_line));
         }
         let mut vertices = vec![None; self.size];
         let mut entries = Entries::default();
         let mut count = 0;
         while let Some((line, row)) = rows.next(text, |_| false)? {
             let not_square = Cause::NotSquare { rows: count + 1, columns: self.size };
-            let (position, id) = match (self.has_row_labels, labels.get_index(count)) {
+            let (position, id) = match (self.has_row_labels, self.labels.get(count)) {
                 _ if count == self.size => return Err(not_square.at(line)),
                 (true, Some(_)) => {
                     let id = row.cell(0).to_owned();
                     let unmatched = || Cause::UnmatchedLabel { id: id.clone() }.at(line);
-                    (labels.get_index_of(row.cell(0)).ok_or_else(unmatched)?, id)
+                    (labels.column_of(row.cell(0)).ok_or_else(unmatched)?, id)
                 }
                 (true, None) => (count, row.cell(0).to_owned()),
-                (false, Some(&label)) => (count, label.to_owned()),
+                (false, Some(label)) => (count, label.clone()),
                 (false, None) => (count, count.to_string()),
             };
             let vertex = graph.vertices.add(&id).map_err(|cause| cause.at(line))?;
-            if vertices.contains(&Some(vertex)) {
+            if vertices[position].is_some() || vertices.contains(&Some(vertex)) {
                 return Err(Cause::DuplicateVertex { id }.at(line));
             }
             vertices[position] = Some(vertex);
