@@ -238,7 +238,7 @@ fn work_that_would_not_fit_in_memory_is_refused() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_limit_on_the_process_is_the_default_allowance() {
-    let desk = Desk::with("p sp 30000000 1\na 1 2 5\n");
+    let desk = Desk::with("p sp 15000000 1\na 1 2 5\n");
     let done = Command::new("sh")
         .args(["-c", "ulimit -v 2000000 && exec \"$0\" solve map --source 1"])
         .arg(env!("CARGO_BIN_EXE_hushpath"))

@@ -21,8 +21,16 @@ const PAIR_BYTES: f64 = 60.0;
 /// What a command does, as far as memory goes.
 #[derive(Clone, Copy)]
 pub enum Work {
-    Table { sources: usize, targets: usize },
-    Count { targets: usize },
+    /// `scale` is the method's memory over that of the default one.
+    Table {
+        sources: usize,
+        targets: usize,
+        scale: f64,
+    },
+    Count {
+        targets: usize,
+        scale: f64,
+    },
     Route,
     Forest,
 }
@@ -41,8 +49,8 @@ impl Footprint {
     pub fn of(input: &Input, work: Work) -> Result<Self, Failure> {
         let vertex_count = input.graph.vertex_count();
         let (scale, sources, targets) = match work {
-            Work::Table { sources, targets } => (1.0, sources, targets),
-            Work::Count { targets } => (0.5, 1, targets),
+            Work::Table { sources, targets, scale } => (scale, sources, targets),
+            Work::Count { targets, scale } => (scale / 2.0, 1, targets),
             Work::Route => (3.0, 1, vertex_count),
             Work::Forest => (1.5, 1, 0),
         };

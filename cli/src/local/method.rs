@@ -81,6 +81,13 @@ impl Method {
         matches!(self.semiring, Problem::Widest | Problem::Minimax)
     }
 
+    /// Roughly, the memory of this method over that of the default.
+    pub fn memory_scale(&self) -> f64 {
+        let is_lean = matches!(self.algorithm, Algorithm::Apc | Algorithm::BellmanFord);
+        let words = if self.semiring == Problem::Count { 2.0 } else { 1.0 };
+        if is_lean { words } else { 2.0 * words }
+    }
+
     pub fn answer(
         &self,
         input: &Input,

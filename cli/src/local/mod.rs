@@ -108,7 +108,11 @@ impl Common {
 impl Solve {
     pub fn run(&self) -> Result<(), Failure> {
         let input = self.common.read_for(&self.method)?;
-        let work = Work::Table { sources: 1, targets: input.count(&self.target) };
+        let work = Work::Table {
+            sources: 1,
+            targets: input.count(&self.target),
+            scale: self.method.memory_scale(),
+        };
         let engine = Engine::new(&self.common.protocol, &input, work)?;
         let question = self.question(&input)?;
         let (mut answers, output) = (Vec::new(), &self.common.output);
@@ -128,7 +132,8 @@ impl Solve {
     pub fn cost(&self) -> Result<(), Failure> {
         self.common.output.check_json()?;
         let input = self.common.read_for(&self.method)?;
-        let work = Work::Count { targets: input.count(&self.target) };
+        let work =
+            Work::Count { targets: input.count(&self.target), scale: self.method.memory_scale() };
         let engine = Engine::new(&self.common.protocol, &input, work)?;
         let question = self.question(&input)?;
         let statistics = self.method.answer(&input, &question, &engine, &mut |_| Ok(()))?;
@@ -143,8 +148,11 @@ impl Solve {
 impl Matrix {
     pub fn run(&self) -> Result<(), Failure> {
         let (input, output) = (self.common.read_for(&self.method)?, &self.common.output);
-        let work =
-            Work::Table { sources: input.count(&self.source), targets: input.count(&self.target) };
+        let work = Work::Table {
+            sources: input.count(&self.source),
+            targets: input.count(&self.target),
+            scale: self.method.memory_scale(),
+        };
         let engine = Engine::new(&self.common.protocol, &input, work)?;
         let question @ Question { sources, targets } =
             &Question::new(&input, &self.source, &self.target)?;
