@@ -93,7 +93,7 @@ impl ReadOptions {
         Self { unweighted, ..self }
     }
 
-    /// Lets a speed be the weight without being named, as suits widest paths.
+    /// Lets a speed be the weight where a table has no other column, as suits widest paths.
     pub fn allow_speeds(self, allow_speeds: bool) -> Self {
         Self { allow_speeds, ..self }
     }

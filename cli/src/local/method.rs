@@ -76,9 +76,12 @@ impl Method {
         Ok(())
     }
 
-    /// A speed is a fair weight where a path is as good as its worst arc.
+    /// A speed is a fair weight where weights are not added up.
     pub fn allows_speeds(&self) -> bool {
-        matches!(self.semiring, Problem::Widest | Problem::Minimax)
+        matches!(
+            self.semiring,
+            Problem::Widest | Problem::Minimax | Problem::Hops | Problem::Reachable
+        )
     }
 
     /// Roughly, the memory of this method over that of the default.

@@ -12,7 +12,7 @@ fn a_header_of_column_numbers() {
     quietly(options().header(false), file, "0>1=2 4>5=6 5>7=8");
     quietly(options().header(true), "0,1,2\n4,5,6\n0,1,2\n", "4>5=6 0>1=2");
     quietly(options(), ",0,1,2\n0,4,5,6\n1,5,7,8\n", "4>5=6 5>7=8");
-    quietly(options(), ",0,1,2\n0,4,5,6\n,0,1,2\n0,5,7,8\n", "4>5=6 5>7=8");
+    quietly(options(), ",0,1,2\n0,4,5,6\n,0,1,2\n0,5,7,8\n1,7,4,9\n", "4>5=6 5>7=8 7>4=9");
     quietly(options(), "0,1,2\nAsh,Elm,6\n", "Ash>Elm=6");
     quietly(options(), "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",4,5,6\n", "4>5=6");
     quietly(options().unweighted(true), "0 1\n0 2\n1 2\n", "0>1=1 0>2=1 1>2=1");

@@ -29,6 +29,8 @@ fn reading_stops_before_arcs_or_ids_outgrow_the_memory() {
 
 #[test]
 fn a_table_with_too_many_columns_says_so() {
+    let spaced = format!("Elm Row,Mill Lane{}\n", ",7".repeat(4095)).repeat(2);
+    refuses(options(), spaced, &["line 1", "limit of 4096 columns"]);
     for (separator, quote) in [(",", ""), (",", "\""), ("\t", ""), (" ", "")] {
         let file = |columns: usize| {
             let names = (3..columns).map(|at| format!("{separator}{quote}c{at}{quote}"));

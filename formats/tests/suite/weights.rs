@@ -35,6 +35,7 @@ fn a_row_number_or_a_text_is_no_cost() {
     warns(options(), "from,to,seq\n7,8,0\n8,9,1\n", "7>8=1 8>9=1", "row number");
     warns(options(), "X,from,to,toll\n1,7,8,5\n2,8,9,6\n", "7>8=5 8>9=6", "`toll`");
     warns(options(), "from,to,toll\n7,8,1\n8,9,2\n", "7>8=1 8>9=2", "`toll`");
+    warns(options(), "from,to,risk_index\n7,8,4\n8,9,2\n", "7>8=4 8>9=2", "`risk_index`");
     warns(options(), "from,to,highway\n7,8,primary\n", "7>8=1", "no weights");
     warns(options(), "from,to,length,length_unit\n7,8,3,km\n", "7>8=3", "`length`");
     refuses(options(), "from,to,Dauer\n7,8,5 min\n", &["`5 min`", "not a number"]);

@@ -46,7 +46,7 @@ const LABELS: [&str; 17] = [
 ];
 
 /// A name that ends in one of these describes a record, even where its values are digits.
-const LABEL_WORDS: [&str; 22] = [
+const LABEL_WORDS: [&str; 20] = [
     "id",
     "ids",
     "objectid",
@@ -54,8 +54,6 @@ const LABEL_WORDS: [&str; 22] = [
     "fid",
     "row",
     "rownum",
-    "index",
-    "idx",
     "unnamed",
     "label",
     "name",
@@ -88,11 +86,12 @@ const SPEED_PHRASES: [&str; 12] = [
     " kilometres per h",
     " mi h ",
 ];
-const DIRECTION_STEMS: [&str; 10] = [
+const DIRECTION_STEMS: [&str; 11] = [
     "oneway",
     "twoway",
     "bothway",
-    "direct",
+    "directed",
+    "direction",
     "bidir",
     "einbahn",
     "richtung",

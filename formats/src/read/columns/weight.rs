@@ -6,12 +6,14 @@ use super::names::{
 };
 use super::{Columns, Pair};
 use crate::collect::{Collector, is_number};
-use crate::{Cause, ReadOptions, Warning};
+use crate::{Cause, Warning};
 
 /// Real weights hardly count up for this many rows.
 const COUNTED_ROWS: usize = 10;
+/// The same in the first column, where row numbers usually stand.
+const COUNTED_FIRST_ROWS: usize = 3;
 /// Names for a row's number that could also be those of a weight.
-const COUNTERS: [&str; 8] = ["x", "1", "n", "no", "nr", "number", "seq", "level0"];
+const COUNTERS: [&str; 9] = ["idx", "x", "1", "n", "no", "nr", "number", "seq", "level0"];
 
 /// What a column holds whose name does not say that it is a cost.
 #[derive(Clone, Copy, PartialEq)]
@@ -108,9 +110,13 @@ impl Columns {
     ) -> Result<Option<usize>, Cause> {
         let options = graph.options;
         let holding = |wanted: Content| {
-            free.iter().copied().filter(move |&column| self.content(column, options) == wanted)
+            free.iter().copied().filter(move |&column| self.content(column) == wanted)
         };
-        let numbers: Vec<usize> = holding(Content::Numbers).collect();
+        let is_alone = free.len() == 1 + holding(Content::RowNumbers).count();
+        let mut numbers: Vec<usize> = holding(Content::Numbers).collect();
+        if is_alone && options.allow_speeds {
+            numbers.extend(holding(Content::Speeds));
+        }
         let mut set_aside = [
             (Content::Speeds, "a speed"),
             (Content::Digits, "declared as text"),
@@ -118,7 +124,6 @@ impl Columns {
         ]
         .into_iter()
         .filter_map(|(content, what)| Some((holding(content).next()?, content, what)));
-        let is_alone = free.len() == 1 + holding(Content::RowNumbers).count();
         match (&numbers[..], set_aside.next()) {
             (&[column], _) if is_alone => {
                 graph.warn(Warning::GuessedWeight { column: self.names[column].clone() });
@@ -139,14 +144,16 @@ impl Columns {
         Ok(None)
     }
 
-    fn content(&self, column: usize, options: &ReadOptions) -> Content {
+    fn content(&self, column: usize) -> Content {
         let name = &self.names[column];
-        let is_counter = column == 0
-            || self.sample.len() >= COUNTED_ROWS
-            || COUNTERS.contains(&self.folded(column));
+        let folded = self.folded(column);
+        let convincing_rows = if column == 0 { COUNTED_FIRST_ROWS } else { COUNTED_ROWS };
+        let is_counter = self.sample.len() >= convincing_rows
+            || COUNTERS.contains(&folded)
+            || folded.ends_with("index");
         if sounds_like_label(name) || sounds_like_direction(name) || self.has_only_words(column) {
             Content::Labels
-        } else if sounds_like_speed(name) && !options.allow_speeds {
+        } else if sounds_like_speed(name) {
             Content::Speeds
         } else if is_counter && counts_up(self.values(column)) {
             Content::RowNumbers

@@ -47,7 +47,8 @@ impl Sample {
     pub fn most_plausible(samples: &[Self]) -> Result<Option<&Self>, Fault> {
         let best = samples.iter().rev().max_by_key(|sample| sample.plausibility());
         // The true separator has no rows to show for itself if they are all too wide.
-        if !best.is_some_and(|best| best.plausibility().0) {
+        let is_convincing = |(splits, has_weights, all_split)| splits && (has_weights || all_split);
+        if !best.map(Self::plausibility).is_some_and(is_convincing) {
             samples.iter().try_for_each(Self::check_width)?;
         }
         Ok(best)
