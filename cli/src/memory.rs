@@ -22,8 +22,8 @@ fn process_limit() -> Option<u64> {
     use rustix::process::{Resource, getrlimit};
 
     /// The address space that the three parties' threads reserve for their stacks and heaps.
-    const THREAD_BYTES: u64 = 200_000_000;
-    let addresses = getrlimit(Resource::As).current.map(|cap| cap - THREAD_BYTES.min(cap / 2));
+    const THREAD_BYTES: u64 = 300_000_000;
+    let addresses = getrlimit(Resource::As).current.map(|cap| cap - THREAD_BYTES.min(cap / 4 * 3));
     addresses.into_iter().chain(getrlimit(Resource::Data).current).min()
 }
 

@@ -51,7 +51,7 @@ impl Footprint {
         let (scale, sources, targets) = match work {
             Work::Table { sources, targets, scale } => (scale, sources, targets),
             Work::Count { targets, scale } => (scale / 2.0, 1, targets),
-            Work::Route => (3.0, 1, vertex_count),
+            Work::Route => (1.75, 1, vertex_count),
             Work::Forest => (1.5, 1, 0),
         };
         let vertices = vertex_count as f64;
