@@ -80,7 +80,7 @@ pub use config::Config;
 pub use describe::{MemberSummary, PlanSummary};
 pub use error::{Error, FileFault, WeightsFault};
 pub use hushpath_abb::link::tls::Identity;
-pub use hushpath_apc::Route;
+pub use hushpath_apc::{NearestSource, Route};
 pub use keys::{KeyFiles, generate_key, read_key};
 pub use plan::Plan;
 pub use refusal::Refusal;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use hushpath_apc::separator::{Adjacency, Fill, Order};
-use hushpath_apc::{PlanOptions, Router, Topology};
+use hushpath_apc::{Oracle, PlanOptions, Router, Topology};
 use hushpath_formats::{Fixed, Graph, ReadOptions, VertexIds, write_atomically};
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring};
 use serde::{Deserialize, Serialize};
@@ -177,8 +177,8 @@ impl Plan {
         self.rules().with_semiring(problem, &self.topology, code)
     }
 
-    pub(crate) fn schedule(&self) -> Result<hushpath_apc::Plan, Error> {
-        Ok(self.ordered_options()?.plan(self.topology.clone())?)
+    pub(crate) fn oracle(&self) -> Result<Oracle, Error> {
+        Ok(Oracle::new(self.topology.clone(), self.ordered_options()?)?)
     }
 
     pub(crate) fn router(&self) -> Result<Router, Error> {

@@ -9,13 +9,21 @@ use crate::config::Permissions;
 use crate::envelope::Named;
 use crate::{Plan, Refusal};
 
-/// A table is made in slices of about this many terms, which bounds memory and lets other clients
-/// in between.
+/// A sweep is made in slices of about this many terms, which bounds memory and lets other clients
+/// in between. Released clients count the slices of a table by this and the next for themselves.
 const SLICE_TERMS: usize = 1 << 24;
-/// A value that is delivered, or multiplied to pick a hidden target, takes the room of this many.
+/// What a value that is delivered counts as, and so does each vertex for each hidden target.
 const TERMS_PER_VALUE: usize = 4;
-/// Each hidden target costs a product for every vertex and source.
-const MOST_HIDDEN_TARGETS: usize = 64;
+/// More targets than this take a sweep, and so cannot be hidden.
+pub(crate) const MOST_LOOKUP_TARGETS: usize = 128;
+/// These bound the memory of one lookup.
+const LOOKUP_SOURCES: usize = 64;
+const LOOKUP_PAIRS: usize = 2048;
+const ROUTES_PER_SLICE: usize = 8;
+/// All sources of a question for the nearest are weighed in one slice.
+pub(crate) const MOST_NEAREST_SOURCES: usize = 128;
+/// A client holds all values of a backward table, since it hands them over source by source.
+const MOST_BACKWARD_VALUES: usize = 1 << 24;
 /// A list may repeat vertices, so on a small map it may be longer than the map.
 const LONGEST_SHORT_LIST: usize = 1024;
 
@@ -26,10 +34,23 @@ pub(crate) struct Request {
     pub(crate) targets: Ends,
 }
 
+/// It travels, so new variants go last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Subject {
+    /// Every source to every target, in slices of sources that are sized for sweeps.
     Table(Named<Problem>),
+    /// One route, with a word for each way of each link. Only released clients ask for this.
     Route,
+    /// A table of few targets, in slices of sources that are sized for lookups.
+    Lookup(Named<Problem>),
+    /// A table of public sources, in slices of targets.
+    Backward(Named<Problem>),
+    /// From each source to the target at the same place.
+    Pairs(Named<Problem>),
+    /// For each target, the shortest distance from any source, and that source's place.
+    Nearest,
+    /// A route for each of such pairs.
+    Routes,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,29 +62,59 @@ pub(crate) enum Ends {
 }
 
 impl Request {
+    /// The cheapest way to ask for the values from every source to every target.
+    pub(crate) fn table(plan: &Plan, problem: Problem, sources: Ends, targets: Ends) -> Request {
+        let (source_count, target_count) = (sources.len(plan), targets.len(plan));
+        let goes_backward = sources.hidden() == 0
+            && source_count > MOST_LOOKUP_TARGETS.max(2 * target_count)
+            && source_count.saturating_mul(target_count) <= MOST_BACKWARD_VALUES
+            // A hidden target is swept from over the whole map, and a lookup of a source is not.
+            && (targets.hidden() == 0 || source_count > MOST_LOOKUP_TARGETS * target_count);
+        let subject = match target_count {
+            _ if goes_backward => Subject::Backward(Named(problem)),
+            ..=MOST_LOOKUP_TARGETS => Subject::Lookup(Named(problem)),
+            _ => Subject::Table(Named(problem)),
+        };
+        Request { subject, sources, targets }
+    }
+
     /// Checks that the plan can answer this. The other methods rely on it.
     pub(crate) fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        let longest = match self.subject {
-            Subject::Table(Named(problem)) if plan.rules().serves(problem) => {
-                Self::longest_list(plan)
-            }
-            Subject::Route if plan.rules().routes => 1,
-            _ => return Err(Refusal::NotServed { subject: self.subject.name() }),
-        };
-        self.sources.check(plan, longest, "sources")?;
-        match self.targets {
-            Ends::Hidden(_) => {
-                self.targets.check(plan, longest.min(MOST_HIDDEN_TARGETS), "hidden targets")
-            }
-            _ => self.targets.check(plan, longest, "targets"),
+        if !self
+            .subject
+            .problem()
+            .map_or(plan.rules().routes, |problem| plan.rules().serves(problem))
+        {
+            return Err(Refusal::NotServed { subject: self.subject.name() });
         }
+        let longest = Self::longest_list(plan);
+        let hides_targets = self.targets.hidden() > 0;
+        let [most_sources, most_targets] = match self.subject {
+            Subject::Route => [1, 1],
+            Subject::Pairs(_) | Subject::Routes => [longest, longest],
+            Subject::Backward(_) if self.sources.hidden() > 0 => return Err(Refusal::Malformed),
+            Subject::Lookup(_) => [longest, MOST_LOOKUP_TARGETS],
+            Subject::Nearest if hides_targets => [MOST_NEAREST_SOURCES, MOST_LOOKUP_TARGETS],
+            Subject::Nearest => [MOST_NEAREST_SOURCES, longest],
+            _ if hides_targets => [longest, MOST_LOOKUP_TARGETS],
+            _ => [longest, longest],
+        };
+        self.sources.check(plan, most_sources, "sources")?;
+        self.targets.check(
+            plan,
+            most_targets,
+            if hides_targets { "hidden targets" } else { "targets" },
+        )?;
+        if self.is_of_pairs() && self.sources.len(plan) != self.targets.len(plan) {
+            let side = "targets, one for each source".to_owned();
+            return Err(Refusal::Ends { most: most_targets, side });
+        }
+        Ok(())
     }
 
     pub(crate) fn check_allowed(&self, plan: &Plan, may: &Permissions) -> Result<(), Refusal> {
-        let granted = match self.subject {
-            Subject::Table(problem) => may.semirings.contains(&problem),
-            Subject::Route => may.routes,
-        };
+        let problem = self.subject.problem();
+        let granted = problem.map_or(may.routes, |problem| may.semirings.contains(&Named(problem)));
         let most_values =
             may.values_per_request.into_iter().chain(may.values).min().unwrap_or(u64::MAX);
         let forbidden = if !granted {
@@ -90,7 +141,11 @@ impl Request {
 
     /// How many answers the client learns.
     pub(crate) fn values(&self, plan: &Plan) -> u64 {
-        self.sources.len(plan) as u64 * self.targets.len(plan) as u64
+        let per_target = match self.subject {
+            Subject::Table(_) | Subject::Lookup(_) | Subject::Backward(_) => self.sources.len(plan),
+            Subject::Route | Subject::Routes | Subject::Pairs(_) | Subject::Nearest => 1,
+        };
+        per_target as u64 * self.targets.len(plan) as u64
     }
 
     /// The client shares the hidden sources, and then the hidden targets.
@@ -99,28 +154,70 @@ impl Request {
     }
 
     pub(crate) fn slices(&self, plan: &Plan) -> usize {
-        self.sources.len(plan).div_ceil(self.sources_per_slice(plan))
+        let [len, per_slice] = self.slicing(plan);
+        len.div_ceil(per_slice)
     }
 
-    /// The positions among the sources that a slice covers.
+    /// The positions that a slice covers: among the targets of a backward table, and else among
+    /// the sources.
     pub(crate) fn slice(&self, plan: &Plan, slice: usize) -> Range<usize> {
-        let start = |slice: usize| {
-            slice.saturating_mul(self.sources_per_slice(plan)).min(self.sources.len(plan))
-        };
+        let [len, per_slice] = self.slicing(plan);
+        let start = |slice: usize| slice.saturating_mul(per_slice).min(len);
         start(slice)..start(slice.saturating_add(1))
     }
 
-    fn sources_per_slice(&self, plan: &Plan) -> usize {
-        let values = self.targets.len(plan) + plan.ids().len() * self.targets.hidden();
-        (SLICE_TERMS / plan.solve_terms().saturating_add(TERMS_PER_VALUE * values)).max(1)
+    /// How many sources' rows can be made at a time, by whichever means suits the targets.
+    pub(crate) fn sources_at_once(&self, plan: &Plan) -> usize {
+        match self.targets.len(plan) {
+            ..=MOST_LOOKUP_TARGETS => self.sources_per_lookup(plan),
+            targets => solves_per_slice(plan, targets),
+        }
     }
+
+    pub(crate) fn sources_per_lookup(&self, plan: &Plan) -> usize {
+        (LOOKUP_PAIRS / self.targets.len(plan)).clamp(1, LOOKUP_SOURCES)
+    }
+
+    /// How many positions there are to slice, and how many a slice takes.
+    fn slicing(&self, plan: &Plan) -> [usize; 2] {
+        let (sources, targets) = (self.sources.len(plan), self.targets.len(plan));
+        match self.subject {
+            Subject::Table(_) | Subject::Route => [
+                sources,
+                solves_per_slice(plan, targets + plan.ids().len() * self.targets.hidden()),
+            ],
+            Subject::Lookup(_) => [sources, self.sources_per_lookup(plan)],
+            Subject::Backward(_) => [targets, solves_per_slice(plan, sources)],
+            Subject::Pairs(_) => [sources, LOOKUP_SOURCES / 2],
+            Subject::Nearest => [sources, sources],
+            Subject::Routes => [sources, ROUTES_PER_SLICE],
+        }
+    }
+
+    fn is_of_pairs(&self) -> bool {
+        matches!(self.subject, Subject::Pairs(_) | Subject::Routes)
+    }
+}
+
+/// How many sweeps that give this many values each make a slice.
+fn solves_per_slice(plan: &Plan, values: usize) -> usize {
+    (SLICE_TERMS / plan.solve_terms().saturating_add(TERMS_PER_VALUE * values)).max(1)
 }
 
 impl Subject {
     pub(crate) fn name(self) -> String {
+        self.problem().map_or("routes".to_owned(), |problem| format!("the semiring {problem}"))
+    }
+
+    /// The semiring of the values, or none for routes.
+    fn problem(self) -> Option<Problem> {
         match self {
-            Subject::Table(Named(problem)) => format!("the semiring {problem}"),
-            Subject::Route => "routes".to_owned(),
+            Subject::Table(problem)
+            | Subject::Lookup(problem)
+            | Subject::Backward(problem)
+            | Subject::Pairs(problem) => Some(problem.0),
+            Subject::Nearest => Some(Problem::Shortest),
+            Subject::Route | Subject::Routes => None,
         }
     }
 }

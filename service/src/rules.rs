@@ -148,11 +148,7 @@ impl Rules {
         map: &Topology,
         code: W,
     ) -> Result<W::Output, Error> {
-        Ok(problem.with_semiring(
-            self.combined_format(),
-            map.extent().with_hidden_starts(),
-            code,
-        )?)
+        Ok(problem.with_semiring(self.combined_format(), map.extent().with_hidden_ends(), code)?)
     }
 
     pub(crate) fn answer_decimals(&self) -> u32 {

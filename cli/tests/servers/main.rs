@@ -11,6 +11,7 @@ mod limits;
 mod map;
 mod messages;
 mod monitoring;
+mod questions;
 mod refusals;
 mod relay;
 #[cfg(unix)]

@@ -1,15 +1,13 @@
-//! Asking for tables and routes.
+//! A question, and sending it.
 
+use std::ops::Range;
 use std::time::Duration;
 
-use hushpath_apc::Route;
-use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, decode_all};
+use hushpath_semiring::Answer;
 
 use super::Client;
-use super::call::LEADER;
 use super::report::Report;
 use super::slices::{Outgoing, Slices};
-use crate::envelope::Named;
 use crate::request::{Ends, Request, Subject};
 use crate::{Error, Refusal};
 
@@ -17,14 +15,14 @@ use crate::{Error, Refusal};
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Question {
-    sources: Side,
-    targets: Side,
+    pub(super) sources: Side,
+    pub(super) targets: Side,
     fresh: bool,
     deadline: Option<Duration>,
 }
 
 #[derive(Clone, Default)]
-struct Side {
+pub(super) struct Side {
     vertices: Option<Vec<u32>>,
     hidden: bool,
 }
@@ -58,6 +56,12 @@ impl Question {
         self
     }
 
+    /// Only these pairs of a source and a target, for [`Client::pairs`] and [`Client::routes`].
+    pub fn pairs(self, pairs: impl IntoIterator<Item = [u32; 2]>) -> Self {
+        let (sources, targets): (Vec<_>, Vec<_>) = pairs.into_iter().map(<(_, _)>::from).unzip();
+        self.sources(sources).targets(targets)
+    }
+
     /// Whether the servers learn only how many sources are listed.
     pub fn hide_sources(mut self, hidden: bool) -> Self {
         self.sources.hidden = hidden;
@@ -89,8 +93,19 @@ impl std::fmt::Debug for Question {
     }
 }
 
+impl Question {
+    pub(super) fn request(&self, subject: Subject) -> Request {
+        Request { subject, sources: self.sources.ends(), targets: self.targets.ends() }
+    }
+
+    /// The source and the target at one place of their lists.
+    pub(super) fn pair(&self, position: usize) -> [u32; 2] {
+        [self.sources.get(position), self.targets.get(position)]
+    }
+}
+
 impl Side {
-    fn ends(&self) -> Ends {
+    pub(super) fn ends(&self) -> Ends {
         match &self.vertices {
             None => Ends::All,
             Some(vertices) if self.hidden => Ends::Hidden(vertices.len() as u32),
@@ -102,88 +117,29 @@ impl Side {
         self.vertices.iter().flatten().copied().filter(|_| self.hidden)
     }
 
-    fn get(&self, position: usize) -> u32 {
+    pub(super) fn get(&self, position: usize) -> u32 {
         self.vertices.as_ref().map_or(position as u32, |vertices| vertices[position])
     }
 }
 
-struct Decode<'a>(&'a [u64]);
-
-impl WithSemiring for Decode<'_> {
-    type Output = Option<Vec<Answer>>;
-
-    fn call<const N: usize, S: Semiring<N, Weight = Weight, Answer = Answer>>(
-        self,
-        semiring: S,
-    ) -> Self::Output {
-        decode_all(&semiring, self.0).ok()
-    }
-}
-
 impl Client {
-    /// Asks for a table, and hands over each source's row as it comes. All rows are from the
-    /// same weights. An error from `receive` ends the query.
-    pub fn table<E: From<Error>>(
+    /// Sends the request for a question, and hands `receive` each slice's positions and joined words.
+    pub(super) fn ask<E: From<Error>>(
         &self,
-        problem: Problem,
+        request: Request,
         question: &Question,
-        mut receive: impl FnMut(Row<'_>) -> Result<(), E>,
+        mut receive: impl FnMut(Range<usize>, Vec<u64>) -> Result<(), E>,
     ) -> Result<Report, E> {
-        self.ask(Subject::Table(Named(problem)), question, |request, slice, words| {
-            let (sources, targets) =
-                (request.slice(&self.plan, slice), request.targets.len(&self.plan));
-            let answers = self.plan.with_semiring(problem, Decode(&words))?;
-            let mut answers = answers
-                .filter(|answers| answers.len() == sources.len() * targets)
-                .ok_or(Error::OutOfStep(LEADER))?;
-            for answer in &mut answers {
-                if let Answer::Finite(units) = answer {
-                    *units =
-                        self.plan.rules().answer_units(*units).ok_or(Error::OutOfStep(LEADER))?;
-                }
-            }
-            let mut rows = sources.zip(answers.chunks(targets));
-            rows.try_for_each(|(position, answers)| {
-                receive(Row { source: question.sources.get(position), answers })
-            })
-        })
-    }
-
-    /// Asks for a shortest route from one source to one target, if there is any. Its length is in
-    /// units of [`Plan::answer_decimals`](crate::Plan::answer_decimals).
-    pub fn route(&self, question: &Question) -> Result<(Option<Route>, Report), Error> {
-        let mut route = None;
-        let report = self.ask(Subject::Route, question, |_, _, words| -> Result<(), Error> {
-            let ends = [question.sources.get(0), question.targets.get(0)];
-            route = Route::decode(self.plan.topology(), ends, &words)?;
-            if let Some(Route { length, .. }) = &mut route {
-                *length =
-                    self.plan.rules().answer_units(*length).ok_or(Error::OutOfStep(LEADER))?;
-            }
-            Ok(())
-        })?;
-        Ok((route, report))
-    }
-
-    /// Asks any query, and hands `receive` each slice's number and joined words.
-    fn ask<E: From<Error>>(
-        &self,
-        subject: Subject,
-        question: &Question,
-        mut receive: impl FnMut(&Request, usize, Vec<u64>) -> Result<(), E>,
-    ) -> Result<Report, E> {
-        let request =
-            Request { subject, sources: question.sources.ends(), targets: question.targets.ends() };
         request.check(&self.plan).map_err(Error::Request)?;
         let secrets = self.hidden_ends(question)?;
         let Question { fresh, deadline, .. } = *question;
         let query = Outgoing { request: &request, secrets: &secrets, fresh, deadline };
 
         let (mut slices, words) = Slices::begin(self, &query)?;
-        receive(&request, 0, words)?;
+        receive(request.slice(&self.plan, 0), words)?;
         for slice in 1..request.slices(&self.plan) {
             let (rest, words) = slices.next()?;
-            receive(&request, slice, words)?;
+            receive(request.slice(&self.plan, slice), words)?;
             slices = rest;
         }
         Ok(slices.finish())

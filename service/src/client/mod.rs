@@ -1,5 +1,6 @@
 //! Owners and clients. They talk to the two holders alone.
 
+mod answers;
 mod ask;
 mod call;
 mod report;
