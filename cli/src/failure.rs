@@ -32,6 +32,12 @@ pub enum Failure {
          region needed, or pass a larger --max-memory to try all the same"
     )]
     OutOfMemory { file: String, needed: String, allowed: String },
+    #[error("{place}: {id:?} is not a vertex of {file}; give ids as that file has them")]
+    UnknownEnd { place: String, id: String, file: String },
+    #[error(
+        "{file}: its first row may be a pair or two counts; put the header source,target above the pairs"
+    )]
+    UnclearPairs { file: String },
     #[error("{place}: {cause}")]
     Unfit { place: String, cause: Unfit },
     #[error(

@@ -10,6 +10,7 @@ mod input;
 mod local;
 mod memory;
 mod output;
+mod pairs;
 mod progress;
 
 use std::process::ExitCode;
@@ -32,7 +33,7 @@ enum Command {
     Solve(local::Solve),
     /// What a solve would cost, as JSON, without running the protocol
     Cost(local::Solve),
-    /// One shortest route and its length, with all three parties on this machine
+    /// Shortest routes and their lengths, with all three parties on this machine
     Route(local::Route),
     /// Distances from many sources to many targets, with all three parties on this machine
     Matrix(local::Matrix),

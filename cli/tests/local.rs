@@ -61,6 +61,40 @@ fn every_algorithm_solves_the_example_at_the_cost_foretold() {
 }
 
 #[test]
+fn listed_pairs_come_in_the_order_of_their_file() {
+    let desk = Desk::with("from,to,weight\na,b,1\nb,c,2.5\nc,a,4\nd,a,1\n");
+    let write = |pairs: &str| fs::write(desk.0.path().join("pairs"), pairs).unwrap();
+    write("job;Origin;Destination\r\n7;c;b\r\n8;a;d\r\n9;c;c\r\n10;a;c\r\n11;c;b\r\n");
+    let distances = "source,target,distance\nc,b,5\na,d,inf\nc,c,0\na,c,3.5\nc,b,5\n";
+    assert_eq!(desk.prints("matrix map --pairs pairs"), distances);
+    assert!(desk.prints("matrix map --pairs pairs --semiring hops").ends_with("a,c,2\nc,b,2\n"));
+
+    let first_two = "source,target,vertex,route_length\nc,b,c,5\nc,b,a,5\nc,b,b,5\na,d,,inf\n";
+    let others = "c,c,c,0\na,c,a,3.5\na,c,b,3.5\na,c,c,3.5\nc,b,c,5\nc,b,a,5\nc,b,b,5\n";
+    assert_eq!(desk.prints("route map --pairs pairs"), [first_two, others].concat());
+    write("source,target\nc,b\na,d\n");
+    assert_eq!(desk.prints("route map --pairs pairs"), first_two);
+
+    write("source,target\nc,b\na,z\n");
+    assert!(
+        desk.refusal("matrix map --pairs pairs", 1)
+            .contains("pairs, line 3: \"z\" is not a vertex")
+    );
+    assert!(desk.refusal("matrix map --pairs pairs --output pairs", 1).contains("would overwrite"));
+    desk.refusal("matrix map --pairs pairs --algorithm bellman-ford", 2);
+}
+
+#[test]
+fn the_nearest_source_is_named_and_one_target_takes_every_source() {
+    let desk = Desk::with("from,to,weight\na,b,1\nb,c,2.5\nc,a,4\nd,c,3.5\ne,d,1\n");
+    let nearest = "source,target,distance\na,a,0\na,b,1\nd,c,3.5\nd,d,0\n,e,inf\n";
+    assert_eq!(desk.prints("matrix map --nearest --source d --source a"), nearest);
+    let to_b = "source,target,distance\na,b,1\nb,b,0\nc,b,5\nd,b,8.5\ne,b,9.5\n";
+    assert_eq!(desk.prints("matrix map --target b"), to_b);
+    desk.refusal("matrix map --nearest --source a --semiring widest", 2);
+}
+
+#[test]
 fn each_semiring_prints_its_own_values() {
     let desk = Desk::with("from,to,weight\na,b,0.5\nb,c,0.25\na,c,0.75\nc,d,inf\n");
     for (semiring, values) in [

@@ -1,8 +1,9 @@
 //! `hushpath query`.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use hushpath_formats::Cell;
 use hushpath_semiring::Problem;
 use hushpath_service::{Client, Question, Report};
@@ -17,23 +18,31 @@ use crate::output::{Output, Statistics};
 use crate::progress::{say, spin};
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("sources").args(["source", "pairs"]))]
+#[command(group = ArgGroup::new("targets").args(["target", "pairs"]))]
 pub struct Query {
     /// A vertex to start from; repeat for several
     #[arg(
         long,
         value_name = "ID",
         allow_negative_numbers = true,
-        required_unless_present = "matrix"
+        required_unless_present_any = ["matrix", "pairs"]
     )]
     source: Vec<String>,
     /// A vertex to report; repeat for several [default: all]
     #[arg(long, value_name = "ID", allow_negative_numbers = true)]
     target: Vec<String>,
+    /// Only the pairs in this file, which has a source and a target in each row
+    #[arg(long, value_name = "FILE")]
+    pairs: Option<PathBuf>,
+    /// Only the nearest of the sources for each target
+    #[arg(long, requires = "source", conflicts_with_all = ["route", "semiring", "pairs"])]
+    nearest: bool,
     /// The servers learn only how many sources there are
-    #[arg(long, requires = "source")]
+    #[arg(long, requires = "sources")]
     hide_source: bool,
     /// The servers learn only how many targets there are
-    #[arg(long, requires = "target")]
+    #[arg(long, requires = "targets")]
     hide_target: bool,
     /// What a vertex's value is
     #[arg(long, default_value_t, value_parser = problem_parser())]
@@ -41,8 +50,8 @@ pub struct Query {
     /// Name the source in each row, and start from all vertices unless some are given
     #[arg(long)]
     matrix: bool,
-    /// Ask for one shortest route from one source to one target
-    #[arg(long, requires = "target", conflicts_with_all = ["matrix", "semiring"])]
+    /// Ask for one shortest route from one source to one target, or for each pair
+    #[arg(long, requires = "targets", conflicts_with_all = ["matrix", "semiring"])]
     route: bool,
     /// First wait until every acknowledged submission is in effect
     #[arg(long)]
@@ -77,7 +86,7 @@ impl Query {
     }
 
     fn ask(&self, revisions: &mut Revisions) -> Result<(), Failure> {
-        if self.route && (self.source.len(), self.target.len()) != (1, 1) {
+        if self.route && self.pairs.is_none() && (self.source.len(), self.target.len()) != (1, 1) {
             return Err(Failure::Usage("a route has one --source and one --target"));
         }
         for file in self.member.files() {
@@ -104,9 +113,18 @@ impl Query {
             question = question.deadline(time);
         }
 
-        let report = if self.route {
+        let decimals = client.plan().answer_decimals();
+        let report = if let Some(list) = &self.pairs {
+            self.output.check(list)?;
+            self.listed(&client, question, crate::pairs::read(list, ids, &file)?)?
+        } else if self.route {
             let (route, report) = spin("asking", || client.route(&question))?;
-            self.output.route(ids, route.as_ref(), client.plan().answer_decimals())?;
+            self.output.route(ids, route.as_ref(), decimals)?;
+            report
+        } else if self.nearest {
+            let (found, report) = spin("asking", || client.nearest(&question))?;
+            let targets = targets.unwrap_or_else(|| (0..ids.len() as u32).collect());
+            self.output.nearest(ids, targets.into_iter().zip(found), decimals)?;
             report
         } else {
             self.table(&client, &question, targets.as_deref())?
@@ -121,6 +139,24 @@ impl Query {
         }
         let computation = Statistics::measured(report.stats, report.plan_seconds);
         self.output.statistics(&QueryStatistics { computation, revision, newest_revision })
+    }
+
+    fn listed(
+        &self,
+        client: &Client,
+        question: Question,
+        pairs: Vec<[u32; 2]>,
+    ) -> Result<Report, Failure> {
+        let (ids, decimals) = (client.plan().ids(), client.plan().answer_decimals());
+        let question = question.pairs(pairs.iter().copied());
+        if self.route {
+            let (routes, report) = spin("asking", || client.routes(&question))?;
+            self.output.routes(ids, pairs.into_iter().zip(routes), decimals, None)?;
+            return Ok(report);
+        }
+        let (answers, report) = spin("asking", || client.pairs(self.semiring, &question))?;
+        self.output.pairs(ids, pairs.into_iter().zip(answers), decimals)?;
+        Ok(report)
     }
 
     fn table(

@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use hushpath_apc::{Error, Table, Targets, Topology, recursive};
+use hushpath_apc::{Error, Plan, Table, Targets, Topology, recursive};
 use hushpath_bellman_ford::{self as bellman_ford, Scan};
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, decode_all, encode_all};
 
@@ -39,6 +39,8 @@ enum Algorithm {
 pub struct Question {
     pub sources: Vec<u32>,
     pub targets: Vec<u32>,
+    /// Whether each source goes only to the target at its own place.
+    in_pairs: bool,
 }
 
 /// Takes the answers, source by source, in batches.
@@ -60,7 +62,23 @@ impl Question {
         Ok(Question {
             sources: input.vertices("--source", sources)?,
             targets: input.vertices("--target", targets)?,
+            in_pairs: false,
         })
+    }
+
+    /// Only the default algorithm takes these.
+    pub fn of_pairs(pairs: impl Iterator<Item = [u32; 2]>) -> Self {
+        let (sources, targets) = pairs.map(<(_, _)>::from).unzip();
+        Question { sources, targets, in_pairs: true }
+    }
+
+    fn table<'a>(&self, plan: &'a Plan) -> Result<Table<'a>, Error> {
+        if !self.in_pairs {
+            return plan.table(&self.sources, Targets::Only(&self.targets));
+        }
+        let pairs =
+            self.sources.iter().zip(&self.targets).map(|(&source, &target)| [source, target]);
+        plan.pairs(&pairs.collect::<Vec<_>>())
     }
 }
 
@@ -103,15 +121,13 @@ impl Method {
         let (plan, table);
         let planned = match self.algorithm {
             Algorithm::Apc => {
-                let options = match question.sources[..] {
-                    [source] => engine.plan_options().single_source(source),
+                let options = match (&question.sources[..], &question.targets[..]) {
+                    (&[source], _) => engine.plan_options().single_source(source),
+                    (_, &[target]) => engine.plan_options().single_target(target),
                     _ => engine.plan_options(),
                 };
                 plan = spin("planning", || options.plan(map)).map_err(explain)?;
-                table = spin("planning", || {
-                    plan.table(&question.sources, Targets::Only(&question.targets))
-                })
-                .map_err(explain)?;
+                table = spin("planning", || question.table(&plan)).map_err(explain)?;
                 Planned::Frontal(&table)
             }
             Algorithm::ApcRecursive => {

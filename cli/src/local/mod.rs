@@ -2,21 +2,27 @@
 
 mod engine;
 mod footprint;
+mod matrix;
 mod method;
+mod route;
+
+use std::path::Path;
 
 use clap::Args;
-use hushpath_apc::{self as apc, Router};
+use hushpath_apc as apc;
 use hushpath_formats::{Cell, ReadOptions};
 
 use crate::failure::Failure;
 use crate::input::{GraphFile, Input};
-use crate::output::{Output, announce_table, arc_cell};
+use crate::output::{Output, arc_cell};
 use crate::progress::spin;
 pub use engine::large_count;
 use engine::{Engine, Protocol};
 use footprint::Work;
+pub use matrix::Matrix;
 pub use method::problem_parser;
 use method::{Method, Question};
+pub use route::Route;
 
 /// The flags that all of these commands have.
 #[derive(Args)]
@@ -39,34 +45,6 @@ pub struct Solve {
     target: Vec<String>,
     #[command(flatten)]
     method: Method,
-    #[command(flatten)]
-    common: Common,
-}
-
-#[derive(Args)]
-pub struct Matrix {
-    /// A vertex to start from; repeat for several [default: all]
-    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
-    source: Vec<String>,
-    /// A vertex to report; repeat for several [default: all]
-    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
-    target: Vec<String>,
-    #[command(flatten)]
-    method: Method,
-    #[command(flatten)]
-    common: Common,
-}
-
-#[derive(Args)]
-pub struct Route {
-    /// The vertex to start from
-    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
-    source: String,
-    /// The vertex to reach
-    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
-    target: String,
-    #[command(flatten)]
-    arc_ids: ArcIds,
     #[command(flatten)]
     common: Common,
 }
@@ -95,6 +73,11 @@ impl Common {
     fn read_for(&self, method: &Method) -> Result<Input, Failure> {
         method.check()?;
         self.read(|options| options.allow_speeds(method.allows_speeds()))
+    }
+
+    fn read_pairs(&self, input: &Input, file: &Path) -> Result<Vec<[u32; 2]>, Failure> {
+        self.output.check(file)?;
+        crate::pairs::read(file, input.graph.ids(), &input.name)
     }
 
     fn read_with(&self, ids: &ArcIds) -> Result<Input, Failure> {
@@ -142,59 +125,6 @@ impl Solve {
 
     fn question(&self, input: &Input) -> Result<Question, Failure> {
         Question::new(input, std::slice::from_ref(&self.source), &self.target)
-    }
-}
-
-impl Matrix {
-    pub fn run(&self) -> Result<(), Failure> {
-        let (input, output) = (self.common.read_for(&self.method)?, &self.common.output);
-        let work = Work::Table {
-            sources: input.count(&self.source),
-            targets: input.count(&self.target),
-            scale: self.method.memory_scale(),
-        };
-        let engine = Engine::new(&self.common.protocol, &input, work)?;
-        let question @ Question { sources, targets } =
-            &Question::new(&input, &self.source, &self.target)?;
-        announce_table(sources.len(), targets.len());
-        let id = |&vertex: &u32| Cell::Id(input.graph.ids().id(vertex));
-        let mut pairs =
-            sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)));
-        let statistics = output.table(&["source", "target", "distance"], |rows| {
-            self.method.answer(&input, question, &engine, &mut |batch| {
-                batch.into_iter().zip(&mut pairs).try_for_each(|(answer, (source, target))| {
-                    let value = rows.cell(answer, input.format.decimals());
-                    rows.row(&[id(source), id(target), value])
-                })
-            })
-        })?;
-        output.statistics(&statistics)
-    }
-}
-
-impl Route {
-    pub fn run(&self) -> Result<(), Failure> {
-        let (input, output) = (self.common.read_with(&self.arc_ids)?, &self.common.output);
-        let ends =
-            [input.vertex("--source", &self.source)?, input.vertex("--target", &self.target)?];
-        let engine = Engine::new(&self.common.protocol, &input, Work::Route)?;
-        let router = spin("planning", || {
-            Router::new(input.topology()?, input.format, engine.plan_options())
-        });
-        let router = router.map_err(|error| engine.explain(error))?;
-        let mut inputs = router.encode(input.weights()).map_err(|error| input.explain(error))?;
-        inputs.extend(ends.map(u64::from));
-
-        let (words, statistics) = engine.collect(router.bits(), &router.job(), &inputs)?;
-        let route = apc::Route::decode(router.plan().topology(), ends, &words)?;
-        let identified = self.arc_ids.arc_ids.is_some().then_some(&input.graph);
-        output.route_with_arcs(
-            input.graph.ids(),
-            route.as_ref(),
-            input.format.decimals(),
-            identified,
-        )?;
-        output.statistics(&statistics)
     }
 }
 

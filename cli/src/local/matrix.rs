@@ -1,0 +1,111 @@
+//! `hushpath matrix`: every source to every target, listed pairs, or the nearest source.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use hushpath_apc::{Nearest, Targets};
+use hushpath_formats::Cell;
+use hushpath_semiring::Answer;
+
+use super::Common;
+use super::engine::Engine;
+use super::footprint::Work;
+use super::method::{Method, Question};
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::output::{Statistics, announce_table};
+use crate::progress::spin;
+
+#[derive(Args)]
+pub struct Matrix {
+    /// A vertex to start from; repeat for several [default: all]
+    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
+    source: Vec<String>,
+    /// A vertex to report; repeat for several [default: all]
+    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
+    target: Vec<String>,
+    /// Only the pairs in this file, which has a source and a target in each row
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["source", "target", "algorithm"])]
+    pairs: Option<PathBuf>,
+    /// Only the nearest of the sources for each target
+    #[arg(long, requires = "source", conflicts_with_all = ["pairs", "semiring", "algorithm"])]
+    nearest: bool,
+    #[command(flatten)]
+    method: Method,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Matrix {
+    pub fn run(&self) -> Result<(), Failure> {
+        let input = self.common.read_for(&self.method)?;
+        let statistics = match &self.pairs {
+            Some(file) => self.listed_pairs(&input, file)?,
+            None if self.nearest => self.nearest_sources(&input)?,
+            None => self.all_pairs(&input)?,
+        };
+        self.common.output.statistics(&statistics)
+    }
+
+    fn engine<'a>(
+        &'a self,
+        input: &'a Input,
+        sources: usize,
+        targets: usize,
+    ) -> Result<Engine<'a>, Failure> {
+        let work = Work::Table { sources, targets, scale: self.method.memory_scale() };
+        Engine::new(&self.common.protocol, input, work)
+    }
+
+    fn all_pairs(&self, input: &Input) -> Result<Statistics, Failure> {
+        let engine = self.engine(input, input.count(&self.source), input.count(&self.target))?;
+        let question @ Question { sources, targets, .. } =
+            &Question::new(input, &self.source, &self.target)?;
+        announce_table(sources.len(), targets.len());
+        let id = |&vertex: &u32| Cell::Id(input.graph.ids().id(vertex));
+        let mut pairs =
+            sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)));
+        self.common.output.table(&["source", "target", "distance"], |rows| {
+            self.method.answer(input, question, &engine, &mut |batch| {
+                batch.into_iter().zip(&mut pairs).try_for_each(|(answer, (source, target))| {
+                    let value = rows.cell(answer, input.format.decimals());
+                    rows.row(&[id(source), id(target), value])
+                })
+            })
+        })
+    }
+
+    fn listed_pairs(&self, input: &Input, file: &Path) -> Result<Statistics, Failure> {
+        let pairs = self.common.read_pairs(input, file)?;
+        let engine = self.engine(input, pairs.len(), pairs.len())?;
+        // Pairs with one source share a solve when they are neighbours.
+        let mut rows: Vec<_> = (0..pairs.len()).collect();
+        rows.sort_by_key(|&row| pairs[row][0]);
+        let question = Question::of_pairs(rows.iter().map(|&row| pairs[row]));
+        let mut answers = vec![Answer::Infinity; pairs.len()];
+        let mut rows = rows.into_iter();
+        let statistics = self.method.answer(input, &question, &engine, &mut |batch| {
+            batch.into_iter().zip(&mut rows).for_each(|(answer, row)| answers[row] = answer);
+            Ok(())
+        })?;
+        let answers = pairs.into_iter().zip(answers);
+        self.common.output.pairs(input.graph.ids(), answers, input.format.decimals())?;
+        Ok(statistics)
+    }
+
+    fn nearest_sources(&self, input: &Input) -> Result<Statistics, Failure> {
+        let engine = self.engine(input, 1, input.count(&self.target))?;
+        let Question { sources, targets, .. } = Question::new(input, &self.source, &self.target)?;
+        let nearest = spin("planning", || {
+            let wanted = Targets::Only(&targets);
+            Nearest::new(input.topology()?, &sources, wanted, input.format, engine.plan_options())
+        });
+        let nearest = nearest.map_err(|error| engine.explain(error))?;
+        let inputs = nearest.encode(input.weights()).map_err(|error| input.explain(error))?;
+
+        let (words, statistics) = engine.collect(nearest.bits(), &nearest.job(), &inputs)?;
+        let found = targets.into_iter().zip(nearest.decode(&words)?);
+        self.common.output.nearest(input.graph.ids(), found, input.format.decimals())?;
+        Ok(statistics)
+    }
+}

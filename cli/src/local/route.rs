@@ -1,0 +1,82 @@
+//! `hushpath route`: one route, or one for each pair of a list.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+use hushpath_apc::{self as apc, Oracle, Router};
+
+use super::engine::Engine;
+use super::footprint::Work;
+use super::{ArcIds, Common};
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::progress::spin;
+
+/// Building the rows of an oracle costs about as much as this many sweeps.
+const MOST_SWEEPS: usize = 4;
+
+#[derive(Args)]
+pub struct Route {
+    /// The vertex to start from
+    #[arg(
+        long,
+        value_name = "ID",
+        allow_negative_numbers = true,
+        required_unless_present = "pairs"
+    )]
+    source: Option<String>,
+    /// The vertex to reach
+    #[arg(
+        long,
+        value_name = "ID",
+        allow_negative_numbers = true,
+        required_unless_present = "pairs"
+    )]
+    target: Option<String>,
+    /// A route for each pair in this file, which has a source and a target in each row
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["source", "target"])]
+    pairs: Option<PathBuf>,
+    #[command(flatten)]
+    arc_ids: ArcIds,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Route {
+    pub fn run(&self) -> Result<(), Failure> {
+        let (input, output) = (self.common.read_with(&self.arc_ids)?, &self.common.output);
+        let pairs = self.pairs(&input)?;
+        let engine = Engine::new(&self.common.protocol, &input, Work::Route)?;
+        let router = spin("planning", || {
+            let (map, options) = (input.topology()?, engine.plan_options());
+            match pairs.len() {
+                ..=MOST_SWEEPS => Router::new(map, input.format, options),
+                _ => Router::with_oracle(Arc::new(Oracle::new(map, options)?), input.format),
+            }
+        });
+        let router = router.map_err(|error| engine.explain(error))?;
+        let mut inputs = router.encode(input.weights()).map_err(|error| input.explain(error))?;
+        inputs.extend(pairs.as_flattened().iter().map(|&end| u64::from(end)));
+
+        let (words, statistics) = engine.collect(router.bits(), &router.routes_job(), &inputs)?;
+        let routes = apc::Route::decode_all(router.plan().topology(), &pairs, &words)?;
+        let (ids, decimals) = (input.graph.ids(), input.format.decimals());
+        let identified = self.arc_ids.arc_ids.is_some().then_some(&input.graph);
+        match self.pairs {
+            Some(_) => output.routes(ids, pairs.into_iter().zip(routes), decimals, identified)?,
+            None => output.route_with_arcs(ids, routes[0].as_ref(), decimals, identified)?,
+        }
+        output.statistics(&statistics)
+    }
+
+    fn pairs(&self, input: &Input) -> Result<Vec<[u32; 2]>, Failure> {
+        match (&self.pairs, &self.source, &self.target) {
+            (Some(file), ..) => self.common.read_pairs(input, file),
+            (None, Some(source), Some(target)) => {
+                Ok(vec![[input.vertex("--source", source)?, input.vertex("--target", target)?]])
+            }
+            _ => Err(Failure::Usage("give --source and --target, or --pairs")),
+        }
+    }
+}

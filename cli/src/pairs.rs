@@ -1,0 +1,32 @@
+//! The file of `--pairs`: a source and a target in each row.
+
+use std::path::Path;
+
+use hushpath_formats::{ReadOptions, VertexIds, Warning};
+
+use crate::failure::Failure;
+use crate::input;
+
+/// The pairs in the file's order, as vertices among the `ids` of the file `map`.
+pub fn read(path: &Path, ids: &VertexIds, map: &str) -> Result<Vec<[u32; 2]>, Failure> {
+    // A list of pairs is saved as an edge list is, and other columns mean nothing.
+    let options = ReadOptions::new().directed(true).topology_only(true);
+    let list = input::read(path, &options)?;
+    let has_counts =
+        |warning: &Warning| matches!(warning, Warning::MaybeCounts { is_skipped: true, .. });
+    if list.warnings().iter().any(has_counts) {
+        return Err(Failure::UnclearPairs { file: input::name(path) });
+    }
+    let pair = |(row, &(source, target)): (usize, &(u32, u32))| {
+        let find = |end: u32| {
+            let id = list.ids().id(end).to_string();
+            ids.index_of(&id).ok_or_else(|| {
+                let line = list.line_of(row).map(|line| format!(", line {line}"));
+                let place = input::name(path) + &line.unwrap_or_default();
+                Failure::UnknownEnd { place, id, file: map.to_owned() }
+            })
+        };
+        Ok([find(source)?, find(target)?])
+    };
+    list.arcs().iter().enumerate().map(pair).collect()
+}
