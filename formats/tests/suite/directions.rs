@@ -85,6 +85,7 @@ fn aequilibrae_has_a_direction_and_a_cost_for_each_side() {
     let graph = quietly(options().weight("distance"), file, "1>2=70 2>1=70 2>3=80 4>3=90");
     assert_eq!(read(options().topology_only(true), file).arcs(), graph.arcs());
     refuses(options().weight("travel_time"), file.replace("3,4\n", "3,\n"), &["line 2", "empty"]);
+    refuses(options().weight("distance"), file.replace("-1", "(1)"), &["line 4", "`(1)`"]);
     quietly(options(), "from,to,AB_Time,BA_Time\n1,2,3,4\n2,3,,5\n", "1>2=3 2>1=4 3>2=5");
 }
 

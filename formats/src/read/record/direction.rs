@@ -49,7 +49,7 @@ impl Direction {
             return Ok(Self::default());
         }
         let named = |name, dialect| Some(Marker::new(columns, columns.position(name)?, dialect));
-        let understood = |name, dialect| named(name, dialect)?.if_understood(columns);
+        let understood = |name, dialect| named(name, dialect)?.if_mostly_understood(columns);
         let certain = |marker| Self { marker: Some(marker), ..Self::default() };
         let by_name = |marker| Self { may_repeat_streets: true, ..certain(marker) };
 

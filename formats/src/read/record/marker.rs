@@ -82,7 +82,14 @@ impl Marker {
         })
     }
 
-    pub fn if_understood(self, columns: &Columns) -> Option<Self> {
+    /// A few odd values are then refused at their lines, and do not undo the rest.
+    pub fn if_mostly_understood(self, columns: &Columns) -> Option<Self> {
+        let (known, odd): (Vec<&str>, Vec<&str>) =
+            columns.values(self.column).partition(|value| self.read(value).is_ok());
+        (known.len() > odd.len()).then_some(self)
+    }
+
+    fn if_understood(self, columns: &Columns) -> Option<Self> {
         columns.values(self.column).all(|value| self.read(value).is_ok()).then_some(self)
     }
 
@@ -103,7 +110,7 @@ impl Marker {
                 Err(unknown) => word(value).ok_or(unknown),
             },
             _ => match value {
-                "-1" | "-1.0" => Ok(Travel::Backward),
+                "-1" | "-1.0" | "\u{2212}1" => Ok(Travel::Backward),
                 // osm2pgrouting's number for a street that is known to be two-way.
                 "2" | "2.0" => Ok(Travel::Both),
                 // OSMnx has joined one-way and two-way pieces.
