@@ -87,6 +87,7 @@ fn zeroing_or_reusing_any_one_mask_is_noticed() {
         .into_iter()
         .flat_map(|trial| [(trial.clone(), Damage::Zero), (trial, Damage::Reuse)])
     {
+        let mut unnoticed = Vec::new();
         for draw in 0.. {
             let fault = InsecureFault::one_draw(damage, draw);
             trial.observer = 1 - trial.observer;
@@ -95,12 +96,16 @@ fn zeroing_or_reusing_any_one_mask_is_noticed() {
                 assert!(draw >= 2, "{trial:?} draws too little");
                 break;
             }
-            assert!(!trial.is_hidden(&transcript), "{damage:?} on draw {draw} of {trial:?}");
+            unnoticed.extend(trial.is_hidden(&transcript).then_some(draw));
             // Each index of unit vectors has a draw of its own, and they are all alike.
             if trial.operation == Operation::UnitVectors && draw == 3 {
                 break;
             }
         }
+        // Each chunk grows its trees with a cipher of its own, so equal roots leave no trace.
+        let has_roots = trial.settings.exact_rounds == Some(1);
+        let harmless = usize::from(has_roots && matches!(damage, Damage::Reuse));
+        assert_eq!(unnoticed.len(), harmless, "{damage:?} on draws {unnoticed:?} of {trial:?}");
     }
 }
 

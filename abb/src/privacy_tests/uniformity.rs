@@ -13,19 +13,29 @@ pub(super) fn xor(a: &[u8], b: &[u8]) -> Vec<u8> {
     a.iter().zip(b).map(|(a, b)| a ^ b).collect()
 }
 
-/// Counts the ones in each row, and at each place within a word.
+/// Counts the ones in each row, in each strip, and at each place within a word.
 pub(super) fn looks_uniform(bytes: &[u8]) -> bool {
     let fair = |ones: u32, bits: usize| {
         (2.0 * f64::from(ones) - bits as f64).abs() <= SIGMAS * (bits as f64).sqrt()
     };
-    let mut at_place = [0; 32];
-    for strip in strips(bytes).chunks(32) {
+    let (strips, mut at_place) = (strips(bytes), [0; 32]);
+    for strip in strips.chunks(32) {
         at_place.iter_mut().zip(strip).for_each(|(ones, strip)| *ones += strip.count_ones());
     }
     let ones = |row: &[u8]| row.iter().map(|byte| byte.count_ones()).sum();
     let words = bytes.len() / ROW_BYTES * ROW_BYTES / 4;
     bytes.chunks(ROW_BYTES).all(|row| fair(ones(row), 8 * row.len()))
         && at_place.into_iter().all(|ones| fair(ones, words))
+        && are_balanced(&strips)
+}
+
+/// A chi-squared test, for a bias that packing spreads over all places, such as that of the
+/// lowest bit of a product. The bound is Laurent and Massart's.
+fn are_balanced(strips: &[u128]) -> bool {
+    let squared_sigmas = |strip: &u128| (f64::from(strip.count_ones()) - 64.0).powi(2) / 32.0;
+    let (count, rarity) = (strips.len() as f64, SIGMAS * SIGMAS / 2.0);
+    strips.iter().map(squared_sigmas).sum::<f64>()
+        <= count + 2.0 * (count * rarity).sqrt() + 2.0 * rarity
 }
 
 /// Whether each message looks uniform, and no part of one is a copy of a part of any.
