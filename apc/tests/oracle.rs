@@ -129,6 +129,25 @@ fn every_pair_of_a_grid_matches_at_the_greatest_weights_on_every_link() {
 }
 
 #[test]
+fn cliques_have_no_lowest_tier_and_still_match() {
+    for (size, cliques) in [(12, 1), (30, 1), (25, 4)] {
+        // Each clique shares a vertex with the next.
+        let firsts = (0..cliques).map(|clique| clique * (size - 1));
+        let within =
+            |first| (first..first + size).flat_map(move |u| (first..u).map(move |v| (u, v)));
+        let arcs: Vec<_> = firsts.flat_map(within).collect();
+        let weights = (0..arcs.len() as u64).map(|arc| Weight::Open(arc * arc % 997)).collect();
+        let vertices = (cliques * (size - 1) + 1) as usize;
+        let case = Case { vertices, arcs, weights, ..Case::grid(2, |_| 1000) };
+        let oracle = Oracle::new(case.map(), PlanOptions::new()).unwrap();
+        let some = |step| (0..vertices as u64).step_by(step).map(|v| (v, v % 2 == 0)).collect();
+        let sides = [some(5), some(7)];
+        let (got, _) = ask(&oracle, &case, Problem::Shortest, &sides);
+        assert_eq!(got, right_answers(&case, Problem::Shortest, &sides));
+    }
+}
+
+#[test]
 fn a_pair_costs_far_less_than_a_sweep_and_a_public_one_less_still() {
     let case = Case { undirected: false, ..Case::grid(90, |_| 1) };
     let both_ways = case.arcs.iter().flat_map(|&(u, v)| [(u, v), (v, u)]).collect();

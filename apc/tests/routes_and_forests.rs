@@ -137,7 +137,9 @@ fn several_routes_share_their_rounds_and_take_no_second_factorisation() {
         run(router.bits(), &router.routes_job(), &inputs).1
     });
     assert!(many.rounds - none.rounds < 2 * (one.rounds - none.rounds));
-    assert!(10 * (one.comparisons - none.comparisons) < none.comparisons);
+    let plain = Router::new(case.map(), case.format, PlanOptions::new()).unwrap();
+    let (_, factorising) = run(plain.bits(), &plain.routes_job(), &inputs(&plain, &case, &[]));
+    assert!(2 * (one.comparisons - none.comparisons) < factorising.comparisons);
 }
 
 #[test]

@@ -53,7 +53,7 @@ fn fronts_are_the_maximal_exact_supernodes() {
 
 #[test]
 fn general_orders_cover_any_graph_and_beat_a_random_order() {
-    for method in [Order::minimum_degree, Order::dissection] {
+    for method in [Order::minimum_degree, Order::rough_minimum_degree, Order::dissection] {
         let (mut found, mut random) = (0, 0);
         for (graph, order) in random_cases() {
             found += Fill::count(&graph, &method(&graph)).unwrap().triangles();
@@ -69,6 +69,17 @@ fn a_long_chain_gets_a_low_tree() {
     for order in [Order::minimum_degree(&path), Order::dissection(&path)] {
         assert!(Fill::count(&path, &order).unwrap().height() <= 14);
     }
+}
+
+#[test]
+fn hubs_are_eliminated_last_and_leave_the_rest_as_it_was() {
+    let grid = Grid::new(30, 30).unwrap();
+    let count = grid.vertex_count() as u32;
+    let hubs = [count, count + 1];
+    let spokes = hubs.into_iter().flat_map(|hub| (0..count).step_by(2).map(move |to| (hub, to)));
+    let graph = Adjacency::new(count as usize + 2, grid.edges().chain(spokes)).unwrap();
+    let (order, alone) = (Order::dissection(&graph), Order::dissection(&grid_graph(grid)));
+    assert_eq!(order.vertices(), [alone.vertices(), &hubs].concat());
 }
 
 #[test]

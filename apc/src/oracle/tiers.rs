@@ -120,7 +120,7 @@ impl Tiers {
     /// Placing the lowest tier leaves the widths of the others as they are, and the reverse.
     fn cut(&mut self, layout: &Layout, heights: &[u32], cuts: &[u32], fronts: &[u32]) {
         let tier_of = |front: u32| cuts.partition_point(|&cut| cut < heights[front as usize]);
-        if fronts.first().is_none_or(|&front| tier_of(front) > 0) {
+        if fronts.first().is_some_and(|&front| tier_of(front) > 0) {
             self.widths.truncate(1);
         }
         self.widths.resize(self.widths.len().max(cuts.len() + 1), Width::default());

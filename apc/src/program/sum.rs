@@ -54,7 +54,8 @@ impl Recorder {
     fn sum_of_several(&mut self, terms: &mut Vec<Term>, round_price: f64) -> Option<Total> {
         let hops = terms.iter().map(|term| term.hops).min()?;
         self.hops = terms.iter().fold(self.hops, |most, term| most.max(term.hops));
-        terms.sort_unstable_by_key(|term| term.ready);
+        // Every server must pair equals alike, whichever compiler built it.
+        terms.sort_by_key(|term| term.ready);
         // The first `pooled` terms are partial sums; those from `next` on are still to come.
         let (mut pooled, mut next, mut time) = (1, 1, terms[0].ready);
         while next < terms.len() || pooled > 1 {
