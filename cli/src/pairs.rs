@@ -9,9 +9,7 @@ use crate::input;
 
 /// The pairs in the file's order, as vertices among the `ids` of the file `map`.
 pub fn read(path: &Path, ids: &VertexIds, map: &str) -> Result<Vec<[u32; 2]>, Failure> {
-    // A list of pairs is saved as an edge list is, and other columns mean nothing.
-    let options = ReadOptions::new().directed(true).topology_only(true);
-    let list = input::read(path, &options)?;
+    let list = input::read(path, &ReadOptions::new().ends_only(true))?;
     let has_counts =
         |warning: &Warning| matches!(warning, Warning::MaybeCounts { is_skipped: true, .. });
     if list.warnings().iter().any(has_counts) {

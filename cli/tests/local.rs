@@ -72,7 +72,7 @@ fn listed_pairs_come_in_the_order_of_their_file() {
     let first_two = "source,target,vertex,route_length\nc,b,c,5\nc,b,a,5\nc,b,b,5\na,d,,inf\n";
     let others = "c,c,c,0\na,c,a,3.5\na,c,b,3.5\na,c,c,3.5\nc,b,c,5\nc,b,a,5\nc,b,b,5\n";
     assert_eq!(desk.prints("route map --pairs pairs"), [first_two, others].concat());
-    write("source,target\nc,b\na,d\n");
+    write("id,source,target,cost,reverse_cost\n1,c,b,1,1\n2,a,d,-1,-1\n");
     assert_eq!(desk.prints("route map --pairs pairs"), first_two);
 
     write("source,target\nc,b\na,z\n");

@@ -23,6 +23,7 @@ pub struct ReadOptions {
     pub(crate) encoding: Option<Encoding>,
     pub(crate) skip_negative: bool,
     pub(crate) topology_only: bool,
+    pub(crate) ends_only: bool,
     pub(crate) directed: bool,
     pub(crate) direction_column: Option<DirectionColumn>,
     pub(crate) unweighted: bool,
@@ -166,6 +167,13 @@ impl ReadOptions {
     /// [`max_weight`](Self::max_weight) say.
     pub fn topology_only(self, topology_only: bool) -> Self {
         Self { topology_only, ..self }
+    }
+
+    /// Makes each row of a table one arc between its two ends, whatever its other columns say.
+    /// This suits a list of pairs. It sets [`topology_only`](Self::topology_only) and
+    /// [`directed`](Self::directed) as well.
+    pub fn ends_only(self, ends_only: bool) -> Self {
+        Self { ends_only, topology_only: ends_only, directed: ends_only, ..self }
     }
 
     /// Reads a file.

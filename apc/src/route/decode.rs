@@ -31,13 +31,18 @@ impl Route {
         Ok(Route::follow(map, ends, marked.map(|(link, _)| link), words[words.len() - 1]))
     }
 
+    /// How many words [`Router::routes`](crate::Router::routes) delivers for each pair.
+    pub fn word_count(map: &Topology) -> usize {
+        map.links().len().div_ceil(MARKS_PER_WORD) + 1
+    }
+
     /// Reads what [`Router::routes`](crate::Router::routes) delivered for these pairs.
     pub fn decode_all(
         map: &Topology,
         pairs: &[[u32; 2]],
         words: &[u64],
     ) -> Result<Vec<Option<Route>>, Error> {
-        let each = map.links().len().div_ceil(MARKS_PER_WORD) + 1;
+        let each = Route::word_count(map);
         BlackBoxError::check_length(pairs.len() * each, words.len())?;
         let decode = |(&ends, words): (&[u32; 2], &[u64])| {
             let is_marked =

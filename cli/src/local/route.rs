@@ -47,20 +47,27 @@ impl Route {
     pub fn run(&self) -> Result<(), Failure> {
         let (input, output) = (self.common.read_with(&self.arc_ids)?, &self.common.output);
         let pairs = self.pairs(&input)?;
-        let engine = Engine::new(&self.common.protocol, &input, Work::Route)?;
+        let sweeps = pairs.len() <= MOST_SWEEPS;
+        let work = if sweeps { Work::Route } else { Work::ManyRoutes };
+        let engine = Engine::new(&self.common.protocol, &input, work)?;
         let router = spin("planning", || {
             let (map, options) = (input.topology()?, engine.plan_options());
-            match pairs.len() {
-                ..=MOST_SWEEPS => Router::new(map, input.format, options),
-                _ => Router::with_oracle(Arc::new(Oracle::new(map, options)?), input.format),
+            match sweeps {
+                true => Router::new(map, input.format, options),
+                false => Router::with_oracle(Arc::new(Oracle::new(map, options)?), input.format),
             }
         });
         let router = router.map_err(|error| engine.explain(error))?;
         let mut inputs = router.encode(input.weights()).map_err(|error| input.explain(error))?;
         inputs.extend(pairs.as_flattened().iter().map(|&end| u64::from(end)));
 
-        let (words, statistics) = engine.collect(router.bits(), &router.routes_job(), &inputs)?;
-        let routes = apc::Route::decode_all(router.plan().topology(), &pairs, &words)?;
+        // A route's words follow the whole map, so each batch is read as it comes.
+        let (map, mut routes) = (router.plan().topology(), Vec::new());
+        let statistics = engine.stream(router.bits(), &router.routes_job(), &inputs, |words| {
+            let batch = &pairs[routes.len()..][..words.len() / apc::Route::word_count(map)];
+            routes.extend(apc::Route::decode_all(map, batch, &words)?);
+            Ok(())
+        })?;
         let (ids, decimals) = (input.graph.ids(), input.format.decimals());
         let identified = self.arc_ids.arc_ids.is_some().then_some(&input.graph);
         match self.pairs {

@@ -28,6 +28,10 @@ impl Meaning {
         placed_weight: Option<usize>,
         graph: &mut Collector,
     ) -> Result<Self, Cause> {
+        if graph.options.ends_only {
+            let (direction, costs) = Default::default();
+            return Ok(Self { weight: None, arc_id: None, direction, costs });
+        }
         let pairs: Vec<Pair> = columns.pairs(graph.options);
         let mut direction = Direction::of_table(columns, ends, &pairs, graph)?;
         let mut taken = ends.to_vec();
