@@ -35,6 +35,18 @@ fn two_owners_cover_the_map_and_each_can_replace_its_part() {
 }
 
 #[test]
+fn an_owner_of_two_way_streets_alone_fits_a_directed_plan() {
+    let header = "from,to,weight,oneway\n";
+    let (streets, ramp) = ("a,b,5,no\nb,c,7,no\n", "c,d,1,yes\n");
+    let servers = Deployment::running(&format!("{header}{streets}{ramp}"), FORMAT, LONG);
+    servers.submit("north", &format!("{header}{streets}"), "").unwrap();
+    servers.submit("south", &format!("{header}{ramp}"), "--wait").unwrap();
+    assert_eq!(servers.query("--source c").unwrap(), "vertex,distance\na,12\nb,7\nc,0\nd,1\n");
+    let both_ways = servers.submit("south", &format!("{header}c,d,1,no\n"), "");
+    assert_refused(both_ways, "no arc from 'd' to 'c'");
+}
+
+#[test]
 fn shared_arcs_combine_as_the_plan_says() {
     let (north, south) = (Map::grid(4, 5, 3), Map::grid(4, 5, 4));
     let closed = |arc: usize| arc % 7 == 3;

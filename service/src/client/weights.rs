@@ -13,7 +13,7 @@ pub(super) fn prepare(
     graph: &Graph,
 ) -> Result<(Coverage, Zeroizing<Vec<u64>>), Error> {
     let (rules, format) = (plan.rules(), plan.rules().owner_format());
-    if (graph.is_undirected(), graph.decimals()) != (plan.is_undirected(), format.decimals()) {
+    if (plan.is_undirected() && !graph.is_undirected()) || graph.decimals() != format.decimals() {
         return Err(Error::Weights { arc: None, cause: WeightsFault::Format });
     }
     let matched = match_arcs(plan, graph)?;
@@ -55,22 +55,22 @@ fn match_arcs(plan: &Plan, graph: &Graph) -> Result<Vec<(usize, usize)>, Error> 
     let key = |(tail, head): (u32, u32)| {
         if plan.is_undirected() && head < tail { (head, tail) } else { (tail, head) }
     };
-    let sorted = |arcs: &mut dyn Iterator<Item = (u32, u32)>| {
-        let mut numbered: Vec<_> = arcs.map(key).zip(0usize..).collect();
-        numbered.sort_unstable();
-        numbered
-    };
     let vertex = |id: hushpath_formats::VertexId<'_>| {
         plan.ids().index_of(&id.to_string()).unwrap_or(u32::MAX)
     };
     let vertices: Vec<_> = graph.ids().iter().map(vertex).collect();
-    let planned = sorted(&mut plan.arcs().iter().copied());
-    let given = sorted(
-        &mut graph
-            .arcs()
-            .iter()
-            .map(|&(tail, head)| (vertices[tail as usize], vertices[head as usize])),
-    );
+    let mut planned: Vec<_> = plan.arcs().iter().copied().map(key).zip(0usize..).collect();
+    let mut given = Vec::with_capacity(graph.arcs().len());
+    for (record, &(tail, head)) in graph.arcs().iter().enumerate() {
+        let (tail, head) = (vertices[tail as usize], vertices[head as usize]);
+        given.push((key((tail, head)), record));
+        // An owner's part of a directed map may have two-way streets alone.
+        if graph.is_undirected() && !plan.is_undirected() {
+            given.push(((head, tail), record));
+        }
+    }
+    planned.sort_unstable();
+    given.sort_unstable();
 
     let (mut rest, mut matched) = (&planned[..], Vec::with_capacity(given.len()));
     for records in given.chunk_by(|a, b| a.0 == b.0) {
@@ -78,9 +78,14 @@ fn match_arcs(plan: &Plan, graph: &Graph) -> Result<Vec<(usize, usize)>, Error> 
         rest = &rest[rest.iter().take_while(|arc| arc.0 < wanted).count()..];
         let parallel = rest.iter().take_while(|arc| arc.0 == wanted).count();
         if parallel != records.len() {
-            return Err(blame(graph, record, |from, to| match parallel {
-                0 => WeightsFault::UnknownArc { from, to },
-                _ => WeightsFault::Parallel { from, to, planned: parallel },
+            let (tail, head) = graph.arcs()[record];
+            let is_turned = key((vertices[tail as usize], vertices[head as usize])) != wanted;
+            return Err(blame(graph, record, |from, to| {
+                let (from, to) = if is_turned { (to, from) } else { (from, to) };
+                match parallel {
+                    0 => WeightsFault::UnknownArc { from, to },
+                    _ => WeightsFault::Parallel { from, to, planned: parallel },
+                }
             }));
         }
         matched.extend(rest.iter().zip(records).map(|(arc, record)| (arc.1, record.1)));
