@@ -12,6 +12,8 @@ use crate::{Plan, Refusal};
 /// A sweep is made in slices of about this many terms, which bounds memory and lets other clients
 /// in between. Released clients count the slices of a table by this and the next for themselves.
 const SLICE_TERMS: usize = 1 << 24;
+/// Sweeps of this many terms in all cost about as much as a lookup on a city.
+const SMALL_SWEEP_TERMS: usize = 1 << 19;
 /// What a value that is delivered counts as, and so does each vertex for each hidden target.
 const TERMS_PER_VALUE: usize = 4;
 /// More targets than this take a sweep, and so cannot be hidden.
@@ -39,7 +41,7 @@ pub(crate) struct Request {
 pub(crate) enum Subject {
     /// Every source to every target, in slices of sources that are sized for sweeps.
     Table(Named<Problem>),
-    /// One route, with a word for each way of each link. Only released clients ask for this.
+    /// One route, with a word for each way of each link, as the first edition has it.
     Route,
     /// A table of few targets, in slices of sources that are sized for lookups.
     Lookup(Named<Problem>),
@@ -76,6 +78,18 @@ impl Request {
             _ => Subject::Table(Named(problem)),
         };
         Request { subject, sources, targets }
+    }
+
+    /// The same question for servers that know the first edition alone, if they can answer it.
+    pub(crate) fn in_first_edition(&self, plan: &Plan) -> Option<Request> {
+        let subject = match self.subject {
+            Subject::Table(problem) | Subject::Lookup(problem) | Subject::Backward(problem) => {
+                Subject::Table(problem)
+            }
+            Subject::Route | Subject::Routes if self.sources.len(plan) == 1 => Subject::Route,
+            Subject::Route | Subject::Routes | Subject::Pairs(_) | Subject::Nearest => return None,
+        };
+        Some(Request { subject, ..self.clone() })
     }
 
     /// Checks that the plan can answer this. The other methods rely on it.
@@ -146,6 +160,21 @@ impl Request {
             Subject::Route | Subject::Routes | Subject::Pairs(_) | Subject::Nearest => 1,
         };
         per_target as u64 * self.targets.len(plan) as u64
+    }
+
+    /// Whether it is one slice, and that takes one lookup or sweeps of a small map.
+    pub(crate) fn is_small(&self, plan: &Plan) -> bool {
+        let (sources, targets) = (self.sources.len(plan), self.targets.len(plan));
+        let sweeps = match self.subject {
+            Subject::Pairs(_) | Subject::Routes => 0,
+            // The first edition tells which way each edge is taken, and that needs a sweep.
+            Subject::Route => usize::from(plan.is_undirected()),
+            Subject::Backward(_) => targets,
+            _ if targets > MOST_LOOKUP_TARGETS => sources,
+            _ if sources <= self.sources_per_lookup(plan) => 0,
+            _ => return false,
+        };
+        self.slices(plan) == 1 && sweeps.saturating_mul(plan.solve_terms()) <= SMALL_SWEEP_TERMS
     }
 
     /// The client shares the hidden sources, and then the hidden targets.
@@ -256,5 +285,47 @@ impl Ends {
             list.iter().filter_map(|id| plan.ids().index_of(id)).collect();
         self.public(0..self.len(plan))
             .is_some_and(|ends| ends.iter().all(|end| allowed.contains(end)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hushpath_formats::ReadOptions;
+    use hushpath_semiring::WeightFormat;
+
+    use super::*;
+    use crate::Rules;
+
+    const SHORTEST: Named<Problem> = Named(Problem::Shortest);
+
+    fn road(vertices: u32) -> Plan {
+        let graph = ReadOptions::new().read_arcs((1..vertices).map(|to| (to - 1, to, 1))).unwrap();
+        Plan::new(&graph, Rules::new(WeightFormat::up_to(9))).unwrap()
+    }
+
+    fn request(subject: Subject, sources: u32, targets: u32) -> Request {
+        let targets = Ends::Listed((0..targets).collect());
+        Request { subject, sources: Ends::Hidden(sources), targets }
+    }
+
+    #[test]
+    fn few_values_that_take_many_sweeps_are_not_small() {
+        let plan = road(5000);
+        let is_small =
+            |subject, sources, targets| request(subject, sources, targets).is_small(&plan);
+        assert!(is_small(Subject::Nearest, 8, 128) && is_small(Subject::Nearest, 1, 129));
+        assert!(!is_small(Subject::Nearest, 128, 128) && !is_small(Subject::Nearest, 128, 129));
+        assert!(is_small(Subject::Routes, 8, 8) && !is_small(Subject::Routes, 9, 9));
+    }
+
+    #[test]
+    fn the_first_edition_has_tables_and_single_routes() {
+        let plan = road(3);
+        let restated = |subject, ends| {
+            request(subject, ends, ends).in_first_edition(&plan).map(|request| request.subject)
+        };
+        assert_eq!(restated(Subject::Lookup(SHORTEST), 2), Some(Subject::Table(SHORTEST)));
+        assert_eq!(restated(Subject::Routes, 1), Some(Subject::Route));
+        assert_eq!([restated(Subject::Routes, 2), restated(Subject::Nearest, 1)], [None; 2]);
     }
 }

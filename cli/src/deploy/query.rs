@@ -14,7 +14,7 @@ use super::outcome::{OutcomeFile, Revisions};
 use crate::failure::Failure;
 use crate::input::vertex;
 use crate::local::problem_parser;
-use crate::output::{Output, Statistics};
+use crate::output::{Output, Statistics, announce_table};
 use crate::progress::{say, spin};
 
 #[derive(Args)]
@@ -127,6 +127,8 @@ impl Query {
             self.output.nearest(ids, targets.into_iter().zip(found), decimals)?;
             report
         } else {
+            let count = |given: &[String]| if given.is_empty() { ids.len() } else { given.len() };
+            announce_table(count(&self.source), count(&self.target));
             self.table(&client, &question, targets.as_deref())?
         };
         let Report { revision, newest_revision, .. } = report;

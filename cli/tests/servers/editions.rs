@@ -58,7 +58,8 @@ fn a_client_speaks_the_first_edition_to_holders_that_know_no_other() {
         })
     });
     assert_refused(servers.query("--source 1 --deadline 60"), "the factor was replaced");
-    let (query, _) = second.join().unwrap();
+    let query = second.join().unwrap().0.unwrap();
+    assert_eq!(query[16], 0, "after its name comes a subject that the first edition has");
     let no_shares = hushpath_abb::Parcel::split(&[]).unwrap()[1].to_bytes();
-    assert!(query.unwrap().ends_with(&no_shares), "nothing follows the shares");
+    assert!(query.ends_with(&no_shares), "nothing follows the shares");
 }

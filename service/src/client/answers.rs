@@ -3,6 +3,7 @@
 use hushpath_apc::{NearestSource, Route};
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, decode_all};
 
+use super::ask::Part;
 use super::call::LEADER;
 use super::{Client, Question, Report, Row};
 use crate::Error;
@@ -39,19 +40,17 @@ impl Client {
         let mut hand_over = |position, answers: &[Answer]| {
             receive(Row { source: question.sources.get(position), answers })
         };
-        if !matches!(request.subject, Subject::Backward(_)) {
-            return self.ask(request, question, |positions, words| {
-                let answers = self.decode(problem, &words, positions.len() * targets)?;
-                positions.zip(answers.chunks(targets)).try_for_each(|(at, row)| hand_over(at, row))
-            });
-        }
-
         let mut columns = Vec::new();
-        let report = self.ask(request, question, |positions, words| -> Result<(), Error> {
-            columns.extend(self.decode(problem, &words, positions.len() * sources)?);
-            Ok(())
+        let report = self.ask(request, question, |Part { subject, positions, words }| {
+            if let Subject::Backward(_) = subject {
+                columns.extend(self.decode(problem, &words, positions.len() * sources)?);
+                return Ok(());
+            }
+            let answers = self.decode(problem, &words, positions.len() * targets)?;
+            positions.zip(answers.chunks(targets)).try_for_each(|(at, row)| hand_over(at, row))
         })?;
-        for position in 0..sources {
+        // A backward table has whole rows only after its last column.
+        for position in 0..sources.min(columns.len()) {
             let row: Vec<_> = columns[position..].iter().step_by(sources).copied().collect();
             hand_over(position, &row)?;
         }
@@ -66,8 +65,8 @@ impl Client {
     ) -> Result<(Vec<Answer>, Report), Error> {
         let mut answers = Vec::new();
         let request = question.request(Subject::Pairs(Named(problem)));
-        let report = self.ask(request, question, |positions, words| -> Result<(), Error> {
-            answers.extend(self.decode(problem, &words, positions.len())?);
+        let report = self.ask(request, question, |part| -> Result<(), Error> {
+            answers.extend(self.decode(problem, &part.words, part.positions.len())?);
             Ok(())
         })?;
         Ok((answers, report))
@@ -82,7 +81,8 @@ impl Client {
         let mut found = Vec::new();
         let request = question.request(Subject::Nearest);
         let targets = request.targets.len(&self.plan);
-        let report = self.ask(request, question, |sources, words| -> Result<(), Error> {
+        let report = self.ask(request, question, |part| -> Result<(), Error> {
+            let Part { positions: sources, words, .. } = part;
             let (distances, places): (Vec<_>, Vec<_>) =
                 words.as_chunks().0.iter().map(|&[distance, place]| (distance, place)).unzip();
             for (answer, place) in
@@ -112,9 +112,13 @@ impl Client {
     pub fn routes(&self, question: &Question) -> Result<(Vec<Option<Route>>, Report), Error> {
         let mut routes = Vec::new();
         let request = question.request(Subject::Routes);
-        let report = self.ask(request, question, |positions, words| -> Result<(), Error> {
-            let pairs: Vec<_> = positions.map(|position| question.pair(position)).collect();
-            routes.extend(Route::decode_all(self.plan.topology(), &pairs, &words)?);
+        let report = self.ask(request, question, |part| -> Result<(), Error> {
+            let pairs: Vec<_> = part.positions.map(|position| question.pair(position)).collect();
+            let map = self.plan.topology();
+            match part.subject {
+                Subject::Route => routes.push(Route::decode(map, pairs[0], &part.words)?),
+                _ => routes.extend(Route::decode_all(map, &pairs, &part.words)?),
+            }
             Ok(())
         })?;
         for route in routes.iter_mut().flatten() {

@@ -122,13 +122,21 @@ impl Side {
     }
 }
 
+/// One slice of an answer.
+pub(super) struct Part {
+    /// What the servers were asked, which tells how to read the words.
+    pub(super) subject: Subject,
+    pub(super) positions: Range<usize>,
+    pub(super) words: Vec<u64>,
+}
+
 impl Client {
-    /// Sends the request for a question, and hands `receive` each slice's positions and joined words.
+    /// Sends the request for a question, and hands `receive` each part of the answer.
     pub(super) fn ask<E: From<Error>>(
         &self,
         request: Request,
         question: &Question,
-        mut receive: impl FnMut(Range<usize>, Vec<u64>) -> Result<(), E>,
+        mut receive: impl FnMut(Part) -> Result<(), E>,
     ) -> Result<Report, E> {
         request.check(&self.plan).map_err(Error::Request)?;
         let secrets = self.hidden_ends(question)?;
@@ -136,10 +144,16 @@ impl Client {
         let query = Outgoing { request: &request, secrets: &secrets, fresh, deadline };
 
         let (mut slices, words) = Slices::begin(self, &query)?;
-        receive(request.slice(&self.plan, 0), words)?;
-        for slice in 1..request.slices(&self.plan) {
+        let sent = slices.request.clone();
+        let part = |slice, words| Part {
+            subject: sent.subject,
+            positions: sent.slice(&self.plan, slice),
+            words,
+        };
+        receive(part(0, words))?;
+        for slice in 1..sent.slices(&self.plan) {
             let (rest, words) = slices.next()?;
-            receive(request.slice(&self.plan, slice), words)?;
+            receive(part(slice, words))?;
             slices = rest;
         }
         Ok(slices.finish())

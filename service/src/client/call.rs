@@ -93,8 +93,12 @@ impl Call {
         self.leader.outcome(|| self.follower.tell(&Nudge::Hold).unwrap_or(()))
     }
 
+    pub(super) fn edition(&self) -> Edition {
+        self.leader.edition.min(self.follower.edition)
+    }
+
     pub(super) fn is_lasting(&self) -> bool {
-        self.leader.edition.min(self.follower.edition) >= Edition::Second
+        self.edition() >= Edition::Second
     }
 
     /// An idle holder says nothing, so a readable stream is one that has ended.

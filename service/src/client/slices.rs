@@ -27,6 +27,8 @@ pub(super) struct Outgoing<'a> {
 pub(super) struct Slices<'a> {
     client: &'a Client,
     call: Call,
+    /// As it was sent, which is in the servers' edition.
+    pub(super) request: Request,
     report: Report,
     traffic: [Traffic; 3],
 }
@@ -35,9 +37,17 @@ impl<'a> Slices<'a> {
     /// Sends the query, and returns with the words of its first slice.
     pub(super) fn begin(client: &'a Client, query: &Outgoing) -> Result<(Self, Vec<u64>), Error> {
         let start = Instant::now();
-        let attempt = |call| {
+        let attempt = |call: Call| {
+            let request = match call.edition() {
+                Edition::First => {
+                    query.request.in_first_edition(&client.plan).ok_or_else(too_old)?
+                }
+                Edition::Second => query.request.clone(),
+            };
+            let sent = Outgoing { request: &request, ..*query };
             let (report, traffic) = Default::default();
-            Slices { client, call, report, traffic }.fetch_after(|call| send(call, query, start))
+            Slices { client, call, request: request.clone(), report, traffic }
+                .fetch_after(|call| send(call, &sent, start))
         };
         if let Some(kept) = client.idle.take(CONNECTION_LIFE * client.config.timeout) {
             match attempt(kept) {
@@ -106,6 +116,13 @@ impl<'a> Slices<'a> {
         };
         let parcel = |shares| Parcel::from_bytes(shares, first.words);
         Ok(Parcel::join(&parcel(&first.shares)?, &parcel(&second.shares)?)?)
+    }
+}
+
+fn too_old() -> Refusal {
+    Refusal::Version {
+        server: "a release without pairs, nearest sources and lists of routes".to_owned(),
+        caller: "one with them".to_owned(),
     }
 }
 

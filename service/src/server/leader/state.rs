@@ -25,8 +25,6 @@ const SESSIONS_FAR_APART: usize = 128;
 /// Each large query may take hundreds of megabytes.
 const MOST_LARGE_SESSIONS: usize = 8;
 const QUEUE_PLACES: usize = 256;
-/// A query is large if it has more values than this, or more than one slice.
-const MOST_SMALL_VALUES: u64 = 4096;
 
 pub(crate) struct Leader {
     pub(super) holding: Holding,
@@ -143,7 +141,6 @@ impl Work {
     pub(super) const ALL: [Work; 3] = [Work::SmallQuery, Work::LargeQuery, Work::Factorisation];
 
     pub(super) fn of(request: &Request, plan: &Plan) -> Work {
-        let is_small = request.values(plan) <= MOST_SMALL_VALUES && request.slices(plan) == 1;
-        if is_small { Work::SmallQuery } else { Work::LargeQuery }
+        if request.is_small(plan) { Work::SmallQuery } else { Work::LargeQuery }
     }
 }
