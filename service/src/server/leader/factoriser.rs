@@ -70,7 +70,7 @@ fn factorise(leader: &Leader, session: &mut Session<Holder>) -> bool {
     };
 
     let mut state = leader.state.lock();
-    state.factorising = false;
+    state.set_factorising(false);
     let mut built = None;
     let mut news = None;
     match outcome {
@@ -108,7 +108,7 @@ fn build(
     leader.state.update(|state| {
         state.loading = false;
         if let Ok(Ok(_)) = loaded {
-            state.factorising = true;
+            state.set_factorising(true);
             state.revisions.forget_failure();
         }
     });

@@ -39,7 +39,7 @@ impl Duty for Leader {
         status.ready = stamp.is_some() && state.health.together && node.lifecycle.is_serving();
         status.revision = stamp.map_or(0, |stamp| stamp.revision);
         status.revision_age_seconds = stamp.map(|stamp| stamp.age().as_secs_f64());
-        status.factorising = state.factorising;
+        status.factorising = state.is_factorising();
         status.obstacle = state.revisions.obstacle().map(ToString::to_string);
         status.waiting_queries = state.backlog.len();
         status.waiting_submissions = state.waiting_submissions();

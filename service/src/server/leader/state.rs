@@ -22,6 +22,7 @@ pub(super) const FOLLOWER: Role = Role::SecondHolder;
 /// Where the link has no delay, more sessions would only take turns at the cores.
 const SESSIONS_NEARBY: usize = 16;
 const SESSIONS_FAR_APART: usize = 128;
+const FEWEST_BESIDE_FACTORISATION: usize = 4;
 /// Each large query may take hundreds of megabytes.
 const MOST_LARGE_SESSIONS: usize = 8;
 const QUEUE_PLACES: usize = 256;
@@ -47,7 +48,9 @@ pub(super) struct State {
     /// The holders are reading shares to factorise, so the manifest must stand still. Otherwise a
     /// steady stream of submissions could outrun every attempt.
     pub(super) loading: bool,
-    pub(super) factorising: bool,
+    factorising: bool,
+    /// How many small queries run at once: as a rule, and beside a factorisation.
+    small_limits: [usize; 2],
 }
 
 /// Each kind of work has sessions of its own, so that it never waits for another kind.
@@ -82,6 +85,12 @@ impl Leader {
         let usual = if is_nearby { SESSIONS_NEARBY } else { SESSIONS_FAR_APART };
         let small = options.sessions.unwrap_or(usual);
         let large = (small / 4).clamp(1, MOST_LARGE_SESSIONS);
+        // The cores are shared out by thread, so a backlog of queries would leave a factorisation
+        // a small part of them. On a slow link queries mostly wait, and must all go on.
+        let beside_factorisation = match options.sessions {
+            None if is_nearby => holding.node.threads.clamp(FEWEST_BESIDE_FACTORISATION, small),
+            _ => small,
+        };
         let queue_places = options.queue.unwrap_or(QUEUE_PLACES);
         let state = State {
             health: Health::default(),
@@ -94,6 +103,7 @@ impl Leader {
             committing: false,
             loading: false,
             factorising: false,
+            small_limits: [small, beside_factorisation],
         };
         Ok(Leader { holding, state: Watch::new(state), queue_places })
     }
@@ -129,6 +139,16 @@ impl Leader {
 impl State {
     pub(super) fn pool(&mut self, work: Work) -> &mut Pool<Session<Holder>> {
         &mut self.pools[work as usize]
+    }
+
+    pub(super) fn is_factorising(&self) -> bool {
+        self.factorising
+    }
+
+    pub(super) fn set_factorising(&mut self, factorising: bool) {
+        self.factorising = factorising;
+        let limit = self.small_limits[usize::from(factorising)];
+        self.pool(Work::SmallQuery).set_limit(limit);
     }
 
     pub(super) fn waiting_submissions(&mut self) -> usize {

@@ -57,6 +57,11 @@ impl<S> Pool<S> {
         ticket
     }
 
+    /// Changes how many jobs may run at once. Those that are running go on.
+    pub(crate) fn set_limit(&mut self, limit: usize) {
+        self.limit = limit;
+    }
+
     /// A session, if one is free and it is this ticket's turn.
     pub(crate) fn take(&mut self, ticket: Ticket, now: Instant) -> Option<S> {
         let is_free = !self.idle.is_empty() && self.running.len() < self.limit;
@@ -180,6 +185,17 @@ mod tests {
         assert_eq!(open_all(&mut pool, start + 2 * life), 1);
         assert_eq!(pool.expire(life, start + 2 * life).len(), 1);
         assert_eq!(open_all(&mut pool, start + 2 * life), 0);
+    }
+
+    #[test]
+    fn a_lowered_limit_holds_jobs_back_until_it_is_raised() {
+        let (mut pool, now) = (Pool::new(3), Instant::now());
+        let tickets = [(); 3].map(|()| pool.join("van"));
+        open_all(&mut pool, now);
+        pool.set_limit(2);
+        assert_eq!(tickets.map(|ticket| pool.take(ticket, now).is_some()), [true, true, false]);
+        pool.set_limit(3);
+        assert!(pool.take(tickets[2], now).is_some());
     }
 
     #[test]
