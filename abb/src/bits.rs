@@ -14,7 +14,7 @@ use crate::word::{is_blank, low_mask};
 #[derive(Clone)]
 pub struct Bits<W> {
     len: usize,
-    /// One more than the bits fill, so that any 64 of them lie in two. Empty for blank words.
+    /// Empty for blank words.
     words: Vec<u64>,
     party: PhantomData<W>,
 }
@@ -22,7 +22,7 @@ pub struct Bits<W> {
 impl<W: Word> Bits<W> {
     /// This many zeros.
     pub fn zeros(len: usize) -> Self {
-        let words = if is_blank::<W>() { Vec::new() } else { vec![0; len.div_ceil(64) + 1] };
+        let words = if is_blank::<W>() { Vec::new() } else { vec![0; len.div_ceil(64)] };
         Bits { len, words, party: PhantomData }
     }
 
@@ -46,55 +46,64 @@ impl<W: Word> Bits<W> {
     }
 
     /// Adds the `len` bits of `other` that start at `from` to those that start at `to`.
-    #[inline]
+    #[inline(always)]
     pub fn add_run(&mut self, to: usize, other: &Self, from: usize, len: usize) {
-        for (done, len) in pieces::<W>(len) {
+        in_pieces::<W>(len, |done, len| {
             self.add(to + done, len, other.read(from + done, len));
-        }
+        });
+    }
+
+    /// The same, for bits of `other` that are `step` apart.
+    #[inline]
+    pub fn add_spaced(&mut self, to: usize, other: &Self, from: usize, step: usize, len: usize) {
+        in_pieces::<W>(len, |done, len| {
+            let bit = |nth: usize| other.read(from + (done + nth) * step, 1) << nth;
+            self.add(to + done, len, (0..len).map(bit).sum());
+        });
     }
 
     /// Adds the sum of the `len` bits of `other` that start at `from` to the bit at `to`.
-    #[inline]
+    #[inline(always)]
     pub fn add_sum(&mut self, to: usize, other: &Self, from: usize, len: usize) {
-        for (done, len) in pieces::<W>(len) {
+        in_pieces::<W>(len, |done, len| {
             self.add(to, 1, u64::from(other.read(from + done, len).count_ones() & 1));
-        }
+        });
     }
 
     /// Adds the bit of `other` at `from` to each of the `len` bits that start at `to`.
     #[inline]
     pub fn add_to_each(&mut self, to: usize, other: &Self, from: usize, len: usize) {
-        for (done, len) in pieces::<W>(len) {
+        in_pieces::<W>(len, |done, len| {
             self.add(to + done, len, other.read(from, 1).wrapping_neg() & low_mask(len as u32));
-        }
+        });
     }
 
     /// Zeroes the `len` bits that start at `from`.
     #[inline]
     pub fn clear_run(&mut self, from: usize, len: usize) {
-        for (done, len) in pieces::<W>(len) {
+        in_pieces::<W>(len, |done, len| {
             self.add(from + done, len, self.read(from + done, len));
-        }
+        });
     }
 
     /// Zeroes the `len` bits that start at `from`, and adds what they were to those that start at
     /// `to`. The two runs must be apart, or the same.
     #[inline]
     pub fn move_run(&mut self, to: usize, from: usize, len: usize) {
-        for (done, len) in pieces::<W>(len) {
+        in_pieces::<W>(len, |done, len| {
             let moved = self.read(from + done, len);
             self.add(from + done, len, moved);
             self.add(to + done, len, moved);
-        }
+        });
     }
 
     /// The words that hold the bits. Those past the last bit mean nothing.
     pub(crate) fn words(&self) -> &[u64] {
-        self.words.split_last().map_or(&[], |(_, words)| words)
+        &self.words
     }
 
     pub(crate) fn words_mut(&mut self) -> &mut [u64] {
-        self.words.split_last_mut().map_or(&mut [], |(_, words)| words)
+        &mut self.words
     }
 
     /// Each bit of this party's share.
@@ -102,27 +111,38 @@ impl<W: Word> Bits<W> {
         (0..self.len).map(|at| self.read(at, 1))
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(&self, at: usize, len: usize) -> u64 {
         assert!(at + len <= self.len, "a position is past the end of the bits");
-        let pair = u128::from(self.words[at / 64]) | u128::from(self.words[at / 64 + 1]) << 64;
-        (pair >> (at % 64)) as u64 & low_mask(len as u32)
+        let (word, shift) = (at / 64, at % 64);
+        let mut bits = self.words[word] >> shift;
+        if shift + len > 64 {
+            bits |= self.words[word + 1] << (64 - shift);
+        }
+        bits & low_mask(len as u32)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, at: usize, len: usize, bits: u64) {
         assert!(at + len <= self.len, "a position is past the end of the bits");
-        let pair = u128::from(bits) << (at % 64);
-        self.words[at / 64] ^= pair as u64;
-        self.words[at / 64 + 1] ^= (pair >> 64) as u64;
+        let (word, shift) = (at / 64, at % 64);
+        self.words[word] ^= bits << shift;
+        if shift + len > 64 {
+            self.words[word + 1] ^= bits >> (64 - shift);
+        }
     }
 }
 
-/// Cuts a run into pieces of up to 64 bits: where each starts in the run, and its length.
-#[inline]
-fn pieces<W>(len: usize) -> impl Iterator<Item = (usize, usize)> {
-    let len = if is_blank::<W>() { 0 } else { len };
-    (0..len.div_ceil(64)).map(move |piece| (64 * piece, (len - 64 * piece).min(64)))
+/// Cuts a run into pieces of up to 64 bits, and visits where each starts in the run and its length.
+#[inline(always)]
+fn in_pieces<W>(len: usize, mut visit: impl FnMut(usize, usize)) {
+    match len {
+        _ if is_blank::<W>() => {}
+        0 => {}
+        // Nearly all runs of a road network are short, and a loop would cost more than they do.
+        1..=64 => visit(0, len),
+        _ => (0..len).step_by(64).for_each(|done| visit(done, (len - done).min(64))),
+    }
 }
 
 impl<W> fmt::Debug for Bits<W> {

@@ -67,7 +67,7 @@ pub use parcel::Parcel;
 pub use party::{PROTOCOL_VERSION, Settings};
 pub use permutation::Permutation;
 pub use stats::{Stats, Traffic};
-pub use word::{Blank, Plain, Share, Word};
+pub use word::{Blank, Plain, Share, Word, add_multiples};
 
 mod sealed {
     pub trait Sealed {}

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
+use crate::lanes::vectorised;
 use crate::sealed::{INSIDE, Inside, Raw};
 
 /// One party's handle on a secret number modulo 2^l.
@@ -24,6 +25,15 @@ pub trait Word:
     + SubAssign
     + 'static
 {
+}
+
+/// Adds `word` times each of the `public` numbers to the sum at the same place. This is local, and
+/// quicker than a loop, since it uses the processor's vector instructions.
+pub fn add_multiples<W: Word>(sums: &mut [W], word: W, public: &[u32]) {
+    vectorised(
+        #[inline(always)]
+        || sums.iter_mut().zip(public).for_each(|(sum, &number)| *sum += word * u64::from(number)),
+    );
 }
 
 /// A holder's additive share. Bits above the ring's width mean nothing and are never sent.

@@ -83,6 +83,7 @@ impl Job for Steps {
         let (mut bits, other) = (Bits::from_flags(bits), Bits::from_flags(other));
         bits.add_run(to, &other, from, len);
         bits.add_sum(to, &other, from, len);
+        bits.add_spaced(to, &other, 3, 2, len);
         bits.add_to_each(from, &other, to, len);
         bits.move_run(to, from, len);
         bits.clear_run(to + 1, len / 2);
@@ -149,7 +150,7 @@ proptest! {
     fn local_steps_on_bits_match(inputs in vec(0u64..2, 1000), to in 0usize..70, from in 250usize..320, len in 0usize..170) {
         let (mut bits, other) = (inputs[..500].to_vec(), &inputs[500..]);
         for at in 0..len {
-            bits[to + at] ^= other[from + at];
+            bits[to + at] ^= other[from + at] ^ other[3 + 2 * at];
             bits[to] ^= other[from + at];
             bits[to + at] ^= std::mem::take(&mut bits[from + at]) ^ other[to];
         }

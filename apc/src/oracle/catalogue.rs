@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use hushpath_abb::Selection;
 
-use super::lower::{Lower, Origin};
+use super::lower::Lower;
 use super::ports::Ports;
-use super::rows::Rows;
+use super::rows::{Piece, Rows};
 use super::tiers::Tiers;
 use super::upper::Upper;
-use crate::program::Slot;
 use crate::query::Direction;
 use crate::{Error, Plan};
 
@@ -25,18 +24,6 @@ pub(super) struct Catalogue {
     /// For each direction. The flags are the blocks' and then the upper fronts'; the outputs are
     /// a block and then the upper tiers' matrices.
     pub(super) selections: [Selection; 2],
-}
-
-/// Where a run of entries of the table comes from.
-pub(super) enum Piece {
-    Built {
-        entry: usize,
-        slots: Range<Slot>,
-    },
-    /// The empty path.
-    One {
-        entry: usize,
-    },
 }
 
 impl Catalogue {
@@ -76,24 +63,23 @@ impl Catalogue {
     pub(super) fn for_each_piece(&self, plan: &Plan, mut visit: impl FnMut(Piece)) {
         for direction in Direction::BOTH {
             let first = self.entries(direction).start;
-            self.lower.for_each_origin(
+            self.lower.for_each_piece(
                 (plan, &self.tiers, &self.rows),
                 direction,
-                |entry, origin| {
-                    let entry = first + entry;
-                    visit(match origin {
-                        Origin::Built(slot) => Piece::Built { entry, slots: slot..slot + 1 },
-                        Origin::One => Piece::One { entry },
-                    })
-                },
+                first,
+                &mut visit,
             );
             for &(place, pivot) in &self.upper.sides[direction as usize].order {
                 let front = &self.upper.fronts[place as usize];
-                let position = plan.layout.front(front.index).first_pivot + pivot;
+                let position = front.pivots.start + pivot;
                 let row = self.rows.slots(plan, &self.tiers, direction, position);
                 let entry = self.upper.first_entry(direction, front, pivot);
-                visit(Piece::Built { entry: entry + row.boundary.len(), slots: row.pivots });
-                visit(Piece::Built { entry, slots: row.boundary });
+                visit(Piece::Built {
+                    entry: entry + row.boundary.len(),
+                    step: 1,
+                    slots: row.pivots,
+                });
+                visit(Piece::Built { entry, step: 1, slots: row.boundary });
             }
         }
     }

@@ -3,7 +3,7 @@
 //! A client gives nothing but that number, and each step reads it modulo a power of two. So
 //! whatever it shares, the flags are those of exactly one vertex.
 
-use hushpath_abb::{BlackBox, Error, Word};
+use hushpath_abb::{BlackBox, Error, Word, add_multiples};
 
 use super::catalogue::Catalogue;
 use crate::Plan;
@@ -59,7 +59,7 @@ impl Directory {
     pub(super) fn locate<B: BlackBox>(
         &self,
         abb: &mut B,
-        (plan, catalogue): (&Plan, &Catalogue),
+        catalogue: &Catalogue,
         ends: &[(Direction, B::Word)],
     ) -> Result<Vec<Located<B::Word>>, Error> {
         let Catalogue { lower, upper, ports, lower_exits, .. } = catalogue;
@@ -71,17 +71,19 @@ impl Directory {
         // The extra place is for an end with no upper front above it.
         let firsts = abb.unit_vectors(&firsts, upper.fronts.len() + 1)?;
 
+        // All ends share one pass over the meanings, which are too many for the cache.
+        let mut blocks = vec![B::Word::default(); ends.len() * lower.output_len()];
+        for (block, entries, output) in lower.runs() {
+            for (sums, places) in blocks.chunks_mut(lower.output_len()).zip(places.chunks(2 * side))
+            {
+                add_multiples(&mut sums[output..], places[block], &lower.meanings[entries.clone()]);
+            }
+        }
         let mut located = Vec::with_capacity(ends.len());
-        let mut blocks = Vec::new();
         for (places, firsts) in places.chunks(2 * side).zip(firsts.chunks(upper.fronts.len() + 1)) {
             let block_flags = &places[..lower.block_count()];
-            let mut meanings = vec![B::Word::default(); lower.output_len()];
-            for (block, entries, output) in lower.runs() {
-                add_multiple(&mut meanings[output..], block_flags[block], &lower.meanings[entries]);
-            }
-            blocks.extend(meanings);
             let row_flags = &places[side..][..lower.block_rows];
-            located.push(Located::new(plan, catalogue, block_flags, row_flags, firsts));
+            located.push(Located::new(catalogue, block_flags, row_flags, firsts));
         }
 
         let row_flags = located.iter().map(|end| &end.gating[..lower.block_rows]);
@@ -132,7 +134,7 @@ impl Directory {
                 for (&flag, differences) in
                     of_lines.iter().zip(column.differences.chunks(self.line_len))
                 {
-                    add_multiple(&mut line, flag, differences);
+                    add_multiples(&mut line, flag, differences);
                 }
                 lines.extend(line);
                 place_flags.push(of_places);
@@ -154,7 +156,6 @@ impl Column {
 impl<W: Word> Located<W> {
     /// Leaves at 0 what depends on the row of the lowest tier: its exits and its names.
     fn new(
-        plan: &Plan,
         Catalogue { upper, ports, lower_exits, .. }: &Catalogue,
         block_flags: &[W],
         row_flags: &[W],
@@ -170,21 +171,14 @@ impl<W: Word> Located<W> {
                 is_above[parent as usize] += flag;
             }
             front.transfers.iter().for_each(|&transfer| transfers[transfer as usize] += flag);
-            let pivots = plan.layout.front(front.index);
-            let own_names = names[front.first_label as usize..][..pivots.pivots].iter_mut();
-            for (sum, name) in own_names.zip(u64::from(pivots.first_pivot) + 1..) {
-                *sum += flag * name;
+            let own_names = names[front.first_label as usize..].iter_mut();
+            for (sum, position) in own_names.zip(front.pivots.clone()) {
+                *sum += flag * (u64::from(position) + 1);
             }
         }
         let exits = vec![W::default(); lower_exits.len()];
         let gating = [row_flags, &exits, &transfers].concat();
         Located { selecting: [block_flags, &is_above].concat(), gating, names }
-    }
-}
-
-fn add_multiple<W: Word>(sums: &mut [W], flag: W, public: &[u32]) {
-    for (sum, &value) in sums.iter_mut().zip(public) {
-        *sum += flag * u64::from(value);
     }
 }
 

@@ -228,10 +228,9 @@ impl Climber<'_> {
             for front in cell {
                 let covered = row_ports(plan, tiers, ports, direction, front.index);
                 let is_met = meeting.as_ref().is_none_or(|fronts| fronts.contains(&front.index));
-                let pivots = plan.layout.front(front.index);
-                for pivot in 0..pivots.pivots as u32 {
+                for (pivot, position) in (0..).zip(front.pivots.clone()) {
                     let depth = (front.first_label + pivot) as usize - ports.first_label(tier);
-                    names[depth] = is_met.then_some(pivots.first_pivot + pivot + 1);
+                    names[depth] = is_met.then_some(position + 1);
                     if arriving[first_pivot + depth].is_some() {
                         let entry = upper.first_entry(direction, front, pivot);
                         let first = self.load(entry..entry + covered.len());

@@ -9,9 +9,8 @@ use std::ops::Range;
 use hushpath_abb::Selection;
 
 use super::ports::Ports;
-use super::rows::{RowSlots, Rows};
+use super::rows::{Piece, RowSlots, Rows};
 use super::tiers::{Tiers, Width};
-use crate::program::Slot;
 use crate::query::Direction;
 use crate::{Error, Plan};
 
@@ -35,13 +34,6 @@ pub(super) struct Lower {
 struct Block {
     first_entry: usize,
     width: Width,
-}
-
-/// Where an entry of the table gets its value from.
-pub(super) enum Origin {
-    Built(Slot),
-    /// The empty path.
-    One,
 }
 
 impl Lower {
@@ -139,33 +131,35 @@ impl Lower {
         pairs.map(|pair| ((pair / port_count) as u32, (pair % port_count) as u32)).collect()
     }
 
-    /// Visits each entry of one direction that is not the zero for certain.
-    pub(super) fn for_each_origin(
+    /// Visits all entries of one direction that are not the zero for certain. They are counted
+    /// from `first_entry`.
+    pub(super) fn for_each_piece(
         &self,
         (plan, tiers, rows): (&Plan, &Tiers, &Rows),
         direction: Direction,
-        mut visit: impl FnMut(usize, Origin),
+        first_entry: usize,
+        mut visit: impl FnMut(Piece),
     ) {
-        for (row, &position) in self.positions.iter().enumerate() {
-            let [mut boundary, mut pivots] = self.columns(row);
-            let front = plan.layout.front_of(position);
-            let place = tiers.places[front as usize];
-            if place.tier > 0 {
-                boundary.next().into_iter().for_each(|entry| visit(entry, Origin::One));
-                continue;
-            }
-            let RowSlots { boundary: to_boundary, pivots: to_pivots } =
-                rows.slots(plan, tiers, direction, position);
-            let own = (place.depth + position - plan.layout.front(front).first_pivot) as usize;
-            for (slot, entry) in to_boundary.zip(boundary) {
-                visit(entry, Origin::Built(slot));
-            }
-            for (column, (slot, entry)) in to_pivots.zip(pivots.clone()).enumerate() {
-                if column != own {
-                    visit(entry, Origin::Built(slot));
+        let step = self.block_rows;
+        for (block, positions) in self.blocks.iter().zip(self.positions.chunks(step)) {
+            for (entry, &position) in (first_entry + block.first_entry..).zip(positions) {
+                let front = plan.layout.front_of(position);
+                let place = tiers.places[front as usize];
+                if place.tier > 0 {
+                    visit(Piece::One { entry });
+                    continue;
                 }
+                let RowSlots { boundary, pivots } = rows.slots(plan, tiers, direction, position);
+                visit(Piece::Built { entry, step, slots: boundary });
+
+                let own = place.depth + position - plan.layout.front(front).first_pivot;
+                let of_pivot = |nth: u32| entry + (block.width.boundary + nth as usize) * step;
+                let before = pivots.start..pivots.end.min(pivots.start + own);
+                let after = pivots.start + own + 1..pivots.end;
+                visit(Piece::Built { entry: of_pivot(0), step, slots: before });
+                visit(Piece::One { entry: of_pivot(own) });
+                visit(Piece::Built { entry: of_pivot(own + 1), step, slots: after });
             }
-            pivots.nth(own).into_iter().for_each(|entry| visit(entry, Origin::One));
         }
     }
 

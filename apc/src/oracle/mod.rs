@@ -29,9 +29,10 @@ use hushpath_abb::{BlackBox, MaskedTable, Word};
 use hushpath_semiring::{Extent, Semiring, Unfit, constant, ring_bits};
 use hushpath_sparse::Topology;
 
-use self::catalogue::{Catalogue, Piece};
+use self::catalogue::Catalogue;
 use self::locate::{Directory, Located};
 use self::lookup::{FIRST_SELECTED, Lookup, Name, Outline};
+use self::rows::Piece;
 use crate::program::{Inputs, Machine};
 use crate::query::Direction;
 use crate::{Error, Factor, Plan, PlanOptions};
@@ -170,9 +171,9 @@ impl Oracle {
         let from_zero = |value: [B::Word; N]| std::array::from_fn(|word| value[word] - zero[word]);
         self.catalogue.for_each_piece(&self.plan, |piece| match piece {
             Piece::One { entry } => entries[entry] = from_zero(one),
-            Piece::Built { entry, slots } => {
-                for (entry, slot) in entries[entry..].iter_mut().zip(slots) {
-                    *entry = from_zero(memory[slot as usize]);
+            Piece::Built { entry, step, slots } => {
+                for (nth, slot) in slots.enumerate() {
+                    entries[entry + nth * step] = from_zero(memory[slot as usize]);
                 }
             }
         });
@@ -252,7 +253,7 @@ impl Oracle {
         }
         // Even a hidden end must stand for some vertex.
         self.plan.map.check_vertices(&[0])?;
-        let located = self.directory.locate(abb, (&self.plan, &self.catalogue), hidden)?;
+        let located = self.directory.locate(abb, &self.catalogue, hidden)?;
         let mut flags = [Vec::new(), Vec::new()];
         for (&(direction, _), end) in hidden.iter().zip(&located) {
             flags[direction as usize].extend(&end.selecting);

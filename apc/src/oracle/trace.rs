@@ -2,8 +2,8 @@
 
 use hushpath_abb::{Bits, BlackBox};
 
-use super::catalogue::Piece;
 use super::lookup::FIRST_SELECTED;
+use super::rows::Piece;
 use super::{Answered, Oracle};
 use crate::Error;
 use crate::program::Rewinder;
@@ -62,9 +62,9 @@ impl Oracle {
         let mut rows = vec![Bits::zeros(program.slots); entries.len()];
         if size_of::<B::Word>() > 0 {
             self.catalogue.for_each_piece(&self.plan, |piece| {
-                let Piece::Built { entry, slots } = piece else { return };
+                let Piece::Built { entry, step, slots } = piece else { return };
                 for (marks, entries) in rows.iter_mut().zip(&entries) {
-                    marks.add_run(slots.start as usize, entries, entry, slots.len());
+                    marks.add_spaced(slots.start as usize, entries, entry, step, slots.len());
                 }
             });
         }

@@ -11,6 +11,7 @@ use hushpath_abb::Selection;
 
 use super::ports::Ports;
 use super::tiers::Tiers;
+use crate::plan::Front;
 use crate::query::Direction;
 use crate::{Error, Plan};
 
@@ -26,6 +27,8 @@ pub(super) struct Upper {
 pub(super) struct UpperFront {
     /// Its number in the plan.
     pub(super) index: u32,
+    /// The positions that it eliminates.
+    pub(super) pivots: Range<u32>,
     /// Its parent's place in [`Upper::fronts`].
     pub(super) parent: Option<u32>,
     /// The label of its first pivot.
@@ -78,14 +81,16 @@ impl Upper {
                 *transfers.entry((from as u32, to)).or_insert(next)
             };
             let own_ports = row_ports(plan, tiers, ports, Direction::Forward, index);
+            let Front { first_pivot, pivots, .. } = layout.front(index);
             fronts.push(UpperFront {
                 index,
+                pivots: first_pivot..first_pivot + pivots as u32,
                 parent: layout.parent(index).map(|parent| place_of(&indices, parent)),
                 first_label: (ports.first_label(place.tier as usize) as u32) + place.depth,
                 first_row,
                 transfers: own_ports.zip(exits).map(transfer).collect(),
             });
-            first_row += layout.front(index).pivots as u32;
+            first_row += pivots as u32;
         }
         let mut numbered = vec![(0, 0); transfers.len()];
         transfers.into_iter().for_each(|(ports, number)| numbered[number as usize] = ports);
@@ -156,7 +161,7 @@ impl Side {
         first_entry: usize,
     ) -> Result<Side, Error> {
         let pivots = |(place, front): (u32, &UpperFront)| {
-            (0..plan.layout.front(front.index).pivots as u32).map(move |pivot| (place, pivot))
+            (0..front.pivots.len() as u32).map(move |pivot| (place, pivot))
         };
         let mut order: Vec<_> = (0..).zip(fronts).flat_map(pivots).collect();
         // Rows that add to the same outputs lie together, which keeps those in the cache.

@@ -30,7 +30,11 @@ struct Recorded {
 pub(super) fn record(map: &Topology, layout: &Layout) -> Result<(Program, Vec<u32>), Error> {
     let first_link = layout.factor_slots;
     let mut whole = Workspace::with_empty(0..first_link + map.links().len())?;
-    let (links, (parts, top)) = rayon::join(|| Links::new(map, layout), || cut(layout));
+    let (mut parts, mut top) = Default::default();
+    let links = rayon::in_place_scope(|scope| {
+        scope.spawn(|_| (parts, top) = cut(layout));
+        Links::new(map, layout)
+    });
     // A part's own slots follow its piece of the factor, so it numbers the links from the far end.
     let far_link = Slot::MAX - map.links().len() as Slot;
 
