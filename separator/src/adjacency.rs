@@ -45,17 +45,20 @@ impl Adjacency {
 
     /// The graph in which `list` gives each vertex's neighbours, in any order and with repeats.
     pub(crate) fn from_neighbours(count: usize, list: impl Fn(u32, &mut Vec<u32>) + Sync) -> Self {
-        let build = |run: usize| {
-            let vertices = run * RUN..count.min((run + 1) * RUN);
-            let mut lists = Lists::with_capacity(vertices.len(), 4 * vertices.len());
+        // Memory that another thread allocates would stay with that thread once it is freed.
+        let empty = |first: usize| {
+            let len = RUN.min(count - first);
+            Lists::with_capacity(len, 4 * len)
+        };
+        let mut runs: Vec<_> = (0..count).step_by(RUN).map(empty).collect();
+        runs.par_iter_mut().enumerate().for_each(|(run, lists)| {
             let mut neighbours = Vec::new();
-            for vertex in vertices {
+            for vertex in run * RUN..count.min((run + 1) * RUN) {
                 list(vertex as u32, &mut neighbours);
                 lists.push_set(&mut neighbours);
             }
-            lists
-        };
-        Self { lists: Lists::concat((0..count.div_ceil(RUN)).into_par_iter().map(build).collect()) }
+        });
+        Self { lists: Lists::concat(runs) }
     }
 
     /// The graph on the `kept` vertices, numbered in that order.

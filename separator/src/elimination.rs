@@ -137,10 +137,7 @@ fn first_ancestor_from(links: &mut [u32], mut node: u32, limit: u32) -> u32 {
 
 fn relabel(order: &Order, parents: &[u32], places: &[u32]) -> (Order, Vec<u32>) {
     let parents = parents.iter().map(|&parent| *places.get(parent as usize).unwrap_or(&NONE));
-    rayon::join(
-        || Order::computed(scatter(order.vertices().iter().copied(), places)),
-        || scatter(parents, places),
-    )
+    (Order::computed(scatter(order.vertices().iter().copied(), places)), scatter(parents, places))
 }
 
 fn scatter(values: impl IntoIterator<Item = u32>, places: &[u32]) -> Vec<u32> {

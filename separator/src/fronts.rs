@@ -43,7 +43,7 @@ impl Fronts {
             owners.push(starts.len() as u32 - 1);
         }
         starts.push(order.len() as u32);
-        let boundaries = boundaries(&tree, &starts);
+        let boundaries = boundaries(&tree, &starts, &owners);
         Self { order: tree.order, starts, boundaries, owners }
     }
 
@@ -100,32 +100,36 @@ impl Fronts {
     }
 }
 
-fn boundaries(tree: &EliminationTree, starts: &[u32]) -> Lists {
-    let total = starts[1..].iter().map(|&end| tree.counts[end as usize - 1] as usize).sum();
-    let mut boundaries = Lists::with_capacity(starts.len() - 1, total);
-    let mut seen_by = vec![NONE; tree.order.len()];
-    // Fronts whose parent is still to come. In postorder, a front's children are on top.
-    let mut waiting: Vec<u32> = Vec::new();
-    let mut boundary = Vec::new();
-    for (front, pivots) in (0..).zip(starts.windows(2)) {
-        let (first, end) = (pivots[0], pivots[1]);
-        let mut add = |position: u32| {
-            if position >= end && seen_by[position as usize] != front {
-                seen_by[position as usize] = front;
-                boundary.push(position);
+/// A front whose boundary is being filled.
+struct Filling {
+    parent: u32,
+    /// The position that was added last.
+    latest: u32,
+    next: usize,
+}
+
+/// A position is on the boundary of each front on the way up from its earlier neighbours to its
+/// own front. Taking the positions in order leaves every boundary sorted.
+fn boundaries(tree: &EliminationTree, starts: &[u32], owners: &[u32]) -> Lists {
+    let last_pivots = || starts[1..].iter().map(|&end| end as usize - 1);
+    let mut boundaries = Lists::of_lengths(last_pivots().map(|last| tree.counts[last] as usize));
+    let filling = |(last, &next): (usize, &usize)| {
+        let parent = *owners.get(tree.parents[last] as usize).unwrap_or(&NONE);
+        Filling { parent, latest: NONE, next }
+    };
+    let mut fronts: Vec<_> = last_pivots().zip(boundaries.starts()).map(filling).collect();
+    let items = boundaries.items_mut();
+    for ((position, &vertex), &own) in (0..).zip(tree.order.vertices()).zip(owners) {
+        for &neighbour in tree.graph.neighbours(vertex) {
+            let mut index = owners[tree.order.positions()[neighbour as usize] as usize];
+            while index < own && fronts[index as usize].latest != position {
+                let front = &mut fronts[index as usize];
+                items[front.next] = position;
+                front.next += 1;
+                front.latest = position;
+                index = front.parent;
             }
-        };
-        while let Some(child) = waiting.pop_if(|child| boundaries.get(*child)[0] < end) {
-            boundaries.get(child).iter().copied().for_each(&mut add);
         }
-        // The first pivot's column holds those of all the others.
-        for &neighbour in tree.graph.neighbours(tree.order.vertices()[first as usize]) {
-            add(tree.order.positions()[neighbour as usize]);
-        }
-        if !boundary.is_empty() {
-            waiting.push(front);
-        }
-        boundaries.push_set(&mut boundary);
     }
     boundaries
 }

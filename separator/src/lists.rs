@@ -18,6 +18,17 @@ impl Lists {
         Self { starts, items: Vec::with_capacity(items) }
     }
 
+    /// Lists of zeros.
+    pub fn of_lengths(lengths: impl Iterator<Item = usize>) -> Self {
+        let mut total = 0;
+        let ends = lengths.map(|len| {
+            total += len;
+            total
+        });
+        let starts = [0].into_iter().chain(ends).collect();
+        Self { starts, items: vec![0; total] }
+    }
+
     /// Sorts `(list, item)` pairs into `count` lists, keeping their order within each.
     pub fn group(count: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
         // The counts sit one place late, so that filling a list moves its cursor to its end.
@@ -79,5 +90,9 @@ impl Lists {
 
     pub fn items(&self) -> &[u32] {
         &self.items
+    }
+
+    pub fn items_mut(&mut self) -> &mut [u32] {
+        &mut self.items
     }
 }
