@@ -4,6 +4,7 @@
 //! hushpath solve cli/examples/harbour.csv --source Depot
 //! ```
 
+mod allocator;
 mod deploy;
 mod failure;
 mod input;
@@ -44,6 +45,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    allocator::limit_arenas();
     let outcome = match Arguments::parse().command {
         Command::Solve(solve) => solve.run(),
         Command::Cost(solve) => solve.cost(),

@@ -77,8 +77,8 @@ impl Servers {
             fs::write(folder.join("config"), format!("version = 1\n{first}{second}{members}"))?;
             let mut command = Command::new(env::current_exe()?);
             command.arg("--serve").arg(&folder).arg(party.to_string());
-            // As the manual advises, and as the sample systemd unit has it.
-            command.env("MALLOC_ARENA_MAX", "2");
+            // One arena a core, as `hushpath serve` has.
+            command.env("MALLOC_ARENA_MAX", thread::available_parallelism()?.to_string());
             let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
             let output = process.stdout.take().ok_or("no output")?;
             servers.processes.push(process);

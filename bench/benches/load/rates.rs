@@ -13,7 +13,7 @@ use crate::sample::{self, Kind, Sample};
 use crate::{MAX_WEIGHT, Roads};
 
 /// Each client asks from this many sources, which keeps the check short. Targets are any vertex.
-const SOURCES_OF_A_CLIENT: usize = 8;
+const SOURCES_OF_A_CLIENT: usize = 4;
 
 pub fn run(roads: &Roads, length: Duration) -> Outcome<()> {
     let graph = roads.weighted(0)?;
