@@ -6,22 +6,21 @@
 //! distance, then marks exactly the arcs that it is the sum of.
 
 mod decode;
+mod jobs;
 
 use std::fmt;
 use std::sync::Arc;
 
-use hushpath_abb::{self as abb, Bits, BlackBox, Job, MaskedBits, Outbox, Word};
+use hushpath_abb::{Bits, BlackBox, Job, MaskedBits, Word};
 use hushpath_semiring::{Extent, MinPlus, Semiring, Unfit, Weight, WeightFormat, encode_all};
 use hushpath_sparse::Topology;
 
 use self::decode::MARKS_PER_WORD;
 pub use self::decode::Route;
+use self::jobs::{RouteJob, RoutesJob};
 use crate::program::{Machine, Rewinder};
 use crate::tie_break::TieBreak;
 use crate::{End, Error, Factor, Oracle, Plan, PlanOptions, PreparedOracle, Query, Targets};
-
-/// A job takes this many routes at a time, which bounds the memory of their marks.
-const ROUTES_AT_ONCE: usize = 32;
 
 /// The public plan for routes on one map. Both ends of a route are hidden from the parties.
 pub struct Router {
@@ -315,47 +314,6 @@ impl Finder {
             Finder::Sweep(plan, _) => plan,
             Finder::Lookup(oracle, _) => oracle.plan(),
         }
-    }
-}
-
-struct RouteJob<'a>(&'a Router);
-
-impl Job for RouteJob<'_> {
-    type Error = Error;
-
-    fn run<B: BlackBox>(
-        &self,
-        abb: &mut B,
-        inputs: &[B::Word],
-        outbox: &mut Outbox<B>,
-    ) -> Result<(), Error> {
-        let arcs = self.0.plan().map.arc_count();
-        abb::Error::check_length(arcs + 2, inputs.len())?;
-        let prepared = self.0.prepare(abb, &inputs[..arcs])?;
-        let words = self.0.route(abb, &prepared, [inputs[arcs], inputs[arcs + 1]])?;
-        Ok(outbox.deliver(abb, &words)?)
-    }
-}
-
-struct RoutesJob<'a>(&'a Router);
-
-impl Job for RoutesJob<'_> {
-    type Error = Error;
-
-    fn run<B: BlackBox>(
-        &self,
-        abb: &mut B,
-        inputs: &[B::Word],
-        outbox: &mut Outbox<B>,
-    ) -> Result<(), Error> {
-        let arcs = self.0.plan().map.arc_count();
-        abb::Error::check_length(arcs + inputs.len().saturating_sub(arcs) / 2 * 2, inputs.len())?;
-        let prepared = self.0.prepare(abb, &inputs[..arcs])?;
-        for pairs in inputs[arcs..].as_chunks().0.chunks(ROUTES_AT_ONCE) {
-            let words = self.0.routes(abb, &prepared, pairs)?;
-            outbox.deliver(abb, &words)?;
-        }
-        Ok(())
     }
 }
 

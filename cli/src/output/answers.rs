@@ -1,0 +1,121 @@
+//! The tables of routes, pairs and nearest sources, which local and deployed commands share.
+
+use hushpath_apc::{NearestSource, Route};
+use hushpath_formats::{Cell, Fixed, Graph, VertexIds};
+use hushpath_semiring::Answer;
+
+use super::Output;
+use crate::failure::Failure;
+use crate::progress::say;
+
+impl Output {
+    /// Writes a route's vertices, each with the whole route's length. No route is no rows.
+    pub fn route(
+        &self,
+        ids: &VertexIds,
+        route: Option<&Route>,
+        decimals: u32,
+    ) -> Result<(), Failure> {
+        self.route_with_arcs(ids, route, decimals, None)
+    }
+
+    /// The same, and the id of the arc that leaves each vertex if there is a graph to ask.
+    pub fn route_with_arcs(
+        &self,
+        ids: &VertexIds,
+        route: Option<&Route>,
+        decimals: u32,
+        graph: Option<&Graph>,
+    ) -> Result<(), Failure> {
+        let width = 2 + usize::from(graph.is_some());
+        self.table(&["vertex", "route_length", "arc"][..width], |rows| {
+            let Some(route) = route else {
+                say("warning", "no route leads from the source to the target");
+                return Ok(());
+            };
+            steps(ids, route, decimals, graph).try_for_each(|step| rows.row(&step[..width]))
+        })
+    }
+
+    /// Writes each pair's route in turn, with the pair's ends in every row. A pair without a route
+    /// has one row, with no vertex.
+    pub fn routes(
+        &self,
+        ids: &VertexIds,
+        routes: impl IntoIterator<Item = ([u32; 2], Option<Route>)>,
+        decimals: u32,
+        graph: Option<&Graph>,
+    ) -> Result<(), Failure> {
+        let width = 4 + usize::from(graph.is_some());
+        self.table(&["source", "target", "vertex", "route_length", "arc"][..width], |rows| {
+            for (ends, route) in routes {
+                let [source, target] = ends.map(|end| Cell::Id(ids.id(end)));
+                let no_route =
+                    route.is_none().then_some([Cell::Empty, Cell::Infinity, Cell::Empty]);
+                let steps = route.iter().flat_map(|route| steps(ids, route, decimals, graph));
+                for [vertex, length, arc] in steps.chain(no_route) {
+                    rows.row(&[source, target, vertex, length, arc][..width])?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Writes the value of each pair.
+    pub fn pairs(
+        &self,
+        ids: &VertexIds,
+        answers: impl IntoIterator<Item = ([u32; 2], Answer)>,
+        decimals: u32,
+    ) -> Result<(), Failure> {
+        self.table(&["source", "target", "distance"], |rows| {
+            for (ends, answer) in answers {
+                let [source, target] = ends.map(|end| Cell::Id(ids.id(end)));
+                let value = rows.cell(answer, decimals);
+                rows.row(&[source, target, value])?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Writes each target with its nearest source. One that no source reaches has none.
+    pub fn nearest(
+        &self,
+        ids: &VertexIds,
+        found: impl IntoIterator<Item = (u32, Option<NearestSource>)>,
+        decimals: u32,
+    ) -> Result<(), Failure> {
+        self.table(&["source", "target", "distance"], |rows| {
+            for (target, nearest) in found {
+                let [source, distance] = nearest.map_or([Cell::Empty, Cell::Infinity], |nearest| {
+                    [
+                        Cell::Id(ids.id(nearest.source)),
+                        Cell::Number(Fixed::new(nearest.distance, decimals)),
+                    ]
+                });
+                rows.row(&[source, Cell::Id(ids.id(target)), distance])?;
+            }
+            Ok(())
+        })
+    }
+}
+
+/// For each vertex of a route: its id, the whole route's length, and the arc that leaves it.
+fn steps<'a>(
+    ids: &'a VertexIds,
+    route: &'a Route,
+    decimals: u32,
+    graph: Option<&'a Graph>,
+) -> impl Iterator<Item = [Cell<'a>; 3]> {
+    let length = Cell::Number(Fixed::new(route.length, decimals));
+    route.vertices.iter().enumerate().map(move |(step, &vertex)| {
+        let arc = graph.zip(route.arcs.get(step));
+        let arc = arc.map_or(Cell::Empty, |(graph, &arc)| arc_cell(graph, arc));
+        [Cell::Id(ids.id(vertex)), length, arc]
+    })
+}
+
+/// The file's own id for an arc.
+pub fn arc_cell(graph: &Graph, arc: u32) -> Cell<'_> {
+    graph.arc_id(arc as usize).filter(|id| !id.is_empty()).map_or(Cell::Empty, Cell::Word)
+}
