@@ -54,7 +54,7 @@ impl Footprint {
             Work::Table { sources, targets, scale } => (scale, sources, targets),
             Work::Count { targets, scale } => (scale / 2.0, 1, targets),
             Work::Route => (1.75, 1, vertex_count),
-            Work::ManyRoutes => (5.0, 1, vertex_count),
+            Work::ManyRoutes => (6.0, 1, vertex_count),
             Work::Forest => (1.5, 1, 0),
         };
         let vertices = vertex_count as f64;
