@@ -1,6 +1,6 @@
 //! `hushpath query`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{ArgGroup, Args};
@@ -82,14 +82,19 @@ impl Query {
         {
             return Err(overwrite);
         }
-        self.outcome.record(self.member.files(), |revisions| self.ask(revisions))
+        self.outcome.record(self.inputs(), |revisions| self.ask(revisions))
+    }
+
+    /// The files that no result may overwrite.
+    fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.member.files().into_iter().chain(self.pairs.as_deref())
     }
 
     fn ask(&self, revisions: &mut Revisions) -> Result<(), Failure> {
         if self.route && self.pairs.is_none() && (self.source.len(), self.target.len()) != (1, 1) {
             return Err(Failure::Usage("a route has one --source and one --target"));
         }
-        for file in self.member.files() {
+        for file in self.inputs() {
             self.output.check(file)?;
         }
         let client = self.member.client()?;
@@ -115,7 +120,6 @@ impl Query {
 
         let decimals = client.plan().answer_decimals();
         let report = if let Some(list) = &self.pairs {
-            self.output.check(list)?;
             self.listed(&client, question, crate::pairs::read(list, ids, &file)?)?
         } else if self.route {
             let (route, report) = spin("asking", || client.route(&question))?;

@@ -46,6 +46,12 @@ fn listed_pairs_and_their_routes_come_in_order_over_several_slices() {
         assert_eq!((route.vertices[0], route.vertices[route.arcs.len()]), (from, to));
     }
     servers.write("one.csv", "source,target\n5,5\n");
+    for flag in ["--output", "--outcome"] {
+        assert_refused(
+            servers.query(&format!("--pairs one.csv {flag} one.csv")),
+            "would overwrite",
+        );
+    }
     let printed = servers.query("--pairs one.csv --route --hide-target").unwrap();
     assert_eq!(printed, "source,target,vertex,route_length\n5,5,5,0\n");
 
