@@ -157,6 +157,11 @@ pub fn vertex(ids: &VertexIds, file: &str, flag: &'static str, id: &str) -> Resu
     })
 }
 
+/// A file's name, and a line of it if that is known.
+pub fn place(name: &str, line: Option<u64>) -> String {
+    line.map_or_else(|| name.to_owned(), |line| format!("{name}, line {line}"))
+}
+
 impl GraphFile {
     /// `adjust` sets the options that only the command at hand has.
     pub fn read(&self, adjust: impl FnOnce(ReadOptions) -> ReadOptions) -> Result<Input, Failure> {
@@ -216,8 +221,7 @@ impl Input {
         match error.into() {
             Error::Unfit(Unfit::TooWide { bits, .. }) => Failure::TooWide { file, bits },
             Error::Unfit(Unfit::Arc { index, cause, .. }) => {
-                let line = self.graph.line_of(index).map(|line| format!(", line {line}"));
-                Failure::Unfit { place: file + &line.unwrap_or_default(), cause: *cause }
+                Failure::Unfit { place: place(&file, self.graph.line_of(index)), cause: *cause }
             }
             Error::Unfit(cause) => Failure::Unfit { place: file, cause },
             Error::Directed => Failure::Directed { file },

@@ -19,8 +19,7 @@ pub fn read(path: &Path, ids: &VertexIds, map: &str) -> Result<Vec<[u32; 2]>, Fa
         let find = |end: u32| {
             let id = list.ids().id(end).to_string();
             ids.index_of(&id).ok_or_else(|| {
-                let line = list.line_of(row).map(|line| format!(", line {line}"));
-                let place = input::name(path) + &line.unwrap_or_default();
+                let place = input::place(&input::name(path), list.line_of(row));
                 Failure::UnknownEnd { place, id, file: map.to_owned() }
             })
         };

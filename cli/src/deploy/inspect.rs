@@ -1,6 +1,5 @@
 //! The commands that only print: `status`, `check`, `describe` and `completions`.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -11,6 +10,7 @@ use serde::Serialize;
 use super::failure::DeployFailure;
 use super::member::Member;
 use crate::failure::Failure;
+use crate::output::write_to;
 use crate::progress::say;
 
 #[derive(Args)]
@@ -68,19 +68,12 @@ pub fn completions(shell: Shell, mut command: clap::Command) -> Result<(), Failu
     // The generator panics if it cannot write, as when a reader has had enough.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, "hushpath", &mut script);
-    print(|out| out.write_all(&script))
+    write_to(None, |out, _| out.write_all(&script))
 }
 
 fn print_json(value: &impl Serialize) -> Result<(), Failure> {
-    print(|out| {
+    write_to(None, |out, _| {
         serde_json::to_writer_pretty(&mut *out, value)?;
         writeln!(out)
     })
-}
-
-fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let mut out = io::stdout().lock();
-    write(&mut out)
-        .and_then(|()| out.flush())
-        .map_err(|cause| Failure::Write { target: "standard output".to_owned(), cause })
 }

@@ -9,6 +9,7 @@ use hushpath_service::Error;
 use serde::Serialize;
 
 use crate::failure::Failure;
+use crate::output::write_json;
 
 #[derive(Args)]
 #[command(next_help_heading = "Deployment")]
@@ -55,10 +56,7 @@ impl OutcomeFile {
 
         let result = call(&mut revisions);
         let outcome = Outcome::new(revisions, result.as_ref().err());
-        let written = write_atomically(path, |out| {
-            serde_json::to_writer(&mut *out, &outcome)?;
-            writeln!(out)
-        });
+        let written = write_atomically(path, |out| write_json(out, &outcome));
         result.and(written.map_err(unwritable))
     }
 }

@@ -123,7 +123,7 @@ impl Query {
             self.listed(&client, question, crate::pairs::read(list, ids, &file)?)?
         } else if self.route {
             let (route, report) = spin("asking", || client.route(&question))?;
-            self.output.route(ids, route.as_ref(), decimals)?;
+            self.output.route(ids, route.as_ref(), decimals, None)?;
             report
         } else if self.nearest {
             let (found, report) = spin("asking", || client.nearest(&question))?;

@@ -107,10 +107,6 @@ impl Submit {
     }
 
     fn place(&self, line: Option<u64>) -> String {
-        let name = input::name(&self.path);
-        match line {
-            Some(line) => format!("{name}, line {line}"),
-            None => name,
-        }
+        input::place(&input::name(&self.path), line)
     }
 }

@@ -72,7 +72,7 @@ impl Route {
         let identified = self.arc_ids.arc_ids.is_some().then_some(&input.graph);
         match self.pairs {
             Some(_) => output.routes(ids, pairs.into_iter().zip(routes), decimals, identified)?,
-            None => output.route_with_arcs(ids, routes[0].as_ref(), decimals, identified)?,
+            None => output.route(ids, routes[0].as_ref(), decimals, identified)?,
         }
         output.statistics(&statistics)
     }

@@ -10,17 +10,8 @@ use crate::progress::say;
 
 impl Output {
     /// Writes a route's vertices, each with the whole route's length. No route is no rows.
+    /// With a graph to ask, a row also has the id of the arc that leaves its vertex.
     pub fn route(
-        &self,
-        ids: &VertexIds,
-        route: Option<&Route>,
-        decimals: u32,
-    ) -> Result<(), Failure> {
-        self.route_with_arcs(ids, route, decimals, None)
-    }
-
-    /// The same, and the id of the arc that leaves each vertex if there is a graph to ask.
-    pub fn route_with_arcs(
         &self,
         ids: &VertexIds,
         route: Option<&Route>,

@@ -73,7 +73,7 @@ impl Statistics {
     }
 }
 
-fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     serde_json::to_writer(&mut *out, value)?;
     writeln!(out)
 }
@@ -190,7 +190,7 @@ impl Rows<'_> {
 }
 
 /// Writes to a file, or else to standard output. A [`Failure`] may pass through as an I/O error.
-fn write_to<T>(
+pub fn write_to<T>(
     path: Option<&Path>,
     write: impl FnOnce(&mut dyn Write, &str) -> io::Result<T>,
 ) -> Result<T, Failure> {
