@@ -19,6 +19,8 @@ pub struct Graph {
     pub(crate) lines: Lines,
     /// Empty unless they were asked for.
     pub(crate) arc_ids: Vec<Box<str>>,
+    /// Empty if every arc was seen.
+    pub(crate) unseen: Vec<bool>,
 }
 
 /// The line of each arc, or 0. Where an arc was written is no part of a graph's equality.
@@ -60,6 +62,13 @@ impl Graph {
     /// If `arc` is not a position in [`arcs`](Self::arcs).
     pub fn open_weight(&self, arc: usize) -> Option<u64> {
         Some(self.weights[arc]).filter(|&units| units != CLOSED)
+    }
+
+    /// Whether the file gives an arc no value, which only
+    /// [`ReadOptions::allow_unseen`](crate::ReadOptions::allow_unseen) permits. Its weight is then
+    /// [`CLOSED`].
+    pub fn is_unseen(&self, arc: usize) -> bool {
+        self.unseen.get(arc) == Some(&true)
     }
 
     /// How many decimals the weights have.

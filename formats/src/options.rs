@@ -28,6 +28,7 @@ pub struct ReadOptions {
     pub(crate) direction_column: Option<DirectionColumn>,
     pub(crate) unweighted: bool,
     pub(crate) allow_speeds: bool,
+    pub(crate) allow_unseen: bool,
     pub(crate) vertex_names: Option<String>,
     pub(crate) arc_ids: Option<String>,
     pub(crate) memory: Allowance,
@@ -97,6 +98,12 @@ impl ReadOptions {
     /// Lets a speed be the weight where a table has no other column, as suits widest paths.
     pub fn allow_speeds(self, allow_speeds: bool) -> Self {
         Self { allow_speeds, ..self }
+    }
+
+    /// Reads a weight that is empty, or a word for a missing value such as `NA`, as an arc that was
+    /// [not seen](Graph::is_unseen). Otherwise such a weight is refused.
+    pub fn allow_unseen(self, allow_unseen: bool) -> Self {
+        Self { allow_unseen, ..self }
     }
 
     /// The attribute of GraphML or GML nodes that replaces their ids (`--vertex-names`).

@@ -14,6 +14,7 @@ impl Collector<'_> {
         let options = self.options;
         let (ids, zones) = self.number_vertices(guessed_encoding)?;
         let arc_ids = self.take_arc_ids()?;
+        let unseen = if options.allow_unseen { self.weights.unseen() } else { Vec::new() };
         let (weights, decimals, max_weight) = if options.topology_only {
             (vec![1; self.arcs.len()], 0, 1)
         } else {
@@ -40,11 +41,13 @@ impl Collector<'_> {
             warnings,
             lines,
             arc_ids,
+            unseen,
         };
         if added > 0 {
             graph.arcs = for_each_arc(graph.arcs, &ways, |&(tail, head)| (head, tail));
             graph.weights = for_each_arc(graph.weights, &ways, Clone::clone);
             graph.lines.0 = for_each_arc(graph.lines.0, &ways, Clone::clone);
+            graph.unseen = for_each_arc(graph.unseen, &ways, Clone::clone);
             graph.arc_ids = for_each_arc(graph.arc_ids, &ways, Clone::clone);
         }
         Ok(graph)

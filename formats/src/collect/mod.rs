@@ -13,7 +13,7 @@ pub(crate) use ways::{StreetColumn, Way};
 
 use crate::error::Fault;
 use crate::{Cause, ReadOptions, Warning, limits};
-use notation::{Notation, Weight};
+use notation::{Notation, Weight, is_missing};
 use vertices::Vertices;
 use weights::Weights;
 
@@ -91,9 +91,10 @@ impl<'a> Collector<'a> {
             return Ok(());
         }
         let weight = match weight {
-            Some(text) if self.options.reads_weights() => {
-                self.notation.read(text).map_err(|cause| cause.at(line))?
-            }
+            Some(text) if self.options.reads_weights() => match self.notation.read(text) {
+                Err(_) if self.options.allow_unseen && is_missing(text) => Weight::Unseen,
+                read => read.map_err(|cause| cause.at(line))?,
+            },
             _ => Weight::Exact(1.into()),
         };
         self.push(line, ends, weight, way)

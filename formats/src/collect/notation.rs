@@ -9,6 +9,7 @@ pub(crate) enum Weight {
     /// Like `1,234`: the digits, and the mark whose meaning the whole file decides.
     Doubtful(u64, DecimalMark),
     Closed,
+    Unseen,
 }
 
 pub(crate) struct Notation {
@@ -76,6 +77,13 @@ pub(crate) fn is_negative(text: &str) -> bool {
     minus
         && is_number(text)
         && (is_infinite(text) || parse(&size.replace(',', "."), DecimalMark::Point) != Ok(0.into()))
+}
+
+/// Whether a cell is empty, or has what a common tool writes for no value.
+pub(super) fn is_missing(text: &str) -> bool {
+    ["", "NA", "N/A", "#N/A", "<NA>", "NaN", "None", "null", "missing", "\\N"]
+        .iter()
+        .any(|word| text.eq_ignore_ascii_case(word))
 }
 
 pub(crate) fn is_infinite(text: &str) -> bool {

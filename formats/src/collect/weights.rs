@@ -30,6 +30,7 @@ enum Kind {
     Exact,
     Doubtful(DecimalMark),
     Closed,
+    Unseen,
 }
 
 impl Detail {
@@ -45,6 +46,7 @@ impl Weights {
             Weight::Exact(number) => (number, Kind::Exact),
             Weight::Doubtful(digits, mark) => (digits.into(), Kind::Doubtful(mark)),
             Weight::Closed => (0.into(), Kind::Closed),
+            Weight::Unseen => (0.into(), Kind::Unseen),
         };
         self.digits.push(digits);
         self.details.push(Detail {
@@ -60,6 +62,12 @@ impl Weights {
             self.digits.rotate_right(1);
             self.details.rotate_right(1);
         }
+    }
+
+    /// For each weight whether it was not seen, or nothing if all were.
+    pub fn unseen(&self) -> Vec<bool> {
+        let flags = || self.details.iter().map(|detail| detail.kind == Kind::Unseen);
+        if flags().any(|is_unseen| is_unseen) { flags().collect() } else { Vec::new() }
     }
 
     /// The weights in units, their decimals, and their bound in units.
@@ -87,7 +95,7 @@ impl Weights {
                     (worst_error, line) = (error, detail.line.into());
                 }
             }
-            *slot = if detail.kind == Kind::Closed { CLOSED } else { units };
+            *slot = if matches!(detail.kind, Kind::Closed | Kind::Unseen) { CLOSED } else { units };
         }
         if count > 0 {
             let worst_error = two_digits_above(worst_error);

@@ -52,3 +52,13 @@ fn a_list_of_candidates_leaves_none_out() {
     refuses(options(), &file, &all);
     refuses(options().weight("fare"), &file, &all);
 }
+
+#[test]
+fn a_missing_weight_is_an_unseen_arc_only_where_that_is_allowed() {
+    let file = "from,to,minutes,oneway\nA,B,,no\nB,C,4,yes\nC,D,NA,yes\nD,E,inf,yes\n";
+    let graph = read(options().allow_unseen(true), file);
+    assert_eq!(describe(&graph), "A>B=inf B>A=inf B>C=4 C>D=inf D>E=inf");
+    assert_eq!([0, 1, 2, 3, 4].map(|arc| graph.is_unseen(arc)), [true, true, false, true, false]);
+    refuses(options(), file, &["line 2", "empty"]);
+    refuses(options().allow_unseen(true), "from,to,minutes\nA,B,soon\n", &["not a number"]);
+}
