@@ -1,11 +1,14 @@
 //! The graph file: its flags, and what the algorithms need of it.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::BoolishValueParser;
 use hushpath_apc::{Error, Topology};
-use hushpath_formats::{Decimal, DecimalMark, Encoding, Format, Graph, ReadOptions, VertexIds};
+use hushpath_formats::{
+    Decimal, DecimalMark, Encoding, Format, Graph, ReadError, ReadOptions, VertexIds,
+};
 use hushpath_semiring::{Unfit, Weight, WeightFormat};
 
 use crate::failure::Failure;
@@ -128,18 +131,22 @@ impl Layout {
 
 /// Reads a graph and shows its warnings.
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Graph, Failure> {
-    let graph = spin("reading", || {
-        if path == Path::new("-") {
-            options.read(&name(path), std::io::stdin().lock())
-        } else {
-            options.read_path(path)
-        }
-    })?;
-    graph
-        .warnings()
-        .iter()
-        .for_each(|warning| say("warning", format_args!("{}: {warning}", name(path))));
+    let graph = read_quietly(path, options)?;
+    for warning in graph.warnings() {
+        warn(path, warning);
+    }
     Ok(graph)
+}
+
+pub fn read_quietly(path: &Path, options: &ReadOptions) -> Result<Graph, ReadError> {
+    spin("reading", || match path == Path::new("-") {
+        true => options.read(&name(path), std::io::stdin().lock()),
+        false => options.read_path(path),
+    })
+}
+
+pub fn warn(path: &Path, warning: impl Display) {
+    say("warning", format_args!("{}: {warning}", name(path)));
 }
 
 pub fn name(path: &Path) -> String {

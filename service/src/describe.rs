@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::config::{Permissions, Standing};
+use crate::config::{Member, Permissions, Standing};
 use crate::keys::fingerprint;
 use crate::{Combine, Config, Identity, Plan};
 
@@ -40,6 +40,12 @@ pub struct PlanSummary {
     pub network: String,
     /// The edges of the map once it is filled in by elimination, which a factor's size follows.
     pub filled_edges: u64,
+    /// Whether public weights stand wherever owners give too few.
+    pub defaults: bool,
+    /// How many owners must give an arc a weight, or close it, for that to count.
+    pub quorum: u32,
+    /// Whether the servers are kept from learning for which arcs an owner has a value.
+    pub secret_coverage: bool,
 }
 
 /// One server, owner or client of a [`Config`].
@@ -83,6 +89,9 @@ impl Plan {
             routes: rules.routes,
             network: rules.network.0.to_string(),
             filled_edges: self.filled_edges(),
+            defaults: rules.pooling.defaults,
+            quorum: rules.pooling.quorum,
+            secret_coverage: rules.pooling.secret_coverage,
         }
     }
 }
@@ -94,7 +103,7 @@ impl Config {
             name: member.name.clone(),
             role: match member.standing {
                 Standing::Server(_) => "server",
-                Standing::Owner => "owner",
+                Standing::Owner(_) => "owner",
                 Standing::Client(_) => "client",
             },
             address: self.addresses.get(place).cloned(),
@@ -112,8 +121,14 @@ impl Config {
     /// A sentence on each setting that is valid, but cannot have the effect intended with `plan`.
     pub fn warnings(&self, plan: &Plan) -> Vec<String> {
         let mut warnings = Vec::new();
-        if !self.members.iter().any(|member| matches!(member.standing, Standing::Owner)) {
+        let owners = self.members.iter().filter_map(Member::owner_terms).count();
+        let quorum = plan.rules().pooling.quorum;
+        if owners == 0 {
             warnings.push("no owner is listed, so nobody can submit weights".to_owned());
+        } else if owners < quorum as usize {
+            warnings.push(format!(
+                "{owners} owner(s) are listed and the quorum is {quorum}, so no submitted weight counts"
+            ));
         }
         for member in &self.members {
             if let Standing::Client(may) = &member.standing {

@@ -17,6 +17,11 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
     const KIND: &'static str;
     const VERSION: u32;
 
+    /// Reads the content of another version, if that is an earlier one.
+    fn migrate(version: u32, _content: &[u8]) -> Result<Self, FileFault> {
+        Err(FileFault::Version(version))
+    }
+
     fn seal(&self) -> Zeroizing<Vec<u8>> {
         let mut bytes = magic(Self::KIND);
         bytes.extend(Self::VERSION.to_le_bytes());
@@ -34,7 +39,7 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
         }
         match u32::from_le_bytes(*version) {
             version if version == Self::VERSION => decode(content).ok_or(FileFault::Damaged),
-            version => Err(FileFault::Version(version)),
+            version => Self::migrate(version, content),
         }
     }
 

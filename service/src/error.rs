@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use hushpath_abb::link::tls::IdentityError;
 use hushpath_abb::link::{LinkError, Role};
+use hushpath_formats::{Graph, ReadError};
 use hushpath_semiring::Unfit;
 
 use crate::Refusal;
@@ -95,6 +96,43 @@ pub enum Error {
     /// The black box failed.
     #[error(transparent)]
     BlackBox(hushpath_abb::Error),
+    /// A configuration that is built in code is wrong.
+    #[error(transparent)]
+    Config(#[from] ConfigFault),
+    /// The list of the arcs that an owner may cover cannot be read.
+    #[error("the arcs of owner '{owner}': {source}")]
+    #[non_exhaustive]
+    ArcList {
+        /// The owner's name.
+        owner: String,
+        /// What is wrong with the file.
+        source: ReadError,
+    },
+}
+
+/// What is wrong with one setting of a configuration.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ConfigFault {
+    /// A holder's address has no host or no port.
+    #[error("write the address as HOST:PORT, without spaces")]
+    Address,
+    /// A name could not be that of a file on every system.
+    #[error("make the name of 1 to 64 of a-z, 0-9, - and _")]
+    Name,
+    /// Two members have one name.
+    #[error("this name is taken; choose another")]
+    NameTaken,
+    /// Two members have one certificate.
+    #[error("{member} has this certificate too; give each its own")]
+    #[non_exhaustive]
+    CertificateTaken {
+        /// The one that had it first.
+        member: String,
+    },
+    /// The time-out or the period of refreshes is out of range.
+    #[error("give from 0.1 to 86400 seconds")]
+    Time,
 }
 
 /// What is wrong with a file.
@@ -125,7 +163,7 @@ pub enum FileFault {
     /// Another server uses the folder.
     #[error("another server is using this folder; give each server its own")]
     Locked,
-    /// A line of the configuration is wrong.
+    /// A line of the configuration, or of a list that it names, is wrong.
     #[error("line {line}: {cause}")]
     #[non_exhaustive]
     Setting {
@@ -190,6 +228,21 @@ impl Error {
             Error::Link(_) | Error::Undecided(_) => Some(Duration::from_secs(1)),
             _ => None,
         }
+    }
+
+    /// Blames one arc of `graph`. `cause` is given the ids of its ends.
+    pub(crate) fn at_arc(
+        graph: &Graph,
+        arc: usize,
+        cause: impl FnOnce(String, String) -> WeightsFault,
+    ) -> Error {
+        let (tail, head) = graph.arcs()[arc];
+        let id = |vertex| graph.ids().id(vertex).to_string();
+        Error::Weights { arc: Some(arc), cause: cause(id(tail), id(head)) }
+    }
+
+    pub(crate) fn unfit_weight(graph: &Graph, arc: usize, cause: Unfit) -> Error {
+        Error::at_arc(graph, arc, |from, to| WeightsFault::Weight { from, to, cause })
     }
 
     /// For `map_err`: blames the file at `path`.

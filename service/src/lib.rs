@@ -48,7 +48,6 @@
 //! ```
 
 mod client;
-mod combine;
 mod config;
 mod coverage;
 mod describe;
@@ -57,12 +56,16 @@ mod envelope;
 mod error;
 mod keys;
 mod manifest;
+mod matching;
+mod moment;
 mod plan;
+mod pooling;
 mod refusal;
 mod request;
 mod rules;
 mod server;
 mod status;
+mod submission;
 mod text;
 mod wire;
 
@@ -76,10 +79,10 @@ pub use hushpath_formats as formats;
 pub use hushpath_semiring as semiring;
 
 pub use client::{Client, Question, Receipt, Report, Row};
-pub use config::Config;
+pub use config::{Config, OwnerTerms, Permissions};
 pub use describe::{MemberSummary, PlanSummary};
-pub use error::{Error, FileFault, WeightsFault};
-pub use hushpath_abb::link::tls::Identity;
+pub use error::{ConfigFault, Error, FileFault, WeightsFault};
+pub use hushpath_abb::link::tls::{Certificate, Identity};
 pub use hushpath_apc::{NearestSource, Route};
 pub use keys::{KeyFiles, generate_key, read_key};
 pub use plan::Plan;
@@ -87,3 +90,4 @@ pub use refusal::Refusal;
 pub use rules::{Combine, Rules};
 pub use server::{Server, ServerHandle, ServerOptions};
 pub use status::{PartyStatus, Status, Totals};
+pub use submission::Submission;

@@ -1,13 +1,14 @@
-//! Which submissions are in force. This is public, and the same on both holders.
+//! Which submissions are stored. This is public, and the same on both holders.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::FileFault;
 use crate::coverage::Coverage;
-use crate::envelope::Stored;
+use crate::envelope::{Stored, decode};
+use crate::moment::Moment;
 use crate::wire::Id;
-use crate::{Plan, Refusal};
 
 /// Each owner's last submission.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -18,11 +19,26 @@ pub(crate) struct Entry {
     pub(crate) revision: u64,
     pub(crate) id: Id,
     pub(crate) coverage: Coverage,
+    /// By party 0's clock.
+    pub(crate) stored: Moment,
+    /// As its owner asked. The configuration can end it sooner.
+    pub(crate) expires: Option<Moment>,
 }
 
 impl Stored for Manifest {
     const KIND: &'static str = "manifest";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
+
+    fn migrate(version: u32, content: &[u8]) -> Result<Self, FileFault> {
+        if version != 1 {
+            return Err(FileFault::Version(version));
+        }
+        let entries: BTreeMap<String, (u64, Id, Coverage)> =
+            decode(content).ok_or(FileFault::Damaged)?;
+        let undated =
+            |(owner, (revision, id, coverage))| (owner, Entry::undated(revision, id, coverage));
+        Ok(Manifest(entries.into_iter().map(undated).collect()))
+    }
 }
 
 impl Manifest {
@@ -40,23 +56,26 @@ impl Manifest {
         }
         self
     }
+}
 
-    /// Checks that no arc has more owners than the ring was proven for, and counts those with none.
-    pub(crate) fn check_overlap(&self, plan: &Plan) -> Result<usize, Refusal> {
-        let coverages = self.0.values().map(|entry| &entry.coverage);
-        let owners = Coverage::owners(plan.arc_count(), coverages);
-        let most_owners = plan.rules().combine.most_owners();
-        match owners.iter().filter(|&&owners| owners > most_owners).count() {
-            0 => Ok(owners.iter().filter(|&&owners| owners == 0).count()),
-            arcs => Err(Refusal::Overlap { arcs, most_owners }),
-        }
+impl Entry {
+    /// An entry whose age is unknown counts as very old. Both holders must date it alike.
+    pub(crate) fn undated(revision: u64, id: Id, coverage: Coverage) -> Entry {
+        Entry { revision, id, coverage, stored: Moment::default(), expires: None }
     }
+}
 
-    /// Checks that every arc has a weight, so that there is something to factorise.
-    pub(crate) fn check_complete(&self, plan: &Plan) -> Result<(), Refusal> {
-        match self.check_overlap(plan)? {
-            0 => Ok(()),
-            arcs => Err(Refusal::Uncovered { arcs }),
-        }
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn version_2_opens_and_is_written_unchanged() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-2.manifest");
+        let undated = Entry::undated(7, [7; 16], Coverage::new(3, [0, 2]));
+        let entry = Entry { stored: Moment(5000), expires: Some(Moment(65_000)), ..undated };
+        let manifest = Manifest([("north".to_owned(), entry)].into());
+        assert_eq!(Manifest::read(path.as_ref()).unwrap(), manifest);
+        assert_eq!(*manifest.seal(), std::fs::read(path).unwrap());
     }
 }

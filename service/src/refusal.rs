@@ -81,7 +81,7 @@ pub enum Refusal {
     Unmatched,
     /// Some arcs would have more owners than the plan allows.
     #[error(
-        "{arcs} of these arcs would have more owners than the plan's {most_owners}; leave them out, or plan with --combine and more --owners"
+        "{arcs} of these arcs would have more owners than the plan's {most_owners}; leave them out, or make a plan that combines more owners. Under secret coverage, an owner counts on every arc that it may cover"
     )]
     #[non_exhaustive]
     Overlap {
@@ -90,7 +90,7 @@ pub enum Refusal {
         /// What the plan allows.
         most_owners: u32,
     },
-    /// Some arcs have no owner.
+    /// Some arcs have too few owners, and no default.
     #[error("{arcs} arc(s) have no weight yet; their owners must submit")]
     #[non_exhaustive]
     Uncovered {
@@ -107,8 +107,10 @@ pub enum Refusal {
         /// The owner's name.
         owner: String,
     },
-    /// The holders' configurations list different owners.
-    #[error("the two holders list different owners; give both the same configuration")]
+    /// The holders' configurations list different owners, or give them different terms.
+    #[error(
+        "the two holders list different owners, or different terms for one; give both the same configuration"
+    )]
     Owners,
     /// A holder cannot read or write its state folder.
     #[error("party {} cannot use its state folder; its operator should read its log", party.index())]
@@ -149,14 +151,40 @@ pub enum Refusal {
         /// The name of an owner who has submitted since.
         owner: String,
     },
+    /// A submission has arcs that the configuration does not let this owner cover.
+    #[error(
+        "{arcs} of these arcs are not among those that this owner may cover; leave them out, or have the operators list them"
+    )]
+    #[non_exhaustive]
+    Scope {
+        /// How many such arcs there are.
+        arcs: usize,
+    },
+    /// The owner has submitted as often as it may.
+    #[error("this owner has submitted as often as it may; submit again in {wait_seconds} s")]
+    #[non_exhaustive]
+    TooOften {
+        /// How long it is until a submission would be taken.
+        wait_seconds: u64,
+    },
 }
 
 impl Refusal {
+    /// For a call that the servers are too old to understand.
+    pub(crate) fn server_lacks(features: &str) -> Refusal {
+        Refusal::Version {
+            server: format!("a release without {features}"),
+            caller: "one with them".to_owned(),
+        }
+    }
+
     /// How long to wait before the same request may succeed. It is `None` if somebody has to
     /// change something first.
     pub fn retry_after(&self) -> Option<Duration> {
         let seconds = match self {
-            Refusal::Allowance { wait_seconds } | Refusal::Busy { wait_seconds } => *wait_seconds,
+            Refusal::Allowance { wait_seconds }
+            | Refusal::Busy { wait_seconds }
+            | Refusal::TooOften { wait_seconds } => *wait_seconds,
             Refusal::Superseded => 0,
             Refusal::Crowded { .. }
             | Refusal::Unmatched
@@ -174,6 +202,7 @@ impl Refusal {
             | Refusal::Uncovered { .. }
             | Refusal::Damaged { .. }
             | Refusal::Owners
+            | Refusal::Scope { .. }
             | Refusal::Restored { .. } => return None,
         };
         Some(Duration::from_secs(seconds))
@@ -202,6 +231,8 @@ impl Refusal {
             Refusal::Busy { .. } => "busy",
             Refusal::Deadline => "deadline",
             Refusal::Restored { .. } => "restored",
+            Refusal::Scope { .. } => "scope",
+            Refusal::TooOften { .. } => "too_often",
         }
     }
 }
@@ -270,6 +301,12 @@ pub(crate) enum SentRefusal {
         party: Role,
         revision: u64,
         owner: String,
+    },
+    Scope {
+        arcs: usize,
+    },
+    TooOften {
+        wait_seconds: u64,
     },
 }
 

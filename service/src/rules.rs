@@ -23,7 +23,22 @@ pub struct Rules {
     problems: Vec<Named<Problem>>,
     pub(crate) routes: bool,
     pub(crate) network: Named<Network>,
+    pub(crate) pooling: Pooling,
     pub(crate) max_comparisons: u64,
+}
+
+/// The rules that keep one owner's weights and coverage out of the answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Pooling {
+    pub(crate) defaults: bool,
+    pub(crate) quorum: u32,
+    pub(crate) secret_coverage: bool,
+}
+
+impl Default for Pooling {
+    fn default() -> Self {
+        Pooling { defaults: false, quorum: 1, secret_coverage: false }
+    }
 }
 
 /// How the weights that several owners give one arc become one.
@@ -33,11 +48,11 @@ pub enum Combine {
     /// Each arc has one owner.
     #[default]
     Disjoint,
-    /// The sum over up to this many owners. Any of them can close the arc.
+    /// The sum over up to this many owners. A quorum of them can close the arc.
     Sum(u32),
-    /// The exact mean over up to this many owners. Any of them can close the arc.
+    /// The exact mean over up to this many owners. A quorum of them can close the arc.
     Mean(u32),
-    /// The least weight. The arc is closed only if all its owners close it.
+    /// The least weight. A closure counts only where no weight has a quorum.
     Min,
 }
 
@@ -53,6 +68,9 @@ pub(crate) struct StoredRules {
     problems: Vec<Named<Problem>>,
     routes: bool,
     network: Named<Network>,
+    /// Version 2 of the file has it among its additions.
+    #[serde(skip)]
+    pooling: Pooling,
     /// It bears only on the making of a plan.
     #[serde(skip)]
     max_comparisons: u64,
@@ -78,6 +96,7 @@ impl Rules {
             problems: vec![Named(Problem::Shortest)],
             routes: false,
             network: Named(Network::default()),
+            pooling: Pooling::default(),
             max_comparisons: PlanOptions::DEFAULT_MAX_COMPARISONS,
         }
     }
@@ -85,6 +104,26 @@ impl Rules {
     /// How owners may share arcs.
     pub fn combine(self, combine: Combine) -> Self {
         Rules { combine, ..self }
+    }
+
+    /// Whether the weights of the plan's graph are public, and stand wherever owners give too few.
+    /// The servers then answer before anyone has submitted.
+    pub fn defaults(mut self, defaults: bool) -> Self {
+        self.pooling.defaults = defaults;
+        self
+    }
+
+    /// How many owners must give an arc a weight, or close it, for that to count. It is 1 at first.
+    pub fn quorum(mut self, owners: u32) -> Self {
+        self.pooling.quorum = owners;
+        self
+    }
+
+    /// Whether the servers are kept from learning for which arcs an owner has a value. Every owner
+    /// then shares a word for every arc. This needs [`defaults`](Self::defaults).
+    pub fn secret_coverage(mut self, secret: bool) -> Self {
+        self.pooling.secret_coverage = secret;
+        self
     }
 
     /// The semirings to serve. Each costs a factorisation, and the memory of a factor.
@@ -136,9 +175,20 @@ impl Rules {
         self.combined_format().maximum().saturating_add(1)
     }
 
-    /// The width that compares combined weights, even if every owner closes the arc.
-    pub(crate) fn combining_bits(&self) -> Result<u32, Unfit> {
-        ring_bits(u128::from(self.closed_mark()) * u128::from(self.combine.growth()))
+    /// Counting paths needs positive weights.
+    pub(crate) fn least_weight(&self) -> u64 {
+        u64::from(self.serves(Problem::Count)).min(self.maximum)
+    }
+
+    /// The narrowest ring in which the words of this many owners can be pooled.
+    pub(crate) fn pooling_bits(&self, owners: u32) -> Result<u32, Unfit> {
+        let for_weights = ring_bits(self.closed_mark().into())?;
+        Ok(for_weights.max(self.counting_bits(owners.max(self.pooling.quorum))?))
+    }
+
+    /// The width that compares counts of up to `most` owners, or such counts less `most`.
+    pub(crate) fn counting_bits(&self, most: u32) -> Result<u32, Unfit> {
+        ring_bits(2 * u128::from(most))
     }
 
     /// Makes a semiring whose ring is safe for combined weights in any query on `map`.
@@ -167,7 +217,7 @@ impl Rules {
         rule(
             self.combine == Combine::Min
                 || (1..=MOST_OWNERS_OF_AN_ARC).contains(&self.combine.most_owners()),
-            "a sum or a mean is over 1 to 16 owners; give --owners in that range",
+            "a sum or a mean is over 1 to 16 owners; choose a number in that range",
         )?;
         rule(self.routes || !self.problems.is_empty(), "the plan serves nothing; give a semiring")?;
         rule(
@@ -176,9 +226,22 @@ impl Rules {
         )?;
         rule(
             !self.serves(Problem::Reliable) || self.combine == Combine::Disjoint,
-            "owners share logarithms for reliable, and those cannot be combined; leave out --combine or that semiring",
+            "owners share logarithms for reliable, and those cannot be combined; give each arc one owner, or leave out that semiring",
         )?;
-        self.combining_bits()?;
+        let Pooling { defaults, quorum, secret_coverage } = self.pooling;
+        rule(
+            (1..=self.combine.most_owners()).contains(&quorum),
+            "the quorum is not from 1 to the most owners of an arc; lower it, or combine more owners",
+        )?;
+        rule(
+            defaults || !secret_coverage,
+            "with secret coverage nobody can tell which arcs lack a weight; plan with defaults for those",
+        )?;
+        rule(
+            defaults || quorum == 1 || !self.closable,
+            "closures can leave an arc short of its quorum in secret; plan with defaults for such arcs",
+        )?;
+        self.pooling_bits(1)?;
         let longest = self.combined_format().maximum().saturating_mul(vertex_count as u64);
         rule(
             self.answer_units(longest).is_some(),

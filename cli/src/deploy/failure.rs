@@ -8,6 +8,10 @@ use hushpath_service::WeightsFault;
 pub enum DeployFailure {
     #[error("--output would overwrite {file}, which is not a plan; choose another file")]
     NotAPlan { file: String },
+    #[error(
+        "{place}: {cause}. With --defaults the map's weights must fit the plan, and inf needs --closed-roads"
+    )]
+    Default { place: String, cause: WeightsFault },
     #[error("{place}: {cause}")]
     Submission { place: String, cause: WeightsFault },
     #[error(

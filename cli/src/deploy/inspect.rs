@@ -18,7 +18,7 @@ pub struct Check {
     /// The configuration, whose certificates are read too
     #[arg(long, value_name = "FILE")]
     config: PathBuf,
-    /// Also warn of permissions that do not fit this plan
+    /// Also check the owners' arcs and the clients' permissions against this plan
     #[arg(long, value_name = "FILE")]
     plan: Option<PathBuf>,
     /// Also check that this private key is a member's
@@ -38,6 +38,9 @@ impl Check {
     pub fn run(&self) -> Result<(), Failure> {
         let config = Config::read(&self.config)?;
         let plan = self.plan.as_ref().map(Plan::read).transpose()?;
+        if let Some(plan) = &plan {
+            config.check_arcs(plan)?;
+        }
         let key = self.key.as_ref().map(|key| self.holder_of(key, &config)).transpose()?;
         let warnings = plan.as_ref().map(|plan| config.warnings(plan)).unwrap_or_default();
         for warning in &warnings {

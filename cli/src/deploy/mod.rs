@@ -8,6 +8,7 @@ mod monitor;
 mod outcome;
 mod plan;
 mod query;
+mod seconds;
 mod serve;
 #[cfg(unix)]
 mod signals;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::{Args, ValueEnum, value_parser};
 use hushpath_abb::Network;
 use hushpath_apc::{self as apc, PlanOptions};
 use hushpath_formats::Decimal;
@@ -17,7 +17,7 @@ use crate::progress::{say, spin};
 
 #[derive(Args)]
 pub struct MakePlan {
-    /// The map's file, or - for standard input. Its weights are not read
+    /// The map's file, or - for standard input. Its weights are read only with --defaults
     #[arg(value_name = "GRAPH")]
     path: PathBuf,
     /// The plan file to write
@@ -35,6 +35,15 @@ pub struct MakePlan {
     /// The most owners of one arc, for a sum or a mean
     #[arg(long, value_name = "N")]
     owners: Option<u32>,
+    /// The map's own weights are public, and stand wherever owners give too few
+    #[arg(long)]
+    defaults: bool,
+    /// An arc takes the owners' weight, or their closure, only when this many give it [default: 1]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    quorum: Option<u32>,
+    /// The servers do not learn for which arcs an owner has a value
+    #[arg(long, requires = "defaults")]
+    secret_coverage: bool,
     /// The link between the servers: hbll, hbhl, lbhl, or a one-way delay and a rate, as in
     /// 25ms,200mbit
     #[arg(long, value_name = "LINK", default_value_t)]
@@ -71,15 +80,32 @@ impl MakePlan {
         {
             return Err(DeployFailure::NotAPlan { file: self.output.display().to_string() }.into());
         }
-        let graph = input::read(&self.path, &self.layout.options().topology_only(true))?;
+        let options = match self.defaults {
+            true => self.layout.options().decimals(self.decimals).max_weight(self.max_weight),
+            false => self.layout.options().topology_only(true),
+        };
+        let graph = input::read(&self.path, &options)?;
         let plan = spin("planning", || Plan::new(&graph, rules)).map_err(|error| match error {
             Error::Solver(apc::Error::TooCostly { comparisons, limit, .. }) => {
                 Failure::no_separators(input::name(&self.path), comparisons, limit)
             }
+            Error::Weights { arc, cause, .. } => {
+                let line = arc.and_then(|arc| graph.line_of(arc));
+                let place = input::place(&input::name(&self.path), line);
+                DeployFailure::Default { place, cause }.into()
+            }
             other => other.into(),
         })?;
         plan.write(&self.output)?;
-        let (vertices, arcs) = (graph.vertex_count(), graph.arcs().len());
+        if self.combine.is_some() && self.owners != Some(1) && self.quorum.is_none() {
+            say(
+                "warning",
+                "without a quorum, an arc that one owner covers shows that owner's weight in the \
+                 answers; give --quorum 2 or more, or --quorum 1 to confirm it",
+            );
+        }
+        let vertices = graph.vertex_count();
+        let arcs = graph.arcs().len();
         say(
             "note",
             format_args!(
@@ -102,6 +128,17 @@ impl MakePlan {
                 ));
             }
         };
+        let quorum = self.quorum.unwrap_or(1);
+        if quorum > 1 && (self.combine.is_none() || self.owners.is_some_and(|most| most < quorum)) {
+            return Err(Failure::Usage(
+                "no arc could reach this --quorum; give --combine, and at least as many --owners",
+            ));
+        }
+        if quorum > 1 && self.closed_roads && !self.defaults {
+            return Err(Failure::Usage(
+                "closures can leave an arc short of its --quorum in secret; give --defaults too",
+            ));
+        }
         let too_large =
             Failure::Usage("the weights do not fit 64 bits; lower --max-weight or --decimals");
         let format = WeightFormat::up_to(self.max_weight.to_units(self.decimals).ok_or(too_large)?);
@@ -109,6 +146,9 @@ impl MakePlan {
             Rules::new(format.with_decimals(self.decimals).with_closed_arcs(self.closed_roads));
         Ok(rules
             .combine(combine)
+            .defaults(self.defaults)
+            .quorum(quorum)
+            .secret_coverage(self.secret_coverage)
             .semirings(self.semiring.iter().copied())
             .routes(self.routes)
             .network(self.network)

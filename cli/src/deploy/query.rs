@@ -11,6 +11,7 @@ use serde::Serialize;
 
 use super::member::Member;
 use super::outcome::{OutcomeFile, Revisions};
+use super::seconds;
 use crate::failure::Failure;
 use crate::input::vertex;
 use crate::local::problem_parser;
@@ -57,7 +58,7 @@ pub struct Query {
     #[arg(long)]
     fresh: bool,
     /// Give up, and have the servers drop the work, if the answer takes longer than this
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds::parse)]
     deadline: Option<Duration>,
     #[command(flatten)]
     member: Member,
@@ -209,9 +210,4 @@ fn staleness(report: &Report) -> Option<String> {
     } else {
         None
     }
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.filter(|time| !time.is_zero()).ok_or("give a number of seconds above 0, such as 2.5")
 }

@@ -1,15 +1,17 @@
 //! `hushpath submit`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Args;
 use hushpath_formats::{Cause, Graph, ReadError, Warning};
 use hushpath_semiring::Unfit;
-use hushpath_service::{Error, Plan, WeightsFault};
+use hushpath_service::{Error, Plan, Receipt, Submission, WeightsFault};
 
 use super::failure::DeployFailure;
 use super::member::Member;
 use super::outcome::{OutcomeFile, Revisions};
+use super::seconds;
 use crate::failure::Failure;
 use crate::input::{self, Layout};
 use crate::progress::{say, spin};
@@ -19,6 +21,12 @@ pub struct Submit {
     /// The file with your weights, for any of the plan's arcs, or - for standard input
     #[arg(value_name = "GRAPH")]
     path: PathBuf,
+    /// Change the file's arcs, and keep your earlier weights on all others
+    #[arg(long)]
+    update: bool,
+    /// Let all your weights stop counting after this long [default: never, or for an update, as before]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds::parse)]
+    expires: Option<Duration>,
     /// Return only once answers include these weights
     #[arg(long)]
     wait: bool,
@@ -41,12 +49,15 @@ impl Submit {
         if self.layout.undirected && !client.plan().is_undirected() {
             return Err(Failure::Usage("the plan is directed; leave out --undirected"));
         }
-        let graph = self.read(client.plan())?;
-        let receipt = spin("submitting", || client.submit(&graph))
-            .map_err(|error| self.explain_unfit(error, &graph))?;
+        let mut submission = self.read(client.plan())?.update(self.update);
+        if let Some(lifetime) = self.expires {
+            submission = submission.expires_after(lifetime);
+        }
+        let receipt = spin("submitting", || client.hand_in(&submission))?;
         let revision = receipt.revision();
         *revisions = Revisions { revision: Some(revision), newest_revision: Some(revision) };
         say("note", format_args!("both holders have stored the weights, as revision {revision}"));
+        self.report_effects(client.plan(), &submission, &receipt);
         if self.wait {
             spin("factorising", || receipt.wait())?;
         } else if let uncovered @ 1.. = receipt.uncovered_arcs() {
@@ -60,28 +71,52 @@ impl Submit {
         Ok(())
     }
 
-    /// The reader's advice on the number format names flags that only `plan` has.
-    fn read(&self, plan: &Plan) -> Result<Graph, Failure> {
-        let options = plan.read_options(self.layout.options());
-        let name = input::name(&self.path);
-        let read = || match self.path == Path::new("-") {
-            true => options.read(&name, std::io::stdin().lock()),
-            false => options.read_path(&self.path),
+    fn report_effects(&self, plan: &Plan, submission: &Submission, receipt: &Receipt) {
+        if let Some(lifetime) = receipt.lifetime() {
+            say("note", format_args!("they expire in {:.0} s", lifetime.as_secs_f64()));
+        }
+        // Under secret coverage nobody knows which arcs the earlier submission had.
+        let may_drop = plan.summary().secret_coverage && receipt.has_replaced() && !self.update;
+        let loss = match (receipt.dropped_arcs(), submission.omitted_arcs()) {
+            (dropped @ 1.., _) => format!("your earlier weights on {dropped} other arc(s) are"),
+            (_, omitted @ 1..) if may_drop => {
+                format!(
+                    "any earlier weights of yours on the {omitted} arc(s) that it leaves out are"
+                )
+            }
+            _ => return,
         };
-        let graph = spin("reading", read).map_err(|error| self.explain_unread(error, plan))?;
+        input::warn(&self.path, format_args!("{loss} dropped; --update would have kept them"));
+    }
+
+    fn read(&self, plan: &Plan) -> Result<Submission, Failure> {
+        let graph = match input::read_quietly(&self.path, &plan.read_options(self.layout.options()))
+        {
+            // To stay silent would show that the owner has seen nothing.
+            Err(error)
+                if matches!(error.cause(), Cause::Empty) && plan.summary().secret_coverage =>
+            {
+                input::warn(&self.path, "it has no arcs, so it gives no weight");
+                return Ok(Submission::empty(plan));
+            }
+            read => read.map_err(|error| self.explain_unread(error, plan))?,
+        };
         for warning in graph.warnings() {
             match warning {
-                Warning::Rounded { count, to_zero, decimals, worst_error, line, .. } => say(
-                    "warning",
-                    format_args!(
-                        "{name}: {count} weight(s) were rounded to the plan's {decimals} decimals, \
+                // The reader's advice on the number format names flags that only `plan` has.
+                Warning::Rounded { count, to_zero, decimals, worst_error, line, .. } => {
+                    input::warn(
+                        &self.path,
+                        format_args!(
+                            "{count} weight(s) were rounded to the plan's {decimals} decimals, \
                          {to_zero} of them to zero; the worst error is {worst_error}, on line {line}"
-                    ),
-                ),
-                other => say("warning", format_args!("{name}: {other}")),
+                        ),
+                    )
+                }
+                other => input::warn(&self.path, other),
             }
         }
-        Ok(graph)
+        Submission::new(plan, &graph).map_err(|error| self.explain_unfit(error, &graph))
     }
 
     fn explain_unread(&self, error: ReadError, plan: &Plan) -> Failure {

@@ -252,7 +252,11 @@ impl Deployment {
 
     /// The notes and warnings of a call that succeeds.
     pub fn remarks(&self, key: &str, line: &str) -> String {
-        let output = self.command(&as_member(key, line)).output().unwrap();
+        self.remarks_of(&as_member(key, line))
+    }
+
+    pub fn remarks_of(&self, line: &str) -> String {
+        let output = self.command(line).output().unwrap();
         let remarks = String::from_utf8(output.stderr).unwrap();
         assert!(output.status.success(), "{remarks}");
         remarks
@@ -289,6 +293,19 @@ impl Deployment {
         let text = fs::read_to_string(self.path(name)).unwrap();
         assert!(text.contains(old));
         self.write(name, &text.replace(old, new));
+    }
+
+    /// Edits the configuration of the servers and that of their callers.
+    pub fn configure(&self, old: &str, new: &str) {
+        for file in 0..=OUTSIDE {
+            self.edit(&format!("{file}.toml"), old, new);
+        }
+    }
+
+    /// The distance of one pair, from every submission so far.
+    pub fn distance(&self, source: &str, target: &str) -> String {
+        let table = self.query(&format!("--fresh --source {source} --target {target}")).unwrap();
+        table.trim_end().rsplit(',').next().unwrap().to_owned()
     }
 
     /// Where a holder keeps its manifest and shares.

@@ -16,7 +16,7 @@ fn a_server_with_other_protocols_is_turned_away_while_callers_see_theirs_unchang
     servers.start(0);
     let black_box = hushpath_abb::PROTOCOL_VERSION as u8;
     let joins: [([u8; 2], &[u8]); 3] =
-        [([1, 1], &[0, 0, 0]), ([2, black_box + 1], &[4, 0]), ([3, black_box], &[4, 0])];
+        [([1, 1], &[0, 0, 0]), ([3, black_box + 1], &[4, 0]), ([4, black_box], &[4, 0])];
     for (protocols, purpose) in joins {
         let (mut stream, mut hello) = connect_with(&servers, 0, "party2.key");
         assert_eq!(hello[..2], [1, 1]);

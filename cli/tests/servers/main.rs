@@ -11,6 +11,8 @@ mod limits;
 mod map;
 mod messages;
 mod monitoring;
+mod owners;
+mod pooling;
 mod questions;
 mod refusals;
 mod relay;

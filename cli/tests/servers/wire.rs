@@ -1,4 +1,4 @@
-//! The analyst's side of the protocol's first edition, byte by byte.
+//! A caller's side of the protocol's first edition, byte by byte.
 
 use std::io::{Read, Write};
 
@@ -8,10 +8,12 @@ use hushpath_service::read_key;
 
 use crate::deployment::{Deployment, PATIENCE};
 
+const SUBMIT: &[u8] = &[1];
 const ASK: &[u8] = &[2];
 const WORKING: &[u8] = &[1];
 pub const NEXT: &[u8] = &[1];
 pub const PARKED: &[u8] = &[2];
+pub const STORED: u8 = 3;
 pub const SLICE: u8 = 5;
 
 pub fn put(stream: &mut TlsStream, length: usize, body: &[u8]) {
@@ -75,4 +77,24 @@ pub fn send_query(servers: &Deployment, holder: usize, id: u8) -> TlsStream {
     let mut stream = admitted(servers, holder);
     put(&mut stream, query.len(), &query);
     stream
+}
+
+/// Hands in any words at all for the first arcs of a plan of 8 or fewer, as an owner with its own
+/// software could. Returns the first refusal, or else party 0's reply.
+pub fn offer(servers: &Deployment, owner: &str, id: u8, words: &[u64]) -> Vec<u8> {
+    let parcels = Parcel::split(words).unwrap();
+    let tell = |holder: usize| {
+        let (mut stream, hello) = connect_with(servers, holder, &format!("{owner}.key"));
+        put(&mut stream, hello.len(), &hello);
+        put(&mut stream, SUBMIT.len(), SUBMIT);
+        assert_eq!(get(&mut stream), [0]);
+        let coverage = [1, u8::MAX >> (8 - words.len())];
+        let shares = parcels[holder].to_bytes();
+        let offer = [&[id; 16][..], &coverage, &[shares.len() as u8], &shares].concat();
+        put(&mut stream, offer.len(), &offer);
+        let reply = std::iter::repeat_with(|| get(&mut stream)).find(|reply| reply != WORKING);
+        (stream, reply.unwrap())
+    };
+    let (_parked, reply) = tell(1);
+    if reply == PARKED { tell(0).1 } else { reply }
 }

@@ -6,7 +6,6 @@ mod call;
 mod report;
 mod slices;
 mod submit;
-mod weights;
 
 use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;

@@ -40,7 +40,9 @@ impl<'a> Slices<'a> {
         let attempt = |call: Call| {
             let request = match call.edition() {
                 Edition::First => {
-                    query.request.in_first_edition(&client.plan).ok_or_else(too_old)?
+                    let lacking = "pairs, nearest sources and lists of routes";
+                    let restated = query.request.in_first_edition(&client.plan);
+                    restated.ok_or_else(|| Refusal::server_lacks(lacking))?
                 }
                 Edition::Second => query.request.clone(),
             };
@@ -116,13 +118,6 @@ impl<'a> Slices<'a> {
         };
         let parcel = |shares| Parcel::from_bytes(shares, first.words);
         Ok(Parcel::join(&parcel(&first.shares)?, &parcel(&second.shares)?)?)
-    }
-}
-
-fn too_old() -> Refusal {
-    Refusal::Version {
-        server: "a release without pairs, nearest sources and lists of routes".to_owned(),
-        caller: "one with them".to_owned(),
     }
 }
 

@@ -1,46 +1,97 @@
 //! Handing in weights.
 
+use std::time::Duration;
+
 use hushpath_abb::Parcel;
 use hushpath_formats::Graph;
 
+use super::Client;
 use super::call::{Call, Connection, FOLLOWER, LEADER};
-use super::{Client, weights};
-use crate::wire::{Errand, Nudge, Offer, Reply, fresh_id};
-use crate::{Error, Refusal};
+use crate::coverage::Coverage;
+use crate::envelope::short_hex;
+use crate::wire::{Edition, Effects, Errand, Nudge, Offer, OfferTerms, Reply, fresh_id};
+use crate::{Error, Refusal, Submission};
 
-/// Word that both holders have a submission on disk, in place of that owner's last.
+/// Word that both holders have a submission on disk.
 pub struct Receipt {
     leader: Connection,
     revision: u64,
     uncovered: usize,
+    effects: Effects,
 }
 
 impl Client {
-    /// Checks `graph` against the plan, and sends each holder its shares of the weights.
+    /// Hands in the weights of `graph` in place of all that this owner has submitted before.
     /// Read the graph with [`Plan::read_options`](crate::Plan::read_options).
+    ///
+    /// # Errors
+    /// Those of [`Submission::new`] and of [`hand_in`](Self::hand_in).
     pub fn submit(&self, graph: &Graph) -> Result<Receipt, Error> {
-        let (coverage, words) = weights::prepare(&self.plan, graph)?;
+        self.hand_in(&Submission::new(&self.plan, graph)?)
+    }
+
+    /// Sends each holder its shares of a submission.
+    ///
+    /// # Errors
+    /// If a holder refuses or cannot be reached. After [`Error::Undecided`] the submission may be
+    /// stored or not, and can be handed in again.
+    pub fn hand_in(&self, submission: &Submission) -> Result<Receipt, Error> {
+        let coverage = self.coverage_of(submission)?;
         let id = fresh_id()?;
-        let [for_leader, for_follower, _] = Parcel::split(&words)?;
-        let offer = |parcel: Parcel| Offer {
-            id,
-            coverage: coverage.clone(),
-            shares: parcel.to_bytes().into(),
+        let [for_leader, for_follower, _] = Parcel::split(&submission.words(&coverage))?;
+        let offer_to = |holder, parcel: Parcel| -> Result<Connection, Error> {
+            let offer = Offer { id, coverage: coverage.clone(), shares: parcel.to_bytes().into() };
+            let mut connection = self.connect(holder, Errand::Submit)?;
+            send(&mut connection, offer, submission.terms)?;
+            Ok(connection)
         };
-        let mut follower = self.connect(FOLLOWER, Errand::Submit)?;
-        follower.tell(&offer(for_follower))?;
+        let mut follower = offer_to(FOLLOWER, for_follower)?;
         follower.await_parking()?;
-        let mut call = Call { leader: self.connect(LEADER, Errand::Submit)?, follower };
-        call.leader.tell(&offer(for_leader))?;
-        match call.outcome() {
-            Ok(Reply::Stored { revision, uncovered }) => {
-                Ok(Receipt { leader: call.leader, revision, uncovered })
+        let call = Call { leader: offer_to(LEADER, for_leader)?, follower };
+        await_receipt(call).map_err(|error| match error {
+            Error::Link(_) | Error::Refused { refusal: Refusal::Outage { .. }, .. } => {
+                Error::Undecided(Box::new(error))
             }
-            Ok(_) => Err(Error::OutOfStep(LEADER)),
-            Err(
-                error @ (Error::Link(_) | Error::Refused { refusal: Refusal::Outage { .. }, .. }),
-            ) => Err(Error::Undecided(Box::new(error))),
-            Err(error) => Err(error),
+            decided => decided,
+        })
+    }
+
+    /// The arcs to share words for.
+    fn coverage_of(&self, submission: &Submission) -> Result<Coverage, Error> {
+        if submission.plan != self.plan.hash() {
+            let server = self.plan.fingerprint();
+            return Err(Refusal::Plan { server, caller: short_hex(&submission.plan) }.into());
+        }
+        let given = submission.given_arcs();
+        if !self.plan.rules().pooling.secret_coverage {
+            return Ok(given);
+        }
+        // The servers drop unseen whatever is outside the owner's arcs, so only it can notice.
+        let scope = self.config.scope_of(self.identity.certificate(), &self.plan)?;
+        match scope.map_or(0, |scope| given.count_outside(&scope)) {
+            0 => Ok(Coverage::all(self.plan.arc_count())),
+            arcs => Err(Refusal::Scope { arcs }.into()),
+        }
+    }
+}
+
+fn send(holder: &mut Connection, offer: Offer, terms: OfferTerms) -> Result<(), Error> {
+    match holder.edition {
+        Edition::Second => holder.tell(&(offer, terms)),
+        Edition::First if terms == OfferTerms::default() => holder.tell(&offer),
+        Edition::First => Err(Refusal::server_lacks("updates and expiry").into()),
+    }
+}
+
+fn await_receipt(mut call: Call) -> Result<Receipt, Error> {
+    let mut effects = Effects::default();
+    loop {
+        match call.outcome()? {
+            Reply::Effects(told) => effects = told,
+            Reply::Stored { revision, uncovered } => {
+                return Ok(Receipt { leader: call.leader, revision, uncovered, effects });
+            }
+            _ => return Err(Error::OutOfStep(LEADER)),
         }
     }
 }
@@ -52,12 +103,31 @@ impl Receipt {
         self.revision
     }
 
-    /// How many arcs have no owner now. Nothing is factorised until there are none.
+    /// Whether this took the place of a submission that still counted.
+    pub fn has_replaced(&self) -> bool {
+        self.effects.has_replaced
+    }
+
+    /// How many arcs the owner covered before, and covers no longer. Under secret coverage the
+    /// servers cannot tell, and it is 0.
+    pub fn dropped_arcs(&self) -> usize {
+        self.effects.dropped_arcs
+    }
+
+    /// How long the owner's weights count from when they were stored, if they expire.
+    pub fn lifetime(&self) -> Option<Duration> {
+        self.effects.lifetime
+    }
+
+    /// How many arcs have too few owners and no default. Nothing is factorised until there are none.
     pub fn uncovered_arcs(&self) -> usize {
         self.uncovered
     }
 
     /// Waits until answers include the submission.
+    ///
+    /// # Errors
+    /// If it cannot take effect as things stand, or a server is lost meanwhile.
     pub fn wait(mut self) -> Result<(), Error> {
         self.leader.tell(&Nudge::Next)?;
         match self.leader.outcome(|| ())? {

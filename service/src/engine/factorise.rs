@@ -1,90 +1,112 @@
 //! From the owners' parcels to what answers are made from.
 
 use hushpath_abb::{Gateway, Parcel};
+use hushpath_apc::Oracle;
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, as_values};
 
 use super::table::{AnyTable, Table};
 use super::{Engine, Factors};
 use crate::Error;
-use crate::combine::{self, Contribution};
 use crate::coverage::Coverage;
+use crate::pooling::{self, Contribution, Pooled};
 use crate::request::MOST_NEAREST_SOURCES;
 
-/// The owners' words, combined, and a black box to factorise them in.
-struct Combined<'a, B: Gateway> {
-    engine: &'a Engine,
-    abb: &'a mut B,
-    weights: Vec<B::Word>,
-    logarithms: Vec<B::Word>,
+/// One owner's shares.
+pub(crate) struct OwnerInput<'a> {
+    /// The arcs that the parcel has words for.
+    pub(crate) sent: &'a Coverage,
+    /// Those of them on which the owner counts.
+    pub(crate) counted: &'a Coverage,
+    pub(crate) parcel: Parcel,
 }
 
-struct Prepare<'a, 'b, B: Gateway>(&'a mut Combined<'b, B>, Problem);
+/// Finds the ring that a semiring's table needs.
+struct TableBits<'a>(&'a Oracle);
+
+/// Makes a semiring's table.
+struct Prepare<'a, B: Gateway> {
+    engine: &'a Engine,
+    abb: &'a mut B,
+    pooled: &'a Pooled<B::Word>,
+    problem: Problem,
+}
 
 impl Engine {
-    /// Combines the owners' parcels, and prepares each semiring and routes.
+    /// Pools the owners' parcels, and prepares each semiring and routes.
     pub(crate) fn factorise<B: Gateway + 'static>(
         &self,
         abb: &mut B,
-        inputs: Vec<(&Coverage, Parcel)>,
+        inputs: Vec<OwnerInput>,
     ) -> Result<Factors<B>, Error> {
-        let (rules, arcs) = (self.plan.rules(), self.plan.arc_count());
-        // What is computed in the widest ring is good in every semiring's.
-        abb.set_bits(64)?;
-        let contribution =
-            |(coverage, parcel)| Ok(Contribution { coverage, words: abb.input(&parcel)? });
-        let contributions =
-            inputs.into_iter().map(contribution).collect::<Result<Vec<_>, Error>>()?;
-        let weights = combine::weights(abb, rules, arcs, &contributions)?;
-        let logarithms = combine::logarithms(arcs, &contributions);
-        drop(contributions);
+        let rules = self.plan.rules();
+        // What is computed in the widest of the rings is good in all of them.
+        abb.set_bits(self.widest_ring(inputs.len())?)?;
+        let mut contributions = Vec::new();
+        for input in inputs {
+            let words = abb.input(&input.parcel)?;
+            contributions.push(Contribution::new(input.sent, input.counted, &words));
+        }
+        let pooled = pooling::pool(abb, &self.plan, contributions)?;
 
-        let mut combined = Combined { engine: self, abb, weights, logarithms };
         let mut factors = Factors::none();
         for problem in rules.problems() {
-            let table = self.plan.with_semiring(problem, Prepare(&mut combined, problem))??;
-            factors.tables.insert(problem, table);
+            let prepare = Prepare { engine: self, abb, pooled: &pooled, problem };
+            factors.tables.insert(problem, self.plan.with_semiring(problem, prepare)??);
         }
         if let Some(router) = &self.router {
-            let costs =
-                combined.encode(router.bits(), |weight| Ok([router.encode([weight])?[0]]))?;
-            factors.routes = Some(router.prepare(combined.abb, costs.as_flattened())?);
+            abb.set_bits(router.bits())?;
+            let encode = |weight| Ok([router.encode([weight])?[0]]);
+            let costs = self.encode(abb, encode, &pooled)?;
+            factors.routes = Some(router.prepare(abb, costs.as_flattened())?);
         }
         Ok(factors)
     }
-}
 
-impl<B: Gateway> Combined<'_, B> {
-    /// Each arc's value, with the black box left in a ring of `bits`.
-    fn encode<const N: usize>(
-        &mut self,
-        bits: u32,
-        encode: impl combine::Encode<N>,
+    fn widest_ring(&self, owners: usize) -> Result<u32, Error> {
+        let mut bits = self.plan.rules().pooling_bits(owners as u32)?;
+        for problem in self.plan.rules().problems() {
+            bits = bits.max(self.plan.with_semiring(problem, TableBits(&self.oracle))?);
+        }
+        Ok(self.router.as_ref().map_or(bits, |router| bits.max(router.bits())))
+    }
+
+    fn encode<const N: usize, B: Gateway>(
+        &self,
+        abb: &B,
+        encode: impl pooling::Encode<N>,
+        pooled: &Pooled<B::Word>,
     ) -> Result<Vec<[B::Word; N]>, Error> {
-        let rules = self.engine.plan.rules();
-        self.abb.set_bits(bits.max(rules.combining_bits()?))?;
-        let values = combine::encode(self.abb, rules, encode, &self.weights)?;
-        self.abb.set_bits(bits)?;
-        Ok(values)
+        Ok(pooling::encode(abb, self.plan.rules().combined_format(), encode, pooled)?)
     }
 }
 
-impl<B: Gateway + 'static> WithSemiring for Prepare<'_, '_, B> {
+fn table_bits<const N: usize>(oracle: &Oracle, semiring: &impl Semiring<N>) -> u32 {
+    // On a tiny map, the place of the nearest source may be the widest number.
+    oracle.bits(semiring).max(MOST_NEAREST_SOURCES.ilog2())
+}
+
+impl WithSemiring for TableBits<'_> {
+    type Output = u32;
+
+    fn call<const N: usize, S: Semiring<N>>(self, semiring: S) -> u32 {
+        table_bits(self.0, &semiring)
+    }
+}
+
+impl<B: Gateway + 'static> WithSemiring for Prepare<'_, B> {
     type Output = Result<Box<dyn AnyTable<B>>, Error>;
 
     fn call<const N: usize, S>(self, semiring: S) -> Self::Output
     where
         S: Semiring<N, Weight = Weight, Answer = Answer> + 'static,
     {
-        let Prepare(combined, problem) = self;
-        let oracle = &combined.engine.oracle;
-        // On a tiny map, the place of the nearest source may be the widest number.
-        let bits = oracle.bits(&semiring).max(MOST_NEAREST_SOURCES.ilog2());
-        let values = if problem == Problem::Reliable {
-            combined.abb.set_bits(bits)?;
-            as_values(&combined.logarithms, combined.weights.len())?.to_vec()
-        } else {
-            combined.encode(bits, |weight| semiring.encode(weight))?
+        let Prepare { engine, abb, pooled, problem } = self;
+        let bits = table_bits(&engine.oracle, &semiring);
+        abb.set_bits(bits)?;
+        let values = match problem {
+            Problem::Reliable => as_values(&pooled.logarithms, engine.plan.arc_count())?.to_vec(),
+            _ => engine.encode(abb, |weight| semiring.encode(weight), pooled)?,
         };
-        Ok(Box::new(Table { prepared: oracle.prepare(combined.abb, &semiring, &values)?, bits }))
+        Ok(Box::new(Table { prepared: engine.oracle.prepare(abb, &semiring, &values)?, bits }))
     }
 }

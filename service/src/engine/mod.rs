@@ -4,6 +4,7 @@ mod answer;
 mod factorise;
 mod nearest;
 mod table;
+mod update;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -12,7 +13,9 @@ use hushpath_abb::BlackBox;
 use hushpath_apc::{Oracle, PreparedRouter, Query, Router, Targets};
 use hushpath_semiring::{Problem, Unfit};
 
+pub(crate) use self::factorise::OwnerInput;
 use self::table::AnyTable;
+pub(crate) use self::update::Shares;
 use crate::request::Ends;
 use crate::{Error, Plan};
 

@@ -12,6 +12,8 @@ use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
     Attachment, Concluded, Control, Deal, DealFactors, DealSlice, Endpoint, OpenSession, Session,
 };
+use crate::coverage::Coverage;
+use crate::engine::{OwnerInput, Shares};
 use crate::wire::{Channel, Cost, Line};
 use crate::{Error, Refusal, Status};
 
@@ -80,6 +82,10 @@ impl Subordinate for Dealing {
                 self.deal_factors(session, &deal)?;
                 session.peer(LEADER).reply(&deal, &cost(session))?;
             }
+            Deal::DealMerge(deal) => {
+                self.deal_merge(session)?;
+                session.peer(LEADER).reply(&deal, &cost(session))?;
+            }
         }
         Ok(())
     }
@@ -107,9 +113,21 @@ impl Dealing {
         if !deal.coverages.iter().all(|coverage| coverage.fits(plan.arc_count())) {
             return Err(Error::OutOfStep(LEADER));
         }
-        let words = plan.rules().words_per_arc();
-        let inputs =
-            deal.coverages.iter().map(|coverage| (coverage, Parcel::blank(coverage.len() * words)));
+        let inputs = deal.coverages.iter().map(|coverage| OwnerInput {
+            sent: coverage,
+            counted: coverage,
+            parcel: self.blank(coverage),
+        });
         self.attachment.factorise(session, deal.generation, inputs.collect())
+    }
+
+    fn deal_merge(&self, session: &mut Session<Dealer>) -> Result<(), Error> {
+        let coverage = Coverage::all(self.node.plan.arc_count());
+        let shares = Shares { parcel: self.blank(&coverage), coverage };
+        self.node.engine.merge(&mut session.abb, &shares, &shares).map(drop)
+    }
+
+    fn blank(&self, coverage: &Coverage) -> Parcel {
+        Parcel::blank(coverage.len() * self.node.plan.rules().words_per_arc())
     }
 }

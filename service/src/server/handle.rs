@@ -31,8 +31,8 @@ impl ServerHandle {
     /// permissions also apply to queries that are waiting.
     ///
     /// # Errors
-    /// [`Error::ServerChanged`] if it has another certificate for a server. The old configuration
-    /// then stays in force.
+    /// [`Error::ServerChanged`] if it has another certificate for a server, or those of
+    /// [`Config::check_arcs`]. The old configuration then stays in force.
     pub fn reload(&self, config: Config) -> Result<(), Error> {
         self.node.reconfigure(config)?;
         if let Some(duty) = self.duty.upgrade() {

@@ -7,17 +7,17 @@ use std::time::Instant;
 
 use hushpath_abb::{Holder, Parcel};
 
-use super::disk::{Charge, Ledgers, Staged, Store, claim};
+use super::basis::{Basis, Counted};
+use super::disk::{Charge, Ledgers, Store, claim};
 use super::front::Slots;
 use super::node::Node;
 use super::peers::{Rendezvous, Session};
 use crate::config::{Member, Permissions, Standing};
-use crate::coverage::Coverage;
-use crate::engine::Factors;
+use crate::engine::{Factors, OwnerInput};
 use crate::envelope::{Hash, hash};
-use crate::manifest::Manifest;
+use crate::moment::Moment;
 use crate::request::Request;
-use crate::wire::{Ask, Cost, Offer, Slice};
+use crate::wire::{Ask, Cost, Slice};
 use crate::{Config, Error, Refusal};
 
 pub(super) struct Holding {
@@ -27,13 +27,6 @@ pub(super) struct Holding {
     pub(super) store: Store,
     pub(super) ledgers: Ledgers,
     _locks: [File; 2],
-}
-
-/// A submission that this holder has checked and staged.
-pub(super) struct Submission {
-    /// A hash of who called and of all that is public in the call. The holders compare it.
-    pub(super) call: Hash,
-    pub(super) staged: Staged,
 }
 
 /// A query that this holder has checked. It is charged for when its work starts.
@@ -58,19 +51,6 @@ impl Holding {
         })
     }
 
-    pub(super) fn accept_offer(&self, owner: &Member, offer: Offer) -> Result<Submission, Refusal> {
-        let plan = &self.node.plan;
-        if self.node.config().current(owner).is_none() {
-            return Err(Refusal::Role { listed_as: "no owner any more".to_owned() });
-        }
-        if !offer.coverage.fits(plan.arc_count()) {
-            return Err(Refusal::Malformed);
-        }
-        input_parcel(&offer.shares, offer.coverage.len() * plan.rules().words_per_arc())?;
-        let call = hash(&(&owner.name, offer.id, &offer.coverage));
-        Ok(Submission { call, staged: self.store.stage(&owner.name, offer)? })
-    }
-
     pub(super) fn accept_ask(&self, client: &Arc<Member>, ask: Ask) -> Result<Query, Refusal> {
         let Ask { id, request, shares, .. } = ask;
         let plan = &self.node.plan;
@@ -79,7 +59,7 @@ impl Holding {
         let may = self.permit(&config, client, &request)?;
         let secrets = input_parcel(&shares, request.secret_words())?;
         let values = request.values(plan);
-        self.ledgers.of(&client.name).check(may, values)?;
+        self.ledgers.of(&client.name).check(&may.rate(), values)?;
         tracing::info!("{client} asks for {values} value(s) of {}", request.subject.name());
         let call = hash(&(&client.name, id, &request));
         Ok(Query { call, client: Arc::clone(client), request, secrets })
@@ -95,7 +75,9 @@ impl Holding {
         let config = self.node.config();
         let may = self.permit(&config, &query.client, &query.request)?;
         let values = query.request.values(&self.node.plan);
-        (slice == 0).then(|| self.ledgers.of(&query.client.name).charge(may, values)).transpose()
+        (slice == 0)
+            .then(|| self.ledgers.of(&query.client.name).charge(&may.rate(), values))
+            .transpose()
     }
 
     fn permit<'a>(
@@ -111,26 +93,21 @@ impl Holding {
         Ok(may)
     }
 
-    /// The part of a manifest that counts: an owner who is no longer listed has no say.
-    pub(super) fn listed(&self, mut manifest: Manifest) -> Manifest {
-        let config = self.node.config();
-        manifest.0.retain(|owner, _| config.has_owner(owner));
-        manifest
-    }
-
-    /// Reads the shares that `manifest` names, if it is the one in force here and is complete.
+    /// Reads the shares of `basis`, if it is complete, and is this holder's too at `moment`.
     pub(super) fn load<'a>(
         &self,
-        manifest: &'a Manifest,
-    ) -> Result<Vec<(&'a Coverage, Parcel)>, Refusal> {
-        if *manifest != self.listed(self.store.manifest()) {
+        basis: &'a Basis,
+        moment: Moment,
+    ) -> Result<Vec<OwnerInput<'a>>, Refusal> {
+        if *basis != self.node.basis(self.store.manifest(), moment) {
             return Err(Refusal::Owners);
         }
-        manifest.check_complete(&self.node.plan)?;
+        basis.check_complete(&self.node.plan)?;
         let words = self.node.plan.rules().words_per_arc();
         let mut inputs = Vec::new();
-        for (owner, entry) in &manifest.0 {
-            inputs.push((&entry.coverage, self.store.load(owner, entry, words)?));
+        for (owner, Counted { entry, arcs, .. }) in &basis.0 {
+            let parcel = self.store.load(owner, entry, words)?;
+            inputs.push(OwnerInput { sent: &entry.coverage, counted: arcs, parcel });
         }
         Ok(inputs)
     }
@@ -163,7 +140,7 @@ impl Holding {
 }
 
 /// Narrower shares would fail in the middle of a job, and take the session with them.
-fn input_parcel(bytes: &[u8], words: usize) -> Result<Parcel, Refusal> {
+pub(super) fn input_parcel(bytes: &[u8], words: usize) -> Result<Parcel, Refusal> {
     Parcel::from_bytes(bytes, words)
         .ok()
         .filter(|parcel| parcel.bits() == 64)

@@ -25,6 +25,7 @@
 //!
 //! ```text
 //! the servers   apart --all three meet--> together --any link fails--> apart
+//! an update     --laid over the owner's last submission, in a session--> staged
 //! a submission  staged --party 1 keeps its half--> stored --factorised--> in effect
 //! a generation  being built --> current --a newer one--> retired --no table needs it--> dropped
 //!                                  `--a peer lacks it--> dropped, and built again
@@ -38,8 +39,10 @@
 //! # Layers
 //!
 //! Each module imports only those to its right:
-//! `leader`, `follower`, `dealer` > `holding` > `front` > `peers`, `disk` > `node` > `lifecycle`.
+//! `leader`, `follower`, `dealer` > `offers` > `holding` > `front` > `peers`, `disk` > `node` >
+//! `basis`, `lifecycle`.
 
+mod basis;
 mod dealer;
 mod disk;
 mod follower;
@@ -49,6 +52,7 @@ mod holding;
 mod leader;
 mod lifecycle;
 mod node;
+mod offers;
 mod options;
 mod peers;
 mod watch;

@@ -7,10 +7,14 @@ use std::time::{Duration, Instant};
 use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;
 
+use super::basis::Basis;
 use super::lifecycle::Lifecycle;
 use super::watch::lock;
+use crate::config::Scopes;
 use crate::engine::Engine;
 use crate::keys::fingerprint;
+use crate::manifest::Manifest;
+use crate::moment::Moment;
 use crate::wire::{Channel, Line, Purpose};
 use crate::{Config, Error, PartyStatus, Plan, Refusal, Status, Totals};
 
@@ -24,7 +28,8 @@ pub(super) struct Node {
     pub(super) engine: Engine,
     pub(super) threads: usize,
     pub(super) lifecycle: Lifecycle,
-    config: Mutex<Arc<Config>>,
+    /// With the arcs that it holds owners to, so that both change together.
+    config: Mutex<(Arc<Config>, Arc<Scopes>)>,
     totals: Mutex<Totals>,
     running_queries: AtomicUsize,
 }
@@ -57,6 +62,7 @@ impl Node {
         let role = Role::ALL.into_iter().find(is_ours).ok_or(Error::NotAServer)?;
         log_members(&config, &plan);
         tracing::info!("starting as {role}, with plan {}", plan.fingerprint());
+        let scopes = read_scopes(role, &config, &plan)?;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let plan = Arc::new(plan);
         Ok(Node {
@@ -66,7 +72,7 @@ impl Node {
             identity,
             threads: threads.unwrap_or(cores),
             lifecycle: Lifecycle::default(),
-            config: Mutex::new(Arc::new(config)),
+            config: Mutex::new((Arc::new(config), scopes)),
             totals: Mutex::default(),
             running_queries: AtomicUsize::new(0),
         })
@@ -74,7 +80,17 @@ impl Node {
 
     /// The configuration that is in force now.
     pub(super) fn config(&self) -> Arc<Config> {
-        Arc::clone(&lock(&self.config))
+        Arc::clone(&lock(&self.config).0)
+    }
+
+    pub(super) fn scopes(&self) -> Arc<Scopes> {
+        Arc::clone(&lock(&self.config).1)
+    }
+
+    /// The part of `manifest` that counts at `moment`, under the configuration in force.
+    pub(super) fn basis(&self, manifest: Manifest, moment: Moment) -> Basis {
+        let (config, scopes) = lock(&self.config).clone();
+        Basis::new(manifest, &config, &scopes, moment)
     }
 
     pub(super) fn reconfigure(&self, config: Config) -> Result<(), Error> {
@@ -84,13 +100,14 @@ impl Node {
                 return Err(Error::ServerChanged(role));
             }
         }
+        let scopes = read_scopes(self.role, &config, &self.plan)?;
         log_members(&config, &self.plan);
-        *lock(&self.config) = Arc::new(config);
+        *lock(&self.config) = (Arc::new(config), scopes);
         Ok(())
     }
 
     pub(super) fn timeout(&self) -> Duration {
-        lock(&self.config).timeout
+        lock(&self.config).0.timeout
     }
 
     /// How often a sign of life is due.
@@ -174,6 +191,11 @@ impl Drop for Running<'_> {
     fn drop(&mut self) {
         self.0.fetch_sub(1, Ordering::Relaxed);
     }
+}
+
+/// The dealer enforces nothing on owners, and needs no copy of their lists.
+fn read_scopes(role: Role, config: &Config, plan: &Plan) -> Result<Arc<Scopes>, Error> {
+    if role == Role::Dealer { Ok(Arc::default()) } else { config.scopes(plan).map(Arc::new) }
 }
 
 fn log_members(config: &Config, plan: &Plan) {

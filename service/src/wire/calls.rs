@@ -3,7 +3,7 @@
 //! A call goes to the second holder first, so that the servers never wait for a caller:
 //!
 //! ```text
-//! caller -> second   Offer, or Ask and Terms      <- Parked
+//! caller -> second   Offer or Ask, and its terms  <- Parked
 //! caller -> first    the same, with other shares  <- Working ..., then Stored or Slice
 //! caller -> second   Next                         <- Slice
 //! caller -> first    Next                         <- Working ..., then InEffect or Slice
@@ -26,6 +26,22 @@ pub(crate) struct Offer {
     pub(crate) id: Id,
     pub(crate) coverage: Coverage,
     pub(crate) shares: ByteBuf,
+}
+
+/// From the second edition on, this follows an [`Offer`] in the same message.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct OfferTerms {
+    /// Whether the arcs that the offer leaves out keep the owner's earlier weights.
+    pub(crate) is_update: bool,
+    pub(crate) lifetime: Option<Duration>,
+}
+
+/// What storing a submission did.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Effects {
+    pub(crate) has_replaced: bool,
+    pub(crate) dropped_arcs: usize,
+    pub(crate) lifetime: Option<Duration>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -70,6 +86,8 @@ pub(crate) enum Reply {
     /// From the second edition on, before a slice: why the newest revision cannot take effect.
     Obstacle(#[serde(with = "SentRefusal")] Refusal),
     Status(Box<Status>),
+    /// From the second edition on, before word that a submission is stored.
+    Effects(Effects),
 }
 
 /// One holder's part of the answers for some sources.

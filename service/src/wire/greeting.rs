@@ -12,7 +12,7 @@ use crate::{Plan, Refusal};
 /// Owners and clients insist on these very numbers, so what they are sent changes by [`Edition`].
 const CALLER_PROTOCOLS: [u32; 2] = [1, 1];
 /// Changes whenever a message between the servers does.
-const SERVER_PROTOCOL: u32 = 2;
+const SERVER_PROTOCOL: u32 = 3;
 
 /// Its form never changes, so that any two versions can say how they differ.
 #[derive(Clone, Serialize, Deserialize)]
@@ -47,7 +47,7 @@ pub(crate) enum Errand {
 pub(crate) enum Edition {
     /// One query for each connection.
     First,
-    /// Adds lasting connections, deadlines, the status, obstacles and three refusals.
+    /// Adds lasting connections, deadlines, the status, obstacles, updates, expiry and five refusals.
     Second,
 }
 
@@ -110,6 +110,12 @@ impl Edition {
             (Edition::First, refusal @ (Refusal::Busy { .. } | Refusal::Deadline)) => {
                 Refusal::Outage { cause: refusal.to_string() }
             }
+            (Edition::First, Refusal::Scope { arcs }) => {
+                Refusal::Forbidden { subject: format!("weights on {arcs} arc(s) not on its list") }
+            }
+            (Edition::First, Refusal::TooOften { wait_seconds }) => {
+                Refusal::Allowance { wait_seconds }
+            }
             (_, refusal) => refusal,
         }
     }
@@ -156,7 +162,9 @@ mod tests {
     fn the_first_edition_is_sent_only_its_seventeen_refusals() {
         let party = Role::SecondHolder;
         let restored = Refusal::Restored { party, revision: 3, owner: "north".to_owned() };
-        for refusal in [Refusal::Busy { wait_seconds: 2 }, Refusal::Deadline, restored] {
+        let for_owners = [Refusal::Scope { arcs: 1 }, Refusal::TooOften { wait_seconds: 2 }];
+        let for_clients = [Refusal::Busy { wait_seconds: 2 }, Refusal::Deadline, restored];
+        for refusal in for_owners.into_iter().chain(for_clients) {
             let variant = |edition: Edition| {
                 encode_onto(Vec::new(), &Verdict::Refused(edition.restate(refusal.clone())))[1]
             };

@@ -1,19 +1,19 @@
-//! Clients' allowances on disk. A file never counts less than its client has used.
+//! Clients' and owners' allowances on disk. A file never counts less than its member has used.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
-use std::time::UNIX_EPOCH;
 
 use hushpath_abb::link::Role;
 
 use super::usage::Usage;
-use crate::config::Permissions;
+use crate::config::Rate;
 use crate::envelope::Stored;
+use crate::moment::Moment;
 use crate::server::watch::lock;
 use crate::{Error, Refusal};
 
-/// A ledger for each client that has asked. One that is removed and listed again keeps its own.
+/// A ledger for each member that has called. One that is removed and listed again keeps its own.
 pub(crate) struct Ledgers {
     folder: PathBuf,
     party: Role,
@@ -48,12 +48,12 @@ impl Ledgers {
         Ledgers { folder: folder.to_owned(), party, open: Mutex::default() }
     }
 
-    pub(crate) fn of(&self, client: &str) -> Arc<Ledger> {
+    pub(crate) fn of(&self, member: &str) -> Arc<Ledger> {
         let open = || {
-            let path = self.folder.join(format!("{client}.usage"));
+            let path = self.folder.join(format!("{member}.usage"));
             Arc::new(Ledger { path, party: self.party, clock: now, account: Mutex::default() })
         };
-        Arc::clone(lock(&self.open).entry(client.to_owned()).or_insert_with(open))
+        Arc::clone(lock(&self.open).entry(member.to_owned()).or_insert_with(open))
     }
 
     /// Gives back what the files count ahead, so that a clean stop costs no client anything.
@@ -70,20 +70,16 @@ impl Ledgers {
 
 impl Ledger {
     /// Whether a request could start now. Nothing is counted.
-    pub(crate) fn check(&self, may: &Permissions, values: u64) -> Result<(), Refusal> {
-        self.with_account(may, |account, now| account.used.check(may, values, now))
+    pub(crate) fn check(&self, rate: &Rate, values: u64) -> Result<(), Refusal> {
+        self.with_account(rate, |account, now| account.used.check(rate, values, now))
     }
 
     /// Counts a request. The file covers it by the time this returns.
-    pub(crate) fn charge(
-        self: Arc<Self>,
-        may: &Permissions,
-        values: u64,
-    ) -> Result<Charge, Refusal> {
-        let end = self.with_account(may, |account, now| {
-            let end = account.used.add(may, values, now)?;
+    pub(crate) fn charge(self: Arc<Self>, rate: &Rate, values: u64) -> Result<Charge, Refusal> {
+        let end = self.with_account(rate, |account, now| {
+            let end = account.used.add(rate, values, now)?;
             if !account.stored.covers(&account.used) {
-                let reserved = account.used.with_reserve(may, values);
+                let reserved = account.used.with_reserve(rate, values);
                 self.store(account, reserved).inspect_err(|_| account.used.remove(end, values))?;
             }
             Ok(end)
@@ -93,7 +89,7 @@ impl Ledger {
 
     fn with_account<R>(
         &self,
-        may: &Permissions,
+        rate: &Rate,
         work: impl FnOnce(&mut Account, u64) -> Result<R, Refusal>,
     ) -> Result<R, Refusal> {
         let mut account = lock(&self.account);
@@ -102,7 +98,7 @@ impl Ledger {
             unread => unread.insert(self.read()?),
         };
         let now = (self.clock)();
-        if account.used.rewind(may, now) {
+        if account.used.rewind(rate, now) {
             // Otherwise each restart would date those requests anew.
             self.store(account, account.used.clone())?;
         }
@@ -113,7 +109,7 @@ impl Ledger {
         let is_new = matches!(self.path.try_exists(), Ok(false));
         let used = if is_new { Ok(Usage::default()) } else { Usage::read(&self.path) };
         let used = used.map_err(|error: Error| {
-            tracing::error!("{error}; its client is refused until it is replaced or removed");
+            tracing::error!("{error}; its member is refused until it is replaced or removed");
             Refusal::Storage { party: self.party }
         })?;
         Ok(Account { stored: used.clone(), used })
@@ -132,7 +128,7 @@ impl Ledger {
 }
 
 fn now() -> u64 {
-    UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as u64
+    Moment::now().0
 }
 
 impl Charge {
@@ -158,7 +154,7 @@ mod tests {
 
     const HOUR: u64 = 3_600_000;
 
-    fn may(requests: u64) -> Permissions {
+    fn rate(requests: u64) -> Rate {
         toml::from_str(&format!("requests = {requests}\nper_seconds = 3600")).unwrap()
     }
 
@@ -168,15 +164,15 @@ mod tests {
         Arc::new(Ledger { path, party: Role::FirstHolder, clock, account: Mutex::default() })
     }
 
-    fn remaining(folder: &Path, may: &Permissions) -> usize {
+    fn remaining(folder: &Path, rate: &Rate) -> usize {
         let mut usage = Usage::read(&folder.join("van.usage")).unwrap();
-        std::iter::from_fn(|| usage.add(may, 1, now()).ok()).count()
+        std::iter::from_fn(|| usage.add(rate, 1, now()).ok()).count()
     }
 
     #[test]
     fn only_what_is_spent_counts_and_it_outlasts_a_restart() {
         let folder = tempfile::tempdir().unwrap();
-        let charge = || restarted(folder.path(), now).charge(&may(1), 1);
+        let charge = || restarted(folder.path(), now).charge(&rate(1), 1);
         drop(charge().unwrap());
         charge().unwrap().spend();
         assert!(matches!(charge(), Err(Refusal::Allowance { wait_seconds: 3500.. })));
@@ -187,31 +183,31 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let ledger = restarted(folder.path(), now);
         std::fs::write(&ledger.path, "hushpath usage\n").unwrap();
-        assert_eq!(ledger.check(&may(1), 1), Err(Refusal::Storage { party: Role::FirstHolder }));
+        assert_eq!(ledger.check(&rate(1), 1), Err(Refusal::Storage { party: Role::FirstHolder }));
         std::fs::remove_file(&ledger.path).unwrap();
-        assert_eq!(ledger.check(&may(1), 1), Ok(()));
+        assert_eq!(ledger.check(&rate(1), 1), Ok(()));
     }
 
     #[test]
     fn a_crash_never_gives_back_what_was_used_and_a_clean_stop_takes_nothing_more() {
-        let (folder, may) = (tempfile::tempdir().unwrap(), may(1280));
+        let (folder, rate) = (tempfile::tempdir().unwrap(), rate(1280));
         let ledgers = Ledgers::new(folder.path(), Role::FirstHolder);
         let mut files = std::collections::BTreeSet::new();
         for used in 1..=30 {
-            ledgers.of("van").charge(&may, 1).unwrap().spend();
-            let left = remaining(folder.path(), &may);
+            ledgers.of("van").charge(&rate, 1).unwrap().spend();
+            let left = remaining(folder.path(), &rate);
             assert!((1270 - used..=1280 - used).contains(&left), "{left} after {used}");
             files.insert(left);
         }
         assert!(files.len() <= 4, "{files:?}");
         ledgers.settle();
-        assert_eq!(remaining(folder.path(), &may), 1250);
+        assert_eq!(remaining(folder.path(), &rate), 1250);
     }
 
     #[test]
     fn a_clock_that_was_a_year_ahead_costs_one_period_at_most() {
         let folder = tempfile::tempdir().unwrap();
-        let charge = |clock| restarted(folder.path(), clock).charge(&may(1), 1).map(Charge::spend);
+        let charge = |clock| restarted(folder.path(), clock).charge(&rate(1), 1).map(Charge::spend);
         charge(|| 365 * 24 * HOUR).unwrap();
         assert!(matches!(charge(|| 0), Err(Refusal::Allowance { wait_seconds: 3600..3700 })));
         assert!(matches!(charge(|| HOUR / 2), Err(Refusal::Allowance { wait_seconds: ..1900 })));

@@ -62,8 +62,6 @@ enum ManifestFile {
 
 /// A submission on disk that is not in effect. It is removed when dropped, unless it is kept.
 pub(crate) struct Staged {
-    pub(crate) owner: String,
-    pub(crate) id: Id,
     pub(crate) coverage: Coverage,
     path: PathBuf,
     kept: AtomicBool,
@@ -100,9 +98,8 @@ impl Store {
         lock(&self.contents).manifest.revision()
     }
 
-    /// When the last submission of `manifest` was written here.
-    pub(crate) fn stored_at(&self, manifest: &Manifest) -> Option<SystemTime> {
-        let (owner, entry) = manifest.0.iter().max_by_key(|(_, entry)| entry.revision)?;
+    /// When a submission was written here.
+    pub(crate) fn stored_at(&self, owner: &str, entry: &Entry) -> Option<SystemTime> {
         self.path(owner, &entry.id).metadata().and_then(|file| file.modified()).ok()
     }
 
@@ -113,8 +110,6 @@ impl Store {
             return Err(Refusal::Malformed);
         }
         let staged = Staged {
-            owner: owner.to_owned(),
-            id: offer.id,
             coverage: offer.coverage.clone(),
             path,
             kept: AtomicBool::new(false),
@@ -231,7 +226,7 @@ mod tests {
     fn stage(store: &Store, revision: u64) -> (Staged, Manifest) {
         let (id, coverage) = ([revision as u8; 16], Coverage::new(3, [0, 2]));
         let shares = Parcel::split(&[5, 6]).unwrap()[0].to_bytes().into();
-        let entry = Entry { revision, id, coverage: coverage.clone() };
+        let entry = Entry::undated(revision, id, coverage.clone());
         let staged = store.stage("north", Offer { id, coverage, shares }).unwrap();
         (staged, Manifest([("north".to_owned(), entry)].into()))
     }

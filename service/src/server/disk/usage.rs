@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Refusal;
-use crate::config::Permissions;
+use crate::config::Rate;
 use crate::envelope::Stored;
 
 /// Requests are counted together by this part of the period, which keeps the file small.
@@ -32,8 +32,8 @@ impl Stored for Usage {
 impl Usage {
     /// Dates as of now what a clock that was ahead has put in the future, where it would count
     /// until the true time had caught up. Returns whether there was any such thing.
-    pub(super) fn rewind(&mut self, may: &Permissions, now: u64) -> bool {
-        let end = now + period(may) / BUCKETS;
+    pub(super) fn rewind(&mut self, rate: &Rate, now: u64) -> bool {
+        let end = now + period(rate) / BUCKETS;
         let future = self.0.split_off(self.0.partition_point(|bucket| bucket.end <= end));
         for bucket in &future {
             self.count(end, bucket.requests, bucket.values);
@@ -42,17 +42,17 @@ impl Usage {
     }
 
     /// Checks that with one more request no stretch of the period's length holds too much.
-    pub(super) fn check(&self, may: &Permissions, values: u64, now: u64) -> Result<(), Refusal> {
+    pub(super) fn check(&self, rate: &Rate, values: u64, now: u64) -> Result<(), Refusal> {
         let mut all_requests = 1u64;
         let mut all_values = values;
         for bucket in self.0.iter().rev() {
-            let left = bucket.end.saturating_add(period(may)).saturating_sub(now);
+            let left = bucket.end.saturating_add(period(rate)).saturating_sub(now);
             if left == 0 {
                 break;
             }
             all_requests = all_requests.saturating_add(bucket.requests);
             all_values = all_values.saturating_add(bucket.values);
-            if all_requests > may.requests || may.values.is_some_and(|most| all_values > most) {
+            if all_requests > rate.requests || rate.values.is_some_and(|most| all_values > most) {
                 return Err(Refusal::Allowance { wait_seconds: left.div_ceil(1000) });
             }
         }
@@ -60,11 +60,11 @@ impl Usage {
     }
 
     /// Counts a request if it is allowed, and returns the end of its bucket.
-    pub(super) fn add(&mut self, may: &Permissions, values: u64, now: u64) -> Result<u64, Refusal> {
-        self.check(may, values, now)?;
-        self.0.retain(|bucket| bucket.end.saturating_add(period(may)) > now);
+    pub(super) fn add(&mut self, rate: &Rate, values: u64, now: u64) -> Result<u64, Refusal> {
+        self.check(rate, values, now)?;
+        self.0.retain(|bucket| bucket.end.saturating_add(period(rate)) > now);
         let open = self.0.last().map(|last| last.end).filter(|&end| end >= now);
-        let end = open.unwrap_or(now + period(may) / BUCKETS);
+        let end = open.unwrap_or(now + period(rate) / BUCKETS);
         self.count(end, 1, values);
         Ok(end)
     }
@@ -78,9 +78,9 @@ impl Usage {
 
     /// This usage, and room for some more requests of `values` each, so that those need not wait
     /// for the disk. A small allowance gets none, and so loses nothing in a crash.
-    pub(super) fn with_reserve(&self, may: &Permissions, values: u64) -> Usage {
-        let by_values = may.values.map_or(u64::MAX, |most| most / values.max(1));
-        let requests = (may.requests.min(by_values) / RESERVE_PARTS).min(MOST_RESERVED);
+    pub(super) fn with_reserve(&self, rate: &Rate, values: u64) -> Usage {
+        let by_values = rate.values.map_or(u64::MAX, |most| most / values.max(1));
+        let requests = (rate.requests.min(by_values) / RESERVE_PARTS).min(MOST_RESERVED);
         let mut reserved = self.clone();
         if let Some(last) = self.0.last() {
             reserved.count(last.end, requests, requests.saturating_mul(values));
@@ -108,15 +108,15 @@ impl Usage {
     }
 }
 
-fn period(may: &Permissions) -> u64 {
-    may.per_seconds.get().saturating_mul(1000)
+fn period(rate: &Rate) -> u64 {
+    rate.per_seconds.get().saturating_mul(1000)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn may(text: &str) -> Permissions {
+    fn rate(text: &str) -> Rate {
         toml::from_str(text).unwrap()
     }
 
@@ -129,11 +129,11 @@ mod tests {
 
     #[test]
     fn no_period_holds_more_than_the_allowance() {
-        let may = may("requests = 5\nvalues = 12\nper_seconds = 10");
+        let rate = rate("requests = 5\nvalues = 12\nper_seconds = 10");
         let mut usage = Usage::default();
         let asked = (0..2000).map(|step| (step * 37, 1 + step % 4));
         let granted: Vec<_> =
-            asked.filter(|&(now, values)| usage.add(&may, values, now).is_ok()).collect();
+            asked.filter(|&(now, values)| usage.add(&rate, values, now).is_ok()).collect();
         assert!(granted.len() >= 30 && usage.0.len() as u64 <= BUCKETS + 2);
         for &(start, _) in &granted {
             let period = || granted.iter().filter(|(now, _)| (start..start + 10_000).contains(now));
@@ -149,15 +149,15 @@ mod tests {
             ("requests = 1000000", 1, 256),
             ("requests = 1000000\nvalues = 25600", 100, 2),
         ] {
-            let may = may(&format!("{limits}\nper_seconds = 60"));
+            let rate = rate(&format!("{limits}\nper_seconds = 60"));
             let mut usage = Usage::default();
-            usage.add(&may, values, 0).unwrap();
-            let stored = usage.with_reserve(&may, values);
+            usage.add(&rate, values, 0).unwrap();
+            let stored = usage.with_reserve(&rate, values);
             for _ in 0..reserved {
-                usage.add(&may, values, 0).unwrap();
+                usage.add(&rate, values, 0).unwrap();
                 assert!(stored.covers(&usage), "{limits}");
             }
-            usage.add(&may, values, 0).unwrap();
+            usage.add(&rate, values, 0).unwrap();
             assert!(!stored.covers(&usage), "{limits}");
         }
     }

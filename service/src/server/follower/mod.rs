@@ -9,16 +9,18 @@ use hushpath_abb::link::Role;
 
 use self::parking::{Parking, Progress};
 use super::front::{Caller, Host, Slots, Stop};
-use super::holding::{Holding, Query, Submission};
+use super::holding::{Holding, Query};
 use super::lifecycle::ConnectionGroup;
 use super::node::Duty;
+use super::offers::Accepted;
 use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
-    Adopted, AnswerSlice, Attachment, Control, Endpoint, Factorise, Finished, Job, OpenSession,
-    Rendezvous, Session,
+    Adopted, AnswerSlice, Attachment, Control, Endpoint, Factorise, Finished, Job, MergeUpdate,
+    OpenSession, Rendezvous, Session,
 };
 use super::watch::lock;
-use crate::wire::{Ask, Channel, Line, Nudge, Offer, Reply, SMALL, Verdict};
+use crate::envelope::Hash;
+use crate::wire::{Ask, Channel, Line, Nudge, Offer, OfferTerms, Reply, SMALL, Verdict};
 use crate::{Error, Refusal, Status};
 
 const LEADER: Role = Role::FirstHolder;
@@ -26,7 +28,7 @@ const LEADER: Role = Role::FirstHolder;
 pub(super) struct Follower {
     holding: Holding,
     attachment: Attachment<Holder>,
-    submissions: Parking<Submission>,
+    submissions: Parking<Accepted>,
     queries: Parking<ParkedQuery>,
 }
 
@@ -62,9 +64,9 @@ impl Host for Follower {
         &self.holding.rendezvous
     }
 
-    fn submit(&self, caller: &mut Caller, offer: Offer) -> Result<(), Stop> {
-        let submission = self.holding.accept_offer(&caller.member, offer)?;
-        let _parked = self.submissions.park(submission.call, submission)?;
+    fn submit(&self, caller: &mut Caller, offer: Offer, terms: OfferTerms) -> Result<(), Stop> {
+        let accepted = self.holding.accept_offer(&caller.member, offer, terms)?;
+        let _parked = self.submissions.park(accepted.call, accepted)?;
         caller.reply(&Reply::Parked)?;
         // The owner has its answer from party 0, and then hangs up.
         while let Nudge::Hold = caller.hear(SMALL)? {}
@@ -101,19 +103,14 @@ impl Subordinate for Follower {
     }
 
     fn obey(&self, order: Control, leader: &mut Line) -> Result<(), Error> {
-        let Holding { node, store, .. } = &self.holding;
+        let store = &self.holding.store;
         match order {
             Control::Heartbeat(_) | Control::OpenSession(_) => {
                 return Err(Error::OutOfStep(LEADER));
             }
             Control::ShowManifest(order) => leader.reply(&order, &store.manifest())?,
             Control::KeepStaged(order) => {
-                let submission = self.submissions.find(&order.0);
-                if let Ok(submission) = &submission {
-                    submission.staged.keep();
-                    node.count(|totals| totals.submissions += 1);
-                }
-                leader.reply(&order, &Verdict::of(&submission))?;
+                leader.reply(&order, &Verdict::of(&self.keep_staged(&order.0)))?;
             }
             Control::Adopt(order) => {
                 store.adopt(&order.0)?;
@@ -139,6 +136,7 @@ impl Subordinate for Follower {
         match session.next_job()? {
             Job::AnswerSlice(order) => self.answer(session, &order),
             Job::Factorise(order) => self.factorise(session, &order),
+            Job::MergeUpdate(order) => self.merge(session, &order),
         }
     }
 }
@@ -151,6 +149,29 @@ impl Follower {
             submissions: Parking::default(),
             queries: Parking::default(),
         }
+    }
+
+    fn keep_staged(&self, call: &Hash) -> Result<(), Refusal> {
+        let accepted = self.submissions.find(call)?;
+        let staged = accepted.staged()?;
+        if let Some(charge) = self.holding.charge_owner(&accepted.owner)? {
+            charge.spend();
+        }
+        staged.keep();
+        self.holding.node.count(|totals| totals.submissions += 1);
+        Ok(())
+    }
+
+    fn merge(&self, session: &mut Session<Holder>, order: &MergeUpdate) -> Result<(), Error> {
+        let parked = self.submissions.find(&order.call);
+        let merge = match &parked {
+            Ok(accepted) => self.holding.prepare_merge(accepted, order.earlier.as_ref()),
+            Err(refusal) => Err(refusal.clone()),
+        };
+        session.peer(LEADER).reply(order, &Verdict::of(&merge))?;
+        let Ok(merge) = merge else { return Ok(()) };
+        let staged = self.holding.merge(&mut session.abb, merge)?;
+        Ok(session.peer(LEADER).send(&Verdict::of(&staged))?)
     }
 
     fn answer(&self, session: &mut Session<Holder>, order: &AnswerSlice) -> Result<(), Error> {
@@ -176,7 +197,7 @@ impl Follower {
     }
 
     fn factorise(&self, session: &mut Session<Holder>, order: &Factorise) -> Result<(), Error> {
-        let inputs = self.holding.load(&order.manifest);
+        let inputs = self.holding.load(&order.basis, order.moment);
         session.peer(LEADER).reply(order, &Verdict::of(&inputs))?;
         let Ok(inputs) = inputs else { return Ok(()) };
         tracing::info!("factorising revision {}", self.holding.store.revision());

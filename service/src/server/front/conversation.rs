@@ -13,7 +13,9 @@ use crate::config::{Member, Standing};
 use crate::request::Request;
 use crate::server::node::{Duty, Node};
 use crate::server::peers::Rendezvous;
-use crate::wire::{self, Ask, Edition, Errand, Hello, Offer, Reply, SMALL, Terms, Verdict};
+use crate::wire::{
+    self, Ask, Edition, Errand, Hello, Offer, OfferTerms, Reply, SMALL, Terms, Verdict,
+};
 
 /// A holder, as its callers meet it.
 pub(crate) trait Host: Duty {
@@ -22,7 +24,7 @@ pub(crate) trait Host: Duty {
     fn rendezvous(&self) -> &Rendezvous;
 
     /// Sees a submission through, with all its replies but a refusal.
-    fn submit(&self, caller: &mut Caller, offer: Offer) -> Result<(), Stop>;
+    fn submit(&self, caller: &mut Caller, offer: Offer, terms: OfferTerms) -> Result<(), Stop>;
 
     /// Likewise for a query.
     fn query(&self, caller: &mut Caller, ask: Ask) -> Result<(), Stop>;
@@ -108,9 +110,13 @@ impl Conversation<'_> {
     fn submit(&self, caller: &mut Caller) -> Result<(), Stop> {
         let arcs = self.node.plan.arc_count();
         let words = self.node.plan.rules().words_per_arc() * arcs;
-        let offer = caller.hear(SMALL + arcs / 8 + 8 * words)?;
+        let limit = SMALL + arcs / 8 + 8 * words;
+        let (offer, terms) = match caller.edition {
+            Edition::First => (caller.hear(limit)?, OfferTerms::default()),
+            Edition::Second => caller.hear(limit)?,
+        };
         let _request = self.node.lifecycle.begin_request().ok_or_else(|| self.node.stopping())?;
-        self.host.submit(caller, offer)
+        self.host.submit(caller, offer, terms)
     }
 
     fn query(&self, caller: &mut Caller, slot: &Slot<'_>) -> Result<(), Stop> {

@@ -52,7 +52,7 @@ pub(super) fn hear(node: &Node, member: &Member, stream: &mut TlsStream) -> Resu
         }
     };
     match (errand, &member.standing) {
-        (Errand::Submit, Standing::Owner)
+        (Errand::Submit, Standing::Owner(_))
         | (Errand::Ask, Standing::Client(_))
         | (Errand::Status, _) => Ok(Visit::Call(errand, edition)),
         _ => Err(wrong_role()),

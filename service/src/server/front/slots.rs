@@ -88,7 +88,11 @@ mod tests {
 
     fn member() -> Arc<Member> {
         let certificate = Identity::generate().unwrap().certificate().clone();
-        Arc::new(Member { name: "north".to_owned(), certificate, standing: Standing::Owner })
+        Arc::new(Member {
+            name: "north".to_owned(),
+            certificate,
+            standing: Standing::Owner(Default::default()),
+        })
     }
 
     #[test]

@@ -8,11 +8,13 @@ use std::time::{Duration, Instant};
 use hushpath_abb::Holder;
 use hushpath_abb::link::{Fault, LinkError, Role};
 
-use super::order::Serial;
-use super::state::{Commit, CommitOutcome, FOLLOWER, Leader, State, Work};
+use super::commits::{Commit, CommitOutcome, Proposal};
+use super::order::{Serial, Weights};
+use super::state::{FOLLOWER, Leader, State, Work};
 use crate::Error;
-use crate::manifest::{Entry, Manifest};
-use crate::server::holding::{Holding, Submission};
+use crate::manifest::Manifest;
+use crate::moment::Moment;
+use crate::server::holding::Holding;
 use crate::server::lifecycle::{ConnectionGroup, GLANCE};
 use crate::server::peers::{
     Adopt, Adopted, Control, Endpoint, Heartbeat, Held, KeepStaged, OpenSession, Retention,
@@ -38,7 +40,8 @@ struct Controller<'a> {
 enum Task {
     Open(Work),
     Heartbeat,
-    ReviewOwners,
+    /// The configuration has changed, or a submission has expired.
+    ReviewBasis,
     Commit(Arc<Commit>),
 }
 
@@ -89,7 +92,7 @@ impl Controller<'_> {
             match task {
                 Some(Task::Open(work)) => self.open(work)?,
                 Some(Task::Heartbeat) => self.heartbeat()?,
-                Some(Task::ReviewOwners) => {
+                Some(Task::ReviewBasis) => {
                     self.agree(leader.holding.store.manifest());
                     leader.state.update(|state| state.committing = false);
                 }
@@ -116,9 +119,10 @@ impl Controller<'_> {
         if state.loading {
             return None;
         }
-        let task = match std::mem::take(&mut state.reconfigured) {
-            true => Task::ReviewOwners,
-            false => Task::Commit(next_commit(state)?),
+        let is_reconfigured = std::mem::take(&mut state.reconfigured);
+        let task = match is_reconfigured || state.revisions.has_expired(Moment::now()) {
+            true => Task::ReviewBasis,
+            false => Task::Commit(state.commits.next()?),
         };
         state.committing = true;
         Some(task)
@@ -129,6 +133,10 @@ impl Controller<'_> {
         let life = SESSION_LIFE * self.leader.holding.node.timeout();
         let mut state = self.leader.state.lock();
         let sessions = Work::ALL.map(|work| state.pool(work).expire(life, Instant::now()));
+        if state.revisions.obstacle().is_some() {
+            // No newer factor is coming, and expired weights must not go on answering.
+            state.generations.expire(Moment::now());
+        }
         let generations = state.generations.sweep();
         drop(state);
         drop((sessions, generations));
@@ -187,7 +195,7 @@ impl Controller<'_> {
     }
 
     fn carry_out(&mut self, commit: &Commit) -> Result<(), Error> {
-        let (outcome, result) = match self.commit(&commit.submission) {
+        let (outcome, result) = match self.commit(commit) {
             Ok(outcome) => (outcome, Ok(())),
             Err(error) => {
                 // First, so that the owner's thread finds the servers apart, and asks why.
@@ -202,25 +210,26 @@ impl Controller<'_> {
         result
     }
 
-    fn commit(&mut self, submission: &Submission) -> Result<CommitOutcome, Error> {
+    fn commit(&mut self, commit: &Commit) -> Result<CommitOutcome, Error> {
         let holding = &self.leader.holding;
-        let staged = &submission.staged;
-        let mut manifest = holding.store.manifest();
-        let revision = manifest.revision() + 1;
-        let entry = Entry { revision, id: staged.id, coverage: staged.coverage.clone() };
-        manifest.0.insert(staged.owner.clone(), entry);
-        let uncovered = match holding.listed(manifest.clone()).check_overlap(&holding.node.plan) {
-            Ok(uncovered) => uncovered,
+        let accepted = &commit.accepted;
+        let proposal = match Proposal::new(holding, commit) {
+            Ok(proposal) => proposal,
             Err(refusal) => return Ok(CommitOutcome::Refused(refusal)),
         };
-        if let Err(refusal) = self.follower.exchange(KeepStaged(submission.call))?.into_result() {
+        if let Err(refusal) = self.follower.exchange(KeepStaged(accepted.call))?.into_result() {
             return Ok(CommitOutcome::Refused(refusal));
         }
+        let Proposal { staged, charge, manifest, uncovered, effects } = proposal;
+        if let Some(charge) = charge {
+            charge.spend();
+        }
         staged.keep();
+        let revision = manifest.revision();
         let serial = self.adopt(manifest)?;
         holding.node.count(|totals| totals.submissions += 1);
-        tracing::info!("stored revision {revision}, from owner '{}'", staged.owner);
-        Ok(CommitOutcome::Stored { revision, serial, uncovered })
+        tracing::info!("stored revision {revision}, from {}", accepted.owner);
+        Ok(CommitOutcome::Stored { revision, serial, uncovered, effects })
     }
 
     /// Writing the manifest here is the moment at which a submission counts.
@@ -231,23 +240,16 @@ impl Controller<'_> {
     }
 
     fn agree(&self, manifest: Manifest) -> Serial {
-        let holding = &self.leader.holding;
+        let node = &self.leader.holding.node;
         let revision = manifest.revision();
-        let listed = holding.listed(manifest);
-        let flaw = listed.check_complete(&holding.node.plan).err();
+        let moment = Moment::now();
+        let basis = node.basis(manifest, moment);
+        let flaw = basis.check_complete(&node.plan).err();
         if let Some(flaw) = &flaw {
             tracing::warn!("revision {revision} cannot be factorised: {flaw}");
         }
-        self.leader.state.update(|state| state.revisions.agree(revision, listed, flaw))
-    }
-}
-
-/// The oldest submission whose owner is still there.
-fn next_commit(state: &mut State) -> Option<Arc<Commit>> {
-    loop {
-        if let Some(commit) = state.commits.pop_front()?.upgrade() {
-            return Some(commit);
-        }
+        let weights = Weights { revision, basis: Arc::new(basis), moment, flaw };
+        self.leader.state.update(|state| state.revisions.agree(weights))
     }
 }
 

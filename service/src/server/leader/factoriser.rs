@@ -2,24 +2,19 @@
 
 use std::time::{Duration, Instant, SystemTime};
 
+use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
-use hushpath_abb::{Holder, Parcel};
 
 use super::lease::Lease;
-use super::order::{Generation, Weights};
+use super::order::{Generation, Serial, Weights};
 use super::state::{FOLLOWER, Leader, State, Work};
-use crate::coverage::Coverage;
-use crate::engine::Factors;
-use crate::manifest::Manifest;
+use super::waiting::Attempt;
+use crate::engine::{Factors, OwnerInput};
+use crate::moment::Moment;
 use crate::server::peers::{
     DealFactors, Endpoint, Factorise, Finished, GenerationId, Session, Stamp,
 };
 use crate::{Error, Refusal};
-
-type Inputs<'a> = Vec<(&'a Coverage, Parcel)>;
-
-/// A refusal leaves the session in step, and an error does not.
-type Attempt<T> = Result<Result<T, Refusal>, Error>;
 
 enum Outcome {
     Built(Box<Generation<Factors<Holder>>>),
@@ -30,10 +25,12 @@ enum Outcome {
 
 /// Runs until the server closes. Submissions that come during one factorisation share the next.
 pub(super) fn run(leader: &Leader) {
-    let lifecycle = &leader.holding.node.lifecycle;
+    let node = &leader.holding.node;
+    let lifecycle = &node.lifecycle;
     let is_due = |state: &mut State| {
         let is_due = state.revisions.is_due(state.generations.serial(), Instant::now());
-        (is_due && state.health.together && lifecycle.is_serving()).then_some(())
+        let has_waited = state.revisions.has_waited(node.config().refresh_period, Moment::now());
+        (is_due && has_waited && state.health.together && lifecycle.is_serving()).then_some(())
     };
     while lifecycle.wait(&leader.state, Duration::MAX, is_due).is_some() {
         let lease = Lease::request(leader, Work::Factorisation, "");
@@ -52,12 +49,14 @@ fn factorise(leader: &Leader, session: &mut Session<Holder>) -> bool {
     let start = Instant::now();
     leader.state.lock().loading = true;
     let standing = node.lifecycle.wait(&leader.state, Duration::MAX, |state| {
-        let weights = state.revisions.agreed().filter(|_| !state.committing)?;
-        Some((weights.clone(), state.generations.next_id()))
+        if state.committing {
+            return None;
+        }
+        Some((state.revisions.take_up()?, state.generations.next_id()))
     });
-    let Some((weights, id)) = standing else { return false };
+    let Some(((serial, weights), id)) = standing else { return false };
 
-    let attempt = build(leader, session, &weights, id);
+    let attempt = build(leader, session, serial, &weights, id);
     let is_in_step = attempt.is_ok();
     let outcome = match attempt {
         Ok(Ok(generation)) => Outcome::Built(Box::new(generation)),
@@ -77,9 +76,7 @@ fn factorise(leader: &Leader, session: &mut Session<Holder>) -> bool {
         // A peer may have restarted since, and the new epoch has not checked this generation.
         _ if session.epoch.is_closed() => {}
         Outcome::Built(generation) => built = Some(*generation),
-        Outcome::Refused(refusal) => {
-            news = state.revisions.fail(weights.serial, refusal, Instant::now())
-        }
+        Outcome::Refused(refusal) => news = state.revisions.fail(serial, refusal, Instant::now()),
         Outcome::Interrupted => {}
     }
     let is_in_effect = built.is_some();
@@ -100,11 +97,13 @@ fn factorise(leader: &Leader, session: &mut Session<Holder>) -> bool {
 fn build(
     leader: &Leader,
     session: &mut Session<Holder>,
+    serial: Serial,
     weights: &Weights,
     id: GenerationId,
 ) -> Attempt<Generation<Factors<Holder>>> {
-    let stored = leader.holding.store.stored_at(&weights.manifest).unwrap_or_else(SystemTime::now);
-    let loaded = load_on_both(leader, session, &weights.manifest, id);
+    let newest = weights.basis.newest();
+    let stored = newest.and_then(|(owner, entry)| leader.holding.store.stored_at(owner, entry));
+    let loaded = load_on_both(leader, session, weights, id);
     leader.state.update(|state| {
         state.loading = false;
         if let Ok(Ok(_)) = loaded {
@@ -118,26 +117,26 @@ fn build(
     };
 
     tracing::info!("factorising revision {}", weights.revision);
-    let coverages = inputs.iter().map(|&(coverage, _)| coverage.clone()).collect();
+    let coverages = inputs.iter().map(|input| input.counted.clone()).collect();
     let dealt = session.peer(Role::Dealer).order(DealFactors { coverages, generation: id })?;
     let factors = leader.holding.node.engine.factorise(&mut session.abb, inputs)?;
     // Both say so only once a query could find the generation with them.
     let Finished = session.peer(FOLLOWER).receive()?;
     session.peer(Role::Dealer).collect(dealt)?;
-    let stamp = Stamp::new(weights.revision, stored);
-    Ok(Ok(Generation { id, serial: weights.serial, stamp, factors }))
+    let stamp = Stamp::new(weights.revision, stored.unwrap_or_else(SystemTime::now));
+    Ok(Ok(Generation { id, serial, stamp, until: weights.basis.until(), factors }))
 }
 
 fn load_on_both<'a>(
     leader: &Leader,
     session: &Session<Holder>,
-    manifest: &'a Manifest,
+    weights: &'a Weights,
     generation: GenerationId,
-) -> Attempt<Inputs<'a>> {
-    let inputs = match leader.holding.load(manifest) {
+) -> Attempt<Vec<OwnerInput<'a>>> {
+    let inputs = match leader.holding.load(&weights.basis, weights.moment) {
         Ok(inputs) => inputs,
         refused => return Ok(refused),
     };
-    let order = Factorise { manifest: manifest.clone(), generation };
+    let order = Factorise { basis: (*weights.basis).clone(), moment: weights.moment, generation };
     Ok(session.peer(FOLLOWER).exchange(order)?.into_result().map(|()| inputs))
 }

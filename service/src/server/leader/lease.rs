@@ -6,7 +6,10 @@ use hushpath_abb::Holder;
 
 use super::order::Ticket;
 use super::state::{Leader, State, Work};
+use super::waiting::{Attempt, Waiter};
+use crate::server::front::Stop;
 use crate::server::peers::Session;
+use crate::{Error, Refusal};
 
 /// A place in the queue, and then the use of a session. Dropping it gives up either.
 pub(super) struct Lease<'a> {
@@ -28,6 +31,46 @@ impl<'a> Lease<'a> {
         // Another session may be free for whoever is next.
         self.leader.state.wake();
         Some(session)
+    }
+
+    /// Waits with a caller until a session that is still open is free for it.
+    pub(super) fn await_session(
+        leader: &'a Leader,
+        waiter: &mut Waiter,
+        work: Work,
+        member: &str,
+    ) -> Result<(Self, Session<Holder>), Stop> {
+        loop {
+            let lease = Lease::request(leader, work, member);
+            let session = waiter.until_startable(|state| lease.claim(state).map(Ok))?;
+            if !session.has_ended() {
+                return Ok((lease, session));
+            }
+        }
+    }
+
+    /// Ends a caller's job. The session goes back unless the attempt broke it.
+    pub(super) fn conclude<T>(
+        self,
+        waiter: &mut Waiter,
+        session: Session<Holder>,
+        attempt: Attempt<T>,
+    ) -> Result<Result<T, Refusal>, Stop> {
+        match attempt {
+            Ok(verdict) => {
+                self.give_back(session);
+                Ok(verdict)
+            }
+            Err(error @ Error::Link(_)) => {
+                self.leader.end_epoch(&session.epoch, &error);
+                drop((session, self));
+                Err(waiter.diagnose())
+            }
+            Err(error) => {
+                tracing::error!("a request failed: {error}");
+                Err(Refusal::Outage { cause: error.to_string() }.into())
+            }
+        }
     }
 
     /// For a session whose three ends are in step. Any other is dropped, and so closed: its

@@ -1,5 +1,6 @@
 //! Party 0. It puts the work in order: see the diagram in [`server`](super).
 
+mod commits;
 mod control;
 mod factoriser;
 mod lease;
@@ -18,7 +19,7 @@ use super::front::{Caller, Host, Slots, Stop};
 use super::node::Duty;
 use super::peers::Rendezvous;
 use crate::Status;
-use crate::wire::{Ask, Offer};
+use crate::wire::{Ask, Offer, OfferTerms};
 
 impl Duty for Leader {
     fn start(self: Arc<Self>) {
@@ -42,7 +43,7 @@ impl Duty for Leader {
         status.factorising = state.is_factorising();
         status.obstacle = state.revisions.obstacle().map(ToString::to_string);
         status.waiting_queries = state.backlog.len();
-        status.waiting_submissions = state.waiting_submissions();
+        status.waiting_submissions = state.commits.len();
         status.factors = state.generations.retention().complete.len();
         for role in Role::FirstHolder.others() {
             let party = &mut status.parties[role.index()];
@@ -77,8 +78,8 @@ impl Host for Leader {
         &self.holding.rendezvous
     }
 
-    fn submit(&self, caller: &mut Caller, offer: Offer) -> Result<(), Stop> {
-        submission::serve(self, caller, offer)
+    fn submit(&self, caller: &mut Caller, offer: Offer, terms: OfferTerms) -> Result<(), Stop> {
+        submission::serve(self, caller, offer, terms)
     }
 
     fn query(&self, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {

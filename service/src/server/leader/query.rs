@@ -1,21 +1,18 @@
 //! A client's call at party 0, on the thread of its connection.
 
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::thread;
-
 use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
 use super::lease::Lease;
 use super::order::{Generation, Pin, Serial};
 use super::state::{FOLLOWER, Leader, Work};
-use super::waiting::Waiter;
+use super::waiting::{Attempt, Waiter};
+use crate::Refusal;
 use crate::engine::Factors;
 use crate::server::front::{Caller, Stop};
 use crate::server::holding::Query;
 use crate::server::peers::{AnswerSlice, Concluded, DealSlice, Endpoint, Finished, Session};
 use crate::wire::{Ask, Edition, Nudge, Reply, SMALL, Slice};
-use crate::{Error, Refusal};
 
 /// A query from its admission to its last slice.
 struct Admitted<'a> {
@@ -36,16 +33,13 @@ struct Job<'a> {
     generation: &'a Generation<Factors<Holder>>,
 }
 
-/// A refusal leaves the session in step, and an error does not.
-type JobResult = Result<Result<Box<Slice>, Refusal>, Error>;
-
 pub(super) fn serve(leader: &Leader, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {
     let is_fresh = ask.fresh;
     let query = leader.holding.accept_ask(&caller.member, ask)?;
     let mut admitted = Admitted::new(leader, &query)?;
     if is_fresh {
         admitted.oldest = Waiter::new(leader, caller)
-            .until_startable(|state| state.revisions.agreed().map(|weights| Ok(weights.serial)))?;
+            .until_startable(|state| state.revisions.serial().map(Ok))?;
     }
     let slices = query.request.slices(&leader.holding.node.plan);
     for slice in 0..slices {
@@ -88,11 +82,8 @@ impl<'a> Admitted<'a> {
                 self.pin = None;
                 waiter.for_factor(self.oldest)?;
             }
-            let lease = Lease::request(leader, self.work, &query.client.name);
-            let mut session = waiter.until_startable(|state| lease.claim(state).map(Ok))?;
-            if session.has_ended() {
-                continue;
-            }
+            let client = &query.client.name;
+            let (lease, mut session) = Lease::await_session(leader, waiter, self.work, client)?;
             let generation = leader.state.lock().generations.lend(&mut self.pin);
             let Some(generation) = generation else {
                 lease.give_back(session);
@@ -104,23 +95,15 @@ impl<'a> Admitted<'a> {
             self.leave_backlog();
 
             let job = Job { leader, query, slice, generation: &generation };
-            match job.supervise(waiter.caller, &mut session)? {
-                Ok(verdict) => {
-                    lease.give_back(session);
-                    if !matches!(verdict, Err(Refusal::Superseded)) {
-                        return Ok(verdict?);
-                    }
-                    leader.state.update(|state| state.generations.lose(generation.id));
+            let attempt = waiter.supervise(&mut session, |session| job.run(session))?;
+            // A broken session is diagnosed slowly, and must not keep the factor meanwhile.
+            let generation_id = generation.id;
+            drop(generation);
+            match lease.conclude(waiter, session, attempt)? {
+                Err(Refusal::Superseded) => {
+                    leader.state.update(|state| state.generations.lose(generation_id));
                 }
-                Err(error @ Error::Link(_)) => {
-                    leader.end_epoch(&session.epoch, &error);
-                    drop((session, lease, generation));
-                    return Err(waiter.diagnose());
-                }
-                Err(error) => {
-                    tracing::error!("a query failed: {error}");
-                    return Err(Refusal::Outage { cause: error.to_string() }.into());
-                }
+                verdict => return Ok(verdict?),
             }
         }
     }
@@ -139,36 +122,7 @@ impl Drop for Admitted<'_> {
 }
 
 impl Job<'_> {
-    /// Runs the job on another thread, while this one keeps the caller company. If the caller
-    /// leaves or its deadline passes, closing the session stops the work on all three servers.
-    fn supervise(
-        &self,
-        caller: &mut Caller,
-        session: &mut Session<Holder>,
-    ) -> Result<JobResult, Stop> {
-        let closers = session.closers();
-        let (sender, receiver) = channel();
-        thread::scope(|scope| {
-            let run = move || sender.send(self.run(session)).ok();
-            if let Err(error) = thread::Builder::new().name("query".into()).spawn_scoped(scope, run)
-            {
-                return Ok(Err(Error::Thread(error)));
-            }
-            let waited = caller.keep_waiting(|time| match receiver.recv_timeout(time) {
-                Ok(result) => Some(result),
-                Err(RecvTimeoutError::Timeout) => None,
-                Err(RecvTimeoutError::Disconnected) => Some(Err(Error::Crashed)),
-            });
-            if waited.is_err() {
-                for closer in &closers {
-                    closer.close();
-                }
-            }
-            waited
-        })
-    }
-
-    fn run(&self, session: &mut Session<Holder>) -> JobResult {
+    fn run(&self, session: &mut Session<Holder>) -> Attempt<Box<Slice>> {
         let Job { leader, query, slice, generation } = *self;
         let charge = match leader.holding.clear_slice(query, slice) {
             Ok(charge) => charge,

@@ -1,15 +1,15 @@
 //! What party 0's threads share. One lock guards it, and is never held across input or output.
 
-use std::collections::VecDeque;
-use std::sync::{Arc, OnceLock, Weak};
+use std::sync::Arc;
 
 use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
-use super::order::{Backlog, Generations, Health, Pool, Revisions, Serial};
+use super::commits::Commits;
+use super::order::{Backlog, Generations, Health, Pool, Revisions};
 use crate::engine::Factors;
 use crate::request::Request;
-use crate::server::holding::{Holding, Submission};
+use crate::server::holding::Holding;
 use crate::server::lifecycle::ConnectionGroup;
 use crate::server::options::ServerOptions;
 use crate::server::peers::Session;
@@ -38,10 +38,9 @@ pub(super) struct State {
     pub(super) revisions: Revisions,
     pub(super) generations: Generations<Factors<Holder>>,
     pub(super) backlog: Backlog,
-    pools: [Pool<Session<Holder>>; 3],
-    /// A submission whose owner has gone drops out by itself.
-    pub(super) commits: VecDeque<Weak<Commit>>,
-    /// The list of owners may have changed.
+    pools: [Pool<Session<Holder>>; 4],
+    pub(super) commits: Commits,
+    /// The owners or their terms may have changed.
     pub(super) reconfigured: bool,
     /// The control thread is changing the manifest.
     pub(super) committing: bool,
@@ -59,24 +58,7 @@ pub(super) enum Work {
     SmallQuery,
     LargeQuery,
     Factorisation,
-}
-
-/// A submission on its way to the control thread.
-pub(super) struct Commit {
-    pub(super) submission: Submission,
-    pub(super) outcome: OnceLock<CommitOutcome>,
-}
-
-#[derive(Clone)]
-pub(super) enum CommitOutcome {
-    Stored {
-        revision: u64,
-        serial: Serial,
-        uncovered: usize,
-    },
-    Refused(Refusal),
-    /// The holders settle whether it counts when they next meet.
-    Interrupted,
+    Update,
 }
 
 impl Leader {
@@ -97,8 +79,8 @@ impl Leader {
             revisions: Revisions::default(),
             generations: Generations::new(fresh_id()?),
             backlog: Backlog::new(queue_places),
-            pools: [small, large, 1].map(Pool::new),
-            commits: VecDeque::new(),
+            pools: [small, large, 1, 1].map(Pool::new),
+            commits: Commits::default(),
             reconfigured: false,
             committing: false,
             loading: false,
@@ -150,15 +132,11 @@ impl State {
         let limit = self.small_limits[usize::from(factorising)];
         self.pool(Work::SmallQuery).set_limit(limit);
     }
-
-    pub(super) fn waiting_submissions(&mut self) -> usize {
-        self.commits.retain(|commit| commit.strong_count() > 0);
-        self.commits.len()
-    }
 }
 
 impl Work {
-    pub(super) const ALL: [Work; 3] = [Work::SmallQuery, Work::LargeQuery, Work::Factorisation];
+    pub(super) const ALL: [Work; 4] =
+        [Work::SmallQuery, Work::LargeQuery, Work::Factorisation, Work::Update];
 
     pub(super) fn of(request: &Request, plan: &Plan) -> Work {
         if request.is_small(plan) { Work::SmallQuery } else { Work::LargeQuery }

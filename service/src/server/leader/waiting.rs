@@ -1,19 +1,27 @@
 //! How a caller's thread waits, and whom it blames if the wait is in vain.
 
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
 use std::time::{Duration, Instant};
+
+use hushpath_abb::Holder;
 
 use super::order::{Patience, Serial};
 use super::state::{Leader, State};
-use crate::Refusal;
 use crate::server::front::{Caller, Stop};
+use crate::server::peers::Session;
+use crate::{Error, Refusal};
 
 /// After a failure, the party that is well calls again sooner than this.
 const REUNION: Duration = Duration::from_secs(1);
 
+/// How a job in a session ends. A refusal leaves the session in step, and an error does not.
+pub(super) type Attempt<T> = Result<Result<T, Refusal>, Error>;
+
 /// One caller's wait for one reply.
 pub(super) struct Waiter<'a> {
     leader: &'a Leader,
-    pub(super) caller: &'a mut Caller,
+    caller: &'a mut Caller,
     patience: Patience,
 }
 
@@ -66,6 +74,34 @@ impl<'a> Waiter<'a> {
     /// Waits until the current generation is of the weights `oldest`, or later ones.
     pub(super) fn for_factor(&mut self, oldest: Serial) -> Result<(), Stop> {
         self.until_startable(|state| state.revisions.settle(state.generations.serial(), oldest))
+    }
+
+    /// Runs a job on another thread, while this one keeps the caller company. If the caller leaves
+    /// or its deadline passes, closing the session stops the work on all three servers.
+    pub(super) fn supervise<T: Send>(
+        &mut self,
+        session: &mut Session<Holder>,
+        job: impl FnOnce(&mut Session<Holder>) -> Attempt<T> + Send,
+    ) -> Result<Attempt<T>, Stop> {
+        let closers = session.closers();
+        let (sender, receiver) = channel();
+        thread::scope(|scope| {
+            let run = move || sender.send(job(session)).ok();
+            if let Err(error) = thread::Builder::new().name("job".into()).spawn_scoped(scope, run) {
+                return Ok(Err(Error::Thread(error)));
+            }
+            let waited = self.caller.keep_waiting(|time| match receiver.recv_timeout(time) {
+                Ok(result) => Some(result),
+                Err(RecvTimeoutError::Timeout) => None,
+                Err(RecvTimeoutError::Disconnected) => Some(Err(Error::Crashed)),
+            });
+            if waited.is_err() {
+                for closer in &closers {
+                    closer.close();
+                }
+            }
+            waited
+        })
     }
 
     /// Explains a job that a failure has cut short. One party's failure makes the other hang up

@@ -4,13 +4,12 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use hushpath_abb::{Gateway, Parcel};
+use hushpath_abb::Gateway;
 
 use super::exchanges::{Heartbeat, Held};
 use super::generation::GenerationId;
 use super::session::Session;
-use crate::coverage::Coverage;
-use crate::engine::Factors;
+use crate::engine::{Factors, OwnerInput};
 use crate::server::node::Node;
 use crate::server::watch::lock;
 use crate::{Error, Status};
@@ -86,7 +85,7 @@ impl<B: Gateway + 'static> Attachment<B> {
         &self,
         session: &mut Session<B>,
         generation: GenerationId,
-        inputs: Vec<(&Coverage, Parcel)>,
+        inputs: Vec<OwnerInput>,
     ) -> Result<(), Error> {
         self.factorisations.fetch_add(1, Ordering::Relaxed);
         let factors = self.node.engine.factorise(&mut session.abb, inputs);

@@ -10,8 +10,10 @@ use serde::{Deserialize, Serialize};
 use super::generation::{GenerationId, Retention};
 use crate::coverage::Coverage;
 use crate::envelope::Hash;
-use crate::manifest::Manifest;
+use crate::manifest::{Entry, Manifest};
+use crate::moment::Moment;
 use crate::request::Request;
+use crate::server::basis::Basis;
 use crate::wire::{Cost, Id, LARGE, Line, Verdict};
 
 /// An order that calls for a reply.
@@ -55,10 +57,12 @@ orders! {
 }
 
 orders! {
-    /// To party 1, in a session. Once a job is granted and done, it also says [`Finished`].
+    /// To party 1, in a session. Once a job is granted and done, it also says [`Finished`], or
+    /// for an update a [`Verdict`] on staging the result.
     Job {
         AnswerSlice -> Verdict,
         Factorise -> Verdict,
+        MergeUpdate -> Verdict,
     }
 }
 
@@ -67,6 +71,7 @@ orders! {
     Deal {
         DealSlice -> Cost,
         DealFactors -> Cost,
+        DealMerge -> Cost,
     }
 }
 
@@ -120,8 +125,17 @@ pub(crate) struct AnswerSlice {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Factorise {
-    pub(crate) manifest: Manifest,
+    pub(in crate::server) basis: Basis,
+    /// When party 0 worked out the basis, so that both holders take the same to have expired.
+    pub(crate) moment: Moment,
     pub(crate) generation: GenerationId,
+}
+
+/// Lay the update of this call over its owner's earlier submission, and stage the result.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct MergeUpdate {
+    pub(crate) call: Hash,
+    pub(crate) earlier: Option<Entry>,
 }
 
 /// Party 1 has the job's result where it will be looked for.
@@ -137,9 +151,14 @@ pub(crate) struct DealSlice {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct DealFactors {
+    /// For each owner, the arcs on which it counts.
     pub(crate) coverages: Vec<Coverage>,
     pub(crate) generation: GenerationId,
 }
+
+/// For an update under secret coverage, whose size follows from the plan.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct DealMerge;
 
 /// To the dealer: the holders have finished the slice too.
 #[derive(Serialize, Deserialize)]

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::revisions::Serial;
+use crate::moment::Moment;
 use crate::server::peers::{GenerationId, Retention, Stamp};
 use crate::wire::Id;
 
@@ -15,6 +16,8 @@ pub(crate) struct Generation<F> {
     pub(crate) id: GenerationId,
     pub(crate) serial: Serial,
     pub(crate) stamp: Stamp,
+    /// When the first of its submissions expires.
+    pub(crate) until: Option<Moment>,
     pub(crate) factors: F,
 }
 
@@ -86,6 +89,14 @@ impl<F> Generations<F> {
         self.retired.retain(|entry| entry.generation.id != id);
     }
 
+    /// Gives up the current generation if it has weights that have expired.
+    pub(crate) fn expire(&mut self, now: Moment) {
+        let has_expired =
+            |entry: &mut Entry<F>| entry.generation.until.is_some_and(|end| end <= now);
+        // A query that is running may still finish.
+        self.retired.extend(self.current.take_if(has_expired));
+    }
+
     /// Takes out what is no longer kept, for the caller to free. A running job's never is.
     pub(crate) fn sweep(&mut self) -> Vec<Arc<Generation<F>>> {
         let is_running = |entry: &Entry<F>| Arc::strong_count(&entry.generation) > 1;
@@ -113,7 +124,7 @@ mod tests {
     fn build(generations: &mut Generations<u32>, factors: u32) -> GenerationId {
         let id = generations.next_id();
         let (serial, stamp) = Default::default();
-        generations.end_attempt(Some(Generation { id, serial, stamp, factors }));
+        generations.end_attempt(Some(Generation { id, serial, stamp, until: None, factors }));
         generations.sweep();
         id
     }

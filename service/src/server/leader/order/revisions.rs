@@ -4,74 +4,104 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::Refusal;
-use crate::manifest::Manifest;
+use crate::moment::Moment;
+use crate::server::basis::Basis;
 
 /// How soon a factorisation is tried again after a failure that may pass by itself.
 const RETRY_PAUSE: Duration = Duration::from_secs(1);
 
-/// Counts the changes of the weights since the server started. A submission is one, and so is the
-/// removal of an owner, which makes no new revision.
+/// Counts the changes of the weights since the server started. A submission is one, and so are an
+/// expiry and the removal of an owner, which make no new revision.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Serial(u64);
 
 /// What both holders are known to have.
 #[derive(Clone)]
 pub(crate) struct Weights {
-    pub(crate) serial: Serial,
     pub(crate) revision: u64,
-    /// Of the owners who are listed.
-    pub(crate) manifest: Arc<Manifest>,
-    /// Why these cannot be factorised, as far as the manifest shows.
-    flaw: Option<Refusal>,
+    pub(in crate::server) basis: Arc<Basis>,
+    /// When the basis was worked out.
+    pub(crate) moment: Moment,
+    /// Why it cannot be factorised, as far as the manifest shows.
+    pub(crate) flaw: Option<Refusal>,
 }
 
 #[derive(Default)]
 pub(crate) struct Revisions {
     /// `None` until the holders have met.
     agreed: Option<Weights>,
+    serial: Serial,
+    /// The first change since a factorisation last began. A fixed period counts from here.
+    changed: Moment,
+    /// Whether one has begun on the agreed weights.
+    is_taken_up: bool,
     /// How the last attempt on the agreed weights failed, and when to try again, if at all.
     failure: Option<(Refusal, Option<Instant>)>,
 }
 
 impl Revisions {
-    pub(crate) fn agreed(&self) -> Option<&Weights> {
-        self.agreed.as_ref()
+    /// That of the agreed weights, once there are any.
+    pub(crate) fn serial(&self) -> Option<Serial> {
+        self.agreed.as_ref().map(|_| self.serial)
     }
 
     pub(crate) fn newest(&self) -> u64 {
-        self.agreed().map_or(0, |weights| weights.revision)
+        self.agreed.as_ref().map_or(0, |weights| weights.revision)
     }
 
     /// Notes what the holders have. Agreeing on the same again calls for no new factor.
-    pub(crate) fn agree(
-        &mut self,
-        revision: u64,
-        manifest: Manifest,
-        flaw: Option<Refusal>,
-    ) -> Serial {
-        let serial = match self.agreed() {
-            Some(old) if old.revision == revision && *old.manifest == manifest => old.serial,
-            Some(old) => Serial(old.serial.0 + 1),
-            None => Serial::default(),
-        };
-        self.agreed = Some(Weights { serial, revision, manifest: Arc::new(manifest), flaw });
+    pub(crate) fn agree(&mut self, weights: Weights) -> Serial {
+        match &self.agreed {
+            Some(old) if old.revision == weights.revision && old.basis == weights.basis => {}
+            Some(old) => {
+                // Later changes join one that is waiting, or a steady stream would wait for ever.
+                if self.is_taken_up || old.flaw.is_some() {
+                    self.changed = weights.moment;
+                }
+                self.serial.0 += 1;
+                self.is_taken_up = false;
+            }
+            // A restart must not bring forward what was waiting for the end of its period.
+            None => {
+                let stored = weights.basis.newest().map(|(_, entry)| entry.stored);
+                self.changed = stored.unwrap_or_default().min(weights.moment);
+            }
+        }
+        self.agreed = Some(weights);
         self.failure = None;
-        serial
+        self.serial
+    }
+
+    /// The agreed weights, for a factorisation that begins now.
+    pub(crate) fn take_up(&mut self) -> Option<(Serial, Weights)> {
+        let weights = self.agreed.clone()?;
+        self.is_taken_up = true;
+        Some((self.serial, weights))
+    }
+
+    /// Whether the agreed weights have a submission that no longer counts.
+    pub(crate) fn has_expired(&self, now: Moment) -> bool {
+        self.agreed.as_ref().and_then(|agreed| agreed.basis.until()).is_some_and(|end| end <= now)
     }
 
     /// Why the agreed weights cannot take effect.
     pub(crate) fn obstacle(&self) -> Option<&Refusal> {
-        self.agreed()?.flaw.as_ref().or(self.failure.as_ref().map(|(refusal, _)| refusal))
+        self.agreed.as_ref()?.flaw.as_ref().or(self.failure.as_ref().map(|(refusal, _)| refusal))
     }
 
-    /// Whether to factorise now, given what the `current` factor was made from.
+    /// Whether a factorisation is called for, given what the `current` factor was made from.
     pub(crate) fn is_due(&self, current: Option<Serial>, now: Instant) -> bool {
         let may_try = match &self.failure {
             Some((_, retry)) => retry.is_some_and(|retry| retry <= now),
             None => true,
         };
-        let is_wanted = |agreed: &Weights| agreed.flaw.is_none() && current < Some(agreed.serial);
-        may_try && self.agreed().is_some_and(is_wanted)
+        let is_sound = self.agreed.as_ref().is_some_and(|agreed| agreed.flaw.is_none());
+        may_try && is_sound && current < Some(self.serial)
+    }
+
+    /// Whether the period in which the weights changed is over.
+    pub(crate) fn has_waited(&self, period: Option<Duration>, now: Moment) -> bool {
+        period.is_none_or(|period| self.changed.next_tick(period) <= now)
     }
 
     /// Notes a failure to factorise `serial`. Returns it if it is news.
@@ -81,7 +111,7 @@ impl Revisions {
         refusal: Refusal,
         now: Instant,
     ) -> Option<Refusal> {
-        if self.agreed().is_none_or(|agreed| agreed.serial != serial) {
+        if self.serial() != Some(serial) {
             return None;
         }
         // Party 0 is not told when the other holder's operator mends a disk or reloads.
@@ -112,22 +142,56 @@ mod tests {
     use super::*;
     use crate::coverage::Coverage;
     use crate::manifest::Entry;
+    use crate::server::basis::Counted;
 
-    fn manifest(owners: &[&str]) -> Manifest {
-        let entry = || Entry { revision: 1, id: [0; 16], coverage: Coverage::new(1, [0]) };
-        Manifest(owners.iter().map(|&owner| (owner.to_owned(), entry())).collect())
+    fn weights(revision: u64, owners: &[&str], flaw: Option<Refusal>) -> Weights {
+        let arcs = Coverage::new(1, [0]);
+        let entry = Entry::undated(1, [0; 16], arcs.clone());
+        let counted = Counted { entry, arcs, until: None };
+        let basis =
+            Basis(owners.iter().map(|&owner| (owner.to_owned(), counted.clone())).collect());
+        Weights { revision, basis: Arc::new(basis), moment: Moment::default(), flaw }
+    }
+
+    #[test]
+    fn changes_wait_for_the_end_of_the_period_of_the_first_even_across_a_restart() {
+        let period = Some(Duration::from_secs(1));
+        let at = |revision, time| Weights {
+            moment: Moment(time),
+            ..weights(revision, &["north"], None)
+        };
+        let mut revisions = Revisions::default();
+        revisions.agree(at(1, 5100));
+        assert!(revisions.has_waited(period, Moment(5100)));
+        revisions.take_up();
+
+        revisions.agree(at(2, 5200));
+        assert!(revisions.has_waited(None, Moment(5200)));
+        assert!(!revisions.has_waited(period, Moment(5999)));
+        revisions.agree(at(3, 6001));
+        assert!(revisions.has_waited(period, Moment(6001)));
+        revisions.take_up();
+        revisions.agree(at(4, 6002));
+        assert!(!revisions.has_waited(period, Moment(6999)));
+
+        let mut stored = at(4, 6500);
+        Arc::make_mut(&mut stored.basis).0.get_mut("north").unwrap().entry.stored = Moment(6002);
+        let mut restarted = Revisions::default();
+        restarted.agree(stored);
+        assert!(!restarted.has_waited(period, Moment(6999)));
+        assert!(restarted.has_waited(period, Moment(7000)));
     }
 
     #[test]
     fn a_submission_or_a_removed_owner_calls_for_a_factor_and_meeting_again_does_not() {
         let (mut revisions, now) = (Revisions::default(), Instant::now());
         assert!(!revisions.is_due(None, now));
-        let first = revisions.agree(2, manifest(&["north", "south"]), None);
+        let first = revisions.agree(weights(2, &["north", "south"], None));
         assert!(revisions.is_due(None, now) && revisions.settle(None, first).is_none());
-        revisions.agree(2, manifest(&["north", "south"]), None);
+        revisions.agree(weights(2, &["north", "south"], None));
         assert!(!revisions.is_due(Some(first), now));
 
-        let second = revisions.agree(2, manifest(&["north"]), None);
+        let second = revisions.agree(weights(2, &["north"], None));
         assert!(revisions.is_due(Some(first), now));
         assert_eq!(revisions.settle(Some(first), first), Some(Ok(())));
         assert_eq!(revisions.settle(Some(first), second), None);
@@ -136,9 +200,9 @@ mod tests {
     #[test]
     fn an_obstacle_refuses_only_those_who_need_the_newest_weights() {
         let (mut revisions, now) = (Revisions::default(), Instant::now());
-        let old = revisions.agree(1, manifest(&["north"]), None);
+        let old = revisions.agree(weights(1, &["north"], None));
         let uncovered = Refusal::Uncovered { arcs: 3 };
-        let new = revisions.agree(2, manifest(&["north"]), Some(uncovered.clone()));
+        let new = revisions.agree(weights(2, &["north"], Some(uncovered.clone())));
         assert!(!revisions.is_due(Some(old), now));
         assert_eq!(revisions.settle(Some(old), old), Some(Ok(())));
         assert_eq!(revisions.settle(Some(old), new), Some(Err(uncovered)));
@@ -149,14 +213,14 @@ mod tests {
         let (mut revisions, now) = (Revisions::default(), Instant::now());
         let party = Role::SecondHolder;
         let damaged = Refusal::Damaged { party, owner: "north".to_owned() };
-        let first = revisions.agree(1, manifest(&["north"]), None);
+        let first = revisions.agree(weights(1, &["north"], None));
         assert!(revisions.fail(first, Refusal::Storage { party }, now).is_some());
         assert!(revisions.fail(first, Refusal::Storage { party }, now).is_none());
         assert!(!revisions.is_due(None, now) && revisions.is_due(None, now + RETRY_PAUSE));
         revisions.fail(first, damaged.clone(), now);
         assert!(!revisions.is_due(None, now + 1000 * RETRY_PAUSE));
 
-        revisions.agree(2, manifest(&["north"]), None);
+        revisions.agree(weights(2, &["north"], None));
         revisions.fail(first, damaged, now);
         assert!(revisions.is_due(None, now) && revisions.obstacle().is_none());
     }

@@ -1,0 +1,229 @@
+//! Who is who in a deployment, and what each owner and client may do. All of it is public.
+
+mod file;
+mod owner;
+mod permissions;
+
+use std::fmt;
+use std::mem::discriminant;
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::time::Duration;
+
+use hushpath_abb::link::Role;
+use hushpath_abb::link::tls::Certificate;
+
+pub use self::owner::OwnerTerms;
+pub(crate) use self::owner::Scopes;
+pub use self::permissions::Permissions;
+pub(crate) use self::permissions::Rate;
+use crate::coverage::Coverage;
+use crate::{ConfigFault, Error, Plan, text};
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
+const SENSIBLE_TIMES: RangeInclusive<Duration> =
+    Duration::from_millis(100)..=Duration::from_secs(86_400);
+
+/// The addresses, certificates and roles of a deployment. Read it from a file, or build it in code.
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub(crate) timeout: Duration,
+    pub(crate) refresh_period: Option<Duration>,
+    /// The holders'. The dealer only calls.
+    pub(crate) addresses: [String; 2],
+    /// The three servers come first, in the order of their numbers.
+    pub(crate) members: Vec<Member>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Member {
+    pub(crate) name: String,
+    pub(crate) certificate: Certificate,
+    pub(crate) standing: Standing,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Standing {
+    Server(Role),
+    Owner(OwnerTerms),
+    Client(Permissions),
+}
+
+impl Config {
+    /// Reads the TOML file. Paths in it are found from the file's folder.
+    ///
+    /// # Errors
+    /// [`Error::File`], with the line at fault, if the file or a certificate is wrong.
+    pub fn read(path: impl AsRef<Path>) -> Result<Config, Error> {
+        file::read(path.as_ref()).map_err(Error::at(path.as_ref()))
+    }
+
+    /// Three servers, and no other member yet. `addresses` are where the two holders are called, as
+    /// `HOST:PORT`, and `servers` has the certificates of parties 0, 1 and 2.
+    ///
+    /// # Errors
+    /// [`Error::Config`] if an address is malformed, or two certificates are the same.
+    pub fn new(addresses: [&str; 2], servers: [&Certificate; 3]) -> Result<Config, Error> {
+        let mut config = Config::without_members([address(addresses[0])?, address(addresses[1])?]);
+        for (role, certificate) in Role::ALL.into_iter().zip(servers) {
+            config.add(role.to_string(), certificate.clone(), Standing::Server(role))?;
+        }
+        Ok(config)
+    }
+
+    /// Lists an owner.
+    ///
+    /// # Errors
+    /// [`Error::Config`] if the name is not of `a-z`, `0-9`, `-` and `_`, or if it or the
+    /// certificate is another member's.
+    pub fn with_owner(
+        mut self,
+        name: &str,
+        certificate: &Certificate,
+        terms: OwnerTerms,
+    ) -> Result<Config, Error> {
+        self.add(self.free_name(name)?, certificate.clone(), Standing::Owner(terms))?;
+        Ok(self)
+    }
+
+    /// Lists a client.
+    ///
+    /// # Errors
+    /// As for [`with_owner`](Self::with_owner).
+    pub fn with_client(
+        mut self,
+        name: &str,
+        certificate: &Certificate,
+        may: Permissions,
+    ) -> Result<Config, Error> {
+        self.add(self.free_name(name)?, certificate.clone(), Standing::Client(may))?;
+        Ok(self)
+    }
+
+    /// How long a silent server is waited for. It is 30 s at first.
+    ///
+    /// # Errors
+    /// [`Error::Config`] unless it is from 0.1 s to a day.
+    pub fn with_timeout(self, timeout: Duration) -> Result<Config, Error> {
+        Ok(Config { timeout: sensible(timeout)?, ..self })
+    }
+
+    /// Has new weights taken up only at whole multiples of `period` on party 0's clock, so that all
+    /// changes of one period reach the answers together.
+    ///
+    /// # Errors
+    /// [`Error::Config`] unless it is from 0.1 s to a day.
+    pub fn with_refresh_period(self, period: Duration) -> Result<Config, Error> {
+        Ok(Config { refresh_period: Some(sensible(period)?), ..self })
+    }
+
+    /// Reads the owners' lists of arcs, as a holder does when it starts.
+    ///
+    /// # Errors
+    /// If a list cannot be read, or names an arc that `plan` lacks.
+    pub fn check_arcs(&self, plan: &Plan) -> Result<(), Error> {
+        self.scopes(plan).map(drop)
+    }
+
+    pub(crate) fn scopes(&self, plan: &Plan) -> Result<Scopes, Error> {
+        let mut scopes = Scopes::default();
+        for member in &self.members {
+            if let Some(arcs) = member.scope(plan)? {
+                scopes.0.insert(member.name.clone(), arcs);
+            }
+        }
+        Ok(scopes)
+    }
+
+    /// The arcs that the owner with this certificate is held to, if it is held to any.
+    pub(crate) fn scope_of(
+        &self,
+        certificate: &Certificate,
+        plan: &Plan,
+    ) -> Result<Option<Coverage>, Error> {
+        let member = self.members.iter().find(|member| member.certificate == *certificate);
+        member.map_or(Ok(None), |member| member.scope(plan))
+    }
+
+    pub(crate) fn server(&self, role: Role) -> &Member {
+        &self.members[role.index()]
+    }
+
+    pub(crate) fn owner_terms(&self, name: &str) -> Option<&OwnerTerms> {
+        self.members.iter().find(|member| member.name == name)?.owner_terms()
+    }
+
+    /// The entry for one who called under an earlier configuration, if its name, certificate and
+    /// role are still the same. Its permissions may differ.
+    pub(crate) fn current(&self, earlier: &Member) -> Option<&Member> {
+        self.members.iter().find(|member| {
+            member.name == earlier.name
+                && member.certificate == earlier.certificate
+                && discriminant(&member.standing) == discriminant(&earlier.standing)
+        })
+    }
+
+    fn without_members(addresses: [String; 2]) -> Config {
+        Config { timeout: DEFAULT_TIMEOUT, refresh_period: None, addresses, members: Vec::new() }
+    }
+
+    /// Names become file names, on systems that ignore case too.
+    fn free_name(&self, name: &str) -> Result<String, ConfigFault> {
+        let is_plain = |byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'_');
+        if !(1..=64).contains(&name.len()) || !name.bytes().all(is_plain) {
+            return Err(ConfigFault::Name);
+        }
+        if self.members.iter().any(|member| member.name == name) {
+            return Err(ConfigFault::NameTaken);
+        }
+        Ok(name.to_owned())
+    }
+
+    fn add(
+        &mut self,
+        name: String,
+        certificate: Certificate,
+        standing: Standing,
+    ) -> Result<(), ConfigFault> {
+        if let Some(twin) = self.members.iter().find(|member| member.certificate == certificate) {
+            return Err(ConfigFault::CertificateTaken { member: twin.to_string() });
+        }
+        self.members.push(Member { name, certificate, standing });
+        Ok(())
+    }
+}
+
+fn address(address: &str) -> Result<String, ConfigFault> {
+    let is_host =
+        |host: &str| !host.is_empty() && !host.contains(' ') && text::lookalike(host).is_none();
+    match address.rsplit_once(':') {
+        Some((host, port)) if is_host(host) && port.parse::<u16>().is_ok() => {
+            Ok(address.to_owned())
+        }
+        _ => Err(ConfigFault::Address),
+    }
+}
+
+fn sensible(time: Duration) -> Result<Duration, ConfigFault> {
+    SENSIBLE_TIMES.contains(&time).then_some(time).ok_or(ConfigFault::Time)
+}
+
+impl Member {
+    pub(crate) fn owner_terms(&self) -> Option<&OwnerTerms> {
+        if let Standing::Owner(terms) = &self.standing { Some(terms) } else { None }
+    }
+
+    fn scope(&self, plan: &Plan) -> Result<Option<Coverage>, Error> {
+        self.owner_terms().map_or(Ok(None), |terms| terms.scope(&self.name, plan))
+    }
+}
+
+impl fmt::Display for Member {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.standing {
+            Standing::Server(_) => f.write_str(&self.name),
+            Standing::Owner(_) => write!(f, "owner '{}'", self.name),
+            Standing::Client(_) => write!(f, "client '{}'", self.name),
+        }
+    }
+}

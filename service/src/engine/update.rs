@@ -1,0 +1,39 @@
+//! From an owner's last shares and those of its update to its next ones.
+
+use hushpath_abb::{Gateway, Parcel};
+
+use super::Engine;
+use crate::Error;
+use crate::coverage::Coverage;
+use crate::pooling::{merge_in_secret, merge_openly};
+
+/// One party's shares of an owner's words for some arcs.
+#[derive(Clone)]
+pub(crate) struct Shares {
+    pub(crate) coverage: Coverage,
+    pub(crate) parcel: Parcel,
+}
+
+impl Engine {
+    /// This party's shares of `update` laid over `earlier`. No message travels, and the dealer has
+    /// no part, unless coverage is secret.
+    pub(crate) fn merge<B: Gateway>(
+        &self,
+        abb: &mut B,
+        earlier: &Shares,
+        update: &Shares,
+    ) -> Result<Shares, Error> {
+        let rules = self.plan.rules();
+        // Stored shares must be good in any ring.
+        abb.set_bits(64)?;
+        let old_words = abb.input(&earlier.parcel)?;
+        let new_words = abb.input(&update.parcel)?;
+        let (coverage, words) = if rules.pooling.secret_coverage {
+            (update.coverage.clone(), merge_in_secret(abb, &old_words, &new_words)?)
+        } else {
+            let sides = [(&earlier.coverage, &old_words[..]), (&update.coverage, &new_words[..])];
+            merge_openly(self.plan.arc_count(), rules.words_per_arc(), sides)
+        };
+        Ok(Shares { coverage, parcel: abb.open(&words) })
+    }
+}

@@ -1,0 +1,39 @@
+//! From pooled weights to one semiring's values.
+
+use std::array;
+
+use hushpath_abb::BlackBox;
+use hushpath_semiring::{Unfit, Weight, WeightFormat, constant};
+
+use super::quorum::Pooled;
+
+/// A semiring's encoding of a weight.
+pub(crate) trait Encode<const N: usize>: Fn(Weight) -> Result<[u64; N], Unfit> {}
+
+impl<const N: usize, F: Fn(Weight) -> Result<[u64; N], Unfit>> Encode<N> for F {}
+
+/// What `encode` would make of each pooled weight. It must be affine in an open weight, so that two
+/// points give it, and all the work is local.
+pub(crate) fn encode<const N: usize, B: BlackBox>(
+    abb: &B,
+    format: WeightFormat,
+    encode: impl Encode<N>,
+    pooled: &Pooled<B::Word>,
+) -> Result<Vec<[B::Word; N]>, Unfit> {
+    let top = format.maximum();
+    let at_top = encode(top.into())?;
+    // Where the weight below the top is not allowed, the top is the only one that is.
+    let below_top = encode(top.saturating_sub(1).into()).unwrap_or(at_top);
+    let slope: [u64; N] = array::from_fn(|i| at_top[i].wrapping_sub(below_top[i]));
+    let at_zero: [u64; N] = array::from_fn(|i| at_top[i].wrapping_sub(slope[i].wrapping_mul(top)));
+
+    // A closed arc's weight is 0, so its flag moves the value from there.
+    let closed = if format.allows_closed_arcs() { encode(Weight::Closed)? } else { at_zero };
+    let closing: [u64; N] = array::from_fn(|i| closed[i].wrapping_sub(at_zero[i]));
+
+    let at_zero = constant(abb, at_zero);
+    let value = |(&weight, &is_closed): (&B::Word, &B::Word)| {
+        array::from_fn(|i| at_zero[i] + weight * slope[i] + is_closed * closing[i])
+    };
+    Ok(pooled.weights.iter().zip(&pooled.closed).map(value).collect())
+}
