@@ -3,10 +3,12 @@
 //! ```sh
 //! cargo bench -p hushpath-bench --bench load -- rates [SECONDS [GRAPH]]
 //! cargo bench -p hushpath-bench --bench load -- updates [SECONDS [GRAPH]]
+//! cargo bench -p hushpath-bench --bench load -- refresh [SECONDS [GRAPH]]
 //! ```
 //!
 //! `rates` asks for public pairs, hidden pairs and hidden routes as fast as they are answered, each
-//! for SECONDS. `updates` has three owners submit every 10 s beside 20 queries a second.
+//! for SECONDS. `updates` has three owners submit every 10 s beside 20 queries a second. `refresh`
+//! has them submit to idle servers, under each set of rules for SECONDS.
 //!
 //! GRAPH defaults to a generated grid. Only its arcs are used: an undirected edge becomes an arc
 //! each way, and each arc gets a seeded weight from 1 to 1000. Every answer is checked against
@@ -15,6 +17,7 @@
 #[path = "../deployment/mod.rs"]
 mod deployment;
 mod rates;
+mod refresh;
 mod sample;
 mod updates;
 
@@ -26,7 +29,7 @@ use hushpath_formats::{Fixed, Graph, ReadOptions};
 use self::deployment::Outcome;
 
 const MAX_WEIGHT: u64 = 1000;
-const USAGE: &str = "give rates or updates, then the seconds, then a graph file";
+const USAGE: &str = "give rates, updates or refresh, then the seconds, then a graph file";
 
 /// The arcs of a directed map.
 struct Roads(Vec<(u32, u32)>);
@@ -39,6 +42,7 @@ fn main() -> Outcome<()> {
         match arguments.first() {
             Some(&"rates") => rates::run(&roads, length),
             Some(&"updates") => updates::run(&roads, length),
+            Some(&"refresh") => refresh::run(&roads, length),
             Some(_) => Err(USAGE.into()),
             None => rates::run(&roads, length).and_then(|()| updates::run(&roads, length)),
         }

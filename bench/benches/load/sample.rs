@@ -50,6 +50,13 @@ impl Sample {
         let latency = finished - due;
         Ok(Sample { finished, revision: report.revision, latency, ends, distance, route })
     }
+
+    /// Puts the distance into other units.
+    pub fn rescale(&mut self, convert: impl Fn(u64) -> u64) {
+        if let Answer::Finite(units) = &mut self.distance {
+            *units = convert(*units);
+        }
+    }
 }
 
 /// Checks each answer against the weights of its revision.
