@@ -114,7 +114,8 @@ impl<W: Word> Bits<W> {
     #[inline(always)]
     fn read(&self, at: usize, len: usize) -> u64 {
         assert!(at + len <= self.len, "a position is past the end of the bits");
-        let (word, shift) = (at / 64, at % 64);
+        let word = at / 64;
+        let shift = at % 64;
         let mut bits = self.words[word] >> shift;
         if shift + len > 64 {
             bits |= self.words[word + 1] << (64 - shift);
@@ -125,7 +126,8 @@ impl<W: Word> Bits<W> {
     #[inline(always)]
     fn add(&mut self, at: usize, len: usize, bits: u64) {
         assert!(at + len <= self.len, "a position is past the end of the bits");
-        let (word, shift) = (at / 64, at % 64);
+        let word = at / 64;
+        let shift = at % 64;
         self.words[word] ^= bits << shift;
         if shift + len > 64 {
             self.words[word + 1] ^= bits >> (64 - shift);

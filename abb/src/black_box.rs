@@ -120,7 +120,9 @@ pub trait BlackBox: Sealed {
     /// Adds to each of `left` its partner in `right`. This is local.
     fn add(&self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error> {
         Error::check_length(left.len(), right.len())?;
-        left.iter_mut().zip(right).for_each(|(a, &b)| *a += b);
+        for (a, &b) in left.iter_mut().zip(right) {
+            *a += b;
+        }
         Ok(())
     }
 
@@ -128,7 +130,9 @@ pub trait BlackBox: Sealed {
     fn max(&mut self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error> {
         let mut least = left.to_vec();
         self.min(&mut least, right)?;
-        left.iter_mut().zip(right).zip(least).for_each(|((a, &b), least)| *a += b - least);
+        for ((a, &b), least) in left.iter_mut().zip(right).zip(least) {
+            *a += b - least;
+        }
         Ok(())
     }
 

@@ -30,7 +30,8 @@ impl Clear {
         job: &J,
         inputs: &[u64],
     ) -> Result<(Vec<u64>, Stats), J::Error> {
-        let (mut clear, mut opened) = (Clear::new(settings)?, Vec::new());
+        let mut clear = Clear::new(settings)?;
+        let mut opened = Vec::new();
         let inputs: Vec<_> = inputs.iter().map(|&input| Plain(input)).collect();
         let mut collect = |clear: &mut Clear, words: &[Plain]| {
             opened.extend(words.iter().map(|&word| clear.read(word)));
@@ -75,7 +76,9 @@ impl BlackBox for Clear {
     fn min(&mut self, left: &mut [Plain], right: &[Plain]) -> Result<(), Error> {
         self.counter.min(&mut blanks(left), &blanks(right))?;
         let bits = self.bits();
-        left.iter_mut().zip(right).for_each(|(a, &b)| *a = b + (*a - b) * sign(*a - b, bits));
+        for (a, &b) in left.iter_mut().zip(right) {
+            *a = b + (*a - b) * sign(*a - b, bits);
+        }
         Ok(())
     }
 
@@ -100,7 +103,9 @@ impl BlackBox for Clear {
 
     fn multiply(&mut self, left: &mut [Plain], right: &[Plain]) -> Result<(), Error> {
         self.counter.multiply(&mut blanks(left), &blanks(right))?;
-        left.iter_mut().zip(right).for_each(|(a, b)| *a = *a * b.0);
+        for (a, b) in left.iter_mut().zip(right) {
+            *a = *a * b.0;
+        }
         Ok(())
     }
 
@@ -144,7 +149,9 @@ impl BlackBox for Clear {
     fn and(&mut self, rows: &mut [Bits<Plain>], by: &MaskedBits<Plain>) -> Result<(), Error> {
         self.counter.count_and(by.check_rows(rows)?);
         for row in rows {
-            row.words_mut().iter_mut().zip(by.own.words()).for_each(|(word, by)| *word &= by);
+            for (word, by) in row.words_mut().iter_mut().zip(by.own.words()) {
+                *word &= by;
+            }
         }
         Ok(())
     }

@@ -47,7 +47,9 @@ impl Counter {
         let mut counter =
             Counter { settings, traffic: Default::default(), clock: Clock::default() };
         counter.exchange(Burst::new(1, |_| KEY_BYTES));
-        (0..2).for_each(|_| counter.deal(Burst::new(1, |_| KEY_BYTES)));
+        for _ in 0..2 {
+            counter.deal(Burst::new(1, |_| KEY_BYTES));
+        }
         counter.settle();
         Ok(counter)
     }
@@ -72,9 +74,13 @@ impl Counter {
         if batch.is_dealt_to_both() {
             self.deal(dealt);
         }
-        (1..batch.rounds()).for_each(|round| self.exchange(sent(round)));
+        for round in 1..batch.rounds() {
+            self.exchange(sent(round));
+        }
         self.settle();
-        self.traffic.iter_mut().for_each(|party| party.comparisons += batch.count as u64);
+        for party in &mut self.traffic {
+            party.comparisons += batch.count as u64;
+        }
     }
 
     /// One round in which the holders exchange `sent`, and one of them is `dealt` more.
@@ -85,7 +91,9 @@ impl Counter {
     }
 
     fn name_table(&mut self) {
-        (0..2).for_each(|_| self.deal(Burst::new(1, |_| TAG_BYTES)));
+        for _ in 0..2 {
+            self.deal(Burst::new(1, |_| TAG_BYTES));
+        }
     }
 
     pub(crate) fn count_mask_bits(&mut self, words: usize) {
@@ -118,10 +126,11 @@ impl Counter {
             let receiver = &mut self.traffic[1 - sender];
             receiver.rounds = receiver.rounds.max(before[sender].rounds + 1);
         }
-        let (network, clock) = (self.settings.network, &mut self.clock);
+        let network = self.settings.network;
+        let clock = &mut self.clock;
         let sending = network.sending_seconds(burst.bytes as f64);
-        let (start, one) =
-            (clock.first_arrival.max(clock.line_free), sending / burst.messages as f64);
+        let start = clock.first_arrival.max(clock.line_free);
+        let one = sending / burst.messages as f64;
         clock.line_free = (start + sending).max(clock.last_arrival + one);
         clock.first_arrival = start + one + network.round_seconds();
         clock.last_arrival = clock.line_free + network.round_seconds();
@@ -129,7 +138,8 @@ impl Counter {
 
     fn deal(&mut self, burst: Burst) {
         self.charge(DEALER, burst);
-        let (network, clock) = (self.settings.network, &mut self.clock);
+        let network = self.settings.network;
+        let clock = &mut self.clock;
         clock.dealer_line_free += network.sending_seconds(burst.bytes as f64);
         let arrival = clock.dealer_line_free + network.round_seconds();
         // A holder starts no further round until it has been dealt every chunk.
@@ -167,7 +177,9 @@ impl Counter {
 impl Burst {
     /// One message for each chunk of `count` items, with its size given by the chunk's length.
     fn new(count: usize, size: impl Fn(usize) -> usize) -> Self {
-        let (full, rest, messages) = (count / CHUNK, count % CHUNK, count.div_ceil(CHUNK));
+        let full = count / CHUNK;
+        let rest = count % CHUNK;
+        let messages = count.div_ceil(CHUNK);
         let bytes = full * size(CHUNK) + if rest > 0 { size(rest) } else { 0 };
         Burst { messages: messages as u64, bytes: (bytes + messages * HEADER_BYTES) as u64 }
     }
@@ -224,7 +236,9 @@ impl BlackBox for Counter {
     fn unit_vectors(&mut self, indices: &[Blank], len: usize) -> Result<Vec<Blank>, Error> {
         let bits = Error::check_index(self.bits(), len)?;
         self.exchange(Burst::of_words(indices.len(), bits));
-        indices.iter().for_each(|_| self.deal(Burst::of_words(1 << bits, self.bits())));
+        for _ in indices {
+            self.deal(Burst::of_words(1 << bits, self.bits()));
+        }
         self.settle();
         Ok(vec![Blank; indices.len() * len])
     }

@@ -58,7 +58,9 @@ impl Dealer {
         mut values: Vec<u64>,
     ) -> Result<(), Error> {
         let drawn = streams[1 - corrected.index()].words(values.len());
-        values.iter_mut().zip(drawn).for_each(|(value, drawn)| *value = value.wrapping_sub(drawn));
+        for (value, drawn) in values.iter_mut().zip(drawn) {
+            *value = value.wrapping_sub(drawn);
+        }
         self.party.wire.send_words(corrected, self.bits(), &values)?;
         self.party.wire.flush()
     }
@@ -74,7 +76,9 @@ impl Dealer {
             let mut streams = self.streams();
             let mut masks = streams[1 - owner].words(words);
             by.steps[owner].apply(direction, &mut masks);
-            masks.iter_mut().for_each(|mask| *mask = mask.wrapping_neg());
+            for mask in &mut masks {
+                *mask = mask.wrapping_neg();
+            }
             self.deal(Role::ALL[owner], &mut streams, masks)?;
         }
         Ok(())
@@ -120,7 +124,8 @@ impl BlackBox for Dealer {
 
     fn multiply(&mut self, left: &mut [Blank], right: &[Blank]) -> Result<(), Error> {
         Error::check_length(left.len(), right.len())?;
-        let (corrected, mut streams) = (self.party.next_corrected(), self.streams());
+        let corrected = self.party.next_corrected();
+        let mut streams = self.streams();
         let masks = joint_masks(&mut streams, 2 * left.len());
         let (of_left, of_right) = masks.split_at(left.len());
         let products = of_left.iter().zip(of_right).map(|(r, s)| r.wrapping_mul(*s));

@@ -13,7 +13,8 @@ pub fn reduce_segments<T: Copy>(
     check_segments(values.len(), lengths)?;
     let mut values = values.to_vec();
     let mut open: Vec<_> = segments(lengths).filter(|&(_, len)| len > 1).collect();
-    let (mut left, mut right) = (Vec::new(), Vec::new());
+    let mut left = Vec::new();
+    let mut right = Vec::new();
     while !open.is_empty() {
         left.clear();
         right.clear();

@@ -50,14 +50,18 @@ impl Holder {
         peer: Role,
     ) -> Result<Self, Error> {
         let mut party = Party::new(link, settings)?;
-        let (mut pair, mut theirs, mut dealt) =
-            (fresh_key_bytes()?, KeyBytes::default(), KeyBytes::default());
+        let mut pair = fresh_key_bytes()?;
+        let mut theirs = KeyBytes::default();
+        let mut dealt = KeyBytes::default();
         party.wire.send(peer, &*pair)?;
         party.wire.receive(Role::Dealer, &mut *dealt)?;
         party.wire.receive(peer, &mut *theirs)?;
         party.wire.flush()?;
-        pair.iter_mut().zip(theirs.iter()).for_each(|(ours, theirs)| *ours ^= theirs);
-        let (dealer_key, pair_key) = (Key::new(&dealt), Key::new(&pair));
+        for (ours, theirs) in pair.iter_mut().zip(theirs.iter()) {
+            *ours ^= theirs;
+        }
+        let dealer_key = Key::new(&dealt);
+        let pair_key = Key::new(&pair);
         Ok(Holder { party, role, peer, dealer_key, pair_key, comparison_state: Vec::new() })
     }
 
@@ -84,7 +88,9 @@ impl Holder {
     pub(crate) fn exchange(&mut self, bits: u32, mut words: Vec<u64>) -> Result<Vec<u64>, Error> {
         self.party.wire.send_words(self.peer, bits, &words)?;
         let theirs = self.party.wire.receive_words(self.peer, bits, words.len())?;
-        words.iter_mut().zip(theirs).for_each(|(ours, theirs)| *ours = ours.wrapping_add(theirs));
+        for (ours, theirs) in words.iter_mut().zip(theirs) {
+            *ours = ours.wrapping_add(theirs);
+        }
         Ok(words)
     }
 
@@ -130,7 +136,8 @@ impl Holder {
         direction: Direction,
         rows: &mut [Share],
     ) -> Result<(), Error> {
-        let (bits, mut stream) = (self.bits(), self.dealer_key.stream());
+        let bits = self.bits();
+        let mut stream = self.dealer_key.stream();
         if owner == self.role {
             add_words(rows, self.party.wire.receive_words(self.peer, bits, rows.len())?);
             step.apply(direction, rows);
@@ -149,7 +156,9 @@ pub(crate) fn masked<'a>(shares: impl IntoIterator<Item = &'a Share>, masks: &[u
 }
 
 fn add_words(shares: &mut [Share], words: Vec<u64>) {
-    shares.iter_mut().zip(words).for_each(|(share, word)| *share += Share(word));
+    for (share, word) in shares.iter_mut().zip(words) {
+        *share += Share(word);
+    }
 }
 
 impl Sealed for Holder {}
@@ -191,14 +200,17 @@ impl BlackBox for Holder {
     /// Beaver's product: with `x = a + r` and `y = b + s` open, `a b = x y - x s - y r + r s`.
     fn multiply(&mut self, left: &mut [Share], right: &[Share]) -> Result<(), Error> {
         Error::check_length(left.len(), right.len())?;
-        let (count, corrected) = (left.len(), self.party.next_corrected());
+        let count = left.len();
+        let corrected = self.party.next_corrected();
         let mut stream = self.dealer_key.stream();
         let masks = stream.words(2 * count);
         let opened = self.exchange(self.bits(), masked(left.iter().chain(right), &masks))?;
         let of_masks = self.dealt(corrected, &mut stream, count)?;
         for (i, product) in left.iter_mut().enumerate() {
-            let (x, y) = (opened[i], opened[count + i]);
-            let (r, s) = (Share(masks[i]), Share(masks[count + i]));
+            let x = opened[i];
+            let y = opened[count + i];
+            let r = Share(masks[i]);
+            let s = Share(masks[count + i]);
             *product = (self.constant(y) - s) * x - r * y + Share(of_masks[i]);
         }
         self.party.wire.flush()
@@ -307,7 +319,9 @@ impl Gateway for Holder {
     fn open(&mut self, words: &[Share]) -> Parcel {
         let mut zero_shares = self.pair_key.stream().words(words.len());
         if self.role == Role::SecondHolder {
-            zero_shares.iter_mut().for_each(|word| *word = word.wrapping_neg());
+            for word in &mut zero_shares {
+                *word = word.wrapping_neg();
+            }
         }
         Parcel::new(self.bits(), masked(words, &zero_shares))
     }

@@ -118,7 +118,8 @@ pub(crate) fn pack<L: Lane>(rows: &[L], bits: usize, packed: &mut [L]) {
     let columns = rows.len() / L::BITS;
     let mask = L::max_value() >> (L::BITS - bits);
     for (index, row) in rows.chunks_exact(columns).enumerate() {
-        let (start, shift) = (index * bits / L::BITS * columns, index * bits % L::BITS);
+        let start = index * bits / L::BITS * columns;
+        let shift = index * bits % L::BITS;
         let (first, next) = packed[start..].split_at_mut(columns);
         if shift == 0 {
             update(first, row, |_, word| word & mask);
@@ -141,7 +142,8 @@ pub(crate) fn unpack<L: Lane>(
 ) {
     let columns = rows.len() / L::BITS;
     for (index, row) in rows.chunks_exact_mut(columns).enumerate() {
-        let (start, shift) = (index * bits / L::BITS * columns, index * bits % L::BITS);
+        let start = index * bits / L::BITS * columns;
+        let shift = index * bits % L::BITS;
         let (first, next) = packed[start..].split_at(columns);
         if shift + bits > L::BITS {
             update2(row, first, next, |old, a, b| merge(old, a >> shift | b << (L::BITS - shift)));

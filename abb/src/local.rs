@@ -78,8 +78,8 @@ impl Local {
         let settings = || self.settings.clone();
         let ends =
             std::thread::scope(|scope| {
-                let ((to_first, from_first), (to_second, from_second)) =
-                    (sync_channel(1), sync_channel(1));
+                let (to_first, from_first) = sync_channel(1);
+                let (to_second, from_second) = sync_channel(1);
                 let parties = [
                     scope.spawn(move || {
                         run.party(

@@ -102,7 +102,8 @@ impl fmt::Display for Network {
 
 /// A delay, a rate, or both in either order.
 fn measured(text: &str) -> Option<Network> {
-    let (mut delay, mut rate) = (None, None);
+    let mut delay = None;
+    let mut rate = None;
     for part in text.split([',', ':', '@']) {
         let (number, unit) = part.split_at(part.find(|c: char| c.is_alphabetic())?);
         let number = number.trim().parse::<f64>().ok().filter(|number| *number >= 0.0)?;

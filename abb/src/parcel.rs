@@ -40,7 +40,8 @@ impl Parcel {
         if first.bits != second.bits || first.bits == 0 {
             return Err(Error::Parcel);
         }
-        let (pairs, mask) = (first.words.iter().zip(second.words.iter()), low_mask(first.bits));
+        let pairs = first.words.iter().zip(second.words.iter());
+        let mask = low_mask(first.bits);
         Ok(pairs.map(|(first, second)| first.wrapping_add(*second) & mask).collect())
     }
 
@@ -66,7 +67,9 @@ impl Parcel {
         let mut bytes = Vec::with_capacity(HEADER_BYTES + size * self.words.len());
         bytes.extend([FORMAT_VERSION, self.bits as u8]);
         bytes.extend((self.len as u64).to_le_bytes());
-        self.words.iter().for_each(|word| bytes.extend_from_slice(&word.to_le_bytes()[..size]));
+        for word in self.words.iter() {
+            bytes.extend_from_slice(&word.to_le_bytes()[..size]);
+        }
         bytes
     }
 

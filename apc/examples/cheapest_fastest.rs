@@ -19,8 +19,8 @@ struct CheapestFastest {
 
 impl CheapestFastest {
     fn new(extent: Extent) -> Result<Self, Unfit> {
-        let (never, fortune) =
-            (extent.vertices() * MOST_MINUTES, 2 * extent.vertices() * MOST_CENTS);
+        let never = extent.vertices() * MOST_MINUTES;
+        let fortune = 2 * extent.vertices() * MOST_CENTS;
         let slowest = u128::from(never + extent.hops() * MOST_MINUTES + 1);
         Ok(Self { extent, never, fortune, bits: extent.ring_bits(slowest * u128::from(fortune))? })
     }
@@ -61,7 +61,9 @@ impl Semiring<2> for CheapestFastest {
         a: &mut [[B::Word; 2]],
         b: &[[B::Word; 2]],
     ) -> Result<(), Error> {
-        a.iter_mut().zip(b).for_each(|(a, b)| *a = [a[0] - b[0], a[1] - b[1]]);
+        for (a, b) in a.iter_mut().zip(b) {
+            *a = [a[0] - b[0], a[1] - b[1]];
+        }
         let tests: Vec<_> =
             a.iter().map(|&[minutes, cents]| minutes * self.fortune + cents).collect();
         abb.keep_if_negative(&tests, self.bits, a.as_flattened_mut())?;

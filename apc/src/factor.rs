@@ -39,7 +39,8 @@ impl Plan {
         machine: &mut Machine<B, S>,
         weights: &[[B::Word; N]],
     ) -> Result<Factor<S, B::Word, N>, Error> {
-        let (semiring, bits) = (machine.semiring, machine.abb.bits());
+        let semiring = machine.semiring;
+        let bits = machine.abb.bits();
         semiring.extent().check_covers(self.extent_with(0))?;
         Unfit::check_ring(semiring.bits(), bits)?;
         let links = self.map.link_values(machine.abb, semiring, weights)?;
@@ -49,7 +50,8 @@ impl Plan {
         machine.run(&self.program, &mut memory, Inputs::default())?;
         memory.truncate(self.factor_slots());
         memory.shrink_to_fit();
-        let (vertices, semiring) = (self.map.vertex_count(), semiring.clone());
+        let vertices = self.map.vertex_count();
+        let semiring = semiring.clone();
         Ok(Factor { plan_id: self.id, vertices, bits, semiring, entries: memory })
     }
 }
@@ -87,7 +89,8 @@ impl<const N: usize, S: Semiring<N>, W: Word> Factor<S, W, N> {
         abb: &B,
         flags: Vec<W>,
     ) -> Vec<[W; N]> {
-        let (zero, one) = (self.semiring.zero(), self.semiring.one());
+        let zero = self.semiring.zero();
+        let one = self.semiring.one();
         let start = |flag: W| {
             std::array::from_fn(|word| {
                 abb.constant(zero[word]) + flag * one[word].wrapping_sub(zero[word])

@@ -118,7 +118,8 @@ impl Square<'_> {
 }
 
 fn record_descent(plan: &Plan) -> Result<Program, Error> {
-    let (layout, mut space) = (&plan.layout, Workspace::default());
+    let layout = &plan.layout;
+    let mut space = Workspace::default();
     space.reserve(plan.entry_hops.iter().copied())?;
     let mut links = Buckets::new(layout.fronts.len());
     for (link, slot) in plan.map.links().iter().zip(space.reserve_empty(plan.map.links().len())?..)
@@ -126,7 +127,8 @@ fn record_descent(plan: &Plan) -> Result<Program, Error> {
         let ends = [link.tail, link.head].map(|node| layout.position(node));
         links.push(layout.front_of(ends[0].min(ends[1])) as usize, (ends, slot));
     }
-    let (mut children, mut agenda) = (Buckets::new(layout.fronts.len()), BinaryHeap::new());
+    let mut children = Buckets::new(layout.fronts.len());
+    let mut agenda = BinaryHeap::new();
     for front in 0..layout.fronts.len() as u32 {
         match layout.parent(front) {
             Some(parent) => children.push(parent as usize, front),
@@ -169,10 +171,13 @@ fn inherit(space: &mut Workspace, time: Time, square: Square, parent: Square) {
 
 /// Fills in the pivots' rows and columns, and returns when they are done.
 fn extend_to_pivots(space: &mut Workspace, mut time: Time, square: Square) -> Time {
-    let (front, pivots, size) = (square.front, square.front.pivots, square.front.size());
+    let front = square.front;
+    let pivots = square.front.pivots;
+    let size = square.front.size();
     for row in 0..pivots {
-        (row + 1..size)
-            .for_each(|column| space.copy(time, square.slot(row, column), front.slot(row, column)));
+        for column in row + 1..size {
+            space.copy(time, square.slot(row, column), front.slot(row, column));
+        }
     }
     let to_boundary = |_| pivots..size;
     let among_pivots = |row| row + 1..pivots;
@@ -183,8 +188,8 @@ fn extend_to_pivots(space: &mut Workspace, mut time: Time, square: Square) -> Ti
                 .map(|row| (row, columns(row)))
                 .filter(|(_, columns)| !columns.is_empty())
             {
-                let (to, right) =
-                    (square.slot(row, columns.start), square.slot(via, columns.start));
+                let to = square.slot(row, columns.start);
+                let right = square.slot(via, columns.start);
                 worked |= space.update(
                     time,
                     Run { to, left: front.slot(row, via), right, len: columns.len() as u32 },
@@ -193,9 +198,9 @@ fn extend_to_pivots(space: &mut Workspace, mut time: Time, square: Square) -> Ti
             time += Time::from(worked);
         }
         for row in 0..pivots {
-            columns(row).for_each(|column| {
+            for column in columns(row) {
                 space.copy(time, square.slot(column, row), square.slot(row, column))
-            });
+            }
         }
     }
     time

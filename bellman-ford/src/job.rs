@@ -32,7 +32,8 @@ impl<const N: usize, S: Semiring<N>> Solve<'_, N, S> {
         let Some(further) = self.plan.iterations.checked_sub(2) else {
             return self.count_first(self.plan.iterations, network);
         };
-        let (one, mut all) = (self.count_first(1, network)?, self.count_first(2, network)?);
+        let one = self.count_first(1, network)?;
+        let mut all = self.count_first(2, network)?;
         let extend = |two: &mut u64, one: u64| {
             *two = two.saturating_add((*two - one).saturating_mul(further));
         };

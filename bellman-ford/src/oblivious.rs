@@ -46,14 +46,15 @@ impl Read {
         table: &[[B::Word; N]],
         lanes: usize,
     ) -> Result<Vec<[B::Word; N]>, Error> {
-        let (width, mut list) = (lanes * N, table.to_vec());
+        let width = lanes * N;
+        let mut list = table.to_vec();
         list.resize(self.sorting.len() * lanes, [B::Word::default(); N]);
         let words = list.as_flattened_mut();
-        words[width..]
-            .iter_mut()
-            .zip(table.as_flattened())
-            .take(table.len() * N - width)
-            .for_each(|(word, &before)| *word -= before);
+        for (word, &before) in
+            words[width..].iter_mut().zip(table.as_flattened()).take(table.len() * N - width)
+        {
+            *word -= before;
+        }
         self.sorting.sort(abb, words)?;
         for index in width..words.len() {
             words[index] += words[index - width];

@@ -41,8 +41,10 @@ impl PublicEdges {
         inputs: &[B::Word],
         lanes: usize,
     ) -> impl Iteration<B, N> {
-        let (mut reads, mut weights) = (Vec::new(), Vec::new());
-        let (mut writes, mut lengths) = (Vec::new(), Vec::new());
+        let mut reads = Vec::new();
+        let mut weights = Vec::new();
+        let mut writes = Vec::new();
+        let mut lengths = Vec::new();
         for entering in self.steps.chunk_by(|a, b| a.head == b.head) {
             for lane in 0..lanes {
                 reads.extend(entering.iter().map(|step| step.tail as usize * lanes + lane));
@@ -55,7 +57,9 @@ impl PublicEdges {
             let mut paths: Vec<_> = reads.iter().map(|&cell| distances[cell]).collect();
             semiring.multiply(abb, &mut paths, &weights)?;
             let best = reduce_segments(&paths, &lengths, |a, b| semiring.add(abb, a, b))?;
-            writes.iter().zip(best).for_each(|(&cell, best)| distances[cell] = best);
+            for (&cell, best) in writes.iter().zip(best) {
+                distances[cell] = best;
+            }
             Ok(())
         }
     }

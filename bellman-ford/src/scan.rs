@@ -66,13 +66,16 @@ impl<W: Word> SegmentedScan<W> {
         scan: Scan,
         mut continues: Vec<W>,
     ) -> Result<Self, Error> {
-        let (len, mut layers) = (continues.len(), Vec::new());
+        let len = continues.len();
+        let mut layers = Vec::new();
         for layer in scan.layers(len) {
             let pairs = layer.pairs(len);
             let (mut merged, joined): (Vec<_>, Vec<_>) =
                 pairs.iter().map(|&(from, to)| (continues[from], continues[to])).unzip();
             abb.multiply(&mut merged, &joined)?;
-            pairs.iter().zip(merged).for_each(|(&(_, to), merged)| continues[to] = merged);
+            for (&(_, to), merged) in pairs.iter().zip(merged) {
+                continues[to] = merged;
+            }
             layers.push((layer, joined));
         }
         Ok(SegmentedScan { len, layers })
@@ -89,7 +92,8 @@ impl<W: Word> SegmentedScan<W> {
         let row = |position: usize| position * lanes..(position + 1) * lanes;
         for (layer, joined) in &self.layers {
             let pairs = layer.pairs(self.len);
-            let (mut sums, mut own) = (Vec::new(), Vec::new());
+            let mut sums = Vec::new();
+            let mut own = Vec::new();
             for &(from, to) in &pairs {
                 sums.extend_from_slice(&list[row(from)]);
                 own.extend_from_slice(&list[row(to)]);

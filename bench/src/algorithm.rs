@@ -68,7 +68,8 @@ impl Algorithm {
     }
 
     fn perform(self, mode: Mode, instance: &Instance, network: Network) -> Outcome {
-        let (task, map) = (Task { mode, instance, network }, &instance.topology);
+        let task = Task { mode, instance, network };
+        let map = &instance.topology;
         let secret = |scan| bellman_ford::Plan::secret_edges_like(map, scan);
         match self {
             Algorithm::Frontal => task.frontal(),
@@ -116,7 +117,8 @@ impl Task<'_> {
     fn recursive(&self) -> Outcome {
         let plan = recursive::Plan::new(self.instance.topology.clone())?;
         let shortest = self.shortest(plan.extent())?;
-        let (sources, targets) = ([self.instance.source], self.instance.vertices());
+        let sources = [self.instance.source];
+        let targets = self.instance.vertices();
         self.on_weights(&plan.job(&shortest, &sources, &targets)?, &shortest)
     }
 
@@ -135,7 +137,8 @@ impl Task<'_> {
 
     fn bellman_ford(&self, plan: bellman_ford::Plan) -> Outcome {
         let shortest = self.shortest(plan.extent())?;
-        let (sources, targets) = ([self.instance.source], self.instance.vertices());
+        let sources = [self.instance.source];
+        let targets = self.instance.vertices();
         let job = plan.job(&shortest, &sources, &targets)?;
         if let Mode::Count = self.mode {
             return Ok((vec![], job.count(self.network)?));

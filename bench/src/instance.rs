@@ -46,7 +46,8 @@ impl Instance {
             return Err(Error::TooDense { vertices, edges });
         };
         // Floyd's sampling draws once an edge, however dense the graph is.
-        let (mut random, mut taken) = (Rng::with_seed(!seed), HashSet::new());
+        let mut random = Rng::with_seed(!seed);
+        let mut taken = HashSet::new();
         let ends = (left_out..pairs).map(|last| {
             let drawn = random.u64(..=last);
             let pair = if taken.insert(drawn) { drawn } else { last };

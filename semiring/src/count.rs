@@ -31,7 +31,9 @@ impl Count {
         mut counts: Vec<B::Word>,
     ) -> Result<(), Error> {
         abb.min(&mut counts, &vec![abb.constant(Self::LIMIT); values.len()])?;
-        values.iter_mut().zip(counts).for_each(|(value, count)| value[1] = count);
+        for (value, count) in values.iter_mut().zip(counts) {
+            value[1] = count;
+        }
         Ok(())
     }
 }
@@ -103,7 +105,9 @@ impl Semiring<2> for Count {
     ) -> Result<(), Error> {
         let mut products = counts(paths);
         abb.multiply(&mut products, &counts(steps))?;
-        paths.iter_mut().zip(steps).for_each(|(path, step)| path[0] += step[0]);
+        for (path, step) in paths.iter_mut().zip(steps) {
+            path[0] += step[0];
+        }
         Self::set_counts(abb, paths, products)
     }
 
@@ -114,10 +118,9 @@ impl Semiring<2> for Count {
             let reached: Vec<_> = values.iter().map(|value| value[0] - infinity).collect();
             abb.keep_if_negative(&reached, self.distances.bits(), &mut counts)?;
         }
-        values
-            .iter_mut()
-            .zip(counts)
-            .for_each(|(value, count)| *value = [B::Word::default(), count]);
+        for (value, count) in values.iter_mut().zip(counts) {
+            *value = [B::Word::default(), count];
+        }
         Ok(())
     }
 }

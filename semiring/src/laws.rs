@@ -76,8 +76,8 @@ pub fn check<const N: usize, S: Semiring<N>>(
         }
         let (left, right) = opened.as_chunks::<N>().0.split_at(triples.len());
         if let Some(at) = (0..triples.len()).find(|&at| left[at] != right[at]) {
-            let (operands, sides) =
-                (triples[at].map(Box::from), [left[at], right[at]].map(Box::from));
+            let operands = triples[at].map(Box::from);
+            let sides = [left[at], right[at]].map(Box::from);
             return Err(Violation::Law { law, operands, sides });
         }
     }
@@ -165,8 +165,8 @@ impl<S: Semiring<N>, const N: usize> Sides<'_, S, N> {
             Zero => vec![constant(abb, semiring.zero()); a.len()],
             One => vec![constant(abb, semiring.one()); a.len()],
             Sum(left, right) | Product(left, right) => {
-                let (mut left, right) =
-                    (self.evaluate(abb, left, operands)?, self.evaluate(abb, right, operands)?);
+                let mut left = self.evaluate(abb, left, operands)?;
+                let right = self.evaluate(abb, right, operands)?;
                 match formula {
                     Sum(..) => semiring.add(abb, &mut left, &right)?,
                     _ => semiring.multiply(abb, &mut left, &right)?,

@@ -91,7 +91,8 @@ impl MinPlus {
         format: WeightFormat,
         extent: Extent,
     ) -> Result<Self, Unfit> {
-        let (dearest, hops) = (u128::from(dearest), u128::from(extent.hops()));
+        let dearest = u128::from(dearest);
+        let hops = u128::from(extent.hops());
         let clamps = has_secret_zeros(format, extent);
         // Closed arcs can force a detour through every vertex.
         let infinity = dearest * if clamps { extent.vertices().into() } else { hops } + 1;
@@ -205,7 +206,9 @@ impl Semiring for MinPlus {
             abb.min(costs, &vec![ceiling; costs.len()])?;
         }
         if self.kind == Kind::Longest {
-            costs.iter_mut().for_each(|cost| *cost = ceiling - *cost);
+            for cost in costs {
+                *cost = ceiling - *cost;
+            }
         }
         Ok(())
     }

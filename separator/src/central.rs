@@ -17,7 +17,9 @@ pub(crate) fn dissect(grid: Grid) -> Draft {
     if grid.vertex_count() > 0 {
         add(grid, [0..grid.rows(), 0..grid.columns()], NONE, 0, &mut draft);
         let deepest = draft.levels.iter().copied().max().unwrap_or(0);
-        draft.levels.iter_mut().for_each(|depth| *depth = deepest - *depth);
+        for depth in &mut draft.levels {
+            *depth = deepest - *depth;
+        }
     }
     draft
 }

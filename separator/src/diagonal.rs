@@ -117,7 +117,8 @@ impl Search {
     fn shape(&self, piece: &Region, step: i32) -> Shape {
         let mut sides = 0;
         let [rows, columns] = [Axis::Row, Axis::Column].map(|axis| {
-            let (own, outer) = (piece.bounds(axis), self.whole.bounds(axis));
+            let own = piece.bounds(axis);
+            let outer = self.whole.bounds(axis);
             sides = sides << 2 | u8::from(own[0] == outer[0]) << 1 | u8::from(own[1] == outer[1]);
             own[0] & -step
         });

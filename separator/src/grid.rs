@@ -48,7 +48,8 @@ impl Grid {
 
     /// Each edge once, smaller end first, ascending.
     pub fn edges(self) -> impl Iterator<Item = (u32, u32)> + Clone {
-        let (count, columns) = (self.vertex_count() as u32, self.columns);
+        let count = self.vertex_count() as u32;
+        let columns = self.columns;
         (0..count).flat_map(move |vertex| {
             let right = ((vertex + 1) % columns != 0).then_some((vertex, vertex + 1));
             let below = (vertex + columns < count).then_some((vertex, vertex + columns));

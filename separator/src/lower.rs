@@ -31,8 +31,12 @@ fn eliminate_in_rounds(fronts: &Fronts) -> Vec<u32> {
             vertices.extend(position.map(|at| fronts.order().vertices()[at as usize]));
             position.is_some()
         });
-        round.iter_mut().for_each(|clique| *clique = forest.absorb_if_covered(*clique));
-        round.iter_mut().for_each(|clique| *clique = forest.survivor(*clique));
+        for clique in &mut round {
+            *clique = forest.absorb_if_covered(*clique);
+        }
+        for clique in &mut round {
+            *clique = forest.survivor(*clique);
+        }
         round.sort_unstable();
         round.dedup();
     }
@@ -68,13 +72,18 @@ impl<'a> CliqueForest<'a> {
             overlaps: BinaryHeap::new(),
         };
         let cliques = (0..fronts.len() as u32).map(clique).collect();
-        let (memberships, next_free) = (vec![1; count], vec![NONE; count]);
+        let memberships = vec![1; count];
+        let next_free = vec![NONE; count];
         let mut forest = Self { fronts, cliques, memberships, next_free };
         for front in 0..fronts.len() as u32 {
-            fronts.pivots(front).rev().for_each(|position| forest.offer(position, front));
+            for position in fronts.pivots(front).rev() {
+                forest.offer(position, front);
+            }
             if let Some(parent) = fronts.parent(front) {
                 let boundary = fronts.boundary(front);
-                boundary.iter().for_each(|&position| forest.memberships[position as usize] += 1);
+                for &position in boundary {
+                    forest.memberships[position as usize] += 1;
+                }
                 for end in [front, parent] {
                     forest.cliques[end as usize].overlaps.push((boundary.len() as u32, front));
                 }

@@ -72,7 +72,8 @@ impl Order {
 
     /// Checks that the order has as many vertices as `graph`, which every use of the two needs.
     pub fn validate(&self, graph: &Adjacency) -> Result<(), Error> {
-        let (listed, vertex_count) = (self.len(), graph.vertex_count());
+        let listed = self.len();
+        let vertex_count = graph.vertex_count();
         if listed != vertex_count {
             return Err(Error::WrongVertexCount { listed, vertex_count });
         }

@@ -86,7 +86,8 @@ impl Region {
     /// The same vertices, with each bound pulled in to what any two others imply.
     fn tightened(self) -> Self {
         let [[r0, r1], [c0, c1], [s0, s1], [d0, d1]] = self.0;
-        let (half_down, half_up) = (|x: i32| x >> 1, |x: i32| (x + 1) >> 1);
+        let half_down = |x: i32| x >> 1;
+        let half_up = |x: i32| (x + 1) >> 1;
         let within = |lows: [i32; 4], highs: [i32; 4]| {
             [lows.into_iter().fold(i32::MIN, i32::max), highs.into_iter().fold(i32::MAX, i32::min)]
         };

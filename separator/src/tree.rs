@@ -93,12 +93,17 @@ impl SeparatorTree {
         self.order().validate(graph)?;
         let mut owners = vec![0; graph.vertex_count()];
         for (index, node) in self.nodes().enumerate() {
-            node.r_set.iter().for_each(|&vertex| owners[vertex as usize] = index);
+            for &vertex in node.r_set {
+                owners[vertex as usize] = index;
+            }
         }
-        let (places, sizes) = (postorder(&self.parents, &[]), subtree_sizes(&self.parents));
+        let places = postorder(&self.parents, &[]);
+        let sizes = subtree_sizes(&self.parents);
         for (from, to) in graph.edges() {
-            let (a, b) = (owners[from as usize], owners[to as usize]);
-            let (lower, upper) = (a.min(b), a.max(b));
+            let a = owners[from as usize];
+            let b = owners[to as usize];
+            let lower = a.min(b);
+            let upper = a.max(b);
             if places[upper].checked_sub(places[lower]).is_none_or(|gap| gap >= sizes[upper]) {
                 return Err(Error::NotSeparated { from, to });
             }
@@ -129,7 +134,9 @@ impl SeparatorTree {
     /// ST in the paper: the number of vertices on each level.
     pub fn level_sizes(&self) -> Vec<usize> {
         let mut sizes = vec![0; self.level_count()];
-        self.nodes().for_each(|node| sizes[node.level as usize] += node.r_set.len());
+        for node in self.nodes() {
+            sizes[node.level as usize] += node.r_set.len();
+        }
         sizes
     }
 
@@ -158,7 +165,9 @@ impl Draft {
         let renumber = |node: u32| *sorted.positions().get(node as usize).unwrap_or(&NONE);
         let gather = |lists: &Lists| {
             let mut gathered = Lists::with_capacity(lists.len(), lists.items().len());
-            nodes().for_each(|node| gathered.push(lists.get(node as u32).iter().copied()));
+            for node in nodes() {
+                gathered.push(lists.get(node as u32).iter().copied());
+            }
             gathered
         };
         SeparatorTree {
@@ -172,10 +181,9 @@ impl Draft {
 
 fn child_counts(parents: &[u32]) -> Vec<u32> {
     let mut counts = vec![0; parents.len()];
-    parents
-        .iter()
-        .filter(|&&parent| parent != NONE)
-        .for_each(|&parent| counts[parent as usize] += 1);
+    for &parent in parents.iter().filter(|&&parent| parent != NONE) {
+        counts[parent as usize] += 1;
+    }
     counts
 }
 

@@ -92,7 +92,8 @@ impl<T: Copy> Matrix<T> {
     }
 
     pub(crate) fn check_fit(&self, other: &Self, fits: bool) -> Result<(), MatrixError> {
-        let (left, right) = (self.shape(), other.shape());
+        let left = self.shape();
+        let right = other.shape();
         if fits { Ok(()) } else { Err(MatrixError::Shape { left, right }) }
     }
 

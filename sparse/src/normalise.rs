@@ -80,8 +80,12 @@ pub(crate) fn position<T>(entry: &(u32, u32, T)) -> (u32, u32) {
 /// For each key up to and including `count`, how many of `keys` are smaller.
 pub(crate) fn starts(count: u32, keys: impl Iterator<Item = u32>) -> Vec<usize> {
     let mut starts = vec![0; count as usize + 1];
-    keys.for_each(|key| starts[key as usize + 1] += 1);
-    (1..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
+    for key in keys {
+        starts[key as usize + 1] += 1;
+    }
+    for key in 1..starts.len() {
+        starts[key] += starts[key - 1];
+    }
     starts
 }
 

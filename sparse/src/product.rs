@@ -37,9 +37,11 @@ impl<W: Copy + Default, const N: usize> Matrix<[W; N]> {
         let right_row =
             |row: u32| &right.0.entries[row_starts[row as usize]..row_starts[row as usize + 1]];
 
-        let (mut band, mut entries) = (Band::new(right.columns()), Vec::new());
+        let mut band = Band::new(right.columns());
+        let mut entries = Vec::new();
         for left_row in self.0.entries.chunk_by(|a, b| a.0 == b.0) {
-            let (row, wanted) = (left_row[0].0, &wanted);
+            let row = left_row[0].0;
+            let wanted = &wanted;
             let terms = left_row.iter().flat_map(|&(_, inner, path)| {
                 let steps = right_row(inner).iter().filter(move |step| wanted(row, step.1));
                 steps.map(move |&(_, column, step)| (column, path, step))
@@ -92,7 +94,9 @@ impl<W: Copy + Default, const N: usize> Band<[W; N]> {
             (self.paths[*slot], self.steps[*slot]) = (path, step);
             *slot += 1;
         });
-        self.positions[first..].iter().for_each(|&(_, column)| self.cursors[column as usize] = 0);
+        for &(_, column) in &self.positions[first..] {
+            self.cursors[column as usize] = 0;
+        }
     }
 
     fn work_off<B: BlackBox<Word = W>>(

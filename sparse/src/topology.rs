@@ -116,7 +116,9 @@ impl Topology {
         self.zones.extend(zones);
         self.zones.sort_unstable();
         self.zones.dedup();
-        links.iter_mut().for_each(|link| link.head = self.arrival(link.head));
+        for link in &mut links {
+            link.head = self.arrival(link.head);
+        }
         links.extend(self.zones.iter().map(|&zone| Link {
             tail: zone,
             head: self.arrival(zone),
@@ -205,8 +207,8 @@ impl Topology {
     /// Whether removing nodes that no link enters removes every link.
     fn peels_away(&self) -> bool {
         const END: u32 = u32::MAX;
-        let (mut entering, mut first) =
-            (vec![0u32; self.vertex_count], vec![END; self.vertex_count]);
+        let mut entering = vec![0u32; self.vertex_count];
+        let mut first = vec![END; self.vertex_count];
         let mut next = Vec::with_capacity(self.links.len());
         for (index, link) in self.links.iter().enumerate() {
             entering[link.head as usize] += 1;

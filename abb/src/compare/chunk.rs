@@ -170,10 +170,14 @@ impl<'a, L: Lane> Chunk<'a, L> {
                     add(mask, left - right);
                 }
             } else if index == 0 {
-                masked.iter_mut().zip(*others).for_each(|(mask, &test)| add(mask, test));
+                for (mask, &test) in masked.iter_mut().zip(*others) {
+                    add(mask, test);
+                }
             } else {
                 let payload = results[index - 1..].iter().step_by(batch.payload_words());
-                masked.iter_mut().zip(payload).for_each(|(mask, &word)| add(mask, word));
+                for (mask, &word) in masked.iter_mut().zip(payload) {
+                    add(mask, word);
+                }
             }
             pack(masked, bits, take(&mut outbox, bits * columns));
         }
@@ -182,7 +186,8 @@ impl<'a, L: Lane> Chunk<'a, L> {
     /// Adds the peer's first message to this holder's, and leaves the planes of `c` in `bits`.
     #[inline(always)]
     fn open_words(&mut self, batch: &Batch, mut inbox: &mut [L], bits: &mut [L]) {
-        let (columns, rows) = (self.planes.columns, self.rows());
+        let columns = self.planes.columns;
+        let rows = self.rows();
         for (masked, width) in self.opened.chunks_exact_mut(rows).zip(batch.opened_widths()) {
             unpack(take(&mut inbox, width * columns), width, masked, |a, b| a.wrapping_add(&b));
         }
@@ -229,9 +234,12 @@ impl<'a, L: Lane> Chunk<'a, L> {
         shares: &mut [L],
         mut scratch: &mut [L],
     ) {
-        let (columns, rows) = (self.planes.columns, self.rows());
+        let columns = self.planes.columns;
+        let rows = self.rows();
         if let Method::Gates(_) = batch.method {
-            self.top.iter_mut().zip(wires).for_each(|(top, &borrow)| *top = *top ^ borrow);
+            for (top, &borrow) in self.top.iter_mut().zip(wires) {
+                *top = *top ^ borrow;
+            }
             for shares in shares.chunks_exact_mut(rows) {
                 self.supply.words(batch.ring_bits, shares);
             }
@@ -256,7 +264,8 @@ impl<'a, L: Lane> Chunk<'a, L> {
     /// With `f` known and `sign = f ^ p`, `sign * x` is `p * x` where `f` is 0, else `x - p * x`.
     #[inline(always)]
     fn multiply(&mut self, batch: &Batch, shares: &mut [L]) {
-        let (columns, rows) = (self.planes.columns, self.rows());
+        let columns = self.planes.columns;
+        let rows = self.rows();
         let (flips, of_masks) = shares.split_at_mut(rows);
         self.note_signs(flips);
         let flags = &*self.top;
@@ -318,7 +327,8 @@ impl<'a, L: Lane> Chunk<'a, L> {
         let masks = &mut self.masks[..outbox.len()];
         self.supply.stream.fill(masks);
         for (index, &wire) in wires.iter().enumerate() {
-            let (wire, mask) = (self.planes.get(self.wires, wire), self.planes.get(masks, index));
+            let wire = self.planes.get(self.wires, wire);
+            let mask = self.planes.get(masks, index);
             update2(self.planes.get_mut(outbox, index), wire, mask, |_, wire, mask| wire ^ mask);
         }
     }
@@ -327,8 +337,8 @@ impl<'a, L: Lane> Chunk<'a, L> {
     #[inline(always)]
     fn open_wires(&self, wires: &[usize], inbox: &mut [L]) {
         for (index, &wire) in wires.iter().enumerate() {
-            let (wire, mask) =
-                (self.planes.get(self.wires, wire), self.planes.get(self.masks, index));
+            let wire = self.planes.get(self.wires, wire);
+            let mask = self.planes.get(self.masks, index);
             update2(self.planes.get_mut(inbox, index), wire, mask, |peer, wire, mask| {
                 peer ^ wire ^ mask
             });

@@ -72,7 +72,8 @@ impl Planes {
                 let half = 1 << (digit.width - 1);
                 let top = self.get(opened, digit.low + digit.width - 1);
                 for value in 0..half {
-                    let (clear, set) = (at_least(value + excess), at_least(value + half + excess));
+                    let clear = at_least(value + excess);
+                    let set = at_least(value + half + excess);
                     let picks = self.get_mut(table, value).iter_mut().zip(top);
                     for ((pick, top), (&set, &clear)) in picks.zip(set.iter().zip(clear)) {
                         *pick = top.select(set, clear);
@@ -110,8 +111,8 @@ impl Planes {
             for subset in 1..1usize << gate.equals {
                 let factor = subset.ilog2() as usize;
                 let (known, new) = table.split_at_mut(subset * self.columns);
-                let (rest, mask) =
-                    (self.get(known, subset - (1 << factor)), self.get(masks, next + factor));
+                let rest = self.get(known, subset - (1 << factor));
+                let mask = self.get(masks, next + factor);
                 update2(new, rest, mask, |_, rest, mask| rest & mask);
                 if !subset.is_power_of_two() {
                     update(take(&mut pads, self.columns), new, |pad, product| pad ^ product);
@@ -120,7 +121,8 @@ impl Planes {
             next += gate.equals;
             for carrier in &gate.carriers {
                 for subset in 1..1 << carrier.factors {
-                    let (equals, mask) = (self.get(table, subset), self.get(masks, next));
+                    let equals = self.get(table, subset);
+                    let mask = self.get(masks, next);
                     update2(take(&mut pads, self.columns), equals, mask, |pad, a, b| pad ^ (a & b));
                 }
                 next += 1;
@@ -138,9 +140,11 @@ impl Planes {
         wires: &mut [L],
         table: &mut [L],
     ) {
-        let (mut next, mut next_dealt) = (0, 0);
+        let mut next = 0;
+        let mut next_dealt = 0;
         for gate in &level.gates {
-            let (first, first_dealt) = (next, next_dealt);
+            let first = next;
+            let first_dealt = next_dealt;
             let equal_masks = |subset: usize| match subset {
                 0 => ones,
                 _ if subset.is_power_of_two() => self.get(masks, first + subset.ilog2() as usize),

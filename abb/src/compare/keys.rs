@@ -134,7 +134,9 @@ impl<'a> Trees<'a> {
             }
         }
         if corrected {
-            shares.iter_mut().for_each(|share| *share = share.wrapping_neg());
+            for share in shares {
+                *share = share.wrapping_neg();
+            }
         }
     }
 
@@ -166,7 +168,9 @@ impl<'a> Trees<'a> {
         let mut encrypted = inputs.to_vec();
         let blocks: &mut [Block] = bytemuck::cast_slice_mut(&mut encrypted);
         self.cipher.encrypt_blocks(Array::cast_slice_from_core_mut(blocks));
-        inputs.iter_mut().zip(encrypted).for_each(|(input, encrypted)| *input ^= encrypted);
+        for (input, encrypted) in inputs.iter_mut().zip(encrypted) {
+            *input ^= encrypted;
+        }
     }
 }
 

@@ -141,7 +141,8 @@ impl Shape {
             self.levels.resize_with(level + 1, Level::default);
         }
         let level = &mut self.levels[level];
-        let (equals, top) = (spans.len() - 1, spans[spans.len() - 1]);
+        let equals = spans.len() - 1;
+        let top = spans[spans.len() - 1];
         level.opened.extend(spans[1..].iter().rev().map(|&span| equal_wire(span)));
         let mut carriers = Vec::new();
         for (below, &span) in spans[..equals].iter().enumerate() {
@@ -225,7 +226,8 @@ impl Search {
             shape.digits.push(Digit { low, width: bits });
             return 0;
         }
-        let (mut level, mut spans) = (0, Vec::new());
+        let mut level = 0;
+        let mut spans = Vec::new();
         for (index, &part) in parts.iter().enumerate() {
             level = level.max(self.build(shape, levels - 1, needs_equal || index > 0, part));
             spans.push(shape.digits.len() - 1);

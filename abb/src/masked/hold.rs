@@ -44,7 +44,9 @@ impl Holder {
         // The peer must not wait for this holder's message until the scan is over.
         self.party.wire.flush()?;
 
-        masks.iter_mut().for_each(|mask| *mask = mask.wrapping_neg());
+        for mask in &mut masks {
+            *mask = mask.wrapping_neg();
+        }
         let local = table.scan(requests, [(&opened, &table.own), (&masks, &table.known)]);
         let mut tag = [0; TAG_BYTES];
         self.party.wire.receive(Role::Dealer, &mut tag)?;
@@ -115,7 +117,9 @@ impl Holder {
         let mut words: Vec<_> = shares.zip(masks).map(|(share, mask)| share ^ mask).collect();
         self.party.wire.send_bits(self.peer, &words)?;
         let theirs = self.party.wire.receive_bits(self.peer, words.len())?;
-        words.iter_mut().zip(theirs).for_each(|(ours, theirs)| *ours ^= theirs);
+        for (ours, theirs) in words.iter_mut().zip(theirs) {
+            *ours ^= theirs;
+        }
         Ok(words)
     }
 }

@@ -187,7 +187,8 @@ pub(crate) fn request_sizes<W: Word>(
     if bits > table.bits {
         return Err(Error::OtherMask);
     }
-    let (mut all_flags, mut outputs) = (0, 0);
+    let mut all_flags = 0;
+    let mut outputs = 0;
     for &(selection, flags) in requests {
         check_fits(selection.table_len, table.len)?;
         all_flags += flags.len();

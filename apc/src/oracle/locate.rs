@@ -170,7 +170,9 @@ impl<W: Word> Located<W> {
             if let Some(parent) = front.parent {
                 is_above[parent as usize] += flag;
             }
-            front.transfers.iter().for_each(|&transfer| transfers[transfer as usize] += flag);
+            for &transfer in &front.transfers {
+                transfers[transfer as usize] += flag;
+            }
             let own_names = names[front.first_label as usize..].iter_mut();
             for (sum, position) in own_names.zip(front.pivots.clone()) {
                 *sum += flag * (u64::from(position) + 1);

@@ -142,8 +142,8 @@ impl Climber<'_> {
 
         let row = self.recorder.allocate(lower.width.total());
         for output in 0..lower.output_len() as u32 {
-            let (column, nth) =
-                (output / lower.block_rows as u32, output % lower.block_rows as u32);
+            let column = output / lower.block_rows as u32;
+            let nth = output % lower.block_rows as u32;
             let gate = Gate { to: row + column, from: selected + output, flag: row_flags + nth };
             self.recorder.gate(0, gate);
         }
@@ -202,7 +202,8 @@ impl Climber<'_> {
         vertex: u32,
         meeting: &Option<HashSet<u32>>,
     ) -> Vec<Option<Label>> {
-        let (plan, Catalogue { tiers, ports, lower, upper, .. }) = (self.plan, self.catalogue);
+        let plan = self.plan;
+        let Catalogue { tiers, ports, lower, upper, .. } = self.catalogue;
         let position = plan.layout.position(direction.start_node(&plan.map, vertex));
         let first_entry = self.catalogue.entries(direction).start;
         let mut labels = vec![None; ports.label_count()];
@@ -328,7 +329,8 @@ impl Climber<'_> {
 
     /// The upper fronts above the ends of one side, or `None` if a hidden end may be below any.
     fn fronts_above(&self, ends: &[Outline], side: Direction) -> Option<HashSet<u32>> {
-        let (plan, Catalogue { tiers, upper, .. }) = (self.plan, self.catalogue);
+        let plan = self.plan;
+        let Catalogue { tiers, upper, .. } = self.catalogue;
         let mut fronts = HashSet::new();
         for &(_, vertex) in ends.iter().filter(|(direction, _)| *direction == side) {
             let position = plan.layout.position(side.start_node(&plan.map, vertex?));

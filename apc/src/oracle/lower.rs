@@ -57,9 +57,9 @@ impl Lower {
         };
         for members in positions.chunks(block_rows) {
             let mut block = Block { first_entry: lower.meanings.len(), width: Width::default() };
-            members
-                .iter()
-                .for_each(|&position| block.width.widen(row_width(plan, tiers, position)));
+            for &position in members {
+                block.width.widen(row_width(plan, tiers, position));
+            }
             lower.width.widen(block.width);
             lower.blocks.push(block);
             lower.meanings.resize(block.first_entry + block_rows * block.width.total(), 0);
@@ -124,7 +124,9 @@ impl Lower {
         for block in &self.blocks {
             let columns = self.meanings[block.first_entry..].chunks(self.block_rows);
             for (column, ports) in columns.take(block.width.boundary).enumerate() {
-                ports.iter().for_each(|&port| used[column * port_count + port as usize] = true);
+                for &port in ports {
+                    used[column * port_count + port as usize] = true;
+                }
             }
         }
         let pairs = (0..used.len()).filter(|&pair| used[pair]);
@@ -166,7 +168,8 @@ impl Lower {
     /// The entries of a row's boundary columns and of its pivots' columns, padding included.
     fn columns(&self, row: usize) -> [impl Iterator<Item = usize> + Clone + use<>; 2] {
         let Block { first_entry, width } = self.blocks[row / self.block_rows];
-        let (first, step) = (first_entry + row % self.block_rows, self.block_rows);
+        let first = first_entry + row % self.block_rows;
+        let step = self.block_rows;
         [0..width.boundary, width.boundary..width.total()]
             .map(|columns| columns.map(move |column| first + column * step))
     }
@@ -180,7 +183,9 @@ impl Lower {
             0 => ports.exits(layout, tiers, place.cell),
             _ => vec![ports.port(layout, tiers, front, position)],
         };
-        boundary.zip(exits).for_each(|(entry, port)| self.meanings[entry] = port);
+        for (entry, port) in boundary.zip(exits) {
+            self.meanings[entry] = port;
+        }
         while tiers.places[front as usize].tier == 0 {
             let first_name = layout.front(front).first_pivot + 1;
             let entries = pivots.clone().skip(tiers.places[front as usize].depth as usize);

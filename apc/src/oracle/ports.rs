@@ -15,7 +15,8 @@ pub(super) struct Ports {
 
 impl Ports {
     pub(super) fn new(tiers: &Tiers) -> Ports {
-        let (mut first_ports, mut first_labels) = (vec![0], vec![0]);
+        let mut first_ports = vec![0];
+        let mut first_labels = vec![0];
         for (tier, width) in tiers.widths.iter().enumerate() {
             first_ports.push(first_ports[tier] + if tier == 0 { 0 } else { width.total() });
             first_labels.push(first_labels[tier] + width.pivots);

@@ -142,7 +142,8 @@ impl Tiers {
     fn work(&self, layout: &Layout, fronts: &[u32]) -> Work {
         let mut work = Work::default();
         for &index in fronts {
-            let (front, cell) = (layout.front(index), self.places[index as usize].cell);
+            let front = layout.front(index);
+            let cell = self.places[index as usize].cell;
             let width = self.row_width(layout, index);
             let above = front.boundary.iter().map(|&position| layout.front_of(position));
             let rows = above.take_while(|&above| above <= cell);
@@ -164,7 +165,8 @@ impl Tiers {
 
     /// About what a hidden pair takes in the upper tiers, with its part of their building.
     fn seconds(&self, plan: &Plan, work: Work) -> f64 {
-        let (network, round_price) = (plan.options.network, lookup_round_price(plan));
+        let network = plan.options.network;
+        let round_price = lookup_round_price(plan);
         let tallest = self.widths.iter().map(|width| width.pivots).max().unwrap_or(0);
         let building = work.building + tallest as f64 * BUILDING_ROUNDS_PER_PIVOT * round_price;
         let mut comparisons = building / LOOKUPS_PER_FACTOR;

@@ -18,7 +18,8 @@ impl Oracle {
         answered: &Answered<B::Word, 1>,
         wanted: &Bits<B::Word>,
     ) -> Result<Vec<Bits<B::Word>>, Error> {
-        let (catalogue, pairs) = (&self.catalogue, wanted.len());
+        let catalogue = &self.catalogue;
+        let pairs = wanted.len();
         // No two pairs share a slot, so one row of marks serves all.
         let mut marks = [Bits::zeros(answered.lookup.program.slots)];
         for (pair, &slot) in answered.lookup.results.iter().enumerate() {

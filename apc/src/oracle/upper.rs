@@ -93,7 +93,9 @@ impl Upper {
             first_row += pivots as u32;
         }
         let mut numbered = vec![(0, 0); transfers.len()];
-        transfers.into_iter().for_each(|(ports, number)| numbered[number as usize] = ports);
+        for (ports, number) in transfers {
+            numbered[number as usize] = ports;
+        }
 
         let side = |direction, first| Side::new(plan, tiers, ports, &fronts, direction, first);
         let forward = side(Direction::Forward, lower_len)?;

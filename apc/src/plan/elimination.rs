@@ -74,7 +74,9 @@ impl Links {
         let ends = |link: &Link| [link.tail, link.head].map(|node| layout.position(node));
         let owner = |[row, column]: [u32; 2]| layout.front_of(row.min(column)) as usize;
         let mut starts = vec![0; layout.fronts.len() + 1];
-        map.links().iter().for_each(|link| starts[owner(ends(link))] += 1);
+        for link in map.links() {
+            starts[owner(ends(link))] += 1;
+        }
         for front in 1..starts.len() {
             starts[front] += starts[front - 1];
         }
@@ -130,7 +132,9 @@ impl<'a> Elimination<'a> {
         let parent_place = |front: u32| feeds(layout, front).map(&place);
         let parents: Vec<_> = fronts.iter().map(|&front| parent_place(front)).collect();
         let mut waiting = vec![0u32; fronts.len()];
-        parents.iter().flatten().flatten().for_each(|&parent| waiting[parent] += 1);
+        for &parent in parents.iter().flatten().flatten() {
+            waiting[parent] += 1;
+        }
         let mut updates = Buckets::new(fronts.len());
         let mut earliest = vec![0; fronts.len()];
         for update in given {
@@ -186,7 +190,8 @@ impl<'a> Elimination<'a> {
 
     /// Sums the links and the children's updates into the front, and returns when that is done.
     fn assemble(&mut self, index: u32, front: &Front, earliest: Time) -> Time {
-        let (factor_len, len) = (front.factor_len(), front.factor_len() + front.update_len());
+        let factor_len = front.factor_len();
+        let len = front.factor_len() + front.update_len();
         let keys = Front { factor_start: 0, update_start: factor_len as Slot, ..*front };
         self.candidates.restart(len);
         for &Entry { row, column, link } in self.links.of(index) {
@@ -196,8 +201,8 @@ impl<'a> Elimination<'a> {
                 .push(key as usize, Term { ready: 0, hops: 1, source: Source::Spare(value) });
         }
         for update in &self.children {
-            let (boundary, mut slot) =
-                (self.layout.front(update.front).boundary, update.block.start);
+            let boundary = self.layout.front(update.front).boundary;
+            let mut slot = update.block.start;
             self.indices.clear();
             self.indices.extend(boundary.iter().map(|&position| front.index(position)));
             for (nth, &row) in self.indices.iter().enumerate() {
@@ -220,13 +225,16 @@ impl<'a> Elimination<'a> {
                 done = done.max(total.ready);
             }
         }
-        self.children.drain(..).for_each(|update| self.space.release(done, update.block));
+        for update in self.children.drain(..) {
+            self.space.release(done, update.block);
+        }
         done
     }
 
     /// Lets paths pass through `pivot`: between later rows, or between all rows of a closed front.
     fn eliminate_directed(&mut self, front: &Front, pivot: usize, time: Time) -> bool {
-        let (first, size) = (if front.closed { 0 } else { pivot + 1 }, front.size());
+        let first = if front.closed { 0 } else { pivot + 1 };
+        let size = front.size();
         let mut worked = false;
         for row in (first..size).filter(|&row| row != pivot) {
             let seam = if row < front.pivots { row } else { front.pivots };
@@ -249,7 +257,8 @@ impl<'a> Elimination<'a> {
         column: Slot,
         time: Time,
     ) -> bool {
-        let (size, mut worked) = (front.size(), false);
+        let size = front.size();
+        let mut worked = false;
         let earlier = if front.closed { 0..pivot } else { 0..0 };
         for row in earlier.clone().skip(1) {
             self.space.copy(time, column + row as Slot, front.slot(row, pivot));
@@ -284,7 +293,8 @@ impl<'a> Elimination<'a> {
         right: Slot,
         time: Time,
     ) -> bool {
-        let (to, left) = (front.slot(row, columns.start), front.slot(row, pivot));
+        let to = front.slot(row, columns.start);
+        let left = front.slot(row, pivot);
         self.space.update(time, Run { to, left, right, len: columns.len() as u32 })
     }
 }

@@ -54,8 +54,9 @@ impl Layout {
         let mut layout = Layout { structure, fronts, symmetric, factor_slots: 0 };
         for index in 0..layout.fronts.len() as u32 {
             let front = layout.front(index);
-            let (pivots, slots, extra) =
-                (front.pivots, front.factor_len(), front.closure_comparisons());
+            let pivots = front.pivots;
+            let slots = front.factor_len();
+            let extra = front.closure_comparisons();
             layout.fronts[index as usize].subtree += pivots as u32;
             let saved = ROUNDS_PER_PIVOT
                 * (pivots - 1) as f64
@@ -112,7 +113,8 @@ impl Layout {
 
     #[inline]
     pub(crate) fn front(&self, index: u32) -> Front<'_> {
-        let (pivots, header) = (self.structure.pivots(index), &self.fronts[index as usize]);
+        let pivots = self.structure.pivots(index);
+        let header = &self.fronts[index as usize];
         Front {
             first_pivot: pivots.start,
             pivots: pivots.len(),
@@ -165,10 +167,13 @@ impl Front<'_> {
     /// pivot and again from there on.
     #[inline]
     pub(crate) fn slot(&self, row: usize, column: usize) -> Slot {
-        let (pivots, size, rest) = (self.pivots, self.size(), self.boundary.len());
+        let pivots = self.pivots;
+        let size = self.size();
+        let rest = self.boundary.len();
         let above =
             |size, row: usize, column: usize| row * size - row * (row + 1) / 2 + column - row - 1;
-        let (low, high) = (row.min(column), row.max(column));
+        let low = row.min(column);
+        let high = row.max(column);
         let (start, offset) = match (self.symmetric, low < pivots) {
             (true, true) => (self.factor_start, above(size, low, high)),
             (true, false) => (self.update_start, above(rest, low - pivots, high - pivots)),
@@ -186,7 +191,8 @@ impl Front<'_> {
 
     /// What closing this front adds to its elimination.
     fn closure_comparisons(&self) -> f64 {
-        let (pivots, rest) = (self.pivots as f64, self.boundary.len() as f64);
+        let pivots = self.pivots as f64;
+        let rest = self.boundary.len() as f64;
         pivots
             * (pivots - 1.0)
             * (rest / 2.0 + pivots / 3.0)

@@ -37,7 +37,8 @@ pub(super) fn choose<'a>(
     graph: &'a Adjacency,
     options: &mut PlanOptions,
 ) -> Result<Candidate<'a>, Error> {
-    let (network, limit) = (options.network, options.max_comparisons);
+    let network = options.network;
+    let limit = options.max_comparisons;
     let last = match options.usage {
         Usage::OneSolve(direction, vertex) => {
             map.check_vertices(&[vertex])?;

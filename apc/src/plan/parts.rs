@@ -82,7 +82,8 @@ pub(super) fn record(map: &Topology, layout: &Layout) -> Result<(Program, Vec<u3
 /// The parts, and the fronts above them. In postorder a subtree is a run that ends at its root.
 fn cut(layout: &Layout) -> (Vec<Range<u32>>, Vec<u32>) {
     let below = subtree_slots(layout);
-    let (mut parts, mut top) = (Vec::<Range<u32>>::new(), Vec::new());
+    let mut parts = Vec::<Range<u32>>::new();
+    let mut top = Vec::new();
     let mut part_slots = 0;
     let mut ends_subtree = true;
     for index in 0..layout.fronts.len() as u32 {

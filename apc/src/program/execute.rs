@@ -229,7 +229,8 @@ impl<W: Word, const N: usize> Memory<'_, W, N> {
         }
         let mut next = 0;
         for run in &layer.updates {
-            let (left, right) = (self.slots[run.left as usize], self.right(run));
+            let left = self.slots[run.left as usize];
+            let right = self.right(run);
             match (&mut terms[next..next + right.len()], right) {
                 ([term], &[right]) => *term = multiply(left, right),
                 (terms, _) => terms

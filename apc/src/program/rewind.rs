@@ -43,9 +43,13 @@ impl<B: BlackBox> Rewinder<'_, B> {
                 let mut won: Vec<_> =
                     rows.iter().map(|marks| marks.of_sums(layer, moves)).collect();
                 self.keep_where_taped(&mut won)?;
-                rows.iter_mut().zip(&won).for_each(|(marks, won)| marks.hand_to_terms(moves, won));
+                for (marks, won) in rows.iter_mut().zip(&won) {
+                    marks.hand_to_terms(moves, won);
+                }
             }
-            rows.iter_mut().for_each(|marks| marks.undo_products_and_copies(moves));
+            for marks in &mut rows {
+                marks.undo_products_and_copies(moves);
+            }
             if !layer.gates.is_empty() {
                 let mut passed: Vec<_> = rows.iter().map(|marks| marks.of_gates(layer)).collect();
                 self.keep_where_taped(&mut passed)?;

@@ -57,7 +57,9 @@ impl Recorder {
         // Every server must pair equals alike, whichever compiler built it.
         terms.sort_by_key(|term| term.ready);
         // The first `pooled` terms are partial sums; those from `next` on are still to come.
-        let (mut pooled, mut next, mut time) = (1, 1, terms[0].ready);
+        let mut pooled = 1;
+        let mut next = 1;
+        let mut time = terms[0].ready;
         while next < terms.len() || pooled > 1 {
             if pooled == 1 {
                 time = time.max(terms[next].ready);
@@ -130,7 +132,8 @@ pub(crate) fn cheapest_width(count: usize, round_price: f64) -> (f64, usize) {
         let cost = |(rounds, each)| rounds * round_price + each * comparisons as f64;
         METHODS.map(cost).into_iter().fold(f64::INFINITY, f64::min)
     };
-    let (mut left, mut in_pairs) = (count, 0.0);
+    let mut left = count;
+    let mut in_pairs = 0.0;
     let mut best = (f64::INFINITY, 2);
     // Pairs are cheapest while there are many terms, so only the last layer is ever wide.
     while left > 1 {

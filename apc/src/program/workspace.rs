@@ -150,23 +150,28 @@ impl Workspace {
         let recorder = &mut self.recorder;
         let whole = |row: &[u32]| row.iter().fold(true, |whole, &hops| whole & (hops != ABSENT));
         if len >= LONG_RUN && whole(sums) && whole(steps) {
-            sums.iter_mut().zip(&*steps).for_each(|(sum, step)| *sum = (*sum).min(left + step));
+            for (sum, step) in sums.iter_mut().zip(&*steps) {
+                *sum = (*sum).min(left + step);
+            }
             recorder.hops =
                 recorder.hops.max(left + steps.iter().fold(0, |most, &step| most.max(step)));
             recorder.update(time, run);
             return true;
         }
 
-        let (mut next, mut any) = (0, false);
+        let mut next = 0;
+        let mut any = false;
         while next < len {
-            let (start, first) = (next, sums[next] == ABSENT);
+            let start = next;
+            let first = sums[next] == ABSENT;
             while next < len && steps[next] != ABSENT && (sums[next] == ABSENT) == first {
                 let hops = left + steps[next];
                 recorder.hops = recorder.hops.max(hops);
                 sums[next] = if first { hops } else { hops.min(sums[next]) };
                 next += 1;
             }
-            let (offset, len) = (start as u32, (next - start) as u32);
+            let offset = start as u32;
+            let len = (next - start) as u32;
             let piece = Run { to: run.to + offset, right: run.right + offset, len, ..run };
             match (len, first) {
                 (0, _) => next += 1,

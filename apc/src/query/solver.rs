@@ -142,7 +142,9 @@ impl<'a> Solver<'a> {
                 next = layout.parent(front);
             }
         }
-        fronts.iter().for_each(|&front| self.visited[front as usize] = false);
+        for &front in &fronts {
+            self.visited[front as usize] = false;
+        }
         fronts.sort_unstable();
         fronts
     }
@@ -162,7 +164,9 @@ impl<'a> Solver<'a> {
         let value = |&at: &u32| self.settled.get(at).map_or(ZERO, |total| total.slot);
         self.results.extend(self.wanted.iter().map(value));
         for front in reached.iter().map(|&front| self.plan.layout.front(front)) {
-            (0..front.pivots).for_each(|pivot| self.upward.set(front.position(pivot), None));
+            for pivot in 0..front.pivots {
+                self.upward.set(front.position(pivot), None);
+            }
         }
         self.solves += 1;
     }
@@ -170,7 +174,8 @@ impl<'a> Solver<'a> {
     /// Sums what has arrived at each pivot from below, and passes it on. A closed front passes it
     /// straight to its boundary, since its entries already go through all its pivots.
     fn go_up(&mut self, index: u32) {
-        let (front, price) = (self.plan.layout.front(index), self.price(index));
+        let front = self.plan.layout.front(index);
+        let price = self.price(index);
         for pivot in 0..front.pivots {
             let position = front.position(pivot);
             self.arriving.drain_into(position as usize, &mut self.terms);
@@ -188,7 +193,8 @@ impl<'a> Solver<'a> {
     /// Settles each pivot from what is above it. In a closed front the pivots take each other's
     /// upward values, so none waits for another.
     fn go_down(&mut self, index: u32) {
-        let (front, price) = (self.plan.layout.front(index), self.price(index));
+        let front = self.plan.layout.front(index);
+        let price = self.price(index);
         for pivot in (0..front.pivots).rev() {
             let position = front.position(pivot);
             if let Some(Total { slot, ready, hops }) = self.upward.get(position) {
@@ -226,7 +232,8 @@ impl<'a> Solver<'a> {
     /// What one of a front's sums may spend to save a round. Without a closure, its pivots wait
     /// for one another anyway.
     fn price(&self, index: u32) -> f64 {
-        let (layout, front) = (&self.plan.layout, self.plan.layout.front(index));
+        let layout = &self.plan.layout;
+        let front = self.plan.layout.front(index);
         if front.closed {
             self.round_price * layout.share(index) / front.pivots as f64
         } else {

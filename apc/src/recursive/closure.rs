@@ -21,7 +21,8 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
         x: &Sparse<B, N>,
         block_sizes: &[usize],
     ) -> Result<Sparse<B, N>, MatrixError> {
-        let (mut blocks, mut start) = (Vec::new(), 0);
+        let mut blocks = Vec::new();
+        let mut start = 0;
         for &size in block_sizes {
             let span = start..start + size as u32;
             blocks.push(Block::new(&x.slice(span.clone(), span.clone())?, start, self.symmetric));
@@ -45,7 +46,9 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
         blocks: &mut [Block<[B::Word; N]>],
         pivot: usize,
     ) -> Result<(), MatrixError> {
-        let (mut places, mut walks, mut steps) = (Vec::new(), Vec::new(), Vec::new());
+        let mut places = Vec::new();
+        let mut walks = Vec::new();
+        let mut steps = Vec::new();
         for (index, block) in blocks.iter().enumerate() {
             let onward: Vec<_> =
                 (0..block.size).filter_map(|to| Some((to, block.get(pivot, to)?))).collect();
@@ -61,7 +64,9 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
         }
         self.semiring.multiply(self.abb, &mut walks, &steps)?;
 
-        let (mut contested, mut sums, mut terms) = (Vec::new(), Vec::new(), Vec::new());
+        let mut contested = Vec::new();
+        let mut sums = Vec::new();
+        let mut terms = Vec::new();
         for ((index, cell), walk) in places.into_iter().zip(walks) {
             if let Some(known) = blocks[index].cells[cell].replace(walk) {
                 contested.push((index, cell));
@@ -96,7 +101,8 @@ impl<T: Copy> Block<T> {
     /// dense-to-sparse and overlay in the paper. A symmetric block gives both of its halves.
     fn entries(&self) -> impl Iterator<Item = (u32, u32, T)> {
         (0..self.cells.len()).filter_map(|cell| {
-            let (row, column) = (cell / self.size, cell % self.size);
+            let row = cell / self.size;
+            let column = cell % self.size;
             Some((self.start + row as u32, self.start + column as u32, self.get(row, column)?))
         })
     }

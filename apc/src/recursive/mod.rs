@@ -116,13 +116,16 @@ impl Plan {
     ) -> Result<Vec<[B::Word; N]>, Error> {
         self.check(semiring.extent(), [sources, targets])?;
         Unfit::check_ring(semiring.bits(), abb.bits())?;
-        let (size, symmetric) = (self.order.len() as u32, self.topology.is_symmetric());
+        let size = self.order.len() as u32;
+        let symmetric = self.topology.is_symmetric();
         let position = |node: u32| self.order.positions()[node as usize];
-        let (zero, one) = (constant(abb, semiring.zero()), constant(abb, semiring.one()));
+        let zero = constant(abb, semiring.zero());
+        let one = constant(abb, semiring.one());
 
         let values = self.topology.link_values(abb, semiring, weights)?;
         let links = self.topology.links().iter().zip(values).map(|(link, value)| {
-            let (row, column) = (position(link.tail), position(link.head));
+            let row = position(link.tail);
+            let column = position(link.head);
             if symmetric && row < column { (column, row, value) } else { (row, column, value) }
         });
         let stored = Triplets::new(size, size, links)?.sort().merge(abb, semiring)?;
@@ -154,7 +157,8 @@ impl Plan {
         tree.validate(graph)?;
         let order = tree.order();
         let triangles = Fill::count(graph, &order)?.triangles();
-        let (level_sizes, block_sizes) = (tree.level_sizes(), tree.block_sizes());
+        let level_sizes = tree.level_sizes();
+        let block_sizes = tree.block_sizes();
         Ok(Plan { topology, order, level_sizes, block_sizes, triangles })
     }
 }

@@ -45,11 +45,13 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
         mut block_sizes: &[usize],
         mut v: Sparse<B, N>,
     ) -> Result<Sparse<B, N>, MatrixError> {
-        let (rows, one) = (v.rows(), constant(self.abb, self.semiring.one()));
+        let rows = v.rows();
+        let one = constant(self.abb, self.semiring.one());
         let mut calls = Vec::new();
         for &level_size in level_sizes {
             let blocks = take_level(&mut block_sizes, level_size);
-            let (size, cut) = (a.rows(), level_size as u32);
+            let size = a.rows();
+            let cut = level_size as u32;
             let Level { x_star, lower, upper, next } = self.factorise(&a, cut, blocks)?;
 
             let v1 = self.product(&v, &get_upper(&upper, one)?)?;
@@ -58,7 +60,8 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
             (a, v) = (next, v1.slice(0..rows, cut..size)?);
         }
         while let Some((v2_here, lower)) = calls.pop() {
-            let (cut, shape) = (v2_here.columns(), (rows, v2_here.columns() + v.columns()));
+            let cut = v2_here.columns();
+            let shape = (rows, v2_here.columns() + v.columns());
             let v2 = v2_here.overlay(shape, (0, 0))?.overlap(&v.overlay(shape, (0, cut))?)?;
             v = self.product(&v2, &get_lower(&lower, one)?)?;
         }
@@ -72,7 +75,8 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
         cut: u32,
         blocks: &[usize],
     ) -> Result<Level<[B::Word; N]>, MatrixError> {
-        let (size, symmetric) = (a.rows(), self.symmetric);
+        let size = a.rows();
+        let symmetric = self.symmetric;
         let x = a.slice(0..cut, 0..cut)?;
         let y = a.slice(cut..size, 0..cut)?;
         let y_prime = if symmetric { y.transpose() } else { a.slice(0..cut, cut..size)? };
@@ -98,7 +102,8 @@ pub(super) fn is_stored<T: Ord>(symmetric: bool, row: T, column: T) -> bool {
 
 /// Takes from BS the blocks that make up one entry of ST.
 fn take_level<'a>(block_sizes: &mut &'a [usize], level_size: usize) -> &'a [usize] {
-    let (mut count, mut covered) = (0, 0);
+    let mut count = 0;
+    let mut covered = 0;
     while covered < level_size {
         covered += block_sizes[count];
         count += 1;

@@ -295,7 +295,8 @@ impl Router {
         marks: Vec<Bits<B::Word>>,
     ) -> Result<Vec<Bits<B::Word>>, Error> {
         let plan = self.plan();
-        let (factor_slots, links) = (plan.factor_slots(), plan.map.links().len());
+        let factor_slots = plan.factor_slots();
+        let links = plan.map.links().len();
         let piece = |marks: Bits<B::Word>, from, len, total| {
             let mut piece = Bits::zeros(total);
             piece.add_run(0, &marks, from, len);

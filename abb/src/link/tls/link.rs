@@ -70,7 +70,8 @@ impl TlsLink {
                 return TlsStream::connect(address, identity, certificate, timeout);
             }
             let later = parties[role.index() + 1..].iter().map(|party| party.1.clone());
-            let (acceptor, start) = (Acceptor::new(identity, later)?, Instant::now());
+            let acceptor = Acceptor::new(identity, later)?;
+            let start = Instant::now();
             loop {
                 if let Some(stream) = early.take_if(|s: &mut TlsStream| s.peer_is(certificate)) {
                     return Ok(stream);
@@ -125,7 +126,8 @@ impl TlsLink {
     }
 
     fn fill(&mut self, from: Role, mut rest: &mut [u8]) -> Result<(), LinkError> {
-        let (mut moved, mut yields) = (Instant::now(), 0);
+        let mut moved = Instant::now();
+        let mut yields = 0;
         loop {
             let peer = self.peer(from);
             let count = peer.attempt(|stream| stream.records.open(rest))?;

@@ -85,7 +85,8 @@ impl Records {
     }
 
     fn step(&mut self, shown: usize, into: &mut [u8], plaintext: &[u8]) -> io::Result<Step> {
-        let (records, output) = (&mut self.incoming.filled()[..shown], &mut self.output);
+        let records = &mut self.incoming.filled()[..shown];
+        let output = &mut self.output;
         let (discard, step) = match &mut self.side {
             Side::Client(tls) => output.act(tls.process_tls_records(records), into, plaintext),
             Side::Server(tls) => output.act(tls.process_tls_records(records), into, plaintext),

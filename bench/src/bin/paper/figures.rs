@@ -19,7 +19,8 @@ struct Curve<'a> {
 
 pub fn all([first, _, third, fourth]: &[Table; 4], results: &Results) -> Vec<Figure> {
     let curve = |table, algorithm| Curve::new(table, algorithm, results);
-    let (frontal, recursive) = (curve(first, Frontal), curve(first, Recursive));
+    let frontal = curve(first, Frontal);
+    let recursive = curve(first, Recursive);
     let on_links = |algorithm| {
         let curve = curve(fourth, algorithm);
         let each = LINKS.into_iter().zip(COLOURS);

@@ -143,7 +143,9 @@ impl Results {
 
     fn record(&mut self, cell: Cell, stats: Stats, estimated: bool) {
         let (graph, algorithm, network) = cell;
-        let (n, m, seconds) = (graph.vertices(), graph.edges(), stats.seconds);
+        let n = graph.vertices();
+        let m = graph.edges();
+        let seconds = stats.seconds;
         let how = if estimated { "estimated" } else { "run and checked" };
         eprintln!("{graph} (n {n}, m {m}), {algorithm}, {network}: {seconds:.3} s, {how}");
         self.cells.insert(cell, Measured { stats, estimated });
@@ -163,7 +165,8 @@ pub fn all(tables: &[Table], budget: Budget) -> Result<Results, Error> {
     }
     cells.sort_by_key(|cell| cell.0);
 
-    let (mut results, mut sleepers) = (Results::default(), Vec::new());
+    let mut results = Results::default();
+    let mut sleepers = Vec::new();
     for of_one_graph in cells.chunk_by(|a, b| a.0 == b.0) {
         let instance = of_one_graph[0].0.instance()?;
         for &cell @ (_, algorithm, network) in of_one_graph {
@@ -211,7 +214,9 @@ pub mod tests {
     /// The paper's tables cut down to their smallest graphs. Only fast links are run.
     pub fn smallest() -> ([Table; 4], Results) {
         let mut tables = crate::published::tables();
-        tables.iter_mut().for_each(|table| table.lines.retain(|line| line.graph.vertices() <= 81));
+        for table in tables.iter_mut() {
+            table.lines.retain(|line| line.graph.vertices() <= 81);
+        }
         let budget = Budget {
             alone_seconds: 0.05,
             together_seconds: 0.0,

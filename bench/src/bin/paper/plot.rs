@@ -60,11 +60,13 @@ pub fn svg(figure: &Figure) -> Result<String, DrawingAreaErrorKind<std::io::Erro
     let span = |axis: fn(&Point) -> f64| {
         points().map(axis).fold((f64::MAX, f64::MIN), |(low, high), v| (low.min(v), high.max(v)))
     };
-    let ((left, right), (low, high)) = (span(|point| point.at.0), span(|point| point.at.1));
+    let (left, right) = span(|point| point.at.0);
+    let (low, high) = span(|point| point.at.1);
     let sizes = (0..4).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
     let sizes = sizes.filter(|size| (left..=right).contains(size)).collect();
     // The headroom keeps the legend off the curves.
-    let (bottom, top) = (low / 2.0, high * (high / low).powf(0.025 * figure.series.len() as f64));
+    let bottom = low / 2.0;
+    let top = high * (high / low).powf(0.025 * figure.series.len() as f64);
     let decades = (-6..12).map(|power| 10f64.powi(power)).filter(|v| (bottom..=top).contains(v));
 
     let mut text = String::new();
@@ -92,8 +94,10 @@ pub fn svg(figure: &Figure) -> Result<String, DrawingAreaErrorKind<std::io::Erro
         .draw()?;
 
     for series in &figure.series {
-        let (colour, dashed) = (series.colour.rgb(), series.dashed);
-        let (stroke, path) = (colour.stroke_width(2), series.points.iter().map(|point| point.at));
+        let colour = series.colour.rgb();
+        let dashed = series.dashed;
+        let stroke = colour.stroke_width(2);
+        let path = series.points.iter().map(|point| point.at);
         let drawn = match dashed {
             true => chart.draw_series(DashedLineSeries::new(path, 7, 5, stroke))?,
             false => chart.draw_series(LineSeries::new(path, stroke))?,

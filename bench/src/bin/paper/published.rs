@@ -99,7 +99,8 @@ pub const VERSIONS: [Algorithm; 3] =
 
 impl Line {
     fn new(graph: Graph, algorithm: Algorithm, figures: &[f64]) -> Self {
-        let (megabytes, seconds) = (figures.first().copied(), figures.iter().skip(1).copied());
+        let megabytes = figures.first().copied();
+        let seconds = figures.iter().skip(1).copied();
         Line { graph, algorithm, levels: None, megabytes, seconds: seconds.collect() }
     }
 }

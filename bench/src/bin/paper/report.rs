@@ -63,7 +63,8 @@ pub fn csv(table: &Table, results: &Results) -> String {
 
 pub fn markdown(tables: &[Table], figures: &[Figure], results: &Results, quick: bool) -> String {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let (flag, processor) = (if quick { "--quick " } else { "" }, std::env::consts::ARCH);
+    let flag = if quick { "--quick " } else { "" };
+    let processor = std::env::consts::ARCH;
     let mut text = format!(
         "# The paper's tables\n\nWritten on {cores} {processor} cores by\n\
          `cargo run --release -p hushpath-bench --bin paper -- {flag}--out DIR`.\n{HOW_TO_READ}"
