@@ -27,59 +27,26 @@
 #[cfg(target_endian = "big")]
 compile_error!("messages are the little-endian bytes of their words");
 
-mod bits;
-mod black_box;
-mod clear;
-mod compare;
-mod counter;
-mod dealer;
+mod backend;
+mod cost;
 mod error;
-mod groups;
-mod holder;
-mod job;
-mod keystream;
-mod lanes;
+mod interface;
 pub mod link;
-mod local;
-mod masked;
-mod network;
-mod parcel;
-mod party;
-mod permutation;
-#[cfg(test)]
-mod privacy_tests;
-mod stats;
-mod word;
+mod primitives;
 
-pub use bits::Bits;
-pub use black_box::{BlackBox, Gateway};
-pub use clear::Clear;
-pub use counter::Counter;
-pub use dealer::Dealer;
+pub use backend::clear::Clear;
+pub use backend::local::Local;
+pub use backend::passive::{Counter, Dealer, Holder, PROTOCOL_VERSION};
+pub use backend::settings::Settings;
+pub use cost::network::{Network, ParseNetworkError};
+pub use cost::stats::{Stats, Traffic};
 pub use error::Error;
-pub use groups::reduce_segments;
-pub use holder::Holder;
-pub use job::{Job, Outbox};
-pub use local::Local;
-pub use masked::{MaskedBits, MaskedTable, Selection};
-pub use network::{Network, ParseNetworkError};
-pub use parcel::Parcel;
-pub use party::{PROTOCOL_VERSION, Settings};
-pub use permutation::Permutation;
-pub use stats::{Stats, Traffic};
-pub use word::{Blank, Plain, Share, Word, add_multiples};
-
-mod sealed {
-    pub trait Sealed {}
-
-    /// No other crate can make one, and so none can call the methods that take one.
-    pub struct Inside(());
-
-    pub(crate) const INSIDE: Inside = Inside(());
-
-    /// The machine word behind a [`Word`](crate::Word).
-    pub trait Raw {
-        fn from_raw(raw: u64, inside: Inside) -> Self;
-        fn raw(self, inside: Inside) -> u64;
-    }
-}
+pub use interface::bits::Bits;
+pub use interface::black_box::{BlackBox, Gateway};
+pub use interface::job::{Job, Outbox};
+pub use interface::masked_bits::MaskedBits;
+pub use interface::masked_table::{MaskedTable, Selection};
+pub use interface::parcel::Parcel;
+pub use interface::permutation::Permutation;
+pub use interface::segments::reduce_segments;
+pub use interface::word::{Blank, Plain, Share, Word, add_multiples};

@@ -57,6 +57,7 @@ impl MemoryLink {
             window: match role {
                 Role::Dealer if network == Network::default() => FAST_WINDOW_BYTES,
                 Role::Dealer => SLOW_WINDOW_BYTES,
+                // Both holders send a whole round before either reads, so neither may wait.
                 _ => usize::MAX,
             },
             line_free: Instant::now(),
@@ -78,6 +79,7 @@ impl Link for MemoryLink {
         if queue.closed {
             return Err(LinkError::new(to, Fault::Closed));
         }
+        // The copy is made outside the lock, in a buffer that the receiver gave back.
         let mut bytes = queue.spare.pop().unwrap_or_default();
         drop(queue);
         bytes.clear();

@@ -1,0 +1,79 @@
+//! The dealer's operations.
+
+use crate::backend::passive::blank::blank_comparisons;
+use crate::backend::passive::compare::batch::{Batch, Product};
+use crate::backend::passive::dealer::Dealer;
+use crate::interface::masked_table::Request;
+use crate::interface::permutation::Direction;
+use crate::interface::sealed::Sealed;
+use crate::{Bits, BlackBox, Blank, Error, Gateway, MaskedBits, MaskedTable, Parcel, Permutation};
+
+impl Sealed for Dealer {}
+
+impl BlackBox for Dealer {
+    type Word = Blank;
+
+    blank_comparisons!();
+
+    fn multiply(&mut self, left: &mut [Blank], right: &[Blank]) -> Result<(), Error> {
+        self.deal_products(left, right)
+    }
+
+    fn unit_vectors(&mut self, indices: &[Blank], len: usize) -> Result<Vec<Blank>, Error> {
+        self.deal_units(indices, len)
+    }
+
+    fn mask_bits(&mut self, rows: Vec<Bits<Blank>>) -> Result<Vec<MaskedBits<Blank>>, Error> {
+        Ok(self.keep_bit_masks(rows))
+    }
+
+    fn and(&mut self, rows: &mut [Bits<Blank>], by: &MaskedBits<Blank>) -> Result<(), Error> {
+        self.deal_and(rows, by)
+    }
+
+    fn to_flags(&mut self, bits: &Bits<Blank>) -> Result<Vec<Blank>, Error> {
+        self.deal_lift(bits)
+    }
+
+    fn mask_table(&mut self, words: &[Blank], width: usize) -> Result<MaskedTable<Blank>, Error> {
+        self.keep_table_mask(words.len(), width)
+    }
+
+    fn select(
+        &mut self,
+        table: &MaskedTable<Blank>,
+        requests: &[Request<Blank>],
+    ) -> Result<Vec<Blank>, Error> {
+        self.deal_selection(table, requests)
+    }
+
+    fn random_permutation(&mut self, len: usize) -> Result<Permutation, Error> {
+        self.draw_permutation(len)
+    }
+
+    fn prepare_permutation(&mut self, destinations: &[Blank]) -> Result<Permutation, Error> {
+        self.deal_shuffled(destinations)
+    }
+
+    fn permute(&mut self, by: &Permutation, rows: &mut [Blank]) -> Result<(), Error> {
+        self.move_rows(by, Direction::Forward, rows.len())
+    }
+
+    fn unpermute(&mut self, by: &Permutation, rows: &mut [Blank]) -> Result<(), Error> {
+        self.move_rows(by, Direction::Back, rows.len())
+    }
+}
+
+impl Gateway for Dealer {
+    fn set_bits(&mut self, bits: u32) -> Result<(), Error> {
+        self.party.set_bits(bits)
+    }
+
+    fn input(&mut self, parcel: &Parcel) -> Result<Vec<Blank>, Error> {
+        if parcel.bits() == 0 { Ok(vec![Blank; parcel.len()]) } else { Err(Error::Parcel) }
+    }
+
+    fn open(&mut self, words: &[Blank]) -> Parcel {
+        Parcel::blank(words.len())
+    }
+}

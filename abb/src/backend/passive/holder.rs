@@ -1,0 +1,97 @@
+//! A party that holds shares.
+
+use super::party::Party;
+use crate::link::{Link, Role};
+use crate::primitives::keystream::{Key, KeyBytes, Stream, fresh_key_bytes};
+use crate::{Error, Settings, Share, Traffic};
+
+/// Party 0 or party 1 of the real protocol.
+pub struct Holder {
+    pub(crate) party: Party,
+    pub(crate) role: Role,
+    pub(crate) peer: Role,
+    /// Shared with the dealer.
+    pub(crate) dealer_key: Key,
+    /// Shared with the other holder, and unknown to the dealer.
+    pub(crate) pair_key: Key,
+    /// Memory for the state of all chunks of a comparison, kept from batch to batch.
+    pub(super) comparison_state: Vec<u64>,
+}
+
+impl Holder {
+    /// Starts a session as party 0, with fresh keys. This takes one round.
+    pub fn first(link: impl Link + 'static, settings: Settings) -> Result<Self, Error> {
+        Holder::start(Box::new(link), settings, Role::FirstHolder, Role::SecondHolder)
+    }
+
+    /// Starts a session as party 1, with fresh keys. This takes one round.
+    pub fn second(link: impl Link + 'static, settings: Settings) -> Result<Self, Error> {
+        Holder::start(Box::new(link), settings, Role::SecondHolder, Role::FirstHolder)
+    }
+
+    /// What this party has done so far.
+    pub fn traffic(&self) -> Traffic {
+        self.party.link.traffic
+    }
+
+    fn start(
+        link: Box<dyn Link>,
+        settings: Settings,
+        role: Role,
+        peer: Role,
+    ) -> Result<Self, Error> {
+        let mut party = Party::new(link, settings)?;
+        // The pair's key is the XOR of a half from each holder, so the dealer has no part in it.
+        let mut pair = fresh_key_bytes()?;
+        let mut theirs = KeyBytes::default();
+        let mut dealt = KeyBytes::default();
+        party.link.send(peer, &*pair)?;
+        party.link.receive(Role::Dealer, &mut *dealt)?;
+        party.link.receive(peer, &mut *theirs)?;
+        party.link.flush()?;
+        for (ours, theirs) in pair.iter_mut().zip(theirs.iter()) {
+            *ours ^= theirs;
+        }
+        let dealer_key = Key::new(&dealt);
+        let pair_key = Key::new(&pair);
+        Ok(Holder { party, role, peer, dealer_key, pair_key, comparison_state: Vec::new() })
+    }
+
+    pub(super) fn ring_bits(&self) -> u32 {
+        self.party.settings.bits
+    }
+
+    /// The first holder's share of a public number is that number, and the second's is zero.
+    #[inline]
+    pub(super) fn share_of(&self, public: u64) -> Share {
+        Share(if self.role == Role::FirstHolder { public } else { 0 })
+    }
+
+    /// Shows both holders the low `bits` of words that are already masked or shuffled.
+    pub(crate) fn exchange(&mut self, bits: u32, mut words: Vec<u64>) -> Result<Vec<u64>, Error> {
+        self.party.link.send_words(self.peer, bits, &words)?;
+        let theirs = self.party.link.receive_words(self.peer, bits, words.len())?;
+        for (ours, theirs) in words.iter_mut().zip(theirs) {
+            *ours = ours.wrapping_add(theirs);
+        }
+        Ok(words)
+    }
+
+    /// This holder's shares of `count` dealt words.
+    pub(crate) fn dealt(
+        &mut self,
+        corrected: Role,
+        stream: &mut Stream,
+        count: usize,
+    ) -> Result<Vec<u64>, Error> {
+        if corrected == self.role {
+            self.party.link.receive_words(Role::Dealer, self.ring_bits(), count)
+        } else {
+            Ok(stream.words(count))
+        }
+    }
+}
+
+pub(crate) fn masked<'a>(shares: impl IntoIterator<Item = &'a Share>, masks: &[u64]) -> Vec<u64> {
+    shares.into_iter().zip(masks).map(|(share, mask)| share.0.wrapping_add(*mask)).collect()
+}

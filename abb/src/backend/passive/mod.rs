@@ -1,0 +1,31 @@
+//! The protocol of two holders and a dealer, which is secure against one curious party.
+//!
+//! ```text
+//! black_box                            the traits' operations, each in terms of a protocol below
+//! compare, masked, product, shuffle    the protocols, each with a holder's side and the dealer's
+//! holder, dealer, party                what a party keeps through a session, and how it starts one
+//! counter                              the same messages, only counted
+//! ```
+//!
+//! The two sides of a protocol never tell each other where they are in a keystream. They stay in
+//! step because both take the same streams, and draw the same lengths, in the same order.
+
+mod black_box;
+mod blank;
+mod compare;
+mod counter;
+mod dealer;
+mod holder;
+mod masked;
+mod party;
+#[cfg(test)]
+pub(crate) mod privacy_tests;
+mod product;
+mod shuffle;
+
+pub use counter::Counter;
+pub use dealer::Dealer;
+pub use holder::Holder;
+
+/// Changes whenever a message or the use of a keystream does. All parties must have the same.
+pub const PROTOCOL_VERSION: u32 = 2;

@@ -1,0 +1,232 @@
+//! The operations that algorithms may use, and those that only their callers may.
+
+use super::sealed::Sealed;
+use super::tournament::{Standings, Tournament, loss_bits};
+use crate::{
+    Bits, Error, MaskedBits, MaskedTable, Parcel, Permutation, Selection, Word, reduce_segments,
+};
+
+/// Arithmetic on batches of secret words modulo 2^l.
+///
+/// Every party calls the same methods with batches of the same lengths. A call costs the same
+/// rounds for a batch of one as for a batch of millions, and nothing for an empty one.
+///
+/// A comparison reads the sign of a difference, so operands must differ by less than 2^(l-1).
+/// Nothing here opens a value, short of misusing
+/// [`prepare_permutation`](Self::prepare_permutation); that takes a [`Gateway`].
+pub trait BlackBox: Sealed {
+    /// What this party has of a secret.
+    type Word: Word;
+
+    /// The ring's width, l.
+    fn bits(&self) -> u32;
+
+    /// A public number as a word.
+    fn constant(&self, value: u64) -> Self::Word;
+
+    /// Replaces each of `left` with the lesser of it and its partner in `right`.
+    fn min(&mut self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error>;
+
+    /// 1 for each test that is negative as a `bits`-bit number, else 0. Fewer bits cost less.
+    fn is_negative(&mut self, tests: &[Self::Word], bits: u32) -> Result<Vec<Self::Word>, Error>;
+
+    /// Zeroes the words of `payload` whose test is not negative as a `bits`-bit number, in the
+    /// rounds of one comparison. Each test governs the same number of consecutive words.
+    fn keep_if_negative(
+        &mut self,
+        tests: &[Self::Word],
+        bits: u32,
+        payload: &mut [Self::Word],
+    ) -> Result<(), Error>;
+
+    /// Multiplies each of `left` by its partner in `right`, in one round.
+    fn multiply(&mut self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error>;
+
+    /// For each secret index, `len` words that are 1 at that index and 0 elsewhere, in one round.
+    ///
+    /// An index is read modulo the power of two at or above `len`; one from `len` on gives all 0.
+    fn unit_vectors(
+        &mut self,
+        indices: &[Self::Word],
+        len: usize,
+    ) -> Result<Vec<Self::Word>, Error>;
+
+    /// A fresh, uniformly random permutation of `len` positions that neither holder knows.
+    fn random_permutation(&mut self, len: usize) -> Result<Permutation, Error>;
+
+    /// The secret permutation that moves position `i` to `destinations[i]`, ready for any number
+    /// of uses. The holders see the destinations only after a shuffle, which hides them as long
+    /// as they really are a permutation. If they are not, the error shows that to the holders.
+    fn prepare_permutation(&mut self, destinations: &[Self::Word]) -> Result<Permutation, Error>;
+
+    /// Moves `rows` by the permutation, in two rounds. A row is any number of consecutive words.
+    fn permute(&mut self, by: &Permutation, rows: &mut [Self::Word]) -> Result<(), Error>;
+
+    /// Undoes [`permute`](Self::permute).
+    fn unpermute(&mut self, by: &Permutation, rows: &mut [Self::Word]) -> Result<(), Error>;
+
+    /// As [`min`](Self::min), and returns a bit for each pair: 1 where `left` was less.
+    fn min_with_outcomes(
+        &mut self,
+        left: &mut [Self::Word],
+        right: &[Self::Word],
+    ) -> Result<Bits<Self::Word>, Error>;
+
+    /// As [`keep_if_negative`](Self::keep_if_negative) with one word of payload for each test, and
+    /// returns a bit for each test: 1 where it was negative.
+    fn keep_with_outcomes(
+        &mut self,
+        tests: &[Self::Word],
+        bits: u32,
+        payload: &mut [Self::Word],
+    ) -> Result<Bits<Self::Word>, Error>;
+
+    /// Readies rows of bits for any number of [`and`](Self::and)s, in one round.
+    fn mask_bits(
+        &mut self,
+        rows: Vec<Bits<Self::Word>>,
+    ) -> Result<Vec<MaskedBits<Self::Word>>, Error>;
+
+    /// Multiplies each of `rows`, bit by bit, by `by`. This takes one round, and three bits of
+    /// traffic for each product.
+    fn and(
+        &mut self,
+        rows: &mut [Bits<Self::Word>],
+        by: &MaskedBits<Self::Word>,
+    ) -> Result<(), Error>;
+
+    /// Each bit as a word of 0 or 1, in one round.
+    fn to_flags(&mut self, bits: &Bits<Self::Word>) -> Result<Vec<Self::Word>, Error>;
+
+    /// Readies a table, whose entries are `width` words each, for any number of
+    /// [`select`](Self::select)s. This takes one round, in which the whole table travels.
+    fn mask_table(
+        &mut self,
+        words: &[Self::Word],
+        width: usize,
+    ) -> Result<MaskedTable<Self::Word>, Error>;
+
+    /// The outputs of each selection for each row of its flags, one after another. A flag may be
+    /// any word. This takes one round, and only the flags and the outputs travel.
+    fn select(
+        &mut self,
+        table: &MaskedTable<Self::Word>,
+        requests: &[(&Selection, &[Self::Word])],
+    ) -> Result<Vec<Self::Word>, Error>;
+
+    /// Puts `count` rows in a uniformly random order that neither holder knows.
+    fn shuffle(&mut self, count: usize, rows: &mut [Self::Word]) -> Result<(), Error> {
+        let order = self.random_permutation(count)?;
+        self.permute(&order, rows)
+    }
+
+    /// Adds to each of `left` its partner in `right`. This is local.
+    fn add(&self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error> {
+        Error::check_length(left.len(), right.len())?;
+        for (a, &b) in left.iter_mut().zip(right) {
+            *a += b;
+        }
+        Ok(())
+    }
+
+    /// Replaces each of `left` with the greater of it and its partner in `right`.
+    fn max(&mut self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error> {
+        let mut least = left.to_vec();
+        self.min(&mut least, right)?;
+        for ((a, &b), least) in left.iter_mut().zip(right).zip(least) {
+            *a += b - least;
+        }
+        Ok(())
+    }
+
+    /// 1 where `left` is less than `right`, else 0.
+    fn less(
+        &mut self,
+        left: &[Self::Word],
+        right: &[Self::Word],
+    ) -> Result<Vec<Self::Word>, Error> {
+        self.is_negative(&differences(left, right)?, self.bits())
+    }
+
+    /// `if_set` where the flag is 1 and `if_clear` where it is 0.
+    fn choose(
+        &mut self,
+        flags: &[Self::Word],
+        if_set: &[Self::Word],
+        if_clear: &[Self::Word],
+    ) -> Result<Vec<Self::Word>, Error> {
+        let mut chosen = differences(if_set, if_clear)?;
+        self.multiply(&mut chosen, flags)?;
+        self.add(&mut chosen, if_clear)?;
+        Ok(chosen)
+    }
+
+    /// The least word of each run of `values`, given the runs' public lengths, with the fewest
+    /// comparisons. This is getMin in the paper.
+    fn segment_min(
+        &mut self,
+        values: &[Self::Word],
+        lengths: &[usize],
+    ) -> Result<Vec<Self::Word>, Error> {
+        reduce_segments(values, lengths, |left, right| self.min(left, right))
+    }
+
+    /// As [`segment_min`](Self::segment_min), but compares all pairs of a run at once: the rounds
+    /// of two comparisons, of which the second is narrow, for work that is quadratic in the length.
+    fn wide_min(
+        &mut self,
+        values: &[Self::Word],
+        lengths: &[usize],
+    ) -> Result<Vec<Self::Word>, Error> {
+        // Pairs gain nothing from a tournament, and a tiny ring cannot count its losses.
+        if lengths.iter().all(|&len| len <= 2) || loss_bits(lengths) > self.bits() {
+            return self.segment_min(values, lengths);
+        }
+        let (minima, ()) = all_pairs_min(self, values, lengths, Self::keep_if_negative)?;
+        Ok(minima)
+    }
+
+    /// As [`wide_min`](Self::wide_min), and returns a bit for each member but the first of each
+    /// run: 1 for the earliest that is least. The ring must be able to count a run's members.
+    #[expect(clippy::type_complexity, reason = "a name for the pair would say less")]
+    fn wide_min_with_outcomes(
+        &mut self,
+        values: &[Self::Word],
+        lengths: &[usize],
+    ) -> Result<(Vec<Self::Word>, Bits<Self::Word>), Error> {
+        all_pairs_min(self, values, lengths, Self::keep_with_outcomes)
+    }
+}
+
+/// The way in and out of the black box, for the code that takes inputs and delivers results.
+pub trait Gateway: BlackBox {
+    /// Changes the ring's width. Inputs are good in any ring; computed words are good in the ring
+    /// that they were computed in, and in narrower ones.
+    fn set_bits(&mut self, bits: u32) -> Result<(), Error>;
+
+    /// Takes this party's parcel from [`Parcel::split`].
+    fn input(&mut self, parcel: &Parcel) -> Result<Vec<Self::Word>, Error>;
+
+    /// This party's parcel of a result, freshly randomised. Whoever is given both holders'
+    /// parcels can [`Parcel::join`] them, and learns the result and nothing else.
+    fn open(&mut self, words: &[Self::Word]) -> Parcel;
+}
+
+fn differences<W: Word>(left: &[W], right: &[W]) -> Result<Vec<W>, Error> {
+    Error::check_length(left.len(), right.len())?;
+    Ok(left.iter().zip(right).map(|(&a, &b)| a - b).collect())
+}
+
+/// The two comparisons of a [`Tournament`]. `keep` is a form of [`BlackBox::keep_if_negative`].
+fn all_pairs_min<B: BlackBox + ?Sized, T>(
+    abb: &mut B,
+    values: &[B::Word],
+    lengths: &[usize],
+    keep: impl FnOnce(&mut B, &[B::Word], u32, &mut [B::Word]) -> Result<T, Error>,
+) -> Result<(Vec<B::Word>, T), Error> {
+    let tournament = Tournament::new(values, lengths)?;
+    let late_wins = abb.is_negative(&tournament.gaps(), abb.bits())?;
+    let Standings { tests, mut gains } = tournament.standings(late_wins, abb.constant(1));
+    let outcomes = keep(abb, &tests, loss_bits(lengths), &mut gains)?;
+    Ok((tournament.minima(&gains), outcomes))
+}
