@@ -9,7 +9,7 @@ use rustls::server::ParsedCertificate;
 use rustls::sign::CertifiedKey;
 use zeroize::Zeroizing;
 
-use super::pinning::provider;
+use super::provider::provider;
 
 /// A private key and its certificate.
 #[derive(Clone)]

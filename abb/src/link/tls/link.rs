@@ -63,6 +63,7 @@ impl TlsLink {
         parties: &[(SocketAddr, Certificate); 3],
         timeout: Duration,
     ) -> Result<Self, LinkError> {
+        // Both higher parties call the same listener, and the dealer may be first.
         let mut early = None;
         let mut reach = |peer: Role| -> io::Result<TlsStream> {
             let (address, certificate) = &parties[peer.index()];
@@ -76,9 +77,9 @@ impl TlsLink {
                 if let Some(stream) = early.take_if(|s: &mut TlsStream| s.peer_is(certificate)) {
                     return Ok(stream);
                 }
-                let mut knock = [PollFd::new(listener, PollFlags::IN)];
-                wait(&mut knock, start, timeout)?;
-                if !knock[0].revents().is_empty() {
+                let mut caller = [PollFd::new(listener, PollFlags::IN)];
+                wait(&mut caller, start, timeout)?;
+                if !caller[0].revents().is_empty() {
                     match acceptor.accept(listener.accept()?.0, timeout) {
                         Ok(stream) if stream.peer_is(certificate) => return Ok(stream),
                         other => early = other.ok().or(early.take()),
@@ -136,8 +137,11 @@ impl TlsLink {
                 return Ok(());
             }
             peer.attempt(|stream| stream.check_open())?;
-            if peer.stream.pull() | peer.attempt(TlsStream::push)? {
-                (moved, yields) = (Instant::now(), 0);
+            let has_read = peer.stream.pull();
+            let has_written = peer.attempt(TlsStream::push)?;
+            if has_read || has_written {
+                moved = Instant::now();
+                yields = 0;
             } else if yields < YIELDS_BEFORE_SLEEP {
                 yields += 1;
                 std::thread::yield_now();
@@ -207,9 +211,12 @@ impl Link for TlsLink {
         if self.peer(to).stream.queued() < GATHERED_BYTES {
             Ok(())
         } else if self.role == Role::Dealer {
+            // Waiting is what keeps the dealer from running far ahead of the holders.
             self.drain(to)
         } else {
-            self.peer(to).attempt(TlsStream::push).map(drop)
+            // A holder must not wait here: its peer may be sending too, and not yet reading.
+            self.peer(to).attempt(TlsStream::push)?;
+            Ok(())
         }
     }
 

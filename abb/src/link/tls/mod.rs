@@ -31,10 +31,17 @@
 mod buffer;
 mod identity;
 mod link;
+mod meter;
 mod pinning;
+mod provider;
 mod records;
+mod refusal;
 mod stream;
+#[cfg(test)]
+mod tests;
+mod unbuffered;
 
 pub use identity::{Certificate, Identity, IdentityError};
 pub use link::TlsLink;
-pub use stream::{Acceptor, Closer, Meter, TlsStream};
+pub use meter::Meter;
+pub use stream::{Acceptor, Closer, TlsStream};

@@ -1,11 +1,11 @@
 //! TLS 1.3 configurations that trust listed certificates and nothing else.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use rustls::client::Resumption;
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
-use rustls::crypto::ring::{self, cipher_suite};
-use rustls::crypto::{CryptoProvider, verify_tls13_signature};
+
+use rustls::crypto::verify_tls13_signature;
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::server::danger::{ClientCertVerified, ClientCertVerifier};
 use rustls::sign::SingleCertAndKey;
@@ -15,22 +15,8 @@ use rustls::{
     PeerIncompatible, ServerConfig, SignatureScheme,
 };
 
+use super::provider::provider;
 use super::{Certificate, Identity};
-
-#[allow(
-    deprecated,
-    reason = "ring has no post-quantum key exchange, but builds with just a C compiler"
-)]
-pub(super) fn provider() -> Arc<CryptoProvider> {
-    static PROVIDER: LazyLock<Arc<CryptoProvider>> = LazyLock::new(|| {
-        let cipher_suites = vec![
-            cipher_suite::TLS13_AES_128_GCM_SHA256,
-            cipher_suite::TLS13_CHACHA20_POLY1305_SHA256,
-        ];
-        Arc::new(CryptoProvider { cipher_suites, ..ring::default_provider() })
-    });
-    Arc::clone(&PROVIDER)
-}
 
 pub(super) fn client(identity: &Identity, server: &Certificate) -> Result<ClientConfig, Error> {
     let mut config = ClientConfig::builder_with_provider(provider())

@@ -2,22 +2,24 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream, ToSocketAddrs};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustls::ServerConfig;
-use rustls::client::UnbufferedClientConnection;
-use rustls::server::UnbufferedServerConnection;
 
-use super::records::{Records, Side, explain};
-use super::{Certificate, Identity, pinning};
+use super::records::Records;
+use super::refusal::explain;
+use super::unbuffered::Connection;
+use super::{Certificate, Identity, Meter, pinning};
 
 /// Reads start small, so that an idle connection costs little, and grow while they come back full.
 const FIRST_READ_BYTES: usize = 8 << 10;
 const LARGEST_READ_BYTES: usize = 256 << 10;
 const WRITE_BYTES: usize = 256 << 10;
+/// A stream is often dropped because its peer has stalled, and must not hold up its thread then.
+const LONGEST_DROP: Duration = Duration::from_secs(1);
 
 /// A mutually authenticated TLS 1.3 connection.
 ///
@@ -25,6 +27,10 @@ const WRITE_BYTES: usize = 256 << 10;
 /// time-out, and an unlisted certificate with [`ErrorKind::PermissionDenied`]. A server's refusal
 /// reaches the client at its first read. The end of the stream is not authenticated, so messages
 /// must carry their lengths.
+///
+/// Writes are buffered. A stream that is dropped sends what is left, and waits for the peer to take
+/// it for at most a second, or the time-out if that is less. It cannot report a failure then, so
+/// call [`flush`](Write::flush) where the bytes matter.
 pub struct TlsStream {
     socket: Arc<TcpStream>,
     pub(super) records: Records,
@@ -43,16 +49,6 @@ pub struct Acceptor(Arc<ServerConfig>);
 #[derive(Clone, Debug)]
 pub struct Closer(Weak<TcpStream>);
 
-/// Running counts of the bytes sent, which can be read while another thread owns the connection.
-#[derive(Clone, Debug, Default)]
-pub struct Meter(Arc<Counts>);
-
-#[derive(Debug, Default)]
-struct Counts {
-    plaintext: AtomicU64,
-    socket: AtomicU64,
-}
-
 impl Acceptor {
     /// Presents `identity`, and admits the holders of the `trusted` certificates.
     pub fn new(
@@ -65,8 +61,7 @@ impl Acceptor {
 
     /// Completes the handshake within `timeout`, which becomes the stream's time-out.
     pub fn accept(&self, socket: TcpStream, timeout: Duration) -> io::Result<TlsStream> {
-        let connection = UnbufferedServerConnection::new(Arc::clone(&self.0)).map_err(explain)?;
-        TlsStream::start(socket, Side::Server(connection), timeout)
+        TlsStream::start(socket, Connection::server(Arc::clone(&self.0))?, timeout)
     }
 }
 
@@ -85,8 +80,8 @@ impl TlsStream {
         }
         let socket = socket?;
         let config = Arc::new(pinning::client(identity, server).map_err(explain)?);
-        let connection = UnbufferedClientConnection::new(config, socket.peer_addr()?.ip().into());
-        TlsStream::start(socket, Side::Client(connection.map_err(explain)?), timeout)
+        let connection = Connection::client(config, socket.peer_addr()?.ip())?;
+        TlsStream::start(socket, connection, timeout)
     }
 
     /// Whether the peer proved that it has the key of `certificate`.
@@ -117,12 +112,12 @@ impl TlsStream {
         self.meter.clone()
     }
 
-    fn start(socket: TcpStream, side: Side, timeout: Duration) -> io::Result<Self> {
+    fn start(socket: TcpStream, connection: Connection, timeout: Duration) -> io::Result<Self> {
         socket.set_nodelay(true)?;
         socket.set_nonblocking(true)?;
         let mut stream = TlsStream {
             socket: Arc::new(socket),
-            records: Records::new(side),
+            records: Records::new(connection),
             timeout,
             meter: Meter::default(),
             read_size: FIRST_READ_BYTES,
@@ -154,7 +149,7 @@ impl TlsStream {
     }
 
     pub(super) fn queue(&mut self, plaintext: &[u8]) -> io::Result<()> {
-        self.meter.0.plaintext.fetch_add(plaintext.len() as u64, Relaxed);
+        self.meter.count_plaintext(plaintext.len());
         self.records.seal(plaintext)
     }
 
@@ -167,7 +162,7 @@ impl TlsStream {
         match (&*self.socket).write(outgoing.filled()) {
             Ok(count) => {
                 outgoing.consume(count);
-                self.meter.0.socket.fetch_add(count as u64, Relaxed);
+                self.meter.count_socket(count);
                 Ok(count > 0)
             }
             Err(error) if is_transient(&error) => Ok(false),
@@ -272,6 +267,15 @@ impl Write for TlsStream {
     }
 }
 
+impl Drop for TlsStream {
+    fn drop(&mut self) {
+        // Unlike a flush, this does not start its clock again when the peer takes a little.
+        let start = Instant::now();
+        self.timeout = self.timeout.min(LONGEST_DROP);
+        while self.push().is_ok() && self.queued() > 0 && self.wait(false, start).is_ok() {}
+    }
+}
+
 impl Closer {
     /// Ends the connection both ways, which wakes whoever waits on it.
     pub fn close(&self) {
@@ -284,46 +288,5 @@ impl Closer {
     /// Whether the stream has been dropped.
     pub fn is_gone(&self) -> bool {
         self.0.strong_count() == 0
-    }
-}
-
-impl Meter {
-    /// Bytes given to TLS.
-    pub fn plaintext_bytes(&self) -> u64 {
-        self.0.plaintext.load(Relaxed)
-    }
-
-    /// Bytes that the sockets took: the plaintext, and 22 for each record of up to 16 KB.
-    /// A stream's count includes its handshake; a link's does not.
-    pub fn socket_bytes(&self) -> u64 {
-        self.0.socket.load(Relaxed)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::net::TcpListener;
-
-    use super::*;
-
-    #[test]
-    fn a_closer_wakes_a_reader_and_keeps_nothing_open() {
-        let identity = Identity::generate().unwrap();
-        let patience = Duration::from_secs(60);
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let address = listener.local_addr().unwrap();
-        let acceptor = Acceptor::new(&identity, [identity.certificate().clone()]).unwrap();
-        let server = std::thread::spawn(move || acceptor.accept(listener.accept()?.0, patience));
-        let mut client =
-            TlsStream::connect(address, &identity, identity.certificate(), patience).unwrap();
-        let mut server = server.join().unwrap().unwrap();
-        assert!(!client.is_readable() && !server.is_readable());
-
-        let closer = client.closer();
-        let reader = std::thread::spawn(move || client.read(&mut [0]).unwrap());
-        closer.close();
-        assert_eq!(reader.join().unwrap(), 0);
-        assert_eq!(server.read(&mut [0]).unwrap(), 0);
-        assert!(closer.is_gone() && server.is_readable());
     }
 }
