@@ -5,12 +5,10 @@ use std::fmt;
 use hushpath_abb::{self as abb, BlackBox, Word};
 use hushpath_semiring::{Extent, Semiring, Unfit, constant};
 
+use crate::direction::Direction;
 use crate::program::{Inputs, Machine};
-use crate::query::{Direction, FIRST_START, ONE};
+use crate::query::{FIRST_START, ONE};
 use crate::{Error, Plan, Query};
-
-/// Picking hidden targets takes this many products at a time, or one row's if that is more.
-const PRODUCTS_AT_ONCE: usize = if cfg!(test) { 20 } else { 1 << 22 };
 
 /// One party's shares of a factorised map. It answers any number of queries of its plan, also in
 /// later sessions of the same three parties.
@@ -44,6 +42,7 @@ impl Plan {
         semiring.extent().check_covers(self.extent_with(0))?;
         Unfit::check_ring(semiring.bits(), bits)?;
         let links = self.map.link_values(machine.abb, semiring, weights)?;
+        // The factor's slots come first and the links' values next, so truncating leaves the factor.
         let mut memory = vec![[B::Word::default(); N]; self.program.slots];
         memory[self.factor_slots()..][..links.len()].copy_from_slice(&links);
         drop(links);
@@ -91,6 +90,7 @@ impl<const N: usize, S: Semiring<N>, W: Word> Factor<S, W, N> {
     ) -> Vec<[W; N]> {
         let zero = self.semiring.zero();
         let one = self.semiring.one();
+        // `zero + flag * (one - zero)` is local, since both constants are public.
         let start = |flag: W| {
             std::array::from_fn(|word| {
                 abb.constant(zero[word]) + flag * one[word].wrapping_sub(zero[word])
@@ -124,6 +124,7 @@ impl<const N: usize, S: Semiring<N>, W: Word> Factor<S, W, N> {
         }
         self.semiring.extent().check_covers(extent)?;
         Unfit::check_ring(self.semiring.bits(), bits)?;
+        // Above the ring that they were computed in, the bits of shares mean nothing.
         if bits > self.bits {
             return Err(Error::WiderRing { factor: self.bits, found: bits });
         }
@@ -134,93 +135,5 @@ impl<const N: usize, S: Semiring<N>, W: Word> Factor<S, W, N> {
 impl<S, W, const N: usize> fmt::Debug for Factor<S, W, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Factor").field("entries", &self.entries.len()).finish_non_exhaustive()
-    }
-}
-
-/// From each row of `vertices` values, picks those of the hidden `targets`. This takes two
-/// rounds for up to four million products of a value and a target, and more rounds, not more
-/// memory, beyond that.
-///
-/// The rows come from a query for [`Targets::All`](crate::Targets::All), and `targets` has this
-/// party's words of the vertices' numbers. A number that is no vertex picks one vertex or none.
-pub fn pick_hidden<const N: usize, B: BlackBox>(
-    abb: &mut B,
-    rows: &[[B::Word; N]],
-    vertices: usize,
-    targets: &[B::Word],
-) -> Result<Vec<[B::Word; N]>, Error> {
-    let row_len = vertices.max(1);
-    abb::Error::check_length(rows.len() / row_len * vertices, rows.len())?;
-    let pairs_at_once = (PRODUCTS_AT_ONCE / row_len).max(1);
-    let mut picked = vec![[B::Word::default(); N]; rows.len() / row_len * targets.len()];
-    for (group, first) in targets.chunks(pairs_at_once).zip((0..).step_by(pairs_at_once)) {
-        let flags = abb.unit_vectors(group, vertices)?;
-        let mut places = picked.chunks_mut(targets.len());
-        for rows in rows.chunks(pairs_at_once / group.len() * row_len) {
-            let values = inner_products(abb, rows, &flags, row_len)?;
-            for (values, place) in values.chunks(group.len()).zip(&mut places) {
-                place[first..][..values.len()].copy_from_slice(values);
-            }
-        }
-    }
-    Ok(picked)
-}
-
-/// Each of `rows` times each row of `flags`, in one round.
-fn inner_products<const N: usize, B: BlackBox>(
-    abb: &mut B,
-    rows: &[[B::Word; N]],
-    flags: &[B::Word],
-    row_len: usize,
-) -> Result<Vec<[B::Word; N]>, Error> {
-    let pairs =
-        rows.chunks(row_len).flat_map(|row| flags.chunks(row_len).map(move |flags| (row, flags)));
-    let (mut values, flags): (Vec<_>, Vec<_>) = pairs
-        .flat_map(|(row, flags)| row.iter().zip(flags).map(|(&value, &flag)| (value, [flag; N])))
-        .unzip();
-    abb.multiply(values.as_flattened_mut(), flags.as_flattened())?;
-    let total = |row: &[[B::Word; N]]| {
-        std::array::from_fn(|word| {
-            row.iter().fold(B::Word::default(), |sum, value| sum + value[word])
-        })
-    };
-    Ok(values.chunks(row_len).map(total).collect())
-}
-
-#[cfg(test)]
-mod tests {
-    use hushpath_abb::{Job, Local, Outbox};
-
-    use super::*;
-
-    /// Takes this many targets, and then rows of five values.
-    struct Pick(usize);
-
-    impl Job for Pick {
-        type Error = Error;
-
-        fn run<B: BlackBox>(
-            &self,
-            abb: &mut B,
-            inputs: &[B::Word],
-            outbox: &mut Outbox<B>,
-        ) -> Result<(), Error> {
-            let (targets, rows) = inputs.split_at(self.0);
-            let picked = pick_hidden::<1, B>(abb, rows.as_chunks().0, 5, targets)?;
-            Ok(outbox.deliver(abb, picked.as_flattened())?)
-        }
-    }
-
-    #[test]
-    fn many_hidden_targets_are_picked_in_groups() {
-        let rounds = [(1, 1), (2, 2), (5, 2), (3, 9)].map(|(rows, targets)| {
-            let targets: Vec<u64> = (0..targets).map(|nth| (3 * nth + 1) % 5).collect();
-            let inputs: Vec<_> = targets.iter().copied().chain(100..100 + 5 * rows).collect();
-            let (picked, stats) = Local::new(16).run(&Pick(targets.len()), &inputs).unwrap();
-            let right = (0..rows).flat_map(|row| targets.iter().map(move |at| 100 + 5 * row + at));
-            assert_eq!(picked, right.collect::<Vec<_>>());
-            stats.rounds
-        });
-        assert_eq!(rounds.map(|count| count - rounds[0]), [0, 0, 2, 8]);
     }
 }

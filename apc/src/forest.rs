@@ -14,7 +14,7 @@ use hushpath_semiring::{Bottleneck, Semiring, Unfit, Weight, WeightFormat, as_va
 use hushpath_sparse::Topology;
 
 use crate::plan::Front;
-use crate::program::{Block, Buckets, Inputs, Machine, Program, Run, Slot, Time, Workspace};
+use crate::program::{Buckets, Inputs, Loan, Machine, Program, Run, Slot, Time, Workspace};
 use crate::tie_break::TieBreak;
 use crate::{Error, Plan, PlanOptions};
 
@@ -96,6 +96,7 @@ impl Job for ForestJob<'_> {
             // Or a closed bridge would equal the distance across it.
             abb.min(distances, &vec![abb.constant(ranks.format().maximum()); weights.len()])?;
         }
+        // A weight is never below the minimax distance across it, so this tests that they are equal.
         let one = abb.constant(1);
         let excess: Vec<_> =
             weights.iter().zip(&*distances).map(|(&weight, &least)| weight - least - one).collect();
@@ -108,12 +109,12 @@ impl Job for ForestJob<'_> {
 #[derive(Clone, Copy)]
 struct Square<'a> {
     front: Front<'a>,
-    block: Block,
+    loan: Loan,
 }
 
 impl Square<'_> {
     fn slot(&self, row: usize, column: usize) -> Slot {
-        self.block.start + (row * self.front.size() + column) as Slot
+        self.loan.start + (row * self.front.size() + column) as Slot
     }
 }
 
@@ -136,12 +137,13 @@ fn record_descent(plan: &Plan) -> Result<Program, Error> {
         }
     }
 
-    let mut blocks = vec![Block::default(); layout.fronts.len()];
+    // From the roots down, in the order of time, so that squares can use the same slots again.
+    let mut loans = vec![Loan::default(); layout.fronts.len()];
     while let Some(Reverse((start, index))) = agenda.pop() {
         let front = layout.front(index);
-        blocks[index as usize] = space.borrow(start, front.size() * front.size())?;
+        loans[index as usize] = space.borrow(start, front.size() * front.size())?;
         let square_of =
-            |index: u32| Square { front: layout.front(index), block: blocks[index as usize] };
+            |index: u32| Square { front: layout.front(index), loan: loans[index as usize] };
         let square = square_of(index);
         if let Some(parent) = layout.parent(index) {
             inherit(&mut space, start, square, square_of(parent));
@@ -153,7 +155,7 @@ fn record_descent(plan: &Plan) -> Result<Program, Error> {
         while let Some(child) = children.pop(index as usize) {
             agenda.push(Reverse((done, child)));
         }
-        space.release(done, square.block);
+        space.release(done, square.loan);
     }
     Ok(space.finish(0)?.0)
 }

@@ -21,11 +21,13 @@
 //! hidden or public ends without a sweep of the map. A [`Router`] finds routes, [`Nearest`] the
 //! nearest of several sources, and a [`Forest`] minimum spanning forests.
 
+mod direction;
 mod error;
 mod factor;
 mod forest;
 mod nearest;
 mod oracle;
+mod pick;
 mod plan;
 mod program;
 mod query;
@@ -45,10 +47,11 @@ pub use hushpath_sparse as sparse;
 pub use hushpath_sparse::{Topology, TopologyError};
 
 pub use error::Error;
-pub use factor::{Factor, pick_hidden};
+pub use factor::Factor;
 pub use forest::Forest;
 pub use nearest::{Nearest, NearestSource};
 pub use oracle::{End, Oracle, PreparedOracle};
+pub use pick::pick_hidden;
 pub use plan::{Plan, PlanOptions};
 pub use query::{Query, Targets};
 pub use route::{PreparedRouter, Route, Router};

@@ -11,8 +11,9 @@ use hushpath_semiring::{
 };
 use hushpath_sparse::Topology;
 
+use crate::direction::Direction;
 use crate::program::Machine;
-use crate::query::{Direction, Solver};
+use crate::query::Solver;
 use crate::tie_break::TieBreak;
 use crate::{Error, Plan, PlanOptions, Query, Targets};
 

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use hushpath_abb::{BlackBox, Job, Local, Outbox};
 use hushpath_semiring::{Extent, Semiring, as_values, decode_all, encode_all};
 
-use crate::query::{Direction, Solver};
+use crate::direction::Direction;
+use crate::query::Solver;
 use crate::{Error, Plan, Query, Targets};
 
 /// A batch stops taking solves at this many terms and results, which is a few hundred megabytes.
@@ -20,7 +21,7 @@ const KEPT_BATCHES: usize = 2;
 #[derive(Debug)]
 pub struct Table<'a> {
     plan: &'a Plan,
-    work: Work,
+    solves: Solves,
     first_batch: Query,
     /// The last batches recorded, each after this many solves. Parties that are threads of one
     /// process take them from here.
@@ -29,7 +30,7 @@ pub struct Table<'a> {
 
 /// The solves that make up a table.
 #[derive(Debug)]
-enum Work {
+enum Solves {
     /// One from each source.
     Forward { sources: Vec<u32>, targets: Option<Vec<u32>> },
     /// One back from each target, for each band of sources in turn. A band's rows are complete
@@ -45,18 +46,18 @@ impl Plan {
     pub fn table(&self, sources: &[u32], targets: Targets) -> Result<Table<'_>, Error> {
         self.map.check_vertices(sources)?;
         let most_backward = MOST_BACKWARD_TARGETS.min(sources.len() / 2);
-        let work = match targets {
+        let solves = match targets {
             Targets::Only(targets) if (1..=most_backward).contains(&targets.len()) => {
                 self.map.check_vertices(targets)?;
                 let bands = sources.chunks(BATCH_BUDGET / targets.len()).map(<[u32]>::to_vec);
-                Work::Backward { bands: bands.collect(), targets: targets.to_vec() }
+                Solves::Backward { bands: bands.collect(), targets: targets.to_vec() }
             }
             Targets::Only(targets) => {
-                Work::Forward { sources: sources.to_vec(), targets: Some(targets.to_vec()) }
+                Solves::Forward { sources: sources.to_vec(), targets: Some(targets.to_vec()) }
             }
-            Targets::All => Work::Forward { sources: sources.to_vec(), targets: None },
+            Targets::All => Solves::Forward { sources: sources.to_vec(), targets: None },
         };
-        Table::new(self, work)
+        Table::new(self, solves)
     }
 
     /// The value from the source to the target of each pair, in order. The work follows the
@@ -64,32 +65,32 @@ impl Plan {
     pub fn pairs(&self, pairs: &[[u32; 2]]) -> Result<Table<'_>, Error> {
         self.map.check_vertices(pairs.as_flattened())?;
         let solve = |pairs: &[[u32; 2]]| (pairs[0][0], pairs.iter().map(|pair| pair[1]).collect());
-        Table::new(self, Work::Pairs(pairs.chunk_by(|a, b| a[0] == b[0]).map(solve).collect()))
+        Table::new(self, Solves::Pairs(pairs.chunk_by(|a, b| a[0] == b[0]).map(solve).collect()))
     }
 }
 
-impl Work {
-    fn solves(&self) -> usize {
+impl Solves {
+    fn len(&self) -> usize {
         match self {
-            Work::Forward { sources, .. } => sources.len(),
-            Work::Backward { bands, targets } => bands.len() * targets.len(),
-            Work::Pairs(solves) => solves.len(),
+            Solves::Forward { sources, .. } => sources.len(),
+            Solves::Backward { bands, targets } => bands.len() * targets.len(),
+            Solves::Pairs(solves) => solves.len(),
         }
     }
 
     /// The batch that follows the first `done` solves.
     fn record(&self, plan: &Plan, done: usize) -> Result<Query, Error> {
         match self {
-            Work::Forward { sources, targets } => {
+            Solves::Forward { sources, targets } => {
                 let targets = targets.as_deref().map_or(Targets::All, Targets::Only);
                 plan.query_within(Direction::Forward, &sources[done..], targets, BATCH_BUDGET)
             }
-            Work::Backward { bands, targets } => {
+            Solves::Backward { bands, targets } => {
                 let band = Targets::Only(&bands[done / targets.len()]);
                 let targets = &targets[done % targets.len()..];
                 plan.query_within(Direction::Backward, targets, band, BATCH_BUDGET)
             }
-            Work::Pairs(solves) => {
+            Solves::Pairs(solves) => {
                 let mut solver = Solver::new(plan, Direction::Forward, solves.len() - done);
                 for (source, targets) in &solves[done..] {
                     solver.want(Targets::Only(targets))?;
@@ -105,16 +106,16 @@ impl Work {
 }
 
 impl<'a> Table<'a> {
-    fn new(plan: &'a Plan, work: Work) -> Result<Self, Error> {
-        let first_batch = work.record(plan, 0)?;
-        Ok(Table { plan, work, first_batch, later_batches: Mutex::default() })
+    fn new(plan: &'a Plan, solves: Solves) -> Result<Self, Error> {
+        let first_batch = solves.record(plan, 0)?;
+        Ok(Table { plan, solves, first_batch, later_batches: Mutex::default() })
     }
 }
 
 impl Table<'_> {
     /// The extent to make the semiring for.
     pub fn extent(&self) -> Extent {
-        if self.first_batch.solves == self.work.solves() {
+        if self.first_batch.solves == self.solves.len() {
             self.first_batch.extent()
         } else {
             self.plan.map.extent()
@@ -150,7 +151,7 @@ impl Table<'_> {
         if kept.len() == KEPT_BATCHES {
             kept.pop_front();
         }
-        let batch = Arc::new(self.work.record(self.plan, done)?);
+        let batch = Arc::new(self.solves.record(self.plan, done)?);
         kept.push_back((done, Arc::clone(&batch)));
         Ok(batch)
     }
@@ -170,20 +171,20 @@ impl<S: Semiring<N>, const N: usize> Job for TableJob<'_, S, N> {
         inputs: &[B::Word],
         outbox: &mut Outbox<B>,
     ) -> Result<(), Error> {
-        let Table { plan, work, first_batch, .. } = self.table;
+        let Table { plan, solves, first_batch, .. } = self.table;
         let factor = plan.factor(abb, self.semiring, as_values(inputs, plan.map.arc_count())?)?;
         let mut values = factor.solve(abb, first_batch)?;
         let mut done = first_batch.solves;
         loop {
-            match work {
-                Work::Backward { targets, .. } if done % targets.len() != 0 => {}
-                Work::Backward { targets, .. } => {
+            match solves {
+                Solves::Backward { targets, .. } if done % targets.len() != 0 => {}
+                Solves::Backward { targets, .. } => {
                     let rows = transposed(&std::mem::take(&mut values), targets.len());
                     outbox.deliver(abb, rows.as_flattened())?;
                 }
                 _ => outbox.deliver(abb, std::mem::take(&mut values).as_flattened())?,
             }
-            if done == work.solves() {
+            if done == solves.len() {
                 return Ok(());
             }
             let batch = self.table.later_batch(done)?;
@@ -211,7 +212,7 @@ mod tests {
         let ring = (0..30).map(|vertex| (vertex, (vertex + 1) % 30));
         let plan = Plan::new(Topology::directed(30, ring).unwrap()).unwrap();
         let table = table(&plan).unwrap();
-        assert!(3 * table.first_batch.solves < table.work.solves());
+        assert!(3 * table.first_batch.solves < table.solves.len());
 
         let shortest = MinPlus::shortest(WeightFormat::up_to(2), table.extent()).unwrap();
         let right = |&[from, to]: &[u32; 2]| Answer::Finite(u64::from(to + 30 - from) % 30 * 2);
@@ -232,7 +233,7 @@ mod tests {
         let backward = |plan: &'_ Plan| {
             matches!(
                 plan.table(&all, Targets::Only(few)),
-                Ok(Table { work: Work::Backward { .. }, .. })
+                Ok(Table { solves: Solves::Backward { .. }, .. })
             )
         };
         assert!(backward(&Plan::new(Topology::directed(30, []).unwrap()).unwrap()));

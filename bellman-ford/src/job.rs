@@ -14,6 +14,19 @@ pub struct Solve<'a, const N: usize, S> {
     pub(crate) targets: &'a [u32],
 }
 
+impl Plan {
+    /// A job that delivers the results of [`solve`](Self::solve).
+    pub fn job<'a, const N: usize, S: Semiring<N>>(
+        &'a self,
+        semiring: &'a S,
+        sources: &'a [u32],
+        targets: &'a [u32],
+    ) -> Result<Solve<'a, N, S>, Error> {
+        self.check(semiring, sources, targets)?;
+        Ok(Solve { plan: self, semiring, sources, targets })
+    }
+}
+
 impl<const N: usize, S: Semiring<N>> Solve<'_, N, S> {
     /// The width of the ring to run it in.
     pub fn bits(&self) -> u32 {

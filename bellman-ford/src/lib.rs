@@ -23,6 +23,7 @@
 //! ```
 
 mod error;
+mod iteration;
 mod job;
 mod oblivious;
 mod plan;
@@ -30,8 +31,6 @@ mod public_edges;
 mod scan;
 mod secret_edges;
 mod sort;
-
-use hushpath_abb::BlackBox;
 
 /// The black box that the parties compute in.
 pub use hushpath_abb as abb;
@@ -43,14 +42,3 @@ pub use error::Error;
 pub use job::Solve;
 pub use plan::Plan;
 pub use scan::Scan;
-
-/// Replaces each node's distances with the best over the arcs that enter it.
-trait Iteration<B: BlackBox, const N: usize>:
-    FnMut(&mut B, &mut [[B::Word; N]]) -> Result<(), hushpath_abb::Error>
-{
-}
-
-impl<B: BlackBox, const N: usize, F> Iteration<B, N> for F where
-    F: FnMut(&mut B, &mut [[B::Word; N]]) -> Result<(), hushpath_abb::Error>
-{
-}

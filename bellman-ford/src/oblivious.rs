@@ -1,7 +1,7 @@
 //! Reading and summing at secret positions of a table.
 //!
 //! Both put the table's rows and the requests in one list, which a secret permutation sorts by
-//! position. A row is `lanes` consecutive values.
+//! position. A row is `columns` consecutive values.
 
 use hushpath_abb::{BlackBox, Error, Word};
 use hushpath_semiring::{Semiring, constant};
@@ -44,11 +44,11 @@ impl Read {
         &self,
         abb: &mut B,
         table: &[[B::Word; N]],
-        lanes: usize,
+        columns: usize,
     ) -> Result<Vec<[B::Word; N]>, Error> {
-        let width = lanes * N;
+        let width = columns * N;
         let mut list = table.to_vec();
-        list.resize(self.sorting.len() * lanes, [B::Word::default(); N]);
+        list.resize(self.sorting.len() * columns, [B::Word::default(); N]);
         let words = list.as_flattened_mut();
         for (word, &before) in
             words[width..].iter_mut().zip(table.as_flattened()).take(table.len() * N - width)
@@ -89,12 +89,12 @@ impl<W: Word> Write<W> {
         abb: &mut B,
         semiring: &impl Semiring<N>,
         mut list: Vec<[W; N]>,
-        lanes: usize,
+        columns: usize,
     ) -> Result<Vec<[W; N]>, Error> {
         let terms = list.len();
-        list.resize(terms + self.rows * lanes, constant(abb, semiring.zero()));
+        list.resize(terms + self.rows * columns, constant(abb, semiring.zero()));
         self.sorting.sort(abb, list.as_flattened_mut())?;
-        self.scan.run(abb, semiring, &mut list, lanes)?;
+        self.scan.run(abb, semiring, &mut list, columns)?;
         self.sorting.restore(abb, list.as_flattened_mut())?;
         Ok(list.split_off(terms))
     }

@@ -4,9 +4,10 @@ use hushpath_abb::BlackBox;
 use hushpath_semiring::{Extent, Semiring, Unfit, as_values, constant};
 use hushpath_sparse::{Topology, TopologyError};
 
+use crate::iteration::Iteration;
 use crate::public_edges::PublicEdges;
 use crate::secret_edges::SecretEdges;
-use crate::{Error, Iteration, Scan, Solve};
+use crate::{Error, Scan};
 
 /// The public side of a run. With secret edges it holds no arc of the map.
 #[derive(Clone, Debug)]
@@ -94,17 +95,6 @@ impl Plan {
         if fits { Ok(inputs) } else { Err(Error::OtherMap) }
     }
 
-    /// A job that delivers the results of [`solve`](Self::solve).
-    pub fn job<'a, const N: usize, S: Semiring<N>>(
-        &'a self,
-        semiring: &'a S,
-        sources: &'a [u32],
-        targets: &'a [u32],
-    ) -> Result<Solve<'a, N, S>, Error> {
-        self.check(semiring, sources, targets)?;
-        Ok(Solve { plan: self, semiring, sources, targets })
-    }
-
     /// The finished value of each target, source by source. The sources share their rounds.
     pub fn solve<const N: usize, B: BlackBox>(
         &self,
@@ -138,14 +128,14 @@ impl Plan {
         };
 
         // D in the paper: a row for each node, and in it a value for each source.
-        let cell = |node: u32, lane: usize| node as usize * sources.len() + lane;
+        let cell = |node: u32, column: usize| node as usize * sources.len() + column;
         let mut distances =
             vec![constant(abb, semiring.zero()); self.vertices.node_count() * sources.len()];
         let one = constant(abb, semiring.one());
         let stay_put = |distances: &mut [_]| {
-            for (lane, &source) in sources.iter().enumerate() {
-                distances[cell(source, lane)] = one;
-                distances[cell(self.vertices.arrival(source), lane)] = one;
+            for (column, &source) in sources.iter().enumerate() {
+                distances[cell(source, column)] = one;
+                distances[cell(self.vertices.arrival(source), column)] = one;
             }
         };
         stay_put(&mut distances);
@@ -155,8 +145,8 @@ impl Plan {
             stay_put(&mut distances);
         }
 
-        let cells = (0..sources.len()).flat_map(|lane| {
-            targets.iter().map(move |&target| cell(self.vertices.arrival(target), lane))
+        let cells = (0..sources.len()).flat_map(|column| {
+            targets.iter().map(move |&target| cell(self.vertices.arrival(target), column))
         });
         let mut results: Vec<_> = cells.map(|cell| distances[cell]).collect();
         semiring.finish(abb, &mut results)?;
@@ -179,7 +169,7 @@ impl Plan {
         Plan { iterations: longest_path(&vertices), vertices, edges, extent }
     }
 
-    fn check<const N: usize>(
+    pub(crate) fn check<const N: usize>(
         &self,
         semiring: &impl Semiring<N>,
         sources: &[u32],

@@ -6,7 +6,7 @@ use hushpath_abb::{BlackBox, reduce_segments};
 use hushpath_semiring::Semiring;
 use hushpath_sparse::Topology;
 
-use crate::Iteration;
+use crate::iteration::Iteration;
 
 #[derive(Clone, Debug)]
 pub(crate) struct PublicEdges {
@@ -33,25 +33,25 @@ impl PublicEdges {
         PublicEdges { arcs: topology.arc_count(), steps }
     }
 
-    /// The iteration, on distances with `lanes` values a node. A node that no arc enters keeps
+    /// The iteration, on distances with `columns` values a node. A node that no arc enters keeps
     /// its values.
     pub(crate) fn prepare<const N: usize, B: BlackBox, S: Semiring<N>>(
         &self,
         semiring: &S,
         inputs: &[B::Word],
-        lanes: usize,
+        columns: usize,
     ) -> impl Iteration<B, N> {
         let mut reads = Vec::new();
         let mut weights = Vec::new();
         let mut writes = Vec::new();
         let mut lengths = Vec::new();
         for entering in self.steps.chunk_by(|a, b| a.head == b.head) {
-            for lane in 0..lanes {
-                reads.extend(entering.iter().map(|step| step.tail as usize * lanes + lane));
+            for column in 0..columns {
+                reads.extend(entering.iter().map(|step| step.tail as usize * columns + column));
                 weights.extend(entering.iter().map(|step| inputs.as_chunks().0[step.arc as usize]));
-                writes.push(entering[0].head as usize * lanes + lane);
+                writes.push(entering[0].head as usize * columns + column);
             }
-            lengths.extend(repeat_n(entering.len(), lanes));
+            lengths.extend(repeat_n(entering.len(), columns));
         }
         move |abb: &mut B, distances: &mut [[B::Word; N]]| {
             let mut paths: Vec<_> = reads.iter().map(|&cell| distances[cell]).collect();

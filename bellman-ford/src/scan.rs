@@ -81,15 +81,15 @@ impl<W: Word> SegmentedScan<W> {
         Ok(SegmentedScan { len, layers })
     }
 
-    /// Replaces each row of `lanes` values with the sum of its segment up to that row.
+    /// Replaces each row of `columns` values with the sum of its segment up to that row.
     pub(crate) fn run<const N: usize, B: BlackBox<Word = W>>(
         &self,
         abb: &mut B,
         semiring: &impl Semiring<N>,
         list: &mut [[W; N]],
-        lanes: usize,
+        columns: usize,
     ) -> Result<(), Error> {
-        let row = |position: usize| position * lanes..(position + 1) * lanes;
+        let row = |position: usize| position * columns..(position + 1) * columns;
         for (layer, joined) in &self.layers {
             let pairs = layer.pairs(self.len);
             let mut sums = Vec::new();
@@ -99,9 +99,11 @@ impl<W: Word> SegmentedScan<W> {
                 own.extend_from_slice(&list[row(to)]);
             }
             semiring.add(abb, &mut sums, &own)?;
-            let flags: Vec<_> = joined.iter().flat_map(|&flag| repeat_n(flag, lanes * N)).collect();
+            // Both outcomes are computed, and a secret flag chooses, so no boundary shows.
+            let flags: Vec<_> =
+                joined.iter().flat_map(|&flag| repeat_n(flag, columns * N)).collect();
             let chosen = abb.choose(&flags, sums.as_flattened(), own.as_flattened())?;
-            for (&(_, to), words) in pairs.iter().zip(chosen.chunks_exact(lanes * N)) {
+            for (&(_, to), words) in pairs.iter().zip(chosen.chunks_exact(columns * N)) {
                 list[row(to)].as_flattened_mut().copy_from_slice(words);
             }
         }

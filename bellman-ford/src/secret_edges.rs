@@ -6,8 +6,9 @@ use hushpath_abb::{BlackBox, Error};
 use hushpath_semiring::Semiring;
 use hushpath_sparse::Topology;
 
+use crate::Scan;
+use crate::iteration::Iteration;
 use crate::oblivious::{Read, Write, key_bits};
-use crate::{Iteration, Scan};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SecretEdges {
@@ -44,23 +45,23 @@ impl SecretEdges {
         padded.flat_map(|(ends, value)| ends.into_iter().chain(value)).collect()
     }
 
-    /// Sorts by both ends, once, and returns the iteration on distances with `lanes` values a node.
+    /// Sorts by both ends, once, and returns the iteration on distances with `columns` values a node.
     pub(crate) fn prepare<'a, const N: usize, B: BlackBox, S: Semiring<N>>(
         &self,
         abb: &mut B,
         semiring: &'a S,
         inputs: &[B::Word],
-        lanes: usize,
+        columns: usize,
     ) -> Result<impl Iteration<B, N> + use<'a, N, B, S>, Error> {
         let arcs = inputs.chunks_exact(2 + N);
         let at_tails = Read::prepare(abb, self.nodes, arcs.clone().map(|arc| arc[0]))?;
         let at_heads = Write::prepare(abb, self.nodes, arcs.clone().map(|arc| arc[1]), self.scan)?;
         let weights: Vec<_> =
-            arcs.flat_map(|arc| repeat_n(std::array::from_fn(|i| arc[2 + i]), lanes)).collect();
+            arcs.flat_map(|arc| repeat_n(std::array::from_fn(|i| arc[2 + i]), columns)).collect();
         Ok(move |abb: &mut B, distances: &mut [[B::Word; N]]| {
-            let mut paths = at_tails.perform(abb, distances, lanes)?;
+            let mut paths = at_tails.perform(abb, distances, columns)?;
             semiring.multiply(abb, &mut paths, &weights)?;
-            distances.copy_from_slice(&at_heads.perform(abb, semiring, paths, lanes)?);
+            distances.copy_from_slice(&at_heads.perform(abb, semiring, paths, columns)?);
             Ok(())
         })
     }

@@ -17,6 +17,7 @@ mod algorithm;
 mod error;
 mod instance;
 mod mins;
+mod run;
 
 pub use algorithm::Algorithm;
 pub use error::Error;

@@ -1,7 +1,10 @@
+//! The graph that is ordered.
+
 use rayon::prelude::*;
 
+use crate::Error;
+use crate::limits::{MAX_EDGES, MAX_VERTICES, NONE};
 use crate::lists::Lists;
-use crate::{Error, MAX_EDGES, MAX_VERTICES, NONE};
 
 /// A graph is built in runs of this many vertices, which threads share out.
 const RUN: usize = 1 << 14;

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use crate::limits::NONE;
 use crate::tree::Draft;
-use crate::{Grid, NONE};
+use crate::{Grid, SeparatorTree};
 
 /// n0 in the paper: a subgraph of at most this many vertices is a leaf. The paper gives no value;
 /// this one gives the recursion depths of its Table 1.
@@ -12,7 +13,19 @@ const LEAF_SIZE: usize = 6;
 /// The rows and the columns of a subgraph, with the separators around it.
 type Piece = [Range<u32>; 2];
 
-pub(crate) fn dissect(grid: Grid) -> Draft {
+impl SeparatorTree {
+    /// The paper's dissection of a grid.
+    ///
+    /// A subgraph is cut at the middle of its longer side, by a row if it is square, and both
+    /// halves keep the separator. One of at most six vertices is a leaf, and one whose vertices all
+    /// belong to ancestors is left out. Levels count up from the deepest leaves, so a k x k grid has
+    /// 2 ceil(log2(k - 1)) of them for k > 2.
+    pub fn central(grid: Grid) -> Self {
+        dissect(grid).finish()
+    }
+}
+
+fn dissect(grid: Grid) -> Draft {
     let mut draft = Draft::default();
     if grid.vertex_count() > 0 {
         add(grid, [0..grid.rows(), 0..grid.columns()], NONE, 0, &mut draft);

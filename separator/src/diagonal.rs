@@ -19,13 +19,18 @@ const BALANCE: i32 = 3;
 const LARGEST_LOWERED: usize = 1 << 19;
 const CUT_AXES: [Axis; 2] = [Axis::Sum, Axis::Difference];
 
-pub(crate) fn order(grid: Grid) -> Order {
-    let order = Order::computed(dissect(grid));
-    if grid.vertex_count() > LARGEST_LOWERED {
-        return order;
+impl Order {
+    /// Nested dissection of a grid along diagonals: far fewer triangles than the paper's
+    /// [`SeparatorTree::central`](crate::SeparatorTree::central).
+    pub fn diagonal(grid: Grid) -> Self {
+        let order = Order::computed(dissect(grid));
+        if grid.vertex_count() > LARGEST_LOWERED {
+            return order;
+        }
+        let graph =
+            Adjacency::new(grid.vertex_count(), grid.edges()).expect("a small grid is a graph");
+        lower(&graph, order)
     }
-    let graph = Adjacency::new(grid.vertex_count(), grid.edges()).expect("a small grid is a graph");
-    lower(&graph, order)
 }
 
 fn dissect(grid: Grid) -> Vec<u32> {

@@ -1,6 +1,7 @@
 //! The elimination tree and the column counts, both in near-linear time.
 
-use crate::{Adjacency, Error, NONE, Order};
+use crate::limits::NONE;
+use crate::{Adjacency, Error, Order};
 
 /// The elimination tree of a graph in some order. Building it is most of the work of both
 /// [`Fill`](crate::Fill) and [`Fronts`](crate::Fronts), so one tree can give both.
@@ -101,14 +102,14 @@ fn parents(graph: &Adjacency, order: &Order) -> Vec<u32> {
 fn column_counts(graph: &Adjacency, order: &Order, parents: &[u32]) -> Vec<u32> {
     let mut counts = vec![0u32; order.len()];
     let mut last_starts = vec![NONE; order.len()];
-    let mut links = parents.to_vec();
+    let mut shortcuts = parents.to_vec();
     for (column, &vertex) in (0..).zip(order.vertices()) {
         for &neighbour in graph.neighbours(vertex) {
             let row = order.positions()[neighbour as usize];
             if row > column {
                 let meeting = match std::mem::replace(&mut last_starts[row as usize], column) {
                     NONE => row,
-                    start => first_ancestor_from(&mut links, start, column),
+                    start => first_ancestor_from(&mut shortcuts, start, column),
                 };
                 // Partial sums dip below zero; the finished ones do not.
                 counts[column as usize] = counts[column as usize].wrapping_add(1);
@@ -124,13 +125,13 @@ fn column_counts(graph: &Adjacency, order: &Order, parents: &[u32]) -> Vec<u32> 
 }
 
 /// The lowest ancestor of `node` at or after `limit`. Compresses the path, so limits must not fall.
-fn first_ancestor_from(links: &mut [u32], mut node: u32, limit: u32) -> u32 {
+fn first_ancestor_from(shortcuts: &mut [u32], mut node: u32, limit: u32) -> u32 {
     let mut top = node;
     while top < limit {
-        top = links[top as usize];
+        top = shortcuts[top as usize];
     }
     while node < limit {
-        node = std::mem::replace(&mut links[node as usize], top);
+        node = std::mem::replace(&mut shortcuts[node as usize], top);
     }
     top
 }

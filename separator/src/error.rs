@@ -1,4 +1,6 @@
-use crate::{MAX_EDGES, MAX_VERTICES};
+//! What can go wrong in ordering a graph.
+
+use crate::limits::{MAX_EDGES, MAX_VERTICES};
 
 /// Why a graph, an order or a separator tree was refused. Vertices and nodes count from zero.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -1,3 +1,5 @@
+//! The cost of an order, without laying out its fill.
+
 use crate::elimination::EliminationTree;
 use crate::{Adjacency, Error, Order};
 

@@ -1,8 +1,11 @@
+//! The dense fronts that an order leads to.
+
 use std::ops::Range;
 
 use crate::elimination::EliminationTree;
+use crate::limits::NONE;
 use crate::lists::Lists;
-use crate::{Adjacency, Error, NONE, Order};
+use crate::{Adjacency, Error, Order};
 
 /// The symbolic factorisation, as a forest of dense fronts.
 ///
@@ -34,6 +37,7 @@ impl Fronts {
         let mut starts = Vec::new();
         let mut owners = Vec::with_capacity(order.len());
         for at in 0..order.len() {
+            // A vertex joins the front of its child if the child has no other later neighbours.
             let joins = at > 0
                 && tree.parents[at - 1] == at as u32
                 && tree.counts[at - 1] == tree.counts[at] + 1;

@@ -11,6 +11,25 @@ const LEAST_HUB_DEGREE: usize = 256;
 
 type Library = fn(&CscPattern) -> Result<Vec<i32>, OrderingError>;
 
+impl Order {
+    /// Approximate minimum degree: quick to find, and few triangles on road networks.
+    pub fn minimum_degree(graph: &Adjacency) -> Self {
+        minimum_degree(graph)
+    }
+
+    /// The same without the pass that lowers the tree. It is quicker to find and has about as
+    /// many triangles, so it suits a link whose rounds cost next to nothing.
+    pub fn rough_minimum_degree(graph: &Adjacency) -> Self {
+        rough_minimum_degree(graph)
+    }
+
+    /// Nested dissection of any graph: slower to find, but a lower tree and so fewer rounds.
+    /// The same graph always gives the same order.
+    pub fn dissection(graph: &Adjacency) -> Self {
+        dissection(graph)
+    }
+}
+
 pub(crate) fn minimum_degree(graph: &Adjacency) -> Order {
     peel::order(graph, |core| lower(core, with_library(core, feral_amd::amd_order)))
 }

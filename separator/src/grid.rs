@@ -1,4 +1,7 @@
-use crate::{Adjacency, Error, MAX_VERTICES};
+//! Rectangular grids, which have orders of their own.
+
+use crate::limits::MAX_VERTICES;
+use crate::{Adjacency, Error};
 
 /// A rectangular grid, in which vertex `row * columns + column` has up to four neighbours.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -29,6 +29,7 @@ mod fill;
 mod fronts;
 mod general;
 mod grid;
+mod limits;
 mod lists;
 mod lower;
 mod order;
@@ -44,10 +45,3 @@ pub use fronts::Fronts;
 pub use grid::Grid;
 pub use order::Order;
 pub use tree::{Node, SeparatorTree};
-
-/// Stands for "no vertex" in dense arrays, and sorts after every real one.
-const NONE: u32 = u32::MAX;
-
-// Both limits keep every index within the 32 signed bits that the ordering libraries use.
-const MAX_VERTICES: usize = 1 << 28;
-const MAX_EDGES: usize = 1 << 28;

@@ -1,3 +1,5 @@
+//! The storage of adjacencies, boundaries and R-sets.
+
 /// Many short lists in one allocation.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Lists {
@@ -33,6 +35,7 @@ impl Lists {
     pub fn group(count: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
         // The counts sit one place late, so that filling a list moves its cursor to its end.
         let mut starts = vec![0; count + 2];
+        // Callers flatten nested iterators, which `for_each` walks faster than `for` does.
         pairs.clone().for_each(|(list, _)| starts[list as usize + 2] += 1);
         for list in 2..starts.len() {
             starts[list] += starts[list - 1];

@@ -6,7 +6,8 @@
 
 use std::collections::BinaryHeap;
 
-use crate::{Adjacency, EliminationTree, Fill, Fronts, NONE, Order};
+use crate::limits::NONE;
+use crate::{Adjacency, EliminationTree, Fill, Fronts, Order};
 
 /// Fill beyond this many entries a vertex is never laid out here: callers must be able to order
 /// and count a hopeless graph cheaply, in order to refuse it.
@@ -26,11 +27,15 @@ fn eliminate_in_rounds(fronts: &Fronts) -> Vec<u32> {
     let mut vertices = Vec::with_capacity(fronts.order().len());
     let mut round: Vec<u32> = (0..fronts.len() as u32).collect();
     while !round.is_empty() {
-        round.retain(|&clique| {
-            let position = forest.take_free(clique);
-            vertices.extend(position.map(|at| fronts.order().vertices()[at as usize]));
-            position.is_some()
-        });
+        let mut shrunk = Vec::with_capacity(round.len());
+        for clique in round {
+            if let Some(position) = forest.take_free(clique) {
+                vertices.push(fronts.order().vertices()[position as usize]);
+                shrunk.push(clique);
+            }
+        }
+        // Only a clique that has shrunk can be covered now, and free more vertices.
+        round = shrunk;
         for clique in &mut round {
             *clique = forest.absorb_if_covered(*clique);
         }

@@ -1,4 +1,7 @@
-use crate::{Adjacency, Error, Grid, MAX_VERTICES, NONE, diagonal, general};
+//! An elimination order, as a checked permutation.
+
+use crate::limits::{MAX_VERTICES, NONE};
+use crate::{Adjacency, Error};
 
 /// The sequence in which a graph's vertices are eliminated: always a permutation.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,29 +26,6 @@ impl Order {
             }
         }
         Ok(Self { vertices, positions })
-    }
-
-    /// Approximate minimum degree: quick to find, and few triangles on road networks.
-    pub fn minimum_degree(graph: &Adjacency) -> Self {
-        general::minimum_degree(graph)
-    }
-
-    /// The same without the pass that lowers the tree. It is quicker to find and has about as
-    /// many triangles, so it suits a link whose rounds cost next to nothing.
-    pub fn rough_minimum_degree(graph: &Adjacency) -> Self {
-        general::rough_minimum_degree(graph)
-    }
-
-    /// Nested dissection of any graph: slower to find, but a lower tree and so fewer rounds.
-    /// The same graph always gives the same order.
-    pub fn dissection(graph: &Adjacency) -> Self {
-        general::dissection(graph)
-    }
-
-    /// Nested dissection of a grid along diagonals: far fewer triangles than the paper's
-    /// [`SeparatorTree::central`](crate::SeparatorTree::central).
-    pub fn diagonal(grid: Grid) -> Self {
-        diagonal::order(grid)
     }
 
     /// The vertex at each position, first eliminated first.

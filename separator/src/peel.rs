@@ -3,8 +3,9 @@
 //! A round adds at most one to the height of the elimination tree, so a chain of n vertices takes
 //! about log n levels and not n. What remains of a road network is several times smaller.
 
+use crate::limits::NONE;
 use crate::lists::Lists;
-use crate::{Adjacency, NONE, Order};
+use crate::{Adjacency, Order};
 
 /// A round that removes less than one vertex in this many is not worth rebuilding the graph for.
 const LEAST_YIELD: usize = 32;

@@ -1,6 +1,9 @@
+//! Separator trees, for the recursive form.
+
 use crate::elimination::{EliminationTree, postorder, subtree_sizes};
+use crate::limits::NONE;
 use crate::lists::Lists;
-use crate::{Adjacency, Error, Grid, NONE, Order, central};
+use crate::{Adjacency, Error, Order};
 
 /// A forest of separators, which drives the recursive form of the factorisation.
 ///
@@ -55,16 +58,6 @@ impl SeparatorTree {
         Ok(draft.finish())
     }
 
-    /// The paper's dissection of a grid.
-    ///
-    /// A subgraph is cut at the middle of its longer side, by a row if it is square, and both
-    /// halves keep the separator. One of at most six vertices is a leaf, and one whose vertices all
-    /// belong to ancestors is left out. Levels count up from the deepest leaves, so a k x k grid has
-    /// 2 ceil(log2(k - 1)) of them for k > 2.
-    pub fn central(grid: Grid) -> Self {
-        central::dissect(grid).finish()
-    }
-
     /// The elimination tree of `order`, with each unbranched chain as one node. A node's level is
     /// its height. The fill stays the same.
     ///
@@ -104,6 +97,7 @@ impl SeparatorTree {
             let b = owners[to as usize];
             let lower = a.min(b);
             let upper = a.max(b);
+            // In postorder, the descendants of a node are those just before it.
             if places[upper].checked_sub(places[lower]).is_none_or(|gap| gap >= sizes[upper]) {
                 return Err(Error::NotSeparated { from, to });
             }
@@ -157,7 +151,7 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
-    fn finish(self) -> SeparatorTree {
+    pub(crate) fn finish(self) -> SeparatorTree {
         let mut nodes: Vec<u32> = (0..self.parents.len() as u32).collect();
         nodes.sort_by_key(|&node| self.levels[node as usize]);
         let sorted = Order::computed(nodes);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use hushpath_semiring::Semiring;
-use hushpath_semiring::abb::BlackBox;
+use hushpath_semiring::abb::{BlackBox, reduce_segments};
 
 use crate::normalise::position;
 use crate::{MatrixError, Sorted, Triplets};
@@ -116,5 +116,32 @@ impl<W: Copy, const N: usize> Matrix<[W; N]> {
         other: &Self,
     ) -> Result<Self, MatrixError> {
         self.together(other)?.merge(abb, semiring)
+    }
+}
+
+impl<T: Copy> Sorted<T> {
+    /// The matrix of these entries, if no position has two. This is public.
+    pub fn distinct(self) -> Result<Matrix<T>, MatrixError> {
+        let repeated = self.runs().find(|run| run.len() > 1).map(|run| position(&run[0]));
+        match repeated {
+            Some((row, column)) => Err(MatrixError::Repeated { row, column }),
+            None => Ok(Matrix(self.0)),
+        }
+    }
+}
+
+impl<W: Copy, const N: usize> Sorted<[W; N]> {
+    /// The paper's second normalisation: each position gets the sum of its entries.
+    pub fn merge<B: BlackBox<Word = W>>(
+        self,
+        abb: &mut B,
+        semiring: &impl Semiring<N>,
+    ) -> Result<Matrix<[W; N]>, MatrixError> {
+        let values: Vec<_> = self.0.entries.iter().map(|entry| entry.2).collect();
+        let lengths: Vec<_> = self.runs().map(<[_]>::len).collect();
+        let sums =
+            reduce_segments(&values, &lengths, |sums, terms| semiring.add(abb, sums, terms))?;
+        let entries = self.runs().zip(sums).map(|(run, sum)| (run[0].0, run[0].1, sum)).collect();
+        Ok(Matrix(Triplets { entries, ..self.0 }))
     }
 }

@@ -1,9 +1,6 @@
-//! From entries in any order to a matrix: the paper's two normalisations.
+//! Entries in any order, and sorting them: the paper's first normalisation.
 
-use hushpath_semiring::Semiring;
-use hushpath_semiring::abb::{BlackBox, reduce_segments};
-
-use crate::{Matrix, MatrixError};
+use crate::MatrixError;
 
 /// Entries `(row, column, value)` in any order. A position may have several.
 #[derive(Clone, Debug)]
@@ -35,6 +32,7 @@ impl<T: Copy> Triplets<T> {
     /// and columns.
     pub fn sort(mut self) -> Sorted<T> {
         if !self.entries.is_sorted_by_key(position) {
+            // The second sort is stable, so each row keeps the order of the first.
             sort_by_counting(&mut self.entries, self.columns, |entry| entry.1);
             sort_by_counting(&mut self.entries, self.rows, |entry| entry.0);
         }
@@ -43,33 +41,9 @@ impl<T: Copy> Triplets<T> {
 }
 
 impl<T: Copy> Sorted<T> {
-    /// The matrix of these entries, if no position has two. This is public.
-    pub fn distinct(self) -> Result<Matrix<T>, MatrixError> {
-        let repeated = self.runs().find(|run| run.len() > 1).map(|run| position(&run[0]));
-        match repeated {
-            Some((row, column)) => Err(MatrixError::Repeated { row, column }),
-            None => Ok(Matrix(self.0)),
-        }
-    }
-
-    fn runs(&self) -> impl Iterator<Item = &[(u32, u32, T)]> {
+    /// The entries of each position.
+    pub(crate) fn runs(&self) -> impl Iterator<Item = &[(u32, u32, T)]> {
         self.0.entries.chunk_by(|a, b| position(a) == position(b))
-    }
-}
-
-impl<W: Copy, const N: usize> Sorted<[W; N]> {
-    /// The paper's second normalisation: each position gets the sum of its entries.
-    pub fn merge<B: BlackBox<Word = W>>(
-        self,
-        abb: &mut B,
-        semiring: &impl Semiring<N>,
-    ) -> Result<Matrix<[W; N]>, MatrixError> {
-        let values: Vec<_> = self.0.entries.iter().map(|entry| entry.2).collect();
-        let lengths: Vec<_> = self.runs().map(<[_]>::len).collect();
-        let sums =
-            reduce_segments(&values, &lengths, |sums, terms| semiring.add(abb, sums, terms))?;
-        let entries = self.runs().zip(sums).map(|(run, sum)| (run[0].0, run[0].1, sum)).collect();
-        Ok(Matrix(Triplets { entries, ..self.0 }))
     }
 }
 

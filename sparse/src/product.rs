@@ -75,6 +75,8 @@ impl<W: Copy + Default, const N: usize> Band<[W; N]> {
 
     fn push_row(&mut self, row: u32, terms: impl Iterator<Item = (u32, [W; N], [W; N])> + Clone) {
         let first = self.positions.len();
+        // Count the terms of each column, give each column its run, and then fill the runs.
+        // `terms` is nested, which `for_each` walks faster than `for` does.
         terms.clone().for_each(|(column, ..)| {
             if self.cursors[column as usize] == 0 {
                 self.positions.push((row, column));
@@ -91,7 +93,8 @@ impl<W: Copy + Default, const N: usize> Band<[W; N]> {
         self.steps.resize(end, [W::default(); N]);
         terms.for_each(|(column, path, step)| {
             let slot = &mut self.cursors[column as usize];
-            (self.paths[*slot], self.steps[*slot]) = (path, step);
+            self.paths[*slot] = path;
+            self.steps[*slot] = step;
             *slot += 1;
         });
         for &(_, column) in &self.positions[first..] {

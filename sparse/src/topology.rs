@@ -99,6 +99,7 @@ impl Topology {
             }
             map.arc_count += 1;
         }
+        // A loop or an undirected edge is a cycle by itself.
         let may_be_acyclic = map.arc_count == if undirected { 0 } else { map.links.len() };
         map.acyclic = may_be_acyclic && map.peels_away();
         Ok(map)
@@ -110,6 +111,7 @@ impl Topology {
             return Ok(self);
         }
         self.check_vertices(zones)?;
+        // Arcs into a zone end at its arrival node, which no link leaves.
         let arcs = self.one_way_links().filter(|link| link.arc.is_some());
         let mut links: Vec<_> =
             arcs.map(|link| Link { head: self.vertex(link.head), ..link }).collect();
@@ -220,7 +222,9 @@ impl Topology {
             while link != END {
                 let head = self.links[link as usize].head as usize;
                 entering[head] -= 1;
-                free.extend((entering[head] == 0).then_some(head));
+                if entering[head] == 0 {
+                    free.push(head);
+                }
                 link = next[link as usize];
             }
         }

@@ -9,7 +9,7 @@ use super::ports::Ports;
 use super::rows::{Piece, Rows};
 use super::tiers::Tiers;
 use super::upper::Upper;
-use crate::query::Direction;
+use crate::direction::Direction;
 use crate::{Error, Plan};
 
 /// The table has the forward rows and then the backward rows, each with the lowest tier first.
@@ -69,7 +69,7 @@ impl Catalogue {
                 first,
                 &mut visit,
             );
-            for &(place, pivot) in &self.upper.sides[direction as usize].order {
+            for &(place, pivot) in &self.upper.sides[direction as usize].rows {
                 let front = &self.upper.fronts[place as usize];
                 let position = front.pivots.start + pivot;
                 let row = self.rows.slots(plan, &self.tiers, direction, position);

@@ -7,7 +7,8 @@ use hushpath_abb::{BlackBox, Error, Word, add_multiples};
 
 use super::catalogue::Catalogue;
 use crate::Plan;
-use crate::query::Direction;
+use crate::direction::Direction;
+use crate::pick::inner_products;
 
 /// Public tables of each vertex's block, its row in that block, and the first upper front above it.
 pub(super) struct Directory {
@@ -64,6 +65,7 @@ impl Directory {
     ) -> Result<Vec<Located<B::Word>>, Error> {
         let Catalogue { lower, upper, ports, lower_exits, .. } = catalogue;
         let found = self.look_up(abb, ends)?;
+        // One length for both kinds of flags lets them share a round.
         let side = lower.block_count().max(lower.block_rows);
         let places: Vec<_> = found.iter().flat_map(|&[block, row, _]| [block, row]).collect();
         let places = abb.unit_vectors(&places, side)?;
@@ -72,10 +74,10 @@ impl Directory {
         let firsts = abb.unit_vectors(&firsts, upper.fronts.len() + 1)?;
 
         // All ends share one pass over the meanings, which are too many for the cache.
-        let mut blocks = vec![B::Word::default(); ends.len() * lower.output_len()];
+        let mut blocks = vec![[B::Word::default()]; ends.len() * lower.output_len()];
         for (block, entries, output) in lower.runs() {
-            for (sums, places) in blocks.chunks_mut(lower.output_len()).zip(places.chunks(2 * side))
-            {
+            let sums = blocks.as_flattened_mut().chunks_mut(lower.output_len());
+            for (sums, places) in sums.zip(places.chunks(2 * side)) {
                 add_multiples(&mut sums[output..], places[block], &lower.meanings[entries.clone()]);
             }
         }
@@ -86,9 +88,10 @@ impl Directory {
             located.push(Located::new(catalogue, block_flags, row_flags, firsts));
         }
 
+        // The row's flags then pick, from its block, what each of its columns stands for.
         let row_flags = located.iter().map(|end| &end.gating[..lower.block_rows]);
         let row_flags = row_flags.flat_map(|flags| std::iter::repeat_n(flags, lower.width.total()));
-        let meanings = inner_products(abb, blocks, row_flags, lower.block_rows)?;
+        let meanings = inner_products(abb, blocks, row_flags, lower.block_rows)?.into_flattened();
         let rows =
             || meanings.chunks(lower.width.total()).map(|row| row.split_at(lower.width.boundary));
         let exits: Vec<_> = rows().flat_map(|(exits, _)| exits).copied().collect();
@@ -136,12 +139,12 @@ impl Directory {
                 {
                     add_multiples(&mut line, flag, differences);
                 }
-                lines.extend(line);
+                lines.extend_from_slice(line.as_chunks::<1>().0);
                 place_flags.push(of_places);
             }
         }
         let found = inner_products(abb, lines, place_flags.into_iter(), self.line_len)?;
-        Ok(found.as_chunks().0.to_vec())
+        Ok(found.as_flattened().as_chunks().0.to_vec())
     }
 }
 
@@ -182,16 +185,4 @@ impl<W: Word> Located<W> {
         let gating = [row_flags, &exits, &transfers].concat();
         Located { selecting: [block_flags, &is_above].concat(), gating, names }
     }
-}
-
-/// Each run of `len` of `words` times its own run of flags, in one round.
-fn inner_products<'a, B: BlackBox>(
-    abb: &mut B,
-    mut words: Vec<B::Word>,
-    flags: impl Iterator<Item = &'a [B::Word]>,
-    len: usize,
-) -> Result<Vec<B::Word>, Error> {
-    abb.multiply(&mut words, &flags.flatten().copied().collect::<Vec<_>>())?;
-    let total = |run: &[B::Word]| run.iter().fold(B::Word::default(), |sum, &word| sum + word);
-    Ok(words.chunks(len).map(total).collect())
 }

@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::catalogue::Catalogue;
 use super::tiers::lookup_round_price;
 use super::upper::row_ports;
+use crate::direction::Direction;
 use crate::program::{Gate, Program, Recorder, Slot, Source, Term, Time, Total};
-use crate::query::Direction;
 use crate::{Error, Plan};
 
 /// A lookup's memory starts with the zero, and then what is selected for each hidden end.
@@ -73,10 +73,10 @@ impl Lookup {
     ) -> Result<Lookup, Error> {
         let mut recorder = Recorder::default();
         recorder.allocate(FIRST_SELECTED as usize);
-        let hidden = ends.iter().filter(|(_, vertex)| vertex.is_none());
-        let selected: Vec<_> = hidden
-            .map(|&(direction, _)| recorder.allocate(catalogue.output_len(direction)))
-            .collect();
+        let mut selected = Vec::new();
+        for &(direction, _) in ends.iter().filter(|(_, vertex)| vertex.is_none()) {
+            selected.push(recorder.allocate(catalogue.output_len(direction)));
+        }
         recorder.check_size()?;
         let round_price = lookup_round_price(plan) / ends.len().max(1) as f64;
         let mut climber = Climber {
@@ -109,10 +109,15 @@ impl Lookup {
         let first_test = selected.len() * gating_len(catalogue);
         climber.round_price = lookup_round_price(plan) / pairs.len().max(1) as f64;
         let mut tests = Vec::new();
-        let meet = |pair: &[usize; 2]| {
-            climber.meet(pair.map(|end| &labels[end][..]), time, first_test, &mut tests)
-        };
-        let results = pairs.iter().map(meet).collect();
+        let mut results = Vec::with_capacity(pairs.len());
+        for pair in pairs {
+            results.push(climber.meet(
+                pair.map(|end| &labels[end][..]),
+                time,
+                first_test,
+                &mut tests,
+            ));
+        }
         u32::try_from(first_test + tests.len()).map_err(|_| Error::TooLarge)?;
         Ok(Lookup { program: climber.recorder.finish()?, loads: climber.loads, tests, results })
     }
@@ -135,11 +140,12 @@ impl Climber<'_> {
         end: u32,
         selected: Slot,
     ) -> Vec<Option<Label>> {
-        let Catalogue { ports, lower, upper, lower_exits, .. } = self.catalogue;
+        let Catalogue { tiers, ports, lower, upper, lower_exits, .. } = self.catalogue;
         let row_flags = end.wrapping_mul(gating_len(self.catalogue) as u32);
         let exit_flags = row_flags.wrapping_add(lower.block_rows as u32);
         let transfer_flags = exit_flags.wrapping_add(lower_exits.len() as u32);
 
+        // The lowest tier: gates pick the end's own row out of its selected block.
         let row = self.recorder.allocate(lower.width.total());
         for output in 0..lower.output_len() as u32 {
             let column = output / lower.block_rows as u32;
@@ -147,13 +153,14 @@ impl Climber<'_> {
             let gate = Gate { to: row + column, from: selected + output, flag: row_flags + nth };
             self.recorder.gate(0, gate);
         }
-        let own_labels = (row + lower.width.boundary as Slot..).take(ports.widths[0].pivots);
+        let own_labels = (row + lower.width.boundary as Slot..).take(tiers.widths[0].pivots);
         let mut values: Vec<_> = own_labels.map(|slot| Some(ready_at(slot, 1))).collect();
 
         let matrices = selected + lower.output_len() as Slot;
         let mut leaving = vec![None; ports.count()];
         let mut time = 1;
-        for tier in 1..ports.widths.len() {
+        // Each higher tier: gates lead values from below to its ports, and its matrix takes them on.
+        for tier in 1..tiers.widths.len() {
             let own = ports.of_tier(tier);
             let first = self.recorder.allocate(own.len());
             let mut arriving = vec![None; own.len()];
@@ -171,7 +178,7 @@ impl Climber<'_> {
                 }
             }
 
-            let first_pivot = own.start + ports.widths[tier].boundary;
+            let first_pivot = own.start + tiers.widths[tier].boundary;
             let rows = &upper.sides[direction as usize].selected[ports.first_label(tier)..];
             let rows = (first_pivot..own.end).zip(rows).map(|(port, row)| MatrixRow {
                 port,
@@ -218,12 +225,13 @@ impl Climber<'_> {
             *label = Some(Label { value: load(entry), name: Name::Public(lower.meanings[entry]) });
         }
 
+        // The fronts above a public end are known, so it needs no gates and no padding.
         let path: Vec<_> = upper.path(upper.first_above(plan, tiers, position)).collect();
         let tier_of = |front: u32| tiers.places[front as usize].tier as usize;
         for cell in path.chunk_by(|a, b| tier_of(a.index) == tier_of(b.index)) {
             let tier = tier_of(cell[0].index);
             let own = ports.of_tier(tier);
-            let first_pivot = own.start + ports.widths[tier].boundary;
+            let first_pivot = own.start + tiers.widths[tier].boundary;
             let mut names = vec![None; own.end - first_pivot];
             let mut rows = Vec::new();
             for front in cell {

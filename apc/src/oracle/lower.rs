@@ -11,7 +11,7 @@ use hushpath_abb::Selection;
 use super::ports::Ports;
 use super::rows::{Piece, RowSlots, Rows};
 use super::tiers::{Tiers, Width};
-use crate::query::Direction;
+use crate::direction::Direction;
 use crate::{Error, Plan};
 
 const MOST_BLOCK_ROWS: usize = 128;

@@ -16,12 +16,12 @@ mod locate;
 mod lookup;
 mod lower;
 mod ports;
+mod question;
 mod rows;
 mod tiers;
 mod trace;
 mod upper;
 
-use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
@@ -32,9 +32,11 @@ use hushpath_sparse::Topology;
 use self::catalogue::Catalogue;
 use self::locate::{Directory, Located};
 use self::lookup::{FIRST_SELECTED, Lookup, Name, Outline};
+pub use self::question::End;
+use self::question::Question;
 use self::rows::Piece;
+use crate::direction::Direction;
 use crate::program::{Inputs, Machine};
-use crate::query::Direction;
 use crate::{Error, Factor, Plan, PlanOptions};
 
 const HIDDEN_PAIR: [Outline; 2] = [(Direction::Forward, None), (Direction::Backward, None)];
@@ -62,22 +64,6 @@ pub struct PreparedOracle<S, W, const N: usize = 1> {
     pub(crate) factor: Factor<S, W, N>,
     /// Each entry less the zero, so that padding and unselected rows add nothing.
     table: MaskedTable<W>,
-}
-
-/// A source or a target.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum End<W> {
-    /// This vertex.
-    Public(u32),
-    /// This party's word of the vertex's number. A number that is no vertex stands for one vertex.
-    Hidden(W),
-}
-
-/// The ends of one lookup, sources first, and the pairs as places among them.
-struct Question<W> {
-    ends: Vec<(Direction, End<W>)>,
-    pairs: Vec<[usize; 2]>,
 }
 
 /// A lookup that has been run.
@@ -167,6 +153,7 @@ impl Oracle {
         memory[..factor.entries.len()].copy_from_slice(&factor.entries);
         machine.run(program, &mut memory, Inputs::default())?;
 
+        // Stored less the zero, an entry that no flag selects adds nothing, and neither does padding.
         let mut entries = vec![[B::Word::default(); N]; self.catalogue.len()];
         let from_zero = |value: [B::Word; N]| std::array::from_fn(|word| value[word] - zero[word]);
         self.catalogue.for_each_piece(&self.plan, |piece| match piece {
@@ -216,6 +203,7 @@ impl Oracle {
         let hidden = question.hidden();
         let (located, selected) = self.select(abb, prepared, &hidden)?;
 
+        // Every slot starts as the zero, so adding an entry of the table restores its value.
         let zero = constant(abb, machine.semiring.zero());
         let mut memory = vec![zero; lookup.program.slots];
         add_from(&mut memory[FIRST_SELECTED as usize..], selected);
@@ -275,6 +263,7 @@ impl Oracle {
             Name::Public(name) => abb.constant(name.into()),
             Name::Hidden { end, label } => located[end as usize].names[label as usize],
         };
+        // `a == b` exactly where `a - b - 1` is negative and `a - b` is not.
         let gaps = tests.iter().map(|&[a, b]| word(a) - word(b));
         let gaps: Vec<_> = gaps.flat_map(|gap| [gap - abb.constant(1), gap]).collect();
         let signs = abb.is_negative(&gaps, self.name_bits)?;
@@ -295,53 +284,9 @@ impl<S, W, const N: usize> PreparedOracle<S, W, N> {
     }
 }
 
-impl<W> End<W> {
-    fn public(self) -> Option<u32> {
-        if let End::Public(vertex) = self { Some(vertex) } else { None }
-    }
-}
-
-impl<W: Word> Question<W> {
-    /// `pairs` are places among the sources and among the targets. A public vertex climbs once
-    /// for each side, however often it is listed.
-    fn new(sides: [&[End<W>]; 2], pairs: impl Iterator<Item = [usize; 2]>) -> Self {
-        let mut ends = Vec::new();
-        let places = Direction::BOTH.map(|direction| {
-            let mut known = HashMap::new();
-            let place = |&end: &End<W>| {
-                let place = match end.public() {
-                    Some(vertex) => *known.entry(vertex).or_insert(ends.len()),
-                    None => ends.len(),
-                };
-                if place == ends.len() {
-                    ends.push((direction, end));
-                }
-                place
-            };
-            sides[direction as usize].iter().map(place).collect::<Vec<_>>()
-        });
-        let pairs = pairs.map(|[source, target]| [places[0][source], places[1][target]]);
-        Question { pairs: pairs.collect(), ends }
-    }
-
-    fn of_pairs(pairs: &[[End<W>; 2]]) -> Self {
-        let [sources, targets] =
-            [0, 1].map(|side| pairs.iter().map(|pair| pair[side]).collect::<Vec<_>>());
-        Question::new([&sources, &targets], (0..pairs.len()).map(|nth| [nth; 2]))
-    }
-
-    fn hidden(&self) -> Vec<(Direction, W)> {
-        let word = |&(direction, end): &(Direction, End<W>)| match end {
-            End::Hidden(word) => Some((direction, word)),
-            End::Public(_) => None,
-        };
-        self.ends.iter().filter_map(word).collect()
-    }
-}
-
 impl fmt::Debug for Oracle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let widths = self.catalogue.ports.widths.iter().map(|width| (width.boundary, width.pivots));
+        let widths = self.catalogue.tiers.widths.iter().map(|width| (width.boundary, width.pivots));
         f.debug_struct("Oracle")
             .field("plan", &self.plan)
             .field("tiers", &widths.collect::<Vec<_>>())

@@ -1,13 +1,12 @@
 //! Numbering the values that pass from one tier to the next.
 
-use super::tiers::{Tiers, Width};
+use super::tiers::Tiers;
 use crate::plan::Layout;
 
 /// A *port* is a column of an upper tier, padded so that all its cells have the same: their
 /// boundaries end, and their pivots start, at the same port. A *label* is a pivot's column of any
 /// tier. An end has one value for each label, and two ends meet in the labels that they share.
 pub(super) struct Ports {
-    pub(super) widths: Vec<Width>,
     /// For each tier, and then the totals.
     first_ports: Vec<usize>,
     first_labels: Vec<usize>,
@@ -21,15 +20,15 @@ impl Ports {
             first_ports.push(first_ports[tier] + if tier == 0 { 0 } else { width.total() });
             first_labels.push(first_labels[tier] + width.pivots);
         }
-        Ports { widths: tiers.widths.clone(), first_ports, first_labels }
+        Ports { first_ports, first_labels }
     }
 
     pub(super) fn count(&self) -> usize {
-        self.first_ports[self.widths.len()]
+        self.first_ports[self.first_ports.len() - 1]
     }
 
     pub(super) fn label_count(&self) -> usize {
-        self.first_labels[self.widths.len()]
+        self.first_labels[self.first_labels.len() - 1]
     }
 
     pub(super) fn of_tier(&self, tier: usize) -> std::ops::Range<usize> {
@@ -44,7 +43,7 @@ impl Ports {
     pub(super) fn port(&self, layout: &Layout, tiers: &Tiers, front: u32, position: u32) -> u32 {
         let place = tiers.places[front as usize];
         let padding =
-            self.widths[place.tier as usize].boundary - layout.front(place.cell).boundary.len();
+            tiers.widths[place.tier as usize].boundary - layout.front(place.cell).boundary.len();
         let column = tiers.column(layout, place.cell, position);
         (self.first_ports[place.tier as usize] + padding + column) as u32
     }

@@ -8,8 +8,8 @@
 use std::ops::Range;
 
 use super::tiers::Tiers;
+use crate::direction::Direction;
 use crate::program::{Program, Run, Slot, Time, Workspace};
-use crate::query::Direction;
 use crate::{Error, Plan};
 
 pub(super) struct Rows {
@@ -28,7 +28,7 @@ pub(super) struct RowSlots {
     pub(super) pivots: Range<Slot>,
 }
 
-struct Builder<'a> {
+struct RowRecorder<'a> {
     plan: &'a Plan,
     tiers: &'a Tiers,
     starts: &'a [Slot],
@@ -56,7 +56,7 @@ impl Rows {
         let starts = fronts.clone().map(reserve).collect::<Result<Vec<_>, _>>()?;
         let slots = space.recorder.check_size()?;
 
-        let mut builder = Builder { plan, tiers, starts: &starts, space };
+        let mut recorder = RowRecorder { plan, tiers, starts: &starts, space };
         let tallest = tiers.widths.iter().map(|width| width.pivots).max().unwrap_or(0);
         let mut ready = vec![0; fronts.len()];
         let mut cell_starts = vec![0; fronts.len()];
@@ -68,9 +68,9 @@ impl Rows {
                 let spare = tallest - tiers.widths[place.tier as usize].pivots;
                 cell_starts[front as usize] = (front as usize % (spare + 1)) as Time;
             }
-            ready[front as usize] = builder.front(front, cell_starts[place.cell as usize], &ready);
+            ready[front as usize] = recorder.front(front, cell_starts[place.cell as usize], &ready);
         }
-        let (program, hops) = builder.space.finish(slots)?;
+        let (program, hops) = recorder.space.finish(slots)?;
         Ok(Rows { program, hops: hops.into_iter().max().unwrap_or(0), starts })
     }
 
@@ -116,7 +116,7 @@ fn row_slots(
     RowSlots { boundary: boundary..boundary + boundary_len, pivots }
 }
 
-impl Builder<'_> {
+impl RowRecorder<'_> {
     /// Records both rows of each pivot from layer `time` on, and returns when they are done.
     fn front(&mut self, index: u32, mut time: Time, ready: &[Time]) -> Time {
         let layout = &self.plan.layout;
@@ -135,7 +135,7 @@ impl Builder<'_> {
                 let shared = self.shares_boundary(*direction).then_some(boundary_len);
                 let Some(column) = column.checked_sub(shared.unwrap_or(0)) else { continue };
                 for (pivot, row) in rows.iter().enumerate().filter(|&(pivot, _)| pivot != other) {
-                    let entry = direction.entry(&front, pivot, other);
+                    let entry = front.entry(*direction, pivot, other);
                     if column < row.len() && self.space.hops(entry).is_some() {
                         self.space.copy(time, row.start + column as Slot, entry);
                     }
@@ -154,7 +154,7 @@ impl Builder<'_> {
             for (direction, rows) in &rows {
                 let right = self.own_slots(*direction, front.position(other));
                 for (pivot, row) in rows.iter().enumerate().filter(|_| !right.is_empty()) {
-                    let left = direction.entry(&front, pivot, other);
+                    let left = front.entry(*direction, pivot, other);
                     let run =
                         Run { to: row.start, left, right: right.start, len: right.len() as u32 };
                     worked |= self.space.update(time, run);

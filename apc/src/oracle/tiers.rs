@@ -77,15 +77,15 @@ impl Tiers {
         let mut tiers = Tiers { places: vec![Place::default(); heights.len()], widths: Vec::new() };
         tiers.cut(layout, &heights, &[lowest], &upper);
         tiers.cut(layout, &heights, &[lowest], &lower);
-        let lower_work = tiers.work(layout, &lower);
+        let lower_cost = tiers.cost(layout, &lower);
         let factorisations = if plan.options.round_price() > SLOW_ROUND_PRICE { 3.0 } else { 1.0 };
-        let budget = factorisations * plan.program.sums() as f64 - lower_work.building;
+        let budget = factorisations * plan.program.sums() as f64 - lower_cost.building;
 
         let mut best = ((true, f64::INFINITY), Vec::new());
         for cuts in candidate_cuts(lowest, tallest) {
             tiers.cut(layout, &heights, &cuts, &upper);
-            let work = tiers.work(layout, &upper);
-            let rank = (work.building > budget, tiers.seconds(plan, work));
+            let cost = tiers.cost(layout, &upper);
+            let rank = (cost.building > budget, tiers.seconds(plan, cost));
             if rank < best.0 {
                 best = (rank, cuts);
             }
@@ -139,8 +139,8 @@ impl Tiers {
         }
     }
 
-    fn work(&self, layout: &Layout, fronts: &[u32]) -> Work {
-        let mut work = Work::default();
+    fn cost(&self, layout: &Layout, fronts: &[u32]) -> RowCost {
+        let mut cost = RowCost::default();
         for &index in fronts {
             let front = layout.front(index);
             let cell = self.places[index as usize].cell;
@@ -157,18 +157,18 @@ impl Tiers {
             let entries = boundaries + 2 * (width.pivots - front.pivots);
             let direct = 2 * front.boundary.len();
             let sums = (rows.map(terms).sum::<usize>() + direct).saturating_sub(entries);
-            work.building += (front.pivots * sums) as f64;
-            work.entries += (front.pivots * width.total()) as f64;
+            cost.building += (front.pivots * sums) as f64;
+            cost.entries += (front.pivots * width.total()) as f64;
         }
-        work
+        cost
     }
 
     /// About what a hidden pair takes in the upper tiers, with its part of their building.
-    fn seconds(&self, plan: &Plan, work: Work) -> f64 {
+    fn seconds(&self, plan: &Plan, cost: RowCost) -> f64 {
         let network = plan.options.network;
         let round_price = lookup_round_price(plan);
         let tallest = self.widths.iter().map(|width| width.pivots).max().unwrap_or(0);
-        let building = work.building + tallest as f64 * BUILDING_ROUNDS_PER_PIVOT * round_price;
+        let building = cost.building + tallest as f64 * BUILDING_ROUNDS_PER_PIVOT * round_price;
         let mut comparisons = building / LOOKUPS_PER_FACTOR;
         for width in self.widths[1..].iter().filter(|width| width.pivots > 0) {
             // The pivots' columns are half as long as the boundary's, and there are two ends.
@@ -177,12 +177,12 @@ impl Tiers {
             // A round of gates leads into the tier.
             comparisons += sums * each + round_price;
         }
-        comparisons * network.comparison_seconds() + 2.0 * work.entries * SCAN_SECONDS
+        comparisons * network.comparison_seconds() + 2.0 * cost.entries * SCAN_SECONDS
     }
 }
 
 #[derive(Clone, Copy, Default)]
-struct Work {
+struct RowCost {
     /// Comparisons, for both directions.
     building: f64,
     /// In one direction.

@@ -6,8 +6,8 @@ use super::lookup::FIRST_SELECTED;
 use super::rows::Piece;
 use super::{Answered, Oracle};
 use crate::Error;
+use crate::direction::Direction;
 use crate::program::Rewinder;
-use crate::query::Direction;
 
 impl Oracle {
     /// For each pair, marks on the entries of the table that its value is made of, if it is
@@ -28,7 +28,8 @@ impl Oracle {
         lookup.run(&answered.lookup.program, &mut marks, &mut [])?;
 
         // An entry is marked if its flag selected it and its output is marked.
-        let [mut flags, mut of_outputs] = [(); 2].map(|()| Bits::zeros(pairs * catalogue.len()));
+        let mut flags = Bits::zeros(pairs * catalogue.len());
+        let mut of_outputs = flags.clone();
         let mut first_output = FIRST_SELECTED as usize;
         for (direction, ends) in Direction::BOTH.into_iter().zip(answered.located.chunks(pairs)) {
             for (pair, end) in ends.iter().enumerate() {
@@ -61,6 +62,7 @@ impl Oracle {
     ) -> Result<Vec<Bits<B::Word>>, Error> {
         let program = &self.catalogue.rows.program;
         let mut rows = vec![Bits::zeros(program.slots); entries.len()];
+        // Blank marks have nothing to move.
         if size_of::<B::Word>() > 0 {
             self.catalogue.for_each_piece(&self.plan, |piece| {
                 let Piece::Built { entry, step, slots } = piece else { return };

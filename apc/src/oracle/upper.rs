@@ -11,8 +11,8 @@ use hushpath_abb::Selection;
 
 use super::ports::Ports;
 use super::tiers::Tiers;
+use crate::direction::Direction;
 use crate::plan::Front;
-use crate::query::Direction;
 use crate::{Error, Plan};
 
 pub(super) struct Upper {
@@ -21,7 +21,7 @@ pub(super) struct Upper {
     /// The ports that each transfer goes from and to.
     pub(super) transfers: Vec<(u32, u32)>,
     /// For each direction.
-    pub(super) sides: [Side; 2],
+    pub(super) sides: [UpperRows; 2],
 }
 
 pub(super) struct UpperFront {
@@ -40,11 +40,11 @@ pub(super) struct UpperFront {
 }
 
 /// The rows of one direction.
-pub(super) struct Side {
+pub(super) struct UpperRows {
     /// By the number of the pivot.
     first_entries: Vec<u32>,
     /// Each row's front in [`Upper::fronts`] and its pivot, in the order of their entries.
-    pub(super) order: Vec<(u32, u32)>,
+    pub(super) rows: Vec<(u32, u32)>,
     /// The selected row of each label.
     pub(super) selected: Vec<SelectedRow>,
     pub(super) entries: Range<usize>,
@@ -76,6 +76,7 @@ impl Upper {
             let place = tiers.places[index as usize];
             let exits =
                 if place.cell == index { ports.exits(layout, tiers, index) } else { vec![] };
+            // Cells that pass values between the same two ports share a transfer, and so one gate.
             let transfer = |(from, to): (usize, u32)| {
                 let next = transfers.len() as u32;
                 *transfers.entry((from as u32, to)).or_insert(next)
@@ -97,7 +98,7 @@ impl Upper {
             numbered[number as usize] = ports;
         }
 
-        let side = |direction, first| Side::new(plan, tiers, ports, &fronts, direction, first);
+        let side = |direction, first| UpperRows::new(plan, tiers, ports, &fronts, direction, first);
         let forward = side(Direction::Forward, lower_len)?;
         let backward = side(Direction::Backward, forward.entries.end + lower_len)?;
         Ok(Upper { fronts, transfers: numbered, sides: [forward, backward] })
@@ -136,7 +137,7 @@ impl Upper {
         [flags_before, outputs_before]: [usize; 2],
     ) -> Result<(), Error> {
         let side = &self.sides[direction as usize];
-        for &(place, pivot) in &side.order {
+        for &(place, pivot) in &side.rows {
             let front = &self.fronts[place as usize];
             let covered = row_ports(plan, tiers, ports, direction, front.index);
             let selected = &side.selected[(front.first_label + pivot) as usize];
@@ -153,7 +154,7 @@ impl Upper {
     }
 }
 
-impl Side {
+impl UpperRows {
     fn new(
         plan: &Plan,
         tiers: &Tiers,
@@ -161,18 +162,18 @@ impl Side {
         fronts: &[UpperFront],
         direction: Direction,
         first_entry: usize,
-    ) -> Result<Side, Error> {
+    ) -> Result<UpperRows, Error> {
         let pivots = |(place, front): (u32, &UpperFront)| {
             (0..front.pivots.len() as u32).map(move |pivot| (place, pivot))
         };
-        let mut order: Vec<_> = (0..).zip(fronts).flat_map(pivots).collect();
+        let mut rows: Vec<_> = (0..).zip(fronts).flat_map(pivots).collect();
         // Rows that add to the same outputs lie together, which keeps those in the cache.
-        order.sort_by_key(|&(place, pivot)| fronts[place as usize].first_label + pivot);
+        rows.sort_by_key(|&(place, pivot)| fronts[place as usize].first_label + pivot);
 
-        let mut first_entries = vec![0; order.len()];
+        let mut first_entries = vec![0; rows.len()];
         let mut selected: Vec<Option<Range<usize>>> = vec![None; ports.label_count()];
         let mut next_entry = first_entry;
-        for &(place, pivot) in &order {
+        for &(place, pivot) in &rows {
             let front = &fronts[place as usize];
             let covered = row_ports(plan, tiers, ports, direction, front.index);
             first_entries[(front.first_row + pivot) as usize] =
@@ -182,13 +183,19 @@ impl Side {
             *all = all.start.min(covered.start)..all.end.max(covered.end);
         }
         let mut output_len = 0;
-        let place_row = |ports: Option<Range<usize>>| {
-            let row = SelectedRow { ports: ports.unwrap_or_default(), first_output: output_len };
-            output_len += row.ports.len();
-            row
-        };
-        let selected = selected.into_iter().map(place_row).collect();
-        Ok(Side { first_entries, order, selected, entries: first_entry..next_entry, output_len })
+        let mut placed = Vec::with_capacity(selected.len());
+        for ports in selected.into_iter().map(Option::unwrap_or_default) {
+            let first_output = output_len;
+            output_len += ports.len();
+            placed.push(SelectedRow { ports, first_output });
+        }
+        Ok(UpperRows {
+            first_entries,
+            rows,
+            selected: placed,
+            entries: first_entry..next_entry,
+            output_len,
+        })
     }
 }
 
@@ -203,7 +210,7 @@ pub(super) fn row_ports(
     let place = tiers.places[front as usize];
     let width = tiers.row_width(&plan.layout, front);
     let middle =
-        ports.of_tier(place.tier as usize).start + ports.widths[place.tier as usize].boundary;
+        ports.of_tier(place.tier as usize).start + tiers.widths[place.tier as usize].boundary;
     let pivots = if direction == Direction::Forward { width.pivots } else { place.depth as usize };
     middle - width.boundary..middle + pivots
 }

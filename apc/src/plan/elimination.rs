@@ -1,110 +1,69 @@
 //! Recording the multifrontal elimination. Each front starts as soon as its children allow.
+//!
+//! A front is recorded in two steps. *Assembly* sums its links and its children's contributions
+//! into one dense matrix. *Elimination* then takes one layer for each pivot `p`, in which every
+//! entry gets `a[i][j] += a[i][p] * a[p][j]`. What is left on the boundary goes to the parent.
+//!
+//! Nothing here sees a weight: slots and layers follow from the map alone.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
-use hushpath_sparse::{Link, Topology};
-
-use super::{Front, Layout};
+use super::agenda::Agenda;
+use super::layout::{Front, Layout};
+use super::links::{LinksByFront, PlacedLink};
 use crate::Error;
-use crate::program::{Block, Buckets, Run, Slot, Source, Term, Time, Workspace};
+use crate::program::{Buckets, Loan, Run, Slot, Source, Term, Time, Workspace};
 
-/// The `Z` of an eliminated front.
+/// The `Z` of an eliminated front: the values between its boundary vertices, through its subtree.
 #[derive(Clone, Copy)]
-pub(super) struct Update {
+pub(super) struct Contribution {
     pub(super) front: u32,
-    pub(super) block: Block,
+    pub(super) loan: Loan,
+    /// The first layer that can use it.
     pub(super) ready: Time,
-}
-
-/// A link, by the positions of its ends.
-#[derive(Clone, Copy, Default)]
-struct Entry {
-    row: u32,
-    column: u32,
-    link: u32,
-}
-
-/// The links that each front takes in, front by front.
-pub(super) struct Links {
-    starts: Vec<u32>,
-    entries: Vec<Entry>,
 }
 
 pub(super) struct Elimination<'a> {
     layout: &'a Layout,
-    links: &'a Links,
+    links: &'a LinksByFront,
     /// The slot of the first link's value.
     first_link: Slot,
     space: &'a mut Workspace,
     /// The candidates for each entry of the front in hand.
     candidates: Buckets<Term>,
+    /// Those of the entry in hand. This and the next two are kept only for their memory.
     terms: Vec<Term>,
-    children: Vec<Update>,
+    /// The contributions to the front in hand.
+    children: Vec<Contribution>,
+    /// The rows of the front in hand that one child's boundary falls on.
     indices: Vec<usize>,
 }
 
-/// Work for each time, in the order in which it was added. Time never goes back.
-#[derive(Default)]
-struct Agenda {
-    by_time: Vec<VecDeque<u32>>,
-    now: usize,
+/// Who takes in a front's contribution.
+#[derive(Clone, Copy)]
+enum Recipient {
+    /// It has no parent, or no two boundary vertices to join.
+    Nobody,
+    /// The front at this place among those being recorded.
+    Here(usize),
+    Elsewhere,
 }
 
-impl Agenda {
-    fn add(&mut self, time: Time, work: usize) {
-        if self.by_time.len() <= time as usize {
-            self.by_time.resize_with(time as usize + 1, VecDeque::new);
-        }
-        self.by_time[time as usize].push_back(work as u32);
-    }
-
-    fn take(&mut self) -> Option<(Time, usize)> {
-        loop {
-            match self.by_time.get_mut(self.now)?.pop_front() {
-                Some(work) => return Some((self.now as Time, work as usize)),
-                None => self.now += 1,
+impl Recipient {
+    fn of(layout: &Layout, front: u32, place: impl Fn(u32) -> Option<usize>) -> Recipient {
+        match layout.parent(front) {
+            Some(parent) if layout.front(front).contribution_len() > 0 => {
+                place(parent).map_or(Recipient::Elsewhere, Recipient::Here)
             }
+            _ => Recipient::Nobody,
         }
     }
-}
-
-impl Links {
-    pub(super) fn new(map: &Topology, layout: &Layout) -> Links {
-        let ends = |link: &Link| [link.tail, link.head].map(|node| layout.position(node));
-        let owner = |[row, column]: [u32; 2]| layout.front_of(row.min(column)) as usize;
-        let mut starts = vec![0; layout.fronts.len() + 1];
-        for link in map.links() {
-            starts[owner(ends(link))] += 1;
-        }
-        for front in 1..starts.len() {
-            starts[front] += starts[front - 1];
-        }
-        // Filling each list from its end leaves its start behind.
-        let mut entries = vec![Entry::default(); map.links().len()];
-        for (link, ends @ [row, column]) in (0..).zip(map.links().iter().map(ends)) {
-            let start = &mut starts[owner(ends)];
-            *start -= 1;
-            entries[*start as usize] = Entry { row, column, link };
-        }
-        Links { starts, entries }
-    }
-
-    fn of(&self, front: u32) -> &[Entry] {
-        &self.entries
-            [self.starts[front as usize] as usize..self.starts[front as usize + 1] as usize]
-    }
-}
-
-/// The parent, if this front has anything to pass on to it.
-fn feeds(layout: &Layout, front: u32) -> Option<u32> {
-    layout.parent(front).filter(|_| layout.front(front).update_len() > 0)
 }
 
 impl<'a> Elimination<'a> {
     pub(super) fn new(
         layout: &'a Layout,
-        links: &'a Links,
+        links: &'a LinksByFront,
         first_link: Slot,
         space: &'a mut Workspace,
     ) -> Self {
@@ -120,45 +79,47 @@ impl<'a> Elimination<'a> {
         }
     }
 
-    /// Records `fronts`, which ascend. `given` has the updates of their other children, and
-    /// `place` finds a front among them. Returns the updates for fronts that are not.
+    /// Records `fronts`, which ascend. `given` has the contributions of their other children, and
+    /// `place` finds a front among them. Returns the contributions for fronts that are not.
     pub(super) fn record(
         mut self,
         fronts: &[u32],
         place: impl Fn(u32) -> Option<usize>,
-        given: Vec<Update>,
-    ) -> Result<Vec<Update>, Error> {
-        let layout = self.layout;
-        let parent_place = |front: u32| feeds(layout, front).map(&place);
-        let parents: Vec<_> = fronts.iter().map(|&front| parent_place(front)).collect();
+        given: Vec<Contribution>,
+    ) -> Result<Vec<Contribution>, Error> {
+        let recipient = |front: u32| Recipient::of(self.layout, front, &place);
+        let recipients: Vec<_> = fronts.iter().map(|&front| recipient(front)).collect();
+        // For each front: how many children it waits for, what they gave, and when that is all ready.
         let mut waiting = vec![0u32; fronts.len()];
-        for &parent in parents.iter().flatten().flatten() {
-            waiting[parent] += 1;
+        for recipient in &recipients {
+            if let Recipient::Here(parent) = *recipient {
+                waiting[parent] += 1;
+            }
         }
-        let mut updates = Buckets::new(fronts.len());
+        let mut contributions = Buckets::new(fronts.len());
         let mut earliest = vec![0; fronts.len()];
-        for update in given {
-            if let Some(parent) = parent_place(update.front).flatten() {
-                updates.push(parent, update);
-                earliest[parent] = update.ready.max(earliest[parent]);
+        for contribution in given {
+            if let Recipient::Here(parent) = recipient(contribution.front) {
+                contributions.push(parent, contribution);
+                earliest[parent] = contribution.ready.max(earliest[parent]);
             }
         }
 
-        // The fronts that can start at each time. Taking them in that order lets slots be used again.
+        // Taking fronts in the order of their start lets later ones use the slots of earlier ones.
         let mut agenda = Agenda::default();
         for nth in (0..fronts.len()).filter(|&nth| waiting[nth] == 0) {
             agenda.add(earliest[nth], nth);
         }
         let mut leaving = Vec::new();
         while let Some((time, nth)) = agenda.take() {
-            updates.drain_into(nth, &mut self.children);
-            let update = self.front(fronts[nth], time)?;
-            match parents[nth] {
-                None => {}
-                Some(None) => leaving.push(update),
-                Some(Some(parent)) => {
-                    updates.push(parent, update);
-                    earliest[parent] = update.ready.max(earliest[parent]);
+            contributions.drain_into(nth, &mut self.children);
+            let contribution = self.record_front(fronts[nth], time)?;
+            match recipients[nth] {
+                Recipient::Nobody => {}
+                Recipient::Elsewhere => leaving.push(contribution),
+                Recipient::Here(parent) => {
+                    contributions.push(parent, contribution);
+                    earliest[parent] = contribution.ready.max(earliest[parent]);
                     waiting[parent] -= 1;
                     if waiting[parent] == 0 {
                         agenda.add(earliest[parent], parent);
@@ -169,12 +130,13 @@ impl<'a> Elimination<'a> {
         Ok(leaving)
     }
 
-    fn front(&mut self, index: u32, earliest: Time) -> Result<Update, Error> {
+    fn record_front(&mut self, index: u32, earliest: Time) -> Result<Contribution, Error> {
         let front = self.layout.front(index);
-        let block = self.space.borrow(earliest, front.update_len())?;
-        let front = Front { update_start: block.start, ..front };
+        let loan = self.space.borrow(earliest, front.contribution_len())?;
+        let front = Front { contribution_start: loan.start, ..front };
         let mut time = self.assemble(index, &front, earliest);
 
+        // Only a closed front goes back to earlier pivots, and only a triangle has them in a column.
         let needs_column = front.symmetric && front.closed && front.pivots > 2;
         let column = self.space.borrow(earliest, if needs_column { front.pivots } else { 0 })?;
         for pivot in 0..front.pivots {
@@ -182,33 +144,38 @@ impl<'a> Elimination<'a> {
                 true => self.eliminate_symmetric(&front, pivot, column.start, time),
                 false => self.eliminate_directed(&front, pivot, time),
             };
+            // The next pivot reads what this one wrote. One that joins nothing costs no layer.
             time += Time::from(worked);
         }
         self.space.release(time, column);
-        Ok(Update { front: index, block, ready: time })
+        Ok(Contribution { front: index, loan, ready: time })
     }
 
-    /// Sums the links and the children's updates into the front, and returns when that is done.
+    /// Sums the links and the children's contributions into the front, and returns when that is done.
     fn assemble(&mut self, index: u32, front: &Front, earliest: Time) -> Time {
         let factor_len = front.factor_len();
-        let len = front.factor_len() + front.update_len();
-        let keys = Front { factor_start: 0, update_start: factor_len as Slot, ..*front };
+        let len = front.factor_len() + front.contribution_len();
+        // The same front, laid out from 0, numbers its entries without gaps.
+        let keys = Front { factor_start: 0, contribution_start: factor_len as Slot, ..*front };
         self.candidates.restart(len);
-        for &Entry { row, column, link } in self.links.of(index) {
+        // Each link and each entry of a contribution is read once, so a sum may build in its slot.
+        for &PlacedLink { row, column, link } in self.links.of(index) {
             let value = self.first_link + link;
             let key = keys.slot(front.index(row), front.index(column));
             self.candidates
                 .push(key as usize, Term { ready: 0, hops: 1, source: Source::Spare(value) });
         }
-        for update in &self.children {
-            let boundary = self.layout.front(update.front).boundary;
-            let mut slot = update.block.start;
+        for contribution in &self.children {
+            let boundary = self.layout.front(contribution.front).boundary;
+            let mut slot = contribution.loan.start;
             self.indices.clear();
             self.indices.extend(boundary.iter().map(|&position| front.index(position)));
             for (nth, &row) in self.indices.iter().enumerate() {
                 for &column in &self.indices[if front.symmetric { nth + 1 } else { 0 }..] {
+                    // An entry without any path is known to be the zero, and is never compared.
                     if let Some(hops) = self.space.hops(slot) {
-                        let term = Term { ready: update.ready, hops, source: Source::Spare(slot) };
+                        let term =
+                            Term { ready: contribution.ready, hops, source: Source::Spare(slot) };
                         self.candidates.push(keys.slot(row, column) as usize, term);
                     }
                     slot += 1;
@@ -217,16 +184,17 @@ impl<'a> Elimination<'a> {
         }
 
         let mut done = earliest;
-        let slots = (front.factor_start..).take(factor_len).chain(front.update_start..);
+        let slots = (front.factor_start..).take(factor_len).chain(front.contribution_start..);
         for (key, slot) in (0..len).zip(slots) {
             self.candidates.drain_into(key, &mut self.terms);
+            // A round is priced at nothing, so sums go in pairs: the fewest comparisons.
             if let Some(total) = self.space.recorder.sum(&mut self.terms, 0.0) {
                 self.space.store(total.ready.max(earliest), slot, total.slot, total.hops);
                 done = done.max(total.ready);
             }
         }
-        for update in self.children.drain(..) {
-            self.space.release(done, update.block);
+        for contribution in self.children.drain(..) {
+            self.space.release(done, contribution.loan);
         }
         done
     }
@@ -237,6 +205,8 @@ impl<'a> Elimination<'a> {
         let size = front.size();
         let mut worked = false;
         for row in (first..size).filter(|&row| row != pivot) {
+            // A run must be consecutive slots. Those break at the diagonal, and for a row of the
+            // boundary also where the factor ends and the contribution begins.
             let seam = if row < front.pivots { row } else { front.pivots };
             for columns in [first..seam, seam.max(first)..row, row + 1..size] {
                 if !columns.is_empty() {
@@ -264,6 +234,7 @@ impl<'a> Elimination<'a> {
             self.space.copy(time, column + row as Slot, front.slot(row, pivot));
         }
         for row in earlier.chain(pivot + 1..size) {
+            // The columns before the pivot, and then those after it.
             if row + 1 < pivot {
                 worked |= self.update_row(
                     front,
@@ -283,6 +254,8 @@ impl<'a> Elimination<'a> {
         worked
     }
 
+    /// Adds the paths from `row` through `pivot` to `columns`, whose steps from the pivot start at
+    /// `right`. Returns whether there were any.
     #[inline]
     fn update_row(
         &mut self,

@@ -1,8 +1,8 @@
 //! Where each entry of each front lies, and which fronts keep their closure.
 //!
 //! A front is a dense matrix on its pivots and then its boundary: `[X W; Y Z]` in the paper.
-//! `X`, `W` and `Y` stay in the factor. `Z` is lent until the parent has taken it in. A symmetric
-//! front has only the part above its diagonal, and no front uses its diagonal.
+//! `X`, `W` and `Y` stay in the factor. `Z`, its *contribution*, is lent until the parent has taken
+//! it in. A symmetric front has only the part above its diagonal, and no front uses its diagonal.
 
 use std::ops::Range;
 
@@ -10,6 +10,7 @@ use hushpath_separator::{Fronts, Order};
 
 use super::options::{PlanOptions, Usage};
 use crate::Error;
+use crate::direction::Direction;
 use crate::program::Slot;
 
 /// The rounds that each pivot of a front without a closure adds to one pass of a solve.
@@ -40,7 +41,7 @@ pub(crate) struct Front<'a> {
     pub(crate) symmetric: bool,
     pub(crate) factor_start: Slot,
     /// Where `Z` starts.
-    pub(crate) update_start: Slot,
+    pub(crate) contribution_start: Slot,
 }
 
 impl Layout {
@@ -61,8 +62,9 @@ impl Layout {
             let saved = ROUNDS_PER_PIVOT
                 * (pivots - 1) as f64
                 * options.round_price()
-                * layout.share(index);
+                * layout.layer_fraction(index);
             let header = &mut layout.fronts[index as usize];
+            // A solve passes a front twice, unless its start is eliminated last.
             header.closed = match options.usage {
                 Usage::ManyQueries => true,
                 Usage::OneQuery => 2.0 * saved > extra,
@@ -107,7 +109,7 @@ impl Layout {
 
     /// About how much of the work of its layers this front is.
     #[inline]
-    pub(crate) fn share(&self, front: u32) -> f64 {
+    pub(crate) fn layer_fraction(&self, front: u32) -> f64 {
         f64::from(self.fronts[front as usize].subtree) / self.order().vertices().len() as f64
     }
 
@@ -122,7 +124,7 @@ impl Layout {
             closed: header.closed,
             symmetric: self.symmetric,
             factor_start: header.first_slot,
-            update_start: 0,
+            contribution_start: 0,
         }
     }
 }
@@ -155,11 +157,11 @@ impl Front<'_> {
 
     #[inline]
     pub(crate) fn factor_len(&self) -> usize {
-        self.matrix_len(self.size()) - self.update_len()
+        self.matrix_len(self.size()) - self.contribution_len()
     }
 
     #[inline]
-    pub(crate) fn update_len(&self) -> usize {
+    pub(crate) fn contribution_len(&self) -> usize {
         if self.boundary.len() < 2 { 0 } else { self.matrix_len(self.boundary.len()) }
     }
 
@@ -170,18 +172,28 @@ impl Front<'_> {
         let pivots = self.pivots;
         let size = self.size();
         let rest = self.boundary.len();
+        // The rows before `row` of a triangle, and then the place within that row.
         let above =
             |size, row: usize, column: usize| row * size - row * (row + 1) / 2 + column - row - 1;
         let low = row.min(column);
         let high = row.max(column);
         let (start, offset) = match (self.symmetric, low < pivots) {
             (true, true) => (self.factor_start, above(size, low, high)),
-            (true, false) => (self.update_start, above(rest, low - pivots, high - pivots)),
+            (true, false) => (self.contribution_start, above(rest, low - pivots, high - pivots)),
             (false, true) if row < pivots => (self.factor_start, row * size + column),
             (false, true) => (self.factor_start, pivots * size + (row - pivots) * pivots + column),
-            (false, false) => (self.update_start, (row - pivots) * rest + column - pivots),
+            (false, false) => (self.contribution_start, (row - pivots) * rest + column - pivots),
         };
         start + offset as Slot
+    }
+
+    /// The slot of the entry that takes a value from one row to another.
+    #[inline]
+    pub(crate) fn entry(&self, direction: Direction, from: usize, to: usize) -> Slot {
+        match direction {
+            Direction::Forward => self.slot(from, to),
+            Direction::Backward => self.slot(to, from),
+        }
     }
 
     #[inline]

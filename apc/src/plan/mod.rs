@@ -1,7 +1,9 @@
 //! The public step: from a map to a program that factorises it.
 
+mod agenda;
 mod elimination;
 mod layout;
+mod links;
 mod options;
 mod ordering;
 mod parts;
@@ -84,6 +86,18 @@ impl Plan {
     #[inline]
     pub(crate) fn hops(&self, entry: Slot) -> Option<u32> {
         Some(self.entry_hops[entry as usize]).filter(|&hops| hops > 0)
+    }
+}
+
+impl PlanOptions {
+    /// Makes the plan.
+    pub fn plan(self, map: Topology) -> Result<Plan, Error> {
+        Plan::build(map, self)
+    }
+
+    /// Only chooses the order, and checks it against the limit.
+    pub fn choose_order(mut self, map: &Topology) -> Result<Order, Error> {
+        Ok(ordering::choose(map, &ordering::adjacency(map)?, &mut self)?.order)
     }
 }
 

@@ -2,11 +2,8 @@
 
 use hushpath_abb::Network;
 use hushpath_separator::Order;
-use hushpath_sparse::Topology;
 
-use super::{Plan, ordering};
-use crate::Error;
-use crate::query::Direction;
+use crate::direction::Direction;
 
 /// How to plan. Whatever the options, a plan answers every query; they only move its cost.
 #[derive(Clone, Debug)]
@@ -76,16 +73,6 @@ impl PlanOptions {
     #[must_use]
     pub fn max_comparisons(self, comparisons: u64) -> Self {
         PlanOptions { max_comparisons: comparisons, ..self }
-    }
-
-    /// Makes the plan.
-    pub fn plan(self, map: Topology) -> Result<Plan, Error> {
-        Plan::build(map, self)
-    }
-
-    /// Only chooses the order, and checks it against the limit.
-    pub fn choose_order(mut self, map: &Topology) -> Result<Order, Error> {
-        Ok(ordering::choose(map, &ordering::adjacency(map)?, &mut self)?.order)
     }
 
     /// How many comparisons cost as much as a round.

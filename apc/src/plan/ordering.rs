@@ -24,7 +24,7 @@ pub(crate) fn adjacency(map: &Topology) -> Result<Adjacency, Error> {
 }
 
 /// An order, its tree, and what it would cost.
-pub(super) struct Candidate<'a> {
+pub(super) struct CostedOrder<'a> {
     pub(super) order: Order,
     pub(super) tree: EliminationTree<'a>,
     comparisons: u64,
@@ -36,7 +36,7 @@ pub(super) fn choose<'a>(
     map: &Topology,
     graph: &'a Adjacency,
     options: &mut PlanOptions,
-) -> Result<Candidate<'a>, Error> {
+) -> Result<CostedOrder<'a>, Error> {
     let network = options.network;
     let limit = options.max_comparisons;
     let last = match options.usage {
@@ -46,7 +46,8 @@ pub(super) fn choose<'a>(
         }
         Usage::OneQuery | Usage::ManyQueries => None,
     };
-    let weigh = |mut order: Order| -> Result<Candidate, Error> {
+    let weigh = |mut order: Order| -> Result<CostedOrder, Error> {
+        // A solve from the root has no way up.
         if let Some(last) = last {
             order.validate(graph)?;
             let others = order.vertices().iter().copied().filter(|&node| node != last);
@@ -57,7 +58,7 @@ pub(super) fn choose<'a>(
         let comparisons = fill.triangles().saturating_mul(if map.is_symmetric() { 1 } else { 2 });
         let seconds = comparisons as f64 * network.comparison_seconds()
             + fill.height() as f64 * ROUNDS_PER_LEVEL * network.round_seconds();
-        Ok(Candidate { order, tree, comparisons, seconds })
+        Ok(CostedOrder { order, tree, comparisons, seconds })
     };
     let best = if let Some(order) = options.order.take() {
         weigh(order)?
@@ -77,7 +78,7 @@ pub(super) fn choose<'a>(
         let dissected = (may_pay && greedy.comparisons / HOPELESS <= limit)
             .then(|| weigh(Order::dissection(graph)))
             .transpose()?;
-        let rank = |candidate: &Candidate| (candidate.comparisons > limit, candidate.seconds);
+        let rank = |candidate: &CostedOrder| (candidate.comparisons > limit, candidate.seconds);
         dissected.filter(|dissected| rank(dissected) < rank(&greedy)).unwrap_or(greedy)
     };
     if best.comparisons > limit {

@@ -8,37 +8,39 @@ use std::ops::Range;
 use hushpath_sparse::Topology;
 use rayon::prelude::*;
 
-use super::Layout;
-use super::elimination::{Elimination, Links, Update};
+use super::elimination::{Contribution, Elimination};
+use super::layout::Layout;
+use super::links::LinksByFront;
 use crate::Error;
 use crate::program::{Program, Slot, Workspace};
 
-/// About how many slots the fronts of one part take, updates included.
+/// About how many slots the fronts of one part take, contributions included.
 const PART_SLOTS: usize = if cfg!(test) { 30 } else { 1 << 16 };
 /// Parts are joined in order, so a thread takes this many before it waits for the others.
 const PARTS_PER_THREAD: usize = 3;
 
-struct Recorded {
+struct RecordedPart {
     space: Workspace,
     /// The slots of its piece of the factor.
     shared: usize,
     /// For the fronts above it.
-    leaving: Vec<Update>,
+    leaving: Vec<Contribution>,
 }
 
 /// The program, and the hop bound of each slot of the factor.
 pub(super) fn record(map: &Topology, layout: &Layout) -> Result<(Program, Vec<u32>), Error> {
     let first_link = layout.factor_slots;
     let mut whole = Workspace::with_empty(0..first_link + map.links().len())?;
-    let (mut parts, mut top) = Default::default();
+    let mut parts = Vec::new();
+    let mut top = Vec::new();
     let links = rayon::in_place_scope(|scope| {
         scope.spawn(|_| (parts, top) = cut(layout));
-        Links::new(map, layout)
+        LinksByFront::new(map, layout)
     });
     // A part's own slots follow its piece of the factor, so it numbers the links from the far end.
     let far_link = Slot::MAX - map.links().len() as Slot;
 
-    let record_part = |part: &Range<u32>| -> Result<Recorded, Error> {
+    let record_part = |part: &Range<u32>| -> Result<RecordedPart, Error> {
         let mut space = Workspace::with_empty(layout.factor_range(part.clone()))?;
         // A gap, so that no run of moves goes on from the factor into slots that get new numbers.
         space.reserve_empty(1)?;
@@ -50,15 +52,18 @@ pub(super) fn record(map: &Topology, layout: &Layout) -> Result<(Program, Vec<u3
             return Err(Error::TooLarge);
         }
         let shared = layout.factor_range(part.clone()).len();
-        Ok(Recorded { space, shared, leaving })
+        Ok(RecordedPart { space, shared, leaving })
     };
-    let mut updates = Vec::new();
-    let mut join = |wave: Vec<Recorded>| -> Result<(), Error> {
-        for Recorded { space, shared, leaving } in wave {
+    let mut contributions = Vec::new();
+    let mut join = |wave: Vec<RecordedPart>| -> Result<(), Error> {
+        for RecordedPart { space, shared, leaving } in wave {
             let moved_by =
                 whole.join(space, shared, |link| link - far_link + first_link as Slot)?;
-            let moved = |update: Update| Update { block: update.block.moved(moved_by), ..update };
-            updates.extend(leaving.into_iter().map(moved));
+            let moved = |contribution: Contribution| Contribution {
+                loan: contribution.loan.moved(moved_by),
+                ..contribution
+            };
+            contributions.extend(leaving.into_iter().map(moved));
         }
         Ok(())
     };
@@ -75,7 +80,7 @@ pub(super) fn record(map: &Topology, layout: &Layout) -> Result<(Program, Vec<u3
     join(recorded)?;
     let place = |front| top.binary_search(&front).ok();
     let elimination = Elimination::new(layout, &links, first_link as Slot, &mut whole);
-    elimination.record(&top, place, updates)?;
+    elimination.record(&top, place, contributions)?;
     whole.finish(layout.factor_slots)
 }
 
@@ -92,6 +97,7 @@ fn cut(layout: &Layout) -> (Vec<Range<u32>>, Vec<u32>) {
             top.push(index);
             continue;
         }
+        // A part may end only with a whole subtree, or a front would wait for another part.
         match parts.last_mut() {
             Some(part) if part.end == index && (part_slots < PART_SLOTS || !ends_subtree) => {
                 part.end += 1
@@ -111,7 +117,7 @@ fn subtree_slots(layout: &Layout) -> Vec<usize> {
     let mut slots = vec![0; layout.fronts.len()];
     for index in 0..slots.len() {
         let front = layout.front(index as u32);
-        slots[index] += front.factor_len() + front.update_len();
+        slots[index] += front.factor_len() + front.contribution_len();
         if let Some(parent) = layout.parent(index as u32) {
             slots[parent as usize] += slots[index];
         }

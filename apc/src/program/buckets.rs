@@ -38,6 +38,7 @@ impl<T: Copy> Buckets<T> {
     #[inline]
     pub(crate) fn pop(&mut self, key: usize) -> Option<T> {
         let top = self.tops[key];
+        // `END` is past every cell, so an empty stack ends here.
         let (item, below) = self.cells.get_mut(top as usize)?;
         self.tops[key] = std::mem::replace(below, self.free);
         self.free = top;

@@ -3,7 +3,7 @@
 use hushpath_abb::{Bits, BlackBox, Error, MaskedBits, Word};
 use hushpath_semiring::{Semiring, constant};
 
-use super::{Layer, Program, Run, Slot};
+use super::instruction::{Layer, Program, Run, Slot};
 
 /// Runs programs in one black box and one semiring.
 pub(crate) struct Machine<'a, B: BlackBox, S> {
@@ -55,12 +55,14 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
     {
         let semiring = self.semiring;
         let nothing = [B::Word::default(); N];
-        let local = semiring.multiply_locally(nothing, nothing).is_some();
+        let multiplies_locally = semiring.multiply_locally(nothing, nothing).is_some();
         let batch_len = |layer: &Layer| {
-            layer.update_count + layer.merge_count.max(if local { 0 } else { layer.product_count })
+            layer.update_count
+                + layer.merge_count.max(if multiplies_locally { 0 } else { layer.product_count })
         };
         let widest = program.layers.iter().map(batch_len).max().unwrap_or(0);
-        let [mut terms, mut sums] = [(); 2].map(|()| vec![nothing; widest]);
+        let mut terms = vec![nothing; widest];
+        let mut sums = vec![nothing; widest];
         let mut memory = Memory { slots, inputs };
         // Blank words have nothing to move, so the dealer and the counter skip the instructions.
         let idle = Layer::default();
@@ -71,7 +73,8 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
                 self.open_gates(layer, &mut memory)?;
             }
             memory.copy(moves);
-            if local {
+            // The products. Those that are added to something stay at the start of `terms`.
+            if multiplies_locally {
                 memory.multiply_locally(semiring, moves, &mut terms);
             } else {
                 let count = layer.update_count + layer.product_count;
@@ -83,6 +86,7 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
                 memory.scatter(products, &terms[layer.update_count..]);
             }
 
+            // The sums: all of the layer in one batch, and so in the rounds of one.
             let count = layer.update_count + layer.merge_count;
             let merging = moves.merges.iter().map(|merge| (merge.from, merge.len));
             memory.gather(merging, &mut terms[layer.update_count..]);
@@ -233,10 +237,11 @@ impl<W: Word, const N: usize> Memory<'_, W, N> {
             let right = self.right(run);
             match (&mut terms[next..next + right.len()], right) {
                 ([term], &[right]) => *term = multiply(left, right),
-                (terms, _) => terms
-                    .iter_mut()
-                    .zip(right)
-                    .for_each(|(term, &right)| *term = multiply(left, right)),
+                (terms, _) => {
+                    for (term, &right) in terms.iter_mut().zip(right) {
+                        *term = multiply(left, right);
+                    }
+                }
             }
             next += right.len();
         }
@@ -253,6 +258,7 @@ impl<W: Word, const N: usize> Memory<'_, W, N> {
         }
     }
 
+    /// `runs` is often a chain, which `for_each` walks as two plain loops and `for` does not.
     fn gather(&self, runs: impl Iterator<Item = (Slot, u32)>, batch: &mut [[W; N]]) {
         let mut next = 0;
         runs.for_each(|(start, len)| {

@@ -1,6 +1,6 @@
 //! Writing instructions into layers, in any order of time.
 
-use super::{Gate, Layer, Move, Program, Run, Slot, Time};
+use super::instruction::{Gate, Layer, Move, Program, Run, Slot, Time};
 use crate::Error;
 
 #[derive(Default)]

@@ -7,7 +7,7 @@
 
 use hushpath_abb::{Bits, BlackBox, Error, MaskedBits, Word};
 
-use super::{Layer, Program, Run};
+use super::instruction::{Layer, Program, Run};
 
 /// Undoes the programs of one tape, the last one first.
 pub(crate) struct Rewinder<'a, B: BlackBox> {

@@ -52,6 +52,7 @@ impl Recorder {
     }
 
     fn sum_of_several(&mut self, terms: &mut Vec<Term>, round_price: f64) -> Option<Total> {
+        // A sum is no worse than its best term, but the ring must hold its worst.
         let hops = terms.iter().map(|term| term.hops).min()?;
         self.hops = terms.iter().fold(self.hops, |most, term| most.max(term.hops));
         // Every server must pair equals alike, whichever compiler built it.
@@ -66,13 +67,15 @@ impl Recorder {
             }
             while next < terms.len() && terms[next].ready <= time {
                 terms[pooled] = terms[next];
-                (pooled, next) = (pooled + 1, next + 1);
+                pooled += 1;
+                next += 1;
             }
             let width = if next < terms.len() { 2 } else { best_width(pooled, round_price) };
             for (group, start) in (0..pooled).step_by(width).enumerate() {
                 terms[group].source = self.add(time, &terms[start..pooled.min(start + width)]);
             }
-            (pooled, time) = (pooled.div_ceil(width), time + 1);
+            pooled = pooled.div_ceil(width);
+            time += 1;
         }
         let (slot, ready) = match terms[0].source {
             Source::Spare(slot) | Source::Kept(slot) => (slot, time),
@@ -86,6 +89,7 @@ impl Recorder {
     fn add(&mut self, time: Time, terms: &[Term]) -> Source {
         let (sum, term) = match *terms {
             [alone] => return alone.source,
+            // Building in a spare slot saves a copy.
             [first, second @ Term { source: Source::Spare(_), .. }]
                 if !matches!(first.source, Source::Spare(_)) =>
             {

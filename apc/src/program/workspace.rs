@@ -20,20 +20,20 @@ pub(crate) struct Workspace {
     /// The hop bound of each slot from `first` on.
     hops: Vec<u32>,
     first: usize,
-    /// For each size class, the blocks given back and when they are free.
+    /// For each size class, the loans given back and when they are free.
     released: Vec<VecDeque<(Time, Slot)>>,
 }
 
 /// Slots that are lent for a while.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Block {
+pub(crate) struct Loan {
     pub(crate) start: Slot,
     class: u32,
 }
 
-impl Block {
-    pub(crate) fn moved(self, by: Slot) -> Block {
-        Block { start: self.start.wrapping_add(by), ..self }
+impl Loan {
+    pub(crate) fn moved(self, by: Slot) -> Loan {
+        Loan { start: self.start.wrapping_add(by), ..self }
     }
 }
 
@@ -89,28 +89,28 @@ impl Workspace {
     }
 
     /// Empty slots from layer `time` on. Callers must come in the order of their times.
-    pub(crate) fn borrow(&mut self, time: Time, len: usize) -> Result<Block, Error> {
+    pub(crate) fn borrow(&mut self, time: Time, len: usize) -> Result<Loan, Error> {
         // Four sizes to each doubling.
         let shift = len.max(4).ilog2() - 2;
         let steps = len.div_ceil(1 << shift);
         let class = 4 * shift + steps as u32;
         let free = self.released.get_mut(class as usize);
-        if let Some(free) = free.filter(|free| free.front().is_some_and(|block| block.0 <= time))
+        if let Some(free) = free.filter(|free| free.front().is_some_and(|loan| loan.0 <= time))
             && let Some((_, start)) = free.pop_front()
         {
             self.hops[start as usize - self.first..][..len].fill(ABSENT);
-            return Ok(Block { start, class });
+            return Ok(Loan { start, class });
         }
-        Ok(Block { start: self.reserve_empty(steps << shift)?, class })
+        Ok(Loan { start: self.reserve_empty(steps << shift)?, class })
     }
 
-    /// Gives back a block that is last used in layer `time`.
-    pub(crate) fn release(&mut self, time: Time, block: Block) {
-        if self.released.len() <= block.class as usize {
-            self.released.resize_with(block.class as usize + 1, VecDeque::new);
+    /// Gives back a loan that is last used in layer `time`.
+    pub(crate) fn release(&mut self, time: Time, loan: Loan) {
+        if self.released.len() <= loan.class as usize {
+            self.released.resize_with(loan.class as usize + 1, VecDeque::new);
         }
-        if block.class > 0 {
-            self.released[block.class as usize].push_back((time + 1, block.start));
+        if loan.class > 0 {
+            self.released[loan.class as usize].push_back((time + 1, loan.start));
         }
     }
 
@@ -148,6 +148,7 @@ impl Workspace {
             unreachable!("a row is never updated from itself");
         };
         let recorder = &mut self.recorder;
+        // A fold has no early exit, so it vectorises.
         let whole = |row: &[u32]| row.iter().fold(true, |whole, &hops| whole & (hops != ABSENT));
         if len >= LONG_RUN && whole(sums) && whole(steps) {
             for (sum, step) in sums.iter_mut().zip(&*steps) {
@@ -159,6 +160,8 @@ impl Workspace {
             return true;
         }
 
+        // Otherwise the row is cut into pieces of first candidates, which are only stored, and of
+        // later ones, which are compared. A step that is absent ends a piece and is skipped.
         let mut next = 0;
         let mut any = false;
         while next < len {

@@ -1,6 +1,12 @@
 //! Recording solves: up the elimination tree from the starts, then down to the wanted vertices.
+//!
+//! The best path from a start first climbs to the latest of its vertices in the order, and then
+//! descends. The factor has every such step, so one pass each way is enough. Only the fronts above
+//! the starts take part in the first pass, and only those above the wanted vertices in the second.
 
-use super::{Direction, FIRST_START, ONE, Query, Targets, ZERO};
+use super::recorded::{FIRST_START, ONE, Query, ZERO};
+use super::targets::Targets;
+use crate::direction::Direction;
 use crate::program::{Buckets, Recorder, Slot, Source, Term, Total};
 use crate::{Error, Plan};
 
@@ -8,17 +14,21 @@ pub(crate) struct Solver<'a> {
     plan: &'a Plan,
     direction: Direction,
     recorder: Recorder,
-    /// The positions of the wanted vertices, and the fronts that they depend on, from the top down.
+    /// The positions of the wanted vertices.
     wanted: Vec<u32>,
+    /// The fronts that those depend on, from the top down.
     needed: Vec<u32>,
-    /// Clear between calls.
+    /// For each front. All are clear between calls.
     visited: Vec<bool>,
     /// How many comparisons of one solve cost as much as a round.
     round_price: f64,
-    /// By position: the terms of the way up, their sums, and the final values.
+    /// For each position, the terms that have come up to it.
     arriving: Buckets<Term>,
+    /// Their sums: the values of the paths that only climb.
     upward: Totals,
+    /// The values of all paths.
     settled: Totals,
+    /// Those of the sum in hand.
     terms: Vec<Term>,
     terms_used: usize,
     results: Vec<Slot>,
@@ -77,15 +87,16 @@ impl<'a> Solver<'a> {
     /// Sets where the following solves are read.
     pub(crate) fn want(&mut self, vertices: Targets) -> Result<(), Error> {
         let map = &self.plan.map;
+        // A zone is left from one node and reached at another, so each end takes its own side's.
         let side = self.direction.opposite();
-        self.wanted = match vertices {
+        let wanted = match vertices {
             Targets::All => self.positions(side, 0..map.vertex_count() as u32),
             Targets::Only(vertices) => {
                 map.check_vertices(vertices)?;
                 self.positions(side, vertices.iter().copied())
             }
         };
-        let wanted = std::mem::take(&mut self.wanted);
+
         self.needed = self.fronts_above(&wanted);
         self.needed.reverse();
         self.wanted = wanted;
@@ -135,6 +146,7 @@ impl<'a> Solver<'a> {
         }
         let mut fronts = Vec::new();
         for &position in positions {
+            // Each walk stops where an earlier one has been, so no front is passed twice.
             let mut next = Some(layout.front_of(position));
             while let Some(front) = next.filter(|&front| !self.visited[front as usize]) {
                 self.visited[front as usize] = true;
@@ -145,6 +157,7 @@ impl<'a> Solver<'a> {
         for &front in &fronts {
             self.visited[front as usize] = false;
         }
+        // Fronts are numbered in postorder, so this puts children before their parents.
         fronts.sort_unstable();
         fronts
     }
@@ -161,8 +174,10 @@ impl<'a> Solver<'a> {
         for nth in 0..self.needed.len() {
             self.go_down(self.needed[nth]);
         }
+        // A vertex that no path of the map reaches is the public zero, and costs nothing.
         let value = |&at: &u32| self.settled.get(at).map_or(ZERO, |total| total.slot);
         self.results.extend(self.wanted.iter().map(value));
+        // The next solve must not see this one's climb. It writes `settled` before it reads it.
         for front in reached.iter().map(|&front| self.plan.layout.front(front)) {
             for pivot in 0..front.pivots {
                 self.upward.set(front.position(pivot), None);
@@ -181,8 +196,9 @@ impl<'a> Solver<'a> {
             self.arriving.drain_into(position as usize, &mut self.terms);
             let arrived = self.sum(price);
             self.upward.set(position, arrived);
-            for later in if front.closed { front.pivots } else { pivot + 1 }..front.size() {
-                let entry = self.direction.entry(&front, pivot, later);
+            let first_later = if front.closed { front.pivots } else { pivot + 1 };
+            for later in first_later..front.size() {
+                let entry = front.entry(self.direction, pivot, later);
                 if let Some(term) = self.step(arrived, entry) {
                     self.arriving.push(front.position(later) as usize, term);
                 }
@@ -197,6 +213,7 @@ impl<'a> Solver<'a> {
         let price = self.price(index);
         for pivot in (0..front.pivots).rev() {
             let position = front.position(pivot);
+            // Other sums read this slot too, so this one must not build in it.
             if let Some(Total { slot, ready, hops }) = self.upward.get(position) {
                 self.terms.push(Term { ready, hops, source: Source::Kept(slot) });
             }
@@ -204,9 +221,10 @@ impl<'a> Solver<'a> {
             for other in (first..front.size()).rev().filter(|&other| other != pivot) {
                 let values =
                     if front.closed && other < front.pivots { &self.upward } else { &self.settled };
-                let entry = self.direction.entry(&front, other, pivot);
-                let term = self.step(values.get(front.position(other)), entry);
-                self.terms.extend(term);
+                let entry = front.entry(self.direction, other, pivot);
+                if let Some(term) = self.step(values.get(front.position(other)), entry) {
+                    self.terms.push(term);
+                }
             }
             let total = self.sum(price);
             self.settled.set(position, total);
@@ -235,7 +253,7 @@ impl<'a> Solver<'a> {
         let layout = &self.plan.layout;
         let front = self.plan.layout.front(index);
         if front.closed {
-            self.round_price * layout.share(index) / front.pivots as f64
+            self.round_price * layout.layer_fraction(index) / front.pivots as f64
         } else {
             0.0
         }

@@ -4,10 +4,10 @@ use hushpath_abb::BlackBox;
 use hushpath_semiring::{Semiring, constant};
 use hushpath_sparse::{Matrix, MatrixError, Triplets};
 
-use super::paths::{Algebra, Sparse, is_stored};
+use super::algebra::{Algebra, Sparse, is_stored};
 
 /// One block in dense form. A cell without any walk yet is `None`, and everyone knows it.
-struct Block<T> {
+struct DenseBlock<T> {
     start: u32,
     size: usize,
     symmetric: bool,
@@ -25,7 +25,11 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
         let mut start = 0;
         for &size in block_sizes {
             let span = start..start + size as u32;
-            blocks.push(Block::new(&x.slice(span.clone(), span.clone())?, start, self.symmetric));
+            blocks.push(DenseBlock::new(
+                &x.slice(span.clone(), span.clone())?,
+                start,
+                self.symmetric,
+            ));
             start = span.end;
         }
         // With the largest first, those that still have a pivot are a prefix.
@@ -34,7 +38,7 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
             let unfinished = blocks.partition_point(|block| block.size > pivot);
             self.pass_through(&mut blocks[..unfinished], pivot)?;
         }
-        let walks = Triplets::new(start, start, blocks.iter().flat_map(Block::entries))?;
+        let walks = Triplets::new(start, start, blocks.iter().flat_map(DenseBlock::entries))?;
         let identity = Matrix::identity(start, constant(self.abb, self.semiring.one()));
         walks.sort().distinct()?.overlap(&identity)
     }
@@ -43,7 +47,7 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
     /// could gain only cycles, so they stay as they are and no walk is summed twice.
     fn pass_through(
         &mut self,
-        blocks: &mut [Block<[B::Word; N]>],
+        blocks: &mut [DenseBlock<[B::Word; N]>],
         pivot: usize,
     ) -> Result<(), MatrixError> {
         let mut places = Vec::new();
@@ -82,7 +86,7 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
     }
 }
 
-impl<T: Copy> Block<T> {
+impl<T: Copy> DenseBlock<T> {
     /// sparse-to-dense in the paper.
     fn new(matrix: &Matrix<T>, start: u32, symmetric: bool) -> Self {
         let size = matrix.rows() as usize;
@@ -90,7 +94,7 @@ impl<T: Copy> Block<T> {
         for (row, column, value) in matrix.entries() {
             cells[row as usize * size + column as usize] = Some(value);
         }
-        Block { start, size, symmetric, cells }
+        DenseBlock { start, size, symmetric, cells }
     }
 
     fn get(&self, row: usize, column: usize) -> Option<T> {

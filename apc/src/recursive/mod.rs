@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod algebra;
 mod closure;
 mod paths;
 
@@ -26,7 +27,7 @@ use hushpath_sparse::{Topology, Triplets};
 
 use crate::Error;
 use crate::plan::adjacency;
-use paths::Algebra;
+use algebra::Algebra;
 
 /// A map and its separator tree. All of it is public.
 #[derive(Clone, Debug)]

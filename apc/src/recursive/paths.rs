@@ -12,15 +12,7 @@ use hushpath_abb::BlackBox;
 use hushpath_semiring::{Semiring, constant};
 use hushpath_sparse::{Matrix, MatrixError};
 
-pub(super) type Sparse<B, const N: usize> = Matrix<[<B as BlackBox>::Word; N]>;
-
-/// Where and in what the matrices are computed.
-pub(super) struct Algebra<'a, B, S, const N: usize> {
-    pub(super) abb: &'a mut B,
-    pub(super) semiring: &'a S,
-    /// If so, only the part of A below its diagonal is stored, and Y' is the transpose of Y.
-    pub(super) symmetric: bool,
-}
+use super::algebra::{Algebra, Sparse, is_stored};
 
 /// One level of the factorisation.
 struct Level<T> {
@@ -57,7 +49,8 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
             let v1 = self.product(&v, &get_upper(&upper, one)?)?;
             let v2_here = self.product(&v1.slice(0..rows, 0..cut)?, &x_star)?;
             calls.push((v2_here, lower));
-            (a, v) = (next, v1.slice(0..rows, cut..size)?);
+            a = next;
+            v = v1.slice(0..rows, cut..size)?;
         }
         while let Some((v2_here, lower)) = calls.pop() {
             let cut = v2_here.columns();
@@ -96,10 +89,6 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
     }
 }
 
-pub(super) fn is_stored<T: Ord>(symmetric: bool, row: T, column: T) -> bool {
-    if symmetric { row > column } else { row != column }
-}
-
 /// Takes from BS the blocks that make up one entry of ST.
 fn take_level<'a>(block_sizes: &mut &'a [usize], level_size: usize) -> &'a [usize] {
     let mut count = 0;
@@ -108,8 +97,8 @@ fn take_level<'a>(block_sizes: &mut &'a [usize], level_size: usize) -> &'a [usiz
         covered += block_sizes[count];
         count += 1;
     }
-    let level;
-    (level, *block_sizes) = block_sizes.split_at(count);
+    let (level, later) = block_sizes.split_at(count);
+    *block_sizes = later;
     level
 }
 

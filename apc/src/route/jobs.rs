@@ -8,7 +8,21 @@ use crate::Error;
 /// A job takes this many routes at a time, which bounds the memory of their marks.
 const ROUTES_AT_ONCE: usize = 32;
 
-pub(super) struct RouteJob<'a>(pub(super) &'a Router);
+impl Router {
+    /// The parties' work for one route. Its inputs are the encoded weights, then the source, then
+    /// the target, and it delivers the words of [`route`](Self::route).
+    pub fn job(&self) -> impl Job<Error = Error> {
+        RouteJob(self)
+    }
+
+    /// The parties' work for any number of routes. Its inputs are the encoded weights, then each
+    /// source and its target, and it delivers the words of [`routes`](Self::routes), in batches.
+    pub fn routes_job(&self) -> impl Job<Error = Error> {
+        RoutesJob(self)
+    }
+}
+
+struct RouteJob<'a>(&'a Router);
 
 impl Job for RouteJob<'_> {
     type Error = Error;
@@ -27,7 +41,7 @@ impl Job for RouteJob<'_> {
     }
 }
 
-pub(super) struct RoutesJob<'a>(pub(super) &'a Router);
+struct RoutesJob<'a>(&'a Router);
 
 impl Job for RoutesJob<'_> {
     type Error = Error;

@@ -11,13 +11,13 @@ mod jobs;
 use std::fmt;
 use std::sync::Arc;
 
-use hushpath_abb::{Bits, BlackBox, Job, MaskedBits, Word};
+use hushpath_abb::{Bits, BlackBox, MaskedBits, Word};
 use hushpath_semiring::{Extent, MinPlus, Semiring, Unfit, Weight, WeightFormat, encode_all};
 use hushpath_sparse::Topology;
 
 use self::decode::MARKS_PER_WORD;
 pub use self::decode::Route;
-use self::jobs::{RouteJob, RoutesJob};
+
 use crate::program::{Machine, Rewinder};
 use crate::tie_break::TieBreak;
 use crate::{End, Error, Factor, Oracle, Plan, PlanOptions, PreparedOracle, Query, Targets};
@@ -100,18 +100,6 @@ impl Router {
     /// The words that an owner shares for these weights, one each.
     pub fn encode(&self, weights: impl IntoIterator<Item = Weight>) -> Result<Vec<u64>, Unfit> {
         encode_all(&self.semiring, weights.into_iter().map(|weight| self.hops.apply(weight, 1)))
-    }
-
-    /// The parties' work for one route. Its inputs are the encoded weights, then the source, then
-    /// the target, and it delivers the words of [`route`](Self::route).
-    pub fn job(&self) -> impl Job<Error = Error> {
-        RouteJob(self)
-    }
-
-    /// The parties' work for any number of routes. Its inputs are the encoded weights, then each
-    /// source and its target, and it delivers the words of [`routes`](Self::routes), in batches.
-    pub fn routes_job(&self) -> impl Job<Error = Error> {
-        RoutesJob(self)
     }
 
     /// Factorises the map, given this party's words of the encoded weights.
