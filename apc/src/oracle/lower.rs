@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use hushpath_abb::Selection;
 
-use super::ports::Ports;
+use super::ports::{Exits, Ports};
 use super::rows::{Piece, RowSlots, Rows};
 use super::tiers::{Tiers, Width};
 use crate::direction::Direction;
@@ -181,7 +181,7 @@ impl Lower {
         let [boundary, pivots] = self.columns(row);
         let exits = match place.tier {
             0 => ports.exits(layout, tiers, place.cell),
-            _ => vec![ports.port(layout, tiers, front, position)],
+            _ => Exits::from_slice(&[ports.port(layout, tiers, front, position)]),
         };
         for (entry, port) in boundary.zip(exits) {
             self.meanings[entry] = port;

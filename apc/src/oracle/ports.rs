@@ -1,7 +1,12 @@
 //! Numbering the values that pass from one tier to the next.
 
+use smallvec::SmallVec;
+
 use super::tiers::Tiers;
 use crate::plan::Layout;
+
+/// The ports that a cell leads to. They are listed for every node, and are few in the lowest tier.
+pub(super) type Exits = SmallVec<[u32; 16]>;
 
 /// A *port* is a column of an upper tier, padded so that all its cells have the same: their
 /// boundaries end, and their pivots start, at the same port. A *label* is a pivot's column of any
@@ -49,8 +54,8 @@ impl Ports {
     }
 
     /// The port that each boundary column of a cell leads to.
-    pub(super) fn exits(&self, layout: &Layout, tiers: &Tiers, cell: u32) -> Vec<u32> {
-        let Some(parent) = layout.parent(cell) else { return Vec::new() };
+    pub(super) fn exits(&self, layout: &Layout, tiers: &Tiers, cell: u32) -> Exits {
+        let Some(parent) = layout.parent(cell) else { return Exits::new() };
         let boundary = layout.front(cell).boundary.iter();
         boundary.map(|&position| self.port(layout, tiers, parent, position)).collect()
     }

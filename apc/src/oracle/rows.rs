@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::tiers::Tiers;
 use crate::direction::Direction;
 use crate::program::{Program, Run, Slot, Time, Workspace};
@@ -125,7 +127,8 @@ impl RowRecorder<'_> {
         let pivots = 0..front.pivots;
         let rows = Direction::BOTH.map(|direction| {
             let rows = pivots.clone().map(|pivot| self.own_slots(direction, front.position(pivot)));
-            (direction, rows.collect::<Vec<_>>())
+            // Nearly all fronts of a road network have one pivot or a few.
+            (direction, rows.collect::<SmallVec<[_; 4]>>())
         });
 
         let boundary_len = layout.front(cell).boundary.len();

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use hushpath_abb::Selection;
 
-use super::ports::Ports;
+use super::ports::{Exits, Ports};
 use super::tiers::Tiers;
 use crate::direction::Direction;
 use crate::plan::Front;
@@ -75,7 +75,7 @@ impl Upper {
         for &index in &indices {
             let place = tiers.places[index as usize];
             let exits =
-                if place.cell == index { ports.exits(layout, tiers, index) } else { vec![] };
+                if place.cell == index { ports.exits(layout, tiers, index) } else { Exits::new() };
             // Cells that pass values between the same two ports share a transfer, and so one gate.
             let transfer = |(from, to): (usize, u32)| {
                 let next = transfers.len() as u32;

@@ -1,5 +1,7 @@
 //! Scheduling a sum whose terms become ready at different times.
 
+use smallvec::SmallVec;
+
 use super::{Recorder, Run, Slot, Time};
 
 /// The ways to compare a layer: its rounds, and what each comparison then costs in typical ones.
@@ -97,8 +99,10 @@ impl Recorder {
             }
             [first, second] => (first, second),
             _ => {
-                let members: Vec<_> =
-                    terms.iter().map(|term| self.spare_slot(time, term.source)).collect();
+                let mut members = SmallVec::<[Slot; WIDEST]>::new();
+                for term in terms {
+                    members.push(self.spare_slot(time, term.source));
+                }
                 self.group(time, &members);
                 return Source::Spare(members[0]);
             }

@@ -1,5 +1,7 @@
 //! Everything public about a batch of comparisons: its method, and the size of each message.
 
+use smallvec::SmallVec;
+
 use super::shape::Shape;
 use super::terms;
 use crate::backend::metered_link::CHUNK;
@@ -12,6 +14,9 @@ pub(super) const BLOCK_BYTES: usize = 16;
 pub(super) const MOST_WORDS: usize = 2;
 /// Further rounds save a few percent of the bytes, which pays only where the rate is limited.
 const MOST_UNTHROTTLED_ROUNDS: usize = 6;
+
+/// Something for each chunk of a batch. Most batches of a query are a single chunk.
+pub(super) type PerChunk<T> = SmallVec<[T; 1]>;
 
 /// What the sign is multiplied by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! The dealer's side of a comparison.
 
-use super::batch::{Batch, Method};
+use super::batch::{Batch, Method, PerChunk};
 use super::circuit::Planes;
 use super::keys::Trees;
 use super::shape::Shape;
@@ -46,7 +46,7 @@ impl Dealer {
     fn compare_in<L: Lane>(&mut self, batch: &Batch) -> Result<(), Error> {
         let Dealer { party, keys } = self;
         // The holders take their turns and their streams in just this order.
-        let mut chunks = Vec::with_capacity(batch.count.div_ceil(CHUNK));
+        let mut chunks = PerChunk::with_capacity(batch.count.div_ceil(CHUNK));
         for len in chunk_lengths(batch.count) {
             let receiver = party.next_corrected();
             let corrected = keys[receiver.index()].stream();

@@ -3,7 +3,7 @@
 //! A round is sent for every chunk before the next begins for any, so a batch of any size pays
 //! the link's delay once a round.
 
-use super::batch::Batch;
+use super::batch::{Batch, PerChunk};
 use super::chunk::{HeldChunk, Operands, Turn};
 use crate::backend::metered_link::{CHUNK, chunk_lengths};
 use crate::backend::passive::holder::Holder;
@@ -36,7 +36,7 @@ impl Holder {
 
     fn compare_in<L: Lane>(&mut self, batch: &Batch, operands: Operands) -> Result<(), Error> {
         // The holders take turns at being sent corrections, which evens out their traffic.
-        let mut turns = Vec::new();
+        let mut turns = PerChunk::new();
         let mut state_len = 0;
         for len in chunk_lengths(batch.count) {
             let corrected = self.party.next_corrected() == self.role;
@@ -47,7 +47,7 @@ impl Holder {
         // All chunks are in flight at once, so each needs state of its own. It is cut from one
         // buffer that outlives the batch. Stale words in it do no harm: each is written first.
         let mut state = lend::<L>(&mut self.comparison_state, state_len);
-        let mut chunks = Vec::with_capacity(turns.len());
+        let mut chunks = PerChunk::with_capacity(turns.len());
         for (operands, turn) in in_chunks(batch, operands).zip(turns) {
             let len = HeldChunk::<L>::state_len(batch, operands.others.len(), turn.corrected);
             let own_state = take(&mut state, len);

@@ -47,6 +47,7 @@ impl<'a> Trees<'a> {
         let rows = masks.len() / (1 + self.batch.payload_words());
         let multiplied = masks.chunks(rows).nth(self.batch.multiplied().start).unwrap_or(masks);
 
+        let mut scratch = Vec::new();
         for first in (0..self.len).step_by(TILE) {
             let tile = first..self.len.min(first + TILE);
             let walk = |at: usize| Walk {
@@ -62,7 +63,7 @@ impl<'a> Trees<'a> {
                     *blocks =
                         walk.nodes.map(|node| [0, 1, 2, 3].map(|purpose| node & SEED | purpose));
                 }
-                self.expand(expanded.as_flattened_mut().as_flattened_mut());
+                self.expand(expanded.as_flattened_mut().as_flattened_mut(), &mut scratch);
                 for ((walk, blocks), at) in walks.iter_mut().zip(&expanded).zip(tile.clone()) {
                     let place = level * self.len + at;
                     let top = walk.mask >> self.levels() & 1;
@@ -99,6 +100,7 @@ impl<'a> Trees<'a> {
         let rows = shares.len() / words;
         shares.fill(L::zero());
 
+        let mut scratch = Vec::new();
         for (nodes, first) in nodes.chunks_mut(TILE).zip((0..).step_by(TILE)) {
             let mut expanded = vec![[0; 2]; nodes.len()];
             for level in 0..=self.levels() {
@@ -106,7 +108,7 @@ impl<'a> Trees<'a> {
                 for ((blocks, node), at) in expanded.iter_mut().zip(&*nodes).zip(first..) {
                     *blocks = [0, VALUE].map(|purpose| node & SEED | purpose | side(at));
                 }
-                self.expand(expanded.as_flattened_mut());
+                self.expand(expanded.as_flattened_mut(), &mut scratch);
                 for ((node, &[child, value]), at) in nodes.iter_mut().zip(&expanded).zip(first..) {
                     let place = level * self.len + at;
                     let corrections = &values[place * words..][..words];
@@ -157,12 +159,13 @@ impl<'a> Trees<'a> {
 
     /// Replaces each `x` with `AES(x) ^ x`, which cannot be undone though the key is public.
     #[inline(always)]
-    fn expand(&self, inputs: &mut [u128]) {
-        let mut encrypted = inputs.to_vec();
-        let blocks: &mut [AesBlock] = bytemuck::cast_slice_mut(&mut encrypted);
+    fn expand(&self, inputs: &mut [u128], encrypted: &mut Vec<u128>) {
+        encrypted.clear();
+        encrypted.extend_from_slice(inputs);
+        let blocks: &mut [AesBlock] = bytemuck::cast_slice_mut(encrypted);
         self.cipher.encrypt_blocks(Array::cast_slice_from_core_mut(blocks));
         for (input, encrypted) in inputs.iter_mut().zip(encrypted) {
-            *input ^= encrypted;
+            *input ^= *encrypted;
         }
     }
 }

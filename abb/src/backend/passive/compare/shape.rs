@@ -5,6 +5,8 @@
 
 use std::sync::OnceLock;
 
+use smallvec::{SmallVec, smallvec};
+
 const WIDEST_DIGIT: usize = 8;
 const WIDEST_GATE: usize = 8;
 const MOST_LEVELS: usize = 10;
@@ -166,7 +168,9 @@ fn dealt_for_gate(equals: usize, needs_equal: bool) -> usize {
 }
 
 /// The bits sent for a span, and the widths of its parts from the lowest up; none for a digit.
-type Split = (usize, Vec<usize>);
+type Split = (usize, Parts);
+/// The search makes thousands of these, and none is longer than a gate is wide.
+type Parts = SmallVec<[u8; WIDEST_GATE]>;
 
 /// Dynamic programming over the levels allowed, whether "equal" is needed, and the span's bits.
 struct Search {
@@ -175,7 +179,8 @@ struct Search {
 
 impl Search {
     fn new(bits: usize) -> Self {
-        let digit = |width| (1..=WIDEST_DIGIT).contains(&width).then(|| ((1 << width) - 1, vec![]));
+        let digit =
+            |width| (1..=WIDEST_DIGIT).contains(&width).then(|| ((1 << width) - 1, Parts::new()));
         let digits: Vec<_> = (0..=bits).map(digit).collect();
         let mut best = vec![[digits.clone(), digits]];
         for below in 0..MOST_LEVELS {
@@ -185,7 +190,7 @@ impl Search {
     }
 
     fn deepen(below: &[Vec<Option<Split>>; 2], needs_equal: bool) -> Vec<Option<Split>> {
-        let improve = |slot: &mut Option<Split>, cost: usize, parts: &dyn Fn() -> Vec<usize>| {
+        let improve = |slot: &mut Option<Split>, cost: usize, parts: &dyn Fn() -> Parts| {
             if slot.as_ref().is_none_or(|old| cost < old.0) {
                 *slot = Some((cost, parts()));
             }
@@ -194,8 +199,9 @@ impl Search {
         let mut best = below[usize::from(needs_equal)].clone();
         // `rows[bits]` is the cheapest row of parts that covers so many bits. It starts with the
         // lowest part alone, and each turn of the loop adds one, whose "equal" is always needed.
-        let lowest =
-            |(width, split): (usize, &Option<Split>)| Some((split.as_ref()?.0, vec![width]));
+        let lowest = |(width, split): (usize, &Option<Split>)| {
+            Some((split.as_ref()?.0, smallvec![width as u8]))
+        };
         let mut rows: Vec<Option<Split>> = best.iter().enumerate().map(lowest).collect();
         for equals in 1..WIDEST_GATE {
             let mut longer = vec![None; rows.len()];
@@ -204,7 +210,11 @@ impl Search {
                 for (width, (slot, part)) in longer[covered..].iter_mut().zip(&below[1]).enumerate()
                 {
                     if let Some((more, _)) = part {
-                        improve(slot, cost + more, &|| [parts, &[width][..]].concat());
+                        improve(slot, cost + more, &|| {
+                            let mut longer = Parts::from_slice(parts);
+                            longer.push(width as u8);
+                            longer
+                        });
                     }
                 }
             }
@@ -233,7 +243,7 @@ impl Search {
         let mut level = 0;
         let mut spans = Vec::new();
         for (index, &part) in parts.iter().enumerate() {
-            level = level.max(self.build(shape, levels - 1, needs_equal || index > 0, part));
+            level = level.max(self.build(shape, levels - 1, needs_equal || index > 0, part.into()));
             spans.push(shape.digits.len() - 1);
         }
         shape.add_gate(level, &spans, needs_equal);
