@@ -57,6 +57,7 @@ pub enum Error {
         /// What was asked for.
         resource: &'static str,
         /// The system's answer.
+        #[source]
         cause: std::io::Error,
     },
     /// The receiver of the results went away.
@@ -78,5 +79,25 @@ impl Error {
     pub(crate) fn check_index(bits: u32, len: usize) -> Result<u32, Error> {
         let needed = len.max(2).next_power_of_two().ilog2();
         if needed <= bits.min(32) { Ok(needed) } else { Err(Error::Index { bits, len }) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::error::Error as _;
+    use std::io;
+
+    use super::*;
+    use crate::link::{Fault, Role};
+
+    #[test]
+    fn the_sources_lead_to_the_operating_systems_error() {
+        let cause = || io::Error::from(io::ErrorKind::HostUnreachable);
+        let lost = Error::from(LinkError::new(Role::Dealer, Fault::Io(cause())));
+        for error in [lost, Error::System { resource: "threads", cause: cause() }] {
+            let root = std::iter::successors(error.source(), |&cause| cause.source()).last();
+            let root = root.and_then(|root| root.downcast_ref::<io::Error>());
+            assert_eq!(root.map(io::Error::kind), Some(io::ErrorKind::HostUnreachable));
+        }
     }
 }

@@ -40,7 +40,7 @@ pub enum Error {
     /// The map, a source or a target is unusable.
     #[error(transparent)]
     Topology(#[from] TopologyError),
-    /// The order or the tree given does not fit the map.
+    /// The order or the tree given does not fit the map, or an ordering library failed.
     #[error(transparent)]
     Separator(#[from] hushpath_separator::Error),
     /// The weights or their bounds do not fit the semiring.

@@ -36,6 +36,7 @@ pub enum Unfit {
         /// The arc's position, from 0.
         index: usize,
         /// What is wrong with it.
+        #[source]
         cause: Box<Unfit>,
     },
     /// The semiring was made for a smaller computation.

@@ -39,4 +39,16 @@ pub enum Error {
     )]
     #[non_exhaustive]
     NotSeparated { from: u32, to: u32 },
+    #[error("{method} failed on this graph: {cause}; give an order of your own, and report this")]
+    #[non_exhaustive]
+    Ordering {
+        method: &'static str,
+        #[source]
+        cause: OrderingFailure,
+    },
 }
+
+/// What an ordering library said when it failed or panicked.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct OrderingFailure(pub(crate) String);

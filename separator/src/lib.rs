@@ -29,6 +29,7 @@ mod fill;
 mod fronts;
 mod general;
 mod grid;
+mod library;
 mod limits;
 mod lists;
 mod lower;
@@ -39,7 +40,7 @@ mod tree;
 
 pub use adjacency::Adjacency;
 pub use elimination::EliminationTree;
-pub use error::Error;
+pub use error::{Error, OrderingFailure};
 pub use fill::Fill;
 pub use fronts::Fronts;
 pub use grid::Grid;

@@ -5,7 +5,7 @@
 
 use crate::limits::NONE;
 use crate::lists::Lists;
-use crate::{Adjacency, Order};
+use crate::{Adjacency, Error, Order};
 
 /// A round that removes less than one vertex in this many is not worth rebuilding the graph for.
 const LEAST_YIELD: usize = 32;
@@ -14,7 +14,10 @@ const LEAST_YIELD: usize = 32;
 const DEGREE_LIMITS: [usize; 2] = [2, 3];
 
 /// Peels `graph`, and leaves the rest, with its fill, to `order_core`.
-pub(crate) fn order(graph: &Adjacency, order_core: impl FnOnce(&Adjacency) -> Order) -> Order {
+pub(crate) fn order(
+    graph: &Adjacency,
+    order_core: impl FnOnce(&Adjacency) -> Result<Order, Error>,
+) -> Result<Order, Error> {
     let mut vertices = Vec::with_capacity(graph.vertex_count());
     let mut names: Vec<u32> = (0..graph.vertex_count() as u32).collect();
     let mut peeled = None;
@@ -31,10 +34,10 @@ pub(crate) fn order(graph: &Adjacency, order_core: impl FnOnce(&Adjacency) -> Or
         }
     }
     if !names.is_empty() {
-        let core = order_core(peeled.as_ref().unwrap_or(graph));
+        let core = order_core(peeled.as_ref().unwrap_or(graph))?;
         vertices.extend(core.vertices().iter().map(|&vertex| names[vertex as usize]));
     }
-    Order::computed(vertices)
+    Ok(Order::computed(vertices))
 }
 
 /// Picks greedily, lowest degree first.

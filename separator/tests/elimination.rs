@@ -53,7 +53,8 @@ fn fronts_are_the_maximal_exact_supernodes() {
 
 #[test]
 fn general_orders_cover_any_graph_and_beat_a_random_order() {
-    for method in [Order::minimum_degree, Order::rough_minimum_degree, Order::dissection] {
+    let rough = |graph: &Adjacency| Order::try_rough_minimum_degree(graph).unwrap();
+    for method in [Order::minimum_degree, rough, Order::dissection] {
         let (mut found, mut random) = (0, 0);
         for (graph, order) in random_cases() {
             found += Fill::count(&graph, &method(&graph)).unwrap().triangles();

@@ -11,6 +11,7 @@ pub struct LinkError {
     /// The party at the other end.
     pub peer: Role,
     /// What happened.
+    #[source]
     pub fault: Fault,
     address: Option<Box<str>>,
 }
@@ -35,7 +36,7 @@ pub enum Fault {
     },
     /// The transport failed, or one end does not list the other's certificate.
     #[error("{}", describe_transport(.0))]
-    Io(std::io::Error),
+    Io(#[source] std::io::Error),
 }
 
 impl LinkError {

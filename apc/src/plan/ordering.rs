@@ -71,13 +71,16 @@ pub(super) fn choose<'a>(
             |saved: f64, each: f64| options.usage == Usage::ManyQueries || saved > nodes * each;
         let greedy =
             match pays(nodes.sqrt() * network.round_seconds() * LOWERING_GAIN, LOWERING_SECONDS) {
-                true => weigh(Order::minimum_degree(graph))?,
-                false => weigh(Order::rough_minimum_degree(graph))?,
+                true => weigh(Order::try_minimum_degree(graph)?)?,
+                false => weigh(Order::try_rough_minimum_degree(graph)?)?,
             };
         let may_pay = pays(greedy.seconds * DISSECTION_GAIN, DISSECTION_SECONDS);
-        let dissected = (may_pay && greedy.comparisons / HOPELESS <= limit)
-            .then(|| weigh(Order::dissection(graph)))
-            .transpose()?;
+        let is_hopeless = greedy.comparisons / HOPELESS > limit;
+        let dissected = if may_pay && !is_hopeless {
+            Some(weigh(Order::try_dissection(graph)?)?)
+        } else {
+            None
+        };
         let rank = |candidate: &CostedOrder| (candidate.comparisons > limit, candidate.seconds);
         dissected.filter(|dissected| rank(dissected) < rank(&greedy)).unwrap_or(greedy)
     };

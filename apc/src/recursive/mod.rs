@@ -48,7 +48,7 @@ impl Plan {
         let graph = adjacency(&topology)?;
         let tree = match Grid::recognise(&graph) {
             Some(grid) => SeparatorTree::central(grid),
-            None => SeparatorTree::from_order(&graph, &Order::dissection(&graph))?,
+            None => SeparatorTree::from_order(&graph, &Order::try_dissection(&graph)?)?,
         };
         Plan::from_tree(topology, &graph, &tree)
     }

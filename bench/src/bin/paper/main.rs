@@ -32,6 +32,7 @@ struct Arguments {
 #[error("cannot write {}: {cause}; give --out a folder that you can write to", path.display())]
 struct Unwritable {
     path: PathBuf,
+    #[source]
     cause: io::Error,
 }
 
