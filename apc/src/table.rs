@@ -122,6 +122,11 @@ impl Table<'_> {
         }
     }
 
+    /// The width of the ring to run [`job`](Self::job) in.
+    pub fn bits<const N: usize>(&self, semiring: &impl Semiring<N>) -> u32 {
+        semiring.bits()
+    }
+
     /// Shares the weights among three threads, runs the real protocol, and returns the answers.
     /// This gives no privacy from the machine that it runs on.
     pub fn run_locally<const N: usize, S: Semiring<N>>(
@@ -129,7 +134,7 @@ impl Table<'_> {
         semiring: &S,
         weights: impl IntoIterator<Item = S::Weight>,
     ) -> Result<Vec<S::Answer>, Error> {
-        let parties = Local::new(semiring.bits()).network(self.plan.options.network);
+        let parties = Local::new(self.bits(semiring)).network(self.plan.options.network);
         let (opened, _) = parties.run(&self.job(semiring), &encode_all(semiring, weights)?)?;
         Ok(decode_all(semiring, &opened)?)
     }

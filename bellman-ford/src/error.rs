@@ -19,4 +19,7 @@ pub enum Error {
     /// The map to encode is not of the kind that the plan was made for.
     #[error("the map does not fit the plan in size, zones or cycles; make the plan from this map")]
     OtherMap,
+    /// A plan with secret edges was run locally without them.
+    #[error("the plan has secret edges, and none were given; pass the map to `with_secret_edges`")]
+    NoEdges,
 }

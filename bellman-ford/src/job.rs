@@ -5,7 +5,7 @@ use hushpath_semiring::Semiring;
 
 use crate::{Error, Plan};
 
-/// The [`Job`] that [`Plan::job`] makes. It takes [`Plan::inputs`], and delivers one batch.
+/// The [`Job`] of a [`Table`](crate::Table). It takes [`Plan::inputs`], and delivers one batch.
 #[derive(Debug)]
 pub struct Solve<'a, const N: usize, S> {
     pub(crate) plan: &'a Plan,
@@ -15,7 +15,7 @@ pub struct Solve<'a, const N: usize, S> {
 }
 
 impl Plan {
-    /// A job that delivers the results of [`solve`](Self::solve).
+    /// The job of a [`table`](Self::table) for listed targets, in one step.
     pub fn job<'a, const N: usize, S: Semiring<N>>(
         &'a self,
         semiring: &'a S,

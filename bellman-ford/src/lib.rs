@@ -1,26 +1,28 @@
 //! Bellman-Ford on secret weights: the baselines of Anagreh and Laud's paper.
 //!
-//! [`Plan::public_edges`] is the paper's Version 3. With [`Plan::secret_edges`], Versions 1 and 2,
-//! the ends of the arcs are secret too. All three take any semiring, and run a public number of
-//! iterations whatever the weights are.
-//!
 //! ```
-//! use hushpath_bellman_ford::abb::{Local, Network};
-//! use hushpath_bellman_ford::semiring::{Answer, MinPlus, WeightFormat, decode_all, encode_all};
-//! use hushpath_bellman_ford::{Plan, Scan, Topology};
+//! use hushpath_bellman_ford::semiring::{Answer, MinPlus, Weight, WeightFormat};
+//! use hushpath_bellman_ford::{Plan, Scan, Targets, Topology};
 //!
 //! let map = Topology::directed(3, [(0, 1), (1, 2), (0, 2)])?;
-//! let plan = Plan::secret_edges_like(&map, Scan::LeastWork)?;
-//! let shortest = MinPlus::shortest(WeightFormat::up_to(100), plan.extent())?;
-//! let weights = encode_all(&shortest, [30, 40, 90].map(Into::into))?;
-//! let inputs = plan.inputs(&map, &shortest, &weights)?;
+//! let minutes = [30, 40, 90].map(Weight::Open);
 //!
-//! let job = plan.job(&shortest, &[0], &[2])?;
-//! let (words, stats) = Local::new(job.bits()).run(&job, &inputs)?;
-//! assert_eq!(decode_all(&shortest, &words)?, [Answer::Finite(70)]);
-//! assert!(job.count(Network::default())?.same_traffic(&stats));
+//! let plan = Plan::public_edges(&map)?;
+//! let table = plan.table(&[0], Targets::All)?;
+//! let shortest = MinPlus::shortest(WeightFormat::up_to(100), table.extent())?;
+//! assert_eq!(table.run_locally(&shortest, minutes)?, [0, 30, 70].map(Answer::Finite));
+//!
+//! // The same, with parties that know only how many arcs there are.
+//! let plan = Plan::secret_edges_like(&map, Scan::LeastWork)?;
+//! let table = plan.table(&[0], Targets::Only(&[2]))?.with_secret_edges(&map);
+//! assert_eq!(table.run_locally(&shortest, minutes)?, [Answer::Finite(70)]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! [`Plan::public_edges`] is the paper's Version 3. With [`Plan::secret_edges`], Versions 1 and 2,
+//! the ends of the arcs are secret too. All three take any semiring, and run a public number of
+//! iterations whatever the weights are. [`Table::job`] is the work for parties of your own, and
+//! [`Solve::count`] tells its cost beforehand.
 
 mod error;
 mod iteration;
@@ -31,14 +33,16 @@ mod public_edges;
 mod scan;
 mod secret_edges;
 mod sort;
+mod table;
 
 /// The black box that the parties compute in.
 pub use hushpath_abb as abb;
 /// The path algebras.
 pub use hushpath_semiring as semiring;
-pub use hushpath_sparse::{Topology, TopologyError};
+pub use hushpath_sparse::{Targets, Topology, TopologyError};
 
 pub use error::Error;
 pub use job::Solve;
 pub use plan::Plan;
 pub use scan::Scan;
+pub use table::Table;

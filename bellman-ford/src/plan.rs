@@ -13,7 +13,7 @@ use crate::{Error, Scan};
 #[derive(Clone, Debug)]
 pub struct Plan {
     /// The vertices and zones, without any arc.
-    vertices: Topology,
+    pub(crate) vertices: Topology,
     edges: Edges,
     extent: Extent,
     pub(crate) iterations: u64,
@@ -151,6 +151,10 @@ impl Plan {
         let mut results: Vec<_> = cells.map(|cell| distances[cell]).collect();
         semiring.finish(abb, &mut results)?;
         Ok(results)
+    }
+
+    pub(crate) fn has_secret_edges(&self) -> bool {
+        matches!(self.edges, Edges::Secret(_))
     }
 
     pub(crate) fn input_len(&self, value_words: usize) -> usize {

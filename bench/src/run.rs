@@ -76,10 +76,9 @@ impl Task<'_> {
 
     fn recursive(&self) -> Outcome {
         let plan = recursive::Plan::new(self.instance.topology.clone())?;
-        let shortest = self.shortest(plan.extent())?;
-        let sources = [self.instance.source];
-        let targets = self.instance.vertices();
-        self.on_weights(&plan.job(&shortest, &sources, &targets)?, &shortest)
+        let table = plan.table(&[self.instance.source], Targets::All)?;
+        let shortest = self.shortest(table.extent())?;
+        self.on_weights(&table.job(&shortest), &shortest)
     }
 
     fn on_weights(
@@ -96,15 +95,14 @@ impl Task<'_> {
     }
 
     fn bellman_ford(&self, plan: bellman_ford::Plan) -> Outcome {
-        let shortest = self.shortest(plan.extent())?;
-        let sources = [self.instance.source];
-        let targets = self.instance.vertices();
-        let job = plan.job(&shortest, &sources, &targets)?;
+        let table = plan.table(&[self.instance.source], Targets::All)?;
+        let shortest = self.shortest(table.extent())?;
+        let job = table.job(&shortest);
         if let Mode::Count = self.mode {
             return Ok((vec![], job.count(self.network)?));
         }
         let inputs = plan.inputs(&self.instance.topology, &shortest, &self.weights(&shortest)?)?;
-        let (words, stats) = self.local(job.bits()).run(&job, &inputs)?;
+        let (words, stats) = self.local(table.bits(&shortest)).run(&job, &inputs)?;
         Ok((decode_all(&shortest, &words)?, stats))
     }
 

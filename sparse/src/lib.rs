@@ -25,6 +25,7 @@ mod error;
 mod matrix;
 mod normalise;
 mod product;
+mod targets;
 mod topology;
 
 /// The path algebras.
@@ -35,4 +36,5 @@ pub use hushpath_semiring::abb;
 pub use error::MatrixError;
 pub use matrix::Matrix;
 pub use normalise::{Sorted, Triplets};
+pub use targets::Targets;
 pub use topology::{Link, Topology, TopologyError};

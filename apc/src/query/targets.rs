@@ -9,3 +9,13 @@ pub enum Targets<'a> {
     /// These vertices, in this order.
     Only(&'a [u32]),
 }
+
+/// Lets one value serve Bellman-Ford too, which does not depend on this crate.
+impl<'a> From<Targets<'a>> for hushpath_sparse::Targets<'a> {
+    fn from(targets: Targets<'a>) -> Self {
+        match targets {
+            Targets::All => Self::All,
+            Targets::Only(vertices) => Self::Only(vertices),
+        }
+    }
+}
