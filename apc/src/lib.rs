@@ -46,6 +46,9 @@ pub use hushpath_separator as separator;
 pub use hushpath_sparse as sparse;
 pub use hushpath_sparse::{Topology, TopologyError};
 
+#[cfg(feature = "formats")]
+pub use hushpath_sparse::{WeightedMap, formats};
+
 pub use error::Error;
 pub use factor::Factor;
 pub use forest::Forest;

@@ -41,6 +41,9 @@ pub use hushpath_abb as abb;
 pub use hushpath_semiring as semiring;
 pub use hushpath_sparse::{Targets, Topology, TopologyError};
 
+#[cfg(feature = "formats")]
+pub use hushpath_sparse::{WeightedMap, formats};
+
 pub use error::Error;
 pub use job::Solve;
 pub use plan::Plan;

@@ -27,7 +27,12 @@ mod normalise;
 mod product;
 mod targets;
 mod topology;
+#[cfg(feature = "formats")]
+mod weighted_map;
 
+/// The readers of graph files.
+#[cfg(feature = "formats")]
+pub use hushpath_formats as formats;
 /// The path algebras.
 pub use hushpath_semiring as semiring;
 /// The black box that the parties compute in.
@@ -38,3 +43,5 @@ pub use matrix::Matrix;
 pub use normalise::{Sorted, Triplets};
 pub use targets::Targets;
 pub use topology::{Link, Topology, TopologyError};
+#[cfg(feature = "formats")]
+pub use weighted_map::WeightedMap;
