@@ -2,7 +2,7 @@
 
 use hushpath_apc::abb::{BlackBox, Error};
 use hushpath_apc::semiring::{Extent, Semiring, Unfit, constant, laws};
-use hushpath_apc::{Plan, Targets, Topology};
+use hushpath_apc::{Session, Topology};
 
 const MOST_MINUTES: u64 = 600;
 const MOST_CENTS: u64 = 5000;
@@ -90,10 +90,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     laws::check(&CheapestFastest::new(laws::extent())?, samples)?;
 
     // Two ways take 30 minutes to vertex 3, and a free one takes longer. Nothing leads to 4.
-    let plan = Plan::new(Topology::directed(5, [(0, 1), (1, 3), (0, 2), (2, 3), (0, 3)])?)?;
-    let table = plan.table(&[0], Targets::Only(&[3, 4]))?;
+    let map = Topology::directed(5, [(0, 1), (1, 3), (0, 2), (2, 3), (0, 3)])?;
     let arcs = [[10, 400], [20, 100], [15, 150], [15, 200], [45, 0]];
-    let answers = table.run_locally(&CheapestFastest::new(table.extent())?, arcs)?;
+    let semiring = CheapestFastest::new(map.extent())?;
+    let mut session = Session::new(map, semiring, arcs)?;
+    let answers = session.pairs(&[[0, 3], [0, 4]])?;
     println!("{answers:?}");
     assert_eq!(answers, [Some([30, 350]), None]);
     Ok(())

@@ -52,6 +52,15 @@ pub enum Error {
     /// The matrices of the recursive form did not fit together.
     #[error(transparent)]
     Matrix(MatrixError),
+    /// A route was asked of a session for another problem than the shortest paths.
+    #[error("routes are found only for shortest paths; start the session with that semiring")]
+    NoRoutes,
+    /// A session was used after one of its parties had failed.
+    #[error("the session ended with an earlier failure; start a new one")]
+    SessionEnded,
+    /// The operating system refused a thread for a party of a session.
+    #[error("the operating system gave no thread for a party: {0}")]
+    NoThread(#[source] std::io::Error),
 }
 
 /// A lost link is the same error in both forms.

@@ -1,25 +1,51 @@
 //! Shortest paths and other path problems on a public graph with secret weights.
 //!
+//! A [`Session`] shares the weights among three parties, factorises once, and then answers any
+//! number of questions:
+//!
 //! ```
-//! use hushpath_apc::semiring::{Answer, MinPlus, Weight, WeightFormat};
-//! use hushpath_apc::{Plan, Targets, Topology};
+//! use hushpath_apc::semiring::{Answer, Weight, WeightFormat};
+//! use hushpath_apc::{Session, Topology};
 //!
-//! let map = Topology::undirected(4, [(0, 1), (1, 2), (0, 2)])?;
-//! let plan = Plan::new(map)?;
-//! let table = plan.table(&[0], Targets::All)?;
-//! let shortest = MinPlus::shortest(WeightFormat::up_to(60), table.extent())?;
-//!
-//! // Three parties, here threads, compute on shares of the minutes.
-//! let distances = table.run_locally(&shortest, [10, 15, 40].map(Weight::Open))?;
-//! assert_eq!(distances[2..], [Answer::Finite(25), Answer::Infinity]);
+//! let map = Topology::undirected(3, [(0, 1), (1, 2), (0, 2)])?;
+//! let minutes = [10, 15, 40].map(Weight::Open);
+//! let mut session = Session::shortest(map, WeightFormat::up_to(60), minutes)?;
+//! assert_eq!(session.distances(0)?, [0, 10, 25].map(Answer::Finite));
+//! assert_eq!(session.route(2, 0)?.ok_or("no route")?.vertices, [2, 1, 0]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The work has three steps. A [`Plan`] is public and needs only the map. A [`Factor`] is secret
-//! and is made once for a set of weights. It then answers any number of [`Query`]s, whose sources
-//! may be hidden. A [`Table`] does the last two steps in one go. An [`Oracle`] answers pairs of
-//! hidden or public ends without a sweep of the map. A [`Router`] finds routes, [`Nearest`] the
-//! nearest of several sources, and a [`Forest`] minimum spanning forests.
+//! With the feature `formats`, the map can come from a file:
+//!
+//! ```
+//! # #[cfg(feature = "formats")] {
+//! use hushpath_apc::{Session, WeightedMap, formats::ReadOptions, semiring::Answer};
+//!
+//! let file = "from,to,minutes\nDepot,Mill,4.5\nMill,Quay,2\nDepot,Quay,9\n";
+//! let graph = ReadOptions::new().read("times.csv", file.as_bytes())?; // or read_path
+//! let place = |id| graph.ids().index_of(id).ok_or("no such place");
+//! let map = WeightedMap::from_graph(&graph)?;
+//! let mut session = Session::shortest(map.topology, map.format, map.weights)?;
+//! // Answers are in units of the last decimal.
+//! assert_eq!(session.distance(place("Depot")?, place("Quay")?)?, Answer::Finite(65));
+//! assert_eq!(session.route(place("Quay")?, place("Depot")?)?, None);
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`Session::new`] takes any [`Semiring`](semiring::Semiring), your own included.
+//!
+//! # The parts
+//!
+//! | For | Use |
+//! |---|---|
+//! | one question, planned for that question alone | [`Plan::table`], then [`Table::run_locally`] or [`Table::job`] |
+//! | parties on machines of your own | a public [`Plan`], a secret [`Factor`] for each set of weights, and a [`Query`] for each question |
+//! | pairs of hidden or public ends, without a sweep of the map | [`Oracle`] |
+//! | routes between hidden ends | [`Router`] |
+//! | the nearest of several sources | [`Nearest`] |
+//! | a minimum spanning forest | [`Forest`] |
+//! | the paper's algorithm as it is written | [`recursive`] |
 
 mod direction;
 mod error;
@@ -33,6 +59,7 @@ mod program;
 mod query;
 pub mod recursive;
 mod route;
+mod session;
 mod table;
 mod tie_break;
 
@@ -58,4 +85,5 @@ pub use pick::pick_hidden;
 pub use plan::{Plan, PlanOptions};
 pub use query::{Query, Targets};
 pub use route::{PreparedRouter, Route, Router};
+pub use session::Session;
 pub use table::Table;

@@ -22,7 +22,7 @@ const KEPT_BATCHES: usize = 2;
 pub struct Table<'a> {
     plan: &'a Plan,
     solves: Solves,
-    first_batch: Query,
+    first_batch: Arc<Query>,
     /// The last batches recorded, each after this many solves. Parties that are threads of one
     /// process take them from here.
     later_batches: Mutex<VecDeque<(usize, Arc<Query>)>>,
@@ -107,7 +107,7 @@ impl Solves {
 
 impl<'a> Table<'a> {
     fn new(plan: &'a Plan, solves: Solves) -> Result<Self, Error> {
-        let first_batch = solves.record(plan, 0)?;
+        let first_batch = Arc::new(solves.record(plan, 0)?);
         Ok(Table { plan, solves, first_batch, later_batches: Mutex::default() })
     }
 }
@@ -147,8 +147,33 @@ impl Table<'_> {
         TableJob::<S, N> { table: self, semiring }
     }
 
+    /// Runs the batches that follow the first `done` solves, until their rows are complete. Returns
+    /// those rows, and the number of solves to go on from unless the table is finished.
+    pub(crate) fn next_rows<T: Copy>(
+        &self,
+        mut done: usize,
+        mut solve: impl FnMut(Arc<Query>) -> Result<Vec<T>, Error>,
+    ) -> Result<(Vec<T>, Option<usize>), Error> {
+        let mut values = Vec::new();
+        let rows = loop {
+            let batch = self.batch(done)?;
+            done += batch.solves;
+            let solved = solve(batch)?;
+            let Solves::Backward { targets, .. } = &self.solves else { break solved };
+            // A backward solve gives a column, so a band has rows only after its last target.
+            values.extend(solved);
+            if done.is_multiple_of(targets.len()) {
+                break transposed(&values, targets.len());
+            }
+        };
+        Ok((rows, (done < self.solves.len()).then_some(done)))
+    }
+
     /// The lock is held while recording, so that another party waits instead of recording too.
-    fn later_batch(&self, done: usize) -> Result<Arc<Query>, Error> {
+    fn batch(&self, done: usize) -> Result<Arc<Query>, Error> {
+        if done == 0 {
+            return Ok(Arc::clone(&self.first_batch));
+        }
         let mut kept = self.later_batches.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, batch)) = kept.iter().find(|(after, _)| *after == done) {
             return Ok(Arc::clone(batch));
@@ -176,26 +201,15 @@ impl<S: Semiring<N>, const N: usize> Job for TableJob<'_, S, N> {
         inputs: &[B::Word],
         outbox: &mut Outbox<B>,
     ) -> Result<(), Error> {
-        let Table { plan, solves, first_batch, .. } = self.table;
+        let plan = self.table.plan;
         let factor = plan.factor(abb, self.semiring, as_values(inputs, plan.map.arc_count())?)?;
-        let mut values = factor.solve(abb, first_batch)?;
-        let mut done = first_batch.solves;
-        loop {
-            match solves {
-                Solves::Backward { targets, .. } if done % targets.len() != 0 => {}
-                Solves::Backward { targets, .. } => {
-                    let rows = transposed(&std::mem::take(&mut values), targets.len());
-                    outbox.deliver(abb, rows.as_flattened())?;
-                }
-                _ => outbox.deliver(abb, std::mem::take(&mut values).as_flattened())?,
-            }
-            if done == solves.len() {
-                return Ok(());
-            }
-            let batch = self.table.later_batch(done)?;
-            values.extend(factor.solve(abb, &batch)?);
-            done += batch.solves;
+        let mut next = Some(0);
+        while let Some(done) = next {
+            let rows;
+            (rows, next) = self.table.next_rows(done, |batch| factor.solve(abb, &batch))?;
+            outbox.deliver(abb, rows.as_flattened())?;
         }
+        Ok(())
     }
 }
 

@@ -1,5 +1,6 @@
 //! Weights with room below them for a number that settles ties.
 
+use hushpath_abb::Word;
 use hushpath_semiring::{Unfit, Weight, WeightFormat, ring_bits};
 
 /// Turns a weight `w` into `w * room + rank`.
@@ -24,6 +25,11 @@ impl TieBreak {
     /// The sum of the weights and the sum of the ranks, if that is less than the room.
     pub(crate) fn split(self, widened: u64) -> (u64, u64) {
         (widened / self.room, widened % self.room)
+    }
+
+    /// [`apply`](Self::apply) for the words of an open weight and of its rank.
+    pub(crate) fn apply_shared<W: Word>(self, units: W, rank: W) -> W {
+        units * self.room + rank
     }
 
     /// A weight over the original maximum stays over the new one.

@@ -2,7 +2,7 @@
 
 use hushpath_apc::abb::{BlackBox, Error};
 use hushpath_apc::semiring::{Extent, Semiring, Unfit};
-use hushpath_apc::{Plan, Targets, Topology};
+use hushpath_apc::{Plan, Session, Targets, Topology};
 
 /// The maps `x -> a x + b` as the matrices `[a b; 0 paths]`, whose product does not commute.
 #[derive(Clone)]
@@ -70,5 +70,12 @@ fn paths_to_one_target_keep_the_order_of_their_arcs() {
     let digits = table.run_locally(&Affine(table.extent()), (1..=8).map(|digit| [10, digit]));
     // The first arc's digit comes out lowest.
     let right = (0..9).map(|from| [10u64.pow(8 - from), 87_654_321 / 10u64.pow(from), 1]);
-    assert_eq!(digits.unwrap(), right.collect::<Vec<_>>());
+    let right: Vec<_> = right.collect();
+    assert_eq!(digits.unwrap(), right);
+
+    let map = plan.topology().clone();
+    let affine = Affine(map.extent());
+    let mut session = Session::new(map, affine, (1..=8).map(|digit| [10, digit])).unwrap();
+    assert_eq!(session.table(&sources, Targets::Only(&[8])).unwrap(), right);
+    assert_eq!(session.distance(0, 8).unwrap(), right[0]);
 }

@@ -5,7 +5,7 @@ mod common;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use common::{Case, Planning, cases, cases_and_towns, plannings, run, seeded};
+use common::{Case, Planning, cases, cases_and_towns, check_route, plannings, run, seeded};
 use hushpath_apc::semiring::{Weight, WeightFormat};
 use hushpath_apc::{Error, Forest, Oracle, PlanOptions, Route, Router};
 use proptest::prelude::*;
@@ -24,24 +24,6 @@ fn router(case: &Case, planning: &Planning, with_oracle: bool) -> Router {
 fn inputs(router: &Router, case: &Case, pairs: &[[u32; 2]]) -> Vec<u64> {
     let ends = pairs.as_flattened().iter().map(|&end| u64::from(end));
     router.encode(case.weights.clone()).unwrap().into_iter().chain(ends).collect()
-}
-
-/// Checks that a route is there if any is, that it is simple, and that it is a shortest one with
-/// the fewest arcs. Returns its number of arcs.
-fn check_route(case: &Case, [source, target]: [u32; 2], route: Option<Route>) -> usize {
-    const HOP_ROOM: u64 = 1 << 10;
-    let best = case.dijkstra(source, |cost, weight| cost + weight * HOP_ROOM + 1)[target as usize];
-    assert_eq!(route.as_ref().map(|route| route.length * HOP_ROOM + route.arcs.len() as u64), best);
-    let Some(route) = route else { return 0 };
-    let (steps, mut length) = (case.steps(source), 0);
-    for (step, &arc) in route.vertices.windows(2).zip(&route.arcs) {
-        let Weight::Open(units) = case.weights[arc as usize] else { panic!("a closed arc") };
-        assert!(steps.contains(&(step[0] as usize, step[1] as usize, units)));
-        length += units;
-    }
-    assert_eq!(length, route.length);
-    assert_eq!(route.vertices.iter().collect::<HashSet<_>>().len(), route.vertices.len());
-    route.arcs.len()
 }
 
 fn kruskal(case: &Case) -> Vec<u32> {

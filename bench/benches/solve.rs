@@ -25,14 +25,10 @@ fn instances() -> Outcome<Vec<(String, Instance)>> {
     }
     for path in std::env::var_os("HUSHPATH_GRAPHS").iter().flat_map(std::env::split_paths) {
         let graph = ReadOptions::new().topology_only(true).read_path(&path)?;
-        let map = Topology::new(
-            graph.vertex_count(),
-            graph.arcs().iter().copied(),
-            graph.is_undirected(),
-        )?;
+        let map = Topology::try_from(&graph)?;
         instances.push((
             path.file_name().unwrap_or_default().display().to_string(),
-            Instance::weighted(map.with_zones(graph.zones())?, 1),
+            Instance::weighted(map, 1),
         ));
     }
     Ok(instances)

@@ -84,6 +84,16 @@ impl MinPlus {
         })
     }
 
+    /// The format of the weights that it was made for.
+    pub fn format(&self) -> WeightFormat {
+        self.format
+    }
+
+    /// Whether it was made by [`shortest`](Self::shortest), so that an open arc's value is its weight.
+    pub fn is_shortest(&self) -> bool {
+        self.kind == Kind::Shortest
+    }
+
     /// For arcs that cost from 0 to `dearest` when open.
     fn summing(
         kind: Kind,

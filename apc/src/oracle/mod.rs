@@ -47,7 +47,7 @@ const HIDDEN_PAIR: [Outline; 2] = [(Direction::Forward, None), (Direction::Backw
 /// A public end costs what lies above it in the elimination tree. A hidden end costs a few times
 /// that, and a local pass over the table. All ends of one call share their rounds.
 pub struct Oracle {
-    plan: Plan,
+    plan: Arc<Plan>,
     catalogue: Catalogue,
     directory: Directory,
     /// The width that tells two names apart, and that holds the number of any port.
@@ -78,7 +78,11 @@ pub(crate) struct Answered<W, const N: usize> {
 impl Oracle {
     /// Plans for many questions, whatever use the options name.
     pub fn new(map: Topology, options: PlanOptions) -> Result<Oracle, Error> {
-        let plan = options.prepared().plan(map)?;
+        Oracle::of_plan(Arc::new(options.prepared().plan(map)?))
+    }
+
+    /// The plan must be [prepared](PlanOptions::prepared), since rows are built from closures.
+    pub(crate) fn of_plan(plan: Arc<Plan>) -> Result<Oracle, Error> {
         let catalogue = Catalogue::new(&plan)?;
         let directory = Directory::new(&plan, &catalogue);
         let name_bits = ring_bits(plan.map.node_count().max(catalogue.ports.count()) as u128 + 2)?;

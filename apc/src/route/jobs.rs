@@ -6,7 +6,7 @@ use super::Router;
 use crate::Error;
 
 /// A job takes this many routes at a time, which bounds the memory of their marks.
-const ROUTES_AT_ONCE: usize = 32;
+pub(crate) const ROUTES_AT_ONCE: usize = 32;
 
 impl Router {
     /// The parties' work for one route. Its inputs are the encoded weights, then the source, then

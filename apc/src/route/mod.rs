@@ -18,6 +18,7 @@ use hushpath_sparse::Topology;
 use self::decode::MARKS_PER_WORD;
 pub use self::decode::Route;
 
+pub(crate) use self::jobs::ROUTES_AT_ONCE;
 use crate::program::{Machine, Rewinder};
 use crate::tie_break::TieBreak;
 use crate::{End, Error, Factor, Oracle, Plan, PlanOptions, PreparedOracle, Query, Targets};
@@ -77,6 +78,12 @@ impl Router {
         Router::with_finder(extent, Finder::Lookup(oracle, sweep), format)
     }
 
+    /// As [`with_oracle`](Self::with_oracle), but only for [`routes`](Self::routes), which saves
+    /// planning a sweep.
+    pub(crate) fn without_sweep(oracle: Oracle, format: WeightFormat) -> Result<Router, Error> {
+        Router::with_finder(oracle.extent(), Finder::Lookup(Arc::new(oracle), None), format)
+    }
+
     fn with_finder(extent: Extent, finder: Finder, format: WeightFormat) -> Result<Router, Error> {
         let hops = TieBreak::new(format, finder.plan().map.node_count())?;
         let semiring = MinPlus::shortest(hops.format(), extent)?;
@@ -100,6 +107,34 @@ impl Router {
     /// The words that an owner shares for these weights, one each.
     pub fn encode(&self, weights: impl IntoIterator<Item = Weight>) -> Result<Vec<u64>, Unfit> {
         encode_all(&self.semiring, weights.into_iter().map(|weight| self.hops.apply(weight, 1)))
+    }
+
+    /// The words of [`encode`](Self::encode), worked out in secret from weights that were shared
+    /// for `shortest`. The ring must be wide enough for both.
+    pub(crate) fn encode_shared<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        shortest: &MinPlus,
+        weights: &[B::Word],
+    ) -> Result<Vec<B::Word>, Error> {
+        // For an open arc the encoding is linear, and so local.
+        let one_hop = abb.constant(1);
+        let mut costs: Vec<_> =
+            weights.iter().map(|&weight| self.hops.apply_shared(weight, one_hop)).collect();
+        if shortest.format().allows_closed_arcs() {
+            // A closed arc has the zero of `shortest`, and must get the router's instead.
+            let their_zero = abb.constant(shortest.zero()[0]);
+            let our_zero = abb.constant(self.semiring.zero()[0]);
+            let is_open: Vec<_> = weights.iter().map(|&weight| weight - their_zero).collect();
+            for cost in &mut costs {
+                *cost -= our_zero;
+            }
+            abb.keep_if_negative(&is_open, shortest.bits(), &mut costs)?;
+            for cost in &mut costs {
+                *cost += our_zero;
+            }
+        }
+        Ok(costs)
     }
 
     /// Factorises the map, given this party's words of the encoded weights.

@@ -3,13 +3,13 @@
 #![allow(dead_code, reason = "each test file uses its own part")]
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashSet};
 use std::time::Duration;
 
 use hushpath_apc::abb::{Counter, Job, Local, Network, Settings, Stats};
 use hushpath_apc::semiring::{Answer, Problem, Weight, WeightFormat};
 use hushpath_apc::separator::Order;
-use hushpath_apc::{Error, PlanOptions, Topology};
+use hushpath_apc::{Error, PlanOptions, Route, Topology};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
@@ -296,4 +296,22 @@ pub fn agree(got: &[Answer], right: &[Answer]) -> bool {
         (got, right) => got == right,
     };
     got.len() == right.len() && got.iter().zip(right).all(same)
+}
+
+/// Checks that a route is there if any is, that it is simple, and that it is a shortest one with
+/// the fewest arcs. Returns its number of arcs.
+pub fn check_route(case: &Case, [source, target]: [u32; 2], route: Option<Route>) -> usize {
+    const HOP_ROOM: u64 = 1 << 10;
+    let best = case.dijkstra(source, |cost, weight| cost + weight * HOP_ROOM + 1)[target as usize];
+    assert_eq!(route.as_ref().map(|route| route.length * HOP_ROOM + route.arcs.len() as u64), best);
+    let Some(route) = route else { return 0 };
+    let (steps, mut length) = (case.steps(source), 0);
+    for (step, &arc) in route.vertices.windows(2).zip(&route.arcs) {
+        let Weight::Open(units) = case.weights[arc as usize] else { panic!("a closed arc") };
+        assert!(steps.contains(&(step[0] as usize, step[1] as usize, units)));
+        length += units;
+    }
+    assert_eq!(length, route.length);
+    assert_eq!(route.vertices.iter().collect::<HashSet<_>>().len(), route.vertices.len());
+    route.arcs.len()
 }

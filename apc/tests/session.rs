@@ -1,0 +1,227 @@
+//! A session's answers against textbook algorithms, what it costs, and how it fails.
+
+mod common;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering};
+
+use common::{Case, agree, cases, cases_and_towns, check_route, problems, seeded};
+use hushpath_apc::abb::{self, BlackBox, Counter, Settings};
+use hushpath_apc::semiring::{
+    Answer, Extent, MinPlus, Problem, Semiring, Unfit, Weight, WeightFormat, WithSemiring,
+};
+use hushpath_apc::{Error, PlanOptions, Session, Targets};
+use proptest::prelude::*;
+use proptest::sample::Index;
+
+struct AskOften<'a> {
+    case: &'a Case,
+    problem: Problem,
+    pairs: Vec<[u32; 2]>,
+}
+
+impl WithSemiring for AskOften<'_> {
+    type Output = ();
+
+    fn call<const N: usize, S>(self, semiring: S)
+    where
+        S: Semiring<N, Weight = Weight, Answer = Answer> + 'static,
+    {
+        let AskOften { case, problem, pairs } = self;
+        let right = |&[source, target]: &[u32; 2]| case.answers(problem, source)[target as usize];
+        let mut session = Session::new(case.map(), semiring, case.weights.clone()).unwrap();
+
+        let of_pairs: Vec<_> = pairs.iter().map(right).collect();
+        assert!(agree(&session.pairs(&pairs).unwrap(), &of_pairs));
+        let all: Vec<_> = (0..case.vertices as u32).collect();
+        for &[source, target] in pairs.iter().take(2) {
+            assert!(agree(&session.distances(source).unwrap(), &case.answers(problem, source)));
+            assert!(agree(
+                &[session.distance(source, target).unwrap()],
+                &[right(&[source, target])]
+            ));
+            let column: Vec<_> = all.iter().map(|&source| right(&[source, target])).collect();
+            assert!(agree(&session.table(&all, Targets::Only(&[target])).unwrap(), &column));
+        }
+    }
+}
+
+fn pairs_in(case: &Case, ends: &[[Index; 2]]) -> Vec<[u32; 2]> {
+    ends.iter().map(|ends| ends.map(|end| case.vertex(&end))).collect()
+}
+
+fn shortest(case: &Case) -> Session {
+    Session::shortest(case.map(), case.format, case.weights.clone()).unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn every_problem_and_every_kind_of_question(
+        problem in problems(),
+        case in cases(),
+        ends in prop::collection::vec(any::<[Index; 2]>(), 0..6),
+    ) {
+        let case = &case.suited_to(problem);
+        let ask = AskOften { case, problem, pairs: pairs_in(case, &ends) };
+        problem.with_semiring(case.format, case.map().extent(), ask).unwrap();
+    }
+
+    #[test]
+    fn routes_and_distances_take_turns(
+        case in cases_and_towns(),
+        ends in prop::collection::vec(any::<[Index; 2]>(), 1..4),
+    ) {
+        let mut session = shortest(&case);
+        for [source, target] in pairs_in(&case, &ends) {
+            check_route(&case, [source, target], session.route(source, target).unwrap());
+            prop_assert_eq!(session.distances(source).unwrap(), case.answers(Problem::Shortest, source));
+        }
+    }
+}
+
+#[test]
+fn a_long_list_of_routes_keeps_its_order() {
+    let case = Case::grid(6, |arc| arc * arc % 7);
+    let pairs: Vec<_> = (0..70).map(|nth| [nth % 36, nth * 11 % 36]).collect();
+    let routes = shortest(&case).routes(&pairs).unwrap();
+    assert_eq!(routes.len(), pairs.len());
+    for (ends, route) in pairs.into_iter().zip(routes) {
+        check_route(&case, ends, route);
+    }
+}
+
+#[test]
+fn it_factorises_once_and_its_traffic_ignores_the_weights() {
+    let [case, other] = [Case::grid(12, |arc| arc % 9), Case::grid(12, |_| 1000)];
+    let mut session = shortest(&case);
+    let factorised = session.stats().comparisons;
+    session.distances(5).unwrap();
+
+    let plan = PlanOptions::new().prepared().plan(case.map()).unwrap();
+    let semiring = MinPlus::shortest(case.format, case.map().extent()).unwrap();
+    let table = plan.table(&[5], Targets::All).unwrap();
+    let counted =
+        Counter::count(Settings::new(semiring.bits()), &table.job(&semiring), case.arcs.len());
+    let once = session.stats();
+    assert!(counted.unwrap().same_traffic(&once));
+    session.distances(5).unwrap();
+    assert_eq!(session.stats().comparisons - once.comparisons, once.comparisons - factorised);
+
+    let routed = [case, other].map(|case| {
+        let mut session = shortest(&case);
+        [(); 2].map(|()| session.route(0, 143).map(|_| session.stats()).unwrap())
+    });
+    let [[first, second], [_, with_other_weights]] = routed;
+    assert!(second.same_traffic(&with_other_weights));
+    // Only the first route pays for a factorisation, besides the one that started the session.
+    let each_route = second.comparisons - first.comparisons;
+    assert!(first.comparisons >= 2 * factorised + each_route);
+}
+
+#[test]
+fn refusals_leave_the_session_as_it_was() {
+    let case = Case::grid(3, |_| 2);
+    let start = |weights: &[Weight]| Session::shortest(case.map(), case.format, weights.to_vec());
+    assert!(matches!(start(&case.weights[1..]), Err(Error::BlackBox(abb::Error::Length { .. }))));
+    assert!(matches!(start(&[Weight::Closed; 12]), Err(Error::Unfit(Unfit::Arc { .. }))));
+    let small = MinPlus::shortest(case.format, Extent::new(2)).unwrap();
+    let refused = Session::new(case.map(), small, case.weights.clone());
+    assert!(matches!(refused, Err(Error::Unfit(Unfit::Extent))));
+
+    // Distances fit this format, and distances with hops do not.
+    let wide = WeightFormat::up_to(1 << 57);
+    let mut session = Session::shortest(case.map(), wide, case.weights.clone()).unwrap();
+    assert!(matches!(session.route(0, 8), Err(Error::Unfit(Unfit::TooWide { .. }))));
+    assert!(matches!(session.route(0, 9), Err(Error::Topology(_))));
+    assert!(matches!(session.distances(9), Err(Error::Topology(_))));
+    assert_eq!(session.distance(0, 8).unwrap(), Answer::Finite(8));
+
+    let hops = MinPlus::hops(case.format, case.map().extent()).unwrap();
+    let mut session = Session::new(case.map(), hops, case.weights.clone()).unwrap();
+    assert!(matches!(session.route(0, 8), Err(Error::NoRoutes)));
+}
+
+/// Shortest paths, until one party is told to fail.
+#[derive(Clone)]
+struct Fragile(MinPlus, Arc<AtomicU8>);
+
+const FAIL: u8 = 1;
+const PANIC: u8 = 2;
+
+impl Semiring for Fragile {
+    type Weight = Weight;
+    type Answer = Answer;
+
+    fn extent(&self) -> Extent {
+        self.0.extent()
+    }
+
+    fn bits(&self) -> u32 {
+        self.0.bits()
+    }
+
+    fn zero(&self) -> [u64; 1] {
+        self.0.zero()
+    }
+
+    fn one(&self) -> [u64; 1] {
+        self.0.one()
+    }
+
+    fn encode(&self, weight: Weight) -> Result<[u64; 1], Unfit> {
+        self.0.encode(weight)
+    }
+
+    fn decode(&self, value: [u64; 1]) -> Answer {
+        self.0.decode(value)
+    }
+
+    fn add<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        sums: &mut [[B::Word; 1]],
+        terms: &[[B::Word; 1]],
+    ) -> Result<(), abb::Error> {
+        match self.1.swap(0, Ordering::Relaxed) {
+            FAIL => Err(abb::Error::EmptySegment),
+            PANIC => panic!("the semiring broke"),
+            _ => self.0.add(abb, sums, terms),
+        }
+    }
+
+    fn multiply<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        paths: &mut [[B::Word; 1]],
+        steps: &[[B::Word; 1]],
+    ) -> Result<(), abb::Error> {
+        self.0.multiply(abb, paths, steps)
+    }
+}
+
+#[test]
+fn one_partys_failure_is_reported_as_the_cause_and_ends_the_session() {
+    let case = Case::grid(5, |_| 1);
+    let trouble = Arc::new(AtomicU8::new(FAIL));
+    let start = || {
+        let semiring = MinPlus::shortest(case.format, case.map().extent()).unwrap();
+        Session::new(case.map(), Fragile(semiring, Arc::clone(&trouble)), case.weights.clone())
+    };
+    assert!(matches!(start(), Err(Error::BlackBox(abb::Error::EmptySegment))));
+
+    let mut session = start().unwrap();
+    trouble.store(FAIL, Ordering::Relaxed);
+    assert!(matches!(session.distances(0), Err(Error::BlackBox(abb::Error::EmptySegment))));
+    assert!(matches!(session.distances(0), Err(Error::SessionEnded)));
+    drop(session);
+
+    let mut session = start().unwrap();
+    trouble.store(PANIC, Ordering::Relaxed);
+    let panic = catch_unwind(AssertUnwindSafe(|| session.distances(0))).unwrap_err();
+    assert_eq!(panic.downcast_ref(), Some(&"the semiring broke"));
+    drop(session);
+    assert_eq!(Arc::strong_count(&trouble), 1, "a party's thread is still there");
+}
