@@ -67,6 +67,9 @@ pub enum Error {
 
 impl Error {
     /// Checks that a batch has the length that its fellow operands call for.
+    ///
+    /// # Errors
+    /// [`Error::Length`] if the two differ.
     pub fn check_length(expected: usize, found: usize) -> Result<(), Error> {
         if expected == found { Ok(()) } else { Err(Error::Length { expected, found }) }
     }

@@ -24,6 +24,8 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+#![warn(clippy::missing_errors_doc)]
+
 #[cfg(target_endian = "big")]
 compile_error!("messages are the little-endian bytes of their words");
 

@@ -23,6 +23,10 @@ pub struct Factor<S, W, const N: usize = 1> {
 
 impl Plan {
     /// Factorises the map, given this party's words of each arc's encoded weight.
+    ///
+    /// # Errors
+    /// If the semiring was made for a smaller extent, the ring is narrower than it needs, the
+    /// weights are not one for each arc, or the protocol fails.
     pub fn factor<const N: usize, S: Semiring<N>, B: BlackBox>(
         &self,
         abb: &mut B,
@@ -57,6 +61,10 @@ impl Plan {
 
 impl<const N: usize, S: Semiring<N>, W: Word> Factor<S, W, N> {
     /// The finished values of a query with public sources, ready to deliver.
+    ///
+    /// # Errors
+    /// If the query is hidden or of another plan, the semiring does not cover its extent, the ring
+    /// is narrower than the semiring's or wider than the factor's, or the protocol fails.
     pub fn solve<B: BlackBox<Word = W>>(
         &self,
         abb: &mut B,
@@ -67,6 +75,9 @@ impl<const N: usize, S: Semiring<N>, W: Word> Factor<S, W, N> {
 
     /// The same for a hidden query, given this party's words of the hidden vertices' numbers.
     /// Whatever those are, each stands for one vertex at most.
+    ///
+    /// # Errors
+    /// If `sources` are not as many as the query has, and otherwise as for [`solve`](Self::solve).
     pub fn solve_hidden<B: BlackBox<Word = W>>(
         &self,
         abb: &mut B,

@@ -30,6 +30,10 @@ pub struct Forest {
 
 impl Forest {
     /// Plans a forest of an undirected map, for weights of this format.
+    ///
+    /// # Errors
+    /// If the map is directed or has zones, the ranked weights do not fit 64 bits, or the map
+    /// cannot be [planned](PlanOptions::plan).
     pub fn new(map: Topology, format: WeightFormat, options: PlanOptions) -> Result<Forest, Error> {
         if !map.is_symmetric() {
             return Err(Error::Directed);
@@ -46,6 +50,9 @@ impl Forest {
     }
 
     /// The words that an owner shares for the weights of all edges, in order.
+    ///
+    /// # Errors
+    /// If a weight does not fit the format.
     pub fn encode(&self, weights: impl IntoIterator<Item = Weight>) -> Result<Vec<u64>, Unfit> {
         encode_all(
             &self.semiring,
@@ -59,6 +66,9 @@ impl Forest {
     }
 
     /// The numbers of the forest's edges, ascending, from what the job delivered.
+    ///
+    /// # Errors
+    /// If the words are not as many as the job delivers.
     pub fn decode(&self, words: &[u64]) -> Result<Vec<u32>, Error> {
         hushpath_abb::Error::check_length(self.plan.map.links().len(), words.len())?;
         let links = self.plan.map.links().iter().zip(words);

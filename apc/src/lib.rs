@@ -47,6 +47,8 @@
 //! | a minimum spanning forest | [`Forest`] |
 //! | the paper's algorithm as it is written | [`recursive`] |
 
+#![warn(clippy::missing_errors_doc)]
+
 mod direction;
 mod error;
 mod factor;

@@ -46,6 +46,10 @@ impl NearestSource {
 
 impl Nearest {
     /// Plans for these sources and targets, and for weights of this format.
+    ///
+    /// # Errors
+    /// If a source or a target is no vertex, the ranked distances may not fit 64 bits, or the map
+    /// cannot be [planned](PlanOptions::plan).
     pub fn new(
         map: Topology,
         sources: &[u32],
@@ -72,6 +76,9 @@ impl Nearest {
     }
 
     /// The words that an owner shares for the weights of all arcs, in order.
+    ///
+    /// # Errors
+    /// If a weight does not fit the format.
     pub fn encode(&self, weights: impl IntoIterator<Item = Weight>) -> Result<Vec<u64>, Unfit> {
         encode_all(&self.semiring, weights.into_iter().map(|weight| self.ranks.apply(weight, 0)))
     }
@@ -82,6 +89,9 @@ impl Nearest {
     }
 
     /// For each target, from what the job delivered: its nearest source, if any reaches it.
+    ///
+    /// # Errors
+    /// If the words are not one for each target.
     pub fn decode(&self, words: &[u64]) -> Result<Vec<Option<NearestSource>>, Error> {
         abb::Error::check_length(self.query.results.len(), words.len())?;
         let nearest = |&word: &u64| {

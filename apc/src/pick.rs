@@ -15,6 +15,10 @@ const PRODUCTS_AT_ONCE: usize = if cfg!(test) { 20 } else { 1 << 22 };
 ///
 /// The rows come from a query for [`Targets::All`](crate::Targets::All), and `targets` has this
 /// party's words of the vertices' numbers. A number that is no vertex picks one vertex or none.
+///
+/// # Errors
+/// If the values do not divide into rows, the ring cannot index the vertices, or the protocol
+/// fails.
 pub fn pick_hidden<const N: usize, B: BlackBox>(
     abb: &mut B,
     rows: &[[B::Word; N]],

@@ -43,6 +43,9 @@ enum Solves {
 impl Plan {
     /// The values from each of `sources` to each of `targets`, source by source. With far fewer
     /// targets than sources, they come from solves back from the targets.
+    ///
+    /// # Errors
+    /// If a source or a target is no vertex, or one solve needs over 2^32 values.
     pub fn table(&self, sources: &[u32], targets: Targets) -> Result<Table<'_>, Error> {
         self.map.check_vertices(sources)?;
         let most_backward = MOST_BACKWARD_TARGETS.min(sources.len() / 2);
@@ -62,6 +65,9 @@ impl Plan {
 
     /// The value from the source to the target of each pair, in order. The work follows the
     /// fronts above the two ends, and neighbouring pairs with one source share a solve.
+    ///
+    /// # Errors
+    /// If a source or a target is no vertex, or one solve needs over 2^32 values.
     pub fn pairs(&self, pairs: &[[u32; 2]]) -> Result<Table<'_>, Error> {
         self.map.check_vertices(pairs.as_flattened())?;
         let solve = |pairs: &[[u32; 2]]| (pairs[0][0], pairs.iter().map(|pair| pair[1]).collect());
@@ -129,6 +135,10 @@ impl Table<'_> {
 
     /// Shares the weights among three threads, runs the real protocol, and returns the answers.
     /// This gives no privacy from the machine that it runs on.
+    ///
+    /// # Errors
+    /// If the semiring was not made for [`extent`](Self::extent), or the weights do not fit it or
+    /// are not one for each arc.
     pub fn run_locally<const N: usize, S: Semiring<N>>(
         &self,
         semiring: &S,

@@ -16,6 +16,9 @@ pub struct Solve<'a, const N: usize, S> {
 
 impl Plan {
     /// The job of a [`table`](Self::table) for listed targets, in one step.
+    ///
+    /// # Errors
+    /// If a source or a target is no vertex, or the semiring was made for a smaller extent.
     pub fn job<'a, const N: usize, S: Semiring<N>>(
         &'a self,
         semiring: &'a S,
@@ -41,6 +44,9 @@ impl<const N: usize, S: Semiring<N>> Solve<'_, N, S> {
     /// The exact traffic of a run on `network`, and an estimate of its time.
     ///
     /// All iterations after the first send the same, so only two are gone through.
+    ///
+    /// # Errors
+    /// If the semiring was made for a smaller extent, or misuses the black box.
     pub fn count(&self, network: Network) -> Result<Stats, Error> {
         let Some(further) = self.plan.iterations.checked_sub(2) else {
             return self.count_first(self.plan.iterations, network);

@@ -24,6 +24,8 @@
 //! iterations whatever the weights are. [`Table::job`] is the work for parties of your own, and
 //! [`Solve::count`] tells its cost beforehand.
 
+#![warn(clippy::missing_errors_doc)]
+
 mod error;
 mod iteration;
 mod job;

@@ -27,6 +27,9 @@ enum Edges {
 
 impl Plan {
     /// Version 3, the paper's Algorithm 5. The inputs are the arcs' values, in order.
+    ///
+    /// # Errors
+    /// If the map is too large to number.
     pub fn public_edges(topology: &Topology) -> Result<Self, Error> {
         Plan::for_map(topology, Edges::Public(PublicEdges::new(topology)))
     }
@@ -35,6 +38,9 @@ impl Plan {
     /// head and value, with the arcs in any order.
     ///
     /// No party can check a secret end. One that is no vertex spoils the answers and leaks nothing.
+    ///
+    /// # Errors
+    /// If there are more vertices or arcs than can be numbered.
     pub fn secret_edges(vertex_count: usize, arc_count: usize, scan: Scan) -> Result<Self, Error> {
         let vertices = Topology::directed(vertex_count, [])?;
         if arc_count > SecretEdges::MOST_ARCS {
@@ -46,6 +52,9 @@ impl Plan {
 
     /// [`secret_edges`](Self::secret_edges) for the size of `topology`, in which an undirected
     /// edge is two arcs. The plan also keeps which vertices are zones and whether there is a cycle.
+    ///
+    /// # Errors
+    /// If the map is too large to number.
     pub fn secret_edges_like(topology: &Topology, scan: Scan) -> Result<Self, Error> {
         Plan::for_map(topology, Edges::Secret(SecretEdges::like(topology, scan)))
     }
@@ -77,6 +86,9 @@ impl Plan {
 
     /// The words that the owner shares, given its map and the arcs' values from
     /// [`encode_all`](hushpath_semiring::encode_all).
+    ///
+    /// # Errors
+    /// If the values are not one for each arc, or the map is not of the plan's kind.
     pub fn inputs<const N: usize>(
         &self,
         topology: &Topology,
@@ -96,6 +108,10 @@ impl Plan {
     }
 
     /// The finished value of each target, source by source. The sources share their rounds.
+    ///
+    /// # Errors
+    /// If an end is no vertex, the semiring or the ring is too small, the inputs are not as many as
+    /// the plan takes, or the protocol fails.
     pub fn solve<const N: usize, B: BlackBox>(
         &self,
         abb: &mut B,

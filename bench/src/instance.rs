@@ -34,12 +34,18 @@ impl Instance {
     }
 
     /// An undirected square grid.
+    ///
+    /// # Errors
+    /// If the grid is too large.
     pub fn grid(side: u32, seed: u64) -> Result<Self, Error> {
         let grid = Grid::new(side, side)?;
         Ok(Instance::weighted(Topology::undirected(grid.vertex_count(), grid.edges())?, seed))
     }
 
     /// An undirected graph without loops or parallel edges, uniformly chosen.
+    ///
+    /// # Errors
+    /// If there are not that many pairs of vertices, or the graph is too large.
     pub fn random(vertices: u32, edges: usize, seed: u64) -> Result<Self, Error> {
         let pairs = u64::from(vertices) * u64::from(vertices.saturating_sub(1)) / 2;
         let Some(left_out) = pairs.checked_sub(edges as u64) else {

@@ -13,6 +13,8 @@
 //! # Ok::<(), hushpath_bench::Error>(())
 //! ```
 
+#![warn(clippy::missing_errors_doc)]
+
 mod algorithm;
 mod error;
 mod instance;

@@ -30,6 +30,9 @@ impl Mins {
     }
 
     /// Runs as three threads, and checks the results.
+    ///
+    /// # Errors
+    /// If the protocol fails, or a minimum is wrong.
     pub fn run_locally(&self) -> Result<Stats, Error> {
         let (opened, stats) =
             Local::new(self.bits).run(self, &self.inputs()).map_err(hushpath_apc::Error::from)?;

@@ -16,6 +16,9 @@ enum Mode {
 
 impl Algorithm {
     /// The distances under the real protocol on an emulated `network`, and what they cost.
+    ///
+    /// # Errors
+    /// If the instance cannot be planned, or the protocol fails.
     pub fn solve(
         self,
         instance: &Instance,
@@ -25,12 +28,18 @@ impl Algorithm {
     }
 
     /// As [`solve`](Self::solve), but fails unless the distances are Dijkstra's.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve), and [`Error::Wrong`] if a distance differs.
     pub fn run(self, instance: &Instance, network: Network) -> Result<Stats, Error> {
         let (distances, stats) = self.solve(instance, network)?;
         self.check(&distances, &instance.dijkstra()).map(|()| stats)
     }
 
     /// The exact traffic of a run, and an estimate of its time.
+    ///
+    /// # Errors
+    /// If the instance cannot be planned.
     pub fn count(self, instance: &Instance, network: Network) -> Result<Stats, Error> {
         Ok(self.perform(Mode::Count, instance, network)?.1)
     }

@@ -16,12 +16,18 @@ pub struct Bottleneck {
 
 impl Bottleneck {
     /// The least, over paths, of the greatest weight on the path.
+    ///
+    /// # Errors
+    /// If the maximum weight is too large to compare in 64 bits.
     pub fn minimax(format: WeightFormat, extent: Extent) -> Result<Self, Unfit> {
         let bits = extent.ring_bits(u128::from(format.maximum()) + 1)?;
         Ok(Bottleneck { widest: false, format, extent, bits })
     }
 
     /// The greatest, over paths, of the least weight on the path. A closed arc has width 0.
+    ///
+    /// # Errors
+    /// If the maximum weight is too large to compare in 64 bits.
     pub fn widest(format: WeightFormat, extent: Extent) -> Result<Self, Unfit> {
         Ok(Bottleneck { widest: true, ..Self::minimax(format, extent)? })
     }

@@ -20,6 +20,9 @@ impl Count {
     pub const LIMIT: u64 = 1 << 31;
 
     /// Counts paths of the least sum of weights.
+    ///
+    /// # Errors
+    /// If the distances may not fit 64 bits.
     pub fn new(format: WeightFormat, extent: Extent) -> Result<Self, Unfit> {
         let distances = MinPlus::shortest(format, extent)?;
         Ok(Count { distances, has_secret_zeros: has_secret_zeros(format, extent) })

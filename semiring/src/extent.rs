@@ -81,12 +81,18 @@ impl Extent {
 
     /// The width of a ring that can compare values which differ by at most `spread`, and that
     /// can hold the number of a hidden vertex.
+    ///
+    /// # Errors
+    /// [`Unfit::TooWide`] if that is over 64 bits.
     pub fn ring_bits(self, spread: u128) -> Result<u32, Unfit> {
         let half_the_vertices = if self.hidden_starts { self.vertices / 2 } else { 0 };
         ring_bits(spread.max(half_the_vertices.into()))
     }
 
     /// Checks that a semiring made for this extent is safe for a computation of extent `needed`.
+    ///
+    /// # Errors
+    /// [`Unfit::Extent`] if it is not.
     pub fn check_covers(self, needed: Extent) -> Result<(), Unfit> {
         let covers = self.vertices >= needed.vertices
             && self.hops >= needed.hops

@@ -52,6 +52,10 @@ pub fn extent() -> Extent {
 ///
 /// The sides must agree word for word once finished, so a zero that leaks its history fails too.
 /// Give a handful of samples, with ties and the extreme weights among them.
+///
+/// # Errors
+/// The first law that fails or overflows. Also if the semiring was not made for [`extent`], refuses
+/// a sample, or misuses the black box.
 pub fn check<const N: usize, S: Semiring<N>>(
     semiring: &S,
     samples: impl IntoIterator<Item = S::Weight>,

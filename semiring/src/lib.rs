@@ -4,20 +4,24 @@
 //! sum). The path algorithms are written against it alone. [`Problem`] lists those that come
 //! with the crate, and [`laws`] tests your own.
 //!
+//! Make one for the format of your weights and the [`Extent`] of your map, and give it to a session
+//! or a table of `hushpath-apc`. The owner of the weights encodes them, and the receiver decodes:
+//!
 //! ```
-//! use hushpath_semiring::abb::{Clear, Settings};
-//! use hushpath_semiring::{Answer, Extent, MinPlus, Semiring, WeightFormat, constant};
+//! use hushpath_semiring::{Answer, Extent, MinPlus, Semiring, Weight, WeightFormat, laws};
 //!
-//! let shortest = MinPlus::shortest(WeightFormat::up_to(100), Extent::new(3))?;
-//! let mut abb = Clear::new(Settings::new(shortest.bits()))?;
-//! let [a, b, direct] = [30, 40, 90].map(|w| constant(&abb, shortest.encode(w.into()).unwrap()));
+//! let format = WeightFormat::up_to(100).with_closed_arcs(true);
+//! let shortest = MinPlus::shortest(format, Extent::new(500))?;
+//! assert_eq!(shortest.decode(shortest.encode(Weight::Open(70))?), Answer::Finite(70));
+//! assert_eq!(shortest.decode(shortest.encode(Weight::Closed)?), Answer::Infinity);
+//! assert!(shortest.encode(Weight::Open(101)).is_err());
 //!
-//! let mut best = [a];
-//! shortest.multiply(&mut abb, &mut best, &[b])?;
-//! shortest.add(&mut abb, &mut best, &[direct])?;
-//! assert_eq!(shortest.decode(best[0].map(|word| abb.read(word))), Answer::Finite(70));
+//! // Any semiring's laws can be checked under the real protocol.
+//! laws::check(&shortest, [Weight::Open(0), Weight::Open(100), Weight::Closed])?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+
+#![warn(clippy::missing_errors_doc)]
 
 mod bottleneck;
 mod count;

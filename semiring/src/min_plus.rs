@@ -34,16 +34,25 @@ enum Kind {
 
 impl MinPlus {
     /// The least sum of weights. Exact.
+    ///
+    /// # Errors
+    /// If the values of this extent may not fit 64 bits.
     pub fn shortest(format: WeightFormat, extent: Extent) -> Result<Self, Unfit> {
         Self::summing(Kind::Shortest, format.maximum(), format, extent)
     }
 
     /// The fewest open arcs. Exact.
+    ///
+    /// # Errors
+    /// If the values of this extent may not fit 64 bits.
     pub fn hops(format: WeightFormat, extent: Extent) -> Result<Self, Unfit> {
         Self::summing(Kind::Hops, 1, format, extent)
     }
 
     /// Whether open arcs lead to a vertex.
+    ///
+    /// # Errors
+    /// If the values of this extent may not fit 64 bits.
     pub fn reachable(format: WeightFormat, extent: Extent) -> Result<Self, Unfit> {
         Self::summing(Kind::Reachable, 0, format, extent)
     }
@@ -52,6 +61,9 @@ impl MinPlus {
     ///
     /// Owners share logarithms, so each arc adds a relative error of at most 3.3e-10.
     /// A product of 2^-256 or less is 0.
+    ///
+    /// # Errors
+    /// If the values of this extent may not fit 64 bits.
     pub fn reliable(format: WeightFormat, extent: Extent) -> Result<Self, Unfit> {
         let bits = extent.ring_bits((u128::from(extent.hops()) + 1) * u128::from(LOG_CUTOFF))?;
         Ok(MinPlus {
@@ -65,6 +77,9 @@ impl MinPlus {
     }
 
     /// The greatest sum of weights, on an acyclic graph. Exact.
+    ///
+    /// # Errors
+    /// If the extent allows cycles, or its values may not fit 64 bits.
     pub fn longest(format: WeightFormat, extent: Extent) -> Result<Self, Unfit> {
         if !extent.is_acyclic() {
             return Err(Unfit::Cycle);

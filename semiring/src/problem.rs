@@ -72,6 +72,9 @@ impl Problem {
     }
 
     /// Makes this problem's semiring and passes it to `code`.
+    ///
+    /// # Errors
+    /// If the values may not fit 64 bits, or the problem needs an acyclic graph and has none.
     pub fn with_semiring<W: WithSemiring>(
         self,
         format: WeightFormat,

@@ -30,12 +30,18 @@ pub trait Semiring<const N: usize = 1>: Clone + Send + Sync {
     fn one(&self) -> [u64; N];
 
     /// An arc's value. Its owner calls this in the clear, before sharing.
+    ///
+    /// # Errors
+    /// If the weight is outside what the instance was made for.
     fn encode(&self, weight: Self::Weight) -> Result<[u64; N], Unfit>;
 
     /// The meaning of a finished value. The receiver calls this in the clear.
     fn decode(&self, value: [u64; N]) -> Self::Answer;
 
     /// Replaces each of `sums` with its sum with its partner in `terms`.
+    ///
+    /// # Errors
+    /// Those of the black box. None may depend on a value.
     fn add<B: BlackBox>(
         &self,
         abb: &mut B,
@@ -44,6 +50,9 @@ pub trait Semiring<const N: usize = 1>: Clone + Send + Sync {
     ) -> Result<(), Error>;
 
     /// Extends each of `paths` by its partner in `steps`.
+    ///
+    /// # Errors
+    /// Those of the black box. None may depend on a value.
     fn multiply<B: BlackBox>(
         &self,
         abb: &mut B,
@@ -60,6 +69,9 @@ pub trait Semiring<const N: usize = 1>: Clone + Send + Sync {
 
     /// The sum of each run of `terms`, given the runs' lengths. Planners call this where rounds
     /// cost more than work, so it is worth overriding with something shallower than a tree.
+    ///
+    /// # Errors
+    /// If a run is empty or the lengths do not add up to the terms, and those of the black box.
     fn add_wide<B: BlackBox>(
         &self,
         abb: &mut B,
@@ -71,6 +83,9 @@ pub trait Semiring<const N: usize = 1>: Clone + Send + Sync {
 
     /// Readies results for delivery, so that the words tell no more than the answer does.
     /// Above all, every value that stands for zero must become the same words.
+    ///
+    /// # Errors
+    /// Those of the black box. None may depend on a value.
     fn finish<B: BlackBox>(&self, _abb: &mut B, _values: &mut [[B::Word; N]]) -> Result<(), Error> {
         Ok(())
     }
@@ -82,12 +97,18 @@ pub fn constant<B: BlackBox, const N: usize>(abb: &B, value: [u64; N]) -> [B::Wo
 }
 
 /// Views a batch of words as exactly `count` values.
+///
+/// # Errors
+/// If there are more words or fewer.
 pub fn as_values<W, const N: usize>(words: &[W], count: usize) -> Result<&[[W; N]], Error> {
     Error::check_length(count * N, words.len())?;
     Ok(words.as_chunks().0)
 }
 
-/// The words that an owner shares for these weights. An error names the arc's index.
+/// The words that an owner shares for these weights.
+///
+/// # Errors
+/// [`Unfit::Arc`], with the index of the first weight that the semiring refuses.
 pub fn encode_all<const N: usize, S: Semiring<N>>(
     semiring: &S,
     weights: impl IntoIterator<Item = S::Weight>,
@@ -100,7 +121,10 @@ pub fn encode_all<const N: usize, S: Semiring<N>>(
     Ok(words)
 }
 
-/// The answers in a delivered batch of words. Fails if the last value is cut short.
+/// The answers in a delivered batch of words.
+///
+/// # Errors
+/// If the last value is cut short.
 pub fn decode_all<const N: usize, S: Semiring<N>>(
     semiring: &S,
     words: &[u64],

@@ -55,12 +55,18 @@ pub enum Unfit {
 
 impl Unfit {
     /// Checks that a ring of `found` bits is at least `needed` wide.
+    ///
+    /// # Errors
+    /// [`Unfit::Ring`] if it is not.
     pub fn check_ring(needed: u32, found: u32) -> Result<(), Unfit> {
         if found >= needed { Ok(()) } else { Err(Unfit::Ring { needed, found }) }
     }
 }
 
 /// The width of a ring that can compare values which differ by at most `spread`.
+///
+/// # Errors
+/// [`Unfit::TooWide`] if that is over 64 bits.
 pub fn ring_bits(spread: u128) -> Result<u32, Unfit> {
     match spread.max(1).ilog2() + 2 {
         bits @ ..=64 => Ok(bits),

@@ -84,6 +84,9 @@ impl WeightFormat {
     }
 
     /// The units of a weight that fits this format, or `None` for a closed arc.
+    ///
+    /// # Errors
+    /// If the weight is over the maximum, or is closed where no arc may be.
     pub fn check(self, weight: Weight) -> Result<Option<u64>, Unfit> {
         match weight {
             Weight::Open(units) if units > self.maximum => Err(Unfit::OverMaximum),

@@ -18,7 +18,8 @@ pub struct Adjacency {
 impl Adjacency {
     /// Joins the two ends of each edge, in both directions. Loops and duplicates are dropped.
     ///
-    /// Fails if an end is not below `vertex_count`, or with over 2^28 vertices or edges.
+    /// # Errors
+    /// If an end is not below `vertex_count`, or with over 2^28 vertices or edges.
     pub fn new(
         vertex_count: usize,
         edges: impl IntoIterator<Item = (u32, u32)>,

@@ -19,7 +19,8 @@ pub struct EliminationTree<'a> {
 impl<'a> EliminationTree<'a> {
     /// Takes time near-linear in the graph, however large the fill is.
     ///
-    /// Fails if the order is for a graph of another size.
+    /// # Errors
+    /// If the order is for a graph of another size.
     pub fn new(graph: &'a Adjacency, order: &Order) -> Result<Self, Error> {
         order.validate(graph)?;
         let parents = parents(graph, order);

@@ -14,7 +14,8 @@ pub struct Fill {
 impl Fill {
     /// Counts in time near-linear in the graph, however large the fill is.
     ///
-    /// Fails if the order is for a graph of another size.
+    /// # Errors
+    /// If the order is for a graph of another size.
     pub fn count(graph: &Adjacency, order: &Order) -> Result<Self, Error> {
         Ok(Self::of(&EliminationTree::new(graph, order)?))
     }

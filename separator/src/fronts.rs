@@ -25,7 +25,8 @@ pub struct Fronts {
 impl Fronts {
     /// Lays out the fronts. Memory follows the fill, which [`Fill`](crate::Fill) tells beforehand.
     ///
-    /// Fails if the order is for a graph of another size.
+    /// # Errors
+    /// If the order is for a graph of another size.
     pub fn new(graph: &Adjacency, order: &Order) -> Result<Self, Error> {
         Ok(Self::of(EliminationTree::new(graph, order)?))
     }

@@ -11,7 +11,10 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// A grid of the given size, unless it has too many vertices to plan for.
+    /// A grid of the given size.
+    ///
+    /// # Errors
+    /// If it has over 2^28 vertices.
     pub fn new(rows: u32, columns: u32) -> Result<Self, Error> {
         let grid = Self { rows, columns };
         match grid.vertex_count() {

@@ -5,20 +5,19 @@
 //! form of the factorisation, and [`SeparatorTree`] the recursive form.
 //!
 //! ```
-//! use hushpath_separator::{Adjacency, Fill, Fronts, Grid, Order, SeparatorTree};
+//! use hushpath_separator::{Adjacency, Fill, Order};
 //!
-//! let grid = Grid::new(17, 17)?;
-//! let graph = Adjacency::new(grid.vertex_count(), grid.edges())?;
-//!
-//! let order = Order::diagonal(grid);
-//! let central = SeparatorTree::central(grid).order();
-//! assert!(Fill::count(&graph, &order)?.triangles() < Fill::count(&graph, &central)?.triangles());
-//!
-//! let fronts = Fronts::new(&graph, &order)?;
-//! let root = fronts.front_of(288);
-//! assert!(fronts.boundary(root).is_empty());
+//! // A star. Eliminating its centre first would join every pair of its four rays.
+//! let graph = Adjacency::new(5, [(0, 1), (0, 2), (0, 3), (0, 4)])?;
+//! let centre_first = Order::new(vec![0, 1, 2, 3, 4])?;
+//! assert_eq!(Fill::count(&graph, &centre_first)?.triangles(), 10);
+//! assert_eq!(Fill::count(&graph, &Order::try_dissection(&graph)?)?.triangles(), 0);
 //! # Ok::<(), hushpath_separator::Error>(())
 //! ```
+//!
+//! The planners of `hushpath-apc` choose an order themselves, and take one from here if given it.
+
+#![warn(clippy::missing_errors_doc)]
 
 mod adjacency;
 mod central;

@@ -11,7 +11,10 @@ pub struct Order {
 }
 
 impl Order {
-    /// The caller's own order. Fails unless it lists each of `0..vertices.len()` once.
+    /// The caller's own order.
+    ///
+    /// # Errors
+    /// Unless it lists each of `0..vertices.len()` once, and has at most 2^28.
     pub fn new(vertices: Vec<u32>) -> Result<Self, Error> {
         let listed = vertices.len();
         if listed > MAX_VERTICES {
@@ -51,6 +54,9 @@ impl Order {
     }
 
     /// Checks that the order has as many vertices as `graph`, which every use of the two needs.
+    ///
+    /// # Errors
+    /// [`Error::WrongVertexCount`] if it has not.
     pub fn validate(&self, graph: &Adjacency) -> Result<(), Error> {
         let listed = self.len();
         let vertex_count = graph.vertex_count();

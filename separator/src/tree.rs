@@ -38,8 +38,10 @@ impl SeparatorTree {
     /// The caller's own tree, from each node's R-set and the index of its parent, in any order.
     /// A node's level is its height, and nodes are renumbered by level.
     ///
-    /// Fails unless the nodes form a forest and their R-sets are non-empty and list each vertex
-    /// once. [`SeparatorTree::validate`] checks the tree against a graph.
+    /// [`SeparatorTree::validate`] checks the tree against a graph.
+    ///
+    /// # Errors
+    /// Unless the nodes form a forest, and their R-sets are non-empty and list each vertex once.
     pub fn new(nodes: impl IntoIterator<Item = (Vec<u32>, Option<u32>)>) -> Result<Self, Error> {
         let nodes: Vec<_> = nodes.into_iter().collect();
         let mut draft = Draft::default();
@@ -61,7 +63,8 @@ impl SeparatorTree {
     /// The elimination tree of `order`, with each unbranched chain as one node. A node's level is
     /// its height. The fill stays the same.
     ///
-    /// Fails if the order is for a graph of another size.
+    /// # Errors
+    /// If the order is for a graph of another size.
     pub fn from_order(graph: &Adjacency, order: &Order) -> Result<Self, Error> {
         let tree = EliminationTree::new(graph, order)?;
         let child_counts = child_counts(&tree.parents);
@@ -82,6 +85,9 @@ impl SeparatorTree {
     }
 
     /// Checks that the tree has the vertices of `graph`, and that no edge joins two branches.
+    ///
+    /// # Errors
+    /// If the vertices differ in number, or with the first edge that joins two branches.
     pub fn validate(&self, graph: &Adjacency) -> Result<(), Error> {
         self.order().validate(graph)?;
         let mut owners = vec![0; graph.vertex_count()];

@@ -1,8 +1,17 @@
-//! Sparse matrices with public coordinates and secret values.
+//! The public map, and sparse matrices with public coordinates and secret values.
+//!
+//! Every path algorithm starts from a [`Topology`]. With the feature `formats`, `WeightedMap` makes
+//! one from a graph file.
+//!
+//! ```
+//! // Two one-way streets. Paths may start or end at vertex 1, but not pass through it.
+//! let map = hushpath_sparse::Topology::directed(3, [(0, 1), (1, 2)])?.with_zones(&[1])?;
+//! assert_eq!((map.vertex_count(), map.arc_count()), (3, 2));
+//! # Ok::<(), hushpath_sparse::TopologyError>(())
+//! ```
 //!
 //! A [`Matrix`] stores only the entries that can differ from the semiring's zero. Moving entries
-//! about is public and free; only sums and products touch the black box. [`Topology`] is the
-//! public map that the path algorithms start from.
+//! about is public and free; only sums and products touch the black box.
 //!
 //! ```
 //! use hushpath_sparse::abb::{Clear, Settings};
@@ -20,6 +29,8 @@
 //! assert_eq!(two_arcs.entries().len(), 1);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+
+#![warn(clippy::missing_errors_doc)]
 
 mod error;
 mod matrix;

@@ -44,6 +44,9 @@ impl<T: Copy> Matrix<T> {
     }
 
     /// The given rows and columns, renumbered from 0. This is getSlice in the paper.
+    ///
+    /// # Errors
+    /// If a range runs backwards or past the edge.
     pub fn slice(&self, rows: Range<u32>, columns: Range<u32>) -> Result<Self, MatrixError> {
         let fits = |range: &Range<u32>, size| range.start <= range.end && range.end <= size;
         if !fits(&rows, self.rows()) || !fits(&columns, self.columns()) {
@@ -59,6 +62,9 @@ impl<T: Copy> Matrix<T> {
     }
 
     /// Lays this matrix on an empty one of `(rows, columns)`, with its corner at `(top, left)`.
+    ///
+    /// # Errors
+    /// If it would reach past the edge.
     pub fn overlay(
         &self,
         (rows, columns): (u32, u32),
@@ -73,6 +79,9 @@ impl<T: Copy> Matrix<T> {
     }
 
     /// The entries of two matrices of one shape that share no position. This is their sum, free.
+    ///
+    /// # Errors
+    /// If the shapes differ, or a position has an entry in both.
     pub fn overlap(&self, other: &Self) -> Result<Self, MatrixError> {
         self.together(other)?.distinct()
     }
@@ -109,6 +118,9 @@ impl<T: Copy> Matrix<T> {
 
 impl<W: Copy, const N: usize> Matrix<[W; N]> {
     /// The semiring sum, position by position. This is Min-sparse in the paper.
+    ///
+    /// # Errors
+    /// If the shapes differ, or the black box fails.
     pub fn sum<B: BlackBox<Word = W>>(
         &self,
         abb: &mut B,
@@ -121,6 +133,9 @@ impl<W: Copy, const N: usize> Matrix<[W; N]> {
 
 impl<T: Copy> Sorted<T> {
     /// The matrix of these entries, if no position has two. This is public.
+    ///
+    /// # Errors
+    /// [`MatrixError::Repeated`], with the first position that has two.
     pub fn distinct(self) -> Result<Matrix<T>, MatrixError> {
         let repeated = self.runs().find(|run| run.len() > 1).map(|run| position(&run[0]));
         match repeated {
@@ -132,6 +147,9 @@ impl<T: Copy> Sorted<T> {
 
 impl<W: Copy, const N: usize> Sorted<[W; N]> {
     /// The paper's second normalisation: each position gets the sum of its entries.
+    ///
+    /// # Errors
+    /// If the black box fails.
     pub fn merge<B: BlackBox<Word = W>>(
         self,
         abb: &mut B,

@@ -15,7 +15,10 @@ pub struct Triplets<T> {
 pub struct Sorted<T>(pub(crate) Triplets<T>);
 
 impl<T: Copy> Triplets<T> {
-    /// Fails if an entry lies outside `rows` x `columns`.
+    /// The entries of a matrix of `rows` x `columns`.
+    ///
+    /// # Errors
+    /// If an entry lies outside the matrix.
     pub fn new(
         rows: u32,
         columns: u32,

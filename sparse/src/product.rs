@@ -14,6 +14,9 @@ impl<W: Copy + Default, const N: usize> Matrix<[W; N]> {
     ///
     /// All terms are multiplied in one batch and summed by one tree. Only a product of over
     /// eight million terms is cut into bands of rows, which take their rounds in turn.
+    ///
+    /// # Errors
+    /// If this matrix has not as many columns as `right` has rows, or the black box fails.
     pub fn product<B: BlackBox<Word = W>>(
         &self,
         abb: &mut B,
@@ -25,6 +28,9 @@ impl<W: Copy + Default, const N: usize> Matrix<[W; N]> {
 
     /// The [`product`](Self::product) at the positions `(row, column)` that `wanted` accepts.
     /// The others cost no secure work.
+    ///
+    /// # Errors
+    /// If this matrix has not as many columns as `right` has rows, or the black box fails.
     pub fn product_where<B: BlackBox<Word = W>>(
         &self,
         abb: &mut B,

@@ -56,6 +56,9 @@ pub enum TopologyError {
 
 impl Topology {
     /// Each pair is an arc from its first vertex to its second.
+    ///
+    /// # Errors
+    /// If an end is no vertex, or there are over 2^27 vertices or 2^28 arcs.
     pub fn directed(
         vertex_count: usize,
         arcs: impl IntoIterator<Item = (u32, u32)>,
@@ -64,6 +67,9 @@ impl Topology {
     }
 
     /// Each pair is an edge with one weight for both ways, which halves the work.
+    ///
+    /// # Errors
+    /// If an end is no vertex, or there are over 2^27 vertices or 2^28 arcs.
     pub fn undirected(
         vertex_count: usize,
         edges: impl IntoIterator<Item = (u32, u32)>,
@@ -72,6 +78,9 @@ impl Topology {
     }
 
     /// [`undirected`](Self::undirected) or [`directed`](Self::directed), as a flag says.
+    ///
+    /// # Errors
+    /// If an end is no vertex, or there are over 2^27 vertices or 2^28 arcs.
     pub fn new(
         vertex_count: usize,
         arcs: impl IntoIterator<Item = (u32, u32)>,
@@ -106,6 +115,9 @@ impl Topology {
     }
 
     /// Marks vertices that may start or end a path but are never passed through.
+    ///
+    /// # Errors
+    /// If a zone is no vertex.
     pub fn with_zones(mut self, zones: &[u32]) -> Result<Self, TopologyError> {
         if zones.is_empty() {
             return Ok(self);
@@ -184,6 +196,9 @@ impl Topology {
     }
 
     /// Checks that each number is a vertex.
+    ///
+    /// # Errors
+    /// [`TopologyError::UnknownVertex`], with the first that is not.
     pub fn check_vertices(&self, vertices: &[u32]) -> Result<(), TopologyError> {
         let count = self.vertex_count;
         let unknown = vertices.iter().find(|&&vertex| vertex as usize >= count);
@@ -191,6 +206,9 @@ impl Topology {
     }
 
     /// The value of each of [`links`](Self::links), given that of each arc.
+    ///
+    /// # Errors
+    /// If the weights are not one for each arc.
     pub fn link_values<const N: usize, B: BlackBox>(
         &self,
         abb: &B,

@@ -22,11 +22,17 @@ pub struct Clear {
 
 impl Clear {
     /// A black box whose words are the values themselves.
+    ///
+    /// # Errors
+    /// If the ring's width is outside 2 to 64.
     pub fn new(settings: Settings) -> Result<Self, Error> {
         Ok(Clear { counter: Counter::new(settings)? })
     }
 
     /// Runs `job`, and returns all that it delivered.
+    ///
+    /// # Errors
+    /// If the ring's width is outside 2 to 64, or the job fails.
     pub fn run<J: Job>(
         settings: Settings,
         job: &J,

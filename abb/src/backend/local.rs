@@ -47,6 +47,10 @@ impl Local {
     }
 
     /// Shares `inputs`, runs `job`, and returns all that it delivered.
+    ///
+    /// # Errors
+    /// The first failure of any party: an impossible width, a thread or randomness that the system
+    /// refuses, or the job's own.
     pub fn run<J: Job>(&self, job: &J, inputs: &[u64]) -> Result<(Vec<u64>, Stats), J::Error> {
         let mut opened = Vec::new();
         let stats = self.stream(job, inputs, |batch| {
@@ -58,6 +62,9 @@ impl Local {
 
     /// As [`run`](Self::run), but hands over each delivery as it comes. An error from `receive`
     /// stops the parties.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run), and whatever `receive` returns.
     pub fn stream<J: Job, E: From<J::Error>>(
         &self,
         job: &J,
@@ -68,6 +75,9 @@ impl Local {
     }
 
     /// As [`stream`](Self::stream), over the caller's links, in the order of the parties' numbers.
+    ///
+    /// # Errors
+    /// As for [`stream`](Self::stream), and if a link fails.
     pub fn stream_over<J: Job, E: From<J::Error>>(
         &self,
         [first, second, third]: [impl Link + 'static; 3],

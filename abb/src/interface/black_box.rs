@@ -25,13 +25,23 @@ pub trait BlackBox: Sealed {
     fn constant(&self, value: u64) -> Self::Word;
 
     /// Replaces each of `left` with the lesser of it and its partner in `right`.
+    ///
+    /// # Errors
+    /// If the batches differ in length, or a link fails.
     fn min(&mut self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error>;
 
     /// 1 for each test that is negative as a `bits`-bit number, else 0. Fewer bits cost less.
+    ///
+    /// # Errors
+    /// If `bits` is below 2 or above the ring's width, or a link fails.
     fn is_negative(&mut self, tests: &[Self::Word], bits: u32) -> Result<Vec<Self::Word>, Error>;
 
     /// Zeroes the words of `payload` whose test is not negative as a `bits`-bit number, in the
     /// rounds of one comparison. Each test governs the same number of consecutive words.
+    ///
+    /// # Errors
+    /// If `bits` is below 2 or above the ring's width, the payload does not divide among the tests,
+    /// or a link fails.
     fn keep_if_negative(
         &mut self,
         tests: &[Self::Word],
@@ -40,11 +50,17 @@ pub trait BlackBox: Sealed {
     ) -> Result<(), Error>;
 
     /// Multiplies each of `left` by its partner in `right`, in one round.
+    ///
+    /// # Errors
+    /// If the batches differ in length, or a link fails.
     fn multiply(&mut self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error>;
 
     /// For each secret index, `len` words that are 1 at that index and 0 elsewhere, in one round.
     ///
     /// An index is read modulo the power of two at or above `len`; one from `len` on gives all 0.
+    ///
+    /// # Errors
+    /// If the ring cannot index `len` positions, or a link fails.
     fn unit_vectors(
         &mut self,
         indices: &[Self::Word],
@@ -52,20 +68,36 @@ pub trait BlackBox: Sealed {
     ) -> Result<Vec<Self::Word>, Error>;
 
     /// A fresh, uniformly random permutation of `len` positions that neither holder knows.
+    ///
+    /// # Errors
+    /// If `len` is over 2^32.
     fn random_permutation(&mut self, len: usize) -> Result<Permutation, Error>;
 
     /// The secret permutation that moves position `i` to `destinations[i]`, ready for any number
     /// of uses. The holders see the destinations only after a shuffle, which hides them as long
     /// as they really are a permutation. If they are not, the error shows that to the holders.
+    ///
+    /// # Errors
+    /// If the ring cannot index the positions, the destinations are no permutation, or a link
+    /// fails.
     fn prepare_permutation(&mut self, destinations: &[Self::Word]) -> Result<Permutation, Error>;
 
     /// Moves `rows` by the permutation, in two rounds. A row is any number of consecutive words.
+    ///
+    /// # Errors
+    /// If the words do not divide into a row for each position, or a link fails.
     fn permute(&mut self, by: &Permutation, rows: &mut [Self::Word]) -> Result<(), Error>;
 
     /// Undoes [`permute`](Self::permute).
+    ///
+    /// # Errors
+    /// If the words do not divide into a row for each position, or a link fails.
     fn unpermute(&mut self, by: &Permutation, rows: &mut [Self::Word]) -> Result<(), Error>;
 
     /// As [`min`](Self::min), and returns a bit for each pair: 1 where `left` was less.
+    ///
+    /// # Errors
+    /// If the batches differ in length, or a link fails.
     fn min_with_outcomes(
         &mut self,
         left: &mut [Self::Word],
@@ -74,6 +106,10 @@ pub trait BlackBox: Sealed {
 
     /// As [`keep_if_negative`](Self::keep_if_negative) with one word of payload for each test, and
     /// returns a bit for each test: 1 where it was negative.
+    ///
+    /// # Errors
+    /// If `bits` is below 2 or above the ring's width, the batches differ in length, or a link
+    /// fails.
     fn keep_with_outcomes(
         &mut self,
         tests: &[Self::Word],
@@ -82,6 +118,9 @@ pub trait BlackBox: Sealed {
     ) -> Result<Bits<Self::Word>, Error>;
 
     /// Readies rows of bits for any number of [`and`](Self::and)s, in one round.
+    ///
+    /// # Errors
+    /// If a link fails.
     fn mask_bits(
         &mut self,
         rows: Vec<Bits<Self::Word>>,
@@ -89,6 +128,9 @@ pub trait BlackBox: Sealed {
 
     /// Multiplies each of `rows`, bit by bit, by `by`. This takes one round, and three bits of
     /// traffic for each product.
+    ///
+    /// # Errors
+    /// If a row is not as long as `by`, the dealer does not have its mask, or a link fails.
     fn and(
         &mut self,
         rows: &mut [Bits<Self::Word>],
@@ -96,10 +138,16 @@ pub trait BlackBox: Sealed {
     ) -> Result<(), Error>;
 
     /// Each bit as a word of 0 or 1, in one round.
+    ///
+    /// # Errors
+    /// If a link fails.
     fn to_flags(&mut self, bits: &Bits<Self::Word>) -> Result<Vec<Self::Word>, Error>;
 
     /// Readies a table, whose entries are `width` words each, for any number of
     /// [`select`](Self::select)s. This takes one round, in which the whole table travels.
+    ///
+    /// # Errors
+    /// If the words do not divide into entries, the system refuses randomness, or a link fails.
     fn mask_table(
         &mut self,
         words: &[Self::Word],
@@ -108,6 +156,10 @@ pub trait BlackBox: Sealed {
 
     /// The outputs of each selection for each row of its flags, one after another. A flag may be
     /// any word. This takes one round, and only the flags and the outputs travel.
+    ///
+    /// # Errors
+    /// If a selection does not fit the table or its flags, the table was masked with another dealer
+    /// or in a narrower ring, or a link fails.
     fn select(
         &mut self,
         table: &MaskedTable<Self::Word>,
@@ -115,12 +167,18 @@ pub trait BlackBox: Sealed {
     ) -> Result<Vec<Self::Word>, Error>;
 
     /// Puts `count` rows in a uniformly random order that neither holder knows.
+    ///
+    /// # Errors
+    /// If the words do not divide into `count` rows, `count` is over 2^32, or a link fails.
     fn shuffle(&mut self, count: usize, rows: &mut [Self::Word]) -> Result<(), Error> {
         let order = self.random_permutation(count)?;
         self.permute(&order, rows)
     }
 
     /// Adds to each of `left` its partner in `right`. This is local.
+    ///
+    /// # Errors
+    /// If the batches differ in length.
     fn add(&self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error> {
         Error::check_length(left.len(), right.len())?;
         for (a, &b) in left.iter_mut().zip(right) {
@@ -130,6 +188,9 @@ pub trait BlackBox: Sealed {
     }
 
     /// Replaces each of `left` with the greater of it and its partner in `right`.
+    ///
+    /// # Errors
+    /// If the batches differ in length, or a link fails.
     fn max(&mut self, left: &mut [Self::Word], right: &[Self::Word]) -> Result<(), Error> {
         let mut least = left.to_vec();
         self.min(&mut least, right)?;
@@ -140,6 +201,9 @@ pub trait BlackBox: Sealed {
     }
 
     /// 1 where `left` is less than `right`, else 0.
+    ///
+    /// # Errors
+    /// If the batches differ in length, or a link fails.
     fn less(
         &mut self,
         left: &[Self::Word],
@@ -149,6 +213,9 @@ pub trait BlackBox: Sealed {
     }
 
     /// `if_set` where the flag is 1 and `if_clear` where it is 0.
+    ///
+    /// # Errors
+    /// If the batches differ in length, or a link fails.
     fn choose(
         &mut self,
         flags: &[Self::Word],
@@ -163,6 +230,9 @@ pub trait BlackBox: Sealed {
 
     /// The least word of each run of `values`, given the runs' public lengths, with the fewest
     /// comparisons. This is getMin in the paper.
+    ///
+    /// # Errors
+    /// If a run is empty, the lengths do not add up to the values, or a link fails.
     fn segment_min(
         &mut self,
         values: &[Self::Word],
@@ -173,6 +243,9 @@ pub trait BlackBox: Sealed {
 
     /// As [`segment_min`](Self::segment_min), but compares all pairs of a run at once: the rounds
     /// of two comparisons, of which the second is narrow, for work that is quadratic in the length.
+    ///
+    /// # Errors
+    /// If a run is empty, the lengths do not add up to the values, or a link fails.
     fn wide_min(
         &mut self,
         values: &[Self::Word],
@@ -188,6 +261,9 @@ pub trait BlackBox: Sealed {
 
     /// As [`wide_min`](Self::wide_min), and returns a bit for each member but the first of each
     /// run: 1 for the earliest that is least. The ring must be able to count a run's members.
+    ///
+    /// # Errors
+    /// As for [`wide_min`](Self::wide_min), and if the ring cannot count a run's members.
     #[expect(clippy::type_complexity, reason = "a name for the pair would say less")]
     fn wide_min_with_outcomes(
         &mut self,
@@ -202,9 +278,15 @@ pub trait BlackBox: Sealed {
 pub trait Gateway: BlackBox {
     /// Changes the ring's width. Inputs are good in any ring; computed words are good in the ring
     /// that they were computed in, and in narrower ones.
+    ///
+    /// # Errors
+    /// If `bits` is outside 2 to 64.
     fn set_bits(&mut self, bits: u32) -> Result<(), Error>;
 
     /// Takes this party's parcel from [`Parcel::split`].
+    ///
+    /// # Errors
+    /// If the parcel is for the other kind of party, or for a narrower ring.
     fn input(&mut self, parcel: &Parcel) -> Result<Vec<Self::Word>, Error>;
 
     /// This party's parcel of a result, freshly randomised. Whoever is given both holders'

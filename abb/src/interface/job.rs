@@ -10,6 +10,9 @@ pub trait Job: Sync {
     type Error: From<Error> + Send;
 
     /// One party's part, given its words of the inputs.
+    ///
+    /// # Errors
+    /// The job's own, and those of the black box and the outbox. None may depend on a secret.
     fn run<B: BlackBox>(
         &self,
         abb: &mut B,
@@ -35,6 +38,9 @@ impl<'a, B: BlackBox> Outbox<'a, B> {
     }
 
     /// Opens `words` to the receiver, and to no party.
+    ///
+    /// # Errors
+    /// If the receiver has gone, or whatever else the outbox's function returns.
     pub fn deliver(&mut self, abb: &mut B, words: &[B::Word]) -> Result<(), Error> {
         (self.deliver)(abb, words)
     }

@@ -58,6 +58,9 @@ impl Selection {
 
     /// Adds `flag` times each of `entries` to the outputs from `output` on. Scanning is quickest
     /// for long runs, added in the order of their entries.
+    ///
+    /// # Errors
+    /// If the flag or the outputs lie outside the selection, or a position needs over 32 bits.
     pub fn add_run(
         &mut self,
         flag: usize,

@@ -22,6 +22,9 @@ pub struct Parcel {
 
 impl Parcel {
     /// Shares `values` with fresh randomness, for the two holders and the dealer in that order.
+    ///
+    /// # Errors
+    /// If the system refuses randomness.
     pub fn split(values: &[u64]) -> Result<[Parcel; 3], Error> {
         let first = Key::new(&fresh_key_bytes()?).stream().words(values.len());
         let second = values.iter().zip(&first).map(|(value, first)| value.wrapping_sub(*first));
@@ -35,6 +38,9 @@ impl Parcel {
     }
 
     /// The values that the two holders' parcels stand for.
+    ///
+    /// # Errors
+    /// If the parcels differ in length or in width, or are the dealer's.
     pub fn join(first: &Parcel, second: &Parcel) -> Result<Vec<u64>, Error> {
         Error::check_length(first.len, second.len)?;
         if first.bits != second.bits || first.bits == 0 {
@@ -74,6 +80,9 @@ impl Parcel {
     }
 
     /// Reads the stored form of a parcel of exactly `len` words.
+    ///
+    /// # Errors
+    /// If the bytes are damaged, of another version, or of another number of words.
     pub fn from_bytes(bytes: &[u8], len: usize) -> Result<Parcel, Error> {
         let Some((&[FORMAT_VERSION, bits @ 0..=64, ref stated @ ..], body)) =
             bytes.split_first_chunk::<HEADER_BYTES>()

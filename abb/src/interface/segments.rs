@@ -5,6 +5,9 @@ use crate::Error;
 /// Reduces each run of `values` to one value by a balanced tree, all runs in step.
 ///
 /// `combine` folds a batch of right operands into their left ones, and is called once a level.
+///
+/// # Errors
+/// If a run is empty, the lengths do not add up to the values, or `combine` fails.
 pub fn reduce_segments<T: Copy>(
     values: &[T],
     lengths: &[usize],

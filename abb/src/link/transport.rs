@@ -12,13 +12,22 @@ pub const HEADER_BYTES: usize = 8;
 /// The party that owns the link counts the bytes and rounds that pass through it.
 pub trait Link: Send {
     /// Queues a message. `round` must reach the receiver with it.
+    ///
+    /// # Errors
+    /// If a peer has gone or stalls, or the transport fails.
     fn send(&mut self, to: Role, round: u32, message: &[u8]) -> Result<(), LinkError>;
 
     /// Waits for the next message, which must fill `message` exactly, and returns its round.
+    ///
+    /// # Errors
+    /// If the message has another size, the peer has gone or stalls, or the transport fails.
     fn receive(&mut self, from: Role, message: &mut [u8]) -> Result<u32, LinkError>;
 
     /// Waits until nothing that was sent needs a further call to reach its receiver.
     /// A party calls it at the end of each operation.
+    ///
+    /// # Errors
+    /// If a peer has gone or stalls, or the transport fails.
     fn flush(&mut self) -> Result<(), LinkError> {
         Ok(())
     }

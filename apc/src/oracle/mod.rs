@@ -77,6 +77,9 @@ pub(crate) struct Answered<W, const N: usize> {
 
 impl Oracle {
     /// Plans for many questions, whatever use the options name.
+    ///
+    /// # Errors
+    /// If the map cannot be [planned](PlanOptions::plan), or its table has over 2^32 entries.
     pub fn new(map: Topology, options: PlanOptions) -> Result<Oracle, Error> {
         Oracle::of_plan(Arc::new(options.prepared().plan(map)?))
     }
@@ -108,6 +111,10 @@ impl Oracle {
     }
 
     /// Factorises the map and masks its table, given this party's words of each arc's weight.
+    ///
+    /// # Errors
+    /// If the semiring does not cover [`extent`](Self::extent), the ring is narrower than
+    /// [`bits`](Self::bits), the weights are not one for each arc, or the protocol fails.
     pub fn prepare<const N: usize, S: Semiring<N>, B: BlackBox>(
         &self,
         abb: &mut B,
@@ -119,6 +126,10 @@ impl Oracle {
 
     /// The finished value from each source to each target, source by source. Each end climbs the
     /// tiers once. Memory grows with the ends and with the pairs, so this is for small tables.
+    ///
+    /// # Errors
+    /// If a public end is no vertex, `prepared` is of another oracle or another ring, the question
+    /// needs over 2^32 values, or the protocol fails.
     pub fn table<const N: usize, S: Semiring<N>, B: BlackBox>(
         &self,
         abb: &mut B,
@@ -132,6 +143,9 @@ impl Oracle {
     }
 
     /// The finished value from the source to the target of each pair.
+    ///
+    /// # Errors
+    /// As for [`table`](Self::table).
     pub fn pairs<const N: usize, S: Semiring<N>, B: BlackBox>(
         &self,
         abb: &mut B,

@@ -38,6 +38,9 @@ pub struct Plan {
 
 impl Plan {
     /// Plans with the default [`PlanOptions`].
+    ///
+    /// # Errors
+    /// As for [`PlanOptions::plan`].
     pub fn new(map: Topology) -> Result<Plan, Error> {
         PlanOptions::new().plan(map)
     }
@@ -91,11 +94,18 @@ impl Plan {
 
 impl PlanOptions {
     /// Makes the plan.
+    ///
+    /// # Errors
+    /// As for [`choose_order`](Self::choose_order), and if the program needs over 2^32 values.
     pub fn plan(self, map: Topology) -> Result<Plan, Error> {
         Plan::build(map, self)
     }
 
     /// Only chooses the order, and checks it against the limit.
+    ///
+    /// # Errors
+    /// [`Error::TooCostly`] if the best order is over the limit. Also if the given order or vertex
+    /// does not fit the map, or an ordering library fails.
     pub fn choose_order(mut self, map: &Topology) -> Result<Order, Error> {
         Ok(ordering::choose(map, &ordering::adjacency(map)?, &mut self)?.order)
     }

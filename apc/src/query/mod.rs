@@ -15,23 +15,35 @@ use crate::{Error, Plan};
 
 impl Plan {
     /// A solve from public sources. For very many, a [`table`](Self::table) bounds the memory.
+    ///
+    /// # Errors
+    /// If a source or a target is no vertex, or the solve needs over 2^32 values.
     pub fn query(&self, sources: &[u32], targets: Targets) -> Result<Query, Error> {
         self.query_within(Direction::Forward, sources, targets, usize::MAX)
     }
 
     /// A solve from `sources` vertices that the parties do not learn. It sweeps the whole map, so
     /// for a few targets an [`Oracle`](crate::Oracle) is far cheaper.
+    ///
+    /// # Errors
+    /// If a listed end is no vertex, or the solve needs over 2^32 values.
     pub fn hidden_query(&self, sources: usize, targets: Targets) -> Result<Query, Error> {
         self.hidden_query_in(Direction::Forward, sources, targets)
     }
 
     /// A solve back from each of `targets`, which gives the values of the paths from `sources` to
     /// it. Its cost follows the number of targets, as a [`query`](Self::query)'s does the sources.
+    ///
+    /// # Errors
+    /// If a source or a target is no vertex, or the solve needs over 2^32 values.
     pub fn backward_query(&self, targets: &[u32], sources: Targets) -> Result<Query, Error> {
         self.query_within(Direction::Backward, targets, sources, usize::MAX)
     }
 
     /// The same, back from `targets` vertices that the parties do not learn.
+    ///
+    /// # Errors
+    /// If a listed end is no vertex, or the solve needs over 2^32 values.
     pub fn hidden_backward_query(&self, targets: usize, sources: Targets) -> Result<Query, Error> {
         self.hidden_query_in(Direction::Backward, targets, sources)
     }

@@ -24,6 +24,9 @@ pub struct Plan {
 
 impl Plan {
     /// Plans with the paper's dissection if the map is a grid, and a general one otherwise.
+    ///
+    /// # Errors
+    /// If the map is too large to order, or the ordering library fails.
     pub fn new(topology: Topology) -> Result<Self, Error> {
         let graph = adjacency(&topology)?;
         let tree = match Grid::recognise(&graph) {
@@ -33,7 +36,10 @@ impl Plan {
         Plan::from_tree(topology, &graph, &tree)
     }
 
-    /// Plans with the caller's tree over the map's nodes. Fails unless it separates the map.
+    /// Plans with the caller's tree over the map's nodes.
+    ///
+    /// # Errors
+    /// If the tree does not have the map's nodes, or does not separate them.
     pub fn with_tree(topology: Topology, tree: &SeparatorTree) -> Result<Self, Error> {
         let graph = adjacency(&topology)?;
         Plan::from_tree(topology, &graph, tree)
@@ -58,6 +64,9 @@ impl Plan {
     }
 
     /// Refuses a plan whose [estimate](Self::estimated_comparisons) is over `limit`.
+    ///
+    /// # Errors
+    /// [`Error::TooCostly`] if it is.
     pub fn max_comparisons(self, limit: u64) -> Result<Self, Error> {
         let comparisons = self.estimated_comparisons();
         if comparisons > limit { Err(Error::TooCostly { comparisons, limit }) } else { Ok(self) }
@@ -76,6 +85,10 @@ impl Plan {
     /// The finished value of each target, source by source, given the value of each arc.
     ///
     /// The sources are the rows of one matrix, so they share their rounds.
+    ///
+    /// # Errors
+    /// If an end is no vertex, the semiring or the ring is too small, the weights are not one for
+    /// each arc, or the protocol fails.
     pub fn solve<const N: usize, B: BlackBox>(
         &self,
         abb: &mut B,

@@ -26,6 +26,9 @@ impl Plan {
     }
 
     /// The [job](Table::job) of a [`table`](Self::table) for listed targets, in one step.
+    ///
+    /// # Errors
+    /// If a source or a target is no vertex, or the semiring was made for a smaller extent.
     pub fn job<'a, const N: usize, S: Semiring<N>>(
         &'a self,
         semiring: &'a S,

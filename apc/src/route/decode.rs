@@ -25,6 +25,9 @@ pub struct Route {
 impl Route {
     /// Reads what [`Router::route`](crate::Router::route) delivered. `None` means that no route
     /// exists.
+    ///
+    /// # Errors
+    /// If the words are not as many as were delivered for this map.
     pub fn decode(map: &Topology, ends: [u32; 2], words: &[u64]) -> Result<Option<Route>, Error> {
         BlackBoxError::check_length(map.one_way_links().count() + 1, words.len())?;
         let marked = map.one_way_links().zip(words).filter(|&(_, &mark)| mark == 1);
@@ -37,6 +40,9 @@ impl Route {
     }
 
     /// Reads what [`Router::routes`](crate::Router::routes) delivered for these pairs.
+    ///
+    /// # Errors
+    /// If the words are not as many as were delivered for this map.
     pub fn decode_all(
         map: &Topology,
         pairs: &[[u32; 2]],

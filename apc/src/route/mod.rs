@@ -61,6 +61,10 @@ struct Traced<W> {
 
 impl Router {
     /// Plans for a route or a few, with weights of this format. Each sweeps the map once.
+    ///
+    /// # Errors
+    /// If the map cannot be [planned](PlanOptions::plan), or distances and hops together may not
+    /// fit 64 bits.
     pub fn new(map: Topology, format: WeightFormat, options: PlanOptions) -> Result<Router, Error> {
         let plan = options.plan(map)?;
         let sweep = plan.hidden_query(1, Targets::All)?;
@@ -69,6 +73,9 @@ impl Router {
 
     /// Plans for many routes, with weights of this format. Preparing takes about twice as long,
     /// and a route then costs a lookup and three bits for each comparison of the preparation.
+    ///
+    /// # Errors
+    /// If distances and hops together may not fit 64 bits, or a sweep needs over 2^32 values.
     pub fn with_oracle(oracle: Arc<Oracle>, format: WeightFormat) -> Result<Router, Error> {
         let plan = oracle.plan();
         let sweep =
@@ -105,6 +112,9 @@ impl Router {
     }
 
     /// The words that an owner shares for these weights, one each.
+    ///
+    /// # Errors
+    /// If a weight does not fit the format.
     pub fn encode(&self, weights: impl IntoIterator<Item = Weight>) -> Result<Vec<u64>, Unfit> {
         encode_all(&self.semiring, weights.into_iter().map(|weight| self.hops.apply(weight, 1)))
     }
@@ -138,6 +148,10 @@ impl Router {
     }
 
     /// Factorises the map, given this party's words of the encoded weights.
+    ///
+    /// # Errors
+    /// If the ring is narrower than [`bits`](Self::bits), the weights are not one for each arc, or
+    /// the protocol fails.
     pub fn prepare<B: BlackBox>(
         &self,
         abb: &mut B,
@@ -160,6 +174,9 @@ impl Router {
 
     /// The words to deliver for [`Route::decode_all`], given this party's words of each pair's
     /// ends. The routes share the rounds of their way back through the preparation.
+    ///
+    /// # Errors
+    /// If `prepared` is of another router or another ring, or the protocol fails.
     pub fn routes<B: BlackBox>(
         &self,
         abb: &mut B,
@@ -191,6 +208,9 @@ impl Router {
     ///
     /// They tell which way each edge is taken, which on an undirected map needs a sweep. So
     /// [`routes`](Self::routes) is cheaper there, and delivers fewer words everywhere.
+    ///
+    /// # Errors
+    /// As for [`routes`](Self::routes).
     pub fn route<B: BlackBox>(
         &self,
         abb: &mut B,

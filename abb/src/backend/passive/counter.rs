@@ -47,6 +47,9 @@ struct Burst {
 
 impl Counter {
     /// Starts a count. Like a real session, it begins with the round that sets up keys.
+    ///
+    /// # Errors
+    /// If the ring's width is outside 2 to 64.
     pub fn new(settings: Settings) -> Result<Self, Error> {
         Error::check_width(settings.bits, 64)?;
         let mut counter =
@@ -60,6 +63,9 @@ impl Counter {
     }
 
     /// What `job` costs on `inputs` secret words.
+    ///
+    /// # Errors
+    /// If the ring's width is outside 2 to 64, or the job fails.
     pub fn count<J: Job>(settings: Settings, job: &J, inputs: usize) -> Result<Stats, J::Error> {
         let mut counter = Counter::new(settings)?;
         job.run(&mut counter, &vec![Blank; inputs], &mut Outbox::new(&mut |_, _| Ok(())))?;

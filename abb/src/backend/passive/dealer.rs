@@ -14,6 +14,10 @@ pub struct Dealer {
 
 impl Dealer {
     /// Starts a session by sending each holder a fresh key.
+    ///
+    /// # Errors
+    /// If the ring's width is outside 2 to 64, the system refuses threads or randomness, or a link
+    /// fails.
     pub fn new(link: impl Link + 'static, settings: Settings) -> Result<Self, Error> {
         let mut party = Party::new(Box::new(link), settings)?;
         let mut share_key = |holder| -> Result<Key, Error> {

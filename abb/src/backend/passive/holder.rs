@@ -20,11 +20,19 @@ pub struct Holder {
 
 impl Holder {
     /// Starts a session as party 0, with fresh keys. This takes one round.
+    ///
+    /// # Errors
+    /// If the ring's width is outside 2 to 64, the system refuses threads or randomness, or a link
+    /// fails.
     pub fn first(link: impl Link + 'static, settings: Settings) -> Result<Self, Error> {
         Holder::start(Box::new(link), settings, Role::FirstHolder, Role::SecondHolder)
     }
 
     /// Starts a session as party 1, with fresh keys. This takes one round.
+    ///
+    /// # Errors
+    /// If the ring's width is outside 2 to 64, the system refuses threads or randomness, or a link
+    /// fails.
     pub fn second(link: impl Link + 'static, settings: Settings) -> Result<Self, Error> {
         Holder::start(Box::new(link), settings, Role::SecondHolder, Role::FirstHolder)
     }

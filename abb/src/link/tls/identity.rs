@@ -41,6 +41,9 @@ pub enum IdentityError {
 
 impl Identity {
     /// A fresh Ed25519 key with a self-signed certificate.
+    ///
+    /// # Errors
+    /// If the system refuses randomness.
     pub fn generate() -> Result<Self, IdentityError> {
         let generate = || -> Result<_, rcgen::Error> {
             let key = rcgen::KeyPair::generate_for(&rcgen::PKCS_ED25519)?;
@@ -52,6 +55,9 @@ impl Identity {
     }
 
     /// Reads a certificate and its private key from one text.
+    ///
+    /// # Errors
+    /// If the text has no valid certificate, or no private key that belongs to it.
     pub fn from_pem(pem: &str) -> Result<Self, IdentityError> {
         let certificate = Certificate::from_pem(pem)?;
         let key = PrivateKeyDer::from_pem_slice(pem.as_bytes()).map_err(|_| IdentityError::Key)?;
@@ -73,6 +79,9 @@ impl Identity {
 
 impl Certificate {
     /// Reads the first certificate of a PEM text.
+    ///
+    /// # Errors
+    /// If the text has no valid certificate.
     pub fn from_pem(pem: &str) -> Result<Self, IdentityError> {
         let der = CertificateDer::from_pem_slice(pem.as_bytes()).ok();
         let der = der.filter(|der| ParsedCertificate::try_from(der).is_ok());

@@ -56,6 +56,10 @@ impl TlsLink {
 
     /// Connects to the `parties` with lower numbers, which must be listening already, and accepts
     /// those with higher ones on `listener`. Each step may take `timeout`.
+    ///
+    /// # Errors
+    /// If a peer cannot be reached or does not call in time, or if a party that is called and this
+    /// one do not list each other's certificates.
     pub fn establish(
         role: Role,
         identity: &Identity,

@@ -51,6 +51,9 @@ pub struct Closer(Weak<TcpStream>);
 
 impl Acceptor {
     /// Presents `identity`, and admits the holders of the `trusted` certificates.
+    ///
+    /// # Errors
+    /// If rustls refuses the configuration.
     pub fn new(
         identity: &Identity,
         trusted: impl IntoIterator<Item = Certificate>,
@@ -60,6 +63,9 @@ impl Acceptor {
     }
 
     /// Completes the handshake within `timeout`, which becomes the stream's time-out.
+    ///
+    /// # Errors
+    /// If the caller's certificate is not listed, the time runs out, or the connection fails.
     pub fn accept(&self, socket: TcpStream, timeout: Duration) -> io::Result<TlsStream> {
         TlsStream::start(socket, Connection::server(Arc::clone(&self.0))?, timeout)
     }
@@ -68,6 +74,9 @@ impl Acceptor {
 impl TlsStream {
     /// Connects as `identity` to a server that must present exactly the certificate `server`.
     /// Reaching it and the handshake may each take `timeout`, which becomes the stream's time-out.
+    ///
+    /// # Errors
+    /// If the server cannot be reached, presents another certificate, or takes too long.
     pub fn connect(
         address: impl ToSocketAddrs,
         identity: &Identity,
