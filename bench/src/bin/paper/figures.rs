@@ -3,11 +3,14 @@
 use hushpath_abb::Network;
 use hushpath_bench::Algorithm::{self, BellmanFord, Frontal, Recursive};
 
-use crate::measure::{Graph, Results};
+use crate::graph::Graph;
+use crate::measure::Results;
 use crate::plot::{Colour, Figure, Point, Series};
 use crate::published::{LINKS, Line, Table, UNLIMITED, VERSIONS};
 
 const SIDE: &str = "grid side";
+const OTHER_HARDWARE: &str =
+    "The paper's times are as published, from other hardware. Ours are from one machine.";
 const COLOURS: [Colour; 3] = [Colour::Red, Colour::Green, Colour::Blue];
 
 /// The lines of one algorithm in one table.
@@ -40,20 +43,33 @@ pub fn all([first, _, third, fourth]: &[Table; 4], results: &Results) -> Vec<Fig
             curve(fourth, BellmanFord).ours(link, &format!("Bellman-Ford, {link}"), colour);
         [baseline.dashed(), curve(fourth, Frontal).ours(link, &format!("frontal, {link}"), colour)]
     });
-    let seconds =
-        |file, title, across, series| Figure { file, title, across, up: "seconds", series };
+    let seconds = |file, title, across, series| Figure {
+        file,
+        title,
+        across,
+        up: "seconds",
+        series,
+        caveat: None,
+    };
 
     vec![
-        seconds(
-            "headline.svg",
-            "Shortest distances on a grid with secret weights",
-            SIDE,
-            vec![
-                frontal.papers(Network::HBLL, "the paper, 1 Gbit/s (other hardware)", Colour::Grey),
-                frontal.ours(Network::HBLL, "Hushpath, 1 Gbit/s", Colour::Blue),
-                frontal.ours(UNLIMITED, "Hushpath, no limit on the link", Colour::Green),
-            ],
-        ),
+        Figure {
+            caveat: Some(OTHER_HARDWARE),
+            ..seconds(
+                "headline.svg",
+                "Shortest distances on a grid with secret weights",
+                SIDE,
+                vec![
+                    frontal.papers(
+                        Network::HBLL,
+                        "the paper, 1 Gbit/s (other hardware)",
+                        Colour::Grey,
+                    ),
+                    frontal.ours(Network::HBLL, "Hushpath, 1 Gbit/s", Colour::Blue),
+                    frontal.ours(UNLIMITED, "Hushpath, no limit on the link", Colour::Green),
+                ],
+            )
+        },
         seconds(
             "apc-time.svg",
             "Algebraic path computation at 1 Gbit/s",
@@ -69,6 +85,7 @@ pub fn all([first, _, third, fourth]: &[Table; 4], results: &Results) -> Vec<Fig
             title: "Traffic of algebraic path computation",
             across: SIDE,
             up: "megabytes a party",
+            caveat: None,
             series: vec![
                 frontal
                     .series("the paper", Colour::Grey, |line| Some((line.megabytes?, false)))

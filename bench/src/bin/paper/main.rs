@@ -1,6 +1,7 @@
 //! Regenerates the tables and figures of Anagreh and Laud's paper, with ours beside theirs.
 
 mod figures;
+mod graph;
 mod measure;
 mod plot;
 mod published;

@@ -1,24 +1,17 @@
 //! Deciding which cells of the tables to run, and running or counting each once.
 
 use std::collections::HashMap;
-use std::fmt;
 
 use hushpath_abb::{Network, Stats};
-use hushpath_bench::{Algorithm, Error, Instance};
+use hushpath_bench::{Algorithm, Error};
 
+use crate::graph::Graph;
 use crate::published::{Line, Table, UNLIMITED};
 
-const SEED: u64 = 1;
 /// A shorter run is mostly noise, so the median of five stands for it.
 const BRIEF_SECONDS: f64 = 0.1;
 /// A run on a slow link may share the machine if it has at most this much to compute.
 const LIGHT_COMPARISONS: u64 = 100_000_000;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Graph {
-    Grid(u32),
-    Random { vertices: u32, edges: usize },
-}
 
 /// What is worth waiting for.
 #[derive(Clone, Copy)]
@@ -81,45 +74,6 @@ impl Budget {
         let sides = [(UNLIMITED, self.unlimited_side), (Network::HBLL, self.hbll_side)];
         let covers = |(link, side)| link == network && graph <= Graph::Grid(side);
         algorithm == Algorithm::Frontal && sides.into_iter().any(covers)
-    }
-}
-
-impl Graph {
-    pub fn vertices(self) -> u32 {
-        match self {
-            Graph::Grid(side) => side * side,
-            Graph::Random { vertices, .. } => vertices,
-        }
-    }
-
-    pub fn edges(self) -> usize {
-        match self {
-            Graph::Grid(side) => 2 * (side * (side - 1)) as usize,
-            Graph::Random { edges, .. } => edges,
-        }
-    }
-
-    pub fn is_complete(self) -> bool {
-        let vertices = self.vertices() as usize;
-        2 * self.edges() == vertices * (vertices - 1)
-    }
-
-    fn instance(self) -> Result<Instance, Error> {
-        match self {
-            Graph::Grid(side) => Instance::grid(side, SEED),
-            Graph::Random { vertices, edges } => Instance::random(vertices, edges, SEED),
-        }
-    }
-}
-
-impl fmt::Display for Graph {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Graph::Grid(side) => write!(f, "grid {side}"),
-            Graph::Random { .. } => {
-                f.write_str(if self.is_complete() { "dense" } else { "sparse" })
-            }
-        }
     }
 }
 

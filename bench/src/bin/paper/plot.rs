@@ -2,10 +2,12 @@
 
 use plotters::element::ComposedElement;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 type Dot = Circle<(i32, i32), u32>;
 
 const SIZE: (u32, u32) = (760, 500);
+const CAVEAT_HEIGHT: u32 = 28;
 const FONT: &str = "sans-serif";
 
 pub struct Figure {
@@ -14,6 +16,8 @@ pub struct Figure {
     pub across: &'static str,
     pub up: &'static str,
     pub series: Vec<Series>,
+    /// A line below the axes, for a figure that is shown away from the tables.
+    pub caveat: Option<&'static str>,
 }
 
 pub struct Series {
@@ -70,8 +74,10 @@ pub fn svg(figure: &Figure) -> Result<String, DrawingAreaErrorKind<std::io::Erro
     let decades = (-6..12).map(|power| 10f64.powi(power)).filter(|v| (bottom..=top).contains(v));
 
     let mut text = String::new();
-    let area = SVGBackend::with_string(&mut text, SIZE).into_drawing_area();
-    area.fill(&WHITE)?;
+    let height = SIZE.1 + figure.caveat.map_or(0, |_| CAVEAT_HEIGHT);
+    let page = SVGBackend::with_string(&mut text, (SIZE.0, height)).into_drawing_area();
+    page.fill(&WHITE)?;
+    let area = page.clone().shrink((0, 0), SIZE);
     let mut chart = ChartBuilder::on(&area)
         .caption(figure.title, (FONT, 22))
         .margin(14)
@@ -119,8 +125,12 @@ pub fn svg(figure: &Figure) -> Result<String, DrawingAreaErrorKind<std::io::Erro
         .label_font((FONT, 15))
         .background_style(WHITE.mix(0.85))
         .draw()?;
-    area.present()?;
-    drop((chart, area));
+    if let Some(caveat) = figure.caveat {
+        let style = TextStyle::from((FONT, 18)).pos(Pos::new(HPos::Center, VPos::Top));
+        page.draw_text(caveat, &style, (SIZE.0 as i32 / 2, SIZE.1 as i32))?;
+    }
+    page.present()?;
+    drop((chart, area, page));
     Ok(text)
 }
 
@@ -159,5 +169,17 @@ mod tests {
             let estimates = figure.series.iter().flat_map(|s| &s.points).any(|p| p.estimated);
             assert_eq!(text.contains("estimated"), estimates, "{}", figure.file);
         }
+    }
+
+    #[test]
+    fn the_headline_in_the_manual_has_the_caveat_that_is_drawn() {
+        let (tables, results) = smallest();
+        let drawn = svg(&figures::all(&tables, &results)[0]).unwrap();
+        let caveat = &drawn[drawn.rfind("<text").unwrap()..];
+        assert!(caveat.contains("other hardware"));
+        let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/tables/headline.svg");
+        let manual = std::fs::read_to_string(manual).unwrap();
+        assert!(manual.ends_with(caveat), "{caveat}");
+        assert_eq!(manual.lines().next(), drawn.lines().next());
     }
 }

@@ -3,7 +3,7 @@
 use hushpath_abb::Network;
 use hushpath_bench::Algorithm;
 
-use crate::measure::Graph;
+use crate::graph::Graph;
 
 pub const UNLIMITED: Network = Network::new(std::time::Duration::ZERO, 0);
 pub const LINKS: [Network; 3] = [Network::HBLL, Network::HBHL, Network::LBHL];

@@ -3,7 +3,8 @@
 use hushpath_abb::Network;
 use hushpath_separator::{Grid, SeparatorTree};
 
-use crate::measure::{Graph, Measured, Results};
+use crate::graph::Graph;
+use crate::measure::{Measured, Results};
 use crate::plot::Figure;
 use crate::published::{Line, Table};
 
