@@ -77,7 +77,8 @@ proptest! {
         let mut session = shortest(&case);
         for [source, target] in pairs_in(&case, &ends) {
             check_route(&case, [source, target], session.route(source, target).unwrap());
-            prop_assert_eq!(session.distances(source).unwrap(), case.answers(Problem::Shortest, source));
+            let right = case.answers(Problem::Shortest, source);
+            prop_assert_eq!(session.distances(source).unwrap(), right);
         }
     }
 }

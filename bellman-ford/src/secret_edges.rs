@@ -45,7 +45,8 @@ impl SecretEdges {
         padded.flat_map(|(ends, value)| ends.into_iter().chain(value)).collect()
     }
 
-    /// Sorts by both ends, once, and returns the iteration on distances with `columns` values a node.
+    /// Sorts by both ends, once, and returns the iteration on distances with `columns` values a
+    /// node.
     pub(crate) fn prepare<'a, const N: usize, B: BlackBox, S: Semiring<N>>(
         &self,
         abb: &mut B,

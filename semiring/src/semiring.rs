@@ -7,8 +7,9 @@ use crate::{Extent, Unfit};
 /// A path algebra whose values are `N` secret words.
 ///
 /// Beside the usual laws, a cycle must add nothing to staying put (`one + cycle = one`), and on
-/// an undirected graph or in an oracle the product must commute. The sum need not be idempotent. Laws need to
-/// hold only after [`finish`](Self::finish), so many words may stand for zero along the way.
+/// an undirected graph or in an oracle the product must commute. The sum need not be idempotent.
+/// Laws need to hold only after [`finish`](Self::finish), so many words may stand for zero along
+/// the way.
 ///
 /// An instance is made for an [`Extent`], from which it proves its ring's width.
 pub trait Semiring<const N: usize = 1>: Clone + Send + Sync {

@@ -18,8 +18,8 @@ impl SeparatorTree {
     ///
     /// A subgraph is cut at the middle of its longer side, by a row if it is square, and both
     /// halves keep the separator. One of at most six vertices is a leaf, and one whose vertices all
-    /// belong to ancestors is left out. Levels count up from the deepest leaves, so a k x k grid has
-    /// 2 ceil(log2(k - 1)) of them for k > 2.
+    /// belong to ancestors is left out. Levels count up from the deepest leaves, so a k x k grid
+    /// has 2 ceil(log2(k - 1)) of them for k > 2.
     pub fn central(grid: Grid) -> Self {
         dissect(grid).finish()
     }

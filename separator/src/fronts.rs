@@ -76,7 +76,8 @@ impl Fronts {
         self.starts[front as usize]..self.starts[front as usize + 1]
     }
 
-    /// The later positions that `front` updates, ascending. All are pivots or boundary of its parent.
+    /// The later positions that `front` updates, ascending. All are pivots or boundary of its
+    /// parent.
     ///
     /// # Panics
     /// If `front` is not below [`len`](Self::len).

@@ -10,7 +10,8 @@ use crate::{Adjacency, Error, Order};
 /// A round that removes less than one vertex in this many is not worth rebuilding the graph for.
 const LEAST_YIELD: usize = 32;
 
-/// Chains and trees go first. Up to degree three, an elimination adds no more edges than it removes.
+/// Chains and trees go first. Up to degree three, an elimination adds no more edges than it
+/// removes.
 const DEGREE_LIMITS: [usize; 2] = [2, 3];
 
 /// Peels `graph`, and leaves the rest, with its fill, to `order_core`.

@@ -20,7 +20,8 @@ impl Program {
     }
 }
 
-/// All gates come first, then the copies in order, then all products at once, then all sums at once.
+/// All gates come first, then the copies in order, then all products at once, then all sums at
+/// once.
 #[derive(Default)]
 pub(super) struct Layer {
     pub(super) gates: Vec<Gate>,

@@ -38,8 +38,8 @@ pub(super) enum Method {
     /// They look up the digits, open every digit's wires under masks, and add up dealt [`terms`].
     /// This takes two rounds.
     Terms(&'static Shape),
-    /// Each evaluates its half of a comparison function that was dealt as [`keys`](super::keys). This takes
-    /// one round.
+    /// Each evaluates its half of a comparison function that was dealt as [`keys`](super::keys).
+    /// This takes one round.
     Keys,
 }
 
