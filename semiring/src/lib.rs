@@ -17,7 +17,8 @@
 //! assert!(shortest.encode(Weight::Open(101)).is_err());
 //!
 //! // Any semiring's laws can be checked under the real protocol.
-//! laws::check(&shortest, [Weight::Open(0), Weight::Open(100), Weight::Closed])?;
+//! let small = MinPlus::shortest(format, laws::extent())?;
+//! laws::check(&small, [Weight::Open(0), Weight::Open(100), Weight::Closed])?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
