@@ -46,8 +46,7 @@ impl Plan {
         semiring.extent().check_covers(self.extent_with(0))?;
         Unfit::check_ring(semiring.bits(), bits)?;
         let links = self.map.link_values(machine.abb, semiring, weights)?;
-        // The factor's slots come first and the links' values next, so truncating leaves the
-        // factor.
+        // The factor's slots come first, so that truncating leaves it. The links' values follow.
         let mut memory = vec![[B::Word::default(); N]; self.program.slots];
         memory[self.factor_slots()..][..links.len()].copy_from_slice(&links);
         drop(links);

@@ -106,8 +106,7 @@ impl Job for ForestJob<'_> {
             // Or a closed bridge would equal the distance across it.
             abb.min(distances, &vec![abb.constant(ranks.format().maximum()); weights.len()])?;
         }
-        // A weight is never below the minimax distance across it, so this tests that they are
-        // equal.
+        // A weight is never below the minimax distance across it, so this tests for equality.
         let one = abb.constant(1);
         let excess: Vec<_> =
             weights.iter().zip(&*distances).map(|(&weight, &least)| weight - least - one).collect();

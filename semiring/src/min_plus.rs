@@ -104,8 +104,7 @@ impl MinPlus {
         self.format
     }
 
-    /// Whether it was made by [`shortest`](Self::shortest), so that an open arc's value is its
-    /// weight.
+    /// Whether it is [`shortest`](Self::shortest), in which an open arc's value is its weight.
     pub fn is_shortest(&self) -> bool {
         self.kind == Kind::Shortest
     }

@@ -155,8 +155,7 @@ impl<J: Job> Shared<'_, J> {
         let inputs = abb.input(&parcel).map_err(J::Error::from);
         drop(parcel);
         let mut outbox = Outbox::new(&mut deliver);
-        // The failure is noted while `abb` still has its link open, and so before any that it
-        // causes.
+        // `abb` still has its link open, so this failure is noted before any that it causes.
         if let Err(error) = inputs.and_then(|inputs| self.job.run(&mut abb, &inputs, &mut outbox)) {
             fail(error);
         }

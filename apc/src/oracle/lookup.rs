@@ -159,8 +159,7 @@ impl Climber<'_> {
         let matrices = selected + lower.output_len() as Slot;
         let mut leaving = vec![None; ports.count()];
         let mut time = 1;
-        // Each higher tier: gates lead values from below to its ports, and its matrix takes them
-        // on.
+        // Each higher tier: gates lead values to its ports, and its matrix takes them on.
         for tier in 1..tiers.widths.len() {
             let own = ports.of_tier(tier);
             let first = self.recorder.allocate(own.len());

@@ -171,8 +171,7 @@ impl Oracle {
         memory[..factor.entries.len()].copy_from_slice(&factor.entries);
         machine.run(program, &mut memory, Inputs::default())?;
 
-        // Stored less the zero, an entry that no flag selects adds nothing, and neither does
-        // padding.
+        // Entries are stored less the zero, so that padding and unselected ones add nothing.
         let mut entries = vec![[B::Word::default(); N]; self.catalogue.len()];
         let from_zero = |value: [B::Word; N]| std::array::from_fn(|word| value[word] - zero[word]);
         self.catalogue.for_each_piece(&self.plan, |piece| match piece {

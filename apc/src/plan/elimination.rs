@@ -89,8 +89,7 @@ impl<'a> Elimination<'a> {
     ) -> Result<Vec<Contribution>, Error> {
         let recipient = |front: u32| Recipient::of(self.layout, front, &place);
         let recipients: Vec<_> = fronts.iter().map(|&front| recipient(front)).collect();
-        // For each front: how many children it waits for, what they gave, and when that is all
-        // ready.
+        // For each front: how many children it waits for, what they gave, and when it can start.
         let mut waiting = vec![0u32; fronts.len()];
         for recipient in &recipients {
             if let Recipient::Here(parent) = *recipient {
@@ -137,8 +136,7 @@ impl<'a> Elimination<'a> {
         let front = Front { contribution_start: loan.start, ..front };
         let mut time = self.assemble(index, &front, earliest);
 
-        // Only a closed front goes back to earlier pivots, and only a triangle has them in a
-        // column.
+        // Only a closed front goes back to earlier pivots, and a triangle has those in a column.
         let needs_column = front.symmetric && front.closed && front.pivots > 2;
         let column = self.space.borrow(earliest, if needs_column { front.pivots } else { 0 })?;
         for pivot in 0..front.pivots {
@@ -153,8 +151,7 @@ impl<'a> Elimination<'a> {
         Ok(Contribution { front: index, loan, ready: time })
     }
 
-    /// Sums the links and the children's contributions into the front, and returns when that is
-    /// done.
+    /// Sums the links and the children's contributions into the front. Returns when it is done.
     fn assemble(&mut self, index: u32, front: &Front, earliest: Time) -> Time {
         let factor_len = front.factor_len();
         let len = front.factor_len() + front.contribution_len();

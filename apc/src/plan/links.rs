@@ -21,8 +21,7 @@ pub(super) struct LinksByFront {
 impl LinksByFront {
     pub(super) fn new(map: &Topology, layout: &Layout) -> LinksByFront {
         let ends = |link: &Link| [link.tail, link.head].map(|node| layout.position(node));
-        // A link is needed as soon as either end is eliminated, so it goes to the earlier one's
-        // front.
+        // A link is needed as soon as either end is eliminated, so the earlier end owns it.
         let owner = |[row, column]: [u32; 2]| layout.front_of(row.min(column)) as usize;
         let mut starts = vec![0; layout.fronts.len() + 1];
         for link in map.links() {
