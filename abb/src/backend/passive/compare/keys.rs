@@ -160,8 +160,8 @@ impl<'a> Trees<'a> {
     /// Replaces each `x` with `AES(x) ^ x`, which cannot be undone though the key is public.
     #[inline(always)]
     fn expand(&self, inputs: &mut [u128], encrypted: &mut Vec<u128>) {
-        encrypted.clear();
-        encrypted.extend_from_slice(inputs);
+        encrypted.resize(inputs.len(), 0);
+        encrypted.copy_from_slice(inputs);
         let blocks: &mut [AesBlock] = bytemuck::cast_slice_mut(encrypted);
         self.cipher.encrypt_blocks(Array::cast_slice_from_core_mut(blocks));
         for (input, encrypted) in inputs.iter_mut().zip(encrypted) {
