@@ -2,7 +2,7 @@
 
 use hushpath_apc::abb::{BlackBox, Error};
 use hushpath_apc::semiring::{Extent, Semiring, Unfit, constant, laws};
-use hushpath_apc::{Plan, Targets, Topology};
+use hushpath_apc::{Session, Topology};
 
 const MOST_MINUTES: u64 = 600;
 const MOST_CENTS: u64 = 5000;
@@ -19,8 +19,8 @@ struct CheapestFastest {
 
 impl CheapestFastest {
     fn new(extent: Extent) -> Result<Self, Unfit> {
-        let (never, fortune) =
-            (extent.vertices() * MOST_MINUTES, 2 * extent.vertices() * MOST_CENTS);
+        let never = extent.vertices() * MOST_MINUTES;
+        let fortune = 2 * extent.vertices() * MOST_CENTS;
         let slowest = u128::from(never + extent.hops() * MOST_MINUTES + 1);
         Ok(Self { extent, never, fortune, bits: extent.ring_bits(slowest * u128::from(fortune))? })
     }
@@ -61,7 +61,9 @@ impl Semiring<2> for CheapestFastest {
         a: &mut [[B::Word; 2]],
         b: &[[B::Word; 2]],
     ) -> Result<(), Error> {
-        a.iter_mut().zip(b).for_each(|(a, b)| *a = [a[0] - b[0], a[1] - b[1]]);
+        for (a, b) in a.iter_mut().zip(b) {
+            *a = [a[0] - b[0], a[1] - b[1]];
+        }
         let tests: Vec<_> =
             a.iter().map(|&[minutes, cents]| minutes * self.fortune + cents).collect();
         abb.keep_if_negative(&tests, self.bits, a.as_flattened_mut())?;
@@ -88,10 +90,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     laws::check(&CheapestFastest::new(laws::extent())?, samples)?;
 
     // Two ways take 30 minutes to vertex 3, and a free one takes longer. Nothing leads to 4.
-    let plan = Plan::new(Topology::directed(5, [(0, 1), (1, 3), (0, 2), (2, 3), (0, 3)])?)?;
-    let table = plan.table(&[0], Targets::Only(&[3, 4]))?;
+    let map = Topology::directed(5, [(0, 1), (1, 3), (0, 2), (2, 3), (0, 3)])?;
     let arcs = [[10, 400], [20, 100], [15, 150], [15, 200], [45, 0]];
-    let answers = table.run_locally(&CheapestFastest::new(table.extent())?, arcs)?;
+    let semiring = CheapestFastest::new(map.extent())?;
+    let mut session = Session::new(map, semiring, arcs)?;
+    let answers = session.pairs(&[[0, 3], [0, 4]])?;
     println!("{answers:?}");
     assert_eq!(answers, [Some([30, 350]), None]);
     Ok(())

@@ -14,7 +14,7 @@ use hushpath_semiring::{Bottleneck, Semiring, Unfit, Weight, WeightFormat, as_va
 use hushpath_sparse::Topology;
 
 use crate::plan::Front;
-use crate::program::{Block, Buckets, Inputs, Machine, Program, Run, Slot, Time, Workspace};
+use crate::program::{Buckets, Inputs, Loan, Machine, Program, Run, Slot, Time, Workspace};
 use crate::tie_break::TieBreak;
 use crate::{Error, Plan, PlanOptions};
 
@@ -30,6 +30,10 @@ pub struct Forest {
 
 impl Forest {
     /// Plans a forest of an undirected map, for weights of this format.
+    ///
+    /// # Errors
+    /// If the map is directed or has zones, the ranked weights do not fit 64 bits, or the map
+    /// cannot be [planned](PlanOptions::plan).
     pub fn new(map: Topology, format: WeightFormat, options: PlanOptions) -> Result<Forest, Error> {
         if !map.is_symmetric() {
             return Err(Error::Directed);
@@ -46,6 +50,9 @@ impl Forest {
     }
 
     /// The words that an owner shares for the weights of all edges, in order.
+    ///
+    /// # Errors
+    /// If a weight does not fit the format.
     pub fn encode(&self, weights: impl IntoIterator<Item = Weight>) -> Result<Vec<u64>, Unfit> {
         encode_all(
             &self.semiring,
@@ -59,6 +66,9 @@ impl Forest {
     }
 
     /// The numbers of the forest's edges, ascending, from what the job delivered.
+    ///
+    /// # Errors
+    /// If the words are not as many as the job delivers.
     pub fn decode(&self, words: &[u64]) -> Result<Vec<u32>, Error> {
         hushpath_abb::Error::check_length(self.plan.map.links().len(), words.len())?;
         let links = self.plan.map.links().iter().zip(words);
@@ -96,6 +106,7 @@ impl Job for ForestJob<'_> {
             // Or a closed bridge would equal the distance across it.
             abb.min(distances, &vec![abb.constant(ranks.format().maximum()); weights.len()])?;
         }
+        // A weight is never below the minimax distance across it, so this tests for equality.
         let one = abb.constant(1);
         let excess: Vec<_> =
             weights.iter().zip(&*distances).map(|(&weight, &least)| weight - least - one).collect();
@@ -108,17 +119,18 @@ impl Job for ForestJob<'_> {
 #[derive(Clone, Copy)]
 struct Square<'a> {
     front: Front<'a>,
-    block: Block,
+    loan: Loan,
 }
 
 impl Square<'_> {
     fn slot(&self, row: usize, column: usize) -> Slot {
-        self.block.start + (row * self.front.size() + column) as Slot
+        self.loan.start + (row * self.front.size() + column) as Slot
     }
 }
 
 fn record_descent(plan: &Plan) -> Result<Program, Error> {
-    let (layout, mut space) = (&plan.layout, Workspace::default());
+    let layout = &plan.layout;
+    let mut space = Workspace::default();
     space.reserve(plan.entry_hops.iter().copied())?;
     let mut links = Buckets::new(layout.fronts.len());
     for (link, slot) in plan.map.links().iter().zip(space.reserve_empty(plan.map.links().len())?..)
@@ -126,7 +138,8 @@ fn record_descent(plan: &Plan) -> Result<Program, Error> {
         let ends = [link.tail, link.head].map(|node| layout.position(node));
         links.push(layout.front_of(ends[0].min(ends[1])) as usize, (ends, slot));
     }
-    let (mut children, mut agenda) = (Buckets::new(layout.fronts.len()), BinaryHeap::new());
+    let mut children = Buckets::new(layout.fronts.len());
+    let mut agenda = BinaryHeap::new();
     for front in 0..layout.fronts.len() as u32 {
         match layout.parent(front) {
             Some(parent) => children.push(parent as usize, front),
@@ -134,12 +147,13 @@ fn record_descent(plan: &Plan) -> Result<Program, Error> {
         }
     }
 
-    let mut blocks = vec![Block::default(); layout.fronts.len()];
+    // From the roots down, in the order of time, so that squares can use the same slots again.
+    let mut loans = vec![Loan::default(); layout.fronts.len()];
     while let Some(Reverse((start, index))) = agenda.pop() {
         let front = layout.front(index);
-        blocks[index as usize] = space.borrow(start, front.size() * front.size())?;
+        loans[index as usize] = space.borrow(start, front.size() * front.size())?;
         let square_of =
-            |index: u32| Square { front: layout.front(index), block: blocks[index as usize] };
+            |index: u32| Square { front: layout.front(index), loan: loans[index as usize] };
         let square = square_of(index);
         if let Some(parent) = layout.parent(index) {
             inherit(&mut space, start, square, square_of(parent));
@@ -151,7 +165,7 @@ fn record_descent(plan: &Plan) -> Result<Program, Error> {
         while let Some(child) = children.pop(index as usize) {
             agenda.push(Reverse((done, child)));
         }
-        space.release(done, square.block);
+        space.release(done, square.loan);
     }
     Ok(space.finish(0)?.0)
 }
@@ -169,10 +183,13 @@ fn inherit(space: &mut Workspace, time: Time, square: Square, parent: Square) {
 
 /// Fills in the pivots' rows and columns, and returns when they are done.
 fn extend_to_pivots(space: &mut Workspace, mut time: Time, square: Square) -> Time {
-    let (front, pivots, size) = (square.front, square.front.pivots, square.front.size());
+    let front = square.front;
+    let pivots = square.front.pivots;
+    let size = square.front.size();
     for row in 0..pivots {
-        (row + 1..size)
-            .for_each(|column| space.copy(time, square.slot(row, column), front.slot(row, column)));
+        for column in row + 1..size {
+            space.copy(time, square.slot(row, column), front.slot(row, column));
+        }
     }
     let to_boundary = |_| pivots..size;
     let among_pivots = |row| row + 1..pivots;
@@ -183,8 +200,8 @@ fn extend_to_pivots(space: &mut Workspace, mut time: Time, square: Square) -> Ti
                 .map(|row| (row, columns(row)))
                 .filter(|(_, columns)| !columns.is_empty())
             {
-                let (to, right) =
-                    (square.slot(row, columns.start), square.slot(via, columns.start));
+                let to = square.slot(row, columns.start);
+                let right = square.slot(via, columns.start);
                 worked |= space.update(
                     time,
                     Run { to, left: front.slot(row, via), right, len: columns.len() as u32 },
@@ -193,9 +210,9 @@ fn extend_to_pivots(space: &mut Workspace, mut time: Time, square: Square) -> Ti
             time += Time::from(worked);
         }
         for row in 0..pivots {
-            columns(row).for_each(|column| {
+            for column in columns(row) {
                 space.copy(time, square.slot(column, row), square.slot(row, column))
-            });
+            }
         }
     }
     time

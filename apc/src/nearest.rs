@@ -11,8 +11,9 @@ use hushpath_semiring::{
 };
 use hushpath_sparse::Topology;
 
+use crate::direction::Direction;
 use crate::program::Machine;
-use crate::query::{Direction, Solver};
+use crate::query::Solver;
 use crate::tie_break::TieBreak;
 use crate::{Error, Plan, PlanOptions, Query, Targets};
 
@@ -45,6 +46,10 @@ impl NearestSource {
 
 impl Nearest {
     /// Plans for these sources and targets, and for weights of this format.
+    ///
+    /// # Errors
+    /// If a source or a target is no vertex, the ranked distances may not fit 64 bits, or the map
+    /// cannot be [planned](PlanOptions::plan).
     pub fn new(
         map: Topology,
         sources: &[u32],
@@ -71,6 +76,9 @@ impl Nearest {
     }
 
     /// The words that an owner shares for the weights of all arcs, in order.
+    ///
+    /// # Errors
+    /// If a weight does not fit the format.
     pub fn encode(&self, weights: impl IntoIterator<Item = Weight>) -> Result<Vec<u64>, Unfit> {
         encode_all(&self.semiring, weights.into_iter().map(|weight| self.ranks.apply(weight, 0)))
     }
@@ -81,6 +89,9 @@ impl Nearest {
     }
 
     /// For each target, from what the job delivered: its nearest source, if any reaches it.
+    ///
+    /// # Errors
+    /// If the words are not one for each target.
     pub fn decode(&self, words: &[u64]) -> Result<Vec<Option<NearestSource>>, Error> {
         abb::Error::check_length(self.query.results.len(), words.len())?;
         let nearest = |&word: &u64| {

@@ -5,13 +5,29 @@ use hushpath_semiring::Semiring;
 
 use crate::{Error, Plan};
 
-/// The [`Job`] that [`Plan::job`] makes. It takes [`Plan::inputs`], and delivers one batch.
+/// The [`Job`] of a [`Table`](crate::Table). It takes [`Plan::inputs`], and delivers one batch.
 #[derive(Debug)]
 pub struct Solve<'a, const N: usize, S> {
     pub(crate) plan: &'a Plan,
     pub(crate) semiring: &'a S,
     pub(crate) sources: &'a [u32],
     pub(crate) targets: &'a [u32],
+}
+
+impl Plan {
+    /// The job of a [`table`](Self::table) for listed targets, in one step.
+    ///
+    /// # Errors
+    /// If a source or a target is no vertex, or the semiring was made for a smaller extent.
+    pub fn job<'a, const N: usize, S: Semiring<N>>(
+        &'a self,
+        semiring: &'a S,
+        sources: &'a [u32],
+        targets: &'a [u32],
+    ) -> Result<Solve<'a, N, S>, Error> {
+        self.check(semiring, sources, targets)?;
+        Ok(Solve { plan: self, semiring, sources, targets })
+    }
 }
 
 impl<const N: usize, S: Semiring<N>> Solve<'_, N, S> {
@@ -28,11 +44,15 @@ impl<const N: usize, S: Semiring<N>> Solve<'_, N, S> {
     /// The exact traffic of a run on `network`, and an estimate of its time.
     ///
     /// All iterations after the first send the same, so only two are gone through.
+    ///
+    /// # Errors
+    /// If the semiring was made for a smaller extent, or misuses the black box.
     pub fn count(&self, network: Network) -> Result<Stats, Error> {
         let Some(further) = self.plan.iterations.checked_sub(2) else {
             return self.count_first(self.plan.iterations, network);
         };
-        let (one, mut all) = (self.count_first(1, network)?, self.count_first(2, network)?);
+        let one = self.count_first(1, network)?;
+        let mut all = self.count_first(2, network)?;
         let extend = |two: &mut u64, one: u64| {
             *two = two.saturating_add((*two - one).saturating_mul(further));
         };

@@ -4,15 +4,16 @@ use hushpath_abb::BlackBox;
 use hushpath_semiring::{Extent, Semiring, Unfit, as_values, constant};
 use hushpath_sparse::{Topology, TopologyError};
 
+use crate::iteration::Iteration;
 use crate::public_edges::PublicEdges;
 use crate::secret_edges::SecretEdges;
-use crate::{Error, Iteration, Scan, Solve};
+use crate::{Error, Scan};
 
 /// The public side of a run. With secret edges it holds no arc of the map.
 #[derive(Clone, Debug)]
 pub struct Plan {
     /// The vertices and zones, without any arc.
-    vertices: Topology,
+    pub(crate) vertices: Topology,
     edges: Edges,
     extent: Extent,
     pub(crate) iterations: u64,
@@ -26,6 +27,9 @@ enum Edges {
 
 impl Plan {
     /// Version 3, the paper's Algorithm 5. The inputs are the arcs' values, in order.
+    ///
+    /// # Errors
+    /// If the map is too large to number.
     pub fn public_edges(topology: &Topology) -> Result<Self, Error> {
         Plan::for_map(topology, Edges::Public(PublicEdges::new(topology)))
     }
@@ -34,6 +38,9 @@ impl Plan {
     /// head and value, with the arcs in any order.
     ///
     /// No party can check a secret end. One that is no vertex spoils the answers and leaks nothing.
+    ///
+    /// # Errors
+    /// If there are more vertices or arcs than can be numbered.
     pub fn secret_edges(vertex_count: usize, arc_count: usize, scan: Scan) -> Result<Self, Error> {
         let vertices = Topology::directed(vertex_count, [])?;
         if arc_count > SecretEdges::MOST_ARCS {
@@ -45,6 +52,9 @@ impl Plan {
 
     /// [`secret_edges`](Self::secret_edges) for the size of `topology`, in which an undirected
     /// edge is two arcs. The plan also keeps which vertices are zones and whether there is a cycle.
+    ///
+    /// # Errors
+    /// If the map is too large to number.
     pub fn secret_edges_like(topology: &Topology, scan: Scan) -> Result<Self, Error> {
         Plan::for_map(topology, Edges::Secret(SecretEdges::like(topology, scan)))
     }
@@ -76,6 +86,9 @@ impl Plan {
 
     /// The words that the owner shares, given its map and the arcs' values from
     /// [`encode_all`](hushpath_semiring::encode_all).
+    ///
+    /// # Errors
+    /// If the values are not one for each arc, or the map is not of the plan's kind.
     pub fn inputs<const N: usize>(
         &self,
         topology: &Topology,
@@ -94,18 +107,11 @@ impl Plan {
         if fits { Ok(inputs) } else { Err(Error::OtherMap) }
     }
 
-    /// A job that delivers the results of [`solve`](Self::solve).
-    pub fn job<'a, const N: usize, S: Semiring<N>>(
-        &'a self,
-        semiring: &'a S,
-        sources: &'a [u32],
-        targets: &'a [u32],
-    ) -> Result<Solve<'a, N, S>, Error> {
-        self.check(semiring, sources, targets)?;
-        Ok(Solve { plan: self, semiring, sources, targets })
-    }
-
     /// The finished value of each target, source by source. The sources share their rounds.
+    ///
+    /// # Errors
+    /// If an end is no vertex, the semiring or the ring is too small, the inputs are not as many as
+    /// the plan takes, or the protocol fails.
     pub fn solve<const N: usize, B: BlackBox>(
         &self,
         abb: &mut B,
@@ -138,14 +144,14 @@ impl Plan {
         };
 
         // D in the paper: a row for each node, and in it a value for each source.
-        let cell = |node: u32, lane: usize| node as usize * sources.len() + lane;
+        let cell = |node: u32, column: usize| node as usize * sources.len() + column;
         let mut distances =
             vec![constant(abb, semiring.zero()); self.vertices.node_count() * sources.len()];
         let one = constant(abb, semiring.one());
         let stay_put = |distances: &mut [_]| {
-            for (lane, &source) in sources.iter().enumerate() {
-                distances[cell(source, lane)] = one;
-                distances[cell(self.vertices.arrival(source), lane)] = one;
+            for (column, &source) in sources.iter().enumerate() {
+                distances[cell(source, column)] = one;
+                distances[cell(self.vertices.arrival(source), column)] = one;
             }
         };
         stay_put(&mut distances);
@@ -155,12 +161,16 @@ impl Plan {
             stay_put(&mut distances);
         }
 
-        let cells = (0..sources.len()).flat_map(|lane| {
-            targets.iter().map(move |&target| cell(self.vertices.arrival(target), lane))
+        let cells = (0..sources.len()).flat_map(|column| {
+            targets.iter().map(move |&target| cell(self.vertices.arrival(target), column))
         });
         let mut results: Vec<_> = cells.map(|cell| distances[cell]).collect();
         semiring.finish(abb, &mut results)?;
         Ok(results)
+    }
+
+    pub(crate) fn has_secret_edges(&self) -> bool {
+        matches!(self.edges, Edges::Secret(_))
     }
 
     pub(crate) fn input_len(&self, value_words: usize) -> usize {
@@ -179,7 +189,7 @@ impl Plan {
         Plan { iterations: longest_path(&vertices), vertices, edges, extent }
     }
 
-    fn check<const N: usize>(
+    pub(crate) fn check<const N: usize>(
         &self,
         semiring: &impl Semiring<N>,
         sources: &[u32],

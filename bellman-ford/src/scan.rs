@@ -66,38 +66,44 @@ impl<W: Word> SegmentedScan<W> {
         scan: Scan,
         mut continues: Vec<W>,
     ) -> Result<Self, Error> {
-        let (len, mut layers) = (continues.len(), Vec::new());
+        let len = continues.len();
+        let mut layers = Vec::new();
         for layer in scan.layers(len) {
             let pairs = layer.pairs(len);
             let (mut merged, joined): (Vec<_>, Vec<_>) =
                 pairs.iter().map(|&(from, to)| (continues[from], continues[to])).unzip();
             abb.multiply(&mut merged, &joined)?;
-            pairs.iter().zip(merged).for_each(|(&(_, to), merged)| continues[to] = merged);
+            for (&(_, to), merged) in pairs.iter().zip(merged) {
+                continues[to] = merged;
+            }
             layers.push((layer, joined));
         }
         Ok(SegmentedScan { len, layers })
     }
 
-    /// Replaces each row of `lanes` values with the sum of its segment up to that row.
+    /// Replaces each row of `columns` values with the sum of its segment up to that row.
     pub(crate) fn run<const N: usize, B: BlackBox<Word = W>>(
         &self,
         abb: &mut B,
         semiring: &impl Semiring<N>,
         list: &mut [[W; N]],
-        lanes: usize,
+        columns: usize,
     ) -> Result<(), Error> {
-        let row = |position: usize| position * lanes..(position + 1) * lanes;
+        let row = |position: usize| position * columns..(position + 1) * columns;
         for (layer, joined) in &self.layers {
             let pairs = layer.pairs(self.len);
-            let (mut sums, mut own) = (Vec::new(), Vec::new());
+            let mut sums = Vec::new();
+            let mut own = Vec::new();
             for &(from, to) in &pairs {
                 sums.extend_from_slice(&list[row(from)]);
                 own.extend_from_slice(&list[row(to)]);
             }
             semiring.add(abb, &mut sums, &own)?;
-            let flags: Vec<_> = joined.iter().flat_map(|&flag| repeat_n(flag, lanes * N)).collect();
+            // Both outcomes are computed, and a secret flag chooses, so no boundary shows.
+            let flags: Vec<_> =
+                joined.iter().flat_map(|&flag| repeat_n(flag, columns * N)).collect();
             let chosen = abb.choose(&flags, sums.as_flattened(), own.as_flattened())?;
-            for (&(_, to), words) in pairs.iter().zip(chosen.chunks_exact(lanes * N)) {
+            for (&(_, to), words) in pairs.iter().zip(chosen.chunks_exact(columns * N)) {
                 list[row(to)].as_flattened_mut().copy_from_slice(words);
             }
         }

@@ -13,10 +13,13 @@
 //! # Ok::<(), hushpath_bench::Error>(())
 //! ```
 
+#![warn(clippy::missing_errors_doc)]
+
 mod algorithm;
 mod error;
 mod instance;
 mod mins;
+mod run;
 
 pub use algorithm::Algorithm;
 pub use error::Error;

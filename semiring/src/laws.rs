@@ -52,6 +52,10 @@ pub fn extent() -> Extent {
 ///
 /// The sides must agree word for word once finished, so a zero that leaks its history fails too.
 /// Give a handful of samples, with ties and the extreme weights among them.
+///
+/// # Errors
+/// The first law that fails or overflows. Also if the semiring was not made for [`extent`], refuses
+/// a sample, or misuses the black box.
 pub fn check<const N: usize, S: Semiring<N>>(
     semiring: &S,
     samples: impl IntoIterator<Item = S::Weight>,
@@ -76,8 +80,8 @@ pub fn check<const N: usize, S: Semiring<N>>(
         }
         let (left, right) = opened.as_chunks::<N>().0.split_at(triples.len());
         if let Some(at) = (0..triples.len()).find(|&at| left[at] != right[at]) {
-            let (operands, sides) =
-                (triples[at].map(Box::from), [left[at], right[at]].map(Box::from));
+            let operands = triples[at].map(Box::from);
+            let sides = [left[at], right[at]].map(Box::from);
             return Err(Violation::Law { law, operands, sides });
         }
     }
@@ -165,8 +169,8 @@ impl<S: Semiring<N>, const N: usize> Sides<'_, S, N> {
             Zero => vec![constant(abb, semiring.zero()); a.len()],
             One => vec![constant(abb, semiring.one()); a.len()],
             Sum(left, right) | Product(left, right) => {
-                let (mut left, right) =
-                    (self.evaluate(abb, left, operands)?, self.evaluate(abb, right, operands)?);
+                let mut left = self.evaluate(abb, left, operands)?;
+                let right = self.evaluate(abb, right, operands)?;
                 match formula {
                     Sum(..) => semiring.add(abb, &mut left, &right)?,
                     _ => semiring.multiply(abb, &mut left, &right)?,

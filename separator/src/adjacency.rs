@@ -1,7 +1,10 @@
+//! The graph that is ordered.
+
 use rayon::prelude::*;
 
+use crate::Error;
+use crate::limits::{MAX_EDGES, MAX_VERTICES, NONE};
 use crate::lists::Lists;
-use crate::{Error, MAX_EDGES, MAX_VERTICES, NONE};
 
 /// A graph is built in runs of this many vertices, which threads share out.
 const RUN: usize = 1 << 14;
@@ -15,7 +18,8 @@ pub struct Adjacency {
 impl Adjacency {
     /// Joins the two ends of each edge, in both directions. Loops and duplicates are dropped.
     ///
-    /// Fails if an end is not below `vertex_count`, or with over 2^28 vertices or edges.
+    /// # Errors
+    /// If an end is not below `vertex_count`, or with over 2^28 vertices or edges.
     pub fn new(
         vertex_count: usize,
         edges: impl IntoIterator<Item = (u32, u32)>,

@@ -19,13 +19,18 @@ const BALANCE: i32 = 3;
 const LARGEST_LOWERED: usize = 1 << 19;
 const CUT_AXES: [Axis; 2] = [Axis::Sum, Axis::Difference];
 
-pub(crate) fn order(grid: Grid) -> Order {
-    let order = Order::computed(dissect(grid));
-    if grid.vertex_count() > LARGEST_LOWERED {
-        return order;
+impl Order {
+    /// Nested dissection of a grid along diagonals: far fewer triangles than the paper's
+    /// [`SeparatorTree::central`](crate::SeparatorTree::central).
+    pub fn diagonal(grid: Grid) -> Self {
+        let order = Order::computed(dissect(grid));
+        if grid.vertex_count() > LARGEST_LOWERED {
+            return order;
+        }
+        let graph =
+            Adjacency::new(grid.vertex_count(), grid.edges()).expect("a small grid is a graph");
+        lower(&graph, order)
     }
-    let graph = Adjacency::new(grid.vertex_count(), grid.edges()).expect("a small grid is a graph");
-    lower(&graph, order)
 }
 
 fn dissect(grid: Grid) -> Vec<u32> {
@@ -117,7 +122,8 @@ impl Search {
     fn shape(&self, piece: &Region, step: i32) -> Shape {
         let mut sides = 0;
         let [rows, columns] = [Axis::Row, Axis::Column].map(|axis| {
-            let (own, outer) = (piece.bounds(axis), self.whole.bounds(axis));
+            let own = piece.bounds(axis);
+            let outer = self.whole.bounds(axis);
             sides = sides << 2 | u8::from(own[0] == outer[0]) << 1 | u8::from(own[1] == outer[1]);
             own[0] & -step
         });

@@ -1,8 +1,11 @@
+//! The dense fronts that an order leads to.
+
 use std::ops::Range;
 
 use crate::elimination::EliminationTree;
+use crate::limits::NONE;
 use crate::lists::Lists;
-use crate::{Adjacency, Error, NONE, Order};
+use crate::{Adjacency, Error, Order};
 
 /// The symbolic factorisation, as a forest of dense fronts.
 ///
@@ -22,7 +25,8 @@ pub struct Fronts {
 impl Fronts {
     /// Lays out the fronts. Memory follows the fill, which [`Fill`](crate::Fill) tells beforehand.
     ///
-    /// Fails if the order is for a graph of another size.
+    /// # Errors
+    /// If the order is for a graph of another size.
     pub fn new(graph: &Adjacency, order: &Order) -> Result<Self, Error> {
         Ok(Self::of(EliminationTree::new(graph, order)?))
     }
@@ -34,6 +38,7 @@ impl Fronts {
         let mut starts = Vec::new();
         let mut owners = Vec::with_capacity(order.len());
         for at in 0..order.len() {
+            // A vertex joins the front of its child if the child has no other later neighbours.
             let joins = at > 0
                 && tree.parents[at - 1] == at as u32
                 && tree.counts[at - 1] == tree.counts[at] + 1;
@@ -71,7 +76,8 @@ impl Fronts {
         self.starts[front as usize]..self.starts[front as usize + 1]
     }
 
-    /// The later positions that `front` updates, ascending. All are pivots or boundary of its parent.
+    /// The later positions that `front` updates, ascending. All are pivots or boundary of its
+    /// parent.
     ///
     /// # Panics
     /// If `front` is not below [`len`](Self::len).

@@ -1,4 +1,7 @@
-use crate::{Adjacency, Error, MAX_VERTICES};
+//! Rectangular grids, which have orders of their own.
+
+use crate::limits::MAX_VERTICES;
+use crate::{Adjacency, Error};
 
 /// A rectangular grid, in which vertex `row * columns + column` has up to four neighbours.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -8,7 +11,10 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// A grid of the given size, unless it has too many vertices to plan for.
+    /// A grid of the given size.
+    ///
+    /// # Errors
+    /// If it has over 2^28 vertices.
     pub fn new(rows: u32, columns: u32) -> Result<Self, Error> {
         let grid = Self { rows, columns };
         match grid.vertex_count() {
@@ -48,7 +54,8 @@ impl Grid {
 
     /// Each edge once, smaller end first, ascending.
     pub fn edges(self) -> impl Iterator<Item = (u32, u32)> + Clone {
-        let (count, columns) = (self.vertex_count() as u32, self.columns);
+        let count = self.vertex_count() as u32;
+        let columns = self.columns;
         (0..count).flat_map(move |vertex| {
             let right = ((vertex + 1) % columns != 0).then_some((vertex, vertex + 1));
             let below = (vertex + columns < count).then_some((vertex, vertex + columns));

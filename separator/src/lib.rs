@@ -5,20 +5,19 @@
 //! form of the factorisation, and [`SeparatorTree`] the recursive form.
 //!
 //! ```
-//! use hushpath_separator::{Adjacency, Fill, Fronts, Grid, Order, SeparatorTree};
+//! use hushpath_separator::{Adjacency, Fill, Order};
 //!
-//! let grid = Grid::new(17, 17)?;
-//! let graph = Adjacency::new(grid.vertex_count(), grid.edges())?;
-//!
-//! let order = Order::diagonal(grid);
-//! let central = SeparatorTree::central(grid).order();
-//! assert!(Fill::count(&graph, &order)?.triangles() < Fill::count(&graph, &central)?.triangles());
-//!
-//! let fronts = Fronts::new(&graph, &order)?;
-//! let root = fronts.front_of(288);
-//! assert!(fronts.boundary(root).is_empty());
+//! // A star. Eliminating its centre first would join every pair of its four rays.
+//! let graph = Adjacency::new(5, [(0, 1), (0, 2), (0, 3), (0, 4)])?;
+//! let centre_first = Order::new(vec![0, 1, 2, 3, 4])?;
+//! assert_eq!(Fill::count(&graph, &centre_first)?.triangles(), 10);
+//! assert_eq!(Fill::count(&graph, &Order::try_dissection(&graph)?)?.triangles(), 0);
 //! # Ok::<(), hushpath_separator::Error>(())
 //! ```
+//!
+//! The planners of `hushpath-apc` choose an order themselves, and take one from here if given it.
+
+#![warn(clippy::missing_errors_doc)]
 
 mod adjacency;
 mod central;
@@ -29,6 +28,8 @@ mod fill;
 mod fronts;
 mod general;
 mod grid;
+mod library;
+mod limits;
 mod lists;
 mod lower;
 mod order;
@@ -38,16 +39,9 @@ mod tree;
 
 pub use adjacency::Adjacency;
 pub use elimination::EliminationTree;
-pub use error::Error;
+pub use error::{Error, OrderingFailure};
 pub use fill::Fill;
 pub use fronts::Fronts;
 pub use grid::Grid;
 pub use order::Order;
 pub use tree::{Node, SeparatorTree};
-
-/// Stands for "no vertex" in dense arrays, and sorts after every real one.
-const NONE: u32 = u32::MAX;
-
-// Both limits keep every index within the 32 signed bits that the ordering libraries use.
-const MAX_VERTICES: usize = 1 << 28;
-const MAX_EDGES: usize = 1 << 28;

@@ -6,7 +6,8 @@
 
 use std::collections::BinaryHeap;
 
-use crate::{Adjacency, EliminationTree, Fill, Fronts, NONE, Order};
+use crate::limits::NONE;
+use crate::{Adjacency, EliminationTree, Fill, Fronts, Order};
 
 /// Fill beyond this many entries a vertex is never laid out here: callers must be able to order
 /// and count a hopeless graph cheaply, in order to refuse it.
@@ -26,13 +27,21 @@ fn eliminate_in_rounds(fronts: &Fronts) -> Vec<u32> {
     let mut vertices = Vec::with_capacity(fronts.order().len());
     let mut round: Vec<u32> = (0..fronts.len() as u32).collect();
     while !round.is_empty() {
-        round.retain(|&clique| {
-            let position = forest.take_free(clique);
-            vertices.extend(position.map(|at| fronts.order().vertices()[at as usize]));
-            position.is_some()
-        });
-        round.iter_mut().for_each(|clique| *clique = forest.absorb_if_covered(*clique));
-        round.iter_mut().for_each(|clique| *clique = forest.survivor(*clique));
+        let mut shrunk = Vec::with_capacity(round.len());
+        for clique in round {
+            if let Some(position) = forest.take_free(clique) {
+                vertices.push(fronts.order().vertices()[position as usize]);
+                shrunk.push(clique);
+            }
+        }
+        // Only a clique that has shrunk can be covered now, and free more vertices.
+        round = shrunk;
+        for clique in &mut round {
+            *clique = forest.absorb_if_covered(*clique);
+        }
+        for clique in &mut round {
+            *clique = forest.survivor(*clique);
+        }
         round.sort_unstable();
         round.dedup();
     }
@@ -68,13 +77,18 @@ impl<'a> CliqueForest<'a> {
             overlaps: BinaryHeap::new(),
         };
         let cliques = (0..fronts.len() as u32).map(clique).collect();
-        let (memberships, next_free) = (vec![1; count], vec![NONE; count]);
+        let memberships = vec![1; count];
+        let next_free = vec![NONE; count];
         let mut forest = Self { fronts, cliques, memberships, next_free };
         for front in 0..fronts.len() as u32 {
-            fronts.pivots(front).rev().for_each(|position| forest.offer(position, front));
+            for position in fronts.pivots(front).rev() {
+                forest.offer(position, front);
+            }
             if let Some(parent) = fronts.parent(front) {
                 let boundary = fronts.boundary(front);
-                boundary.iter().for_each(|&position| forest.memberships[position as usize] += 1);
+                for &position in boundary {
+                    forest.memberships[position as usize] += 1;
+                }
                 for end in [front, parent] {
                     forest.cliques[end as usize].overlaps.push((boundary.len() as u32, front));
                 }

@@ -1,6 +1,9 @@
+//! Separator trees, for the recursive form.
+
 use crate::elimination::{EliminationTree, postorder, subtree_sizes};
+use crate::limits::NONE;
 use crate::lists::Lists;
-use crate::{Adjacency, Error, Grid, NONE, Order, central};
+use crate::{Adjacency, Error, Order};
 
 /// A forest of separators, which drives the recursive form of the factorisation.
 ///
@@ -35,8 +38,10 @@ impl SeparatorTree {
     /// The caller's own tree, from each node's R-set and the index of its parent, in any order.
     /// A node's level is its height, and nodes are renumbered by level.
     ///
-    /// Fails unless the nodes form a forest and their R-sets are non-empty and list each vertex
-    /// once. [`SeparatorTree::validate`] checks the tree against a graph.
+    /// [`SeparatorTree::validate`] checks the tree against a graph.
+    ///
+    /// # Errors
+    /// Unless the nodes form a forest, and their R-sets are non-empty and list each vertex once.
     pub fn new(nodes: impl IntoIterator<Item = (Vec<u32>, Option<u32>)>) -> Result<Self, Error> {
         let nodes: Vec<_> = nodes.into_iter().collect();
         let mut draft = Draft::default();
@@ -55,20 +60,11 @@ impl SeparatorTree {
         Ok(draft.finish())
     }
 
-    /// The paper's dissection of a grid.
-    ///
-    /// A subgraph is cut at the middle of its longer side, by a row if it is square, and both
-    /// halves keep the separator. One of at most six vertices is a leaf, and one whose vertices all
-    /// belong to ancestors is left out. Levels count up from the deepest leaves, so a k x k grid has
-    /// 2 ceil(log2(k - 1)) of them for k > 2.
-    pub fn central(grid: Grid) -> Self {
-        central::dissect(grid).finish()
-    }
-
     /// The elimination tree of `order`, with each unbranched chain as one node. A node's level is
     /// its height. The fill stays the same.
     ///
-    /// Fails if the order is for a graph of another size.
+    /// # Errors
+    /// If the order is for a graph of another size.
     pub fn from_order(graph: &Adjacency, order: &Order) -> Result<Self, Error> {
         let tree = EliminationTree::new(graph, order)?;
         let child_counts = child_counts(&tree.parents);
@@ -89,16 +85,25 @@ impl SeparatorTree {
     }
 
     /// Checks that the tree has the vertices of `graph`, and that no edge joins two branches.
+    ///
+    /// # Errors
+    /// If the vertices differ in number, or with the first edge that joins two branches.
     pub fn validate(&self, graph: &Adjacency) -> Result<(), Error> {
         self.order().validate(graph)?;
         let mut owners = vec![0; graph.vertex_count()];
         for (index, node) in self.nodes().enumerate() {
-            node.r_set.iter().for_each(|&vertex| owners[vertex as usize] = index);
+            for &vertex in node.r_set {
+                owners[vertex as usize] = index;
+            }
         }
-        let (places, sizes) = (postorder(&self.parents, &[]), subtree_sizes(&self.parents));
+        let places = postorder(&self.parents, &[]);
+        let sizes = subtree_sizes(&self.parents);
         for (from, to) in graph.edges() {
-            let (a, b) = (owners[from as usize], owners[to as usize]);
-            let (lower, upper) = (a.min(b), a.max(b));
+            let a = owners[from as usize];
+            let b = owners[to as usize];
+            let lower = a.min(b);
+            let upper = a.max(b);
+            // In postorder, the descendants of a node are those just before it.
             if places[upper].checked_sub(places[lower]).is_none_or(|gap| gap >= sizes[upper]) {
                 return Err(Error::NotSeparated { from, to });
             }
@@ -129,7 +134,9 @@ impl SeparatorTree {
     /// ST in the paper: the number of vertices on each level.
     pub fn level_sizes(&self) -> Vec<usize> {
         let mut sizes = vec![0; self.level_count()];
-        self.nodes().for_each(|node| sizes[node.level as usize] += node.r_set.len());
+        for node in self.nodes() {
+            sizes[node.level as usize] += node.r_set.len();
+        }
         sizes
     }
 
@@ -150,7 +157,7 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
-    fn finish(self) -> SeparatorTree {
+    pub(crate) fn finish(self) -> SeparatorTree {
         let mut nodes: Vec<u32> = (0..self.parents.len() as u32).collect();
         nodes.sort_by_key(|&node| self.levels[node as usize]);
         let sorted = Order::computed(nodes);
@@ -158,7 +165,9 @@ impl Draft {
         let renumber = |node: u32| *sorted.positions().get(node as usize).unwrap_or(&NONE);
         let gather = |lists: &Lists| {
             let mut gathered = Lists::with_capacity(lists.len(), lists.items().len());
-            nodes().for_each(|node| gathered.push(lists.get(node as u32).iter().copied()));
+            for node in nodes() {
+                gathered.push(lists.get(node as u32).iter().copied());
+            }
             gathered
         };
         SeparatorTree {
@@ -172,10 +181,9 @@ impl Draft {
 
 fn child_counts(parents: &[u32]) -> Vec<u32> {
     let mut counts = vec![0; parents.len()];
-    parents
-        .iter()
-        .filter(|&&parent| parent != NONE)
-        .for_each(|&parent| counts[parent as usize] += 1);
+    for &parent in parents.iter().filter(|&&parent| parent != NONE) {
+        counts[parent as usize] += 1;
+    }
     counts
 }
 

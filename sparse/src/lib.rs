@@ -1,8 +1,17 @@
-//! Sparse matrices with public coordinates and secret values.
+//! The public map, and sparse matrices with public coordinates and secret values.
+//!
+//! Every path algorithm starts from a [`Topology`]. With the feature `formats`, `WeightedMap` makes
+//! one from a graph file.
+//!
+//! ```
+//! // Two one-way streets. Paths may start or end at vertex 1, but not pass through it.
+//! let map = hushpath_sparse::Topology::directed(3, [(0, 1), (1, 2)])?.with_zones(&[1])?;
+//! assert_eq!((map.vertex_count(), map.arc_count()), (3, 2));
+//! # Ok::<(), hushpath_sparse::TopologyError>(())
+//! ```
 //!
 //! A [`Matrix`] stores only the entries that can differ from the semiring's zero. Moving entries
-//! about is public and free; only sums and products touch the black box. [`Topology`] is the
-//! public map that the path algorithms start from.
+//! about is public and free; only sums and products touch the black box.
 //!
 //! ```
 //! use hushpath_sparse::abb::{Clear, Settings};
@@ -21,12 +30,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![warn(clippy::missing_errors_doc)]
+
 mod error;
 mod matrix;
 mod normalise;
 mod product;
+mod targets;
 mod topology;
+#[cfg(feature = "formats")]
+mod weighted_map;
 
+/// The readers of graph files.
+#[cfg(feature = "formats")]
+pub use hushpath_formats as formats;
 /// The path algebras.
 pub use hushpath_semiring as semiring;
 /// The black box that the parties compute in.
@@ -35,4 +52,7 @@ pub use hushpath_semiring::abb;
 pub use error::MatrixError;
 pub use matrix::Matrix;
 pub use normalise::{Sorted, Triplets};
+pub use targets::Targets;
 pub use topology::{Link, Topology, TopologyError};
+#[cfg(feature = "formats")]
+pub use weighted_map::WeightedMap;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use hushpath_semiring::Semiring;
-use hushpath_semiring::abb::BlackBox;
+use hushpath_semiring::abb::{BlackBox, reduce_segments};
 
 use crate::normalise::position;
 use crate::{MatrixError, Sorted, Triplets};
@@ -44,6 +44,9 @@ impl<T: Copy> Matrix<T> {
     }
 
     /// The given rows and columns, renumbered from 0. This is getSlice in the paper.
+    ///
+    /// # Errors
+    /// If a range runs backwards or past the edge.
     pub fn slice(&self, rows: Range<u32>, columns: Range<u32>) -> Result<Self, MatrixError> {
         let fits = |range: &Range<u32>, size| range.start <= range.end && range.end <= size;
         if !fits(&rows, self.rows()) || !fits(&columns, self.columns()) {
@@ -59,6 +62,9 @@ impl<T: Copy> Matrix<T> {
     }
 
     /// Lays this matrix on an empty one of `(rows, columns)`, with its corner at `(top, left)`.
+    ///
+    /// # Errors
+    /// If it would reach past the edge.
     pub fn overlay(
         &self,
         (rows, columns): (u32, u32),
@@ -73,6 +79,9 @@ impl<T: Copy> Matrix<T> {
     }
 
     /// The entries of two matrices of one shape that share no position. This is their sum, free.
+    ///
+    /// # Errors
+    /// If the shapes differ, or a position has an entry in both.
     pub fn overlap(&self, other: &Self) -> Result<Self, MatrixError> {
         self.together(other)?.distinct()
     }
@@ -92,7 +101,8 @@ impl<T: Copy> Matrix<T> {
     }
 
     pub(crate) fn check_fit(&self, other: &Self, fits: bool) -> Result<(), MatrixError> {
-        let (left, right) = (self.shape(), other.shape());
+        let left = self.shape();
+        let right = other.shape();
         if fits { Ok(()) } else { Err(MatrixError::Shape { left, right }) }
     }
 
@@ -108,6 +118,9 @@ impl<T: Copy> Matrix<T> {
 
 impl<W: Copy, const N: usize> Matrix<[W; N]> {
     /// The semiring sum, position by position. This is Min-sparse in the paper.
+    ///
+    /// # Errors
+    /// If the shapes differ, or the black box fails.
     pub fn sum<B: BlackBox<Word = W>>(
         &self,
         abb: &mut B,
@@ -115,5 +128,38 @@ impl<W: Copy, const N: usize> Matrix<[W; N]> {
         other: &Self,
     ) -> Result<Self, MatrixError> {
         self.together(other)?.merge(abb, semiring)
+    }
+}
+
+impl<T: Copy> Sorted<T> {
+    /// The matrix of these entries, if no position has two. This is public.
+    ///
+    /// # Errors
+    /// [`MatrixError::Repeated`], with the first position that has two.
+    pub fn distinct(self) -> Result<Matrix<T>, MatrixError> {
+        let repeated = self.runs().find(|run| run.len() > 1).map(|run| position(&run[0]));
+        match repeated {
+            Some((row, column)) => Err(MatrixError::Repeated { row, column }),
+            None => Ok(Matrix(self.0)),
+        }
+    }
+}
+
+impl<W: Copy, const N: usize> Sorted<[W; N]> {
+    /// The paper's second normalisation: each position gets the sum of its entries.
+    ///
+    /// # Errors
+    /// If the black box fails.
+    pub fn merge<B: BlackBox<Word = W>>(
+        self,
+        abb: &mut B,
+        semiring: &impl Semiring<N>,
+    ) -> Result<Matrix<[W; N]>, MatrixError> {
+        let values: Vec<_> = self.0.entries.iter().map(|entry| entry.2).collect();
+        let lengths: Vec<_> = self.runs().map(<[_]>::len).collect();
+        let sums =
+            reduce_segments(&values, &lengths, |sums, terms| semiring.add(abb, sums, terms))?;
+        let entries = self.runs().zip(sums).map(|(run, sum)| (run[0].0, run[0].1, sum)).collect();
+        Ok(Matrix(Triplets { entries, ..self.0 }))
     }
 }

@@ -14,6 +14,9 @@ impl<W: Copy + Default, const N: usize> Matrix<[W; N]> {
     ///
     /// All terms are multiplied in one batch and summed by one tree. Only a product of over
     /// eight million terms is cut into bands of rows, which take their rounds in turn.
+    ///
+    /// # Errors
+    /// If this matrix has not as many columns as `right` has rows, or the black box fails.
     pub fn product<B: BlackBox<Word = W>>(
         &self,
         abb: &mut B,
@@ -25,6 +28,9 @@ impl<W: Copy + Default, const N: usize> Matrix<[W; N]> {
 
     /// The [`product`](Self::product) at the positions `(row, column)` that `wanted` accepts.
     /// The others cost no secure work.
+    ///
+    /// # Errors
+    /// If this matrix has not as many columns as `right` has rows, or the black box fails.
     pub fn product_where<B: BlackBox<Word = W>>(
         &self,
         abb: &mut B,
@@ -37,9 +43,11 @@ impl<W: Copy + Default, const N: usize> Matrix<[W; N]> {
         let right_row =
             |row: u32| &right.0.entries[row_starts[row as usize]..row_starts[row as usize + 1]];
 
-        let (mut band, mut entries) = (Band::new(right.columns()), Vec::new());
+        let mut band = Band::new(right.columns());
+        let mut entries = Vec::new();
         for left_row in self.0.entries.chunk_by(|a, b| a.0 == b.0) {
-            let (row, wanted) = (left_row[0].0, &wanted);
+            let row = left_row[0].0;
+            let wanted = &wanted;
             let terms = left_row.iter().flat_map(|&(_, inner, path)| {
                 let steps = right_row(inner).iter().filter(move |step| wanted(row, step.1));
                 steps.map(move |&(_, column, step)| (column, path, step))
@@ -73,6 +81,8 @@ impl<W: Copy + Default, const N: usize> Band<[W; N]> {
 
     fn push_row(&mut self, row: u32, terms: impl Iterator<Item = (u32, [W; N], [W; N])> + Clone) {
         let first = self.positions.len();
+        // Count the terms of each column, give each column its run, and then fill the runs.
+        // `terms` is nested, which `for_each` walks faster than `for` does.
         terms.clone().for_each(|(column, ..)| {
             if self.cursors[column as usize] == 0 {
                 self.positions.push((row, column));
@@ -89,10 +99,13 @@ impl<W: Copy + Default, const N: usize> Band<[W; N]> {
         self.steps.resize(end, [W::default(); N]);
         terms.for_each(|(column, path, step)| {
             let slot = &mut self.cursors[column as usize];
-            (self.paths[*slot], self.steps[*slot]) = (path, step);
+            self.paths[*slot] = path;
+            self.steps[*slot] = step;
             *slot += 1;
         });
-        self.positions[first..].iter().for_each(|&(_, column)| self.cursors[column as usize] = 0);
+        for &(_, column) in &self.positions[first..] {
+            self.cursors[column as usize] = 0;
+        }
     }
 
     fn work_off<B: BlackBox<Word = W>>(

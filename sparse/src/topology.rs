@@ -56,6 +56,9 @@ pub enum TopologyError {
 
 impl Topology {
     /// Each pair is an arc from its first vertex to its second.
+    ///
+    /// # Errors
+    /// If an end is no vertex, or there are over 2^27 vertices or 2^28 arcs.
     pub fn directed(
         vertex_count: usize,
         arcs: impl IntoIterator<Item = (u32, u32)>,
@@ -64,6 +67,9 @@ impl Topology {
     }
 
     /// Each pair is an edge with one weight for both ways, which halves the work.
+    ///
+    /// # Errors
+    /// If an end is no vertex, or there are over 2^27 vertices or 2^28 arcs.
     pub fn undirected(
         vertex_count: usize,
         edges: impl IntoIterator<Item = (u32, u32)>,
@@ -72,6 +78,9 @@ impl Topology {
     }
 
     /// [`undirected`](Self::undirected) or [`directed`](Self::directed), as a flag says.
+    ///
+    /// # Errors
+    /// If an end is no vertex, or there are over 2^27 vertices or 2^28 arcs.
     pub fn new(
         vertex_count: usize,
         arcs: impl IntoIterator<Item = (u32, u32)>,
@@ -99,24 +108,31 @@ impl Topology {
             }
             map.arc_count += 1;
         }
+        // A loop or an undirected edge is a cycle by itself.
         let may_be_acyclic = map.arc_count == if undirected { 0 } else { map.links.len() };
         map.acyclic = may_be_acyclic && map.peels_away();
         Ok(map)
     }
 
     /// Marks vertices that may start or end a path but are never passed through.
+    ///
+    /// # Errors
+    /// If a zone is no vertex.
     pub fn with_zones(mut self, zones: &[u32]) -> Result<Self, TopologyError> {
         if zones.is_empty() {
             return Ok(self);
         }
         self.check_vertices(zones)?;
+        // Arcs into a zone end at its arrival node, which no link leaves.
         let arcs = self.one_way_links().filter(|link| link.arc.is_some());
         let mut links: Vec<_> =
             arcs.map(|link| Link { head: self.vertex(link.head), ..link }).collect();
         self.zones.extend(zones);
         self.zones.sort_unstable();
         self.zones.dedup();
-        links.iter_mut().for_each(|link| link.head = self.arrival(link.head));
+        for link in &mut links {
+            link.head = self.arrival(link.head);
+        }
         links.extend(self.zones.iter().map(|&zone| Link {
             tail: zone,
             head: self.arrival(zone),
@@ -180,6 +196,9 @@ impl Topology {
     }
 
     /// Checks that each number is a vertex.
+    ///
+    /// # Errors
+    /// [`TopologyError::UnknownVertex`], with the first that is not.
     pub fn check_vertices(&self, vertices: &[u32]) -> Result<(), TopologyError> {
         let count = self.vertex_count;
         let unknown = vertices.iter().find(|&&vertex| vertex as usize >= count);
@@ -187,6 +206,9 @@ impl Topology {
     }
 
     /// The value of each of [`links`](Self::links), given that of each arc.
+    ///
+    /// # Errors
+    /// If the weights are not one for each arc.
     pub fn link_values<const N: usize, B: BlackBox>(
         &self,
         abb: &B,
@@ -205,8 +227,8 @@ impl Topology {
     /// Whether removing nodes that no link enters removes every link.
     fn peels_away(&self) -> bool {
         const END: u32 = u32::MAX;
-        let (mut entering, mut first) =
-            (vec![0u32; self.vertex_count], vec![END; self.vertex_count]);
+        let mut entering = vec![0u32; self.vertex_count];
+        let mut first = vec![END; self.vertex_count];
         let mut next = Vec::with_capacity(self.links.len());
         for (index, link) in self.links.iter().enumerate() {
             entering[link.head as usize] += 1;
@@ -218,7 +240,9 @@ impl Topology {
             while link != END {
                 let head = self.links[link as usize].head as usize;
                 entering[head] -= 1;
-                free.extend((entering[head] == 0).then_some(head));
+                if entering[head] == 0 {
+                    free.push(head);
+                }
                 link = next[link as usize];
             }
         }

@@ -1,8 +1,8 @@
 //! Where each entry of each front lies, and which fronts keep their closure.
 //!
 //! A front is a dense matrix on its pivots and then its boundary: `[X W; Y Z]` in the paper.
-//! `X`, `W` and `Y` stay in the factor. `Z` is lent until the parent has taken it in. A symmetric
-//! front has only the part above its diagonal, and no front uses its diagonal.
+//! `X`, `W` and `Y` stay in the factor. `Z`, its *contribution*, is lent until the parent has taken
+//! it in. A symmetric front has only the part above its diagonal, and no front uses its diagonal.
 
 use std::ops::Range;
 
@@ -10,6 +10,7 @@ use hushpath_separator::{Fronts, Order};
 
 use super::options::{PlanOptions, Usage};
 use crate::Error;
+use crate::direction::Direction;
 use crate::program::Slot;
 
 /// The rounds that each pivot of a front without a closure adds to one pass of a solve.
@@ -40,7 +41,7 @@ pub(crate) struct Front<'a> {
     pub(crate) symmetric: bool,
     pub(crate) factor_start: Slot,
     /// Where `Z` starts.
-    pub(crate) update_start: Slot,
+    pub(crate) contribution_start: Slot,
 }
 
 impl Layout {
@@ -54,14 +55,16 @@ impl Layout {
         let mut layout = Layout { structure, fronts, symmetric, factor_slots: 0 };
         for index in 0..layout.fronts.len() as u32 {
             let front = layout.front(index);
-            let (pivots, slots, extra) =
-                (front.pivots, front.factor_len(), front.closure_comparisons());
+            let pivots = front.pivots;
+            let slots = front.factor_len();
+            let extra = front.closure_comparisons();
             layout.fronts[index as usize].subtree += pivots as u32;
             let saved = ROUNDS_PER_PIVOT
                 * (pivots - 1) as f64
                 * options.round_price()
-                * layout.share(index);
+                * layout.layer_fraction(index);
             let header = &mut layout.fronts[index as usize];
+            // A solve passes a front twice, unless its start is eliminated last.
             header.closed = match options.usage {
                 Usage::ManyQueries => true,
                 Usage::OneQuery => 2.0 * saved > extra,
@@ -106,13 +109,14 @@ impl Layout {
 
     /// About how much of the work of its layers this front is.
     #[inline]
-    pub(crate) fn share(&self, front: u32) -> f64 {
+    pub(crate) fn layer_fraction(&self, front: u32) -> f64 {
         f64::from(self.fronts[front as usize].subtree) / self.order().vertices().len() as f64
     }
 
     #[inline]
     pub(crate) fn front(&self, index: u32) -> Front<'_> {
-        let (pivots, header) = (self.structure.pivots(index), &self.fronts[index as usize]);
+        let pivots = self.structure.pivots(index);
+        let header = &self.fronts[index as usize];
         Front {
             first_pivot: pivots.start,
             pivots: pivots.len(),
@@ -120,7 +124,7 @@ impl Layout {
             closed: header.closed,
             symmetric: self.symmetric,
             factor_start: header.first_slot,
-            update_start: 0,
+            contribution_start: 0,
         }
     }
 }
@@ -153,11 +157,11 @@ impl Front<'_> {
 
     #[inline]
     pub(crate) fn factor_len(&self) -> usize {
-        self.matrix_len(self.size()) - self.update_len()
+        self.matrix_len(self.size()) - self.contribution_len()
     }
 
     #[inline]
-    pub(crate) fn update_len(&self) -> usize {
+    pub(crate) fn contribution_len(&self) -> usize {
         if self.boundary.len() < 2 { 0 } else { self.matrix_len(self.boundary.len()) }
     }
 
@@ -165,18 +169,31 @@ impl Front<'_> {
     /// pivot and again from there on.
     #[inline]
     pub(crate) fn slot(&self, row: usize, column: usize) -> Slot {
-        let (pivots, size, rest) = (self.pivots, self.size(), self.boundary.len());
+        let pivots = self.pivots;
+        let size = self.size();
+        let rest = self.boundary.len();
+        // The rows before `row` of a triangle, and then the place within that row.
         let above =
             |size, row: usize, column: usize| row * size - row * (row + 1) / 2 + column - row - 1;
-        let (low, high) = (row.min(column), row.max(column));
+        let low = row.min(column);
+        let high = row.max(column);
         let (start, offset) = match (self.symmetric, low < pivots) {
             (true, true) => (self.factor_start, above(size, low, high)),
-            (true, false) => (self.update_start, above(rest, low - pivots, high - pivots)),
+            (true, false) => (self.contribution_start, above(rest, low - pivots, high - pivots)),
             (false, true) if row < pivots => (self.factor_start, row * size + column),
             (false, true) => (self.factor_start, pivots * size + (row - pivots) * pivots + column),
-            (false, false) => (self.update_start, (row - pivots) * rest + column - pivots),
+            (false, false) => (self.contribution_start, (row - pivots) * rest + column - pivots),
         };
         start + offset as Slot
+    }
+
+    /// The slot of the entry that takes a value from one row to another.
+    #[inline]
+    pub(crate) fn entry(&self, direction: Direction, from: usize, to: usize) -> Slot {
+        match direction {
+            Direction::Forward => self.slot(from, to),
+            Direction::Backward => self.slot(to, from),
+        }
     }
 
     #[inline]
@@ -186,7 +203,8 @@ impl Front<'_> {
 
     /// What closing this front adds to its elimination.
     fn closure_comparisons(&self) -> f64 {
-        let (pivots, rest) = (self.pivots as f64, self.boundary.len() as f64);
+        let pivots = self.pivots as f64;
+        let rest = self.boundary.len() as f64;
         pivots
             * (pivots - 1.0)
             * (rest / 2.0 + pivots / 3.0)

@@ -1,5 +1,7 @@
 //! Scheduling a sum whose terms become ready at different times.
 
+use smallvec::SmallVec;
+
 use super::{Recorder, Run, Slot, Time};
 
 /// The ways to compare a layer: its rounds, and what each comparison then costs in typical ones.
@@ -52,25 +54,30 @@ impl Recorder {
     }
 
     fn sum_of_several(&mut self, terms: &mut Vec<Term>, round_price: f64) -> Option<Total> {
+        // A sum is no worse than its best term, but the ring must hold its worst.
         let hops = terms.iter().map(|term| term.hops).min()?;
         self.hops = terms.iter().fold(self.hops, |most, term| most.max(term.hops));
         // Every server must pair equals alike, whichever compiler built it.
         terms.sort_by_key(|term| term.ready);
         // The first `pooled` terms are partial sums; those from `next` on are still to come.
-        let (mut pooled, mut next, mut time) = (1, 1, terms[0].ready);
+        let mut pooled = 1;
+        let mut next = 1;
+        let mut time = terms[0].ready;
         while next < terms.len() || pooled > 1 {
             if pooled == 1 {
                 time = time.max(terms[next].ready);
             }
             while next < terms.len() && terms[next].ready <= time {
                 terms[pooled] = terms[next];
-                (pooled, next) = (pooled + 1, next + 1);
+                pooled += 1;
+                next += 1;
             }
             let width = if next < terms.len() { 2 } else { best_width(pooled, round_price) };
             for (group, start) in (0..pooled).step_by(width).enumerate() {
                 terms[group].source = self.add(time, &terms[start..pooled.min(start + width)]);
             }
-            (pooled, time) = (pooled.div_ceil(width), time + 1);
+            pooled = pooled.div_ceil(width);
+            time += 1;
         }
         let (slot, ready) = match terms[0].source {
             Source::Spare(slot) | Source::Kept(slot) => (slot, time),
@@ -84,6 +91,7 @@ impl Recorder {
     fn add(&mut self, time: Time, terms: &[Term]) -> Source {
         let (sum, term) = match *terms {
             [alone] => return alone.source,
+            // Building in a spare slot saves a copy.
             [first, second @ Term { source: Source::Spare(_), .. }]
                 if !matches!(first.source, Source::Spare(_)) =>
             {
@@ -91,8 +99,10 @@ impl Recorder {
             }
             [first, second] => (first, second),
             _ => {
-                let members: Vec<_> =
-                    terms.iter().map(|term| self.spare_slot(time, term.source)).collect();
+                let mut members = SmallVec::<[Slot; WIDEST]>::new();
+                for term in terms {
+                    members.push(self.spare_slot(time, term.source));
+                }
                 self.group(time, &members);
                 return Source::Spare(members[0]);
             }
@@ -130,7 +140,8 @@ pub(crate) fn cheapest_width(count: usize, round_price: f64) -> (f64, usize) {
         let cost = |(rounds, each)| rounds * round_price + each * comparisons as f64;
         METHODS.map(cost).into_iter().fold(f64::INFINITY, f64::min)
     };
-    let (mut left, mut in_pairs) = (count, 0.0);
+    let mut left = count;
+    let mut in_pairs = 0.0;
     let mut best = (f64::INFINITY, 2);
     // Pairs are cheapest while there are many terms, so only the last layer is ever wide.
     while left > 1 {

@@ -4,10 +4,10 @@ use hushpath_abb::BlackBox;
 use hushpath_semiring::{Semiring, constant};
 use hushpath_sparse::{Matrix, MatrixError, Triplets};
 
-use super::paths::{Algebra, Sparse, is_stored};
+use super::algebra::{Algebra, Sparse, is_stored};
 
 /// One block in dense form. A cell without any walk yet is `None`, and everyone knows it.
-struct Block<T> {
+struct DenseBlock<T> {
     start: u32,
     size: usize,
     symmetric: bool,
@@ -21,10 +21,15 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
         x: &Sparse<B, N>,
         block_sizes: &[usize],
     ) -> Result<Sparse<B, N>, MatrixError> {
-        let (mut blocks, mut start) = (Vec::new(), 0);
+        let mut blocks = Vec::new();
+        let mut start = 0;
         for &size in block_sizes {
             let span = start..start + size as u32;
-            blocks.push(Block::new(&x.slice(span.clone(), span.clone())?, start, self.symmetric));
+            blocks.push(DenseBlock::new(
+                &x.slice(span.clone(), span.clone())?,
+                start,
+                self.symmetric,
+            ));
             start = span.end;
         }
         // With the largest first, those that still have a pivot are a prefix.
@@ -33,7 +38,7 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
             let unfinished = blocks.partition_point(|block| block.size > pivot);
             self.pass_through(&mut blocks[..unfinished], pivot)?;
         }
-        let walks = Triplets::new(start, start, blocks.iter().flat_map(Block::entries))?;
+        let walks = Triplets::new(start, start, blocks.iter().flat_map(DenseBlock::entries))?;
         let identity = Matrix::identity(start, constant(self.abb, self.semiring.one()));
         walks.sort().distinct()?.overlap(&identity)
     }
@@ -42,10 +47,12 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
     /// could gain only cycles, so they stay as they are and no walk is summed twice.
     fn pass_through(
         &mut self,
-        blocks: &mut [Block<[B::Word; N]>],
+        blocks: &mut [DenseBlock<[B::Word; N]>],
         pivot: usize,
     ) -> Result<(), MatrixError> {
-        let (mut places, mut walks, mut steps) = (Vec::new(), Vec::new(), Vec::new());
+        let mut places = Vec::new();
+        let mut walks = Vec::new();
+        let mut steps = Vec::new();
         for (index, block) in blocks.iter().enumerate() {
             let onward: Vec<_> =
                 (0..block.size).filter_map(|to| Some((to, block.get(pivot, to)?))).collect();
@@ -61,7 +68,9 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
         }
         self.semiring.multiply(self.abb, &mut walks, &steps)?;
 
-        let (mut contested, mut sums, mut terms) = (Vec::new(), Vec::new(), Vec::new());
+        let mut contested = Vec::new();
+        let mut sums = Vec::new();
+        let mut terms = Vec::new();
         for ((index, cell), walk) in places.into_iter().zip(walks) {
             if let Some(known) = blocks[index].cells[cell].replace(walk) {
                 contested.push((index, cell));
@@ -77,7 +86,7 @@ impl<B: BlackBox, S: Semiring<N>, const N: usize> Algebra<'_, B, S, N> {
     }
 }
 
-impl<T: Copy> Block<T> {
+impl<T: Copy> DenseBlock<T> {
     /// sparse-to-dense in the paper.
     fn new(matrix: &Matrix<T>, start: u32, symmetric: bool) -> Self {
         let size = matrix.rows() as usize;
@@ -85,7 +94,7 @@ impl<T: Copy> Block<T> {
         for (row, column, value) in matrix.entries() {
             cells[row as usize * size + column as usize] = Some(value);
         }
-        Block { start, size, symmetric, cells }
+        DenseBlock { start, size, symmetric, cells }
     }
 
     fn get(&self, row: usize, column: usize) -> Option<T> {
@@ -96,7 +105,8 @@ impl<T: Copy> Block<T> {
     /// dense-to-sparse and overlay in the paper. A symmetric block gives both of its halves.
     fn entries(&self) -> impl Iterator<Item = (u32, u32, T)> {
         (0..self.cells.len()).filter_map(|cell| {
-            let (row, column) = (cell / self.size, cell % self.size);
+            let row = cell / self.size;
+            let column = cell % self.size;
             Some((self.start + row as u32, self.start + column as u32, self.get(row, column)?))
         })
     }

@@ -11,13 +11,14 @@ mod jobs;
 use std::fmt;
 use std::sync::Arc;
 
-use hushpath_abb::{Bits, BlackBox, Job, MaskedBits, Word};
+use hushpath_abb::{Bits, BlackBox, MaskedBits, Word};
 use hushpath_semiring::{Extent, MinPlus, Semiring, Unfit, Weight, WeightFormat, encode_all};
 use hushpath_sparse::Topology;
 
 use self::decode::MARKS_PER_WORD;
 pub use self::decode::Route;
-use self::jobs::{RouteJob, RoutesJob};
+
+pub(crate) use self::jobs::ROUTES_AT_ONCE;
 use crate::program::{Machine, Rewinder};
 use crate::tie_break::TieBreak;
 use crate::{End, Error, Factor, Oracle, Plan, PlanOptions, PreparedOracle, Query, Targets};
@@ -60,6 +61,10 @@ struct Traced<W> {
 
 impl Router {
     /// Plans for a route or a few, with weights of this format. Each sweeps the map once.
+    ///
+    /// # Errors
+    /// If the map cannot be [planned](PlanOptions::plan), or distances and hops together may not
+    /// fit 64 bits.
     pub fn new(map: Topology, format: WeightFormat, options: PlanOptions) -> Result<Router, Error> {
         let plan = options.plan(map)?;
         let sweep = plan.hidden_query(1, Targets::All)?;
@@ -68,6 +73,9 @@ impl Router {
 
     /// Plans for many routes, with weights of this format. Preparing takes about twice as long,
     /// and a route then costs a lookup and three bits for each comparison of the preparation.
+    ///
+    /// # Errors
+    /// If distances and hops together may not fit 64 bits, or a sweep needs over 2^32 values.
     pub fn with_oracle(oracle: Arc<Oracle>, format: WeightFormat) -> Result<Router, Error> {
         let plan = oracle.plan();
         let sweep =
@@ -75,6 +83,12 @@ impl Router {
         let sweep_hops = sweep.as_ref().map_or(0, |sweep| sweep.extent().hops());
         let extent = oracle.extent().with_hops(oracle.extent().hops().max(sweep_hops));
         Router::with_finder(extent, Finder::Lookup(oracle, sweep), format)
+    }
+
+    /// As [`with_oracle`](Self::with_oracle), but only for [`routes`](Self::routes), which saves
+    /// planning a sweep.
+    pub(crate) fn without_sweep(oracle: Oracle, format: WeightFormat) -> Result<Router, Error> {
+        Router::with_finder(oracle.extent(), Finder::Lookup(Arc::new(oracle), None), format)
     }
 
     fn with_finder(extent: Extent, finder: Finder, format: WeightFormat) -> Result<Router, Error> {
@@ -98,23 +112,46 @@ impl Router {
     }
 
     /// The words that an owner shares for these weights, one each.
+    ///
+    /// # Errors
+    /// If a weight does not fit the format.
     pub fn encode(&self, weights: impl IntoIterator<Item = Weight>) -> Result<Vec<u64>, Unfit> {
         encode_all(&self.semiring, weights.into_iter().map(|weight| self.hops.apply(weight, 1)))
     }
 
-    /// The parties' work for one route. Its inputs are the encoded weights, then the source, then
-    /// the target, and it delivers the words of [`route`](Self::route).
-    pub fn job(&self) -> impl Job<Error = Error> {
-        RouteJob(self)
-    }
-
-    /// The parties' work for any number of routes. Its inputs are the encoded weights, then each
-    /// source and its target, and it delivers the words of [`routes`](Self::routes), in batches.
-    pub fn routes_job(&self) -> impl Job<Error = Error> {
-        RoutesJob(self)
+    /// The words of [`encode`](Self::encode), worked out in secret from weights that were shared
+    /// for `shortest`. The ring must be wide enough for both.
+    pub(crate) fn encode_shared<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        shortest: &MinPlus,
+        weights: &[B::Word],
+    ) -> Result<Vec<B::Word>, Error> {
+        // For an open arc the encoding is linear, and so local.
+        let one_hop = abb.constant(1);
+        let mut costs: Vec<_> =
+            weights.iter().map(|&weight| self.hops.apply_shared(weight, one_hop)).collect();
+        if shortest.format().allows_closed_arcs() {
+            // A closed arc has the zero of `shortest`, and must get the router's instead.
+            let their_zero = abb.constant(shortest.zero()[0]);
+            let our_zero = abb.constant(self.semiring.zero()[0]);
+            let is_open: Vec<_> = weights.iter().map(|&weight| weight - their_zero).collect();
+            for cost in &mut costs {
+                *cost -= our_zero;
+            }
+            abb.keep_if_negative(&is_open, shortest.bits(), &mut costs)?;
+            for cost in &mut costs {
+                *cost += our_zero;
+            }
+        }
+        Ok(costs)
     }
 
     /// Factorises the map, given this party's words of the encoded weights.
+    ///
+    /// # Errors
+    /// If the ring is narrower than [`bits`](Self::bits), the weights are not one for each arc, or
+    /// the protocol fails.
     pub fn prepare<B: BlackBox>(
         &self,
         abb: &mut B,
@@ -137,6 +174,9 @@ impl Router {
 
     /// The words to deliver for [`Route::decode_all`], given this party's words of each pair's
     /// ends. The routes share the rounds of their way back through the preparation.
+    ///
+    /// # Errors
+    /// If `prepared` is of another router or another ring, or the protocol fails.
     pub fn routes<B: BlackBox>(
         &self,
         abb: &mut B,
@@ -168,6 +208,9 @@ impl Router {
     ///
     /// They tell which way each edge is taken, which on an undirected map needs a sweep. So
     /// [`routes`](Self::routes) is cheaper there, and delivers fewer words everywhere.
+    ///
+    /// # Errors
+    /// As for [`routes`](Self::routes).
     pub fn route<B: BlackBox>(
         &self,
         abb: &mut B,
@@ -295,7 +338,8 @@ impl Router {
         marks: Vec<Bits<B::Word>>,
     ) -> Result<Vec<Bits<B::Word>>, Error> {
         let plan = self.plan();
-        let (factor_slots, links) = (plan.factor_slots(), plan.map.links().len());
+        let factor_slots = plan.factor_slots();
+        let links = plan.map.links().len();
         let piece = |marks: Bits<B::Word>, from, len, total| {
             let mut piece = Bits::zeros(total);
             piece.add_run(0, &marks, from, len);

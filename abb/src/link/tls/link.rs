@@ -56,6 +56,10 @@ impl TlsLink {
 
     /// Connects to the `parties` with lower numbers, which must be listening already, and accepts
     /// those with higher ones on `listener`. Each step may take `timeout`.
+    ///
+    /// # Errors
+    /// If a peer cannot be reached or does not call in time, or if a party that is called and this
+    /// one do not list each other's certificates.
     pub fn establish(
         role: Role,
         identity: &Identity,
@@ -63,6 +67,7 @@ impl TlsLink {
         parties: &[(SocketAddr, Certificate); 3],
         timeout: Duration,
     ) -> Result<Self, LinkError> {
+        // Both higher parties call the same listener, and the dealer may be first.
         let mut early = None;
         let mut reach = |peer: Role| -> io::Result<TlsStream> {
             let (address, certificate) = &parties[peer.index()];
@@ -70,14 +75,15 @@ impl TlsLink {
                 return TlsStream::connect(address, identity, certificate, timeout);
             }
             let later = parties[role.index() + 1..].iter().map(|party| party.1.clone());
-            let (acceptor, start) = (Acceptor::new(identity, later)?, Instant::now());
+            let acceptor = Acceptor::new(identity, later)?;
+            let start = Instant::now();
             loop {
                 if let Some(stream) = early.take_if(|s: &mut TlsStream| s.peer_is(certificate)) {
                     return Ok(stream);
                 }
-                let mut knock = [PollFd::new(listener, PollFlags::IN)];
-                wait(&mut knock, start, timeout)?;
-                if !knock[0].revents().is_empty() {
+                let mut caller = [PollFd::new(listener, PollFlags::IN)];
+                wait(&mut caller, start, timeout)?;
+                if !caller[0].revents().is_empty() {
                     match acceptor.accept(listener.accept()?.0, timeout) {
                         Ok(stream) if stream.peer_is(certificate) => return Ok(stream),
                         other => early = other.ok().or(early.take()),
@@ -125,7 +131,8 @@ impl TlsLink {
     }
 
     fn fill(&mut self, from: Role, mut rest: &mut [u8]) -> Result<(), LinkError> {
-        let (mut moved, mut yields) = (Instant::now(), 0);
+        let mut moved = Instant::now();
+        let mut yields = 0;
         loop {
             let peer = self.peer(from);
             let count = peer.attempt(|stream| stream.records.open(rest))?;
@@ -134,8 +141,11 @@ impl TlsLink {
                 return Ok(());
             }
             peer.attempt(|stream| stream.check_open())?;
-            if peer.stream.pull() | peer.attempt(TlsStream::push)? {
-                (moved, yields) = (Instant::now(), 0);
+            let has_read = peer.stream.pull();
+            let has_written = peer.attempt(TlsStream::push)?;
+            if has_read || has_written {
+                moved = Instant::now();
+                yields = 0;
             } else if yields < YIELDS_BEFORE_SLEEP {
                 yields += 1;
                 std::thread::yield_now();
@@ -205,9 +215,12 @@ impl Link for TlsLink {
         if self.peer(to).stream.queued() < GATHERED_BYTES {
             Ok(())
         } else if self.role == Role::Dealer {
+            // Waiting is what keeps the dealer from running far ahead of the holders.
             self.drain(to)
         } else {
-            self.peer(to).attempt(TlsStream::push).map(drop)
+            // A holder must not wait here: its peer may be sending too, and not yet reading.
+            self.peer(to).attempt(TlsStream::push)?;
+            Ok(())
         }
     }
 

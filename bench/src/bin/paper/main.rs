@@ -1,6 +1,7 @@
 //! Regenerates the tables and figures of Anagreh and Laud's paper, with ours beside theirs.
 
 mod figures;
+mod graph;
 mod measure;
 mod plot;
 mod published;
@@ -32,6 +33,7 @@ struct Arguments {
 #[error("cannot write {}: {cause}; give --out a folder that you can write to", path.display())]
 struct Unwritable {
     path: PathBuf,
+    #[source]
     cause: io::Error,
 }
 

@@ -1,24 +1,17 @@
 //! Deciding which cells of the tables to run, and running or counting each once.
 
 use std::collections::HashMap;
-use std::fmt;
 
 use hushpath_abb::{Network, Stats};
-use hushpath_bench::{Algorithm, Error, Instance};
+use hushpath_bench::{Algorithm, Error};
 
+use crate::graph::Graph;
 use crate::published::{Line, Table, UNLIMITED};
 
-const SEED: u64 = 1;
 /// A shorter run is mostly noise, so the median of five stands for it.
 const BRIEF_SECONDS: f64 = 0.1;
 /// A run on a slow link may share the machine if it has at most this much to compute.
 const LIGHT_COMPARISONS: u64 = 100_000_000;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Graph {
-    Grid(u32),
-    Random { vertices: u32, edges: usize },
-}
 
 /// What is worth waiting for.
 #[derive(Clone, Copy)]
@@ -84,45 +77,6 @@ impl Budget {
     }
 }
 
-impl Graph {
-    pub fn vertices(self) -> u32 {
-        match self {
-            Graph::Grid(side) => side * side,
-            Graph::Random { vertices, .. } => vertices,
-        }
-    }
-
-    pub fn edges(self) -> usize {
-        match self {
-            Graph::Grid(side) => 2 * (side * (side - 1)) as usize,
-            Graph::Random { edges, .. } => edges,
-        }
-    }
-
-    pub fn is_complete(self) -> bool {
-        let vertices = self.vertices() as usize;
-        2 * self.edges() == vertices * (vertices - 1)
-    }
-
-    fn instance(self) -> Result<Instance, Error> {
-        match self {
-            Graph::Grid(side) => Instance::grid(side, SEED),
-            Graph::Random { vertices, edges } => Instance::random(vertices, edges, SEED),
-        }
-    }
-}
-
-impl fmt::Display for Graph {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Graph::Grid(side) => write!(f, "grid {side}"),
-            Graph::Random { .. } => {
-                f.write_str(if self.is_complete() { "dense" } else { "sparse" })
-            }
-        }
-    }
-}
-
 impl Measured {
     /// What one party sends, on average.
     pub fn megabytes(self) -> f64 {
@@ -143,7 +97,9 @@ impl Results {
 
     fn record(&mut self, cell: Cell, stats: Stats, estimated: bool) {
         let (graph, algorithm, network) = cell;
-        let (n, m, seconds) = (graph.vertices(), graph.edges(), stats.seconds);
+        let n = graph.vertices();
+        let m = graph.edges();
+        let seconds = stats.seconds;
         let how = if estimated { "estimated" } else { "run and checked" };
         eprintln!("{graph} (n {n}, m {m}), {algorithm}, {network}: {seconds:.3} s, {how}");
         self.cells.insert(cell, Measured { stats, estimated });
@@ -163,7 +119,8 @@ pub fn all(tables: &[Table], budget: Budget) -> Result<Results, Error> {
     }
     cells.sort_by_key(|cell| cell.0);
 
-    let (mut results, mut sleepers) = (Results::default(), Vec::new());
+    let mut results = Results::default();
+    let mut sleepers = Vec::new();
     for of_one_graph in cells.chunk_by(|a, b| a.0 == b.0) {
         let instance = of_one_graph[0].0.instance()?;
         for &cell @ (_, algorithm, network) in of_one_graph {
@@ -211,7 +168,9 @@ pub mod tests {
     /// The paper's tables cut down to their smallest graphs. Only fast links are run.
     pub fn smallest() -> ([Table; 4], Results) {
         let mut tables = crate::published::tables();
-        tables.iter_mut().for_each(|table| table.lines.retain(|line| line.graph.vertices() <= 81));
+        for table in tables.iter_mut() {
+            table.lines.retain(|line| line.graph.vertices() <= 81);
+        }
         let budget = Budget {
             alone_seconds: 0.05,
             together_seconds: 0.0,

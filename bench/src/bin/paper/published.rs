@@ -3,7 +3,7 @@
 use hushpath_abb::Network;
 use hushpath_bench::Algorithm;
 
-use crate::measure::Graph;
+use crate::graph::Graph;
 
 pub const UNLIMITED: Network = Network::new(std::time::Duration::ZERO, 0);
 pub const LINKS: [Network; 3] = [Network::HBLL, Network::HBHL, Network::LBHL];
@@ -99,7 +99,8 @@ pub const VERSIONS: [Algorithm; 3] =
 
 impl Line {
     fn new(graph: Graph, algorithm: Algorithm, figures: &[f64]) -> Self {
-        let (megabytes, seconds) = (figures.first().copied(), figures.iter().skip(1).copied());
+        let megabytes = figures.first().copied();
+        let seconds = figures.iter().skip(1).copied();
         Line { graph, algorithm, levels: None, megabytes, seconds: seconds.collect() }
     }
 }
