@@ -61,6 +61,13 @@ impl Decimal {
         self.round(decimals).map(|(units, _)| units)
     }
 
+    /// The most units of 10^-`decimals` that do not exceed this number, and that fit 64 bits.
+    pub fn units_within(self, decimals: u32) -> u64 {
+        let Some(digits) = self.to_units(decimals) else { return u64::MAX };
+        let rounded = Decimal { digits, exponent: -(decimals as i16), cut: false };
+        digits - u64::from(rounded > self)
+    }
+
     /// The nearest count of units, and how far from it the number lies.
     #[inline]
     pub(crate) fn round(self, decimals: u32) -> Option<(u64, Self)> {

@@ -215,6 +215,29 @@ pub enum Cause {
     )]
     #[non_exhaustive]
     OutOfMemory { needed: u64, allowed: u64 },
+    #[error(
+        "the extract is damaged or cut short in the block at byte {offset} ({}); copy or download \
+         it again",
+        Quoted(&.source.to_string())
+    )]
+    #[non_exhaustive]
+    DamagedBlock { offset: u64, source: io::Error },
+    #[error(
+        "the extract has no road for cars whose nodes it has too; it may be cut short, or filtered \
+         too far: copy or export it again"
+    )]
+    NoRoads,
+    #[error(
+        "node {id} has a longitude or a latitude that is out of range; export the extract again"
+    )]
+    #[non_exhaustive]
+    NodeOffEarth { id: i64 },
+    #[error(
+        "expected {expected}, found {}; write each row as from_node,to_node,km/h",
+        Quoted(.found)
+    )]
+    #[non_exhaustive]
+    BadSpeedRow { expected: &'static str, found: String },
 }
 
 impl ReadError {

@@ -1,6 +1,6 @@
 //! A graph as read.
 
-use crate::{VertexIds, Warning};
+use crate::{RoadMap, VertexIds, Warning};
 
 /// The weight of a closed road, written `inf` in a file.
 pub const CLOSED: u64 = u64::MAX;
@@ -21,6 +21,7 @@ pub struct Graph {
     pub(crate) arc_ids: Vec<Box<str>>,
     /// Empty if every arc was seen.
     pub(crate) unseen: Vec<bool>,
+    pub(crate) roads: Option<RoadMap>,
 }
 
 /// The line of each arc, or 0. Where an arc was written is no part of a graph's equality.
@@ -105,6 +106,11 @@ impl Graph {
     /// [`ReadOptions::arc_ids`](crate::ReadOptions::arc_ids) asked for it.
     pub fn arc_id(&self, arc: usize) -> Option<&str> {
         self.arc_ids.get(arc).map(|id| &**id)
+    }
+
+    /// Where the vertices and arcs lie, if the graph was read from OpenStreetMap.
+    pub fn roads(&self) -> Option<&RoadMap> {
+        self.roads.as_ref()
     }
 
     /// What was rounded or assumed in reading.

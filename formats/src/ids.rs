@@ -68,10 +68,15 @@ impl VertexIds {
     /// # Errors
     /// If an id is given twice, or there are too many.
     pub fn new(ids: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, ReadError> {
-        let refuse = |cause: Cause| ReadError::new(None, cause.into());
+        Self::from_names(ids).map_err(|cause| ReadError::new(None, cause.into()))
+    }
+
+    pub(crate) fn from_names(
+        ids: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Self, Cause> {
         let (mut numbers, mut texts) = (Vec::new(), OrderedSet::default());
         for (id, count) in ids.into_iter().zip(1..) {
-            limits::VERTICES.check(count).map_err(refuse)?;
+            limits::VERTICES.check(count)?;
             let id = id.as_ref();
             match plain_integer(id) {
                 Some(next) if texts.is_empty() && numbers.last() < Some(&next) => {
@@ -80,7 +85,7 @@ impl VertexIds {
                 _ => {
                     texts.extend(numbers.drain(..).map(|number| number.to_string().into()));
                     if !texts.insert(Box::from(id)) {
-                        return Err(refuse(Cause::DuplicateVertex { id: id.to_owned() }));
+                        return Err(Cause::DuplicateVertex { id: id.to_owned() });
                     }
                 }
             }

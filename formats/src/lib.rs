@@ -26,6 +26,7 @@ mod input;
 pub mod limits;
 mod options;
 mod read;
+mod roads;
 mod settings;
 mod warning;
 mod whole;
@@ -36,6 +37,9 @@ pub use error::{Cause, ReadError};
 pub use graph::{CLOSED, Graph};
 pub use ids::{VertexId, VertexIds};
 pub use options::ReadOptions;
+pub use roads::{
+    Node, Point, PointError, Road, RoadClass, RoadMap, Snap, Speeds, TravelTime, TravelTimes,
+};
 pub use settings::{DecimalMark, Encoding, Format, UnknownName};
 pub use warning::Warning;
 pub use write::{Cell, TableFormat, TableWriter, write_atomically};

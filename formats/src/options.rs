@@ -5,7 +5,9 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::limits::Allowance;
-use crate::{Cause, Decimal, DecimalMark, Encoding, Format, Graph, ReadError, limits, read};
+use crate::{
+    Cause, Decimal, DecimalMark, Encoding, Format, Graph, ReadError, Speeds, limits, read,
+};
 
 /// Reads graphs. With no option set, it takes everything from the file.
 #[derive(Clone, Debug, Default)]
@@ -188,9 +190,7 @@ impl ReadOptions {
     /// # Errors
     /// If the file cannot be read, is malformed or ambiguous, or is over a [limit](crate::limits).
     pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Graph, ReadError> {
-        let path = path.as_ref();
-        let name = path.display().to_string();
-        let file = open(path).map_err(|cause| ReadError::new(Some(&name), cause.into()))?;
+        let (name, file) = open(path.as_ref())?;
         self.read(&name, file)
     }
 
@@ -200,6 +200,24 @@ impl ReadOptions {
     /// As for [`read_path`](Self::read_path).
     pub fn read(&self, name: &str, input: impl Read) -> Result<Graph, ReadError> {
         read::graph(self, name, Box::new(input)).map_err(|fault| ReadError::new(Some(name), fault))
+    }
+
+    /// Reads OSRM's traffic file, whose rows are the ids of two neighbouring nodes and the speed in
+    /// km/h from the first to the second. Further columns are ignored. `name` appears in errors.
+    ///
+    /// # Errors
+    /// If the stream cannot be read, or a row is malformed.
+    pub fn read_speeds(&self, name: &str, input: impl Read) -> Result<Speeds, ReadError> {
+        read::speeds(self, Box::new(input)).map_err(|fault| ReadError::new(Some(name), fault))
+    }
+
+    /// The same from a file.
+    ///
+    /// # Errors
+    /// As for [`read_speeds`](Self::read_speeds).
+    pub fn read_speeds_path(&self, path: impl AsRef<Path>) -> Result<Speeds, ReadError> {
+        let (name, file) = open(path.as_ref())?;
+        self.read_speeds(&name, file)
     }
 
     pub(crate) fn reads_weights(&self) -> bool {
@@ -216,8 +234,14 @@ impl ReadOptions {
     }
 }
 
-fn open(path: &Path) -> Result<File, Cause> {
-    let file = File::open(path).map_err(Cause::Io)?;
-    limits::UNPACKED.check(file.metadata().map_err(Cause::Io)?.len())?;
-    Ok(file)
+/// A file, and its name for messages.
+fn open(path: &Path) -> Result<(String, File), ReadError> {
+    let name = path.display().to_string();
+    let open = || -> Result<File, Cause> {
+        let file = File::open(path).map_err(Cause::Io)?;
+        limits::UNPACKED.check(file.metadata().map_err(Cause::Io)?.len())?;
+        Ok(file)
+    };
+    let file = open().map_err(|cause| ReadError::new(Some(&name), cause.into()))?;
+    Ok((name, file))
 }

@@ -27,6 +27,8 @@ pub enum Format {
     Matrix,
     /// A line for each vertex, with the vertices that its arcs lead to.
     AdjacencyList,
+    /// An OpenStreetMap extract, as PBF or XML. Its graph is the roads that a car can drive.
+    Osm,
 }
 
 /// What separates a number's whole part from its fraction.
@@ -65,9 +67,9 @@ impl FromStr for Format {
             "gml" => Self::Gml,
             "matrix" => Self::Matrix,
             "adjlist" => Self::AdjacencyList,
+            "osm" | "pbf" => Self::Osm,
             _ => {
-                let choices =
-                    "dimacs, pace, tntp, mtx, graphml, gml, csv, tsv, edges, matrix or adjlist";
+                let choices = "dimacs, pace, tntp, mtx, graphml, gml, csv, tsv, edges, matrix, adjlist or osm";
                 return Err(UnknownName { choices });
             }
         })
@@ -87,6 +89,7 @@ impl fmt::Display for Format {
             Self::Gml => "gml",
             Self::Matrix => "matrix",
             Self::AdjacencyList => "adjlist",
+            Self::Osm => "osm",
         })
     }
 }

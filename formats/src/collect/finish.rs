@@ -42,6 +42,7 @@ impl Collector<'_> {
             lines,
             arc_ids,
             unseen,
+            roads: None,
         };
         if added > 0 {
             graph.arcs = for_each_arc(graph.arcs, &ways, |&(tail, head)| (head, tail));

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::attributes::gml;
-use super::{adjacency, foreign, words};
+use super::{adjacency, foreign, osm, words};
 use crate::collect::is_number;
 use crate::decimal::parse_count;
 use crate::input::Text;
@@ -16,6 +16,9 @@ pub(super) fn format(name: &str, text: &Text) -> Result<Option<Format>, Cause> {
     let extension = extension(name);
     if first.starts_with('%') && first.trim_start_matches(['%', ' ']).starts_with("matrixmarket") {
         return Ok(Some(Format::MatrixMarket));
+    }
+    if osm::xml::is_used_in(text) {
+        return Ok(Some(Format::Osm));
     }
     if ["<?xml", "<graph", "<!", "<gexf", "<net ", "<net>", "<network"]
         .iter()

@@ -8,29 +8,42 @@ mod dimacs;
 mod foreign;
 mod matrix_market;
 mod memory;
+mod osm;
 mod plain;
 mod record;
 mod table;
 mod tntp;
+mod xml;
 
-use std::io::Read;
+use std::io::{Cursor, Read};
 
 use crate::collect::Collector;
 use crate::error::Fault;
 use crate::input::Text;
-use crate::{Cause, Format, Graph, ReadOptions};
+use crate::{Cause, Format, Graph, ReadOptions, Speeds};
 use attributes::{gml, graphml, networkx};
 
 pub(crate) fn graph(
     options: &ReadOptions,
     name: &str,
-    input: Box<dyn Read + '_>,
+    mut input: Box<dyn Read + '_>,
 ) -> Result<Graph, Fault> {
     let mut collector = Collector::new(options)?;
+    let mut start = Vec::new();
+    input.by_ref().take(32).read_to_end(&mut start).map_err(Cause::Io)?;
+    // By its name too, so that a damaged start is called that, and not binary data.
+    let is_named_pbf = name.to_ascii_lowercase().ends_with(".pbf") && start.contains(&0);
+    let is_pbf = is_named_pbf || osm::pbf::is_used_in(&start);
+    let input = Box::new(Cursor::new(start).chain(input));
+    if is_pbf {
+        return osm::read_pbf(input, options);
+    }
+
     let mut text = Text::open(input, options.encoding)?;
     let format =
         options.format.map_or_else(|| detect::format(name, &text), |asked| Ok(Some(asked)))?;
     match format {
+        Some(Format::Osm) => return osm::read_xml(&mut text, options),
         Some(Format::Dimacs) => dimacs::read(&mut text, &mut collector)?,
         Some(Format::Tntp) => tntp::read(&mut text, &mut collector)?,
         Some(Format::MatrixMarket) => matrix_market::read(&mut text, &mut collector)?,
@@ -45,6 +58,10 @@ pub(crate) fn graph(
         }
     }
     collector.finish(text.guessed_encoding())
+}
+
+pub(crate) fn speeds(options: &ReadOptions, input: Box<dyn Read + '_>) -> Result<Speeds, Fault> {
+    table::speeds::read(&mut Text::open(input, options.encoding)?, options)
 }
 
 fn malformed(format: Format, expected: &'static str, (line, found): (u64, &str)) -> Fault {

@@ -6,6 +6,7 @@ mod exports;
 mod formats;
 mod matrices;
 mod numbers;
+mod osm;
 mod properties;
 mod resaving;
 mod saving;

@@ -1,6 +1,6 @@
 //! Files without weights, and columns that are none.
 
-use crate::{options, quietly, reads, refuses, warns};
+use crate::{describe, options, quietly, read, reads, refuses, warns};
 
 #[test]
 fn unweighted_reads_no_weight_and_keeps_the_number_format() {

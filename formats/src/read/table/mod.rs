@@ -10,6 +10,7 @@ mod roles;
 mod row;
 mod rows;
 mod sample;
+pub(super) mod speeds;
 
 use super::{is_comment, plain};
 use crate::collect::{Collector, MISSING, Way, is_number};

@@ -2,12 +2,12 @@
 
 use foldhash::HashMap;
 
-use super::xml::{Tag, Xml};
 use crate::collect::Collector;
 use crate::error::Fault;
 use crate::read::attributes::edges::Edges;
 use crate::read::attributes::nodes::Nodes;
 use crate::read::columns::fold;
+use crate::read::xml::{Tag, Xml};
 use crate::{Cause, limits};
 
 #[derive(Clone, Copy, Default)]

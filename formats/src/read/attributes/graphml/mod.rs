@@ -1,7 +1,6 @@
 //! GraphML. Nested graphs are flattened, and ports are ignored.
 
 mod keys;
-mod xml;
 
 use super::edges::{Edge, Edges, SAMPLE_EDGES};
 use super::nodes::Nodes;
@@ -10,10 +9,10 @@ use crate::collect::{Collector, Way};
 use crate::error::Fault;
 use crate::input::{Text, trim};
 use crate::read::columns::fold;
+use crate::read::xml::{Tag, Xml};
 use crate::read::{foreign, malformed, truth};
 use crate::{Cause, Format, Warning};
 use keys::{Key, Keys};
-use xml::{Tag, Xml};
 
 pub(crate) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
     let mut xml = Xml::new(text);

@@ -1,0 +1,171 @@
+//! OpenStreetMap extracts, as the roads that a car can drive.
+//!
+//! ```text
+//! pbf or xml --profile--> extract --> pieces --turns--> network --> graph
+//! ```
+
+mod extract;
+mod network;
+pub(super) mod pbf;
+mod pieces;
+mod profile;
+mod tags;
+mod turns;
+pub(super) mod xml;
+
+use std::io::Read;
+
+use foldhash::HashMap;
+
+use self::extract::Extract;
+use self::network::Network;
+use self::turns::Turns;
+use crate::error::Fault;
+use crate::graph::Lines;
+use crate::input::Text;
+use crate::{CLOSED, Cause, Decimal, Graph, ReadOptions, Road, RoadMap, VertexIds};
+
+/// Tenths of a second or of a metre are finer than the map is true.
+const USUAL_DECIMALS: u32 = 1;
+
+/// What an arc's weight is.
+#[derive(Clone, Copy, PartialEq)]
+enum Measure {
+    Seconds,
+    Metres,
+    One,
+}
+
+pub(super) fn read_pbf(input: impl Read, options: &ReadOptions) -> Result<Graph, Fault> {
+    read(options, |extract| Ok(pbf::read(input, options, extract)?))
+}
+
+pub(super) fn read_xml(text: &mut Text, options: &ReadOptions) -> Result<Graph, Fault> {
+    read(options, |extract| xml::read(text, extract))
+}
+
+fn read(
+    options: &ReadOptions,
+    fill: impl FnOnce(&mut Extract) -> Result<(), Fault>,
+) -> Result<Graph, Fault> {
+    let measure = measure(options)?;
+    refuse_other_options(options)?;
+    let mut extract = Extract::new(options.memory);
+    fill(&mut extract)?;
+    extract.sort();
+    let pieces = pieces::cut(&extract)?;
+    let turns = Turns::new(&pieces, &extract.restrictions);
+    drop(extract);
+
+    let Network { mut parts, arcs, zones } = network::connect(pieces, &turns)?;
+    parts.weighs_seconds = measure == Measure::Seconds;
+    let vertex_count = parts.junction_count() + parts.copies.len();
+    let roads = RoadMap::new(parts);
+    let each_road = || (0..arcs.len()).map(|arc| roads.road(arc));
+    let (weights, decimals, max_weight) = match options.topology_only {
+        true => (vec![1; arcs.len()], 0, 1),
+        false => weigh(each_road(), measure, options)?,
+    };
+    let way_ids = each_road().map(|road| road.way_id().to_string().into());
+    Ok(Graph {
+        ids: vertex_ids(&roads, vertex_count)?,
+        arc_ids: if options.arc_ids.is_some() { way_ids.collect() } else { Vec::new() },
+        arcs,
+        weights,
+        decimals,
+        max_weight,
+        undirected: false,
+        zones,
+        warnings: Vec::new(),
+        lines: Lines(Vec::new()),
+        unseen: Vec::new(),
+        roads: Some(roads),
+    })
+}
+
+fn measure(options: &ReadOptions) -> Result<Measure, Cause> {
+    let Some(name) = &options.weight else {
+        return Ok(if options.unweighted { Measure::One } else { Measure::Seconds });
+    };
+    match &*name.to_ascii_lowercase() {
+        "duration" | "time" | "travel_time" | "seconds" => Ok(Measure::Seconds),
+        "length" | "distance" | "metres" | "meters" => Ok(Measure::Metres),
+        _ => Err(unknown("--weight", name, &["duration", "length"])),
+    }
+}
+
+fn refuse_other_options(options: &ReadOptions) -> Result<(), Cause> {
+    if options.undirected {
+        let what = "an OpenStreetMap extract as an undirected graph";
+        let way_out = "its roads have directions, so leave out --undirected";
+        return Err(Cause::Unsupported { what, way_out });
+    }
+    if let Some(name) = options.arc_ids.as_ref().filter(|name| !["way", "id"].contains(&&***name)) {
+        return Err(unknown("--arc-ids", name, &["way"]));
+    }
+    let direction = options.direction_column.as_ref().map(|column| (column.flag(), column.name()));
+    let others = [
+        ("--from-column", &options.from_column),
+        ("--to-column", &options.to_column),
+        ("--vertex-names", &options.vertex_names),
+    ];
+    let named = others.into_iter().find_map(|(flag, name)| Some((flag, name.as_deref()?)));
+    match direction.or(named) {
+        Some((flag, name)) => {
+            Err(Cause::NothingToName { flag, name: name.to_owned(), what: "columns" })
+        }
+        None => Ok(()),
+    }
+}
+
+fn unknown(flag: &'static str, name: &str, choices: &[&str]) -> Cause {
+    let columns = choices.iter().map(|&choice| choice.to_owned()).collect();
+    Cause::UnknownColumn { flag, name: name.to_owned(), columns }
+}
+
+/// A junction goes by its node's id, and its copies by `ID/1`, `ID/2` and so on.
+fn vertex_ids(roads: &RoadMap, vertex_count: usize) -> Result<VertexIds, Cause> {
+    let mut copies_so_far: HashMap<u32, u32> = HashMap::default();
+    let name = |vertex: u32| {
+        let id = roads.node(vertex).id;
+        if (vertex as usize) < roads.junction_count() {
+            return id.to_string();
+        }
+        let count = copies_so_far.entry(roads.junction(vertex)).or_default();
+        *count += 1;
+        format!("{id}/{count}")
+    };
+    VertexIds::from_names((0..vertex_count as u32).map(name))
+}
+
+/// The weights in units, their decimals, and their bound in units.
+fn weigh<'a>(
+    roads: impl Iterator<Item = Road<'a>>,
+    measure: Measure,
+    options: &ReadOptions,
+) -> Result<(Vec<u64>, u32, u64), Cause> {
+    let decimals =
+        options.decimals.unwrap_or(if measure == Measure::One { 0 } else { USUAL_DECIMALS });
+    let units_in_one = 10f64.powi(decimals as i32);
+    let units = |road: Road| {
+        let value = match measure {
+            Measure::Seconds => road.usual_seconds(),
+            Measure::Metres => f64::from(road.decimetres()) / 10.0,
+            Measure::One => 1.0,
+        };
+        // With no arc at zero, every shortest walk is a simple route.
+        ((value * units_in_one).round() as u64).max(1)
+    };
+    let weights: Vec<_> = roads.map(units).collect();
+    let largest = weights.iter().copied().max().unwrap_or(0);
+    let weight = Decimal { digits: largest, exponent: -(decimals as i16), cut: false };
+    if largest == CLOSED {
+        return Err(Cause::WeightTooLarge { weight, decimals });
+    }
+    let Some(bound) = options.max_weight else { return Ok((weights, decimals, largest)) };
+    match bound.to_units(decimals) {
+        None | Some(CLOSED) => Err(Cause::BoundTooLarge { bound, decimals }),
+        Some(units) if largest <= units => Ok((weights, decimals, units)),
+        Some(_) => Err(Cause::WeightOverBound { weight, bound }),
+    }
+}

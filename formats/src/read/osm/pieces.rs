@@ -1,0 +1,155 @@
+//! Cutting ways into pieces between junctions.
+
+use std::ops::Range;
+
+use super::extract::Extract;
+use crate::roads::{Leg, Parts, Piece};
+use crate::{Cause, limits};
+
+/// Trips start and end at junctions, so one is put this often along a road, where it has a node.
+const LONGEST_PIECE_METRES: f64 = 100.0;
+const NO_JUNCTION: u32 = u32::MAX;
+
+/// A road map before it has arcs.
+pub(super) struct Pieces {
+    pub parts: Parts,
+    pub is_barrier: Vec<bool>,
+    /// Every leg that can be driven, with the junction that it starts from, in their order.
+    departures: Vec<(u32, Leg)>,
+}
+
+impl Pieces {
+    pub fn legs_from(&self, junction: u32) -> impl Iterator<Item = Leg> {
+        let first = self.departures.partition_point(|&(from, _)| from < junction);
+        let onward = self.departures[first..].iter();
+        onward.take_while(move |&&(from, _)| from == junction).map(|&(_, leg)| leg)
+    }
+}
+
+/// The consecutive nodes of one way that the extract has. A border can cut a way into several.
+struct Run {
+    way: u32,
+    /// Among the steps.
+    steps: Range<usize>,
+}
+
+/// A node of a run, as its place in the extract, and the metres from the node before.
+#[derive(Clone, Copy)]
+struct Step {
+    node: usize,
+    metres: f64,
+}
+
+/// The extract must be sorted. Pieces come in the order of the ways, and along each.
+pub(super) fn cut(extract: &Extract) -> Result<Pieces, Cause> {
+    let (runs, steps) = find_runs(extract);
+    if runs.is_empty() {
+        return Err(Cause::NoRoads);
+    }
+    limits::ARCS.check(steps.len() as u64)?;
+    let is_junction = choose_junctions(extract, &runs, &steps);
+
+    let mut parts = Parts::default();
+    let mut junctions = vec![NO_JUNCTION; extract.nodes.len()];
+    for node in (0..extract.nodes.len()).filter(|&node| is_junction[node]) {
+        junctions[node] = parts.nodes.len() as u32;
+        parts.nodes.push(extract.nodes[node]);
+    }
+    let is_barrier =
+        parts.nodes.iter().map(|node| extract.barriers.binary_search(&node.id).is_ok());
+    let is_barrier: Vec<_> = is_barrier.collect();
+    parts.is_well_connected = vec![true; is_barrier.len()];
+    parts.texts = extract.texts.iter().cloned().collect();
+    parts.ways = extract.ways.iter().map(|way| way.way).collect();
+
+    for run in &runs {
+        let steps = &steps[run.steps.clone()];
+        add_pieces(&mut parts, extract, &junctions, run.way, steps);
+        // A crossing's time tells its speed only if the extract has all of it.
+        let way = &extract.ways[run.way as usize];
+        if let Some(seconds) = way.seconds.filter(|_| steps.len() == way.nodes.len()) {
+            let metres: f64 = steps.iter().map(|step| step.metres).sum();
+            let speeds = parts.ways[run.way as usize].metres_per_hour.iter_mut();
+            for speed in speeds.filter(|speed| **speed > 0) {
+                *speed = ((metres / seconds * 3600.0).round() as u32).max(1);
+            }
+        }
+    }
+    Ok(Pieces { departures: departures(&parts), parts, is_barrier })
+}
+
+fn find_runs(extract: &Extract) -> (Vec<Run>, Vec<Step>) {
+    let nodes = &extract.nodes;
+    let mut runs = Vec::new();
+    let mut steps = Vec::new();
+    for (way, number) in extract.ways.iter().zip(0..) {
+        let find = |id: &i64| nodes.binary_search_by_key(id, |node| node.id).ok();
+        let places: Vec<_> = way.nodes.iter().map(find).collect();
+        for run in places.split(Option::is_none).filter(|run| run.len() > 1) {
+            let start = steps.len();
+            let mut before = None;
+            for &node in run.iter().flatten() {
+                let point = nodes[node].point;
+                steps.push(Step { node, metres: before.map_or(0.0, |from| point.metres_to(from)) });
+                before = Some(point);
+            }
+            runs.push(Run { way: number, steps: start..steps.len() });
+        }
+    }
+    (runs, steps)
+}
+
+/// For each node of the extract, whether it becomes a vertex.
+fn choose_junctions(extract: &Extract, runs: &[Run], steps: &[Step]) -> Vec<bool> {
+    let mut is_used = vec![false; extract.nodes.len()];
+    let mut is_junction = is_used.clone();
+    for &Step { node, .. } in steps {
+        let is_barrier = extract.barriers.binary_search(&extract.nodes[node].id).is_ok();
+        is_junction[node] |= is_used[node] || is_barrier;
+        is_used[node] = true;
+    }
+    for run in runs {
+        let steps = &steps[run.steps.clone()];
+        is_junction[steps[0].node] = true;
+        is_junction[steps[steps.len() - 1].node] = true;
+        let mut since_junction = 0.0;
+        for pair in steps.windows(2) {
+            let [here, next] = [pair[0], pair[1]];
+            if is_junction[here.node] || since_junction + next.metres > LONGEST_PIECE_METRES {
+                is_junction[here.node] = true;
+                since_junction = 0.0;
+            }
+            since_junction += next.metres;
+        }
+    }
+    is_junction
+}
+
+fn add_pieces(parts: &mut Parts, extract: &Extract, junctions: &[u32], way: u32, steps: &[Step]) {
+    let mut start = junctions[steps[0].node];
+    let mut first_inner = parts.nodes.len() as u32;
+    let mut metres = 0.0;
+    for step in &steps[1..] {
+        metres += step.metres;
+        let end = junctions[step.node];
+        if end == NO_JUNCTION {
+            parts.nodes.push(extract.nodes[step.node]);
+            continue;
+        }
+        let inner_nodes = first_inner..parts.nodes.len() as u32;
+        first_inner = inner_nodes.end;
+        let decimetres = (metres * 10.0).round() as u32;
+        parts.pieces.push(Piece { way, ends: [start, end], inner_nodes, decimetres });
+        start = end;
+        metres = 0.0;
+    }
+}
+
+fn departures(parts: &Parts) -> Vec<(u32, Leg)> {
+    let both_ways = |piece| [false, true].map(|is_reversed| Leg { piece, is_reversed });
+    let legs = (0..parts.pieces.len() as u32).flat_map(both_ways);
+    let drivable = legs.filter(|&leg| parts.metres_per_hour(leg) > 0);
+    let mut departures: Vec<_> = drivable.map(|leg| (parts.ends(leg)[0], leg)).collect();
+    departures.sort_unstable();
+    departures
+}

@@ -1,0 +1,122 @@
+//! OpenStreetMap's XML, as its API, Overpass and editors write it.
+
+use std::str::FromStr;
+
+use super::extract::{Extract, Member};
+use super::tags::Tags;
+use crate::error::Fault;
+use crate::input::Text;
+use crate::read::malformed;
+use crate::read::xml::{Tag, Xml};
+use crate::{Cause, Format};
+
+/// What a node, a way or a relation holds.
+#[derive(Default)]
+struct Content {
+    tags: Vec<(String, String)>,
+    /// Each with its place, where Overpass has put that into the way.
+    nodes: Vec<(i64, Option<[f64; 2]>)>,
+    members: Vec<(String, Member)>,
+}
+
+/// Whether the first element of a text is that of this format.
+pub(in crate::read) fn is_used_in(text: &Text) -> bool {
+    let pieces = text.preview().take(100).flat_map(|(_, line)| line.split('<').skip(1));
+    let mut elements = pieces.filter(|piece| piece.starts_with(char::is_alphabetic));
+    let starts_as_xml = text.preview().map(|(_, line)| line.trim()).find(|line| !line.is_empty());
+    starts_as_xml.is_some_and(|line| line.starts_with('<'))
+        && elements.next().is_some_and(|element| element.starts_with("osm"))
+}
+
+pub(super) fn read(text: &mut Text, extract: &mut Extract) -> Result<(), Fault> {
+    let mut xml = Xml::new(text);
+    while let Some(root) = xml.child()? {
+        if root.name() != "osm" {
+            let found = (root.line, root.name());
+            return Err(malformed(Format::Osm, "`osm` as the root element", found));
+        }
+        while let Some(element) = xml.child()? {
+            match element.name() {
+                "node" | "way" | "relation" if !is_deleted(&element)? => {
+                    add(&element, read_content(&mut xml)?, extract)?;
+                }
+                "remark" => refuse_failed_download(&xml.text()?, element.line)?,
+                _ => xml.skip()?,
+            }
+        }
+    }
+    Ok(())
+}
+
+fn is_deleted(element: &Tag) -> Result<bool, Fault> {
+    Ok(element.attribute("action")?.is_some_and(|action| action == "delete")
+        || element.attribute("visible")?.is_some_and(|visible| visible == "false"))
+}
+
+/// Overpass ends its output in good form when it runs out of time, and says so only here.
+fn refuse_failed_download(remark: &str, line: u64) -> Result<(), Fault> {
+    if !remark.contains("error") {
+        return Ok(());
+    }
+    let what = "a download that Overpass broke off";
+    Err(Cause::Unsupported { what, way_out: "ask again, for a smaller area" }.at(line))
+}
+
+fn read_content(xml: &mut Xml) -> Result<Content, Fault> {
+    let mut content = Content::default();
+    while let Some(child) = xml.child()? {
+        match child.name() {
+            "tag" => content.tags.push((child.required("k")?, child.required("v")?)),
+            "nd" => content.nodes.push((number(&child, "ref")?, place(&child)?)),
+            "member" => {
+                let member = match &*child.required("type")? {
+                    "node" => Member::Node(number(&child, "ref")?),
+                    "way" => Member::Way(number(&child, "ref")?),
+                    _ => Member::Other,
+                };
+                content.members.push((child.attribute("role")?.unwrap_or_default(), member));
+            }
+            _ => {}
+        }
+        xml.skip()?;
+    }
+    Ok(content)
+}
+
+fn add(element: &Tag, content: Content, extract: &mut Extract) -> Result<(), Fault> {
+    let tags: Vec<_> = content.tags.iter().map(|(key, value)| (&**key, &**value)).collect();
+    let tags = Tags(&tags);
+    let id = number(element, "id")?;
+    let here = |cause: Cause| cause.at(element.line);
+    match element.name() {
+        "node" => {
+            let place = [number(element, "lon")?, number(element, "lat")?];
+            extract.add_node(id, place, tags).map_err(here)?;
+        }
+        "way" => {
+            extract.add_way(id, content.nodes.iter().map(|&(id, _)| id), tags).map_err(here)?;
+            for (id, place) in content.nodes {
+                if let Some(place) = place {
+                    extract.add_node(id, place, Tags::default()).map_err(here)?;
+                }
+            }
+        }
+        _ => {
+            let members = content.members.iter().map(|(role, member)| (&**role, *member));
+            extract.add_relation(members, tags);
+        }
+    }
+    Ok(())
+}
+
+fn place(element: &Tag) -> Result<Option<[f64; 2]>, Fault> {
+    if element.attribute("lon")?.is_none() {
+        return Ok(None);
+    }
+    Ok(Some([number(element, "lon")?, number(element, "lat")?]))
+}
+
+fn number<T: FromStr>(element: &Tag, attribute: &str) -> Result<T, Fault> {
+    let value = element.required(attribute)?;
+    value.parse().map_err(|_| malformed(Format::Osm, "a number", (element.line, &value)))
+}

@@ -1,0 +1,73 @@
+//! OSRM's traffic file: two node ids and a speed in km/h, and then anything.
+
+use super::row::{Row, Separator};
+use crate::error::Fault;
+use crate::input::{Text, trim};
+use crate::read::is_comment;
+use crate::roads::{SpeedRow, Speeds};
+use crate::{Cause, ReadOptions, limits};
+
+/// Anything faster is a column of something else, or in another unit.
+const MOST_KILOMETRES_PER_HOUR: f64 = 500.0;
+
+pub(in crate::read) fn read(text: &mut Text, options: &ReadOptions) -> Result<Speeds, Fault> {
+    let mut speeds = Vec::new();
+    let mut row = Row::default();
+    let mut separator = None;
+    let mut may_be_header = true;
+    while let Some((line, content)) = text.next_line()? {
+        let bare = trim(content).trim_matches([',', ';']);
+        if bare.is_empty() || is_comment(bare) || bare.starts_with("sep=") {
+            continue;
+        }
+        let separator = *separator.get_or_insert_with(|| separator_in(content));
+        row.feed(content, separator).map_err(|cause| cause.at(line))?;
+        if row.is_open() {
+            return Err(Cause::UnclosedQuote.at(line));
+        }
+        let is_header =
+            may_be_header && row.cells().take(2).all(|cell| cell.starts_with(char::is_alphabetic));
+        may_be_header = false;
+        if !is_header {
+            speeds.extend(parse(&row, line).map_err(|cause| cause.at(line))?);
+        }
+        limits::ARCS.check(speeds.len() as u64)?;
+        options.memory.check((speeds.capacity() * size_of::<SpeedRow>()) as u64)?;
+    }
+    Ok(Speeds(speeds))
+}
+
+/// The first mark that follows a cell. Later ones may be decimal commas, or part of a comment.
+fn separator_in(line: &str) -> Separator {
+    let mark = line.bytes().find(|byte| b",;\t|".contains(byte));
+    let is_spaced = |mark| {
+        line.split(char::from(mark)).next().is_some_and(|cell| {
+            cell.split_whitespace().filter(|word| word.parse::<i64>().is_ok()).count() > 1
+        })
+    };
+    mark.filter(|&mark| !is_spaced(mark)).map_or(Separator::Blanks, Separator::Byte)
+}
+
+/// `None` for a row whose speed is empty.
+fn parse(row: &Row, line: u64) -> Result<Option<SpeedRow>, Cause> {
+    let wrong = |expected, found: &str| Cause::BadSpeedRow { expected, found: found.to_owned() };
+    if row.len() < 3 {
+        return Err(wrong("three columns", &row.cells().collect::<Vec<_>>().join(" ")));
+    }
+    // A spreadsheet's `2.5E+09` has lost digits, and would name another node.
+    let node = |cell: &str| {
+        let digits = cell.strip_suffix(".0").unwrap_or(cell);
+        digits.parse().map_err(|_| wrong("a node id, with all its digits", cell))
+    };
+    let nodes = (node(row.cell(0))?, node(row.cell(1))?);
+    let speed = row.cell(2);
+    if speed.is_empty() {
+        return Ok(None);
+    }
+    match speed.replacen(',', ".", 1).parse() {
+        Ok(kilometres_per_hour @ 0.0..=MOST_KILOMETRES_PER_HOUR) => {
+            Ok(Some(SpeedRow { line, nodes, kilometres_per_hour }))
+        }
+        _ => Err(wrong("a speed from 0 to 500 km/h", speed)),
+    }
+}

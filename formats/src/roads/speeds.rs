@@ -1,0 +1,95 @@
+//! From speeds between neighbouring nodes to the times of arcs.
+
+use std::fmt;
+
+use foldhash::HashMap;
+
+use super::RoadMap;
+
+/// The rows of a traffic file, as [`ReadOptions::read_speeds`](crate::ReadOptions::read_speeds)
+/// reads them.
+#[derive(Clone)]
+pub struct Speeds(pub(crate) Vec<SpeedRow>);
+
+#[derive(Clone, Copy)]
+pub(crate) struct SpeedRow {
+    pub line: u64,
+    pub nodes: (i64, i64),
+    pub kilometres_per_hour: f64,
+}
+
+/// What some speeds mean for a map.
+#[non_exhaustive]
+pub struct TravelTimes {
+    /// One for each arc that has a speed on any of its segments.
+    pub times: Vec<TravelTime>,
+    /// The lines of the rows whose nodes are not neighbours on a road that runs that way.
+    pub unmatched_lines: Vec<u64>,
+}
+
+/// How long one arc takes.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct TravelTime {
+    /// The arc's position in the graph.
+    pub arc: usize,
+    /// Infinite if a speed of 0 closes it.
+    pub seconds: f64,
+    /// The line of its slowest row.
+    pub line: u64,
+}
+
+impl Speeds {
+    /// How many rows have a speed.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether none has.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl RoadMap {
+    /// The time of each arc on which `speeds` has something to say. Its other segments keep the car
+    /// profile's speed. Of several rows for one segment, the last counts.
+    pub fn travel_times(&self, speeds: &Speeds) -> TravelTimes {
+        let mut rows: HashMap<_, _> =
+            speeds.0.iter().map(|row| (row.nodes, (row, false))).collect();
+        let mut times = Vec::new();
+        for arc in 0..self.0.parts.arcs.len() {
+            let road = self.road(arc);
+            let mut seconds = road.usual_seconds();
+            let mut slowest: Option<&SpeedRow> = None;
+            for (from, to) in road.nodes().zip(road.nodes().skip(1)) {
+                let Some((row, is_matched)) = rows.get_mut(&(from.id, to.id)) else { continue };
+                *is_matched = true;
+                let metres = from.point.metres_to(to.point);
+                seconds += row.seconds_for(metres) - metres / road.usual_metres_per_second();
+                if slowest.is_none_or(|other| row.kilometres_per_hour < other.kilometres_per_hour) {
+                    slowest = Some(row);
+                }
+            }
+            times.extend(slowest.map(|row| TravelTime { arc, seconds, line: row.line }));
+        }
+        let unmatched = speeds.0.iter().filter(|row| !rows[&row.nodes].1);
+        TravelTimes { times, unmatched_lines: unmatched.map(|row| row.line).collect() }
+    }
+}
+
+impl SpeedRow {
+    fn seconds_for(&self, metres: f64) -> f64 {
+        match self.kilometres_per_hour {
+            0.0 => f64::INFINITY,
+            speed => metres * 3.6 / speed,
+        }
+    }
+}
+
+/// Leaves out the rows, which are secret.
+impl fmt::Debug for Speeds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Speeds").finish_non_exhaustive()
+    }
+}
