@@ -27,6 +27,11 @@ impl TieBreak {
         (widened / self.room, widened % self.room)
     }
 
+    /// The greatest widened sum whose weights add up to at most `limit`.
+    pub(crate) fn widen_limit(self, limit: u64) -> u64 {
+        limit.saturating_mul(self.room).saturating_add(self.room - 1)
+    }
+
     /// [`apply`](Self::apply) for the words of an open weight and of its rank.
     pub(crate) fn apply_shared<W: Word>(self, units: W, rank: W) -> W {
         units * self.room + rank

@@ -26,6 +26,7 @@
 
 mod bottleneck;
 mod count;
+mod cut_off;
 mod extent;
 pub mod laws;
 mod min_plus;
@@ -39,6 +40,7 @@ pub use hushpath_abb as abb;
 
 pub use bottleneck::Bottleneck;
 pub use count::Count;
+pub use cut_off::cut_off;
 pub use extent::Extent;
 pub use min_plus::MinPlus;
 pub use problem::{ParseProblemError, Problem, WithSemiring};

@@ -2,7 +2,7 @@
 
 use hushpath_abb::{BlackBox, Error, Word};
 
-use crate::{Answer, Extent, Semiring, Unfit, Weight, WeightFormat};
+use crate::{Answer, Extent, Semiring, Unfit, Weight, WeightFormat, cut_off};
 
 /// A probability costs its negative binary logarithm, in units of 2^-30.
 const LOG_UNIT: f64 = (1u64 << 30) as f64;
@@ -20,6 +20,8 @@ pub struct MinPlus {
     infinity: u64,
     /// Whether a result can be above `infinity`.
     clamps: bool,
+    /// The greatest cost that is delivered as a path's.
+    limit: Option<u64>,
     bits: u32,
 }
 
@@ -39,6 +41,20 @@ impl MinPlus {
     /// If the values of this extent may not fit 64 bits.
     pub fn shortest(format: WeightFormat, extent: Extent) -> Result<Self, Unfit> {
         Self::summing(Kind::Shortest, format.maximum(), format, extent)
+    }
+
+    /// As [`shortest`](Self::shortest), but a sum over `limit` units becomes "no path" before it is
+    /// delivered.
+    ///
+    /// # Errors
+    /// As for [`shortest`](Self::shortest).
+    pub fn shortest_within(
+        format: WeightFormat,
+        extent: Extent,
+        limit: u64,
+    ) -> Result<Self, Unfit> {
+        let shortest = Self::shortest(format, extent)?;
+        Ok(MinPlus { limit: Some(limit.min(shortest.infinity - 1)), ..shortest })
     }
 
     /// The fewest open arcs. Exact.
@@ -72,6 +88,7 @@ impl MinPlus {
             extent,
             infinity: LOG_CUTOFF,
             clamps: true,
+            limit: None,
             bits,
         })
     }
@@ -95,6 +112,7 @@ impl MinPlus {
             extent,
             infinity: longest as u64 + 1,
             clamps,
+            limit: None,
             bits,
         })
     }
@@ -127,7 +145,7 @@ impl MinPlus {
         let zeros = if extent.has_hidden_ends() { 2 } else { 1 };
         let bits =
             extent.ring_bits(walk.saturating_add(start).max(infinity.saturating_mul(zeros)))?;
-        Ok(MinPlus { kind, format, extent, infinity: infinity as u64, clamps, bits })
+        Ok(MinPlus { kind, format, extent, infinity: infinity as u64, clamps, limit: None, bits })
     }
 
     fn logarithm(&self, units: u64) -> Result<u64, Unfit> {
@@ -225,6 +243,9 @@ impl Semiring for MinPlus {
 
     /// Unclamped, a zero would tell how many closed arcs lie in the way.
     fn finish<B: BlackBox>(&self, abb: &mut B, values: &mut [[B::Word; 1]]) -> Result<(), Error> {
+        if let Some(limit) = self.limit {
+            return cut_off(abb, values, limit, self.zero());
+        }
         let costs = values.as_flattened_mut();
         let ceiling = abb.constant(if self.kind == Kind::Longest { 1 } else { self.infinity });
         if self.clamps {

@@ -5,6 +5,7 @@
 //! comparison that led to a distance. Running the same programs backwards, from a mark on that
 //! distance, then marks exactly the arcs that it is the sum of.
 
+mod cut_off;
 mod decode;
 mod jobs;
 
