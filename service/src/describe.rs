@@ -46,6 +46,8 @@ pub struct PlanSummary {
     pub quorum: u32,
     /// Whether the servers are kept from learning for which arcs an owner has a value.
     pub secret_coverage: bool,
+    /// Whether it has the geometry of roads, from OpenStreetMap.
+    pub roads: bool,
 }
 
 /// One server, owner or client of a [`Config`].
@@ -92,6 +94,7 @@ impl Plan {
             defaults: rules.pooling.defaults,
             quorum: rules.pooling.quorum,
             secret_coverage: rules.pooling.secret_coverage,
+            roads: self.roads().is_some(),
         }
     }
 }

@@ -216,6 +216,20 @@ pub enum WeightsFault {
         /// Why the weight does not fit.
         cause: Unfit,
     },
+    /// Speeds were given, and the plan has nothing to apply them to.
+    #[error(
+        "speeds need a plan that was made from OpenStreetMap, with seconds as its weights; give weights instead"
+    )]
+    NoRoads,
+    /// A speed gives a time that does not fit the plan.
+    #[error("the speed on line {line} does not fit the plan: {cause}")]
+    #[non_exhaustive]
+    Speed {
+        /// The line of the traffic file.
+        line: u64,
+        /// Why the time does not fit.
+        cause: Unfit,
+    },
 }
 
 impl Error {

@@ -6,13 +6,19 @@ use crate::{Error, Plan, WeightsFault};
 
 type Ends = (u32, u32);
 
+/// Stands for an id that the plan lacks. None of its arcs has this vertex.
+const UNKNOWN: u32 = u32::MAX;
+
 /// Pairs of an arc of the plan and the record of `graph` that gives its weight. Parallel arcs come
-/// all together, and are paired in order.
+/// all together, and are paired in order. On a road map, one record may also stand for them all, since
+/// the copies of a junction are none of an owner's business.
 pub(crate) fn weighed_arcs(plan: &Plan, graph: &Graph) -> Result<Vec<(usize, usize)>, Error> {
     let mut matched = Vec::with_capacity(graph.arcs().len());
     for_each_match(plan, graph, |arcs, records| {
-        matched.extend(arcs.iter().zip(records).map(|(arc, record)| (arc.1, record.1)));
-        arcs.len() == records.len()
+        matched
+            .extend(arcs.iter().zip(records.iter().cycle()).map(|(arc, record)| (arc.1, record.1)));
+        let stands_for_all = plan.roads().is_some() && records.len() == 1 && !arcs.is_empty();
+        arcs.len() == records.len() || stands_for_all
     })?;
     Ok(matched)
 }
@@ -33,13 +39,16 @@ fn for_each_match(
     graph: &Graph,
     mut accept: impl FnMut(&[(Ends, usize)], &[(Ends, usize)]) -> bool,
 ) -> Result<(), Error> {
+    let junction = |vertex: u32| match plan.roads() {
+        Some(roads) if vertex != UNKNOWN => roads.junction(vertex),
+        _ => vertex,
+    };
     let key = |(tail, head): Ends| match plan.is_undirected() && head < tail {
         true => (head, tail),
-        false => (tail, head),
+        false => (junction(tail), junction(head)),
     };
-    // An id that the plan lacks becomes a vertex that none of its arcs has.
     let vertices = graph.ids().iter().map(|id| plan.ids().index_of(&id.to_string()));
-    let vertices: Vec<_> = vertices.map(|vertex| vertex.unwrap_or(u32::MAX)).collect();
+    let vertices: Vec<_> = vertices.map(|vertex| vertex.unwrap_or(UNKNOWN)).collect();
     let ends_of = |record: usize| {
         let (tail, head) = graph.arcs()[record];
         (vertices[tail as usize], vertices[head as usize])

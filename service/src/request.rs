@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use hushpath_formats::Fixed;
 use hushpath_semiring::Problem;
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +35,8 @@ pub(crate) struct Request {
     pub(crate) subject: Subject,
     pub(crate) sources: Ends,
     pub(crate) targets: Ends,
+    /// The cut-off, in the units of an answer.
+    pub(crate) within: Option<u64>,
 }
 
 /// It travels, so new variants go last.
@@ -53,6 +56,8 @@ pub(crate) enum Subject {
     Nearest,
     /// A route for each of such pairs.
     Routes,
+    /// As a lookup of `shortest`, with the length of each best route.
+    Lengths,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,7 +70,12 @@ pub(crate) enum Ends {
 
 impl Request {
     /// The cheapest way to ask for the values from every source to every target.
-    pub(crate) fn table(plan: &Plan, problem: Problem, sources: Ends, targets: Ends) -> Request {
+    pub(crate) fn table(
+        plan: &Plan,
+        problem: Problem,
+        [sources, targets]: [Ends; 2],
+        within: Option<u64>,
+    ) -> Request {
         let (source_count, target_count) = (sources.len(plan), targets.len(plan));
         let goes_backward = sources.hidden() == 0
             && source_count > MOST_LOOKUP_TARGETS.max(2 * target_count)
@@ -77,7 +87,7 @@ impl Request {
             ..=MOST_LOOKUP_TARGETS => Subject::Lookup(Named(problem)),
             _ => Subject::Table(Named(problem)),
         };
-        Request { subject, sources, targets }
+        Request { subject, sources, targets, within }
     }
 
     /// The same question for servers that know the first edition alone, if they can answer it.
@@ -87,19 +97,30 @@ impl Request {
                 Subject::Table(problem)
             }
             Subject::Route | Subject::Routes if self.sources.len(plan) == 1 => Subject::Route,
-            Subject::Route | Subject::Routes | Subject::Pairs(_) | Subject::Nearest => return None,
+            Subject::Route
+            | Subject::Routes
+            | Subject::Pairs(_)
+            | Subject::Nearest
+            | Subject::Lengths => return None,
         };
-        Some(Request { subject, ..self.clone() })
+        self.within.is_none().then(|| Request { subject, ..self.clone() })
     }
 
     /// Checks that the plan can answer this. The other methods rely on it.
     pub(crate) fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        if !self
-            .subject
-            .problem()
-            .map_or(plan.rules().routes, |problem| plan.rules().serves(problem))
-        {
+        let is_served = match self.subject.problem() {
+            _ if self.subject == Subject::Lengths => plan.serves_lengths(),
+            Some(problem) => plan.rules().serves(problem),
+            None => plan.rules().routes,
+        };
+        if !is_served {
             return Err(Refusal::NotServed { subject: self.subject.name() });
+        }
+        let adds_weights = matches!(self.subject.problem(), None | Some(Problem::Shortest));
+        if self.within.is_some() && (!adds_weights || self.subject == Subject::Route) {
+            return Err(Refusal::NotServed {
+                subject: format!("a cut-off on {}", self.subject.name()),
+            });
         }
         let longest = Self::longest_list(plan);
         let hides_targets = self.targets.hidden() > 0;
@@ -107,7 +128,7 @@ impl Request {
             Subject::Route => [1, 1],
             Subject::Pairs(_) | Subject::Routes => [longest, longest],
             Subject::Backward(_) if self.sources.hidden() > 0 => return Err(Refusal::Malformed),
-            Subject::Lookup(_) => [longest, MOST_LOOKUP_TARGETS],
+            Subject::Lookup(_) | Subject::Lengths => [longest, MOST_LOOKUP_TARGETS],
             Subject::Nearest if hides_targets => [MOST_NEAREST_SOURCES, MOST_LOOKUP_TARGETS],
             Subject::Nearest => [MOST_NEAREST_SOURCES, longest],
             _ if hides_targets => [longest, MOST_LOOKUP_TARGETS],
@@ -129,6 +150,8 @@ impl Request {
     pub(crate) fn check_allowed(&self, plan: &Plan, may: &Permissions) -> Result<(), Refusal> {
         let problem = self.subject.problem();
         let granted = problem.map_or(may.routes, |problem| may.semirings.contains(&Named(problem)));
+        // A length tells much of its route.
+        let granted = granted && (may.routes || self.subject != Subject::Lengths);
         let most_values =
             may.values_per_request.into_iter().chain(may.values).min().unwrap_or(u64::MAX);
         let forbidden = if !granted {
@@ -141,6 +164,13 @@ impl Request {
             "sources that are hidden or not on its list".to_owned()
         } else if !self.targets.is_within(plan, may.targets.as_deref()) {
             "targets that are hidden or not on its list".to_owned()
+        } else if let Some(most) =
+            may.reach(plan).filter(|&most| self.within.is_none_or(|asked| asked > most))
+        {
+            format!(
+                "anything without a cut-off of at most {}",
+                Fixed::new(most, plan.answer_decimals())
+            )
         } else if self.values(plan) > most_values {
             format!("more than {most_values} values at once")
         } else {
@@ -156,7 +186,9 @@ impl Request {
     /// How many answers the client learns.
     pub(crate) fn values(&self, plan: &Plan) -> u64 {
         let per_target = match self.subject {
-            Subject::Table(_) | Subject::Lookup(_) | Subject::Backward(_) => self.sources.len(plan),
+            Subject::Table(_) | Subject::Lookup(_) | Subject::Backward(_) | Subject::Lengths => {
+                self.sources.len(plan)
+            }
             Subject::Route | Subject::Routes | Subject::Pairs(_) | Subject::Nearest => 1,
         };
         per_target as u64 * self.targets.len(plan) as u64
@@ -215,7 +247,7 @@ impl Request {
                 sources,
                 solves_per_slice(plan, targets + plan.ids().len() * self.targets.hidden()),
             ],
-            Subject::Lookup(_) => [sources, self.sources_per_lookup(plan)],
+            Subject::Lookup(_) | Subject::Lengths => [sources, self.sources_per_lookup(plan)],
             Subject::Backward(_) => [targets, solves_per_slice(plan, sources)],
             Subject::Pairs(_) => [sources, LOOKUP_SOURCES / 2],
             Subject::Nearest => [sources, sources],
@@ -235,17 +267,21 @@ fn solves_per_slice(plan: &Plan, values: usize) -> usize {
 
 impl Subject {
     pub(crate) fn name(self) -> String {
-        self.problem().map_or("routes".to_owned(), |problem| format!("the semiring {problem}"))
+        match self.problem() {
+            _ if self == Subject::Lengths => "the lengths of routes".to_owned(),
+            Some(problem) => format!("the semiring {problem}"),
+            None => "routes".to_owned(),
+        }
     }
 
     /// The semiring of the values, or none for routes.
-    fn problem(self) -> Option<Problem> {
+    pub(crate) fn problem(self) -> Option<Problem> {
         match self {
             Subject::Table(problem)
             | Subject::Lookup(problem)
             | Subject::Backward(problem)
             | Subject::Pairs(problem) => Some(problem.0),
-            Subject::Nearest => Some(Problem::Shortest),
+            Subject::Nearest | Subject::Lengths => Some(Problem::Shortest),
             Subject::Route | Subject::Routes => None,
         }
     }
@@ -305,7 +341,7 @@ mod tests {
 
     fn request(subject: Subject, sources: u32, targets: u32) -> Request {
         let targets = Ends::Listed((0..targets).collect());
-        Request { subject, sources: Ends::Hidden(sources), targets }
+        Request { subject, sources: Ends::Hidden(sources), targets, within: None }
     }
 
     #[test]

@@ -175,11 +175,6 @@ impl Rules {
         self.combined_format().maximum().saturating_add(1)
     }
 
-    /// Counting paths needs positive weights.
-    pub(crate) fn least_weight(&self) -> u64 {
-        u64::from(self.serves(Problem::Count)).min(self.maximum)
-    }
-
     /// The narrowest ring in which the words of this many owners can be pooled.
     pub(crate) fn pooling_bits(&self, owners: u32) -> Result<u32, Unfit> {
         let for_weights = ring_bits(self.closed_mark().into())?;
@@ -210,6 +205,13 @@ impl Rules {
         let parts = u128::from(self.combine.denominator());
         let scaled = u128::from(computed) * 10u128.pow(self.combine.extra_decimals());
         ((scaled + parts / 2) / parts).try_into().ok()
+    }
+
+    /// The greatest computed weight that is answered as at most `units`.
+    pub(crate) fn computed_within(&self, units: u64) -> u64 {
+        let parts = u128::from(self.combine.denominator());
+        let scaled = (u128::from(units) + 1) * parts - parts / 2 - 1;
+        (scaled / 10u128.pow(self.combine.extra_decimals())).try_into().unwrap_or(u64::MAX)
     }
 
     pub(crate) fn check(&self, vertex_count: usize) -> Result<(), Error> {
@@ -281,6 +283,23 @@ impl Combine {
             1 => 0,
             2 => 1,
             _ => 3,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cut_off_keeps_exactly_the_answers_that_print_as_within_it() {
+        for owners in 1..=7 {
+            let rules = Rules::new(WeightFormat::up_to(9)).combine(Combine::Mean(owners));
+            for units in 0..3000 {
+                let limit = rules.computed_within(units);
+                assert!(rules.answer_units(limit) <= Some(units));
+                assert!(rules.answer_units(limit + 1) > Some(units));
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use hushpath_formats::Graph;
+use hushpath_formats::{Graph, Speeds};
 use hushpath_semiring::{Unfit, Weight};
 use zeroize::Zeroizing;
 
@@ -22,6 +22,16 @@ pub struct Submission {
     pub(crate) terms: OfferTerms,
     /// A word for each arc of the plan, and for `reliable` a second column of them.
     columns: Vec<Zeroizing<Vec<u64>>>,
+}
+
+/// What became of the rows of a traffic file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SpeedReport {
+    /// The lines whose nodes are not neighbours on a road that runs that way.
+    pub unmatched_lines: Vec<u64>,
+    /// The lines that made an arc slower than the plan's maximum, which it was given instead.
+    pub capped_lines: Vec<u64>,
 }
 
 impl Submission {
@@ -44,6 +54,36 @@ impl Submission {
                 .map_err(|cause| Error::unfit_weight(graph, record, cause))?;
         }
         Ok(submission)
+    }
+
+    /// The times that `speeds` gives the roads of the plan. An arc is covered if any of its segments
+    /// has a speed, and its other segments keep that of the car profile.
+    ///
+    /// # Errors
+    /// [`Error::Weights`] if the plan has no roads whose weights are seconds, or if a time does not
+    /// fit it, as when a speed of 0 closes a road and the plan has no closed roads.
+    pub fn from_speeds(plan: &Plan, speeds: &Speeds) -> Result<(Submission, SpeedReport), Error> {
+        let refuse = |cause| Error::Weights { arc: None, cause };
+        let roads = plan.roads().filter(|roads| roads.weighs_seconds());
+        let travel = roads.ok_or(refuse(WeightsFault::NoRoads))?.travel_times(speeds);
+        let format = plan.rules().owner_format();
+        let units_in_a_second = 10f64.powi(format.decimals() as i32);
+        let encoder = plan.encoder()?;
+        let mut submission = Submission::empty(plan);
+        let mut capped_lines = Vec::new();
+        for time in travel.times {
+            let units = ((time.seconds * units_in_a_second).round() as u64).max(1);
+            let weight = time.seconds.is_finite().then_some(units.min(format.maximum()));
+            if weight.is_some_and(|weight| weight < units) {
+                capped_lines.push(time.line);
+            }
+            submission
+                .set(&encoder, time.arc, Some(weight.into()))
+                .map_err(|cause| refuse(WeightsFault::Speed { line: time.line, cause }))?;
+        }
+        capped_lines.sort_unstable();
+        capped_lines.dedup();
+        Ok((submission, SpeedReport { unmatched_lines: travel.unmatched_lines, capped_lines }))
     }
 
     /// A submission without any weight. It withdraws the owner's earlier ones, unless it is an
@@ -73,12 +113,7 @@ impl Submission {
     }
 
     /// `None` says that the arc was not seen.
-    pub(crate) fn set(
-        &mut self,
-        encoder: &Encoder,
-        arc: usize,
-        weight: Option<Weight>,
-    ) -> Result<(), Unfit> {
+    fn set(&mut self, encoder: &Encoder, arc: usize, weight: Option<Weight>) -> Result<(), Unfit> {
         let words = match weight {
             Some(weight) => [encoder.word(weight)?, encoder.logarithm(weight)?],
             None => [UNSEEN; 2],

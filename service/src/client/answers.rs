@@ -3,12 +3,12 @@
 use hushpath_apc::{NearestSource, Route};
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, decode_all};
 
-use super::ask::Part;
+use super::ask::{Part, Side};
 use super::call::LEADER;
 use super::{Client, Question, Report, Row};
-use crate::Error;
 use crate::envelope::Named;
 use crate::request::{Request, Subject};
+use crate::{Error, Refusal, Trip};
 
 struct Decode<'a>(&'a [u64]);
 
@@ -34,8 +34,8 @@ impl Client {
         question: &Question,
         mut receive: impl FnMut(Row<'_>) -> Result<(), E>,
     ) -> Result<Report, E> {
-        let request =
-            Request::table(&self.plan, problem, question.sources.ends(), question.targets.ends());
+        let ends = [&question.sources, &question.targets].map(Side::ends);
+        let request = Request::table(&self.plan, problem, ends, question.within);
         let (sources, targets) = (request.sources.len(&self.plan), request.targets.len(&self.plan));
         let mut hand_over = |position, answers: &[Answer]| {
             receive(Row { source: question.sources.get(position), answers })
@@ -55,6 +55,28 @@ impl Client {
             hand_over(position, &row)?;
         }
         Ok(report)
+    }
+
+    /// Asks for the best trip from each source to each of up to 128 targets, source by source. The
+    /// plan must have [roads](crate::Plan::roads), and serve both `shortest` and routes.
+    ///
+    /// # Errors
+    /// If the servers refuse or cannot be reached.
+    pub fn trips(&self, question: &Question) -> Result<(Vec<Option<Trip>>, Report), Error> {
+        let request = question.request(Subject::Lengths);
+        let not_served = || Refusal::NotServed { subject: request.subject.name() };
+        let semiring = self.plan.lengths()?.ok_or_else(not_served)?;
+        let targets = request.targets.len(&self.plan);
+        let mut trips = Vec::new();
+        let report = self.ask(request, question, |part| -> Result<(), Error> {
+            trips.extend(decode_all(&semiring, &part.words)?);
+            let is_whole = trips.len() == part.positions.end * targets;
+            is_whole.then_some(()).ok_or(Error::OutOfStep(LEADER))
+        })?;
+        for trip in trips.iter_mut().flatten() {
+            trip.weight = self.answer_units(trip.weight)?;
+        }
+        Ok((trips, report))
     }
 
     /// Asks for the value of each of the question's [pairs](Question::pairs).
@@ -102,7 +124,7 @@ impl Client {
 
     /// Asks for a shortest route from one source to one target, if there is any.
     pub fn route(&self, question: &Question) -> Result<(Option<Route>, Report), Error> {
-        question.request(Subject::Route).check(&self.plan)?;
+        Request { within: None, ..question.request(Subject::Route) }.check(&self.plan)?;
         let (mut routes, report) = self.routes(question)?;
         Ok((routes.pop().flatten(), report))
     }

@@ -17,6 +17,7 @@ use crate::{Error, Refusal};
 pub struct Question {
     pub(super) sources: Side,
     pub(super) targets: Side,
+    pub(super) within: Option<u64>,
     fresh: bool,
     deadline: Option<Duration>,
 }
@@ -74,6 +75,13 @@ impl Question {
         self
     }
 
+    /// Has the servers answer, in secret, that nothing is in reach beyond this sum of weights. It is
+    /// in units of [`Plan::answer_decimals`](crate::Plan::answer_decimals), is public, and applies to
+    /// `shortest` and to routes.
+    pub fn within(self, units: u64) -> Self {
+        Question { within: Some(units), ..self }
+    }
+
     /// Whether to wait until every submission acknowledged so far is in effect.
     pub fn fresh(self, fresh: bool) -> Self {
         Question { fresh, ..self }
@@ -95,7 +103,12 @@ impl std::fmt::Debug for Question {
 
 impl Question {
     pub(super) fn request(&self, subject: Subject) -> Request {
-        Request { subject, sources: self.sources.ends(), targets: self.targets.ends() }
+        Request {
+            subject,
+            sources: self.sources.ends(),
+            targets: self.targets.ends(),
+            within: self.within,
+        }
     }
 
     /// The source and the target at one place of their lists.

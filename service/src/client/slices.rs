@@ -9,7 +9,7 @@ use super::Client;
 use super::call::{Call, Connection, FOLLOWER, LEADER};
 use super::report::Report;
 use crate::request::Request;
-use crate::wire::{Ask, Edition, Errand, Nudge, Reply, Terms, fresh_id};
+use crate::wire::{Ask, Edition, Errand, FirstAsk, Nudge, Reply, Terms, fresh_id};
 use crate::{Error, Refusal};
 
 /// In time-outs: how long connections are kept for the next query.
@@ -40,7 +40,7 @@ impl<'a> Slices<'a> {
         let attempt = |call: Call| {
             let request = match call.edition() {
                 Edition::First => {
-                    let lacking = "pairs, nearest sources and lists of routes";
+                    let lacking = "pairs, nearest sources, cut-offs and lists of routes";
                     let restated = query.request.in_first_edition(&client.plan);
                     restated.ok_or_else(|| Refusal::server_lacks(lacking))?
                 }
@@ -130,7 +130,7 @@ fn send(call: &mut Call, query: &Outgoing, start: Instant) -> Result<(), Error> 
         let ask = Ask { id, request: query.request.clone(), fresh: query.fresh, shares };
         let time_left = query.deadline.map(|time| time.saturating_sub(start.elapsed()));
         match holder.edition {
-            Edition::First => holder.tell(&ask),
+            Edition::First => holder.tell(&FirstAsk::from(ask)),
             Edition::Second => holder.tell(&(ask, Terms { time_left })),
         }
     };

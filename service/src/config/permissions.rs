@@ -3,9 +3,11 @@
 use std::num::NonZeroU64;
 use std::time::Duration;
 
+use hushpath_formats::Decimal;
 use hushpath_semiring::Problem;
 use serde::Deserialize;
 
+use crate::Plan;
 use crate::envelope::Named;
 
 /// What one client may ask. Whatever is not granted is refused.
@@ -22,6 +24,7 @@ pub struct Permissions {
     pub(crate) sources: Option<Vec<String>>,
     pub(crate) targets: Option<Vec<String>>,
     pub(crate) values_per_request: Option<u64>,
+    within: Option<f64>,
     pub(crate) requests: u64,
     pub(crate) values: Option<u64>,
     per_seconds: NonZeroU64,
@@ -47,6 +50,7 @@ impl Permissions {
             sources: None,
             targets: None,
             values_per_request: None,
+            within: None,
             requests,
             values: None,
             per_seconds: Rate::new(requests, period).per_seconds,
@@ -86,6 +90,17 @@ impl Permissions {
     /// The most values in any period.
     pub fn values(self, most: u64) -> Self {
         Permissions { values: Some(most), ..self }
+    }
+
+    /// Holds it to questions with a [cut-off](crate::Question::within) of at most this weight.
+    pub fn within(self, weight: f64) -> Self {
+        Permissions { within: Some(weight), ..self }
+    }
+
+    /// That cut-off in the units of an answer. A limit that is no weight allows the least.
+    pub(crate) fn reach(&self, plan: &Plan) -> Option<u64> {
+        let weight = self.within?.to_string().parse::<Decimal>();
+        Some(weight.map_or(0, |weight| weight.units_within(plan.answer_decimals())))
     }
 
     pub(crate) fn rate(&self) -> Rate {

@@ -5,12 +5,10 @@ use std::time::{Duration, Instant};
 
 use hushpath_abb::{Gateway, Parcel};
 use hushpath_apc::End;
-use hushpath_semiring::Problem;
 
 use super::nearest::nearest;
 use super::table::AnyTable;
 use super::{Engine, Factors, Sweep};
-use crate::envelope::Named;
 use crate::request::{Ends, MOST_LOOKUP_TARGETS, Request, Subject};
 use crate::{Error, Refusal};
 
@@ -64,26 +62,35 @@ impl Engine {
 
 impl<'a, B: Gateway> Answering<'a, B> {
     fn words(&mut self, positions: Range<usize>) -> Result<Vec<B::Word>, Error> {
-        match self.request.subject {
-            Subject::Table(Named(problem)) | Subject::Lookup(Named(problem)) => {
-                self.rows(problem, positions)
+        let mut words = match self.request.subject {
+            Subject::Route | Subject::Routes => return self.routes(positions),
+            Subject::Nearest => return self.nearest(),
+            Subject::Table(_) | Subject::Lookup(_) | Subject::Lengths => self.rows(positions)?,
+            Subject::Backward(_) => self.sweep(true, positions)?,
+            Subject::Pairs(_) => {
+                self.enter()?.pairs(self.abb, &self.engine.oracle, &self.pairs(positions))?
             }
-            Subject::Backward(Named(problem)) => self.sweep(problem, true, positions),
-            Subject::Pairs(Named(problem)) => {
-                let table = self.enter(problem)?;
-                Ok(table.pairs(self.abb, &self.engine.oracle, &self.pairs(positions))?)
-            }
-            Subject::Nearest => self.nearest(),
-            Subject::Route | Subject::Routes => self.routes(positions),
-        }
+        };
+        self.cut_off(&mut words)?;
+        Ok(words)
+    }
+
+    /// Makes the values beyond the request's cut-off, if it has one, the same as no path.
+    fn cut_off(&mut self, words: &mut [B::Word]) -> Result<(), Error> {
+        let Some(limit) = self.limit() else { return Ok(()) };
+        Ok(self.enter()?.cut_off(self.abb, words, limit)?)
+    }
+
+    fn limit(&self) -> Option<u64> {
+        self.request.within.map(|units| self.engine.plan.rules().computed_within(units))
     }
 
     /// The values from some of the sources to all targets.
-    fn rows(&mut self, problem: Problem, positions: Range<usize>) -> Result<Vec<B::Word>, Error> {
+    fn rows(&mut self, positions: Range<usize>) -> Result<Vec<B::Word>, Error> {
         if self.targets.len > MOST_LOOKUP_TARGETS {
-            return self.sweep(problem, false, positions);
+            return self.sweep(false, positions);
         }
-        let table = self.enter(problem)?;
+        let table = self.enter()?;
         let targets = self.targets.ends_at(0..self.targets.len);
         let mut words = Vec::new();
         // The slices of `Subject::Table` are sized for sweeps, and may be too large for a lookup.
@@ -98,12 +105,7 @@ impl<'a, B: Gateway> Answering<'a, B> {
     }
 
     /// From the sources at `positions` to all targets, or back from such targets to all sources.
-    fn sweep(
-        &mut self,
-        problem: Problem,
-        backward: bool,
-        positions: Range<usize>,
-    ) -> Result<Vec<B::Word>, Error> {
+    fn sweep(&mut self, backward: bool, positions: Range<usize>) -> Result<Vec<B::Word>, Error> {
         let (from, to) =
             if backward { (self.targets, self.sources) } else { (self.sources, self.targets) };
         let (starts, hidden) = match from.ends.public(positions.clone()) {
@@ -113,7 +115,7 @@ impl<'a, B: Gateway> Answering<'a, B> {
         let start = Instant::now();
         let query = self.engine.query(Sweep { backward, starts, wanted: to.ends.clone() })?;
         self.planning += start.elapsed();
-        Ok(self.enter(problem)?.sweep(self.abb, &query, hidden)?)
+        Ok(self.enter()?.sweep(self.abb, &query, hidden)?)
     }
 
     /// For each target, the least distance and the place of the source that it is from.
@@ -121,8 +123,9 @@ impl<'a, B: Gateway> Answering<'a, B> {
         let at_once = self.request.sources_at_once(&self.engine.plan);
         let mut best = None;
         for first in (0..self.sources.len).step_by(at_once) {
-            let distances =
-                self.rows(Problem::Shortest, first..self.sources.len.min(first + at_once))?;
+            let mut distances = self.rows(first..self.sources.len.min(first + at_once))?;
+            // Before the choice, or its outcome would tell which of the far sources is nearest.
+            self.cut_off(&mut distances)?;
             let candidates = |(row, place): (&[B::Word], usize)| {
                 row.iter().map(|&distance| [distance, self.abb.constant(place as u64)]).collect()
             };
@@ -146,10 +149,14 @@ impl<'a, B: Gateway> Answering<'a, B> {
             )
         });
         let pairs: Vec<_> = sources.into_iter().zip(targets).map(<[_; 2]>::from).collect();
-        Ok(match self.request.subject {
-            Subject::Route => router.route(self.abb, prepared, pairs[0])?,
+        let mut words = match self.request.subject {
+            Subject::Route => return Ok(router.route(self.abb, prepared, pairs[0])?),
             _ => router.routes(self.abb, prepared, &pairs)?,
-        })
+        };
+        if let Some(limit) = self.limit() {
+            router.cut_off(self.abb, &mut words, limit)?;
+        }
+        Ok(words)
     }
 
     fn pairs(&self, positions: Range<usize>) -> Vec<[End<B::Word>; 2]> {
@@ -157,9 +164,13 @@ impl<'a, B: Gateway> Answering<'a, B> {
         sources.zip(self.targets.ends_at(positions)).map(<[_; 2]>::from).collect()
     }
 
-    /// The table of a semiring, with the black box put in its ring.
-    fn enter(&mut self, problem: Problem) -> Result<&'a dyn AnyTable<B>, Error> {
-        let table = self.factors.tables.get(&problem).ok_or_else(|| self.not_served())?;
+    /// The table that the request is about, with the black box put in its ring.
+    fn enter(&mut self) -> Result<&'a dyn AnyTable<B>, Error> {
+        let table = match self.request.subject {
+            Subject::Lengths => self.factors.lengths.as_ref(),
+            subject => subject.problem().and_then(|problem| self.factors.tables.get(&problem)),
+        };
+        let table = table.ok_or_else(|| self.not_served())?;
         self.abb.set_bits(table.bits())?;
         Ok(&**table)
     }

@@ -53,6 +53,14 @@ impl Engine {
             let prepare = Prepare { engine: self, abb, pooled: &pooled, problem };
             factors.tables.insert(problem, self.plan.with_semiring(problem, prepare)??);
         }
+        if let Some((semiring, roads)) = self.plan.lengths()?.zip(self.plan.roads()) {
+            let weights = self.encode(abb, |weight| semiring.weights().encode(weight), &pooled)?;
+            let length = |arc| abb.constant(roads.road(arc).decimetres().into());
+            let values =
+                weights.into_iter().enumerate().map(|(arc, [weight])| [weight, length(arc)]);
+            let values: Vec<_> = values.collect();
+            factors.lengths = Some(self.table(abb, &semiring, &values)?);
+        }
         if let Some(router) = &self.router {
             abb.set_bits(router.bits())?;
             let encode = |weight| Ok([router.encode([weight])?[0]]);
@@ -62,10 +70,25 @@ impl Engine {
         Ok(factors)
     }
 
+    fn table<const N: usize, S: Semiring<N> + 'static, B: Gateway + 'static>(
+        &self,
+        abb: &mut B,
+        semiring: &S,
+        values: &[[B::Word; N]],
+    ) -> Result<Box<dyn AnyTable<B>>, Error> {
+        let bits = table_bits(&self.oracle, semiring);
+        abb.set_bits(bits)?;
+        let prepared = self.oracle.prepare(abb, semiring, values)?;
+        Ok(Box::new(Table { prepared, bits, zero: semiring.zero() }))
+    }
+
     fn widest_ring(&self, owners: usize) -> Result<u32, Error> {
         let mut bits = self.plan.rules().pooling_bits(owners as u32)?;
         for problem in self.plan.rules().problems() {
             bits = bits.max(self.plan.with_semiring(problem, TableBits(&self.oracle))?);
+        }
+        if let Some(semiring) = self.plan.lengths()? {
+            bits = bits.max(table_bits(&self.oracle, &semiring));
         }
         Ok(self.router.as_ref().map_or(bits, |router| bits.max(router.bits())))
     }
@@ -101,12 +124,10 @@ impl<B: Gateway + 'static> WithSemiring for Prepare<'_, B> {
         S: Semiring<N, Weight = Weight, Answer = Answer> + 'static,
     {
         let Prepare { engine, abb, pooled, problem } = self;
-        let bits = table_bits(&engine.oracle, &semiring);
-        abb.set_bits(bits)?;
         let values = match problem {
             Problem::Reliable => as_values(&pooled.logarithms, engine.plan.arc_count())?.to_vec(),
             _ => engine.encode(abb, |weight| semiring.encode(weight), pooled)?,
         };
-        Ok(Box::new(Table { prepared: engine.oracle.prepare(abb, &semiring, &values)?, bits }))
+        engine.table(abb, &semiring, &values)
     }
 }

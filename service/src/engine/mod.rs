@@ -31,6 +31,7 @@ pub(crate) struct Engine {
 /// One party's part of all that is served, for one set of weights.
 pub(crate) struct Factors<B: BlackBox> {
     tables: BTreeMap<Problem, Box<dyn AnyTable<B>>>,
+    lengths: Option<Box<dyn AnyTable<B>>>,
     routes: Option<PreparedRouter<B::Word>>,
 }
 
@@ -83,6 +84,6 @@ fn router(plan: &Plan, oracle: &Arc<Oracle>) -> Result<Router, Error> {
 
 impl<B: BlackBox> Factors<B> {
     pub(crate) fn none() -> Self {
-        Factors { tables: BTreeMap::new(), routes: None }
+        Factors { tables: BTreeMap::new(), lengths: None, routes: None }
     }
 }

@@ -7,6 +7,7 @@ type FirstWord = Box<dyn Fn(Weight) -> Result<u64, Unfit>>;
 /// Checks weights against a plan's format and each of its semirings.
 pub(crate) struct Encoder {
     pub(super) format: WeightFormat,
+    pub(super) least: u64,
     pub(super) closed_mark: u64,
     pub(super) semirings: Vec<(Problem, FirstWord)>,
 }
@@ -21,7 +22,7 @@ impl Encoder {
         for (_, encode) in &self.semirings {
             encode(weight)?;
         }
-        Ok(units.unwrap_or(self.closed_mark))
+        Ok(units.map_or(self.closed_mark, |units| units.max(self.least)))
     }
 
     /// The second word of a weight, or 0 if the plan does not serve `reliable`.

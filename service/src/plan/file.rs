@@ -3,7 +3,7 @@
 //! Version 1 is an [`Outline`], and version 2 has [`Additions`] after it. A plan without any is
 //! written as version 1, so that it keeps its fingerprint and older owners and clients can read it.
 
-use hushpath_formats::VertexIds;
+use hushpath_formats::{RoadMap, VertexIds};
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
@@ -35,6 +35,7 @@ pub(super) struct Additions {
     pub(super) pooling: Pooling,
     /// If the plan has defaults, one for each arc. `None` is a closed road.
     pub(super) defaults: Vec<Option<u64>>,
+    pub(super) roads: Option<RoadMap>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

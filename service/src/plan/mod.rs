@@ -7,13 +7,14 @@ use std::path::Path;
 
 use hushpath_apc::separator::{Adjacency, Fill, Order};
 use hushpath_apc::{Oracle, PlanOptions, Router, Topology};
-use hushpath_formats::{Fixed, Graph, ReadOptions, VertexIds, write_atomically};
-use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring};
+use hushpath_formats::{Fixed, Graph, ReadOptions, RoadMap, VertexIds, write_atomically};
+use hushpath_semiring::{Answer, MinPlus, Problem, Semiring, Weight, WithSemiring};
 
 pub(crate) use self::encoder::Encoder;
 use self::encoder::TakeFirstWord;
 use self::file::{Additions, Ids, Outline, PlanFile};
 use crate::envelope::{Hash, Stored, short_hex};
+use crate::lengths::WithLength;
 use crate::{Error, FileFault, Rules, WeightsFault};
 
 /// A deployment's plan. It depends on no secret; servers rebuild their schedules from it.
@@ -42,7 +43,11 @@ impl Plan {
     /// If the rules contradict each other or do not fit the map, if a default does not fit them, or
     /// if the map is too costly to factorise.
     pub fn new(graph: &Graph, rules: Rules) -> Result<Plan, Error> {
-        let additions = Additions { pooling: rules.pooling, defaults: Vec::new() };
+        let additions = Additions {
+            pooling: rules.pooling,
+            defaults: Vec::new(),
+            roads: graph.roads().cloned(),
+        };
         let mut outline = Outline {
             rules,
             ids: Ids::new(graph.ids()),
@@ -95,6 +100,11 @@ impl Plan {
         &self.ids
     }
 
+    /// Where the vertices and arcs lie, if the map was read from OpenStreetMap.
+    pub fn roads(&self) -> Option<&RoadMap> {
+        self.file.additions.roads.as_ref()
+    }
+
     /// Whether each arc is an edge both ways.
     pub fn is_undirected(&self) -> bool {
         self.file.outline.undirected
@@ -125,11 +135,32 @@ impl Plan {
         self.file.additions.defaults.get(arc).map_or(Weight::Open(0), |&units| units.into())
     }
 
+    /// Counting paths needs positive weights. So do lengths, or a best walk could take in a loop.
+    pub(crate) fn least_weight(&self) -> u64 {
+        let needs_positive = self.rules().serves(Problem::Count) || self.serves_lengths();
+        u64::from(needs_positive).min(self.rules().owner_format().maximum())
+    }
+
+    /// Whether a table can tell how long each best route is.
+    pub(crate) fn serves_lengths(&self) -> bool {
+        self.roads().is_some() && self.rules().routes && self.rules().serves(Problem::Shortest)
+    }
+
+    /// The semiring of such tables.
+    pub(crate) fn lengths(&self) -> Result<Option<WithLength>, Error> {
+        let Some(roads) = self.roads().filter(|_| self.serves_lengths()) else { return Ok(None) };
+        let extent = self.topology.extent().with_hidden_ends();
+        let weights = MinPlus::shortest(self.rules().combined_format(), extent)?;
+        let all_arcs = (0..self.arc_count()).map(|arc| u64::from(roads.road(arc).decimetres()));
+        Ok(Some(WithLength::new(weights, all_arcs.sum())?))
+    }
+
     pub(crate) fn encoder(&self) -> Result<Encoder, Error> {
         let rules = self.rules();
         let semiring = |problem| Ok((problem, self.with_semiring(problem, TakeFirstWord)?));
         Ok(Encoder {
             format: rules.owner_format(),
+            least: self.least_weight(),
             closed_mark: rules.closed_mark(),
             semirings: rules.problems().map(semiring).collect::<Result<_, Error>>()?,
         })
@@ -208,7 +239,9 @@ impl Plan {
         let due = if plan.rules().pooling.defaults { plan.arc_count() } else { 0 };
         let encoder = plan.encoder().ok()?;
         let fits = |&units: &Option<u64>| encoder.word(units.into()).is_ok();
-        (defaults.len() == due && defaults.iter().all(fits)).then_some(plan)
+        let roads_fit =
+            plan.roads().is_none_or(|roads| roads.fits(plan.ids.len(), plan.arc_count()));
+        (roads_fit && defaults.len() == due && defaults.iter().all(fits)).then_some(plan)
     }
 
     fn defaults_from(&self, graph: &Graph) -> Result<Vec<Option<u64>>, Error> {
@@ -294,7 +327,11 @@ mod tests {
         let plan = Plan::read(path).unwrap();
         let pooling = Pooling { defaults: true, quorum: 2, secret_coverage: true };
         assert_eq!((plan.rules().pooling, plan.rules().combine), (pooling, Combine::Mean(3)));
-        assert_eq!([0, 1].map(|arc| plan.default_weight(arc)), [Weight::Open(45), Weight::Closed]);
+        let roads = plan.roads().unwrap();
+        let first = roads.road(0);
+        assert_eq!((first.name(), first.decimetres()), ("Mühle & <Quay>", 358));
+        assert_eq!(roads.node(0).point.degrees(), [-1.0, 50.0]);
+        assert_eq!(plan.default_weight(0), Weight::Open(20));
         assert_eq!(*plan.file.to_bytes(), std::fs::read(path).unwrap());
 
         let mut short = plan.file.clone();

@@ -70,7 +70,7 @@ pub(crate) fn pool<B: BlackBox>(
     let rules = plan.rules();
     let format = rules.owner_format();
     let bounds = Bounds {
-        least: rules.least_weight(),
+        least: plan.least_weight(),
         most: format.maximum(),
         lower_is_unseen: rules.pooling.secret_coverage,
         higher_is_closed: format.allows_closed_arcs(),

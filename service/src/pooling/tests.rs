@@ -65,7 +65,7 @@ impl Case {
     /// The statement within the format that a word is to stand for.
     fn meaning(&self, word: u64) -> Said {
         let rules = self.plan.rules();
-        let least = rules.least_weight();
+        let least = self.plan.least_weight();
         let maximum = rules.owner_format().maximum();
         let unused = 64 - self.abb.bits();
         let offset = (word.wrapping_sub(least) << unused) as i64 >> unused;

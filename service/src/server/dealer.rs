@@ -82,7 +82,7 @@ impl Subordinate for Dealing {
                 self.deal_factors(session, &deal)?;
                 session.peer(LEADER).reply(&deal, &cost(session))?;
             }
-            Deal::DealMerge(deal) => {
+            Deal::MergeBlanks(deal) => {
                 self.deal_merge(session)?;
                 session.peer(LEADER).reply(&deal, &cost(session))?;
             }

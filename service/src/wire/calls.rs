@@ -18,7 +18,7 @@ use serde_bytes::ByteBuf;
 use super::frame::Id;
 use crate::coverage::Coverage;
 use crate::refusal::SentRefusal;
-use crate::request::Request;
+use crate::request::{Ends, Request, Subject};
 use crate::{Refusal, Status};
 
 #[derive(Serialize, Deserialize)]
@@ -45,12 +45,27 @@ pub(crate) struct Effects {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Ask {
+pub(crate) struct Ask<R = Request> {
     pub(crate) id: Id,
-    pub(crate) request: Request,
+    pub(crate) request: R,
     /// Whether to wait for every submission acknowledged so far.
     pub(crate) fresh: bool,
     pub(crate) shares: ByteBuf,
+}
+
+/// The first edition's request has no cut-off.
+pub(crate) type FirstAsk = Ask<(Subject, Ends, Ends)>;
+
+impl From<FirstAsk> for Ask {
+    fn from(Ask { id, request: (subject, sources, targets), fresh, shares }: FirstAsk) -> Ask {
+        Ask { id, request: Request { subject, sources, targets, within: None }, fresh, shares }
+    }
+}
+
+impl From<Ask> for FirstAsk {
+    fn from(Ask { id, request, fresh, shares }: Ask) -> FirstAsk {
+        Ask { id, request: (request.subject, request.sources, request.targets), fresh, shares }
+    }
 }
 
 /// From the second edition on, this follows an [`Ask`] in the same message.

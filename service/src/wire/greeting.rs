@@ -47,7 +47,8 @@ pub(crate) enum Errand {
 pub(crate) enum Edition {
     /// One query for each connection.
     First,
-    /// Adds lasting connections, deadlines, the status, obstacles, updates, expiry and five refusals.
+    /// Adds lasting connections, deadlines, the status, obstacles, cut-offs, updates, expiry and five
+    /// refusals.
     Second,
 }
 

@@ -8,7 +8,9 @@ mod frame;
 mod greeting;
 mod line;
 
-pub(crate) use calls::{Ask, Cost, Effects, Nudge, Offer, OfferTerms, Reply, Slice, Terms};
+pub(crate) use calls::{
+    Ask, Cost, Effects, FirstAsk, Nudge, Offer, OfferTerms, Reply, Slice, Terms,
+};
 pub(crate) use frame::{Id, LARGE, SMALL, fresh_id, receive, send};
 pub(crate) use greeting::{Channel, Edition, Errand, Hello, Purpose, Verdict};
 pub(crate) use line::Line;

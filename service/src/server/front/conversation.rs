@@ -14,7 +14,7 @@ use crate::request::Request;
 use crate::server::node::{Duty, Node};
 use crate::server::peers::Rendezvous;
 use crate::wire::{
-    self, Ask, Edition, Errand, Hello, Offer, OfferTerms, Reply, SMALL, Terms, Verdict,
+    self, Ask, Edition, Errand, FirstAsk, Hello, Offer, OfferTerms, Reply, SMALL, Terms, Verdict,
 };
 
 /// A holder, as its callers meet it.
@@ -122,7 +122,7 @@ impl Conversation<'_> {
     fn query(&self, caller: &mut Caller, slot: &Slot<'_>) -> Result<(), Stop> {
         let limit = SMALL + 16 * Request::longest_list(&self.node.plan);
         let (ask, terms) = match caller.edition {
-            Edition::First => (caller.hear(limit)?, Terms::default()),
+            Edition::First => (caller.hear::<FirstAsk>(limit)?.into(), Terms::default()),
             Edition::Second => caller.hear(limit)?,
         };
         slot.set_idle(false);

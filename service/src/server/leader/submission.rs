@@ -14,7 +14,7 @@ use crate::manifest::Entry;
 use crate::moment::Moment;
 use crate::server::front::{Caller, Stop};
 use crate::server::offers::Accepted;
-use crate::server::peers::{DealMerge, Endpoint, MergeUpdate, Session};
+use crate::server::peers::{Endpoint, MergeBlanks, MergeUpdate, Session};
 use crate::wire::{Edition, Nudge, Offer, OfferTerms, Reply, SMALL, Verdict};
 
 pub(super) fn serve(
@@ -94,7 +94,7 @@ fn merge(
     }
 
     let needs_dealer = earlier.is_some() && holding.node.plan.rules().pooling.secret_coverage;
-    let dealt = needs_dealer.then(|| session.peer(Role::Dealer).order(DealMerge)).transpose()?;
+    let dealt = needs_dealer.then(|| session.peer(Role::Dealer).order(MergeBlanks)).transpose()?;
     let staged_here = holding.merge(&mut session.abb, merge)?;
     let staged_there: Verdict = session.peer(FOLLOWER).receive()?;
     if let Some(dealt) = dealt {

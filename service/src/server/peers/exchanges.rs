@@ -71,7 +71,7 @@ orders! {
     Deal {
         DealSlice -> Cost,
         DealFactors -> Cost,
-        DealMerge -> Cost,
+        MergeBlanks -> Cost,
     }
 }
 
@@ -158,7 +158,7 @@ pub(crate) struct DealFactors {
 
 /// For an update under secret coverage, whose size follows from the plan.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct DealMerge;
+pub(crate) struct MergeBlanks;
 
 /// To the dealer: the holders have finished the slice too.
 #[derive(Serialize, Deserialize)]
