@@ -17,15 +17,14 @@ pub enum Failure {
     #[error(transparent)]
     Read(#[from] ReadError),
     #[error(
-        "{flag} {id:?} is not a vertex of {file}; give an id as the file has it, such as {example:?}{}",
-        if *may_have_names { ", or ask by name with --vertex-names" } else { "" }
+        "{flag} {id:?} is not a vertex of {file}; give an id as the file has it, such as {example:?}{other_way}"
     )]
     UnknownVertex {
         flag: &'static str,
         id: String,
         file: String,
         example: String,
-        may_have_names: bool,
+        other_way: &'static str,
     },
     #[error(
         "{file}: this would take about {needed} of memory, and {allowed} is allowed; cut out the \

@@ -6,13 +6,12 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::BoolishValueParser;
 use hushpath_apc::{Error, Topology};
-use hushpath_formats::{
-    Decimal, DecimalMark, Encoding, Format, Graph, ReadError, ReadOptions, VertexIds,
-};
+use hushpath_formats::{Decimal, DecimalMark, Encoding, Format, Graph, ReadError, ReadOptions};
 use hushpath_semiring::{Unfit, Weight, WeightFormat};
 
 use crate::failure::Failure;
 use crate::memory;
+use crate::places::Places;
 use crate::progress::{say, spin};
 
 /// How a graph file is laid out.
@@ -35,10 +34,10 @@ pub struct Layout {
     /// Every arc weighs 1
     #[arg(long, conflicts_with = "weight")]
     unweighted: bool,
-    /// The column or attribute with the weights, by name or position from 1
+    /// The column or attribute with the weights, by name or position from 1; for OpenStreetMap, duration or length
     #[arg(long, value_name = "COLUMN")]
     weight: Option<String>,
-    /// dimacs, pace, tntp, mtx, graphml, gml, csv, tsv, edges, matrix or adjlist [default: by content and name]
+    /// dimacs, pace, tntp, mtx, graphml, gml, csv, tsv, edges, matrix, adjlist or osm [default: by content and name]
     #[arg(long)]
     format: Option<Format>,
     /// The column where arcs start
@@ -153,17 +152,6 @@ pub fn name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-/// The vertex that a flag names among the `ids` of `file`.
-pub fn vertex(ids: &VertexIds, file: &str, flag: &'static str, id: &str) -> Result<u32, Failure> {
-    ids.index_of(id).ok_or_else(|| Failure::UnknownVertex {
-        flag,
-        id: id.to_owned(),
-        file: file.to_owned(),
-        example: ids.iter().next().map(|first| first.to_string()).unwrap_or_default(),
-        may_have_names: false,
-    })
-}
-
 /// A file's name, and a line of it if that is known.
 pub fn place(name: &str, line: Option<u64>) -> String {
     line.map_or_else(|| name.to_owned(), |line| format!("{name}, line {line}"))
@@ -185,25 +173,19 @@ impl GraphFile {
 }
 
 impl Input {
-    pub fn vertex(&self, flag: &'static str, id: &str) -> Result<u32, Failure> {
-        let mut found = vertex(self.graph.ids(), &self.name, flag, id);
-        if let Err(Failure::UnknownVertex { may_have_names, .. }) = &mut found {
-            *may_have_names = self.may_have_names;
-        }
-        found
+    pub fn places(&self) -> Places<'_> {
+        Places::of_graph(&self.graph, &self.name, self.may_have_names)
     }
 
     /// How many vertices a repeatable flag names.
     pub fn count(&self, ids: &[String]) -> usize {
-        if ids.is_empty() { self.graph.vertex_count() } else { ids.len() }
+        if ids.is_empty() { self.places().count() } else { ids.len() }
     }
 
     /// The vertices that a repeatable flag names, or all if it was not given.
     pub fn vertices(&self, flag: &'static str, ids: &[String]) -> Result<Vec<u32>, Failure> {
-        if ids.is_empty() {
-            return Ok((0..self.graph.vertex_count() as u32).collect());
-        }
-        ids.iter().map(|id| self.vertex(flag, id)).collect()
+        let places = self.places();
+        Ok(places.all_of(flag, ids)?.unwrap_or_else(|| (0..places.count() as u32).collect()))
     }
 
     pub fn topology_without_zones(&self) -> Result<Topology, Error> {

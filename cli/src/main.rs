@@ -7,11 +7,13 @@
 mod allocator;
 mod deploy;
 mod failure;
+mod geometry;
 mod input;
 mod local;
 mod memory;
 mod output;
 mod pairs;
+mod places;
 mod progress;
 
 use std::process::ExitCode;

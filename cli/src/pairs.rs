@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use hushpath_formats::{ReadOptions, VertexIds, Warning};
+use hushpath_formats::{ReadOptions, Warning};
 
 use crate::failure::Failure;
 use crate::input;
+use crate::places::Places;
 
-/// The pairs in the file's order, as vertices among the `ids` of the file `map`.
-pub fn read(path: &Path, ids: &VertexIds, map: &str) -> Result<Vec<[u32; 2]>, Failure> {
+/// The pairs in the file's order, as vertices of a map.
+pub fn read(path: &Path, places: Places) -> Result<Vec<[u32; 2]>, Failure> {
     let list = input::read(path, &ReadOptions::new().ends_only(true))?;
     let has_counts =
         |warning: &Warning| matches!(warning, Warning::MaybeCounts { is_skipped: true, .. });
@@ -18,9 +19,9 @@ pub fn read(path: &Path, ids: &VertexIds, map: &str) -> Result<Vec<[u32; 2]>, Fa
     let pair = |(row, &(source, target)): (usize, &(u32, u32))| {
         let find = |end: u32| {
             let id = list.ids().id(end).to_string();
-            ids.index_of(&id).ok_or_else(|| {
+            places.find(&id).ok_or_else(|| {
                 let place = input::place(&input::name(path), list.line_of(row));
-                Failure::UnknownEnd { place, id, file: map.to_owned() }
+                Failure::UnknownEnd { place, id, file: places.file().to_owned() }
             })
         };
         Ok([find(source)?, find(target)?])

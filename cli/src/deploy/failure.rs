@@ -24,6 +24,25 @@ pub enum DeployFailure {
          plan has no closed roads; give it a weight, or ask the operators for a plan that has them"
     )]
     ClosedRoad { place: String, from: String, to: String },
+    #[error(
+        "{place}: a speed of 0 closes the road, and the plan has no closed roads; give a speed above \
+         0, or ask the operators for a plan that has them"
+    )]
+    ClosingSpeed { place: String },
+    #[error(
+        "{file}: {rows} of {rows} row(s) match no road, so nothing is submitted; give the ids of \
+         neighbouring nodes in the extract that the plan was made from"
+    )]
+    NoSpeedMatches { file: String, rows: usize },
+    #[error(
+        "{plan} has no roads with seconds as their weights; make the plan from an OpenStreetMap \
+         extract, without --weight length"
+    )]
+    NoRoads { plan: String },
+    #[error("cannot listen on {address}: {cause}; free the port, or change --listen")]
+    Gateway { address: String, cause: io::Error },
+    #[error("cannot make a folder for the servers: {0}; set TMPDIR to one that can be written")]
+    Scratch(io::Error),
     #[error("{key} belongs to no member of {config}; list its certificate, or give another key")]
     UnlistedKey { key: String, config: String },
     #[error("cannot serve metrics on {address}: {cause}; free the port, or change --metrics")]

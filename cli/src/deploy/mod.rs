@@ -1,6 +1,9 @@
 //! The commands of a deployment on three servers.
 
+mod demo;
 mod failure;
+mod gateway;
+mod http;
 mod inspect;
 mod member;
 mod metrics;
@@ -12,6 +15,8 @@ mod seconds;
 mod serve;
 #[cfg(unix)]
 mod signals;
+mod speeds;
+mod stop;
 mod submit;
 
 use std::path::{Path, PathBuf};
@@ -39,6 +44,10 @@ pub enum Command {
     Submit(submit::Submit),
     /// Ask the three servers for distances or a route
     Query(query::Query),
+    /// Serve OSRM's HTTP API and a map on this machine, and ask the servers with the ends hidden
+    Gateway(gateway::Gateway),
+    /// Try it out: three servers and a gateway in one process, and a page with a map
+    Demo(demo::Demo),
     /// Ask the servers how they are doing, and print it as JSON
     Status(member::Member),
     /// Check a configuration without starting anything, and list its members as JSON
@@ -63,6 +72,8 @@ impl Command {
             Command::Serve(serve) => serve.run(),
             Command::Submit(submit) => submit.run(),
             Command::Query(query) => query.run(),
+            Command::Gateway(gateway) => gateway.run(),
+            Command::Demo(demo) => demo.run(),
             Command::Status(member) => inspect::status(member),
             Command::Check(check) => check.run(),
             Command::Describe { plan } => inspect::describe(plan),

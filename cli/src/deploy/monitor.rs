@@ -1,8 +1,6 @@
 //! The optional HTTP endpoint for monitoring. It only reads the server's status.
 
 use std::convert::Infallible;
-use std::io;
-use std::sync::Arc;
 use std::time::Duration;
 
 use hushpath_service::ServerHandle;
@@ -11,45 +9,27 @@ use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper::{Method, Response, StatusCode};
 use hyper_util::rt::TokioIo;
-use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::Semaphore;
+use tokio::net::TcpStream;
 
 use super::failure::DeployFailure;
-use super::metrics;
+use super::{http, metrics};
 
-/// Nobody is authenticated here, so nobody may take the open files that the server needs.
 const MOST_CONNECTIONS: usize = 32;
 const CONNECTION_LIFE: Duration = Duration::from_secs(5);
 const LONGEST_REQUEST_BYTES: usize = 16 << 10;
-const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
-/// Binds `address`, and answers there on a thread of its own until the process ends.
+/// Binds `address`, and answers there until the process ends.
 pub fn start(address: &str, server: ServerHandle) -> Result<(), DeployFailure> {
-    let start = || -> io::Result<()> {
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-        let socket = std::net::TcpListener::bind(address)?;
-        socket.set_nonblocking(true)?;
-        tracing::info!("metrics are at http://{}/metrics", socket.local_addr()?);
-        let listener = runtime.block_on(async { TcpListener::from_std(socket) })?;
-        let thread = std::thread::Builder::new().name("monitor".to_owned());
-        thread.spawn(move || runtime.block_on(accept(listener, server))).map(drop)
-    };
-    start().map_err(|cause| DeployFailure::Metrics { address: address.to_owned(), cause })
-}
-
-async fn accept(listener: TcpListener, server: ServerHandle) {
-    let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
-    while let Ok(place) = Arc::clone(&places).acquire_owned().await {
-        let Ok((socket, _)) = listener.accept().await else {
-            tokio::time::sleep(ACCEPT_PAUSE).await;
-            continue;
-        };
+    let bound = http::start(address, MOST_CONNECTIONS, move |socket| {
         let server = server.clone();
-        tokio::spawn(async move {
+        async move {
             tokio::time::timeout(CONNECTION_LIFE, converse(socket, &server)).await.ok();
-            drop(place);
-        });
-    }
+        }
+    });
+    let bound =
+        bound.map_err(|cause| DeployFailure::Metrics { address: address.to_owned(), cause })?;
+    tracing::info!("metrics are at http://{bound}/metrics");
+    Ok(())
 }
 
 async fn converse(socket: TcpStream, server: &ServerHandle) {

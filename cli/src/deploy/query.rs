@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{ArgGroup, Args};
-use hushpath_formats::Cell;
+use hushpath_formats::Decimal;
 use hushpath_semiring::Problem;
 use hushpath_service::{Client, Question, Report};
 use serde::Serialize;
@@ -13,9 +13,9 @@ use super::member::Member;
 use super::outcome::{OutcomeFile, Revisions};
 use super::seconds;
 use crate::failure::Failure;
-use crate::input::vertex;
 use crate::local::problem_parser;
 use crate::output::{Output, Statistics, announce_table};
+use crate::places::Places;
 use crate::progress::{say, spin};
 
 #[derive(Args)]
@@ -25,13 +25,13 @@ pub struct Query {
     /// A vertex to start from; repeat for several
     #[arg(
         long,
-        value_name = "ID",
-        allow_negative_numbers = true,
+        value_name = "ID|LON,LAT",
+        allow_hyphen_values = true,
         required_unless_present_any = ["matrix", "pairs"]
     )]
     source: Vec<String>,
     /// A vertex to report; repeat for several [default: all]
-    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
+    #[arg(long, value_name = "ID|LON,LAT", allow_hyphen_values = true)]
     target: Vec<String>,
     /// Only the pairs in this file, which has a source and a target in each row
     #[arg(long, value_name = "FILE")]
@@ -54,6 +54,9 @@ pub struct Query {
     /// Ask for one shortest route from one source to one target, or for each pair
     #[arg(long, requires = "targets", conflicts_with_all = ["matrix", "semiring"])]
     route: bool,
+    /// Have the servers answer inf, or no route, for all that is further than this
+    #[arg(long, value_name = "W", conflicts_with = "semiring")]
+    within: Option<Decimal>,
     /// First wait until every acknowledged submission is in effect
     #[arg(long)]
     fresh: bool,
@@ -99,42 +102,35 @@ impl Query {
             self.output.check(file)?;
         }
         let client = self.member.client()?;
-        let (ids, file) = (client.plan().ids(), self.member.plan.display().to_string());
-        let find = |flag, given: &[String]| -> Result<Option<Vec<u32>>, Failure> {
-            let vertices = given.iter().map(|id| vertex(ids, &file, flag, id));
-            (!given.is_empty()).then(|| vertices.collect()).transpose()
-        };
-        let targets = find("--target", &self.target)?;
-        let mut question = Question::new()
-            .hide_sources(self.hide_source)
-            .hide_targets(self.hide_target)
-            .fresh(self.fresh);
-        if let Some(sources) = find("--source", &self.source)? {
-            question = question.sources(sources);
-        }
-        if let Some(targets) = &targets {
-            question = question.targets(targets.iter().copied());
-        }
-        if let Some(time) = self.deadline {
-            question = question.deadline(time);
-        }
+        let file = self.member.plan.display().to_string();
+        let places = Places::of_plan(client.plan(), &file);
+        let is_from_one = self.source.len() == 1 && !self.matrix && !self.nearest;
+        let is_reach = is_from_one && self.semiring == Problem::Shortest;
+        self.output.check_form(places, self.route || is_reach)?;
 
         let decimals = client.plan().answer_decimals();
+        let targets = places.all_of("--target", &self.target)?;
+        let question = self.question(places.all_of("--source", &self.source)?, &targets, decimals);
         let report = if let Some(list) = &self.pairs {
-            self.listed(&client, question, crate::pairs::read(list, ids, &file)?)?
+            self.listed(&client, places, question, crate::pairs::read(list, places)?)?
         } else if self.route {
             let (route, report) = spin("asking", || client.route(&question))?;
-            self.output.route(ids, route.as_ref(), decimals, None)?;
+            self.output.route(places, route.as_ref(), decimals, None)?;
             report
         } else if self.nearest {
             let (found, report) = spin("asking", || client.nearest(&question))?;
-            let targets = targets.unwrap_or_else(|| (0..ids.len() as u32).collect());
-            self.output.nearest(ids, targets.into_iter().zip(found), decimals)?;
+            let targets = targets.unwrap_or_else(|| (0..places.count() as u32).collect());
+            self.output.nearest(places, targets.into_iter().zip(found), decimals)?;
             report
+        } else if is_from_one {
+            client.table(self.semiring, &question, |row| {
+                self.output.reach(places, targets.as_deref(), row.answers, decimals)
+            })?
         } else {
-            let count = |given: &[String]| if given.is_empty() { ids.len() } else { given.len() };
+            let count =
+                |given: &[String]| if given.is_empty() { places.count() } else { given.len() };
             announce_table(count(&self.source), count(&self.target));
-            self.table(&client, &question, targets.as_deref())?
+            self.table(&client, places, &question, targets.as_deref())?
         };
         let Report { revision, newest_revision, .. } = report;
         *revisions = Revisions { revision: Some(revision), newest_revision: Some(newest_revision) };
@@ -148,48 +144,68 @@ impl Query {
         self.output.statistics(&QueryStatistics { computation, revision, newest_revision })
     }
 
+    fn question(
+        &self,
+        sources: Option<Vec<u32>>,
+        targets: &Option<Vec<u32>>,
+        decimals: u32,
+    ) -> Question {
+        let mut question = Question::new()
+            .hide_sources(self.hide_source)
+            .hide_targets(self.hide_target)
+            .fresh(self.fresh);
+        if let Some(sources) = sources {
+            question = question.sources(sources);
+        }
+        if let Some(targets) = targets {
+            question = question.targets(targets.iter().copied());
+        }
+        if let Some(limit) = self.within {
+            question = question.within(limit.units_within(decimals));
+        }
+        if let Some(time) = self.deadline {
+            question = question.deadline(time);
+        }
+        question
+    }
+
     fn listed(
         &self,
         client: &Client,
+        places: Places,
         question: Question,
         pairs: Vec<[u32; 2]>,
     ) -> Result<Report, Failure> {
-        let (ids, decimals) = (client.plan().ids(), client.plan().answer_decimals());
+        let decimals = client.plan().answer_decimals();
         let question = question.pairs(pairs.iter().copied());
         if self.route {
             let (routes, report) = spin("asking", || client.routes(&question))?;
-            self.output.routes(ids, pairs.into_iter().zip(routes), decimals, None)?;
+            self.output.routes(places, pairs.into_iter().zip(routes), decimals, None)?;
             return Ok(report);
         }
         let (answers, report) = spin("asking", || client.pairs(self.semiring, &question))?;
-        self.output.pairs(ids, pairs.into_iter().zip(answers), decimals)?;
+        self.output.pairs(places, pairs.into_iter().zip(answers), decimals)?;
         Ok(report)
     }
 
     fn table(
         &self,
         client: &Client,
+        places: Places,
         question: &Question,
         targets: Option<&[u32]>,
     ) -> Result<Report, Failure> {
-        let (ids, decimals) = (client.plan().ids(), client.plan().answer_decimals());
-        let names_sources = self.matrix || self.source.len() > 1;
-        let header = if names_sources {
-            &["source", "target", "distance"][..]
-        } else {
-            &["vertex", "distance"]
-        };
-        self.output.table(header, |rows| {
+        let decimals = client.plan().answer_decimals();
+        self.output.table(&["source", "target", "distance"], |rows| {
             client.table(self.semiring, question, |row| {
-                row.answers.iter().enumerate().try_for_each(|(position, &answer)| {
+                for (position, &answer) in row.answers.iter().enumerate() {
                     let target = targets.map_or(position as u32, |targets| targets[position]);
-                    let cells = [
-                        Cell::Id(ids.id(row.source)),
-                        Cell::Id(ids.id(target)),
-                        rows.cell(answer, decimals),
-                    ];
-                    rows.row(&cells[cells.len() - header.len()..])
-                })
+                    if places.is_listed(row.source) && places.is_listed(target) {
+                        let value = rows.cell(answer, decimals);
+                        rows.row(&[places.cell(row.source), places.cell(target), value])?;
+                    }
+                }
+                Ok(())
             })
         })
     }

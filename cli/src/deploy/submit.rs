@@ -11,7 +11,7 @@ use hushpath_service::{Error, Plan, Receipt, Submission, WeightsFault};
 use super::failure::DeployFailure;
 use super::member::Member;
 use super::outcome::{OutcomeFile, Revisions};
-use super::seconds;
+use super::{seconds, speeds};
 use crate::failure::Failure;
 use crate::input::{self, Layout};
 use crate::progress::{say, spin};
@@ -21,6 +21,9 @@ pub struct Submit {
     /// The file with your weights, for any of the plan's arcs, or - for standard input
     #[arg(value_name = "GRAPH")]
     path: PathBuf,
+    /// The file is OSRM's from_node,to_node,km/h, where 0 closes the road
+    #[arg(long)]
+    speeds: bool,
     /// Change the file's arcs, and keep your earlier weights on all others
     #[arg(long)]
     update: bool,
@@ -90,6 +93,9 @@ impl Submit {
     }
 
     fn read(&self, plan: &Plan) -> Result<Submission, Failure> {
+        if self.speeds {
+            return speeds::read(&self.path, &self.layout.options(), plan);
+        }
         let graph = match input::read_quietly(&self.path, &plan.read_options(self.layout.options()))
         {
             // To stay silent would show that the owner has seen nothing.

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hushpath_apc::{Nearest, Targets};
-use hushpath_formats::Cell;
 use hushpath_semiring::Answer;
 
 use super::Common;
@@ -19,16 +18,16 @@ use crate::progress::spin;
 #[derive(Args)]
 pub struct Matrix {
     /// A vertex to start from; repeat for several [default: all]
-    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
+    #[arg(long, value_name = "ID|LON,LAT", allow_hyphen_values = true)]
     source: Vec<String>,
     /// A vertex to report; repeat for several [default: all]
-    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
+    #[arg(long, value_name = "ID|LON,LAT", allow_hyphen_values = true)]
     target: Vec<String>,
     /// Only the pairs in this file, which has a source and a target in each row
     #[arg(long, value_name = "FILE", conflicts_with_all = ["source", "target", "algorithm"])]
     pairs: Option<PathBuf>,
     /// Only the nearest of the sources for each target
-    #[arg(long, requires = "source", conflicts_with_all = ["pairs", "semiring", "algorithm"])]
+    #[arg(long, requires = "source", conflicts_with_all = ["pairs", "semiring", "algorithm", "within"])]
     nearest: bool,
     #[command(flatten)]
     method: Method,
@@ -39,6 +38,7 @@ pub struct Matrix {
 impl Matrix {
     pub fn run(&self) -> Result<(), Failure> {
         let input = self.common.read_for(&self.method)?;
+        self.common.output.check_form(input.places(), false)?;
         let statistics = match &self.pairs {
             Some(file) => self.listed_pairs(&input, file)?,
             None if self.nearest => self.nearest_sources(&input)?,
@@ -62,7 +62,7 @@ impl Matrix {
         let question @ Question { sources, targets, .. } =
             &Question::new(input, &self.source, &self.target)?;
         announce_table(sources.len(), targets.len());
-        let id = |&vertex: &u32| Cell::Id(input.graph.ids().id(vertex));
+        let id = |&vertex: &u32| input.places().cell(vertex);
         let mut pairs =
             sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)));
         self.common.output.table(&["source", "target", "distance"], |rows| {
@@ -89,7 +89,7 @@ impl Matrix {
             Ok(())
         })?;
         let answers = pairs.into_iter().zip(answers);
-        self.common.output.pairs(input.graph.ids(), answers, input.format.decimals())?;
+        self.common.output.pairs(input.places(), answers, input.format.decimals())?;
         Ok(statistics)
     }
 
@@ -105,7 +105,7 @@ impl Matrix {
 
         let (words, statistics) = engine.collect(nearest.bits(), &nearest.job(), &inputs)?;
         let found = targets.into_iter().zip(nearest.decode(&words)?);
-        self.common.output.nearest(input.graph.ids(), found, input.format.decimals())?;
+        self.common.output.nearest(input.places(), found, input.format.decimals())?;
         Ok(statistics)
     }
 }

@@ -4,7 +4,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use hushpath_apc::{Error, Plan, Table, Targets, Topology, recursive};
 use hushpath_bellman_ford::{self as bellman_ford, Scan};
-use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, decode_all, encode_all};
+use hushpath_formats::Decimal;
+use hushpath_semiring::{
+    Answer, MinPlus, Problem, Semiring, Weight, WithSemiring, decode_all, encode_all,
+};
 
 use super::engine::Engine;
 use crate::failure::Failure;
@@ -24,6 +27,9 @@ pub struct Method {
     /// For Bellman-Ford: look only at paths of at most this many arcs
     #[arg(long, value_name = "N")]
     max_hops: Option<u64>,
+    /// Answer inf for all that is further than this; the cut is made before anything is opened
+    #[arg(long, value_name = "W")]
+    within: Option<Decimal>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -91,7 +97,16 @@ impl Method {
                 "--max-hops needs --algorithm bellman-ford, or its v1 or v2",
             ));
         }
+        if self.within.is_some() && !self.is_shortest() {
+            return Err(Failure::Usage(
+                "--within cuts off shortest paths only; leave out --semiring",
+            ));
+        }
         Ok(())
+    }
+
+    pub fn is_shortest(&self) -> bool {
+        self.semiring == Problem::Shortest
     }
 
     /// A speed is a fair weight where weights are not added up.
@@ -156,6 +171,11 @@ impl Method {
             Planned::BellmanFord(plan, _) => plan.extent(),
         };
         let run = Run { planned, input, question, engine, receive };
+        if let Some(limit) = self.within {
+            let limit = limit.units_within(input.format.decimals());
+            let shortest = MinPlus::shortest_within(input.format, extent, limit);
+            return run.call(shortest.map_err(|unfit| input.explain(unfit))?);
+        }
         self.semiring
             .with_semiring(input.format, extent, run)
             .map_err(|unfit| input.explain(unfit))?

@@ -10,7 +10,7 @@ use std::path::Path;
 
 use clap::Args;
 use hushpath_apc as apc;
-use hushpath_formats::{Cell, ReadOptions};
+use hushpath_formats::ReadOptions;
 
 use crate::failure::Failure;
 use crate::input::{GraphFile, Input};
@@ -38,10 +38,10 @@ struct Common {
 #[derive(Args)]
 pub struct Solve {
     /// The vertex to start from
-    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
+    #[arg(long, value_name = "ID|LON,LAT", allow_hyphen_values = true)]
     source: String,
     /// A vertex to report; repeat for several [default: all]
-    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
+    #[arg(long, value_name = "ID|LON,LAT", allow_hyphen_values = true)]
     target: Vec<String>,
     #[command(flatten)]
     method: Method,
@@ -77,7 +77,7 @@ impl Common {
 
     fn read_pairs(&self, input: &Input, file: &Path) -> Result<Vec<[u32; 2]>, Failure> {
         self.output.check(file)?;
-        crate::pairs::read(file, input.graph.ids(), &input.name)
+        crate::pairs::read(file, input.places())
     }
 
     fn read_with(&self, ids: &ArcIds) -> Result<Input, Failure> {
@@ -91,6 +91,8 @@ impl Common {
 impl Solve {
     pub fn run(&self) -> Result<(), Failure> {
         let input = self.common.read_for(&self.method)?;
+        let output = &self.common.output;
+        output.check_form(input.places(), self.method.is_shortest())?;
         let work = Work::Table {
             sources: 1,
             targets: input.count(&self.target),
@@ -98,17 +100,13 @@ impl Solve {
         };
         let engine = Engine::new(&self.common.protocol, &input, work)?;
         let question = self.question(&input)?;
-        let (mut answers, output) = (Vec::new(), &self.common.output);
+        let mut answers = Vec::new();
         let statistics = self.method.answer(&input, &question, &engine, &mut |batch| {
             answers.extend(batch);
             Ok(())
         })?;
-        output.table(&["vertex", "distance"], |rows| {
-            question.targets.iter().zip(answers).try_for_each(|(&target, answer)| {
-                let value = rows.cell(answer, input.format.decimals());
-                rows.row(&[Cell::Id(input.graph.ids().id(target)), value])
-            })
-        })?;
+        let targets = (!self.target.is_empty()).then_some(&question.targets[..]);
+        output.reach(input.places(), targets, &answers, input.format.decimals())?;
         output.statistics(&statistics)
     }
 
@@ -130,7 +128,9 @@ impl Solve {
 
 impl Forest {
     pub fn run(&self) -> Result<(), Failure> {
-        let (input, output) = (self.common.read_with(&self.arc_ids)?, &self.common.output);
+        let input = self.common.read_with(&self.arc_ids)?;
+        let output = &self.common.output;
+        output.check_form(input.places(), false)?;
         let engine = Engine::new(&self.common.protocol, &input, Work::Forest)?;
         let forest = spin("planning", || {
             apc::Forest::new(input.topology_without_zones()?, input.format, engine.plan_options())
@@ -141,7 +141,7 @@ impl Forest {
         let (words, statistics) = engine.collect(forest.bits(), &forest.job(), &inputs)?;
         let width = 2 + usize::from(self.arc_ids.arc_ids.is_some());
         output.table(&["source", "target", "arc"][..width], |rows| {
-            let id = |vertex| Cell::Id(input.graph.ids().id(vertex));
+            let id = |vertex| input.places().cell(vertex);
             for edge in forest.decode(&words)? {
                 let (tail, head) = input.graph.arcs()[edge as usize];
                 rows.row(&[id(tail), id(head), arc_cell(&input.graph, edge)][..width])?;

@@ -21,16 +21,16 @@ pub struct Route {
     /// The vertex to start from
     #[arg(
         long,
-        value_name = "ID",
-        allow_negative_numbers = true,
+        value_name = "ID|LON,LAT",
+        allow_hyphen_values = true,
         required_unless_present = "pairs"
     )]
     source: Option<String>,
     /// The vertex to reach
     #[arg(
         long,
-        value_name = "ID",
-        allow_negative_numbers = true,
+        value_name = "ID|LON,LAT",
+        allow_hyphen_values = true,
         required_unless_present = "pairs"
     )]
     target: Option<String>,
@@ -45,7 +45,10 @@ pub struct Route {
 
 impl Route {
     pub fn run(&self) -> Result<(), Failure> {
-        let (input, output) = (self.common.read_with(&self.arc_ids)?, &self.common.output);
+        let input = self.common.read_with(&self.arc_ids)?;
+        let output = &self.common.output;
+        let places = input.places();
+        output.check_form(places, true)?;
         let pairs = self.pairs(&input)?;
         let sweeps = pairs.len() <= MOST_SWEEPS;
         let work = if sweeps { Work::Route } else { Work::ManyRoutes };
@@ -68,11 +71,13 @@ impl Route {
             routes.extend(apc::Route::decode_all(map, batch, &words)?);
             Ok(())
         })?;
-        let (ids, decimals) = (input.graph.ids(), input.format.decimals());
+        let decimals = input.format.decimals();
         let identified = self.arc_ids.arc_ids.is_some().then_some(&input.graph);
         match self.pairs {
-            Some(_) => output.routes(ids, pairs.into_iter().zip(routes), decimals, identified)?,
-            None => output.route(ids, routes[0].as_ref(), decimals, identified)?,
+            Some(_) => {
+                output.routes(places, pairs.into_iter().zip(routes), decimals, identified)?
+            }
+            None => output.route(places, routes[0].as_ref(), decimals, identified)?,
         }
         output.statistics(&statistics)
     }
@@ -81,7 +86,8 @@ impl Route {
         match (&self.pairs, &self.source, &self.target) {
             (Some(file), ..) => self.common.read_pairs(input, file),
             (None, Some(source), Some(target)) => {
-                Ok(vec![[input.vertex("--source", source)?, input.vertex("--target", target)?]])
+                let places = input.places();
+                Ok(vec![[places.of_flag("--source", source)?, places.of_flag("--target", target)?]])
             }
             _ => Err(Failure::Usage("give --source and --target, or --pairs")),
         }

@@ -1,19 +1,21 @@
 //! Where tables and statistics go.
 
 mod answers;
+mod geojson;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hushpath_abb::Stats;
-use hushpath_formats::{Cell, Fixed, TableFormat, TableWriter, write_atomically};
+use hushpath_formats::{Cell, Fixed, RoadMap, TableFormat, TableWriter, write_atomically};
 use hushpath_semiring::{Answer, Count};
 use serde::Serialize;
 
 pub use self::answers::arc_cell;
 use crate::failure::Failure;
 use crate::memory::describe;
+use crate::places::Places;
 use crate::progress::say;
 
 /// A table of more rows than this is announced before any work on it.
@@ -27,12 +29,27 @@ pub struct Output {
     /// Write to this file instead of standard output
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// csv or json [default: json for a .json file, else csv]
-    #[arg(long, value_name = "FORMAT")]
-    output_format: Option<TableFormat>,
+    /// csv, json, or on a road map geojson [default: by the file's ending, else csv]
+    #[arg(long, value_name = "FORMAT", value_parser = Form::parse)]
+    output_format: Option<Form>,
     /// Write the statistics to this file, as JSON
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Table(TableFormat),
+    GeoJson,
+}
+
+impl Form {
+    fn parse(name: &str) -> Result<Form, &'static str> {
+        match name.eq_ignore_ascii_case("geojson") {
+            true => Ok(Form::GeoJson),
+            false => name.parse().map(Form::Table).or(Err("expected csv, json or geojson")),
+        }
+    }
 }
 
 /// The statistics of a run or of a count.
@@ -100,9 +117,34 @@ impl Output {
     /// For a command whose result is its statistics.
     pub fn check_json(&self) -> Result<(), Failure> {
         match self.output_format {
-            None | Some(TableFormat::Json) => Ok(()),
+            None | Some(Form::Table(TableFormat::Json)) => Ok(()),
             _ => Err(Failure::Usage("cost prints JSON only; leave out --output-format")),
         }
+    }
+
+    /// Refuses GeoJSON before any long work, unless there are roads and the result can be drawn.
+    pub fn check_form(&self, places: Places, can_be_drawn: bool) -> Result<(), Failure> {
+        match (self.output_format, places.roads) {
+            (Some(Form::GeoJson), None) => {
+                Err(Failure::Usage("GeoJSON needs a map from OpenStreetMap; choose csv or json"))
+            }
+            _ if self.drawn_on(places).is_some() && !can_be_drawn => Err(Failure::Usage(
+                "GeoJSON shows routes, or the reach from one source; choose csv or json for this",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// The roads to draw on, if GeoJSON is asked for.
+    pub fn drawn_on<'a>(&self, places: Places<'a>) -> Option<&'a RoadMap> {
+        let is_asked =
+            self.output_format.map_or(self.has_ending("geojson"), |form| form == Form::GeoJson);
+        places.roads.filter(|_| is_asked)
+    }
+
+    fn has_ending(&self, ending: &str) -> bool {
+        let own = self.output.as_ref().and_then(|path| path.extension());
+        own.is_some_and(|own| own.eq_ignore_ascii_case(ending))
     }
 
     /// Has `fill` write a table. A file is replaced only if all goes well.
@@ -111,19 +153,13 @@ impl Output {
         header: &[&str],
         fill: impl FnOnce(&mut Rows) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        let is_json =
-            |path: &PathBuf| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("json"));
-        let by_name = if self.output.as_ref().is_some_and(is_json) {
-            TableFormat::Json
-        } else {
-            TableFormat::Csv
+        let format = match self.output_format {
+            Some(Form::Table(format)) => format,
+            _ if self.has_ending("json") => TableFormat::Json,
+            _ => TableFormat::Csv,
         };
         write_to(self.output.as_deref(), |out, target| {
-            let writer = TableWriter::new(
-                out as &mut dyn Write,
-                self.output_format.unwrap_or(by_name),
-                header,
-            )?;
+            let writer = TableWriter::new(out as &mut dyn Write, format, header)?;
             let mut rows = Rows { writer, target, overflowed: false };
             let filled = fill(&mut rows).map_err(io::Error::other)?;
             if rows.overflowed {

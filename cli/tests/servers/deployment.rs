@@ -314,6 +314,10 @@ impl Deployment {
             .join(Plan::read(self.path("map.plan")).unwrap().fingerprint())
     }
 
+    pub fn command_as(&self, key: &str, line: &str) -> Command {
+        self.command(&as_member(key, line))
+    }
+
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_hushpath"));
         command.args(line.split_whitespace()).current_dir(&self.folder).stdin(Stdio::null());

@@ -1,0 +1,121 @@
+//! `hushpath demo`: a whole deployment in one process, with keys that last for one run.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use hushpath_formats::{Graph, ReadOptions, RoadMap};
+use hushpath_semiring::{Problem, WeightFormat};
+use hushpath_service::{
+    Client, Config, Error, Identity, OwnerTerms, Permissions, Plan, Rules, Server, ServerOptions,
+    Submission,
+};
+
+use super::failure::DeployFailure;
+use super::gateway::{Backend, Front};
+use super::{speeds, stop};
+use crate::failure::Failure;
+use crate::progress::{say, spin};
+use crate::{input, memory};
+
+const TOWN: &[u8] = include_bytes!("../../examples/town.osm");
+const TOWN_SPEEDS: &[u8] = include_bytes!("../../examples/town-speeds.csv");
+const TOWN_CREDIT: &str = "A made-up town";
+/// In tenths of a second. It lets an arc of 100 m crawl at under 1 km/h.
+const LEAST_MAX_WEIGHT: u64 = 6000;
+const ANY_PORT: &str = "127.0.0.1:0";
+
+#[derive(Args)]
+pub struct Demo {
+    /// An OpenStreetMap extract [default: a made-up town with a jam on its bridge]
+    extract: Option<PathBuf>,
+    /// Submit these secret speeds, as OSRM's from_node,to_node,km/h
+    #[arg(long, value_name = "FILE")]
+    speeds: Option<PathBuf>,
+    #[command(flatten)]
+    front: Front,
+}
+
+/// Everyone's key.
+struct Members {
+    servers: [Identity; 3],
+    fleet: Identity,
+    asker: Identity,
+}
+
+impl Demo {
+    pub fn run(&self) -> Result<(), Failure> {
+        let options = ReadOptions::new().decimals(1).max_memory(memory::of_machine());
+        let (graph, credit) = match &self.extract {
+            Some(path) => (input::read(path, &options)?, RoadMap::ATTRIBUTION),
+            None => (options.read("town.osm", TOWN)?, TOWN_CREDIT),
+        };
+        if graph.roads().is_none() {
+            return Err(Failure::Usage("the demo needs an OpenStreetMap extract, as PBF or XML"));
+        }
+        let plan = spin("planning", || plan(&graph))?;
+        let submission = match (&self.speeds, &self.extract) {
+            (Some(path), _) => speeds::read(path, &options, &plan)?,
+            (None, Some(_)) => Submission::new(&plan, &graph)?,
+            (None, None) => {
+                let name = "town-speeds.csv";
+                speeds::submission(name, &options.read_speeds(name, TOWN_SPEEDS)?, &plan)?
+            }
+        };
+
+        let members = Members::new()?;
+        let state = tempfile::tempdir().map_err(DeployFailure::Scratch)?;
+        let config = spin("starting", || members.start_servers(&plan, state.path()))?;
+        let fleet = Client::new(config.clone(), plan.clone(), members.fleet);
+        spin("factorising", || fleet.hand_in(&submission)?.wait())?;
+
+        let backend = Backend::new(Client::new(config, plan, members.asker), "the plan", credit)?;
+        let page = self.front.start(backend)?;
+        Ok(stop::wait(|| {
+            say("note", "all three servers run here, which gives no privacy from this machine");
+            say("note", "open this page and click two places; Ctrl-C stops it");
+            writeln!(std::io::stdout(), "{page}").ok();
+        })?)
+    }
+}
+
+fn plan(graph: &Graph) -> Result<Plan, Error> {
+    let format = WeightFormat::up_to(graph.max_weight().max(LEAST_MAX_WEIGHT)).with_decimals(1);
+    let rules = |format| Rules::new(format).routes(true).defaults(true).secret_coverage(true);
+    Plan::new(graph, rules(format.with_closed_arcs(true))).or_else(|_| {
+        // Closed roads widen the sums most, and a large map has no room for them.
+        Plan::new(graph, rules(format))
+    })
+}
+
+impl Members {
+    fn new() -> Result<Members, Error> {
+        let key = Identity::generate;
+        Ok(Members { servers: [key()?, key()?, key()?], fleet: key()?, asker: key()? })
+    }
+
+    /// Each server needs only the addresses of those before it, so each can take any free port.
+    fn start_servers(&self, plan: &Plan, state: &Path) -> Result<Config, Error> {
+        let mut addresses = [ANY_PORT; 2].map(String::from);
+        for (party, key) in self.servers.iter().enumerate() {
+            let options = ServerOptions::new().state(state.join(party.to_string()));
+            let server = Server::new(self.config(&addresses)?, plan.clone(), key.clone(), options)?;
+            if let Some(bound) = server.address() {
+                addresses[party] = bound.to_string();
+            }
+            std::thread::Builder::new().spawn(|| server.run()).map_err(Error::Thread)?;
+        }
+        self.config(&addresses)
+    }
+
+    fn config(&self, [first, second]: &[String; 2]) -> Result<Config, Error> {
+        let may = Permissions::new(u64::MAX, Duration::from_secs(60))
+            .semirings([Problem::Shortest])
+            .routes(true)
+            .hidden(true);
+        Config::new([first, second], self.servers.each_ref().map(Identity::certificate))?
+            .with_owner("fleet", self.fleet.certificate(), OwnerTerms::new())?
+            .with_client("gateway", self.asker.certificate(), may)
+    }
+}

@@ -1,0 +1,67 @@
+//! A traffic file, as a submission.
+
+use std::path::Path;
+
+use hushpath_formats::{ReadOptions, Speeds};
+use hushpath_semiring::Unfit;
+use hushpath_service::{Error, Plan, Submission, WeightsFault};
+
+use super::failure::DeployFailure;
+use crate::failure::Failure;
+use crate::input;
+use crate::progress::say;
+
+pub fn read(path: &Path, options: &ReadOptions, plan: &Plan) -> Result<Submission, Failure> {
+    let name = input::name(path);
+    let speeds = match path == Path::new("-") {
+        true => options.read_speeds(&name, std::io::stdin().lock()),
+        false => options.read_speeds_path(path),
+    };
+    submission(&name, &speeds?, plan)
+}
+
+/// Reports the rows that do not count as they were written.
+pub fn submission(file: &str, speeds: &Speeds, plan: &Plan) -> Result<Submission, Failure> {
+    let (submission, report) =
+        Submission::from_speeds(plan, speeds).map_err(|error| match error {
+            Error::Weights {
+                cause: WeightsFault::Speed { line, cause: Unfit::Closed, .. },
+                ..
+            } => DeployFailure::ClosingSpeed { place: input::place(file, Some(line)) }.into(),
+            Error::Weights { cause, .. } => {
+                DeployFailure::Submission { place: file.to_owned(), cause }.into()
+            }
+            other => Failure::from(other),
+        })?;
+    let rows = speeds.len();
+    match report.unmatched_lines[..] {
+        // Submitting it would replace the owner's weights with nothing.
+        [_, ..] if report.unmatched_lines.len() == rows => {
+            return Err(DeployFailure::NoSpeedMatches { file: file.to_owned(), rows }.into());
+        }
+        [first, ..] => say(
+            "warning",
+            format_args!(
+                "{file}: {} of {rows} row(s) match no road and are left out, the first on line \
+                 {first}; a row names two neighbouring nodes, in the direction of travel",
+                report.unmatched_lines.len()
+            ),
+        ),
+        [] if rows == 0 => {
+            say("warning", format_args!("{file}: it has no speeds, so it gives no weight"))
+        }
+        [] => say("note", format_args!("{file}: all {rows} row(s) match a road")),
+    }
+    if let [first, ..] = report.capped_lines[..] {
+        let count = report.capped_lines.len();
+        let most = plan.summary().max_weight;
+        say(
+            "warning",
+            format_args!(
+                "{file}: {count} row(s), the first on line {first}, would make an arc take longer \
+                 than the plan's {most} s, and give it that time instead"
+            ),
+        );
+    }
+    Ok(submission)
+}

@@ -1,0 +1,159 @@
+//! The commands on a map from OpenStreetMap: places, cut-offs, GeoJSON and speeds.
+
+use serde_json::Value;
+
+use crate::deployment::{Deployment, FORMAT, LONG, assert_refused};
+use crate::town::{EAST, JAM, Town, WEST};
+
+fn features(text: &str) -> Vec<Value> {
+    let collection: Value = serde_json::from_str(text).unwrap();
+    assert!(collection["attribution"].as_str().unwrap().contains("OpenStreetMap"));
+    collection["features"].as_array().unwrap().clone()
+}
+
+fn running(flags: &str) -> Deployment {
+    let servers = Town::deployment(flags);
+    servers.start_all();
+    servers
+}
+
+#[test]
+fn a_cut_off_leaves_exactly_what_is_within_it_here_and_on_the_servers() {
+    let town = Town::new();
+    let servers = running("");
+    let trips = town.trips(town.vertex(WEST), false);
+    let row = |(vertex, trip): (u32, &Option<(u64, u64)>)| {
+        let tenths = trip.map(|(tenths, _)| tenths).filter(|&tenths| tenths <= 600);
+        let distance = tenths.map_or("inf".to_owned(), |tenths| (tenths as f64 / 10.0).to_string());
+        format!("{},{distance}\n", town.0.ids().id(vertex))
+    };
+    let rows: String = (0..).zip(&trips[..town.junctions()]).map(row).collect();
+    assert!(rows.contains("inf") && rows.contains('.'));
+    let right = format!("vertex,distance\n{rows}");
+
+    let flags = format!("--source {WEST} --within 60.09");
+    assert_eq!(servers.query(&format!("{flags} --hide-source")).unwrap(), right);
+    for algorithm in ["apc", "bellman-ford"] {
+        assert_eq!(
+            servers.run(&format!("solve map.csv {flags} --algorithm {algorithm}")).unwrap(),
+            right
+        );
+    }
+}
+
+#[test]
+fn beyond_a_cut_off_there_is_no_route_no_pair_and_no_nearest_source() {
+    let town = Town::new();
+    let servers = running("");
+    servers.write("pairs.csv", &format!("from,to\n\"{WEST}\",\"{EAST}\"\n"));
+    let (tenths, _) = town.trips(town.vertex(WEST), false)[town.vertex(EAST)].unwrap();
+    let ends = format!("--source {WEST} --target {EAST}");
+    for kind in [&format!("{ends} --route"), &format!("{ends} --nearest"), "--pairs pairs.csv"] {
+        let ask = |limit: u64| {
+            servers.query(&format!("{kind} --within {}", limit as f64 / 10.0)).unwrap()
+        };
+        let time = format!(",{}\n", tenths as f64 / 10.0);
+        assert!(ask(tenths).ends_with(&time), "{kind}");
+        let beyond = ask(tenths - 1);
+        assert!(beyond.ends_with(",inf\n") || beyond == "vertex,route_length\n", "{beyond}");
+    }
+}
+
+#[test]
+fn a_client_can_be_held_to_a_cut_off() {
+    let servers = Town::deployment("");
+    servers.edit("1.toml", "may.routes = true", "may.routes = true\nmay.within = 90.5");
+    servers.start_all();
+    servers.query(&format!("--source {WEST} --within 90.5")).unwrap();
+    for flags in ["", "--within 90.6"] {
+        let refusal = "party 1 (a holder) refused: this client may not ask for anything without a cut-off of at most 90.5";
+        assert_refused(servers.query(&format!("--source {WEST} {flags}")), refusal);
+    }
+}
+
+#[test]
+fn routes_and_areas_are_drawn_as_geojson() {
+    let town = Town::new();
+    let servers = running("");
+    let ends = format!("--source {WEST} --target {EAST} --output-format geojson");
+    let route = servers.run(&format!("route map.csv {ends}")).unwrap();
+    assert_eq!(servers.query(&format!("--route {ends}")).unwrap(), route);
+    let [route] = &features(&route)[..] else { panic!("{route}") };
+    let line = route["geometry"]["coordinates"].as_array().unwrap();
+    assert_eq!(
+        [&line[0], &line[line.len() - 1]].map(Value::to_string),
+        [WEST, EAST].map(|end| format!("[{end}]"))
+    );
+    let (tenths, decimetres) = town.trips(town.vertex(WEST), false)[town.vertex(EAST)].unwrap();
+    assert_eq!(route["properties"]["route_length"], tenths as f64 / 10.0);
+    assert_eq!(route["properties"]["metres"], decimetres as f64 / 10.0);
+
+    servers.query(&format!("--source {WEST} --within 45 --output area.geojson")).unwrap();
+    let area = features(&servers.json("area.geojson").to_string());
+    assert_eq!(area[0]["geometry"]["type"], "Polygon");
+    assert!(
+        area.len() > 9
+            && area[1..].iter().all(|road| road["properties"]["distance"].as_f64() <= Some(45.0))
+    );
+    assert_refused(servers.query("--matrix --output all.geojson"), "choose csv or json");
+}
+
+#[test]
+fn a_doubtful_place_gets_a_warning_and_a_wrong_one_an_error() {
+    let servers = Town::deployment("");
+    let solve = |source: &str| format!("solve map.csv --target {EAST} --source {source}");
+    assert!(!servers.remarks_of(&solve(WEST)).contains("warning"));
+    assert!(servers.remarks_of(&solve("40.003,-29.997")).contains("far from any road"));
+    assert_refused(servers.run(&solve("7,95")), "a latitude from -90 to 90");
+    assert_refused(servers.run(&solve("Depot")), "or a place as LON,LAT");
+
+    let town = Town::new();
+    let inner = town.0.roads().unwrap().roads().find(|road| road.nodes().count() > 2).unwrap();
+    let inner = inner.nodes().nth(1).unwrap().id.to_string();
+    assert!(servers.remarks_of(&solve(&inner)).contains("is no junction"));
+    servers.write("map.csv", "from,to,minutes\nA,B,1\n");
+    assert_refused(servers.run("solve map.csv --source 7,43"), "needs a map from OpenStreetMap");
+    assert_refused(servers.run("solve map.csv --source A --output-format geojson"), "needs a map");
+}
+
+#[test]
+fn speeds_slow_and_close_roads_and_rows_that_match_none_are_counted() {
+    let servers = running("--closed-roads");
+    let route =
+        || servers.query(&format!("--fresh --route --source {WEST} --target {EAST}")).unwrap();
+    let seconds = || servers.distance(WEST, EAST).parse::<f64>().unwrap();
+    let usual = seconds();
+    assert!(route().contains("\n41,") && route().contains("\n49,"));
+
+    servers.write("north.csv", &format!("{JAM}1,999,30\n"));
+    let said = servers.remarks("north", "submit north.csv --speeds");
+    assert!(said.contains("1 of 13 row(s) match no road") && said.contains("line 14"), "{said}");
+    assert!(seconds() > usual);
+    servers.submit("north", &JAM.replace(",6\n", ",0\n"), "--speeds").unwrap();
+    assert!(!route().contains("\n41,"));
+    assert_refused(servers.submit("north", "1,999,30\n", "--speeds"), "nothing is submitted");
+
+    let closed_nowhere = running("");
+    assert_refused(
+        closed_nowhere.submit("north", &JAM.replace(",6\n", ",0\n"), "--speeds"),
+        "a speed of 0 closes",
+    );
+    closed_nowhere.write("north.csv", &JAM.replace(",6\n", ",0.01\n"));
+    assert!(
+        closed_nowhere.remarks("north", "submit north.csv --speeds").contains("the plan's 600 s")
+    );
+    let plain = Deployment::prepare("from,to\n1,2\n", FORMAT, LONG);
+    assert_refused(plain.submit("north", "1,2,30\n", "--speeds"), "made from OpenStreetMap");
+}
+
+#[test]
+fn a_row_between_two_junctions_weighs_the_arcs_of_all_their_copies() {
+    let town = Town::new();
+    let roads = town.0.roads().unwrap();
+    let split = roads.junction(town.junctions() as u32);
+    let onward = roads.roads_from(split).next().unwrap().ends()[1];
+    let [from, to] = [split, onward].map(|vertex| roads.node(vertex).id.to_string());
+    let servers = running("");
+    servers.submit("north", &format!("from,to,seconds\n{from},{to},0.3\n"), "").unwrap();
+    assert_eq!(servers.distance(&from, &to), "0.3");
+}
