@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use hushpath_formats::ReadError;
 use hushpath_semiring::Unfit;
 
+use crate::advice::{in_flags, with_flag};
 use crate::deploy::DeployFailure;
 use crate::progress::say;
 
@@ -14,7 +15,7 @@ pub enum Failure {
     /// Flags that do not go together.
     #[error("{0}")]
     Usage(&'static str),
-    #[error(transparent)]
+    #[error("{}", in_flags(.0))]
     Read(#[from] ReadError),
     #[error(
         "{flag} {id:?} is not a vertex of {file}; give an id as the file has it, such as {example:?}{other_way}"
@@ -64,7 +65,7 @@ pub enum Failure {
     Overwrite { flag: &'static str, file: String },
     #[error(transparent)]
     Deploy(#[from] DeployFailure),
-    #[error(transparent)]
+    #[error("{}", with_flag(.0))]
     Service(#[from] hushpath_service::Error),
     #[error(transparent)]
     Apc(#[from] hushpath_apc::Error),
@@ -74,7 +75,8 @@ pub enum Failure {
 
 impl Failure {
     pub fn no_separators(file: String, comparisons: u64, limit: u64) -> Self {
-        let (comparisons, limit) = (comparisons as f64, limit as f64);
+        let comparisons = comparisons as f64;
+        let limit = limit as f64;
         Failure::NoSeparators { file, comparisons, limit, has_algorithms: false }
     }
 

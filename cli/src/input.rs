@@ -9,6 +9,7 @@ use hushpath_apc::{Error, Topology};
 use hushpath_formats::{Decimal, DecimalMark, Encoding, Format, Graph, ReadError, ReadOptions};
 use hushpath_semiring::{Unfit, Weight, WeightFormat};
 
+use crate::advice::in_flags;
 use crate::failure::Failure;
 use crate::memory;
 use crate::places::Places;
@@ -100,7 +101,10 @@ fn with<T>(
     flag: Option<T>,
     set: impl Fn(ReadOptions, T) -> ReadOptions,
 ) -> ReadOptions {
-    flag.into_iter().fold(options, set)
+    match flag {
+        Some(value) => set(options, value),
+        None => options,
+    }
 }
 
 impl Layout {
@@ -132,7 +136,7 @@ impl Layout {
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Graph, Failure> {
     let graph = read_quietly(path, options)?;
     for warning in graph.warnings() {
-        warn(path, warning);
+        warn(path, in_flags(warning));
     }
     Ok(graph)
 }
@@ -197,7 +201,7 @@ impl Input {
     }
 
     pub fn topology(&self) -> Result<Topology, Error> {
-        Ok(self.topology_without_zones()?.with_zones(self.graph.zones())?)
+        Ok(Topology::try_from(&self.graph)?)
     }
 
     pub fn weights(&self) -> impl Iterator<Item = Weight> {

@@ -4,6 +4,7 @@
 //! hushpath solve cli/examples/harbour.csv --source Depot
 //! ```
 
+mod advice;
 mod allocator;
 mod deploy;
 mod failure;
@@ -43,7 +44,7 @@ enum Command {
     /// A minimum spanning forest, with all three parties on this machine
     Forest(local::Forest),
     #[command(flatten)]
-    Deploy(deploy::Command),
+    Deploy(deploy::DeployCommand),
 }
 
 fn main() -> ExitCode {

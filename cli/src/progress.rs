@@ -33,12 +33,14 @@ fn show<T>(
     work: impl FnOnce(Arc<AtomicU64>) -> T,
 ) -> T {
     let done = Arc::new(AtomicU64::new(0));
-    let (true, Ok(style)) = (io::stderr().is_terminal(), ProgressStyle::with_template(template))
-    else {
+    if !io::stderr().is_terminal() {
         return work(done);
-    };
+    }
+    let Ok(style) = ProgressStyle::with_template(template) else { return work(done) };
     std::thread::scope(|scope| {
-        let ((_working, ended), position) = (channel::<()>(), Arc::clone(&done));
+        // Nothing is sent. The sender is dropped when the work ends, which wakes the thread.
+        let (_working, ended) = channel::<()>();
+        let position = Arc::clone(&done);
         scope.spawn(move || {
             let working = || ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout);
             if working() {

@@ -47,8 +47,9 @@ const EXPONENT_BOUND: i64 = 30_000;
 impl Decimal {
     /// The fewest decimals that hold the digits kept.
     pub fn decimals(self) -> u32 {
-        let (mut digits, mut exponent) = (self.digits, self.exponent);
-        while exponent < 0 && digits % 10 == 0 && !self.cut {
+        let mut digits = self.digits;
+        let mut exponent = self.exponent;
+        while exponent < 0 && digits.is_multiple_of(10) && !self.cut {
             (digits, exponent) = (digits / 10, exponent + 1);
         }
         exponent.min(0).unsigned_abs().into()
@@ -81,7 +82,8 @@ impl Decimal {
             return Some((units, Self::default()));
         }
         let Some(unit) = unit else { return Some((0, self)) };
-        let (units, rest) = (self.digits / unit, self.digits % unit);
+        let units = self.digits / unit;
+        let rest = self.digits % unit;
         let error = rest.min(unit - rest).max(self.cut.into());
         Some((units + u64::from(rest >= unit / 2), Self { digits: error, cut: false, ..self }))
     }
@@ -104,7 +106,8 @@ impl Decimal {
         if !(2..=SAFE_DIGITS).contains(&text.len()) {
             return None;
         }
-        let (mut digits, mut marked_at) = (0, None);
+        let mut digits = 0;
+        let mut marked_at = None;
         for (at, &byte) in text.iter().enumerate() {
             match byte {
                 b'0'..=b'9' => digits = digits * 10 + u64::from(byte - b'0'),
@@ -118,8 +121,12 @@ impl Decimal {
 
     fn parse_any(text: &str, mark: u8) -> Result<Self, DecimalError> {
         let (negative, text) = split_sign(text);
-        let (mut digits, mut exponent, mut cut) = (0u64, 0i64, false);
-        let (mut in_fraction, mut any_digit, mut full) = (false, false, false);
+        let mut digits = 0u64;
+        let mut exponent = 0i64;
+        let mut cut = false;
+        let mut in_fraction = false;
+        let mut any_digit = false;
+        let mut full = false;
         for (at, byte) in text.bytes().enumerate() {
             match byte {
                 b'0'..=b'9' => {
@@ -127,7 +134,12 @@ impl Decimal {
                     let digit = u64::from(byte - b'0');
                     match digits.checked_mul(10).and_then(|tens| tens.checked_add(digit)) {
                         Some(longer) if !full => digits = longer,
-                        _ => (full, cut, exponent) = (true, cut || digit != 0, exponent + 1),
+                        _ => {
+                            // No more digits fit, so the rest only scale those that did.
+                            full = true;
+                            cut |= digit != 0;
+                            exponent += 1;
+                        }
                     }
                     exponent -= i64::from(in_fraction);
                 }
@@ -273,7 +285,9 @@ impl Fixed {
             return Ok(());
         }
         out.write_char('.')?;
-        (fraction.len()..decimals).try_for_each(|_| out.write_char('0'))?;
+        for _ in fraction.len()..decimals {
+            out.write_char('0')?;
+        }
         out.write_str(significant)
     }
 }

@@ -13,30 +13,38 @@ pub struct ReadError {
     fault: Fault,
 }
 
-/// What is wrong with an input. Its messages name the flags of the `hushpath` command, each of
-/// which is the [`ReadOptions`](crate::ReadOptions) method of the like name.
+/// What is wrong with an input. Its messages name the [`ReadOptions`](crate::ReadOptions) that help.
+/// A field called `flag` has the option at fault as the `hushpath` command spells it.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message describes its variant")]
 pub enum Cause {
     #[error("cannot read it: {0}")]
-    Io(io::Error),
+    Io(#[source] io::Error),
     #[error("its {packing} data is damaged or cut short ({error}); copy or download it again")]
     #[non_exhaustive]
-    Damaged { packing: &'static str, error: io::Error },
+    Damaged {
+        packing: &'static str,
+        #[source]
+        error: io::Error,
+    },
     #[error("it is empty: it has no arcs; check the path, or export it again")]
     Empty,
     #[error("{what} cannot be read; {way_out}")]
     #[non_exhaustive]
     Unsupported { what: &'static str, way_out: &'static str },
-    #[error("the text is not valid {encoding}; save it again as UTF-8, or name its --encoding")]
+    #[error(
+        "the text is not valid {encoding}; save it again as UTF-8, or name its \
+         ReadOptions::encoding"
+    )]
     #[non_exhaustive]
     WrongEncoding { encoding: &'static str },
     #[error("it is over the limit of {limit} {what}; check the file, or cut out the region needed")]
     #[non_exhaustive]
     OverLimit { what: &'static str, limit: u64 },
     #[error(
-        "expected {expected}, found {}; mend the line, or pass --format if the file is not {format}",
+        "expected {expected}, found {}; mend the line, or use ReadOptions::format if the file is \
+         not {format}",
         Quoted(.found)
     )]
     #[non_exhaustive]
@@ -53,7 +61,8 @@ pub enum Cause {
     #[non_exhaustive]
     WrongCount { what: &'static str, declared: u64, found: u64 },
     #[error(
-        "vertex {} is not among the 1 to {count} that the header declares; correct the id or the header",
+        "vertex {} is not among the 1 to {count} that the header declares; correct the id or the \
+         header",
         Quoted(.id)
     )]
     #[non_exhaustive]
@@ -66,13 +75,17 @@ pub enum Cause {
     DuplicateVertex { id: String },
     #[error("a vertex id is empty; fill it in, or remove the row")]
     EmptyId,
-    #[error("{} stands for a missing value, not a vertex; fill in the id, or remove the row", Quoted(.id))]
+    #[error(
+        "{} stands for a missing value, not a vertex; fill in the id, or remove the row",
+        Quoted(.id)
+    )]
     #[non_exhaustive]
     MissingId { id: String },
     #[error("this row looks like a sum of the others, not an arc; remove it")]
     TotalRow,
     #[error(
-        "a quote opens here and is not closed at the end of a cell; close it, and write a quote inside as \"\""
+        "a quote opens here and is not closed at the end of a cell; close it, and write a quote \
+         inside as \"\""
     )]
     UnclosedQuote,
     #[error(
@@ -82,125 +95,142 @@ pub enum Cause {
     #[non_exhaustive]
     WrongWidth { expected: usize, found: usize },
     #[error(
-        "cannot tell which columns hold the ends of an arc, among {}; name them with --from-column \
-         and --to-column",
+        "cannot tell which columns hold the ends of an arc, among {}; name them with \
+         ReadOptions::from_column and ReadOptions::to_column",
         List(.columns)
     )]
     #[non_exhaustive]
     UnknownEnds { columns: Vec<String> },
-    #[error("{flag} {} matches no column; choose from {}", Quoted(.name), List(.columns))]
+    #[error("{} {} matches no column; choose from {}", method(.flag), Quoted(.name), List(.columns))]
     #[non_exhaustive]
     UnknownColumn { flag: &'static str, name: String, columns: Vec<String> },
-    #[error("several columns are called {}; give the position of one to {flag}", Quoted(.name))]
+    #[error(
+        "several columns are called {}; give the position of one to {}",
+        Quoted(.name), method(.flag)
+    )]
     #[non_exhaustive]
     DuplicateColumn { flag: &'static str, name: String },
-    #[error("column {} is chosen twice; check --from-column, --to-column and --weight", Quoted(.name))]
+    #[error(
+        "column {} is chosen twice; check ReadOptions::from_column, ReadOptions::to_column and \
+         ReadOptions::weight",
+        Quoted(.name)
+    )]
     #[non_exhaustive]
     ColumnReused { name: String },
     #[error(
-        "cannot tell which column is the weight, among {}{}{}; choose with --weight, or pass \
-         --unweighted",
+        "cannot tell which column is the weight, among {}{}{}; choose with ReadOptions::weight, \
+         or use ReadOptions::unweighted",
         List(.columns),
         if others.is_empty() { "" } else { " or, less likely, " },
         List(.others)
     )]
     #[non_exhaustive]
     AmbiguousWeight { columns: Vec<String>, others: Vec<String> },
-    #[error("--weight {} matches nothing: the file has no named columns; leave --weight out", Quoted(.name))]
+    #[error(
+        "ReadOptions::weight {} matches nothing: the file has no named columns; leave it out",
+        Quoted(.name)
+    )]
     #[non_exhaustive]
     NoColumns { name: String },
     #[error(
-        "{} does not say whether the arc is directed; write true or false, or pass --directed or \
-         --undirected to leave it unread",
+        "{} does not say whether the arc is directed; write true or false, or use \
+         ReadOptions::directed or ReadOptions::undirected to leave it unread",
         Quoted(.value)
     )]
     #[non_exhaustive]
     UnknownDirection { value: String },
-    #[error("the cost {} does not say whether the arc exists; write a number, negative for no arc", Quoted(.value))]
+    #[error(
+        "the cost {} does not say whether the arc exists; write a number, negative for no arc",
+        Quoted(.value)
+    )]
     #[non_exhaustive]
     UnknownCost { value: String },
     #[error(
         "the weight is empty; fill it in, write inf for a closed road, choose another column \
-         with --weight, or pass --unweighted"
+         with ReadOptions::weight, or use ReadOptions::unweighted"
     )]
     EmptyWeight,
     #[error(
         "the weight {} is not a number; write a plain number, or inf for a closed road, choose \
-         another column with --weight, or pass --unweighted",
+         another column with ReadOptions::weight, or use ReadOptions::unweighted",
         Quoted(.value)
     )]
     #[non_exhaustive]
     NotANumber { value: String },
     #[error(
-        "the weight {} is negative; correct it, or pass --skip-negative if it means that there is \
-         no such arc",
+        "the weight {} is negative; correct it, or use ReadOptions::skip_negative if it means \
+         that there is no such arc",
         Quoted(.value)
     )]
     #[non_exhaustive]
     NegativeWeight { value: String },
     #[error(
-        "the mark in {} could be decimal or group thousands; pass --decimal-mark point or \
-         --decimal-mark comma",
+        "the mark in {} could be decimal or group thousands; use ReadOptions::decimal_mark(Point) \
+         or ReadOptions::decimal_mark(Comma)",
         Quoted(.value)
     )]
     #[non_exhaustive]
     AmbiguousMark { value: String },
     #[error(
-        "the weight {} does not fit a decimal {mark}, which earlier weights or --decimal-mark \
-         set; use one mark throughout",
+        "the weight {} does not fit a decimal {mark}, which earlier weights or \
+         ReadOptions::decimal_mark set; use one mark throughout",
         Quoted(.value)
     )]
     #[non_exhaustive]
     MixedMarks { value: String, mark: crate::DecimalMark },
     #[error(
-        "the largest weight, {weight}, is over the bound {bound}; raise --max-weight, or correct the weight"
+        "the largest weight, {weight}, is over the bound {bound}; raise ReadOptions::max_weight, \
+         or correct the weight"
     )]
     #[non_exhaustive]
     WeightOverBound { weight: Decimal, bound: Decimal },
     #[error(
-        "the weight {weight} does not fit in 64 bits at {decimals} decimals; lower --decimals, use \
-         a larger unit, or write inf for a closed road"
+        "the weight {weight} does not fit in 64 bits at {decimals} decimals; lower \
+         ReadOptions::decimals, use a larger unit, or write inf for a closed road"
     )]
     #[non_exhaustive]
     WeightTooLarge { weight: Decimal, decimals: u32 },
     #[error(
-        "the bound {bound} does not fit in 64 bits at {decimals} decimals; lower --max-weight or --decimals"
+        "the bound {bound} does not fit in 64 bits at {decimals} decimals; lower \
+         ReadOptions::max_weight or ReadOptions::decimals"
     )]
     #[non_exhaustive]
     BoundTooLarge { bound: Decimal, decimals: u32 },
     #[error(
-        "{decimals} decimals are over the limit of {}; lower --decimals",
+        "{decimals} decimals are over the limit of {}; lower ReadOptions::decimals",
         crate::limits::MAX_DECIMALS
     )]
     #[non_exhaustive]
     TooManyDecimals { decimals: u32 },
     #[error(
         "{} is {what}, not a cost; give a column of times or lengths, take this one all the same \
-         with --weight, or pass --unweighted",
+         with ReadOptions::weight, or use ReadOptions::unweighted",
         Quoted(.column)
     )]
     #[non_exhaustive]
     NotACost { column: String, what: &'static str },
     #[error(
-        "{flag} {} matches nothing: the file has no {what}; leave {flag} out",
+        "{} {} matches nothing: the file has no {what}; leave it out",
+        method(.flag),
         Quoted(.name)
     )]
     #[non_exhaustive]
     NothingToName { flag: &'static str, name: String, what: &'static str },
     #[error(
-        "the table is square, and may be an adjacency matrix; pass --format matrix if it is, or \
-         --from-column and --to-column if each row is an arc"
+        "the table is square, and may be an adjacency matrix; use ReadOptions::format(Matrix) if \
+         it is, or ReadOptions::from_column and ReadOptions::to_column if each row is an arc"
     )]
     MaybeMatrix,
     #[error(
-        "the row has {found} columns where the first has {expected}; mend the row, or pass \
-         --format adjlist if this is an adjacency list, with a vertex and its neighbours in each row"
+        "the row has {found} columns where the first has {expected}; mend the row, or use \
+         ReadOptions::format(AdjacencyList) if this is an adjacency list, with a vertex and its \
+         neighbours in each row"
     )]
     #[non_exhaustive]
     MaybeAdjacencyList { expected: usize, found: usize },
     #[error(
         "the matrix has {rows} rows and {columns} columns; give a row and a column for each \
-         vertex, and say with --header yes or no whether the first row has their labels"
+         vertex, and say with ReadOptions::header whether the first row has their labels"
     )]
     #[non_exhaustive]
     NotSquare { rows: usize, columns: usize },
@@ -209,7 +239,7 @@ pub enum Cause {
     UnmatchedLabel { id: String },
     #[error(
         "the graph needs about {} MB of memory, and {} MB are allowed; check the file, cut out \
-         the region needed, or raise --max-memory",
+         the region needed, or raise ReadOptions::max_memory",
         .needed.div_ceil(1_000_000),
         .allowed / 1_000_000
     )]
@@ -247,12 +277,12 @@ impl ReadError {
 
     /// The line at fault, from 1; for arcs from an iterator, the position of the arc.
     pub fn line(&self) -> Option<u64> {
-        self.fault.0.0
+        self.fault.0.line
     }
 
     /// What is wrong.
     pub fn cause(&self) -> &Cause {
-        &self.fault.0.1
+        &self.fault.0.cause
     }
 }
 
@@ -268,24 +298,39 @@ impl fmt::Display for ReadError {
     }
 }
 
-impl std::error::Error for ReadError {}
+impl std::error::Error for ReadError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.cause().source()
+    }
+}
 
 /// A cause with its line, boxed to keep the readers' results small.
 #[derive(Debug)]
-pub(crate) struct Fault(Box<(Option<u64>, Cause)>);
+pub(crate) struct Fault(Box<Located>);
+
+#[derive(Debug)]
+struct Located {
+    line: Option<u64>,
+    cause: Cause,
+}
 
 impl Cause {
     #[cold]
     pub(crate) fn at(self, line: u64) -> Fault {
-        Fault(Box::new((Some(line), self)))
+        Fault(Box::new(Located { line: Some(line), cause: self }))
     }
 }
 
 impl From<Cause> for Fault {
     #[cold]
     fn from(cause: Cause) -> Self {
-        Self(Box::new((None, cause)))
+        Self(Box::new(Located { line: None, cause }))
     }
+}
+
+/// The method that does what `flag` does.
+fn method(flag: &str) -> String {
+    format!("ReadOptions::{}", flag.trim_start_matches('-').replace('-', "_"))
 }
 
 /// A file's text in a message: short, and without the characters that steer a terminal.

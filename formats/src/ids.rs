@@ -5,8 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
-use crate::decimal::parse_count;
-use crate::whole::whole_number;
+use crate::whole::{plain_integer, whole_number};
 use crate::{Cause, ReadError, limits};
 
 /// Keeps the order of insertion. The hash is seeded at random, against crafted collisions.
@@ -74,7 +73,8 @@ impl VertexIds {
     pub(crate) fn from_names(
         ids: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<Self, Cause> {
-        let (mut numbers, mut texts) = (Vec::new(), OrderedSet::default());
+        let mut numbers = Vec::new();
+        let mut texts = OrderedSet::default();
         for (id, count) in ids.into_iter().zip(1..) {
             limits::VERTICES.check(count)?;
             let id = id.as_ref();
@@ -173,13 +173,6 @@ impl VertexIds {
     pub fn iter(&self) -> impl ExactSizeIterator<Item = VertexId<'_>> {
         (0..self.len() as u32).map(|index| self.id(index))
     }
-}
-
-/// The number that prints as exactly this text.
-#[inline]
-pub(crate) fn plain_integer(text: &str) -> Option<u64> {
-    parse_count(text)
-        .filter(|&number| number < u64::MAX && (text.len() == 1 || !text.starts_with('0')))
 }
 
 impl PartialEq for VertexIds {

@@ -1,13 +1,7 @@
 //! How to read a graph.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
 use crate::limits::Allowance;
-use crate::{
-    Cause, Decimal, DecimalMark, Encoding, Format, Graph, ReadError, Speeds, limits, read,
-};
+use crate::{Decimal, DecimalMark, Encoding, Format};
 
 /// Reads graphs. With no option set, it takes everything from the file.
 #[derive(Clone, Debug, Default)]
@@ -103,7 +97,7 @@ impl ReadOptions {
     }
 
     /// Reads a weight that is empty, or a word for a missing value such as `NA`, as an arc that was
-    /// [not seen](Graph::is_unseen). Otherwise such a weight is refused.
+    /// [not seen](crate::Graph::is_unseen). Otherwise such a weight is refused.
     pub fn allow_unseen(self, allow_unseen: bool) -> Self {
         Self { allow_unseen, ..self }
     }
@@ -113,7 +107,7 @@ impl ReadOptions {
         Self { vertex_names: Some(attribute.to_owned()), ..self }
     }
 
-    /// The column or attribute for [`Graph::arc_id`] (`--arc-ids`). Unless a column is called so,
+    /// The column or attribute for [`Graph::arc_id`](crate::Graph::arc_id) (`--arc-ids`). Unless a column is called so,
     /// `line` stands for the record's line.
     pub fn arc_ids(self, column: &str) -> Self {
         Self { arc_ids: Some(column.to_owned()), ..self }
@@ -185,41 +179,6 @@ impl ReadOptions {
         Self { ends_only, topology_only: ends_only, directed: ends_only, ..self }
     }
 
-    /// Reads a file.
-    ///
-    /// # Errors
-    /// If the file cannot be read, is malformed or ambiguous, or is over a [limit](crate::limits).
-    pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Graph, ReadError> {
-        let (name, file) = open(path.as_ref())?;
-        self.read(&name, file)
-    }
-
-    /// Reads a stream. `name` appears in errors, and its extension hints at the format.
-    ///
-    /// # Errors
-    /// As for [`read_path`](Self::read_path).
-    pub fn read(&self, name: &str, input: impl Read) -> Result<Graph, ReadError> {
-        read::graph(self, name, Box::new(input)).map_err(|fault| ReadError::new(Some(name), fault))
-    }
-
-    /// Reads OSRM's traffic file, whose rows are the ids of two neighbouring nodes and the speed in
-    /// km/h from the first to the second. Further columns are ignored. `name` appears in errors.
-    ///
-    /// # Errors
-    /// If the stream cannot be read, or a row is malformed.
-    pub fn read_speeds(&self, name: &str, input: impl Read) -> Result<Speeds, ReadError> {
-        read::speeds(self, Box::new(input)).map_err(|fault| ReadError::new(Some(name), fault))
-    }
-
-    /// The same from a file.
-    ///
-    /// # Errors
-    /// As for [`read_speeds`](Self::read_speeds).
-    pub fn read_speeds_path(&self, path: impl AsRef<Path>) -> Result<Speeds, ReadError> {
-        let (name, file) = open(path.as_ref())?;
-        self.read_speeds(&name, file)
-    }
-
     pub(crate) fn reads_weights(&self) -> bool {
         !self.topology_only && !self.unweighted
     }
@@ -232,16 +191,4 @@ impl ReadOptions {
     pub(crate) fn names_an_end(&self) -> bool {
         self.from_column.is_some() || self.to_column.is_some()
     }
-}
-
-/// A file, and its name for messages.
-fn open(path: &Path) -> Result<(String, File), ReadError> {
-    let name = path.display().to_string();
-    let open = || -> Result<File, Cause> {
-        let file = File::open(path).map_err(Cause::Io)?;
-        limits::UNPACKED.check(file.metadata().map_err(Cause::Io)?.len())?;
-        Ok(file)
-    };
-    let file = open().map_err(|cause| ReadError::new(Some(&name), cause.into()))?;
-    Ok((name, file))
 }

@@ -113,39 +113,43 @@ impl fmt::Display for Warning {
                 }
                 write!(
                     f,
-                    "; the worst error is {worst_error}, on line {line}; --decimals sets how many are kept"
+                    "; the worst error is {worst_error}, on line {line}; ReadOptions::decimals \
+                     sets how many are kept"
                 )
             }
             Self::Thousands { value, line } => write!(
                 f,
                 "line {line}: the mark in {} is read as grouping thousands, as other weights \
-                 suggest; --decimal-mark settles it",
+                 suggest; ReadOptions::decimal_mark settles it",
                 Quoted(value)
             ),
             Self::GuessedEncoding { id } => write!(
                 f,
-                "the text is not UTF-8 and is read as Windows-1252; if the id {} looks wrong, pass --encoding",
+                "the text is not UTF-8 and is read as Windows-1252; if the id {} looks wrong, use \
+                 ReadOptions::encoding",
                 Quoted(id)
             ),
             Self::GuessedWeight { column } => {
                 write!(
                     f,
-                    "the weights are taken from {}; --weight chooses the column",
+                    "the weights are taken from {}; ReadOptions::weight chooses the column",
                     Quoted(column)
                 )
             }
             Self::Unweighted => f.write_str(
-                "the file has no weights, so each arc weighs 1; --unweighted confirms it",
+                "the file has no weights, so each arc weighs 1; ReadOptions::unweighted confirms it",
             ),
             Self::GuessedNoHeader { line } => {
                 write!(
                     f,
-                    "line {line} is read as an arc; pass --header yes if it names the columns, or --header no if not"
+                    "line {line} is read as an arc; use ReadOptions::header(true) if it names the \
+                     columns, or ReadOptions::header(false) if not"
                 )
             }
             Self::CommentLikeRow { line } => write!(
                 f,
-                "line {line} is skipped as a comment; if it is an arc, put quotes round its first cell"
+                "line {line} is skipped as a comment; if it is an arc, put quotes round its first \
+                 cell"
             ),
             Self::ShortRow { line } => write!(
                 f,
@@ -153,18 +157,20 @@ impl fmt::Display for Warning {
             ),
             Self::EmptyDirection { line, column } => write!(
                 f,
-                "line {line}: {} is empty, and such rows are read as one-way; --undirected makes \
-                 every row two-way",
+                "line {line}: {} is empty, and such rows are read as one-way; \
+                 ReadOptions::undirected makes every row two-way",
                 Quoted(column)
             ),
             Self::NegativeCost { line } => write!(
                 f,
-                "line {line}: a negative cost is read as no arc, as in pgRouting; --skip-negative confirms it"
+                "line {line}: a negative cost is read as no arc, as in pgRouting; \
+                 ReadOptions::skip_negative confirms it"
             ),
             Self::IgnoredDirection { column } => write!(
                 f,
-                "{} may say which way arcs run, and is not read; pass --direction-column to read \
-                 it, or --directed or --undirected to say that all run alike",
+                "{} may say which way arcs run, and is not read; use \
+                 ReadOptions::direction_column to read it, or ReadOptions::directed or \
+                 ReadOptions::undirected to say that all run alike",
                 Quoted(column)
             ),
             Self::MergedIds { id } => write!(
@@ -185,31 +191,34 @@ impl fmt::Display for Warning {
             ),
             Self::RoundedId { id } => write!(
                 f,
-                "the id {} looks rounded by a spreadsheet or a float, which can merge vertices; export the ids as text",
+                "the id {} looks rounded by a spreadsheet or a float, which can merge vertices; \
+                 export the ids as text",
                 Quoted(id)
             ),
             Self::NotACost { column, what } => write!(
                 f,
-                "{} is {what}, not a cost, so each arc weighs 1; --unweighted confirms it, and \
-                 --weight takes any column",
+                "{} is {what}, not a cost, so each arc weighs 1; ReadOptions::unweighted confirms \
+                 it, and ReadOptions::weight takes any column",
                 Quoted(column)
             ),
             Self::GuessedDirection { column } => write!(
                 f,
-                "each row that {} calls two-way is read as both directions; --direction-column \
-                 confirms it, and --directed reads every row as one arc",
+                "each row that {} calls two-way is read as both directions; \
+                 ReadOptions::direction_column confirms it, and ReadOptions::directed reads every \
+                 row as one arc",
                 Quoted(column)
             ),
             Self::UnpairedRows { column } => write!(
                 f,
-                "most rows that {} calls two-way have an opposite row, so each row is one arc, but \
-                 some have none; --direction-column makes them all two-way, and --directed none",
+                "most rows that {} calls two-way have an opposite row, so each row is one arc, \
+                 but some have none; ReadOptions::direction_column makes them all two-way, and \
+                 ReadOptions::directed none",
                 Quoted(column)
             ),
             Self::ReversedShape { line } => write!(
                 f,
                 "line {line}: a `dir_flag` of -1 reverses only the shape, as in GMNS; if travel is \
-                 reversed too, pass --direction-column dir_flag"
+                 reversed too, use ReadOptions::direction_column(\"dir_flag\")"
             ),
             Self::ProhibitiveCost { line } => write!(
                 f,
@@ -218,31 +227,33 @@ impl fmt::Display for Warning {
             ),
             Self::NoEdgeDefault { line } => write!(
                 f,
-                "line {line}: the graph has no `edgedefault`, and is read as directed; pass \
-                 --directed or --undirected to settle it"
+                "line {line}: the graph has no `edgedefault`, and is read as directed; use \
+                 ReadOptions::directed or ReadOptions::undirected to settle it"
             ),
             Self::MaybeCounts { line, is_skipped: true } => write!(
                 f,
-                "line {line} is read as the counts of vertices and arcs; if it is an arc, pass \
-                 --header no"
+                "line {line} is read as the counts of vertices and arcs; if it is an arc, use \
+                 ReadOptions::header(false)"
             ),
             Self::MaybeCounts { line, is_skipped: false } => write!(
                 f,
-                "line {line} is read as an arc; pass --header yes if it has the counts of vertices \
-                 and arcs, or --header no if not"
+                "line {line} is read as an arc; use ReadOptions::header(true) if it has the \
+                 counts of vertices and arcs, or ReadOptions::header(false) if not"
             ),
             Self::MaybeRowNumbers { is_skipped: true } => f.write_str(
                 "the header is one name short, so the first column is read as row numbers; if it \
                  is not, add the missing name",
             ),
             Self::MaybeRowNumbers { is_skipped: false } => f.write_str(
-                "the first column is read as where arcs start, but looks like row numbers; pass \
-                 --from-column 2 --to-column 3 if it is, or --from-column 1 if not",
+                "the first column is read as where arcs start, but looks like row numbers; use \
+                 ReadOptions::from_column(\"2\") and ReadOptions::to_column(\"3\") if it is, or \
+                 ReadOptions::from_column(\"1\") if not",
             ),
             Self::OtherShape { format } => write!(
                 f,
-                "each row is read as an arc, but this may be an adjacency {}; pass --format \
-                 {format} if it is, or --from-column and --to-column if not",
+                "each row is read as an arc, but this may be an adjacency {}; use \
+                 ReadOptions::format({format:?}) if it is, or ReadOptions::from_column and \
+                 ReadOptions::to_column if not",
                 if *format == Format::Matrix { "matrix" } else { "list" }
             ),
             Self::ZeroEntry { line } => write!(
@@ -251,8 +262,8 @@ impl fmt::Display for Warning {
                  entries; give a list of arcs if some weigh nothing"
             ),
             Self::TriangularMatrix => f.write_str(
-                "one triangle of the matrix has no arcs, so each runs one way; pass --directed or \
-                 --undirected to settle it",
+                "one triangle of the matrix has no arcs, so each runs one way; use \
+                 ReadOptions::directed or ReadOptions::undirected to settle it",
             ),
             Self::RepeatedEntry { line } => write!(
                 f,
@@ -266,8 +277,9 @@ impl fmt::Display for Warning {
             ),
             Self::NumberedLabel { id, label } => write!(
                 f,
-                "vertices go by their ids, and the one labelled {} is {}; pass --vertex-names \
-                 label or --vertex-names id to settle it",
+                "vertices go by their ids, and the one labelled {} is {}; use \
+                 ReadOptions::vertex_names(\"label\") or ReadOptions::vertex_names(\"id\") to \
+                 settle it",
                 Quoted(label),
                 Quoted(id)
             ),

@@ -1,8 +1,7 @@
-//! Ids that are whole numbers in another spelling.
+//! Ids that are whole numbers, in any spelling.
 
 use crate::Decimal;
 use crate::decimal::parse_count;
-use crate::ids::plain_integer;
 
 /// Spreadsheets turn to an exponent at twelve digits, and drop the rest of them.
 const FIRST_ROUNDED_POWER: u64 = 11;
@@ -41,6 +40,13 @@ impl Scientific {
             is_cut_short || (omits_digits && !is_shorter) || number > LAST_EXACT_FLOAT;
         Some(Self { number, may_be_rounded })
     }
+}
+
+/// The number that prints as exactly this text.
+#[inline]
+pub(crate) fn plain_integer(text: &str) -> Option<u64> {
+    parse_count(text)
+        .filter(|&number| number < u64::MAX && (text.len() == 1 || !text.starts_with('0')))
 }
 
 /// The number that `7`, `7.0`, `7.000` or `7e+00` spells.

@@ -22,6 +22,7 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// What is wrong with it.
+        #[source]
         cause: FileFault,
     },
     /// A server would not do what was asked.
@@ -31,6 +32,7 @@ pub enum Error {
         /// The server.
         by: Role,
         /// Its reason.
+        #[source]
         refusal: Refusal,
     },
     /// The request was not sent, since the servers would refuse it.
@@ -46,19 +48,20 @@ pub enum Error {
     #[error("{0} sent a message that is out of step; check that all run the same version")]
     OutOfStep(Role),
     /// A server cannot listen.
-    #[error("cannot listen on {address}: {cause}; free the port, or give --listen")]
+    #[error("cannot listen on {address}: {cause}; free the port, or choose another address")]
     #[non_exhaustive]
     Listen {
         /// The address.
         address: String,
         /// The system's answer.
+        #[source]
         cause: io::Error,
     },
     /// The key is not a server's.
     #[error("the configuration lists no server with this key's certificate; give a server's key")]
     NotAServer,
     /// A holder has nowhere to keep shares.
-    #[error("{0} keeps shares, and needs a folder for them; give --state")]
+    #[error("{0} keeps shares, and needs a folder for them; name one")]
     NoState(Role),
     /// A server's thread ended, which only a defect can cause.
     #[error("the server stopped after an internal error; start it again")]
@@ -88,6 +91,7 @@ pub enum Error {
         /// The position of the arc at fault among the graph's, if it is one arc.
         arc: Option<usize>,
         /// How it differs.
+        #[source]
         cause: WeightsFault,
     },
     /// A key cannot be made.
@@ -149,7 +153,7 @@ pub enum FileFault {
     #[error("other users can read this private key; run chmod 600 on it")]
     Exposed,
     /// It holds no key or certificate.
-    #[error("{0}; make one with hushpath keygen")]
+    #[error("{0}; make a key and its certificate")]
     Identity(#[from] IdentityError),
     /// It is another kind of file.
     #[error("it is not a {0} file; check the path")]
@@ -214,6 +218,7 @@ pub enum WeightsFault {
         /// The id of the vertex that it enters.
         to: String,
         /// Why the weight does not fit.
+        #[source]
         cause: Unfit,
     },
     /// Speeds were given, and the plan has nothing to apply them to.
@@ -228,6 +233,7 @@ pub enum WeightsFault {
         /// The line of the traffic file.
         line: u64,
         /// Why the time does not fit.
+        #[source]
         cause: Unfit,
     },
 }

@@ -25,6 +25,9 @@ pub struct KeyFiles {
 }
 
 /// Makes an identity in `STEM.key` and `STEM.crt`. Neither file may exist.
+///
+/// # Errors
+/// [`Error::File`] if either does, or cannot be written.
 pub fn generate_key(stem: impl AsRef<Path>) -> Result<KeyFiles, Error> {
     let [key, certificate] = [".key", ".crt"].map(|ending| {
         let mut name = stem.as_ref().as_os_str().to_owned();
@@ -41,15 +44,22 @@ pub fn generate_key(stem: impl AsRef<Path>) -> Result<KeyFiles, Error> {
         Error::at(&key)(if exists { FileFault::Exists } else { failure.error.into() })
     })?;
     let public = identity.certificate().to_pem();
-    hushpath_formats::write_atomically(&certificate, |file| file.write_all(public.as_bytes()))
-        .inspect_err(|_| drop(fs::remove_file(&key)))
-        .map_err(Error::at(&certificate))?;
+    let written =
+        hushpath_formats::write_atomically(&certificate, |file| file.write_all(public.as_bytes()));
+    if let Err(error) = written {
+        // A key without its certificate would only block the next try.
+        fs::remove_file(&key).ok();
+        return Err(Error::at(&certificate)(error));
+    }
     // A certificate that is sent out must not outlast its key. Not every folder can be opened.
     sync_folder(folder_of(&key)).ok();
     Ok(KeyFiles { key, certificate, fingerprint: fingerprint(identity.certificate()) })
 }
 
 /// Reads a private key, unless other users could read it too.
+///
+/// # Errors
+/// [`Error::File`] if it cannot be read, holds no key, or can be read by other users.
 pub fn read_key(path: impl AsRef<Path>) -> Result<Identity, Error> {
     let read = || -> Result<Identity, FileFault> {
         let file = File::open(&path)?;

@@ -4,48 +4,52 @@
 //! [`Server`]; the others use a [`Client`] to submit weights or to ask.
 //!
 //! ```
+//! use std::time::Duration;
+//!
 //! use hushpath_service::formats::ReadOptions;
 //! use hushpath_service::semiring::{Answer, Problem, WeightFormat};
 //! use hushpath_service::*;
 //!
 //! let folder = tempfile::tempdir()?;
-//! let path = |name: &str| folder.path().join(name);
-//! let key = |name: &str| read_key(generate_key(path(name))?.key);
-//! let (servers, owner, client) = ([key("0")?, key("1")?, key("2")?], key("city")?, key("van")?);
+//! let key = |name: &str| read_key(generate_key(folder.path().join(name))?.key);
+//! let servers = [key("0")?, key("1")?, key("2")?];
+//! let city = key("city")?;
+//! let van = key("van")?;
 //! let config = |[first, second, _]: &[String; 3]| {
-//!     let text = format!(
-//!         "version = 1
-//!         holder = [{{ address = '{first}', certificate = '0.crt' }}, {{ address = '{second}', certificate = '1.crt' }}]
-//!         dealer.certificate = '2.crt'
-//!         owner = [{{ name = 'city', certificate = 'city.crt' }}]
-//!         [[client]]
-//!         name = 'van'
-//!         certificate = 'van.crt'
-//!         may = {{ semirings = ['shortest'], hidden = true, requests = 10, per_seconds = 60 }}"
-//!     );
-//!     std::fs::write(path("hushpath.toml"), text).unwrap();
-//!     Config::read(path("hushpath.toml"))
+//!     let may = Permissions::new(10, Duration::from_secs(60)).semirings([Problem::Shortest]);
+//!     Config::new([first, second], servers.each_ref().map(Identity::certificate))?
+//!         .with_owner("city", city.certificate(), OwnerTerms::new())?
+//!         .with_client("van", van.certificate(), may.hidden(true))
 //! };
 //! let roads = ReadOptions::new().read_arcs([("Depot", "Mill", 4), ("Mill", "Quay", 7)])?;
 //! let plan = Plan::new(&roads, Rules::new(WeightFormat::up_to(60)))?;
 //!
 //! // Each server belongs on a machine of its own. Here they are threads, on free ports.
 //! let mut addresses = ["127.0.0.1:0"; 3].map(String::from);
-//! for (party, key) in servers.into_iter().enumerate() {
-//!     let options = ServerOptions::new().state(path(&format!("state{party}")));
-//!     let server = Server::new(config(&addresses)?, plan.clone(), key, options)?;
+//! let mut running = Vec::new();
+//! for (party, key) in servers.iter().enumerate() {
+//!     let options = ServerOptions::new().state(folder.path().join(format!("state{party}")));
+//!     let server = Server::new(config(&addresses)?, plan.clone(), key.clone(), options)?;
 //!     addresses[party] = server.address().map(|bound| bound.to_string()).unwrap_or_default();
-//!     std::thread::spawn(|| server.run());
+//!     running.push((server.handle(), std::thread::spawn(|| server.run_until_stopped())));
 //! }
 //!
-//! Client::new(config(&addresses)?, plan.clone(), owner).submit(&roads)?;
+//! Client::new(config(&addresses)?, plan.clone(), city.clone()).submit(&roads)?;
+//! let client = Client::new(config(&addresses)?, plan, van.clone());
 //! let from_depot = Question::new().sources([0]).hide_sources(true);
-//! Client::new(config(&addresses)?, plan, client).table(Problem::Shortest, &from_depot, |row| {
+//! client.table(Problem::Shortest, &from_depot, |row| {
 //!     assert_eq!(row.answers, [0, 4, 11].map(Answer::Finite));
 //!     Ok::<_, Error>(())
 //! })?;
+//!
+//! for (handle, thread) in running {
+//!     handle.stop();
+//!     thread.join().expect("the server does not panic")?;
+//! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+
+#![warn(clippy::missing_errors_doc)]
 
 mod client;
 mod config;

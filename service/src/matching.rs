@@ -4,7 +4,7 @@ use hushpath_formats::Graph;
 
 use crate::{Error, Plan, WeightsFault};
 
-type Ends = (u32, u32);
+type ArcEnds = (u32, u32);
 
 /// Stands for an id that the plan lacks. None of its arcs has this vertex.
 const UNKNOWN: u32 = u32::MAX;
@@ -37,13 +37,13 @@ pub(crate) fn named_arcs(plan: &Plan, graph: &Graph) -> Result<Vec<usize>, Error
 fn for_each_match(
     plan: &Plan,
     graph: &Graph,
-    mut accept: impl FnMut(&[(Ends, usize)], &[(Ends, usize)]) -> bool,
+    mut accept: impl FnMut(&[(ArcEnds, usize)], &[(ArcEnds, usize)]) -> bool,
 ) -> Result<(), Error> {
     let junction = |vertex: u32| match plan.roads() {
         Some(roads) if vertex != UNKNOWN => roads.junction(vertex),
         _ => vertex,
     };
-    let key = |(tail, head): Ends| match plan.is_undirected() && head < tail {
+    let key = |(tail, head): ArcEnds| match plan.is_undirected() && head < tail {
         true => (head, tail),
         false => (junction(tail), junction(head)),
     };

@@ -76,7 +76,8 @@ impl Request {
         [sources, targets]: [Ends; 2],
         within: Option<u64>,
     ) -> Request {
-        let (source_count, target_count) = (sources.len(plan), targets.len(plan));
+        let source_count = sources.len(plan);
+        let target_count = targets.len(plan);
         let goes_backward = sources.hidden() == 0
             && source_count > MOST_LOOKUP_TARGETS.max(2 * target_count)
             && source_count.saturating_mul(target_count) <= MOST_BACKWARD_VALUES
@@ -196,7 +197,8 @@ impl Request {
 
     /// Whether it is one slice, and that takes one lookup or sweeps of a small map.
     pub(crate) fn is_small(&self, plan: &Plan) -> bool {
-        let (sources, targets) = (self.sources.len(plan), self.targets.len(plan));
+        let sources = self.sources.len(plan);
+        let targets = self.targets.len(plan);
         let sweeps = match self.subject {
             Subject::Pairs(_) | Subject::Routes => 0,
             // The first edition tells which way each edge is taken, and that needs a sweep.
@@ -241,7 +243,8 @@ impl Request {
 
     /// How many positions there are to slice, and how many a slice takes.
     fn slicing(&self, plan: &Plan) -> [usize; 2] {
-        let (sources, targets) = (self.sources.len(plan), self.targets.len(plan));
+        let sources = self.sources.len(plan);
+        let targets = self.targets.len(plan);
         match self.subject {
             Subject::Table(_) | Subject::Route => [
                 sources,

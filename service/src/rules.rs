@@ -268,9 +268,15 @@ impl Combine {
     /// A mean is kept in parts of a unit that any number of owners divides.
     pub(crate) fn denominator(self) -> u64 {
         let Combine::Mean(most) = self else { return 1 };
-        (2..=u64::from(most)).fold(1, |multiple, owners| {
-            (1..=owners).map(|k| k * multiple).find(|next| next % owners == 0).unwrap_or(multiple)
-        })
+        let mut multiple = 1;
+        for owners in 2..=u64::from(most) {
+            // In steps of the last multiple, so that every smaller number still divides it.
+            let step = multiple;
+            while multiple % owners != 0 {
+                multiple += step;
+            }
+        }
+        multiple
     }
 
     /// How many times an owner's maximum a combined weight can be.

@@ -1,27 +1,12 @@
 //! Servers as threads of another program, which starts and stops them.
 
 use std::net::TcpListener;
-use std::path::Path;
 use std::thread::spawn;
+use std::time::Duration;
 
 use hushpath_service::formats::ReadOptions;
 use hushpath_service::semiring::{Answer, Problem, WeightFormat};
 use hushpath_service::*;
-
-fn config(folder: &Path, [first, second, _]: &[String; 3]) -> Config {
-    let text = format!(
-        "version = 1
-        holder = [{{ address = '{first}', certificate = '0.crt' }}, {{ address = '{second}', certificate = '1.crt' }}]
-        dealer.certificate = '2.crt'
-        owner = [{{ name = 'city', certificate = 'city.crt' }}]
-        [[client]]
-        name = 'van'
-        certificate = 'van.crt'
-        may = {{ semirings = ['shortest'], requests = 10, per_seconds = 60 }}"
-    );
-    std::fs::write(folder.join("hushpath.toml"), text).unwrap();
-    Config::read(folder.join("hushpath.toml")).unwrap()
-}
 
 #[test]
 fn a_stopped_server_frees_its_address_and_its_folder_for_the_next() {
@@ -32,19 +17,26 @@ fn a_stopped_server_frees_its_address_and_its_folder_for_the_next() {
     let roads = ReadOptions::new().read_arcs([("Depot", "Mill", 4), ("Mill", "Quay", 7)]).unwrap();
     let plan = Plan::new(&roads, Rules::new(WeightFormat::up_to(60))).unwrap();
 
+    let config = |addresses: &[String; 3]| {
+        let servers = [&first, &second, &dealer].map(Identity::certificate);
+        let may = Permissions::new(10, Duration::from_secs(60)).semirings([Problem::Shortest]);
+        let config = Config::new([&addresses[0], &addresses[1]], servers).unwrap();
+        let config = config.with_owner("city", owner.certificate(), OwnerTerms::new()).unwrap();
+        config.with_client("van", van.certificate(), may).unwrap()
+    };
+
     let mut old_handles = Vec::new();
     for is_first_run in [true, false] {
         let mut addresses = ["127.0.0.1:0"; 3].map(String::from);
         let mut running = Vec::new();
         for (party, key) in [&first, &second, &dealer].into_iter().enumerate() {
             let options = ServerOptions::new().state(folder.join(format!("state{party}")));
-            let config = config(folder, &addresses);
+            let config = config(&addresses);
             let server = Server::new(config, plan.clone(), key.clone(), options).unwrap();
             addresses[party] = server.address().map(|bound| bound.to_string()).unwrap_or_default();
             running.push((server.handle(), spawn(|| server.run_until_stopped())));
         }
-        let member =
-            |key: &Identity| Client::new(config(folder, &addresses), plan.clone(), key.clone());
+        let member = |key: &Identity| Client::new(config(&addresses), plan.clone(), key.clone());
         if is_first_run {
             member(&owner).submit(&roads).unwrap();
         }

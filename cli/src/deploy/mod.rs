@@ -30,7 +30,7 @@ use crate::failure::Failure;
 use crate::progress::say;
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum DeployCommand {
     /// Make a private key and its certificate, for a server, an owner or a client
     Keygen {
         /// The files are NAME.key and NAME.crt
@@ -64,20 +64,20 @@ pub enum Command {
     },
 }
 
-impl Command {
+impl DeployCommand {
     pub fn run(&self) -> Result<(), Failure> {
         match self {
-            Command::Keygen { name } => keygen(name),
-            Command::Plan(plan) => plan.run(),
-            Command::Serve(serve) => serve.run(),
-            Command::Submit(submit) => submit.run(),
-            Command::Query(query) => query.run(),
-            Command::Gateway(gateway) => gateway.run(),
-            Command::Demo(demo) => demo.run(),
-            Command::Status(member) => inspect::status(member),
-            Command::Check(check) => check.run(),
-            Command::Describe { plan } => inspect::describe(plan),
-            Command::Completions { shell } => {
+            DeployCommand::Keygen { name } => keygen(name),
+            DeployCommand::Plan(plan) => plan.run(),
+            DeployCommand::Serve(serve) => serve.run(),
+            DeployCommand::Submit(submit) => submit.run(),
+            DeployCommand::Query(query) => query.run(),
+            DeployCommand::Gateway(gateway) => gateway.run(),
+            DeployCommand::Demo(demo) => demo.run(),
+            DeployCommand::Status(member) => inspect::status(member),
+            DeployCommand::Check(check) => check.run(),
+            DeployCommand::Describe { plan } => inspect::describe(plan),
+            DeployCommand::Completions { shell } => {
                 inspect::completions(*shell, crate::Arguments::command())
             }
         }

@@ -12,6 +12,7 @@ use super::failure::DeployFailure;
 use super::member::Member;
 use super::outcome::{OutcomeFile, Revisions};
 use super::{seconds, speeds};
+use crate::advice::in_flags;
 use crate::failure::Failure;
 use crate::input::{self, Layout};
 use crate::progress::{say, spin};
@@ -119,7 +120,7 @@ impl Submit {
                         ),
                     )
                 }
-                other => input::warn(&self.path, other),
+                other => input::warn(&self.path, in_flags(other)),
             }
         }
         Submission::new(plan, &graph).map_err(|error| self.explain_unfit(error, &graph))

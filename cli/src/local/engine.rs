@@ -129,9 +129,10 @@ impl<'a> Engine<'a> {
             });
         }
         say("note", "all three parties run here, which gives no privacy from this machine");
-        let parties = Local::new(bits).network(self.protocol.network);
-        let parties =
-            self.protocol.threads.map(usize::from).into_iter().fold(parties, Local::threads);
+        let mut parties = Local::new(bits).network(self.protocol.network);
+        if let Some(threads) = self.protocol.threads {
+            parties = parties.threads(threads.into());
+        }
         let total = || count().map_or(0, |stats| stats.comparisons);
         progress::compare(total, |done| parties.progress(done).stream(job, inputs, receive))
             .map(statistics)

@@ -9,7 +9,7 @@ use hushpath_semiring::Answer;
 use super::Common;
 use super::engine::Engine;
 use super::footprint::Work;
-use super::method::{Method, Question};
+use super::method::{Ends, Method};
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::{Statistics, announce_table};
@@ -59,18 +59,18 @@ impl Matrix {
 
     fn all_pairs(&self, input: &Input) -> Result<Statistics, Failure> {
         let engine = self.engine(input, input.count(&self.source), input.count(&self.target))?;
-        let question @ Question { sources, targets, .. } =
-            &Question::new(input, &self.source, &self.target)?;
+        let ends @ Ends { sources, targets, .. } = &Ends::new(input, &self.source, &self.target)?;
         announce_table(sources.len(), targets.len());
         let id = |&vertex: &u32| input.places().cell(vertex);
         let mut pairs =
             sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)));
         self.common.output.table(&["source", "target", "distance"], |rows| {
-            self.method.answer(input, question, &engine, &mut |batch| {
-                batch.into_iter().zip(&mut pairs).try_for_each(|(answer, (source, target))| {
+            self.method.answer(input, ends, &engine, &mut |batch| {
+                for (answer, (source, target)) in batch.into_iter().zip(&mut pairs) {
                     let value = rows.cell(answer, input.format.decimals());
-                    rows.row(&[id(source), id(target), value])
-                })
+                    rows.row(&[id(source), id(target), value])?;
+                }
+                Ok(())
             })
         })
     }
@@ -81,11 +81,13 @@ impl Matrix {
         // Pairs with one source share a solve when they are neighbours.
         let mut rows: Vec<_> = (0..pairs.len()).collect();
         rows.sort_by_key(|&row| pairs[row][0]);
-        let question = Question::of_pairs(rows.iter().map(|&row| pairs[row]));
+        let ends = Ends::of_pairs(rows.iter().map(|&row| pairs[row]));
         let mut answers = vec![Answer::Infinity; pairs.len()];
         let mut rows = rows.into_iter();
-        let statistics = self.method.answer(input, &question, &engine, &mut |batch| {
-            batch.into_iter().zip(&mut rows).for_each(|(answer, row)| answers[row] = answer);
+        let statistics = self.method.answer(input, &ends, &engine, &mut |batch| {
+            for (answer, row) in batch.into_iter().zip(&mut rows) {
+                answers[row] = answer;
+            }
             Ok(())
         })?;
         let answers = pairs.into_iter().zip(answers);
@@ -95,7 +97,7 @@ impl Matrix {
 
     fn nearest_sources(&self, input: &Input) -> Result<Statistics, Failure> {
         let engine = self.engine(input, 1, input.count(&self.target))?;
-        let Question { sources, targets, .. } = Question::new(input, &self.source, &self.target)?;
+        let Ends { sources, targets, .. } = Ends::new(input, &self.source, &self.target)?;
         let nearest = spin("planning", || {
             let wanted = Targets::Only(&targets);
             Nearest::new(input.topology()?, &sources, wanted, input.format, engine.plan_options())

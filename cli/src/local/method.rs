@@ -42,7 +42,7 @@ enum Algorithm {
     BellmanFordV2,
 }
 
-pub struct Question {
+pub struct Ends {
     pub sources: Vec<u32>,
     pub targets: Vec<u32>,
     /// Whether each source goes only to the target at its own place.
@@ -53,9 +53,9 @@ pub struct Question {
 type Receiver<'a> = dyn FnMut(Vec<Answer>) -> Result<(), Failure> + 'a;
 
 enum Planned<'a> {
-    Frontal(&'a Table<'a>),
-    Recursive(recursive::Plan),
-    BellmanFord(bellman_ford::Plan, Topology),
+    Frontal(Table<'a>),
+    Recursive(recursive::Table<'a>),
+    BellmanFord { table: bellman_ford::Table<'a>, plan: &'a bellman_ford::Plan, map: Topology },
 }
 
 pub fn problem_parser() -> impl TypedValueParser<Value = Problem> {
@@ -63,9 +63,9 @@ pub fn problem_parser() -> impl TypedValueParser<Value = Problem> {
         .try_map(|name| name.parse())
 }
 
-impl Question {
+impl Ends {
     pub fn new(input: &Input, sources: &[String], targets: &[String]) -> Result<Self, Failure> {
-        Ok(Question {
+        Ok(Ends {
             sources: input.vertices("--source", sources)?,
             targets: input.vertices("--target", targets)?,
             in_pairs: false,
@@ -75,7 +75,7 @@ impl Question {
     /// Only the default algorithm takes these.
     pub fn of_pairs(pairs: impl Iterator<Item = [u32; 2]>) -> Self {
         let (sources, targets) = pairs.map(<(_, _)>::from).unzip();
-        Question { sources, targets, in_pairs: true }
+        Ends { sources, targets, in_pairs: true }
     }
 
     fn table<'a>(&self, plan: &'a Plan) -> Result<Table<'a>, Error> {
@@ -127,50 +127,44 @@ impl Method {
     pub fn answer(
         &self,
         input: &Input,
-        question: &Question,
+        ends: &Ends,
         engine: &Engine,
         receive: &mut Receiver,
     ) -> Result<Statistics, Failure> {
         let explain = |error: Error| engine.explain(error).offering_algorithms();
         let map = input.topology().map_err(explain)?;
-        let (plan, table);
+        let targets = Targets::Only(&ends.targets);
+        let frontal;
+        let by_levels;
+        let iterative;
         let planned = match self.algorithm {
             Algorithm::Apc => {
-                let options = match (&question.sources[..], &question.targets[..]) {
+                let options = match (&ends.sources[..], &ends.targets[..]) {
                     (&[source], _) => engine.plan_options().single_source(source),
                     (_, &[target]) => engine.plan_options().single_target(target),
                     _ => engine.plan_options(),
                 };
-                plan = spin("planning", || options.plan(map)).map_err(explain)?;
-                table = spin("planning", || question.table(&plan)).map_err(explain)?;
-                Planned::Frontal(&table)
+                frontal = spin("planning", || options.plan(map)).map_err(explain)?;
+                Planned::Frontal(spin("planning", || ends.table(&frontal)).map_err(explain)?)
             }
             Algorithm::ApcRecursive => {
                 let limit = engine.max_comparisons();
-                Planned::Recursive(
-                    spin("planning", || recursive::Plan::new(map)?.max_comparisons(limit))
-                        .map_err(explain)?,
-                )
+                let plan = || recursive::Plan::new(map)?.max_comparisons(limit);
+                by_levels = spin("planning", plan).map_err(explain)?;
+                Planned::Recursive(by_levels.table(&ends.sources, targets)?)
             }
-            version => {
-                let plan = match version {
-                    Algorithm::BellmanFordV1 => {
-                        bellman_ford::Plan::secret_edges_like(&map, Scan::LeastWork)
-                    }
-                    Algorithm::BellmanFordV2 => {
-                        bellman_ford::Plan::secret_edges_like(&map, Scan::FewestRounds)
-                    }
-                    _ => bellman_ford::Plan::public_edges(&map),
-                };
-                Planned::BellmanFord(plan?.with_max_hops(self.max_hops.unwrap_or(u64::MAX)), map)
+            _ => {
+                iterative = self.bellman_ford_plan(&map)?;
+                let table = iterative.table(&ends.sources, targets)?;
+                Planned::BellmanFord { table, plan: &iterative, map }
             }
         };
         let extent = match &planned {
             Planned::Frontal(table) => table.extent(),
-            Planned::Recursive(plan) => plan.extent(),
-            Planned::BellmanFord(plan, _) => plan.extent(),
+            Planned::Recursive(table) => table.extent(),
+            Planned::BellmanFord { table, .. } => table.extent(),
         };
-        let run = Run { planned, input, question, engine, receive };
+        let run = Run { planned, input, engine, receive };
         if let Some(limit) = self.within {
             let limit = limit.units_within(input.format.decimals());
             let shortest = MinPlus::shortest_within(input.format, extent, limit);
@@ -180,12 +174,22 @@ impl Method {
             .with_semiring(input.format, extent, run)
             .map_err(|unfit| input.explain(unfit))?
     }
+
+    fn bellman_ford_plan(&self, map: &Topology) -> Result<bellman_ford::Plan, Failure> {
+        let plan = match self.algorithm {
+            Algorithm::BellmanFordV1 => bellman_ford::Plan::secret_edges_like(map, Scan::LeastWork),
+            Algorithm::BellmanFordV2 => {
+                bellman_ford::Plan::secret_edges_like(map, Scan::FewestRounds)
+            }
+            _ => bellman_ford::Plan::public_edges(map),
+        };
+        Ok(plan?.with_max_hops(self.max_hops.unwrap_or(u64::MAX)))
+    }
 }
 
 struct Run<'a, 'r> {
     planned: Planned<'a>,
     input: &'a Input,
-    question: &'a Question,
     engine: &'a Engine<'a>,
     receive: &'a mut Receiver<'r>,
 }
@@ -197,7 +201,7 @@ impl WithSemiring for Run<'_, '_> {
         self,
         semiring: S,
     ) -> Self::Output {
-        let Run { planned, input, question, engine, receive } = self;
+        let Run { planned, input, engine, receive } = self;
         let weights =
             encode_all(&semiring, input.weights()).map_err(|unfit| input.explain(unfit))?;
         let receive =
@@ -206,20 +210,17 @@ impl WithSemiring for Run<'_, '_> {
             Planned::Frontal(table) => {
                 engine.stream(semiring.bits(), &table.job(&semiring), &weights, receive)
             }
-            Planned::Recursive(plan) => {
-                let job = plan.job(&semiring, &question.sources, &question.targets)?;
-                engine.stream(semiring.bits(), &job, &weights, receive)
+            Planned::Recursive(table) => {
+                engine.stream(semiring.bits(), &table.job(&semiring), &weights, receive)
             }
-            Planned::BellmanFord(plan, map) => {
-                let job = plan.job(&semiring, &question.sources, &question.targets)?;
-                let (counted, limit) =
-                    (job.count(engine.protocol.network)?, engine.protocol.max_comparisons);
-                if counted.comparisons > limit {
-                    let (file, comparisons) = (input.name.clone(), counted.comparisons as f64);
+            Planned::BellmanFord { table, plan, map } => {
+                let job = table.job(&semiring);
+                let counted = job.count(engine.protocol.network)?;
+                if counted.comparisons > engine.protocol.max_comparisons {
                     return Err(Failure::TooManyIterations {
-                        file,
-                        comparisons,
-                        limit: limit as f64,
+                        file: input.name.clone(),
+                        comparisons: counted.comparisons as f64,
+                        limit: engine.protocol.max_comparisons as f64,
                     });
                 }
                 let inputs = plan.inputs(map, &semiring, &weights)?;

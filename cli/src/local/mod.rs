@@ -21,7 +21,7 @@ use engine::{Engine, Protocol};
 use footprint::Work;
 pub use matrix::Matrix;
 pub use method::problem_parser;
-use method::{Method, Question};
+use method::{Ends, Method};
 pub use route::Route;
 
 /// The flags that all of these commands have.
@@ -99,13 +99,13 @@ impl Solve {
             scale: self.method.memory_scale(),
         };
         let engine = Engine::new(&self.common.protocol, &input, work)?;
-        let question = self.question(&input)?;
+        let ends = self.ends(&input)?;
         let mut answers = Vec::new();
-        let statistics = self.method.answer(&input, &question, &engine, &mut |batch| {
+        let statistics = self.method.answer(&input, &ends, &engine, &mut |batch| {
             answers.extend(batch);
             Ok(())
         })?;
-        let targets = (!self.target.is_empty()).then_some(&question.targets[..]);
+        let targets = (!self.target.is_empty()).then_some(&ends.targets[..]);
         output.reach(input.places(), targets, &answers, input.format.decimals())?;
         output.statistics(&statistics)
     }
@@ -116,13 +116,13 @@ impl Solve {
         let work =
             Work::Count { targets: input.count(&self.target), scale: self.method.memory_scale() };
         let engine = Engine::new(&self.common.protocol, &input, work)?;
-        let question = self.question(&input)?;
-        let statistics = self.method.answer(&input, &question, &engine, &mut |_| Ok(()))?;
+        let ends = self.ends(&input)?;
+        let statistics = self.method.answer(&input, &ends, &engine, &mut |_| Ok(()))?;
         self.common.output.statistics_as_result(&statistics)
     }
 
-    fn question(&self, input: &Input) -> Result<Question, Failure> {
-        Question::new(input, std::slice::from_ref(&self.source), &self.target)
+    fn ends(&self, input: &Input) -> Result<Ends, Failure> {
+        Ends::new(input, std::slice::from_ref(&self.source), &self.target)
     }
 }
 

@@ -54,7 +54,8 @@ impl Route {
         let work = if sweeps { Work::Route } else { Work::ManyRoutes };
         let engine = Engine::new(&self.common.protocol, &input, work)?;
         let router = spin("planning", || {
-            let (map, options) = (input.topology()?, engine.plan_options());
+            let map = input.topology()?;
+            let options = engine.plan_options();
             match sweeps {
                 true => Router::new(map, input.format, options),
                 false => Router::with_oracle(Arc::new(Oracle::new(map, options)?), input.format),
@@ -65,7 +66,8 @@ impl Route {
         inputs.extend(pairs.as_flattened().iter().map(|&end| u64::from(end)));
 
         // A route's words follow the whole map, so each batch is read as it comes.
-        let (map, mut routes) = (router.plan().topology(), Vec::new());
+        let map = router.plan().topology();
+        let mut routes = Vec::new();
         let statistics = engine.stream(router.bits(), &router.routes_job(), &inputs, |words| {
             let batch = &pairs[routes.len()..][..words.len() / apc::Route::word_count(map)];
             routes.extend(apc::Route::decode_all(map, batch, &words)?);

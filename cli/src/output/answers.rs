@@ -28,7 +28,10 @@ impl Output {
         let width = 2 + usize::from(graph.is_some());
         self.table(&["vertex", "route_length", "arc"][..width], |rows| {
             let Some(route) = route else { return Ok(()) };
-            steps(places, route, decimals, graph).try_for_each(|step| rows.row(&step[..width]))
+            for step in steps(places, route, decimals, graph) {
+                rows.row(&step[..width])?;
+            }
+            Ok(())
         })
     }
 

@@ -170,7 +170,9 @@ impl<'a> Collector<'a> {
             self.ways.rotate_right(1);
             self.lines.rotate_right(1);
             self.weights.move_last_to_front();
-            self.arc_ids.iter_mut().for_each(|ids| ids.rotate_right(1));
+            if let Some(ids) = &mut self.arc_ids {
+                ids.rotate_right(1);
+            }
         }
         Ok(())
     }

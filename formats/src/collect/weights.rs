@@ -79,33 +79,33 @@ impl Weights {
     ) -> Result<(Vec<u64>, u32, u64), Fault> {
         warnings.extend(self.settle_marks(notation)?);
         let decimals = options.decimals.unwrap_or_else(|| self.default_decimals());
-        let (mut largest, mut largest_at) = (0, (Decimal::default(), 0));
-        let (mut count, mut to_zero, mut worst_error, mut line) = (0, 0, Decimal::default(), 0);
+        let mut largest = Largest::default();
+        let mut rounding = Rounding::default();
         for (slot, detail) in self.digits.iter_mut().zip(&self.details) {
             let weight = detail.with(*slot);
-            let (units, error) = (weight.round(decimals).filter(|&(units, _)| units != CLOSED))
-                .ok_or_else(|| Cause::WeightTooLarge { weight, decimals }.at(detail.line.into()))?;
-            if units > largest {
-                (largest, largest_at) = (units, (weight, detail.line.into()));
+            let line = detail.line.into();
+            let Some((units, error)) = weight.round(decimals).filter(|&(units, _)| units != CLOSED)
+            else {
+                return Err(Cause::WeightTooLarge { weight, decimals }.at(line));
+            };
+            if units > largest.units {
+                largest = Largest { units, weight, line };
             }
             if error.digits != 0 {
-                count += 1;
-                to_zero += u64::from(units == 0);
-                if error > worst_error {
-                    (worst_error, line) = (error, detail.line.into());
-                }
+                rounding.note(units, error, line);
             }
             *slot = if matches!(detail.kind, Kind::Closed | Kind::Unseen) { CLOSED } else { units };
         }
-        if count > 0 {
-            let worst_error = two_digits_above(worst_error);
-            warnings.push(Warning::Rounded { count, to_zero, decimals, worst_error, line });
-        }
-        let Some(bound) = options.max_weight else { return Ok((self.digits, decimals, largest)) };
+        warnings.extend(rounding.warning(decimals));
+        let Some(bound) = options.max_weight else {
+            return Ok((self.digits, decimals, largest.units));
+        };
         match bound.to_units(decimals) {
             None | Some(CLOSED) => Err(Cause::BoundTooLarge { bound, decimals }.into()),
-            Some(units) if largest <= units => Ok((self.digits, decimals, units)),
-            Some(_) => Err(Cause::WeightOverBound { weight: largest_at.0, bound }.at(largest_at.1)),
+            Some(units) if largest.units <= units => Ok((self.digits, decimals, units)),
+            Some(_) => {
+                Err(Cause::WeightOverBound { weight: largest.weight, bound }.at(largest.line))
+            }
         }
     }
 
@@ -118,9 +118,8 @@ impl Weights {
             let line = detail.line.into();
             match notation.is_decimal(mark) {
                 Some(true) => detail.exponent = -3,
-                Some(false) => {
-                    _ = warning.get_or_insert_with(|| Warning::Thousands { value: value(), line })
-                }
+                Some(false) if warning.is_some() => {}
+                Some(false) => warning = Some(Warning::Thousands { value: value(), line }),
                 None => return Err(Cause::AmbiguousMark { value: value() }.at(line)),
             }
         }
@@ -132,10 +131,13 @@ impl Weights {
     }
 
     fn default_decimals(&self) -> u32 {
-        let needed = self.numbers().fold(0, |needed, number| {
-            let could_raise = i64::from(number.exponent) < -i64::from(needed);
-            if could_raise { number.decimals().max(needed) } else { needed }
-        });
+        let mut needed = 0;
+        for number in self.numbers() {
+            // Counting decimals takes divisions, and the exponent bounds the count.
+            if i64::from(number.exponent) < -i64::from(needed) {
+                needed = number.decimals().max(needed);
+            }
+        }
         if needed <= USUAL_DECIMALS {
             return needed;
         }
@@ -159,4 +161,39 @@ fn two_digits_above(error: Decimal) -> Decimal {
     let extra = error.digits.ilog10().saturating_sub(1);
     let digits = error.digits.div_ceil(10u64.pow(extra));
     Decimal { digits, exponent: error.exponent + extra as i16, cut: false }
+}
+
+#[derive(Default)]
+struct Largest {
+    units: u64,
+    weight: Decimal,
+    line: u64,
+}
+
+/// What rounding has cost so far.
+#[derive(Default)]
+struct Rounding {
+    count: u64,
+    to_zero: u64,
+    worst_error: Decimal,
+    line: u64,
+}
+
+impl Rounding {
+    fn note(&mut self, units: u64, error: Decimal, line: u64) {
+        self.count += 1;
+        self.to_zero += u64::from(units == 0);
+        if error > self.worst_error {
+            self.worst_error = error;
+            self.line = line;
+        }
+    }
+
+    fn warning(self, decimals: u32) -> Option<Warning> {
+        let Rounding { count, to_zero, worst_error, line } = self;
+        (count > 0).then(|| {
+            let worst_error = two_digits_above(worst_error);
+            Warning::Rounded { count, to_zero, decimals, worst_error, line }
+        })
+    }
 }

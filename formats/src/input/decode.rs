@@ -65,7 +65,8 @@ fn bare_utf16(start: &[u8]) -> Option<&'static Encoding> {
     let start = &start[..start.len().min(1024)];
     let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
     let dominates = |many: usize, few: usize| many > start.len() / 8 && few < many.div_ceil(8);
-    let (even, odd) = (zeros(0), zeros(1));
+    let even = zeros(0);
+    let odd = zeros(1);
     dominates(odd, even).then_some(UTF_16LE).or(dominates(even, odd).then_some(UTF_16BE))
 }
 

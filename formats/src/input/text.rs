@@ -44,7 +44,8 @@ impl<'a> Text<'a> {
             text.extend()?;
         }
         if text.window.contains('\0') {
-            let way_out = "give a text file, unpacked from any archive, or name its --encoding";
+            let way_out = "give a text file, unpacked from any archive, or name its \
+                ReadOptions::encoding";
             return Err(Cause::Unsupported { what: "binary data", way_out }.into());
         }
         Ok(text)

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::is_comment;
+use super::syntax::is_comment;
 use crate::collect::{Collector, Way};
 use crate::error::Fault;
 use crate::input::{Text, trim};

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::attributes::gml;
-use super::{adjacency, foreign, osm, words};
+use super::syntax::words;
+use super::{adjacency, foreign, osm};
 use crate::collect::is_number;
 use crate::decimal::parse_count;
 use crate::input::Text;

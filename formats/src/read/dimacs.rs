@@ -1,6 +1,7 @@
 //! DIMACS (`a` arcs, `e` edges) and PACE (bare edges), with or without the `p` line.
 
-use super::{check_count, malformed, plain, words};
+use super::plain;
+use super::syntax::{check_count, malformed, words};
 use crate::collect::{Collector, Way};
 use crate::decimal::parse_count;
 use crate::error::Fault;

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::words;
+use super::syntax::words;
 use crate::Cause;
 use crate::collect::is_number;
 use crate::input::{Text, trim};
@@ -16,32 +16,33 @@ struct Foreign {
 const PAJEK: Foreign = Foreign {
     what: "a Pajek file",
     way_out: "in Python, run `networkx.write_gml(networkx.read_pajek(FILE), 'map.gml')`, and read \
-              that with --vertex-names label",
+              that with ReadOptions::vertex_names(\"label\")",
 };
 const GEXF: Foreign = Foreign {
     what: "a GEXF file",
     way_out: "in Python, run `networkx.write_gml(networkx.read_gexf(FILE), 'map.gml')`, and read \
-              that with --vertex-names label",
+              that with ReadOptions::vertex_names(\"label\")",
 };
 const LGL: Foreign = Foreign {
     what: "an LGL file",
     way_out: "in Python, run `igraph.Graph.Read_Lgl(FILE, directed=False).write_graphml(\
-              'map.graphml')`, and read that with --vertex-names name",
+              'map.graphml')`, and read that with ReadOptions::vertex_names(\"name\")",
 };
 const SNDLIB: Foreign = Foreign {
     what: "an SNDlib file",
-    way_out: "list its links with `awk '/^[)]/ {on = 0} on && /[(]/ {print $3, $4} /^LINKS/ {on = 1}' \
-              FILE`, and read that with --undirected",
+    way_out: "list its links with `awk '/^[)]/ {on = 0} on && /[(]/ {print $3, $4} /^LINKS/ {on = \
+              1}' FILE`, and read that with ReadOptions::undirected",
 };
 const SNDLIB_XML: Foreign = Foreign {
     what: "an SNDlib file",
     way_out: "in Python, run `pandas.read_xml(FILE, xpath='.//{*}link', parser='etree')[['source', \
-              'target']].to_csv('map.csv')`, and read that with --undirected",
+              'target']].to_csv('map.csv')`, and read that with ReadOptions::undirected",
 };
 const MATSIM: Foreign = Foreign {
     what: "a MATSim network",
-    way_out: "in Python, run `pandas.read_xml(FILE, xpath='.//link', parser='etree', dtype=str)\
-              .to_csv('map.csv')`, and read that with --directed --weight length",
+    way_out: "in Python, run `pandas.read_xml(FILE, xpath='.//link', parser='etree', \
+              dtype=str).to_csv('map.csv')`, and read that with ReadOptions::directed and \
+              ReadOptions::weight(\"length\")",
 };
 const SUMO: Foreign = Foreign {
     what: "a SUMO network",
@@ -88,7 +89,8 @@ pub(super) fn by_lines(text: &Text, extension: &str) -> Option<Cause> {
 /// LGL has `# vertex`, and then a line for each neighbour with an optional weight. An edge list
 /// with comments looks much the same, so this takes one more sign.
 fn is_lgl<'a>(lines: impl Iterator<Item = &'a str>, extension: &str) -> bool {
-    let (mut vertices, mut neighbours) = (HashSet::default(), HashSet::default());
+    let mut vertices = HashSet::default();
+    let mut neighbours = HashSet::default();
     let mut vertex = None;
     let mut is_no_edge_list = extension == "lgl";
     for line in lines {

@@ -1,6 +1,6 @@
 //! Matrix Market coordinate matrices: the entry in row i and column j is an arc from i to j.
 
-use super::{check_count, malformed, words};
+use super::syntax::{check_count, malformed, words};
 use crate::collect::{Collector, Way};
 use crate::decimal::parse_count;
 use crate::error::Fault;
@@ -20,7 +20,8 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
             break Banner::parse(number, line)?;
         }
     };
-    let (mut declared, mut entries) = (None, 0);
+    let mut declared = None;
+    let mut entries = 0;
     while let Some((number, line)) = text.next_line()? {
         let expected = |what| malformed(Format::MatrixMarket, what, (number, line));
         match words::<4>(line) {

@@ -1,4 +1,4 @@
-//! One reader for each format.
+//! From a file or a stream to the reader of its format.
 
 mod adjacency;
 mod attributes;
@@ -11,23 +11,71 @@ mod memory;
 mod osm;
 mod plain;
 mod record;
+mod syntax;
 mod table;
 mod tntp;
 mod xml;
 
+use std::fs::File;
 use std::io::{Cursor, Read};
+use std::path::Path;
 
 use crate::collect::Collector;
 use crate::error::Fault;
 use crate::input::Text;
-use crate::{Cause, Format, Graph, ReadOptions, Speeds};
+use crate::{Cause, Format, Graph, ReadError, ReadOptions, Speeds, limits};
 use attributes::{gml, graphml, networkx};
 
-pub(crate) fn graph(
-    options: &ReadOptions,
-    name: &str,
-    mut input: Box<dyn Read + '_>,
-) -> Result<Graph, Fault> {
+impl ReadOptions {
+    /// Reads a file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is malformed or ambiguous, or is over a [limit](crate::limits).
+    pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Graph, ReadError> {
+        let (name, file) = open(path.as_ref())?;
+        self.read(&name, file)
+    }
+
+    /// Reads a stream. `name` appears in errors, and its extension hints at the format.
+    ///
+    /// # Errors
+    /// As for [`read_path`](Self::read_path).
+    pub fn read(&self, name: &str, input: impl Read) -> Result<Graph, ReadError> {
+        graph(self, name, Box::new(input)).map_err(|fault| ReadError::new(Some(name), fault))
+    }
+
+    /// Reads OSRM's traffic file, whose rows are the ids of two neighbouring nodes and the speed in
+    /// km/h from the first to the second. Further columns are ignored. `name` appears in errors.
+    ///
+    /// # Errors
+    /// If the stream cannot be read, or a row is malformed.
+    pub fn read_speeds(&self, name: &str, input: impl Read) -> Result<Speeds, ReadError> {
+        speeds(self, Box::new(input)).map_err(|fault| ReadError::new(Some(name), fault))
+    }
+
+    /// The same from a file.
+    ///
+    /// # Errors
+    /// As for [`read_speeds`](Self::read_speeds).
+    pub fn read_speeds_path(&self, path: impl AsRef<Path>) -> Result<Speeds, ReadError> {
+        let (name, file) = open(path.as_ref())?;
+        self.read_speeds(&name, file)
+    }
+}
+
+/// A file, and its name for messages.
+fn open(path: &Path) -> Result<(String, File), ReadError> {
+    let name = path.display().to_string();
+    let open = || -> Result<File, Cause> {
+        let file = File::open(path).map_err(Cause::Io)?;
+        limits::UNPACKED.check(file.metadata().map_err(Cause::Io)?.len())?;
+        Ok(file)
+    };
+    let file = open().map_err(|cause| ReadError::new(Some(&name), cause.into()))?;
+    Ok((name, file))
+}
+
+fn graph(options: &ReadOptions, name: &str, mut input: Box<dyn Read + '_>) -> Result<Graph, Fault> {
     let mut collector = Collector::new(options)?;
     let mut start = Vec::new();
     input.by_ref().take(32).read_to_end(&mut start).map_err(Cause::Io)?;
@@ -40,8 +88,10 @@ pub(crate) fn graph(
     }
 
     let mut text = Text::open(input, options.encoding)?;
-    let format =
-        options.format.map_or_else(|| detect::format(name, &text), |asked| Ok(Some(asked)))?;
+    let format = match options.format {
+        Some(asked) => Some(asked),
+        None => detect::format(name, &text)?,
+    };
     match format {
         Some(Format::Osm) => return osm::read_xml(&mut text, options),
         Some(Format::Dimacs) => dimacs::read(&mut text, &mut collector)?,
@@ -60,60 +110,6 @@ pub(crate) fn graph(
     collector.finish(text.guessed_encoding())
 }
 
-pub(crate) fn speeds(options: &ReadOptions, input: Box<dyn Read + '_>) -> Result<Speeds, Fault> {
+fn speeds(options: &ReadOptions, input: Box<dyn Read + '_>) -> Result<Speeds, Fault> {
     table::speeds::read(&mut Text::open(input, options.encoding)?, options)
-}
-
-fn malformed(format: Format, expected: &'static str, (line, found): (u64, &str)) -> Fault {
-    Cause::Malformed { format, expected, found: found.trim().to_owned() }.at(line)
-}
-
-/// Compares what a header on `line` declares with what the file held.
-fn check_count(what: &'static str, (line, declared): (u64, u64), found: u64) -> Result<(), Fault> {
-    if declared != found {
-        return Err(Cause::WrongCount { what, declared, found }.at(line));
-    }
-    Ok(())
-}
-
-/// Whether a line, without its leading spaces, is a comment in any of the usual styles.
-#[inline]
-fn is_comment(line: &str) -> bool {
-    matches!(line.as_bytes(), [b'#' | b'%', ..] | [b'/', b'/', ..])
-}
-
-/// The first words of a line, up to a comment; the rest of the array is empty.
-#[inline]
-fn words<const N: usize>(line: &str) -> [&str; N] {
-    fn gather<'a, const N: usize>(words: impl Iterator<Item = &'a str>) -> [&'a str; N] {
-        let mut found = [""; N];
-        for (slot, word) in found.iter_mut().zip(words.take_while(|word| !is_comment(word))) {
-            *slot = word;
-        }
-        found
-    }
-    if line.is_ascii() {
-        gather(line.split_ascii_whitespace())
-    } else {
-        gather(line.split_whitespace())
-    }
-}
-
-/// The value of a `directed` column or attribute.
-fn truth(value: &str) -> Result<bool, Cause> {
-    let is = |word: &str| value.eq_ignore_ascii_case(word);
-    if is("1") || is("true") || is("t") || is("yes") || is("y") || is("1.0") || is("directed") {
-        Ok(true)
-    } else if is("0")
-        || is("false")
-        || is("f")
-        || is("no")
-        || is("n")
-        || is("0.0")
-        || is("undirected")
-    {
-        Ok(false)
-    } else {
-        Err(Cause::UnknownDirection { value: value.to_owned() })
-    }
 }

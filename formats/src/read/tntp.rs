@@ -1,7 +1,7 @@
 //! TNTP network files: metadata in angle brackets, then a link on each line.
 
 use super::columns::{Columns, fold};
-use super::{check_count, is_comment, malformed};
+use super::syntax::{check_count, is_comment, malformed};
 use crate::collect::{Collector, Way};
 use crate::decimal::parse_count;
 use crate::error::Fault;
@@ -36,7 +36,9 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
     let mut columns = Columns::new(STANDARD_COLUMNS);
     // The width of the table and its columns of weights and ids, fixed by the first link.
     let mut shape = None;
-    let (mut links, mut smallest_id, mut largest_id) = (0, u64::MAX, 0);
+    let mut links = 0;
+    let mut smallest_id = u64::MAX;
+    let mut largest_id = 0;
     while let Some((number, line)) = text.next_line()? {
         let at_line = |cause: Cause| cause.at(number);
         let content = trim(line);

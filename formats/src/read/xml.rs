@@ -40,7 +40,8 @@ impl<'t, 'a> Xml<'t, 'a> {
 
     /// Reads to the end of the current element, and gives its text.
     pub fn text(&mut self) -> Result<String, Fault> {
-        let (mut text, depth) = (String::new(), self.depth);
+        let mut text = String::new();
+        let depth = self.depth;
         while self.depth >= depth {
             self.advance(Some(&mut text))?;
         }

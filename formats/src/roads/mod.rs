@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{PointDistance, RTree};
 
-pub(crate) use self::parts::{Leg, Parts, Piece, Way};
+pub(crate) use self::parts::{Leg, OsmWay, Parts, Piece};
 pub use self::parts::{Node, RoadClass};
 use self::point::along_surface;
 pub use self::point::{Point, PointError};

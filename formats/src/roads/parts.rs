@@ -41,7 +41,7 @@ pub(crate) struct Parts {
     pub is_well_connected: Vec<bool>,
     /// For each vertex after the junctions, the junction that it is a copy of.
     pub copies: Vec<u32>,
-    pub ways: Vec<Way>,
+    pub ways: Vec<OsmWay>,
     /// The names and the road numbers. The first is empty.
     pub texts: Vec<String>,
     pub pieces: Vec<Piece>,
@@ -52,7 +52,7 @@ pub(crate) struct Parts {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Way {
+pub(crate) struct OsmWay {
     pub id: i64,
     /// Places among the texts.
     pub name: u32,
@@ -99,7 +99,7 @@ impl Parts {
         if leg.is_reversed { [last, first] } else { [first, last] }
     }
 
-    pub fn way(&self, leg: Leg) -> &Way {
+    pub fn way(&self, leg: Leg) -> &OsmWay {
         &self.ways[self.pieces[leg.piece as usize].way as usize]
     }
 

@@ -60,7 +60,8 @@ impl<W: Write> TableWriter<W> {
         if header.is_empty() {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, "a table needs a column"));
         }
-        let (mut buffer, mut prefixes) = (String::new(), Vec::new());
+        let mut buffer = String::new();
+        let mut prefixes = Vec::new();
         for (column, name) in header.iter().enumerate() {
             let mut prefix = String::from(if column == 0 { "" } else { "," });
             if format == TableFormat::Json {
@@ -87,7 +88,8 @@ impl<W: Write> TableWriter<W> {
                 "a row needs one cell for each column",
             ));
         }
-        let (buffer, json) = (&mut self.buffer, self.format == TableFormat::Json);
+        let buffer = &mut self.buffer;
+        let json = self.format == TableFormat::Json;
         if json {
             buffer.push_str(if self.has_rows { ",\n{" } else { "\n{" });
         }

@@ -35,7 +35,11 @@ fn text_attributes_are_no_weights() {
     warns(options(), file(&[label, ["medium", "string", "copper"]]), "n0-n1=1", "no weights");
     warns(options(), file(&[label, ["LinkSpeedRaw", "double", "1e10"]]), "n0-n1=1", "not a cost");
     warns(options(), file(&[["description", "string", "12"]]), "n0-n1=1", "no weights");
-    refuses(options(), file(&[["road", "string", "66"]]), &["`road`", "text", "--weight"]);
+    refuses(
+        options(),
+        file(&[["road", "string", "66"]]),
+        &["`road`", "text", "ReadOptions::weight"],
+    );
     quietly(options(), file(&[["length", "string", "66"]]), "n0-n1=66");
 }
 
@@ -55,8 +59,8 @@ fn vertices_go_by_name_and_arcs_by_id() {
     warns(named(), file.replace("Quay", "Mill"), "Mill (n0)-Mill (n1)=3", "`Mill (n0)`");
     warns(named(), file.replace("Quay", ""), "Mill-n1=3", "`n1`");
     refuses(named(), file.replace("Quay", "").replace("Mill", "n1"), &["`n1`", "twice"]);
-    refuses(options().vertex_names("title"), &file, &["--vertex-names", "`name`"]);
-    refuses(named(), "1 2 3\n", &["--vertex-names", "GraphML"]);
+    refuses(options().vertex_names("title"), &file, &["ReadOptions::vertex_names", "`name`"]);
+    refuses(named(), "1 2 3\n", &["ReadOptions::vertex_names", "GraphML"]);
 }
 
 #[test]
@@ -90,7 +94,12 @@ fn gml_is_undirected_unless_it_says_otherwise() {
     quietly(options(), GML.replacen("\n[", "[ directed 1", 1), "4>2=1.5 2>2=inf");
     quietly(options(), GML.replace("]\n]", "] directed 1 ]"), "4>2=1.5 2>2=inf");
     assert_eq!(ids(&read(options().vertex_names("label"), GML)), ["Quay", "Köln & R&D", "Lone"]);
-    warns(options(), GML.replace("Quay", "3"), "4-2=1.5 2-2=inf", "--vertex-names label");
+    warns(
+        options(),
+        GML.replace("Quay", "3"),
+        "4-2=1.5 2-2=inf",
+        "ReadOptions::vertex_names(\"label\")",
+    );
     reads(options().vertex_names("id"), GML, "4-2=1.5 2-2=inf");
 }
 

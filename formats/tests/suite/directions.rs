@@ -24,7 +24,7 @@ fn a_street_with_a_row_for_each_direction_is_not_doubled() {
     }
     let (more, arcs) = (format!("{rows}3,4,False,7\n"), "1>2=4 2>1=5 2>3=6 3>3=1 3>4=7");
     warns(options(), format!("from,to,oneway,weight\n{more}"), arcs, "some have none");
-    warns(options(), "u,v,oneway,weight\n1,2,False,4\n", "1>2=4", "--direction-column");
+    warns(options(), "u,v,oneway,weight\n1,2,False,4\n", "1>2=4", "ReadOptions::direction_column");
     quietly(options().direction_column("oneway"), "u,v,oneway,weight\n1,2,False,4\n", "1-2=4");
 }
 
@@ -43,7 +43,7 @@ fn columns_whose_names_explain_them_are_read() {
         ("dir_flag", ["0", "1"]),
     ] {
         let file = format!("from,to,{name},weight\nA,B,{both},4\nB,C,{forward},5\n");
-        warns(options(), &file, "A>B=4 B>A=4 B>C=5", "--direction-column confirms it");
+        warns(options(), &file, "A>B=4 B>A=4 B>C=5", "ReadOptions::direction_column confirms it");
         quietly(options().direction_column(name), &file, "A>B=4 B>A=4 B>C=5");
         quietly(options().directed(true), &file, "A>B=4 B>C=5");
     }
@@ -60,15 +60,23 @@ fn a_flag_names_any_other_column_and_a_likely_one_is_reported() {
     quietly(options().two_way_column("3"), file, "A>B=4 B>C=5 C>B=5");
     reads(options().direction_column("3"), "1 2 -1\n", "2>1=1");
     warns(options(), "from,to,oneway,weight\nA,B,mornings,4\n", "A>B=4", "`oneway`");
-    refuses(options().direction_column("way"), file, &["--direction-column", "`Einbahn`"]);
-    refuses(options().direction_column("x"), "p sp 2 1\na 1 2 3\n", &["--direction-column"]);
+    refuses(
+        options().direction_column("way"),
+        file,
+        &["ReadOptions::direction_column", "`Einbahn`"],
+    );
+    refuses(
+        options().direction_column("x"),
+        "p sp 2 1\na 1 2 3\n",
+        &["ReadOptions::direction_column"],
+    );
     refuses(options().direction_column("from"), file, &["line 2", "`A`"]);
 }
 
 #[test]
 fn the_dir_flag_of_gmns_turns_only_the_shape() {
     let file = "from_node_id,to_node_id,dir_flag,weight\n1,2,-1,4\n";
-    warns(options(), file, "1>2=4", "--direction-column dir_flag");
+    warns(options(), file, "1>2=4", "ReadOptions::direction_column(\"dir_flag\")");
     quietly(options().direction_column("dir_flag"), file, "2>1=4");
     let both =
         "from_node_id,to_node_id,directed,dir_flag,weight\n1,2,1,0,4\n2,3,1,-1,5\n3,4,,0,6\n";

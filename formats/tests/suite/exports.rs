@@ -7,7 +7,7 @@ use crate::{describe, ids, options, quietly, read, reads, refuses, warns};
 #[test]
 fn a_header_of_column_numbers() {
     let file = "0,1,2\n4,5,6\n5,7,8\n";
-    warns(options(), file, "0>1=2 4>5=6 5>7=8", "--header yes");
+    warns(options(), file, "0>1=2 4>5=6 5>7=8", "ReadOptions::header(true)");
     quietly(options().header(true), file, "4>5=6 5>7=8");
     quietly(options().header(false), file, "0>1=2 4>5=6 5>7=8");
     quietly(options().header(true), "0,1,2\n4,5,6\n0,1,2\n", "4>5=6 0>1=2");
@@ -37,7 +37,7 @@ fn counts_as_wide_as_an_arc_are_told_by_the_whole_file() {
     warns(unweighted(), format!("60 60\n{ring}"), &arcs, "counts of vertices");
     let graph = quietly(unweighted(), format!("60 70\n{ring}"), &format!("60>70=1 {arcs}"));
     assert_eq!([graph.line_of(0), graph.line_of(1)], [Some(1), Some(2)]);
-    warns(unweighted(), "3 2\n1 2\n2 3\n", "3>2=1 1>2=1 2>3=1", "--header yes");
+    warns(unweighted(), "3 2\n1 2\n2 3\n", "3>2=1 1>2=1 2>3=1", "ReadOptions::header(true)");
     quietly(unweighted().header(true), "3 2\n1 2\n2 3\n", "1>2=1 2>3=1");
 }
 
@@ -54,7 +54,7 @@ fn the_names_of_rows_are_not_vertices() {
     warns(options(), "from\tto\tweight\n1\t7\t8\t3\n2\t8\t9\t2\n", "7>8=3 8>9=2", "row numbers");
     refuses(options(), "from,to,weight\n1,2,3,5\n2,3,1,5\n", &["line 2", "4 columns"]);
     let indexed = "0,7,8\n1,8,9\n2,9,7\n3,7,9\n";
-    warns(options(), indexed, "0>7=8 1>8=9 2>9=7 3>7=9", "--from-column 2");
+    warns(options(), indexed, "0>7=8 1>8=9 2>9=7 3>7=9", "ReadOptions::from_column(\"2\")");
     reads(options().from_column("2").to_column("3"), indexed, "7>8=1 8>9=1 9>7=1 7>9=1");
 }
 
@@ -123,6 +123,6 @@ fn arcs_keep_the_ids_of_their_rows() {
     assert_eq!(arc_ids("line", costs), "2 2 4");
     assert_eq!(arc_ids("line", "line,u,v,directed,w\nred,1,2,0,1\nblue,2,3,1,1\n"), "red red blue");
     assert_eq!(read(options(), "1 2 3\n").arc_id(0), None);
-    refuses(options().arc_ids("gid"), costs, &["--arc-ids", "`id`"]);
-    refuses(options().arc_ids("id"), "p sp 2 1\na 1 2 3\n", &["--arc-ids", "`line`"]);
+    refuses(options().arc_ids("gid"), costs, &["ReadOptions::arc_ids", "`id`"]);
+    refuses(options().arc_ids("id"), "p sp 2 1\na 1 2 3\n", &["ReadOptions::arc_ids", "`line`"]);
 }

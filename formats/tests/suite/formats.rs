@@ -28,12 +28,16 @@ fn dimacs_refusals() {
     refuses(options(), "p sp 2 1\na 1 2 -3\n", &["line 2", "negative"]);
     refuses(options(), "p sp 2 1\na 0 2 3\n", &["line 2", "`0`", "1 to 2"]);
     refuses(options(), "p sp 2 1\na 1 2\n", &["line 2", "empty"]);
-    refuses(options(), "p sp 2 1\na 1 2 3 4\n", &["line 2", "--format"]);
+    refuses(options(), "p sp 2 1\na 1 2 3 4\n", &["line 2", "ReadOptions::format"]);
     refuses(options(), "p edge 3 2\ne 1 2 4\ne 2 3\n", &["line 3", "empty"]);
     refuses(options(), "p sp 2 1\na 1 2 3\np sp 2 1\n", &["line 3", "only one"]);
     refuses(options(), "p sp 900000000000 1\na 1 2 1\n", &["line 1", "limit", "vertices"]);
     refuses(options(), "p sp 2 99999999999999999999999\n", &["line 1", "limit", "arcs"]);
-    refuses(options().weight("time"), "p sp 2 1\na 1 2 3\n", &["--weight", "no named columns"]);
+    refuses(
+        options().weight("time"),
+        "p sp 2 1\na 1 2 3\n",
+        &["ReadOptions::weight", "no named columns"],
+    );
 }
 
 #[test]

@@ -40,9 +40,13 @@ fn decimals_parse_exactly() {
 
 #[test]
 fn the_whole_file_decides_what_a_mark_means() {
-    refuses(options(), loops(';', &["7", "1,234"]), &["line 2", "`1,234`", "--decimal-mark"]);
-    refuses(options(), loops(';', &["1.234"]), &["`1.234`", "--decimal-mark"]);
-    refuses(options(), loops(',', &["\"1,234\""]), &["--decimal-mark"]);
+    refuses(
+        options(),
+        loops(';', &["7", "1,234"]),
+        &["line 2", "`1,234`", "ReadOptions::decimal_mark"],
+    );
+    refuses(options(), loops(';', &["1.234"]), &["`1.234`", "ReadOptions::decimal_mark"]);
+    refuses(options(), loops(',', &["\"1,234\""]), &["ReadOptions::decimal_mark"]);
     refuses(options(), loops(';', &["1,5", "2.5"]), &["line 2", "one mark"]);
     refuses(options(), loops(';', &["1,23,4"]), &["not a number"]);
     reads(options(), loops(',', &["1.234"]), "1>1=1.234");
@@ -84,9 +88,9 @@ fn bounds() {
     assert_eq!(read(options(), &file).max_weight(), 125);
     assert_eq!(read(bound("12.5"), &file).max_weight(), 125);
     assert_eq!(read(bound("1e3"), &file).max_weight(), 10_000);
-    refuses(bound("10"), &file, &["line 2", "12.5", "--max-weight"]);
-    refuses(bound("1e19"), &file, &["64 bits", "--max-weight"]);
-    refuses(options().decimals(19), &file, &["limit", "--decimals"]);
+    refuses(bound("10"), &file, &["line 2", "12.5", "ReadOptions::max_weight"]);
+    refuses(bound("1e19"), &file, &["64 bits", "ReadOptions::max_weight"]);
+    refuses(options().decimals(19), &file, &["limit", "ReadOptions::decimals"]);
     refuses(options(), loops(',', &["1", "1.8e308"]), &["line 2", "64 bits"]);
     refuses(options(), loops(',', &["18446744073709551615"]), &["64 bits"]);
 }

@@ -53,7 +53,12 @@ fn every_way_of_saving_gives_the_same_graph() {
 
 #[test]
 fn a_code_page_is_declared_or_its_guess_reported() {
-    warns(options(), b"a,K\xf6ln,1\nK\xc3\xb6ln,b,2\n", "a>Köln=1 Köln>b=2", "--encoding");
+    warns(
+        options(),
+        b"a,K\xf6ln,1\nK\xc3\xb6ln,b,2\n",
+        "a>Köln=1 Köln>b=2",
+        "ReadOptions::encoding",
+    );
     let encoding = |label: &str| options().encoding(label.parse().unwrap());
     reads(encoding("cp1251"), b"\xce\xec\xf1\xea,b,1\n", "Омск>b=1");
     refuses(encoding("utf-8"), b"a,b,1\nK\xf6ln,b,1\n", &["line 2", "not valid UTF-8"]);

@@ -11,7 +11,7 @@ fn declared_vertices_are_refused_at_their_line() {
         ("<NUMBER OF NODES> 90000000\n1 2 9 9 5\n", "line 1"),
         ("90000000 1\n1 2 5\n", "line 1"),
     ] {
-        refuses(small(), file, &[line, "MB of memory", "--max-memory"]);
+        refuses(small(), file, &[line, "MB of memory", "ReadOptions::max_memory"]);
         assert_eq!(read(small(), file.replace("90000000", "9000")).vertex_count(), 9000);
     }
 }

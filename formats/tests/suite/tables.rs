@@ -39,7 +39,7 @@ fn arcs_are_not_mistaken_for_headers_or_comments() {
     reads(options(), "home work\nstart end\n", "home>work=1 start>end=1");
     reads(options().header(false), "u v\nv w\n", "u>v=1 v>w=1");
     let shape = || options().topology_only(true);
-    warns(shape(), "Von,Nach\nA,B\n", "Von>Nach=1 A>B=1", "--header");
+    warns(shape(), "Von,Nach\nA,B\n", "Von>Nach=1 A>B=1", "ReadOptions::header");
     reads(shape().header(true), "Von,Nach\nA,B\n", "A>B=1");
     warns(options(), "u,v,w\n#1,2,5\n2,3,1\n", "2>3=1", "line 2 is skipped");
 }
@@ -47,13 +47,13 @@ fn arcs_are_not_mistaken_for_headers_or_comments() {
 #[test]
 fn columns_are_chosen_by_name_or_position() {
     let file = "Liste\nvon;nach;Zeit;Weg\n1;2;3;4\n";
-    refuses(options(), file, &["line 2", "`von`", "--from-column"]);
+    refuses(options(), file, &["line 2", "`von`", "ReadOptions::from_column"]);
     let ends = || options().from_column("Von").to_column("nach");
-    refuses(ends(), file, &["`Zeit`, `Weg`", "--weight"]);
+    refuses(ends(), file, &["`Zeit`, `Weg`", "ReadOptions::weight"]);
     reads(ends().weight("weg"), file, "1>2=4");
     reads(options().from_column("2").to_column("1").weight("3"), file, "2>1=3");
     refuses(ends().weight("von"), file, &["chosen twice"]);
-    refuses(options(), "1 2 3 4\n", &["`3`, `4`", "--weight"]);
+    refuses(options(), "1 2 3 4\n", &["`3`, `4`", "ReadOptions::weight"]);
     reads(options().weight("4"), "1 2 3 4\n", "1>2=4");
     reads(options().weight("2021"), "from,to,2020,2021\n1,2,3,4\n", "1>2=4");
     refuses(options().weight("w"), "u,v,w,w\n1,2,3,4\n", &["several columns", "position"]);
@@ -61,7 +61,11 @@ fn columns_are_chosen_by_name_or_position() {
 
 #[test]
 fn the_weight_is_never_a_silent_guess() {
-    refuses(options(), "u,v,length,travel_time\n1,2,100,9\n", &["--weight", "`travel_time`"]);
+    refuses(
+        options(),
+        "u,v,length,travel_time\n1,2,100,9\n",
+        &["ReadOptions::weight", "`travel_time`"],
+    );
     refuses(options().weight("lenght"), "u,v,length\n1,2,100\n", &["`lenght`", "`length`"]);
     refuses(options().weight("length"), "1 2\n", &["`length`"]);
     warns(options(), "u,v,lanes,lengthKm,speed_km_h\n1,2,2,7,50\n", "1>2=7", "`lengthKm`");
@@ -104,7 +108,7 @@ fn direction_by_row() {
     reads(options(), file("TRUE", "0"), "1>2=5 2>3=6 3>2=6");
     reads(options(), file("false", "0"), "1-2=5 2-3=6");
     reads(options().undirected(true), file("1", ""), "1-2=5 2-3=6");
-    warns(options(), file("", ""), "1>2=5 2>3=6", "--undirected");
+    warns(options(), file("", ""), "1>2=5 2>3=6", "ReadOptions::undirected");
     refuses(options(), file("1", "both"), &["line 3", "`both`"]);
     reads(options(), "Source,Target,Type,Id,Weight\n1,2,Undirected,0,5\n", "1-2=5");
     warns(options(), "from,to,direction,weight\n1,2,0,5\n", "1>2=5", "`direction`");
@@ -120,7 +124,7 @@ fn negative_costs_mean_no_arc_only_in_pgrouting() {
     refuses(options().weight("length"), file.replace("-1,3", ",3"), &["line 3", "exists"]);
     reads(options().topology_only(true), "u,v,toll,reverse_toll\n1,2,-1,3\n", "2>1=1");
     warns(options(), "id,source,target,cost\n1,1,2,4\n2,2,3,-1\n", "1>2=4", "line 3");
-    refuses(options(), "from,to,cost\n1,2,4\n2,3,-1\n", &["line 3", "--skip-negative"]);
+    refuses(options(), "from,to,cost\n1,2,4\n2,3,-1\n", &["line 3", "ReadOptions::skip_negative"]);
     reads(options().skip_negative(true), "from,to,cost\n1,2,4\n2,3,-1\n", "1>2=4");
 }
 

@@ -19,7 +19,11 @@ fn unweighted_reads_no_weight_and_keeps_the_number_format() {
 fn a_speed_is_no_cost() {
     for name in ["speed_kph", "maxspeed", "kmh", "km/h", "Miles per hour", "Geschwindigkeit"] {
         let file = format!("from,to,{name}\n1,2,50\n");
-        refuses(options(), &file, &[name, "not a cost", "--weight", "--unweighted"]);
+        refuses(
+            options(),
+            &file,
+            &[name, "not a cost", "ReadOptions::weight", "ReadOptions::unweighted"],
+        );
         quietly(options().weight(name), &file, "1>2=50");
         reads(options().allow_speeds(true), &file, "1>2=50");
     }
@@ -39,7 +43,11 @@ fn a_row_number_or_a_text_is_no_cost() {
     warns(options(), "from,to,highway\n7,8,primary\n", "7>8=1", "no weights");
     warns(options(), "from,to,length,length_unit\n7,8,3,km\n", "7>8=3", "`length`");
     refuses(options(), "from,to,Dauer\n7,8,5 min\n", &["`5 min`", "not a number"]);
-    refuses(options(), "from,to,highway,lanes\n7,8,primary,2\n", &["`lanes`", "--unweighted"]);
+    refuses(
+        options(),
+        "from,to,highway,lanes\n7,8,primary,2\n",
+        &["`lanes`", "ReadOptions::unweighted"],
+    );
 }
 
 #[test]

@@ -28,6 +28,10 @@ impl WithSemiring for Decode<'_> {
 impl Client {
     /// Asks for a table, and hands over each source's row in order. An error from `receive` ends
     /// the query.
+    ///
+    /// # Errors
+    /// [`Error::Request`] if the plan cannot answer the question, [`Error::Refused`] if a server will
+    /// not, and [`Error::Link`] if one cannot be reached. [`Error::retry_after`] says which may pass.
     pub fn table<E: From<Error>>(
         &self,
         problem: Problem,
@@ -36,7 +40,8 @@ impl Client {
     ) -> Result<Report, E> {
         let ends = [&question.sources, &question.targets].map(Side::ends);
         let request = Request::table(&self.plan, problem, ends, question.within);
-        let (sources, targets) = (request.sources.len(&self.plan), request.targets.len(&self.plan));
+        let sources = request.sources.len(&self.plan);
+        let targets = request.targets.len(&self.plan);
         let mut hand_over = |position, answers: &[Answer]| {
             receive(Row { source: question.sources.get(position), answers })
         };
@@ -47,7 +52,10 @@ impl Client {
                 return Ok(());
             }
             let answers = self.decode(problem, &words, positions.len() * targets)?;
-            positions.zip(answers.chunks(targets)).try_for_each(|(at, row)| hand_over(at, row))
+            for (position, row) in positions.zip(answers.chunks(targets)) {
+                hand_over(position, row)?;
+            }
+            Ok::<_, E>(())
         })?;
         // A backward table has whole rows only after its last column.
         for position in 0..sources.min(columns.len()) {
@@ -80,6 +88,9 @@ impl Client {
     }
 
     /// Asks for the value of each of the question's [pairs](Question::pairs).
+    ///
+    /// # Errors
+    /// As for [`table`](Self::table).
     pub fn pairs(
         &self,
         problem: Problem,
@@ -96,6 +107,9 @@ impl Client {
 
     /// Asks for each target's nearest source, if any reaches it. Of equals it is the one listed
     /// first. The client learns nothing of the other sources, and is charged a value a target.
+    ///
+    /// # Errors
+    /// As for [`table`](Self::table).
     pub fn nearest(
         &self,
         question: &Question,
@@ -123,6 +137,9 @@ impl Client {
     }
 
     /// Asks for a shortest route from one source to one target, if there is any.
+    ///
+    /// # Errors
+    /// As for [`table`](Self::table).
     pub fn route(&self, question: &Question) -> Result<(Option<Route>, Report), Error> {
         Request { within: None, ..question.request(Subject::Route) }.check(&self.plan)?;
         let (mut routes, report) = self.routes(question)?;
@@ -131,6 +148,9 @@ impl Client {
 
     /// Asks for a shortest route for each of the question's [pairs](Question::pairs), where there
     /// is one. Several routes share their rounds.
+    ///
+    /// # Errors
+    /// As for [`table`](Self::table).
     pub fn routes(&self, question: &Question) -> Result<(Vec<Option<Route>>, Report), Error> {
         let mut routes = Vec::new();
         let request = question.request(Subject::Routes);

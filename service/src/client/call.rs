@@ -8,7 +8,7 @@ use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;
 use serde::Serialize;
 
-use crate::wire::{Edition, Errand, LARGE, Line, Nudge, Purpose, Reply};
+use crate::wire::{Edition, Errand, FollowUp, LARGE, Line, Purpose, Reply};
 use crate::{Config, Error, Plan, Refusal};
 
 pub(super) const LEADER: Role = Role::FirstHolder;
@@ -90,7 +90,7 @@ impl Call {
     /// Party 0's next reply. Party 1 is asked to hold on meanwhile.
     pub(super) fn outcome(&mut self) -> Result<Reply, Error> {
         // If party 1 is gone, party 0 says so.
-        self.leader.outcome(|| self.follower.tell(&Nudge::Hold).unwrap_or(()))
+        self.leader.outcome(|| self.follower.tell(&FollowUp::Hold).unwrap_or(()))
     }
 
     pub(super) fn edition(&self) -> Edition {

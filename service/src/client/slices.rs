@@ -9,7 +9,7 @@ use super::Client;
 use super::call::{Call, Connection, FOLLOWER, LEADER};
 use super::report::Report;
 use crate::request::Request;
-use crate::wire::{Ask, Edition, Errand, FirstAsk, Nudge, Reply, Terms, fresh_id};
+use crate::wire::{Ask, Deadline, Edition, Errand, FirstAsk, FollowUp, Reply, fresh_id};
 use crate::{Error, Refusal};
 
 /// In time-outs: how long connections are kept for the next query.
@@ -63,7 +63,7 @@ impl<'a> Slices<'a> {
     }
 
     pub(super) fn next(self) -> Result<(Self, Vec<u64>), Error> {
-        self.fetch_after(|call| call.leader.tell(&Nudge::Next))
+        self.fetch_after(|call| call.leader.tell(&FollowUp::Next))
     }
 
     /// After the last slice, when the connections are ready for another query.
@@ -98,7 +98,7 @@ impl<'a> Slices<'a> {
                 _ => return Err(Error::OutOfStep(LEADER)),
             }
         };
-        call.follower.tell(&Nudge::Next)?;
+        call.follower.tell(&FollowUp::Next)?;
         let second = match call.follower.reply()? {
             Reply::Slice(second) if second.job == first.job => second,
             _ => return Err(Error::OutOfStep(FOLLOWER)),
@@ -131,7 +131,7 @@ fn send(call: &mut Call, query: &Outgoing, start: Instant) -> Result<(), Error> 
         let time_left = query.deadline.map(|time| time.saturating_sub(start.elapsed()));
         match holder.edition {
             Edition::First => holder.tell(&FirstAsk::from(ask)),
-            Edition::Second => holder.tell(&(ask, Terms { time_left })),
+            Edition::Second => holder.tell(&(ask, Deadline { time_left })),
         }
     };
     tell(&mut call.follower, for_follower)?;
@@ -144,7 +144,7 @@ fn recover(call: &mut Call, error: &Error) -> bool {
     match error {
         Error::Refused { refusal: Refusal::Malformed | Refusal::Unmatched, .. } => false,
         Error::Refused { by: LEADER, .. } => {
-            call.is_lasting() && call.follower.tell(&Nudge::Withdraw).is_ok()
+            call.is_lasting() && call.follower.tell(&FollowUp::Withdraw).is_ok()
         }
         // Party 0 frees the place of an idle connection only if that has served a query.
         Error::Refused { .. } => call.leader.is_used,

@@ -9,7 +9,7 @@ use super::Client;
 use super::call::{Call, Connection, FOLLOWER, LEADER};
 use crate::coverage::Coverage;
 use crate::envelope::short_hex;
-use crate::wire::{Edition, Effects, Errand, Nudge, Offer, OfferTerms, Reply, fresh_id};
+use crate::wire::{Edition, Effects, Errand, FollowUp, Offer, OfferTerms, Reply, fresh_id};
 use crate::{Error, Refusal, Submission};
 
 /// Word that both holders have a submission on disk.
@@ -129,7 +129,7 @@ impl Receipt {
     /// # Errors
     /// If it cannot take effect as things stand, or a server is lost meanwhile.
     pub fn wait(mut self) -> Result<(), Error> {
-        self.leader.tell(&Nudge::Next)?;
+        self.leader.tell(&FollowUp::Next)?;
         match self.leader.outcome(|| ())? {
             Reply::InEffect => Ok(()),
             _ => Err(Error::OutOfStep(LEADER)),

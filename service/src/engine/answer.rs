@@ -18,15 +18,15 @@ struct Answering<'a, B: Gateway> {
     abb: &'a mut B,
     factors: &'a Factors<B>,
     request: &'a Request,
-    sources: Side<'a, B::Word>,
-    targets: Side<'a, B::Word>,
+    sources: SharedEnds<'a, B::Word>,
+    targets: SharedEnds<'a, B::Word>,
     /// The time that went on recording sweeps.
     planning: Duration,
 }
 
 /// The sources or the targets, with this party's words of them if they are hidden.
 #[derive(Clone, Copy)]
-struct Side<'a, W> {
+struct SharedEnds<'a, W> {
     ends: &'a Ends,
     hidden: &'a [W],
     len: usize,
@@ -44,7 +44,7 @@ impl Engine {
     ) -> Result<(Parcel, Duration), Error> {
         let secrets = abb.input(secrets)?;
         let (sources, targets) = secrets.split_at(request.sources.hidden());
-        let side = |ends, hidden| Side { ends, hidden, len: Ends::len(ends, &self.plan) };
+        let side = |ends, hidden| SharedEnds { ends, hidden, len: Ends::len(ends, &self.plan) };
         let mut answering = Answering {
             engine: self,
             abb,
@@ -180,7 +180,7 @@ impl<'a, B: Gateway> Answering<'a, B> {
     }
 }
 
-impl<W: Copy> Side<'_, W> {
+impl<W: Copy> SharedEnds<'_, W> {
     fn ends_at(&self, positions: Range<usize>) -> Vec<End<W>> {
         match self.ends.public(positions.clone()) {
             Some(vertices) => vertices.into_iter().map(End::Public).collect(),

@@ -275,9 +275,9 @@ impl Outline {
             .and_then(|map| map.with_zones(&self.zones));
         let topology = topology.map_err(hushpath_apc::Error::from)?;
         self.rules.check(vertex_count)?;
-        self.rules
-            .problems()
-            .try_for_each(|problem| self.rules.with_semiring(problem, &topology, Prove))?;
+        for problem in self.rules.problems() {
+            self.rules.with_semiring(problem, &topology, Prove)?;
+        }
         Ok(topology)
     }
 
@@ -310,8 +310,8 @@ mod tests {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1.plan");
         let plan = Plan::read(path).unwrap();
         assert_eq!((plan.ids().index_of("Quay"), plan.arcs()), (Some(2), &[(0, 1), (1, 2)][..]));
-        let (rules, format) =
-            (plan.rules(), WeightFormat::up_to(600).with_decimals(1).with_closed_arcs(true));
+        let rules = plan.rules();
+        let format = WeightFormat::up_to(600).with_decimals(1).with_closed_arcs(true);
         assert_eq!(
             (rules.owner_format(), rules.combine, rules.network.0),
             (format, Combine::Mean(2), Network::HBHL)
@@ -348,8 +348,8 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
         plan.write(&file).unwrap();
 
-        let (read, stored) =
-            (Plan::read(&file).unwrap(), Order::new(plan.file.outline.order.clone()).unwrap());
+        let read = Plan::read(&file).unwrap();
+        let stored = Order::new(plan.file.outline.order.clone()).unwrap();
         assert!(
             plan.file.outline.options().order(stored.clone()).choose_order(&plan.topology).is_err()
         );

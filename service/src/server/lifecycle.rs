@@ -22,12 +22,13 @@ pub(super) struct Lifecycle(Arc<Shared>);
 
 #[derive(Default)]
 struct Shared {
-    state: Watch<State>,
+    state: Watch<Census>,
     connections: ConnectionGroup,
 }
 
+/// The phase, and what is still running.
 #[derive(Default)]
-struct State {
+struct Census {
     phase: Phase,
     crashed: bool,
     requests: usize,
@@ -45,7 +46,7 @@ enum Phase {
 /// A request or a thread that a stop waits for.
 pub(super) struct Activity {
     lifecycle: Lifecycle,
-    count: fn(&mut State) -> &mut usize,
+    count: fn(&mut Census) -> &mut usize,
 }
 
 /// Connections that end together.
@@ -124,7 +125,7 @@ impl Lifecycle {
     }
 
     pub(super) fn await_stop(&self) -> Result<(), Error> {
-        let stopped = |state: &mut State| (state.phase != Phase::Serving).then_some(state.crashed);
+        let stopped = |state: &mut Census| (state.phase != Phase::Serving).then_some(state.crashed);
         match self.0.state.wait(Duration::MAX, stopped) {
             Some(false) => Ok(()),
             _ => Err(Error::Crashed),
@@ -145,7 +146,7 @@ impl Lifecycle {
         self.stop();
     }
 
-    fn begin(&self, count: fn(&mut State) -> &mut usize) -> Activity {
+    fn begin(&self, count: fn(&mut Census) -> &mut usize) -> Activity {
         *count(&mut self.0.state.lock()) += 1;
         Activity { lifecycle: self.clone(), count }
     }

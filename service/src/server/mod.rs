@@ -87,6 +87,9 @@ pub struct Server {
 
 impl Server {
     /// Rebuilds the schedule from the plan. A holder also opens its state, and binds its address.
+    ///
+    /// # Errors
+    /// If the key is no server's, or a holder cannot use its folder, its address or a list of arcs.
     pub fn new(
         config: Config,
         plan: Plan,

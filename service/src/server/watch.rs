@@ -36,7 +36,8 @@ impl<T> Watch<T> {
         time: Duration,
         mut take: impl FnMut(&mut T) -> Option<R>,
     ) -> Option<R> {
-        let (start, mut state) = (Instant::now(), self.lock());
+        let start = Instant::now();
+        let mut state = self.lock();
         loop {
             if let Some(taken) = take(&mut state) {
                 return Some(taken);

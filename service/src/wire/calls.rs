@@ -70,14 +70,14 @@ impl From<Ask> for FirstAsk {
 
 /// From the second edition on, this follows an [`Ask`] in the same message.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(crate) struct Terms {
+pub(crate) struct Deadline {
     /// How long from now the answer is of use. The two ends need not agree on the time of day.
     pub(crate) time_left: Option<Duration>,
 }
 
 /// What a caller says once its request is in.
 #[derive(Serialize, Deserialize)]
-pub(crate) enum Nudge {
+pub(crate) enum FollowUp {
     /// To the second holder, while the first is working.
     Hold,
     /// The next slice; or, from an owner, word of when the submission is in effect.

@@ -5,8 +5,9 @@ mod damage;
 use foldhash::HashMap;
 
 use crate::decimal::parse_count;
-use crate::ids::{OrderedSet, plain_integer};
+use crate::ids::OrderedSet;
 use crate::limits::Allowance;
+use crate::whole::plain_integer;
 use crate::whole::{Scientific, whole_number};
 use crate::{Cause, VertexIds, Warning, limits};
 
@@ -89,7 +90,10 @@ impl Vertices {
     pub fn add_range(&mut self, first: u64, count: u64) -> Result<(), Cause> {
         limits::VERTICES.check(count)?;
         self.spend(count * VERTEX_BYTES)?;
-        (first..first + count).try_for_each(|id| self.add_integer(id).map(drop))
+        for id in first..first + count {
+            self.add_integer(id)?;
+        }
+        Ok(())
     }
 
     #[inline]

@@ -7,8 +7,8 @@ use crate::collect::{Collector, Way};
 use crate::error::Fault;
 use crate::ids::OrderedSet;
 use crate::read::columns::{Columns, sounds_like_weight};
-use crate::read::malformed;
 use crate::read::record::Meaning;
+use crate::read::syntax::malformed;
 use crate::{Cause, Format, limits};
 
 pub(super) const SAMPLE_EDGES: usize = 1000;

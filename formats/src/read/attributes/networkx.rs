@@ -5,7 +5,7 @@ use crate::Format;
 use crate::collect::{Collector, Way};
 use crate::error::Fault;
 use crate::input::{Text, trim};
-use crate::read::{is_comment, malformed, words};
+use crate::read::syntax::{is_comment, malformed, words};
 
 pub(crate) fn is_used_in(text: &Text) -> bool {
     let mut lines = text.preview().map(|(_, line)| without_padding(line));
@@ -56,7 +56,9 @@ fn split(line: &str) -> Option<(&str, &str, &str)> {
 
 /// The names and values in the inside of a Python dictionary.
 fn entries(data: &str) -> impl Iterator<Item = (&str, &str)> {
-    let (mut quote, mut depth, mut escaped) = (None, 0, false);
+    let mut quote = None;
+    let mut depth = 0;
+    let mut escaped = false;
     let ends_entry = move |character| {
         match (quote, character) {
             _ if escaped => escaped = false,

@@ -71,7 +71,8 @@ fn sided_opposites(name: &str) -> impl Iterator<Item = (String, String)> {
     let name = if name.len() > 100 { "" } else { name };
     SIDES.iter().flat_map(move |&(forward, backward)| {
         name.match_indices(forward).map(move |(at, _)| {
-            let (before, after) = (&name[..at], &name[at + forward.len()..]);
+            let before = &name[..at];
+            let after = &name[at + forward.len()..];
             ([before, backward, after].concat(), [before, after].concat())
         })
     })

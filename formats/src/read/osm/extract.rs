@@ -4,7 +4,7 @@ use super::profile::{self, WayProfile};
 use super::tags::Tags;
 use crate::ids::OrderedSet;
 use crate::limits::Allowance;
-use crate::roads::{Node, Way};
+use crate::roads::{Node, OsmWay};
 use crate::{Cause, Point};
 
 /// What a node takes here, and what a way's mention of one takes up to the finished graph.
@@ -23,7 +23,7 @@ pub(super) struct Extract {
 }
 
 pub(super) struct ExtractWay {
-    pub way: Way,
+    pub way: OsmWay,
     pub nodes: Vec<i64>,
     /// The time of the whole crossing, for a ferry that states one.
     pub seconds: Option<f64>,
@@ -89,7 +89,7 @@ impl Extract {
         let mut nodes: Vec<_> = nodes.collect();
         nodes.dedup();
         self.mentions += nodes.len();
-        let way = Way {
+        let way = OsmWay {
             id,
             name: self.intern(tags.get("name")),
             number: self.intern(tags.get("ref")),

@@ -97,7 +97,7 @@ fn measure(options: &ReadOptions) -> Result<Measure, Cause> {
 fn refuse_other_options(options: &ReadOptions) -> Result<(), Cause> {
     if options.undirected {
         let what = "an OpenStreetMap extract as an undirected graph";
-        let way_out = "its roads have directions, so leave out --undirected";
+        let way_out = "its roads have directions, so leave out ReadOptions::undirected";
         return Err(Cause::Unsupported { what, way_out });
     }
     if let Some(name) = options.arc_ids.as_ref().filter(|name| !["way", "id"].contains(&&***name)) {

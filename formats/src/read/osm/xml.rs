@@ -6,13 +6,13 @@ use super::extract::{Extract, Member};
 use super::tags::Tags;
 use crate::error::Fault;
 use crate::input::Text;
-use crate::read::malformed;
+use crate::read::syntax::malformed;
 use crate::read::xml::{Tag, Xml};
 use crate::{Cause, Format};
 
 /// What a node, a way or a relation holds.
 #[derive(Default)]
-struct Content {
+struct Children {
     tags: Vec<(String, String)>,
     /// Each with its place, where Overpass has put that into the way.
     nodes: Vec<(i64, Option<[f64; 2]>)>,
@@ -62,8 +62,8 @@ fn refuse_failed_download(remark: &str, line: u64) -> Result<(), Fault> {
     Err(Cause::Unsupported { what, way_out: "ask again, for a smaller area" }.at(line))
 }
 
-fn read_content(xml: &mut Xml) -> Result<Content, Fault> {
-    let mut content = Content::default();
+fn read_content(xml: &mut Xml) -> Result<Children, Fault> {
+    let mut content = Children::default();
     while let Some(child) = xml.child()? {
         match child.name() {
             "tag" => content.tags.push((child.required("k")?, child.required("v")?)),
@@ -83,7 +83,7 @@ fn read_content(xml: &mut Xml) -> Result<Content, Fault> {
     Ok(content)
 }
 
-fn add(element: &Tag, content: Content, extract: &mut Extract) -> Result<(), Fault> {
+fn add(element: &Tag, content: Children, extract: &mut Extract) -> Result<(), Fault> {
     let tags: Vec<_> = content.tags.iter().map(|(key, value)| (&**key, &**value)).collect();
     let tags = Tags(&tags);
     let id = number(element, "id")?;

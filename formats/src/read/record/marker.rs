@@ -3,7 +3,7 @@
 use crate::Cause;
 use crate::options::DirectionColumn;
 use crate::read::columns::{Columns, fold, is_absent};
-use crate::read::truth;
+use crate::read::syntax::truth;
 
 /// What one cell says.
 #[derive(Clone, Copy, PartialEq)]

@@ -4,7 +4,7 @@ use super::sample::Record;
 use crate::collect::Collector;
 use crate::decimal::parse_count;
 use crate::error::Fault;
-use crate::read::check_count;
+use crate::read::syntax::check_count;
 use crate::whole::whole_number;
 use crate::{ReadOptions, Warning};
 

@@ -32,7 +32,9 @@ impl<'a> Layout<'a> {
             Some(layout) => Some(layout),
             None => Sample::most_plausible(samples)?.and_then(|best| Self::unnamed(best, options)),
         };
-        layout.iter().try_for_each(|layout| layout.sample.check_width())?;
+        if let Some(layout) = &layout {
+            layout.sample.check_width()?;
+        }
         Ok(layout)
     }
 
@@ -66,7 +68,8 @@ impl<'a> Layout<'a> {
         for (at, record) in
             sample.records.iter().enumerate().filter(|(_, record)| names_ends(record))
         {
-            let (above, below) = (&sample.records[..at], &sample.records[at + 1..]);
+            let above = &sample.records[..at];
+            let below = &sample.records[at + 1..];
             let width = record.row.width();
             // With spaces as separators, a title such as "Times from A to B" names the ends too.
             let fits = |next: &Record| match sample.separator {

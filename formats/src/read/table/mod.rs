@@ -12,8 +12,9 @@ mod rows;
 mod sample;
 pub(super) mod speeds;
 
-use super::{is_comment, plain};
-use crate::collect::{Collector, MISSING, Way, is_number};
+use super::plain;
+use super::syntax::is_comment;
+use crate::collect::{Collector, Way, is_number};
 use crate::error::Fault;
 use crate::input::{Text, trim};
 use crate::{Cause, Format, Warning};
@@ -101,7 +102,7 @@ fn read_arcs(
 fn refuse_rowless(text: &mut Text) -> Result<(), Fault> {
     while let Some((number, line)) = text.next_line()? {
         if !trim(line).is_empty() && !is_comment(trim(line)) {
-            return Err(super::malformed(
+            return Err(super::syntax::malformed(
                 Format::Csv,
                 "a header or an arc near the top",
                 (number, line),
@@ -109,12 +110,6 @@ fn refuse_rowless(text: &mut Text) -> Result<(), Fault> {
         }
     }
     Err(Cause::Empty.into())
-}
-
-/// Whether a line is a comment, and not a row that starts with an error such as `#N/A`.
-#[inline]
-fn is_remark(line: &str) -> bool {
-    is_comment(line) && !MISSING.iter().any(|error| line.starts_with(error))
 }
 
 /// Whether what looks like a comment is a row. With both ends marked, as in `#1,#2,5`, the mark is

@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::Cause;
 use crate::input::trim;
 use crate::limits::{self, COLUMNS};
-use crate::read::is_comment;
+use crate::read::syntax::is_comment;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Separator {

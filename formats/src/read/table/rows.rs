@@ -1,12 +1,12 @@
 //! A table's rows one by one, without its comments, its frame and its empty rows.
 
 use super::frame::Frame;
-use super::is_remark;
+
 use super::row::{Row, Separator};
 use crate::Cause;
 use crate::error::Fault;
 use crate::input::{Text, trim};
-use crate::read::check_count;
+use crate::read::syntax::{check_count, is_remark};
 
 pub(super) struct Rows {
     separator: Separator,

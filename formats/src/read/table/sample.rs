@@ -1,12 +1,12 @@
 //! The start of a table, as one separator would split it.
 
 use super::frame::Frame;
-use super::is_remark;
+
 use super::row::{Row, Separator};
 use crate::collect::is_number;
 use crate::error::Fault;
 use crate::input::{Text, trim};
-use crate::read::words;
+use crate::read::syntax::{is_remark, words};
 use crate::{Cause, Format, limits};
 
 /// How many rows are looked at, which bounds the length of a title.
@@ -49,7 +49,9 @@ impl Sample {
         // The true separator has no rows to show for itself if they are all too wide.
         let is_convincing = |(splits, has_weights, all_split)| splits && (has_weights || all_split);
         if !best.map(Self::plausibility).is_some_and(is_convincing) {
-            samples.iter().try_for_each(Self::check_width)?;
+            for sample in samples {
+                sample.check_width()?;
+            }
         }
         Ok(best)
     }

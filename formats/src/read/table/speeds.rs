@@ -3,7 +3,7 @@
 use super::row::{Row, Separator};
 use crate::error::Fault;
 use crate::input::{Text, trim};
-use crate::read::is_comment;
+use crate::read::syntax::is_comment;
 use crate::roads::{SpeedRow, Speeds};
 use crate::{Cause, ReadOptions, limits};
 

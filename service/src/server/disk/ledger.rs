@@ -190,7 +190,8 @@ mod tests {
 
     #[test]
     fn a_crash_never_gives_back_what_was_used_and_a_clean_stop_takes_nothing_more() {
-        let (folder, rate) = (tempfile::tempdir().unwrap(), rate(1280));
+        let folder = tempfile::tempdir().unwrap();
+        let rate = rate(1280);
         let ledgers = Ledgers::new(folder.path(), Role::FirstHolder);
         let mut files = std::collections::BTreeSet::new();
         for used in 1..=30 {

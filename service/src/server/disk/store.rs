@@ -294,10 +294,8 @@ mod tests {
     #[test]
     fn after_a_failed_write_the_manifest_is_written_again() {
         let folder = tempfile::tempdir().unwrap();
-        let (store, path) = (
-            Store::open(folder.path(), Role::FirstHolder).unwrap(),
-            folder.path().join("manifest"),
-        );
+        let store = Store::open(folder.path(), Role::FirstHolder).unwrap();
+        let path = folder.path().join("manifest");
         let [(_first, one), (_second, two)] = [1, 2].map(|revision| stage(&store, revision));
         store.adopt(&one).unwrap();
         fs::remove_file(&path).and_then(|()| fs::create_dir(&path)).unwrap();

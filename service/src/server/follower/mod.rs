@@ -20,7 +20,7 @@ use super::peers::{
 };
 use super::watch::lock;
 use crate::envelope::Hash;
-use crate::wire::{Ask, Channel, Line, Nudge, Offer, OfferTerms, Reply, SMALL, Verdict};
+use crate::wire::{Ask, Channel, FollowUp, Line, Offer, OfferTerms, Reply, SMALL, Verdict};
 use crate::{Error, Refusal, Status};
 
 const LEADER: Role = Role::FirstHolder;
@@ -69,7 +69,7 @@ impl Host for Follower {
         let _parked = self.submissions.park(accepted.call, accepted)?;
         caller.reply(&Reply::Parked)?;
         // The owner has its answer from party 0, and then hangs up.
-        while let Nudge::Hold = caller.hear(SMALL)? {}
+        while let FollowUp::Hold = caller.hear(SMALL)? {}
         Ok(())
     }
 
@@ -82,9 +82,9 @@ impl Host for Follower {
         let mut fetched = 0;
         while fetched < slices {
             match caller.hear(SMALL)? {
-                Nudge::Hold => {}
-                Nudge::Withdraw => break,
-                Nudge::Next => {
+                FollowUp::Hold => {}
+                FollowUp::Withdraw => break,
+                FollowUp::Next => {
                     let slice = lock(&parked.content.progress).fetch()?;
                     caller.reply(&Reply::Slice(slice))?;
                     fetched += 1;

@@ -14,7 +14,7 @@ use crate::request::Request;
 use crate::server::node::{Duty, Node};
 use crate::server::peers::Rendezvous;
 use crate::wire::{
-    self, Ask, Edition, Errand, FirstAsk, Hello, Offer, OfferTerms, Reply, SMALL, Terms, Verdict,
+    self, Ask, Deadline, Edition, Errand, FirstAsk, Hello, Offer, OfferTerms, Reply, SMALL, Verdict,
 };
 
 /// A holder, as its callers meet it.
@@ -121,12 +121,12 @@ impl Conversation<'_> {
 
     fn query(&self, caller: &mut Caller, slot: &Slot<'_>) -> Result<(), Stop> {
         let limit = SMALL + 16 * Request::longest_list(&self.node.plan);
-        let (ask, terms) = match caller.edition {
-            Edition::First => (caller.hear::<FirstAsk>(limit)?.into(), Terms::default()),
+        let (ask, deadline) = match caller.edition {
+            Edition::First => (caller.hear::<FirstAsk>(limit)?.into(), Deadline::default()),
             Edition::Second => caller.hear(limit)?,
         };
         slot.set_idle(false);
-        caller.allow(terms.time_left);
+        caller.allow(deadline.time_left);
         let _request = self.node.lifecycle.begin_request().ok_or_else(|| self.node.stopping())?;
         self.host.query(caller, ask)
     }

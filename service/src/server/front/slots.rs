@@ -10,16 +10,16 @@ use crate::{Config, Refusal};
 const MOST_CONNECTIONS_OF_A_MEMBER: usize = 32;
 
 #[derive(Default)]
-pub(crate) struct Slots(Mutex<Table>);
+pub(crate) struct Slots(Mutex<Occupancy>);
 
 #[derive(Default)]
-struct Table {
+struct Occupancy {
     /// Oldest first.
-    open: BTreeMap<u64, Connection>,
+    open: BTreeMap<u64, Occupant>,
     admitted: u64,
 }
 
-struct Connection {
+struct Occupant {
     member: Arc<Member>,
     close: Box<dyn Fn() + Send>,
     is_idle: bool,
@@ -50,7 +50,7 @@ impl Slots {
         table.admitted += 1;
         let number = table.admitted;
         let member = Arc::clone(member);
-        table.open.insert(number, Connection { member, close: Box::new(close), is_idle: false });
+        table.open.insert(number, Occupant { member, close: Box::new(close), is_idle: false });
         Ok(Slot { slots: self, number })
     }
 
@@ -97,7 +97,8 @@ mod tests {
 
     #[test]
     fn a_panic_frees_its_slot() {
-        let (slots, member) = (Slots::default(), member());
+        let slots = Slots::default();
+        let member = member();
         let _others: Vec<_> = (1..32).map(|_| slots.admit(&member, || ()).unwrap()).collect();
         let faulty = || {
             let _last = slots.admit(&member, || ()).unwrap();
@@ -111,7 +112,8 @@ mod tests {
 
     #[test]
     fn only_the_same_members_idle_connection_makes_way() {
-        let (slots, [crowded, other]) = (Slots::default(), [member(), member()]);
+        let slots = Slots::default();
+        let [crowded, other] = [member(), member()];
         let (closed, closings) = channel();
         let admit = |member, name: usize| {
             let closed = closed.clone();

@@ -12,7 +12,7 @@ use crate::engine::Factors;
 use crate::server::front::{Caller, Stop};
 use crate::server::holding::Query;
 use crate::server::peers::{AnswerSlice, Concluded, DealSlice, Endpoint, Finished, Session};
-use crate::wire::{Ask, Edition, Nudge, Reply, SMALL, Slice};
+use crate::wire::{Ask, Edition, FollowUp, Reply, SMALL, Slice};
 
 /// A query from its admission to its last slice.
 struct Admitted<'a> {
@@ -26,7 +26,7 @@ struct Admitted<'a> {
 }
 
 /// One slice, ready to run.
-struct Job<'a> {
+struct ReadySlice<'a> {
     leader: &'a Leader,
     query: &'a Query,
     slice: usize,
@@ -44,7 +44,7 @@ pub(super) fn serve(leader: &Leader, caller: &mut Caller, ask: Ask) -> Result<()
     let slices = query.request.slices(&leader.holding.node.plan);
     for slice in 0..slices {
         if slice > 0 {
-            caller.hear::<Nudge>(SMALL)?;
+            caller.hear::<FollowUp>(SMALL)?;
         }
         let mut answered = admitted.answer(&mut Waiter::new(leader, caller), slice)?;
         if slice + 1 == slices {
@@ -94,7 +94,7 @@ impl<'a> Admitted<'a> {
             };
             self.leave_backlog();
 
-            let job = Job { leader, query, slice, generation: &generation };
+            let job = ReadySlice { leader, query, slice, generation: &generation };
             let attempt = waiter.supervise(&mut session, |session| job.run(session))?;
             // A broken session is diagnosed slowly, and must not keep the factor meanwhile.
             let generation_id = generation.id;
@@ -121,9 +121,9 @@ impl Drop for Admitted<'_> {
     }
 }
 
-impl Job<'_> {
+impl ReadySlice<'_> {
     fn run(&self, session: &mut Session<Holder>) -> Attempt<Box<Slice>> {
-        let Job { leader, query, slice, generation } = *self;
+        let ReadySlice { leader, query, slice, generation } = *self;
         let charge = match leader.holding.clear_slice(query, slice) {
             Ok(charge) => charge,
             Err(refusal) => return Ok(Err(refusal)),

@@ -15,7 +15,7 @@ use crate::moment::Moment;
 use crate::server::front::{Caller, Stop};
 use crate::server::offers::Accepted;
 use crate::server::peers::{Endpoint, MergeBlanks, MergeUpdate, Session};
-use crate::wire::{Edition, Nudge, Offer, OfferTerms, Reply, SMALL, Verdict};
+use crate::wire::{Edition, FollowUp, Offer, OfferTerms, Reply, SMALL, Verdict};
 
 pub(super) fn serve(
     leader: &Leader,
@@ -50,7 +50,7 @@ pub(super) fn serve(
     };
     // Shares that are still staged would outlive the submission that replaces them.
     drop(commit);
-    if let Nudge::Next = caller.hear(SMALL)? {
+    if let FollowUp::Next = caller.hear(SMALL)? {
         Waiter::new(leader, caller).for_factor(serial)?;
         caller.reply(&Reply::InEffect)?;
     }

@@ -8,7 +8,7 @@ use super::several_graphs;
 use crate::collect::{Collector, Way};
 use crate::error::Fault;
 use crate::input::{Text, trim};
-use crate::read::{malformed, truth};
+use crate::read::syntax::{malformed, truth};
 use crate::whole::whole_number;
 use crate::{Format, Warning};
 use tokens::{Token, Tokens};
@@ -136,7 +136,9 @@ impl Reader<'_, '_, '_, '_> {
 
     fn node(&mut self) -> Result<(), Fault> {
         let line = self.tokens.line;
-        let (mut id, mut label, mut name) = (None, None, None);
+        let mut id = None;
+        let mut label = None;
+        let mut name = None;
         while let Some((key, value)) = self.entry()? {
             let (Value::Number(value) | Value::Quoted(value)) = value else {
                 self.skip_list()?;

@@ -4,7 +4,7 @@ use quick_xml::escape::unescape;
 
 use crate::error::Fault;
 use crate::input::{Text, trim};
-use crate::read::malformed;
+use crate::read::syntax::malformed;
 use crate::{Format, limits};
 
 pub(super) enum Token {

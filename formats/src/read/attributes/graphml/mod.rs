@@ -9,8 +9,9 @@ use crate::collect::{Collector, Way};
 use crate::error::Fault;
 use crate::input::{Text, trim};
 use crate::read::columns::fold;
+use crate::read::foreign;
+use crate::read::syntax::{malformed, truth};
 use crate::read::xml::{Tag, Xml};
-use crate::read::{foreign, malformed, truth};
 use crate::{Cause, Format, Warning};
 use keys::{Key, Keys};
 

@@ -28,13 +28,13 @@ pub(crate) struct Pin {
 }
 
 pub(crate) struct Generations<F> {
-    current: Option<Entry<F>>,
+    current: Option<Kept<F>>,
     /// The one used longest ago comes first.
-    retired: Vec<Entry<F>>,
+    retired: Vec<Kept<F>>,
     next: GenerationId,
 }
 
-struct Entry<F> {
+struct Kept<F> {
     /// A running job holds a copy of this.
     generation: Arc<Generation<F>>,
     /// A table holds a copy of this between its slices, which does not keep the memory.
@@ -63,7 +63,7 @@ impl<F> Generations<F> {
     pub(crate) fn end_attempt(&mut self, built: Option<Generation<F>>) {
         self.next.number += 1;
         if let Some(generation) = built {
-            let entry = Entry { generation: Arc::new(generation), claims: Arc::default() };
+            let entry = Kept { generation: Arc::new(generation), claims: Arc::default() };
             self.retired.extend(self.current.replace(entry));
         }
     }
@@ -92,16 +92,16 @@ impl<F> Generations<F> {
     /// Gives up the current generation if it has weights that have expired.
     pub(crate) fn expire(&mut self, now: Moment) {
         let has_expired =
-            |entry: &mut Entry<F>| entry.generation.until.is_some_and(|end| end <= now);
+            |entry: &mut Kept<F>| entry.generation.until.is_some_and(|end| end <= now);
         // A query that is running may still finish.
         self.retired.extend(self.current.take_if(has_expired));
     }
 
     /// Takes out what is no longer kept, for the caller to free. A running job's never is.
     pub(crate) fn sweep(&mut self) -> Vec<Arc<Generation<F>>> {
-        let is_running = |entry: &Entry<F>| Arc::strong_count(&entry.generation) > 1;
+        let is_running = |entry: &Kept<F>| Arc::strong_count(&entry.generation) > 1;
         let is_unused =
-            |entry: &mut Entry<F>| !is_running(entry) && Arc::strong_count(&entry.claims) == 1;
+            |entry: &mut Kept<F>| !is_running(entry) && Arc::strong_count(&entry.claims) == 1;
         let mut swept: Vec<_> = self.retired.extract_if(.., is_unused).collect();
         let excess = self.retired.len().saturating_sub(MOST_RETIRED);
         swept.extend(self.retired.extract_if(..excess, |entry| !is_running(entry)));
@@ -171,7 +171,8 @@ mod tests {
     #[test]
     fn a_lost_generation_is_never_replaced_in_the_middle_of_a_table() {
         let mut generations = Generations::new([1; 16]);
-        let (lost, mut table) = (build(&mut generations, 1), None);
+        let lost = build(&mut generations, 1);
+        let mut table = None;
         lend(&mut generations, &mut table);
         generations.lose(lost);
         assert!(generations.current().is_none());

@@ -52,7 +52,8 @@ mod tests {
 
     #[test]
     fn a_caller_waits_out_a_restart_and_any_work_but_not_an_absence() {
-        let (mut health, start) = (Health::default(), Instant::now());
+        let mut health = Health::default();
+        let start = Instant::now();
         let mut patience = Patience::new(&health);
         assert!(!patience.has_run_out(&health, TIMEOUT, start));
         assert!(patience.has_run_out(&health, TIMEOUT, start + TIMEOUT));
@@ -63,7 +64,8 @@ mod tests {
     #[test]
     fn a_caller_gives_up_on_servers_that_meet_and_fail_again_and_again() {
         for (pause, failures) in [(Duration::ZERO, 3), (TIMEOUT, 2)] {
-            let (mut health, start) = (Health::default(), Instant::now());
+            let mut health = Health::default();
+            let start = Instant::now();
             let mut patience = Patience::new(&health);
             let given_up = (1..10).find(|&failure| {
                 health.fail("party 2 closed the link".to_owned());

@@ -154,7 +154,8 @@ mod tests {
 
     #[test]
     fn a_client_with_many_jobs_takes_turns_with_one_that_comes_later() {
-        let (mut pool, now) = (Pool::new(1), Instant::now());
+        let mut pool = Pool::new(1);
+        let now = Instant::now();
         let clients = ["big", "big", "big", "big", "small", "small"];
         let mut waiting: Vec<_> = clients.map(|client| (pool.join(client), client)).into();
         assert_eq!(open_all(&mut pool, now), 1);
@@ -169,7 +170,8 @@ mod tests {
 
     #[test]
     fn sessions_follow_the_demand_and_a_spare_is_renewed() {
-        let (mut pool, start) = (Pool::new(4), Instant::now());
+        let mut pool = Pool::new(4);
+        let start = Instant::now();
         let life = Duration::from_secs(60);
         assert_eq!(open_all(&mut pool, start), 1);
         let tickets = [(); 6].map(|()| pool.join("van"));
@@ -189,7 +191,8 @@ mod tests {
 
     #[test]
     fn a_lowered_limit_holds_jobs_back_until_it_is_raised() {
-        let (mut pool, now) = (Pool::new(3), Instant::now());
+        let mut pool = Pool::new(3);
+        let now = Instant::now();
         let tickets = [(); 3].map(|()| pool.join("van"));
         open_all(&mut pool, now);
         pool.set_limit(2);
@@ -200,7 +203,8 @@ mod tests {
 
     #[test]
     fn a_session_that_cannot_be_replaced_serves_on() {
-        let (mut pool, start) = (Pool::new(1), Instant::now());
+        let mut pool = Pool::new(1);
+        let start = Instant::now();
         let life = Duration::from_secs(60);
         open_all(&mut pool, start);
         assert!(pool.expire(life, start + life).is_empty() && pool.start_opening());
@@ -216,7 +220,8 @@ mod tests {
     fn whatever_happens_the_limit_holds_and_nobody_waits_beside_a_free_place() {
         for seed in 0..200 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let (limit, now) = (random.usize(1..5), Instant::now());
+            let limit = random.usize(1..5);
+            let now = Instant::now();
             let mut pool = Pool::new(limit);
             let mut jobs: Vec<(Ticket, Option<u32>)> = Vec::new();
             for _ in 0..100 {

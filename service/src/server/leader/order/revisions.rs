@@ -184,7 +184,8 @@ mod tests {
 
     #[test]
     fn a_submission_or_a_removed_owner_calls_for_a_factor_and_meeting_again_does_not() {
-        let (mut revisions, now) = (Revisions::default(), Instant::now());
+        let mut revisions = Revisions::default();
+        let now = Instant::now();
         assert!(!revisions.is_due(None, now));
         let first = revisions.agree(weights(2, &["north", "south"], None));
         assert!(revisions.is_due(None, now) && revisions.settle(None, first).is_none());
@@ -199,7 +200,8 @@ mod tests {
 
     #[test]
     fn an_obstacle_refuses_only_those_who_need_the_newest_weights() {
-        let (mut revisions, now) = (Revisions::default(), Instant::now());
+        let mut revisions = Revisions::default();
+        let now = Instant::now();
         let old = revisions.agree(weights(1, &["north"], None));
         let uncovered = Refusal::Uncovered { arcs: 3 };
         let new = revisions.agree(weights(2, &["north"], Some(uncovered.clone())));
@@ -210,7 +212,8 @@ mod tests {
 
     #[test]
     fn only_a_failure_that_may_pass_is_retried_and_an_outdated_one_is_ignored() {
-        let (mut revisions, now) = (Revisions::default(), Instant::now());
+        let mut revisions = Revisions::default();
+        let now = Instant::now();
         let party = Role::SecondHolder;
         let damaged = Refusal::Damaged { party, owner: "north".to_owned() };
         let first = revisions.agree(weights(1, &["north"], None));
