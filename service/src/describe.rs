@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::config::{Member, Permissions, Standing};
+use crate::coverage::Coverage;
 use crate::keys::fingerprint;
 use crate::{Combine, Config, Identity, Plan};
 
@@ -133,6 +134,13 @@ impl Config {
                 "{owners} owner(s) are listed and the quorum is {quorum}, so no submitted weight counts"
             ));
         }
+        if let Some(arcs @ 1..) = self.contested_arcs(plan) {
+            warnings.push(format!(
+                "{arcs} arc(s) are open to more owners than the plan combines; under secret coverage \
+                 those who submit first keep the others out, so narrow the owners' arcs, or make a \
+                 plan for more owners"
+            ));
+        }
         for member in &self.members {
             if let Standing::Client(may) = &member.standing {
                 let futile = futile_permissions(may, plan).into_iter();
@@ -140,6 +148,25 @@ impl Config {
             }
         }
         warnings
+    }
+
+    /// `None` unless coverage is secret and the owners' lists are at hand.
+    fn contested_arcs(&self, plan: &Plan) -> Option<usize> {
+        let rules = plan.rules();
+        let most = rules.combine.most_owners();
+        let owners = self.members.iter().filter(|member| member.owner_terms().is_some());
+        if !rules.pooling.secret_coverage || owners.clone().count() <= most as usize {
+            return None;
+        }
+        let scopes = self.scopes(plan).ok()?;
+        let all = Coverage::all(plan.arc_count());
+        let lists: Vec<_> = owners.map(|owner| scopes.restrict(&owner.name, &all)).collect();
+        Some(
+            Coverage::owners(plan.arc_count(), &lists)
+                .iter()
+                .filter(|&&owners| owners > most)
+                .count(),
+        )
     }
 }
 

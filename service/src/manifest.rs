@@ -21,8 +21,10 @@ pub(crate) struct Entry {
     pub(crate) coverage: Coverage,
     /// By party 0's clock.
     pub(crate) stored: Moment,
-    /// As its owner asked. The configuration can end it sooner.
+    /// As its owner asked.
     pub(crate) expires: Option<Moment>,
+    /// By the configuration of the time, so that a laxer one later revives nothing.
+    pub(crate) limit: Option<Moment>,
 }
 
 impl Stored for Manifest {
@@ -61,7 +63,7 @@ impl Manifest {
 impl Entry {
     /// An entry whose age is unknown counts as very old. Both holders must date it alike.
     pub(crate) fn undated(revision: u64, id: Id, coverage: Coverage) -> Entry {
-        Entry { revision, id, coverage, stored: Moment::default(), expires: None }
+        Entry { revision, id, coverage, stored: Moment::default(), expires: None, limit: None }
     }
 }
 
@@ -73,7 +75,12 @@ mod tests {
     fn version_2_opens_and_is_written_unchanged() {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-2.manifest");
         let undated = Entry::undated(7, [7; 16], Coverage::new(3, [0, 2]));
-        let entry = Entry { stored: Moment(5000), expires: Some(Moment(65_000)), ..undated };
+        let entry = Entry {
+            stored: Moment(5000),
+            expires: Some(Moment(65_000)),
+            limit: Some(Moment(905_000)),
+            ..undated
+        };
         let manifest = Manifest([("north".to_owned(), entry)].into());
         assert_eq!(Manifest::read(path.as_ref()).unwrap(), manifest);
         assert_eq!(*manifest.seal(), std::fs::read(path).unwrap());

@@ -28,7 +28,7 @@ pub struct Submit {
     /// Change the file's arcs, and keep your earlier weights on all others
     #[arg(long)]
     update: bool,
-    /// Let all your weights stop counting after this long [default: never, or for an update, as before]
+    /// Let all your weights stop counting after this long [default: never, or for an update, when you asked before]
     #[arg(long, value_name = "SECONDS", value_parser = seconds::parse)]
     expires: Option<Duration>,
     /// Return only once answers include these weights
@@ -78,6 +78,16 @@ impl Submit {
     fn report_effects(&self, plan: &Plan, submission: &Submission, receipt: &Receipt) {
         if let Some(lifetime) = receipt.lifetime() {
             say("note", format_args!("they expire in {:.0} s", lifetime.as_secs_f64()));
+        }
+        if self.update && !receipt.has_replaced() {
+            let lasting = if receipt.lifetime().is_none() { ", and they never expire" } else { "" };
+            input::warn(
+                &self.path,
+                format_args!(
+                    "no earlier weights of yours count, so you now have only this file's{lasting}; if \
+                     the others have expired, submit them again"
+                ),
+            );
         }
         // Under secret coverage nobody knows which arcs the earlier submission had.
         let may_drop = plan.summary().secret_coverage && receipt.has_replaced() && !self.update;

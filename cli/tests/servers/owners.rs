@@ -73,8 +73,52 @@ fn expired_weights_give_way_to_the_defaults_and_no_update_brings_them_back() {
     servers.submit("north", FIRST_ARC, "--expires 0.2").unwrap();
     servers.submit("south", SECOND_ARC, "--expires 3600").unwrap();
     eventually(|| (servers.distance("A", "C") == "300").then_some(()));
-    servers.submit("north", SECOND_ARC, "--update").unwrap();
+    servers.write("north.csv", SECOND_ARC);
+    assert!(servers.remarks("north", "submit north.csv --update").contains("never expire"));
     assert_eq!(servers.distance("A", "C"), "109");
+
+    // South's arc is north's now, and a laxer limit must not have the two overlap.
+    servers.configure("expire_seconds = 1", "expire_seconds = 9000");
+    servers.restart(1, || ());
+    servers.restart(0, || ());
+    assert_eq!(servers.distance("A", "C"), "109");
+}
+
+#[test]
+#[cfg(unix)]
+fn without_defaults_weights_that_a_reload_withdraws_answer_nothing() {
+    for terms in [
+        "name = \"east\"",
+        "name = \"north\"\nexpire_seconds = 1",
+        "name = \"north\"\narcs = 'north.arcs'",
+    ] {
+        let servers = running("");
+        servers.submit("north", LINE, "--wait").unwrap();
+        servers.write("north.arcs", FIRST_ARC);
+        servers.configure(NORTH, terms);
+        for holder in [1, 0] {
+            servers.reload(holder, "reloaded");
+        }
+        let refusal = eventually(|| servers.query("--source A").err());
+        assert!(refusal.contains("arc(s) have no weight"), "{refusal}");
+    }
+}
+
+#[test]
+fn owners_who_could_keep_each_other_out_are_warned_of() {
+    let remarks = |flags| prepared(flags).remarks("party1", "check");
+    assert!(remarks("--defaults --secret-coverage").contains("2 arc(s) are open to more owners"));
+    assert!(!remarks("--defaults --secret-coverage --combine sum --owners 9").contains("open to"));
+}
+
+#[test]
+fn a_restart_does_not_bring_forward_an_expiry_that_waits_for_its_period() {
+    let servers = running("--defaults");
+    servers.submit("north", FIRST_ARC, "--expires 0.2").unwrap();
+    eventually(|| (servers.distance("A", "C") == "300").then_some(()));
+    servers.configure("version = 1", "version = 1\nrefresh_seconds = 86400");
+    servers.restart(0, || ());
+    assert_refused(servers.query("--source A --deadline 0.5"), "deadline");
 }
 
 #[test]

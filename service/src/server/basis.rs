@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::config::{Config, Scopes};
+use crate::config::{Config, OwnerTerms, Scopes};
 use crate::coverage::Coverage;
 use crate::manifest::{Entry, Manifest};
 use crate::moment::Moment;
@@ -30,8 +30,7 @@ impl Basis {
         let mut basis = Basis::default();
         for (owner, entry) in manifest.0 {
             let Some(terms) = config.owner_terms(&owner) else { continue };
-            let configured = terms.lifetime.map(|lifetime| entry.stored.after(lifetime));
-            let until = entry.expires.into_iter().chain(configured).min();
+            let until = end_of(&entry, terms);
             if until.is_some_and(|until| until <= now) {
                 continue;
             }
@@ -44,6 +43,15 @@ impl Basis {
     /// When the first of these submissions expires.
     pub(super) fn until(&self) -> Option<Moment> {
         self.0.values().filter_map(|counted| counted.until).min()
+    }
+
+    /// Whether all of these submissions still count, and on all of their arcs.
+    pub(super) fn still_counts(&self, config: &Config, scopes: &Scopes, now: Moment) -> bool {
+        self.0.iter().all(|(owner, counted)| {
+            let Some(terms) = config.owner_terms(owner) else { return false };
+            end_of(&counted.entry, terms).is_none_or(|end| now < end)
+                && scopes.restrict(owner, &counted.arcs) == counted.arcs
+        })
     }
 
     /// The last of these submissions, with its owner.
@@ -73,4 +81,18 @@ impl Basis {
             arcs => Err(Refusal::Uncovered { arcs }),
         }
     }
+}
+
+/// When a submission was last stored or expired, up to `now`.
+pub(super) fn last_change(manifest: &Manifest, config: &Config, now: Moment) -> Moment {
+    let changes = manifest.0.iter().map(|(owner, entry)| {
+        let end = config.owner_terms(owner).and_then(|terms| end_of(entry, terms));
+        end.filter(|&end| end <= now).unwrap_or(entry.stored)
+    });
+    changes.max().unwrap_or_default().min(now)
+}
+
+fn end_of(entry: &Entry, terms: &OwnerTerms) -> Option<Moment> {
+    let configured = terms.lifetime.map(|lifetime| entry.stored.after(lifetime));
+    [entry.expires, entry.limit, configured].into_iter().flatten().min()
 }

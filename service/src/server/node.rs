@@ -93,6 +93,11 @@ impl Node {
         Basis::new(manifest, &config, &scopes, moment)
     }
 
+    pub(super) fn still_counts(&self, basis: &Basis) -> bool {
+        let (config, scopes) = lock(&self.config).clone();
+        basis.still_counts(&config, &scopes, Moment::now())
+    }
+
     pub(super) fn reconfigure(&self, config: Config) -> Result<(), Error> {
         let old = self.config();
         for role in Role::ALL {

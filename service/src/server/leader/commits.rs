@@ -51,12 +51,14 @@ impl<'a> Proposal<'a> {
         let replaced = holding.node.basis(manifest.clone(), now).0.remove(owner);
 
         let asked_expiry = accepted.terms.lifetime.map(|lifetime| now.after(lifetime));
+        let allowed = holding.node.config().owner_terms(owner).and_then(|terms| terms.lifetime);
         let entry = Entry {
             revision: manifest.revision() + 1,
             id: accepted.id,
             coverage: staged.coverage.clone(),
             stored: now,
             expires: asked_expiry.or(commit.ready.get().copied().flatten()),
+            limit: allowed.map(|lifetime| now.after(lifetime)),
         };
         manifest.0.insert(owner.clone(), entry);
         let basis = holding.node.basis(manifest.clone(), now);

@@ -11,9 +11,9 @@ use hushpath_abb::link::{Fault, LinkError, Role};
 use super::commits::{Commit, CommitOutcome, Proposal};
 use super::order::{Serial, Weights};
 use super::state::{FOLLOWER, Leader, State, Work};
-use crate::Error;
 use crate::manifest::Manifest;
 use crate::moment::Moment;
+use crate::server::basis::last_change;
 use crate::server::holding::Holding;
 use crate::server::lifecycle::{ConnectionGroup, GLANCE};
 use crate::server::peers::{
@@ -21,6 +21,7 @@ use crate::server::peers::{
     Session, ShowManifest,
 };
 use crate::wire::{Channel, Line, fresh_id};
+use crate::{Error, Refusal};
 
 /// In time-outs: how long a session may lie idle. A spare one is then replaced, so none needs
 /// signs of life of its own to get through a firewall.
@@ -133,13 +134,23 @@ impl Controller<'_> {
         let life = SESSION_LIFE * self.leader.holding.node.timeout();
         let mut state = self.leader.state.lock();
         let sessions = Work::ALL.map(|work| state.pool(work).expire(life, Instant::now()));
-        if state.revisions.obstacle().is_some() {
-            // No newer factor is coming, and expired weights must not go on answering.
-            state.generations.expire(Moment::now());
+        if self.must_retire(&state) {
+            state.generations.retire();
         }
         let generations = state.generations.sweep();
         drop(state);
         drop((sessions, generations));
+    }
+
+    /// Where no newer factor is coming, weights that no longer count must not go on answering.
+    fn must_retire(&self, state: &State) -> bool {
+        let Some(current) = state.generations.current() else { return false };
+        match state.revisions.obstacle() {
+            None => false,
+            // Operators reload one after the other, and that should cause no outage.
+            Some(Refusal::Owners) => current.basis.until().is_some_and(|end| end <= Moment::now()),
+            Some(_) => !self.leader.holding.node.still_counts(&current.basis),
+        }
     }
 
     /// Between exchanges, the others have nothing to say but goodbye.
@@ -243,12 +254,13 @@ impl Controller<'_> {
         let node = &self.leader.holding.node;
         let revision = manifest.revision();
         let moment = Moment::now();
+        let last_change = last_change(&manifest, &node.config(), moment);
         let basis = node.basis(manifest, moment);
         let flaw = basis.check_complete(&node.plan).err();
         if let Some(flaw) = &flaw {
             tracing::warn!("revision {revision} cannot be factorised: {flaw}");
         }
-        let weights = Weights { revision, basis: Arc::new(basis), moment, flaw };
+        let weights = Weights { revision, basis: Arc::new(basis), moment, last_change, flaw };
         self.leader.state.update(|state| state.revisions.agree(weights))
     }
 }

@@ -1,5 +1,6 @@
 //! Party 0's thread that turns the newest weights into a generation, beside the queries.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use hushpath_abb::Holder;
@@ -124,7 +125,7 @@ fn build(
     let Finished = session.peer(FOLLOWER).receive()?;
     session.peer(Role::Dealer).collect(dealt)?;
     let stamp = Stamp::new(weights.revision, stored.unwrap_or_else(SystemTime::now));
-    Ok(Ok(Generation { id, serial, stamp, until: weights.basis.until(), factors }))
+    Ok(Ok(Generation { id, serial, stamp, basis: Arc::clone(&weights.basis), factors }))
 }
 
 fn load_on_both<'a>(

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::revisions::Serial;
-use crate::moment::Moment;
+use crate::server::basis::Basis;
 use crate::server::peers::{GenerationId, Retention, Stamp};
 use crate::wire::Id;
 
@@ -16,8 +16,7 @@ pub(crate) struct Generation<F> {
     pub(crate) id: GenerationId,
     pub(crate) serial: Serial,
     pub(crate) stamp: Stamp,
-    /// When the first of its submissions expires.
-    pub(crate) until: Option<Moment>,
+    pub(in crate::server) basis: Arc<Basis>,
     pub(crate) factors: F,
 }
 
@@ -89,12 +88,9 @@ impl<F> Generations<F> {
         self.retired.retain(|entry| entry.generation.id != id);
     }
 
-    /// Gives up the current generation if it has weights that have expired.
-    pub(crate) fn expire(&mut self, now: Moment) {
-        let has_expired =
-            |entry: &mut Kept<F>| entry.generation.until.is_some_and(|end| end <= now);
-        // A query that is running may still finish.
-        self.retired.extend(self.current.take_if(has_expired));
+    /// Gives up the current generation. A query that is running may still finish.
+    pub(crate) fn retire(&mut self) {
+        self.retired.extend(self.current.take());
     }
 
     /// Takes out what is no longer kept, for the caller to free. A running job's never is.
@@ -123,8 +119,8 @@ mod tests {
 
     fn build(generations: &mut Generations<u32>, factors: u32) -> GenerationId {
         let id = generations.next_id();
-        let (serial, stamp) = Default::default();
-        generations.end_attempt(Some(Generation { id, serial, stamp, until: None, factors }));
+        let (serial, stamp, basis) = Default::default();
+        generations.end_attempt(Some(Generation { id, serial, stamp, basis, factors }));
         generations.sweep();
         id
     }

@@ -22,6 +22,8 @@ pub(crate) struct Weights {
     pub(in crate::server) basis: Arc<Basis>,
     /// When the basis was worked out.
     pub(crate) moment: Moment,
+    /// When a submission was last stored or expired.
+    pub(crate) last_change: Moment,
     /// Why it cannot be factorised, as far as the manifest shows.
     pub(crate) flaw: Option<Refusal>,
 }
@@ -62,10 +64,7 @@ impl Revisions {
                 self.is_taken_up = false;
             }
             // A restart must not bring forward what was waiting for the end of its period.
-            None => {
-                let stored = weights.basis.newest().map(|(_, entry)| entry.stored);
-                self.changed = stored.unwrap_or_default().min(weights.moment);
-            }
+            None => self.changed = weights.last_change,
         }
         self.agreed = Some(weights);
         self.failure = None;
@@ -150,7 +149,13 @@ mod tests {
         let counted = Counted { entry, arcs, until: None };
         let basis =
             Basis(owners.iter().map(|&owner| (owner.to_owned(), counted.clone())).collect());
-        Weights { revision, basis: Arc::new(basis), moment: Moment::default(), flaw }
+        Weights {
+            revision,
+            basis: Arc::new(basis),
+            moment: Moment::default(),
+            last_change: Moment::default(),
+            flaw,
+        }
     }
 
     #[test]
@@ -174,8 +179,7 @@ mod tests {
         revisions.agree(at(4, 6002));
         assert!(!revisions.has_waited(period, Moment(6999)));
 
-        let mut stored = at(4, 6500);
-        Arc::make_mut(&mut stored.basis).0.get_mut("north").unwrap().entry.stored = Moment(6002);
+        let stored = Weights { last_change: Moment(6002), ..at(4, 6500) };
         let mut restarted = Revisions::default();
         restarted.agree(stored);
         assert!(!restarted.has_waited(period, Moment(6999)));
