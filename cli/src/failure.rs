@@ -32,8 +32,8 @@ pub enum Failure {
          region needed, or pass a larger --max-memory to try all the same"
     )]
     OutOfMemory { file: String, needed: String, allowed: String },
-    #[error("{place}: {id:?} is not a vertex of {file}; give ids as that file has them")]
-    UnknownEnd { place: String, id: String, file: String },
+    #[error("{place}: {id:?} is not a vertex of {file}; give ids as that file has them{other_way}")]
+    UnknownEnd { place: String, id: String, file: String, other_way: &'static str },
     #[error(
         "{file}: its first row may be a pair or two counts; put the header source,target above the pairs"
     )]

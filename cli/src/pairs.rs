@@ -21,7 +21,12 @@ pub fn read(path: &Path, places: Places) -> Result<Vec<[u32; 2]>, Failure> {
             let id = list.ids().id(end).to_string();
             places.find(&id).ok_or_else(|| {
                 let place = input::place(&input::name(path), list.line_of(row));
-                Failure::UnknownEnd { place, id, file: places.file().to_owned() }
+                let other_way = if places.roads.is_some() {
+                    ", or places as \"LON,LAT\" in quotes"
+                } else {
+                    ""
+                };
+                Failure::UnknownEnd { place, id, file: places.file().to_owned(), other_way }
             })
         };
         Ok([find(source)?, find(target)?])

@@ -1,6 +1,6 @@
 //! From what a user calls a place to its vertex, and back.
 
-use hushpath_formats::{Cell, Graph, Point, PointError, RoadMap, VertexIds};
+use hushpath_formats::{Cell, Graph, Point, PointError, RoadMap, Snap, VertexIds};
 use hushpath_service::Plan;
 
 use crate::failure::Failure;
@@ -77,7 +77,7 @@ impl<'a> Places<'a> {
         let roads = self.roads?;
         if let Ok(point) = text.parse() {
             let snap = roads.snap(point);
-            if let Some(warning) = distance_warning(roads, point, snap.metres) {
+            if let Some(warning) = distance_warning(point, snap) {
                 say("warning", warning);
             }
             return Some(snap.vertex);
@@ -97,11 +97,12 @@ impl<'a> Places<'a> {
     }
 }
 
-/// What to say of a place whose junction is this many metres from it, if anything.
-pub fn distance_warning(roads: &RoadMap, point: Point, metres: f64) -> Option<String> {
-    (metres > FAR_METRES).then(|| match roads.metres_to_road(point) {
+/// What to say of a place that is far from its junction.
+pub fn distance_warning(point: Point, snap: Snap) -> Option<String> {
+    let metres = snap.metres;
+    (metres > FAR_METRES).then(|| match snap.metres_to_road {
         to_road @ FAR_METRES.. => format!(
-            "{point} is far from any road, {to_road:.0} m; check that the longitude comes first, \
+            "{point} is far from any road that leads anywhere, {to_road:.0} m; check that the longitude comes first, \
              and that the map covers it"
         ),
         _ => format!("{point} is by a road, but the nearest usable junction is {metres:.0} m away"),

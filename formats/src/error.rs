@@ -263,6 +263,12 @@ pub enum Cause {
     #[non_exhaustive]
     NodeOffEarth { id: i64 },
     #[error(
+        "way {id} is there in several versions; keep the newest, as with `osmium time-filter IN -o \
+         OUT`"
+    )]
+    #[non_exhaustive]
+    SeveralVersions { id: i64 },
+    #[error(
         "expected {expected}, found {}; write each row as from_node,to_node,km/h",
         Quoted(.found)
     )]

@@ -35,6 +35,10 @@ pub enum DeployFailure {
     )]
     NoSpeedMatches { file: String, rows: usize },
     #[error(
+        "{file}: it has no speeds, so nothing is submitted; check the path, or export it again"
+    )]
+    NoSpeeds { file: String },
+    #[error(
         "{plan} has no roads with seconds as their weights; make the plan from an OpenStreetMap \
          extract, without --weight length"
     )]

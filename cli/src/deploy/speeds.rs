@@ -47,6 +47,10 @@ pub fn submission(file: &str, speeds: &Speeds, plan: &Plan) -> Result<Submission
                 report.unmatched_lines.len()
             ),
         ),
+        [] if rows == 0 && !plan.summary().secret_coverage => {
+            return Err(DeployFailure::NoSpeeds { file: file.to_owned() }.into());
+        }
+        // To stay silent would show that the owner has seen nothing.
         [] if rows == 0 => {
             say("warning", format_args!("{file}: it has no speeds, so it gives no weight"))
         }

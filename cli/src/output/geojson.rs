@@ -62,7 +62,10 @@ pub(super) fn area(
 ) -> impl Iterator<Item = Value> {
     let value = move |junction: u32| number(answers[junction as usize], decimals);
     let reached = (0..roads.junction_count() as u32).filter(|&junction| value(junction).is_some());
-    let outline = outline(reached.map(|junction| roads.node(junction).point.degrees()).collect());
+    let junctions = reached.map(|junction| roads.node(junction));
+    let is_reached = |road: &Road| road.ends().into_iter().all(|end| value(end).is_some());
+    let bends = roads.roads().filter(is_reached).flat_map(|road| road.nodes());
+    let outline = outline(junctions.chain(bends).map(|node| node.point.degrees()).collect());
     let line = move |road: Road| {
         let [first, last] = road.ends().map(value);
         let properties =

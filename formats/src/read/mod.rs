@@ -79,8 +79,11 @@ fn graph(options: &ReadOptions, name: &str, mut input: Box<dyn Read + '_>) -> Re
     let mut collector = Collector::new(options)?;
     let mut start = Vec::new();
     input.by_ref().take(32).read_to_end(&mut start).map_err(Cause::Io)?;
-    // By its name too, so that a damaged start is called that, and not binary data.
-    let is_named_pbf = name.to_ascii_lowercase().ends_with(".pbf") && start.contains(&0);
+    // By its name too, so that a damaged start or a server's error page is not taken for a table.
+    let is_named_pbf = name.to_ascii_lowercase().ends_with(".pbf")
+        && !start.is_empty()
+        && options.format.is_none()
+        && !start.starts_with(b"<?xml");
     let is_pbf = is_named_pbf || osm::pbf::is_used_in(&start);
     let input = Box::new(Cursor::new(start).chain(input));
     if is_pbf {

@@ -72,6 +72,7 @@ fn refuses(options: ReadOptions, file: impl AsRef<[u8]>, words: &[&str]) {
         Ok(graph) => panic!("read as {}", describe(&graph)),
         Err(error) => error.to_string(),
     };
+    assert!(!message.contains(" --"), "a library names no flag: {message}");
     assert!(
         message.starts_with("file") && words.iter().all(|word| message.contains(word)),
         "{message}"

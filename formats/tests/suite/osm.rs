@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 
-use hushpath_formats::{Graph, Point};
+use hushpath_formats::{Graph, Point, Snap};
 use proptest::prelude::*;
 
 use crate::{options, read, refuses};
@@ -73,6 +73,7 @@ fn tags_decide_where_a_car_drives_and_how_fast() {
         ("highway=residential motor_vehicle:backward=no", [Some(80), None]),
         ("highway=residential maxheight=1.8", [None, None]),
         ("highway=footway", [None, None]),
+        ("highway=footway access=designated", [None, None]),
         ("highway=track motorcar=yes", [Some(201), Some(201)]),
         ("route=ferry duration=00:01", [Some(600), Some(600)]),
         ("route=ferry motorcar=no", [None, None]),
@@ -188,6 +189,47 @@ fn a_u_turn_gets_round_a_restriction_only_where_the_road_ends() {
     assert_eq!(distance(&graph, 10, 21), Some(8));
 }
 
+/// Two carriageways, 11 m apart, with a crossing near one end.
+fn dual_road() -> String {
+    let one_way = "highway=service oneway=yes";
+    let far_side = (10..20)
+        .map(|id| format!("<node id='{id}' lon='{}' lat='0.0001'/>", f64::from(id - 10) * 0.0005));
+    far_side.collect::<String>()
+        + &way(1, &[0, 1], one_way)
+        + &way(2, &[1, 9], one_way)
+        + &way(3, &[9, 19, 15, 11], one_way)
+        + &way(4, &[11, 10], one_way)
+        + &way(5, &[1, 11], "highway=service")
+}
+
+#[test]
+fn turning_round_twice_on_a_crossing_does_not_get_round_its_restriction() {
+    let rule = restriction(1, ("way", 5), 4, "restriction=no_u_turn");
+    let graph = read(options().weight("length"), extract(&(dual_road() + &rule)));
+    assert!(distance(&graph, 0, 10).unwrap() > 10_000);
+}
+
+#[test]
+fn a_place_on_a_road_snaps_to_that_road_though_a_junction_of_another_is_nearer() {
+    let graph = read(options(), extract(&dual_road()));
+    let roads = graph.roads().unwrap();
+    let place = Point::new(0.0026, 0.0).unwrap();
+    let id = |snap: Snap| roads.node(snap.vertex).id;
+    assert_eq!([id(roads.nearest(place).next().unwrap()), id(roads.snap(place))], [15, 9]);
+}
+
+#[test]
+fn an_extract_with_two_versions_of_a_road_is_refused_and_one_with_two_copies_is_not() {
+    let old = way(7, &[0, 1], "highway=service");
+    let deleted = "<way id='7' visible='false'/>".to_owned();
+    for new in
+        [way(7, &[0, 1], "highway=service oneway=yes"), way(7, &[0, 1], "highway=path"), deleted]
+    {
+        refuses(options(), extract(&(old.clone() + &new)), &["way 7", "time-filter"]);
+    }
+    assert_eq!(read(options(), extract(&old.repeat(2))).arcs().len(), 2);
+}
+
 #[test]
 fn only_a_restriction_that_binds_cars_splits_its_junction() {
     let ways = way(1, &[0, 1], "highway=service") + &way(2, &[1, 2], "highway=service");
@@ -195,6 +237,7 @@ fn only_a_restriction_that_binds_cars_splits_its_junction() {
         ("restriction=no_straight_on", true),
         ("restriction:motorcar=no_straight_on", true),
         ("restriction=no_straight_on except=bicycle;motorcar", false),
+        ("type=restriction:hgv restriction=no_straight_on", false),
         ("restriction:hgv=no_straight_on", false),
         ("restriction:conditional=no_straight_on@(Mo)", false),
     ] {
@@ -264,7 +307,7 @@ fn a_place_snaps_to_the_nearest_junction_that_is_not_cut_off() {
 
     let beside = Point::new(0.00025, -0.0001).unwrap();
     assert_eq!(
-        [roads.metres_to_road(beside), roads.snap(beside).metres].map(f64::round),
+        [roads.snap(beside).metres_to_road, roads.snap(beside).metres].map(f64::round),
         [11.0, 30.0]
     );
     // A degree of the equator is 111,319 m, also across the date line.
@@ -299,9 +342,15 @@ fn speeds_change_their_own_segments_and_other_rows_are_counted() {
         assert_eq!(times(file), Ok((vec![30.0], vec![])), "{file}");
     }
     assert_eq!(times("1,0,9\n1,11,0\n0,11,9\n"), Ok((vec![f64::INFINITY], vec![1, 3])));
-    for (file, words) in
-        [("0,1,-3", "a speed"), ("0,1,nan", "a speed"), ("0,1", "three"), ("2.5E+09,1,3", "digits")]
-    {
+    for (file, words) in [
+        ("0,1,-3", "a speed"),
+        ("0,1,nan", "a speed"),
+        ("0,1", "three"),
+        ("2.5E+09,1,3", "digits"),
+        ("from,to,length,speed", "`length`"),
+        ("from,to,speed_mph", "km/h in"),
+        ("to_node,from_node,speed", "starts"),
+    ] {
         assert!(times(file).is_err_and(|error| error.contains(words) && error.contains("line 1")));
     }
 }

@@ -100,3 +100,10 @@ fn gzip_may_be_padded_but_not_followed_by_other_data() {
     }
     refuses(options(), [&first[..], &[0; 9], &second[1..]].concat(), &["gzip", "damaged"]);
 }
+
+#[test]
+fn the_systems_own_error_is_the_source_of_a_failure_to_read() {
+    let error = options().read_path("no/such/file.csv").unwrap_err();
+    let source = std::error::Error::source(&error).and_then(|source| source.downcast_ref());
+    assert_eq!(source.map(std::io::Error::kind), Some(std::io::ErrorKind::NotFound));
+}

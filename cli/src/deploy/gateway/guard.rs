@@ -13,6 +13,17 @@ pub struct Guard {
     origins: Vec<String>,
 }
 
+/// An origin as browsers write it. Anything else would match no request.
+pub fn parse_origin(text: &str) -> Result<String, &'static str> {
+    let origin = text.trim_end_matches('/');
+    match origin.split_once("://") {
+        Some((_, host)) if host.parse::<Authority>().is_ok() && !host.contains('*') => {
+            Ok(origin.to_owned())
+        }
+        _ => Err("write one site as https://HOST or http://HOST:PORT, without a path or a *"),
+    }
+}
+
 impl Guard {
     pub fn new(hosts: &[String], origins: &[String]) -> Guard {
         let name = |host: &String| {
@@ -20,7 +31,7 @@ impl Guard {
         };
         Guard {
             hosts: hosts.iter().map(name).chain(["localhost".to_owned()]).collect(),
-            origins: origins.iter().map(|origin| origin.trim_end_matches('/').to_owned()).collect(),
+            origins: origins.to_vec(),
         }
     }
 
@@ -60,8 +71,8 @@ impl Guard {
         };
         let name = authority.host();
         let address = name.trim_matches(['[', ']']).parse::<IpAddr>();
-        address.is_ok_and(|address| {
-            address.is_loopback() || address.is_unspecified() || address == own.to_canonical()
-        }) || self.hosts.iter().any(|allowed| allowed.eq_ignore_ascii_case(name))
+        // Not 0.0.0.0, to which browsers send nothing that tells whose page is asking.
+        address.is_ok_and(|address| address.is_loopback() || address == own.to_canonical())
+            || self.hosts.iter().any(|allowed| allowed.eq_ignore_ascii_case(name))
     }
 }

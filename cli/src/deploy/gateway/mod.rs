@@ -13,6 +13,7 @@ mod osrm;
 mod page;
 mod serving;
 
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::sync::Arc;
 
 use clap::Args;
@@ -51,7 +52,7 @@ pub struct Front {
     #[arg(long, value_name = "NAME")]
     allow_host: Vec<String>,
     /// Let the pages of this origin ask, such as https://dispatch.example.org; repeat for several
-    #[arg(long, value_name = "ORIGIN")]
+    #[arg(long, value_name = "ORIGIN", value_parser = guard::parse_origin)]
     allow_origin: Vec<String>,
 }
 
@@ -70,13 +71,18 @@ impl Front {
         let guard = Guard::new(&self.allow_host, &self.allow_origin);
         let serving = Arc::new(Serving::new(backend, guard));
         let converse = move |socket| Arc::clone(&serving).converse(socket);
-        let bound = http::start(&self.listen, MOST_CONNECTIONS, converse)
+        let mut bound = http::start(&self.listen, MOST_CONNECTIONS, converse)
             .map_err(|cause| DeployFailure::Gateway { address: self.listen.clone(), cause })?;
         if !bound.ip().is_loopback() {
             say(
                 "warning",
                 "other machines can reach this address, ask with your key, and read the places that pass",
             );
+        }
+        match bound.ip() {
+            IpAddr::V4(Ipv4Addr::UNSPECIFIED) => bound.set_ip(Ipv4Addr::LOCALHOST.into()),
+            IpAddr::V6(Ipv6Addr::UNSPECIFIED) => bound.set_ip(Ipv6Addr::LOCALHOST.into()),
+            _ => {}
         }
         Ok(format!("http://{bound}/"))
     }

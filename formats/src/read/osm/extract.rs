@@ -18,6 +18,8 @@ pub(super) struct Extract {
     pub ways: Vec<ExtractWay>,
     pub restrictions: Vec<Restriction>,
     pub texts: OrderedSet<String>,
+    /// The way before, and whether cars can use it.
+    last_way: Option<(i64, bool)>,
     mentions: usize,
     memory: Allowance,
 }
@@ -55,6 +57,7 @@ impl Extract {
             ways: Vec::new(),
             restrictions: Vec::new(),
             texts: OrderedSet::from_iter([String::new()]),
+            last_way: None,
             mentions: 0,
             memory,
         }
@@ -84,7 +87,12 @@ impl Extract {
         nodes: impl Iterator<Item = i64>,
         tags: Tags,
     ) -> Result<bool, Cause> {
-        let Some(profile) = profile::of_way(tags) else { return Ok(false) };
+        let profile = profile::of_way(tags);
+        // A way's versions are neighbours, and one that cars cannot use leaves no other trace.
+        if self.last_way.replace((id, profile.is_some())) == Some((id, profile.is_none())) {
+            return Err(Cause::SeveralVersions { id });
+        }
+        let Some(profile) = profile else { return Ok(false) };
         let WayProfile { class, is_roundabout, kilometres_per_hour, seconds } = profile;
         let mut nodes: Vec<_> = nodes.collect();
         nodes.dedup();
@@ -121,12 +129,18 @@ impl Extract {
     }
 
     /// Orders everything by id. Extracts that were joined have their common elements twice.
-    pub fn sort(&mut self) {
+    pub fn sort(&mut self) -> Result<(), Cause> {
         self.nodes.sort_by_key(|node| node.id);
         self.nodes.dedup_by_key(|node| node.id);
         self.ways.sort_by_key(|way| way.way.id);
+        for pair in self.ways.windows(2) {
+            if pair[0].way.id == pair[1].way.id && pair[0].way != pair[1].way {
+                return Err(Cause::SeveralVersions { id: pair[0].way.id });
+            }
+        }
         self.ways.dedup_by_key(|way| way.way.id);
         self.barriers.sort_unstable();
+        Ok(())
     }
 
     fn intern(&mut self, text: Option<&str>) -> u32 {

@@ -52,7 +52,7 @@ fn read(
     refuse_other_options(options)?;
     let mut extract = Extract::new(options.memory);
     fill(&mut extract)?;
-    extract.sort();
+    extract.sort()?;
     let pieces = pieces::cut(&extract)?;
     let turns = Turns::new(&pieces, &extract.restrictions);
     drop(extract);

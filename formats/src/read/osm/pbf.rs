@@ -4,7 +4,10 @@ use std::error::Error;
 use std::io::{self, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use osmpbf::{BlobDecode, BlobReader, Element, HeaderBlock, PrimitiveBlock, RelMemberType};
+use osmpbf::{
+    BlobDecode, BlobError, BlobReader, Element, ErrorKind, HeaderBlock, PrimitiveBlock,
+    RelMemberType,
+};
 
 use super::extract::{Extract, Member};
 use super::tags::Tags;
@@ -39,7 +42,14 @@ pub(super) fn read(
         let blob = BlobReader::new(&mut rest).next();
         let blob = blob.ok_or_else(|| damaged("it ends within a block's length".into()))?;
         let blob = blob.map_err(|error| damaged(error.into()))?;
-        match blob.decode().map_err(|error| damaged(error.into()))? {
+        let decoded = blob.decode().map_err(|error| match error.kind() {
+            ErrorKind::Blob(BlobError::Empty) => Cause::Unsupported {
+                what: "a block that is damaged, or packed with lz4 or zstd,",
+                way_out: "write the extract anew with `osmium cat IN -o OUT.osm.pbf`",
+            },
+            _ => damaged(error.into()),
+        });
+        match decoded? {
             BlobDecode::OsmHeader(header) => check_features(&header)?,
             BlobDecode::OsmData(block) if offset > 0 => {
                 // The decoder panics on a member of a type that the format does not have.

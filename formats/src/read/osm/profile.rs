@@ -56,7 +56,7 @@ pub(super) fn of_way(tags: Tags) -> Option<WayProfile> {
         let is_road = class != RoadClass::Ferry;
         let speed = match (kind, access[side]) {
             // A track or a square is open to cars only where its tags say so.
-            (None, Some(Access::Yes)) => CRAWL,
+            (None, Some(Access::Yes)) if invites_cars(tags) => CRAWL,
             (Some(_), Some(Access::Local)) if is_road => CRAWL,
             (Some((_, usual)), None | Some(Access::Yes)) => {
                 limits[side].map_or(usual, |limit| limit * SHARE_OF_LIMIT)
@@ -92,6 +92,10 @@ pub(super) fn is_barrier(tags: Tags) -> bool {
 /// `None` unless the relation is a turn restriction that always binds cars.
 pub(super) fn restriction_is_mandatory(tags: Tags) -> Option<bool> {
     let rule = tags.first(&RESTRICTION_KEYS)?;
+    let vehicle = tags.get("type").and_then(|kind| kind.strip_prefix("restriction:"));
+    if vehicle.is_some_and(|vehicle| !ACCESS_KEYS.contains(&vehicle)) {
+        return None;
+    }
     let mut exceptions = tags.get("except").unwrap_or_default().split(';');
     if exceptions.any(|vehicle| ACCESS_KEYS.contains(&vehicle.trim())) || rule.ends_with("_on_red")
     {
@@ -142,6 +146,13 @@ fn is_unusable(tags: Tags) -> bool {
         || tags.is("service", "emergency_access")
         // Its direction changes with the time of day, which a map cannot know.
         || tags.is("oneway", "reversible")
+}
+
+/// `access=designated` on a footway is meant for walkers, and `unknown` says nothing.
+fn invites_cars(tags: Tags) -> bool {
+    let is_for_vehicles =
+        tags.by_direction(&ACCESS_KEYS[..3]).iter().flatten().any(|&value| value != "unknown");
+    is_for_vehicles || matches!(tags.get("access"), Some("yes" | "permissive"))
 }
 
 /// Of a list such as `delivery;customers`, the most open counts.

@@ -70,6 +70,9 @@ pub(super) fn metres(value: &str) -> Option<f64> {
 
 /// From `3.5`, `1500 kg` or `6000 lbs`.
 pub(super) fn tonnes(value: &str) -> Option<f64> {
+    // In these small units, a comma groups thousands.
+    let is_grouped = value.ends_with("kg") || value.ends_with("lbs");
+    let value = if is_grouped { &value.replace(',', "") } else { value };
     Some(match quantity(value)? {
         (number, "kg") => number / 1000.0,
         (number, "lbs") => number / 2204.6,
@@ -108,7 +111,7 @@ mod tests {
         assert_eq!(speeds.map(rounded), [Some(50.0), Some(48.28), Some(50.0), None, None]);
         let heights = ["2,1 m", "6'6\"", "180 cm", "default"].map(metres);
         assert_eq!(heights.map(rounded), [Some(2.1), Some(1.98), Some(1.8), None]);
-        assert_eq!(["3.5 t", "1500 kg"].map(tonnes), [Some(3.5), Some(1.5)]);
+        assert_eq!(["3,5 t", "1500 kg", "3,500 kg"].map(tonnes), [Some(3.5), Some(1.5), Some(3.5)]);
         let times = ["5", "1:30", "0:02:10", "PT1H5M", "soon", "-1"].map(seconds);
         assert_eq!(times, [Some(300.0), Some(5400.0), Some(130.0), Some(3900.0), None, None]);
     }

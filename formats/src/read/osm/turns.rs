@@ -65,8 +65,13 @@ impl Turns {
         if !pieces.legs_from(junction).any(|exit| named.contains(&exit)) {
             return;
         }
-        for length in 1..approach.len() {
-            self.0.entry(approach[..length].to_vec()).or_default();
+        self.0.entry(approach[..1].to_vec()).or_default();
+        // Turning round twice on a way between would make the car look as if it came from elsewhere.
+        for length in 2..=approach.len() {
+            let back = approach[length - 1].reversed();
+            if !named.contains(&back) {
+                self.0.entry(approach[..length].to_vec()).or_default().push(back);
+            }
         }
         let is_forbidden = |exit: &Leg| named.contains(exit) != restriction.is_mandatory;
         self.0

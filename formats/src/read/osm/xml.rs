@@ -38,7 +38,12 @@ pub(super) fn read(text: &mut Text, extract: &mut Extract) -> Result<(), Fault> 
         while let Some(element) = xml.child()? {
             match element.name() {
                 "node" | "way" | "relation" if !is_deleted(&element)? => {
-                    add(&element, read_content(&mut xml)?, extract)?;
+                    add(&element, read_children(&mut xml)?, extract)?;
+                }
+                "way" => {
+                    // No road, but an earlier version of it must not pass for one.
+                    add(&element, Children::default(), extract)?;
+                    xml.skip()?;
                 }
                 "remark" => refuse_failed_download(&xml.text()?, element.line)?,
                 _ => xml.skip()?,
@@ -62,29 +67,29 @@ fn refuse_failed_download(remark: &str, line: u64) -> Result<(), Fault> {
     Err(Cause::Unsupported { what, way_out: "ask again, for a smaller area" }.at(line))
 }
 
-fn read_content(xml: &mut Xml) -> Result<Children, Fault> {
-    let mut content = Children::default();
+fn read_children(xml: &mut Xml) -> Result<Children, Fault> {
+    let mut children = Children::default();
     while let Some(child) = xml.child()? {
         match child.name() {
-            "tag" => content.tags.push((child.required("k")?, child.required("v")?)),
-            "nd" => content.nodes.push((number(&child, "ref")?, place(&child)?)),
+            "tag" => children.tags.push((child.required("k")?, child.required("v")?)),
+            "nd" => children.nodes.push((number(&child, "ref")?, place(&child)?)),
             "member" => {
                 let member = match &*child.required("type")? {
                     "node" => Member::Node(number(&child, "ref")?),
                     "way" => Member::Way(number(&child, "ref")?),
                     _ => Member::Other,
                 };
-                content.members.push((child.attribute("role")?.unwrap_or_default(), member));
+                children.members.push((child.attribute("role")?.unwrap_or_default(), member));
             }
             _ => {}
         }
         xml.skip()?;
     }
-    Ok(content)
+    Ok(children)
 }
 
-fn add(element: &Tag, content: Children, extract: &mut Extract) -> Result<(), Fault> {
-    let tags: Vec<_> = content.tags.iter().map(|(key, value)| (&**key, &**value)).collect();
+fn add(element: &Tag, children: Children, extract: &mut Extract) -> Result<(), Fault> {
+    let tags: Vec<_> = children.tags.iter().map(|(key, value)| (&**key, &**value)).collect();
     let tags = Tags(&tags);
     let id = number(element, "id")?;
     let here = |cause: Cause| cause.at(element.line);
@@ -94,15 +99,15 @@ fn add(element: &Tag, content: Children, extract: &mut Extract) -> Result<(), Fa
             extract.add_node(id, place, tags).map_err(here)?;
         }
         "way" => {
-            extract.add_way(id, content.nodes.iter().map(|&(id, _)| id), tags).map_err(here)?;
-            for (id, place) in content.nodes {
+            extract.add_way(id, children.nodes.iter().map(|&(id, _)| id), tags).map_err(here)?;
+            for (id, place) in children.nodes {
                 if let Some(place) = place {
                     extract.add_node(id, place, Tags::default()).map_err(here)?;
                 }
             }
         }
         _ => {
-            let members = content.members.iter().map(|(role, member)| (&**role, *member));
+            let members = children.members.iter().map(|(role, member)| (&**role, *member));
             extract.add_relation(members, tags);
         }
     }

@@ -3,6 +3,7 @@
 use super::row::{Row, Separator};
 use crate::error::Fault;
 use crate::input::{Text, trim};
+use crate::read::columns::fold;
 use crate::read::syntax::is_comment;
 use crate::roads::{SpeedRow, Speeds};
 use crate::{Cause, ReadOptions, limits};
@@ -28,13 +29,37 @@ pub(in crate::read) fn read(text: &mut Text, options: &ReadOptions) -> Result<Sp
         let is_header =
             may_be_header && row.cells().take(2).all(|cell| cell.starts_with(char::is_alphabetic));
         may_be_header = false;
-        if !is_header {
+        if is_header {
+            check_header(&row).map_err(|cause| cause.at(line))?;
+        } else {
             speeds.extend(parse(&row, line).map_err(|cause| cause.at(line))?);
         }
         limits::ARCS.check(speeds.len() as u64)?;
         options.memory.check((speeds.capacity() * size_of::<SpeedRow>()) as u64)?;
     }
     Ok(Speeds(speeds))
+}
+
+/// Columns go by their position, so a header that says otherwise must not pass.
+fn check_header(row: &Row) -> Result<(), Cause> {
+    let names: Vec<_> = row.cells().map(fold).collect();
+    let has = |column: usize, words: &[&str]| {
+        names.get(column).is_some_and(|name| words.iter().any(|word| name.contains(word)))
+    };
+    let is_speed = |column| has(column, &["speed", "kmh", "kph"]);
+    let is_head = ["to", "target", "dest", "end"].iter().any(|word| names[0].starts_with(word));
+    let is_other_unit =
+        has(2, &["mph", "mps", "knot"]) || names.get(2).is_some_and(|name| name.ends_with("ms"));
+    let is_other_measure =
+        has(2, &["length", "dist", "time", "duration"]) || (3..names.len()).any(is_speed);
+    let (expected, column) = if is_head {
+        ("the node where travel starts in the first column", 0)
+    } else if is_other_unit || (is_other_measure && !is_speed(2)) {
+        ("km/h in the third column", 2)
+    } else {
+        return Ok(());
+    };
+    Err(Cause::BadSpeedRow { expected, found: row.cell(column).to_owned() })
 }
 
 /// The first mark that follows a cell. Later ones may be decimal commas, or part of a comment.

@@ -102,7 +102,9 @@ fn service(target: &str) -> Result<(Service, &str), Fault> {
     if version != "v1" {
         return Err(Code::InvalidVersion.because("the only version is v1"));
     }
-    if OTHER_MODES.contains(&&*profile.to_ascii_lowercase()) {
+    // Some clients have longer names, such as `foot-walking`.
+    let mode = profile.split(['-', '_']).next().unwrap_or_default();
+    if OTHER_MODES.contains(&&*mode.to_ascii_lowercase()) {
         return Err(Code::NotImplemented
             .because(format!("the profile {profile} is not supported; this map is for cars")));
     }

@@ -21,7 +21,7 @@ impl Call {
     /// Each service reads all its options before it asks, so a refusal costs no allowance.
     pub(super) fn answer(self, backend: &Backend) -> Result<Value, Fault> {
         let Call { service, points, mut options } = self;
-        let waypoints = Waypoints::new(&backend.roads, points, &mut options)?;
+        let waypoints = Waypoints::new(&backend.roads, points, &mut options, service)?;
         let mut answer = match service {
             Service::Route => route::answer(backend, &waypoints, options)?,
             Service::Table => table::answer(backend, &waypoints, options)?,

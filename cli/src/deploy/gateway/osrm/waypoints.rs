@@ -3,6 +3,7 @@
 use hushpath_formats::{Point, RoadMap, Snap};
 use serde_json::{Value, json};
 
+use super::call::Service;
 use super::options::{Options, malformed, unsupported};
 use super::shape::tenths;
 use crate::deploy::gateway::fault::{Code, Fault};
@@ -23,20 +24,21 @@ impl<'a> Waypoints<'a> {
         roads: &'a RoadMap,
         points: Vec<Point>,
         options: &mut Options,
+        service: Service,
     ) -> Result<Self, Fault> {
         refuse_what_limits_roads(options, points.len())?;
-        let takes_any = options.choice("snapping", &["default", "any"])? == "any";
+        let asks_for_any = options.choice("snapping", &["default", "any"])? == "any";
+        let takes_any = asks_for_any || matches!(service, Service::Nearest);
         let radiuses = options.for_each_coordinate("radiuses", points.len())?;
         let radiuses = radiuses.iter().map(|text| radius(text)).collect::<Result<Vec<_>, _>>()?;
 
         let mut snaps = Vec::new();
         for (number, (&point, &radius)) in points.iter().zip(&radiuses).enumerate() {
-            let nearest = roads.nearest(point).next().filter(|_| takes_any);
-            let snap = nearest.unwrap_or_else(|| roads.snap(point));
-            // The radius is about the road, and its nearest junction may be further along.
-            if snap.metres > radius && roads.metres_to_road(point) > radius {
-                return Err(Code::NoSegment
-                    .because(format!("no road is within {radius} m of coordinate {number}")));
+            let snap = if takes_any { roads.snap_to_any(point) } else { roads.snap(point) };
+            if snap.metres_to_road > radius {
+                return Err(Code::NoSegment.because(format!(
+                    "no usable road is within {radius} m of coordinate {number}"
+                )));
             }
             snaps.push(snap);
         }
@@ -75,9 +77,7 @@ impl<'a> Waypoints<'a> {
 
     pub fn warnings(&self) -> Vec<String> {
         let snapped = self.points.iter().zip(&self.snaps);
-        snapped
-            .filter_map(|(&point, snap)| distance_warning(self.roads, point, snap.metres))
-            .collect()
+        snapped.filter_map(|(&point, &snap)| distance_warning(point, snap)).collect()
     }
 }
 
