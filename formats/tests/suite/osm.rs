@@ -346,6 +346,7 @@ fn speeds_change_their_own_segments_and_other_rows_are_counted() {
         ("0,1,-3", "a speed"),
         ("0,1,nan", "a speed"),
         ("0,1", "three"),
+        ("#N/A,1,3", "`#N/A`"),
         ("2.5E+09,1,3", "digits"),
         ("from,to,length,speed", "`length`"),
         ("from,to,speed_mph", "km/h in"),

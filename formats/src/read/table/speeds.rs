@@ -4,7 +4,7 @@ use super::row::{Row, Separator};
 use crate::error::Fault;
 use crate::input::{Text, trim};
 use crate::read::columns::fold;
-use crate::read::syntax::is_comment;
+use crate::read::syntax::is_remark;
 use crate::roads::{SpeedRow, Speeds};
 use crate::{Cause, ReadOptions, limits};
 
@@ -18,7 +18,7 @@ pub(in crate::read) fn read(text: &mut Text, options: &ReadOptions) -> Result<Sp
     let mut may_be_header = true;
     while let Some((line, content)) = text.next_line()? {
         let bare = trim(content).trim_matches([',', ';']);
-        if bare.is_empty() || is_comment(bare) || bare.starts_with("sep=") {
+        if bare.is_empty() || is_remark(bare) || bare.starts_with("sep=") {
             continue;
         }
         let separator = *separator.get_or_insert_with(|| separator_in(content));
