@@ -102,8 +102,8 @@ pub fn distance_warning(point: Point, snap: Snap) -> Option<String> {
     let metres = snap.metres;
     (metres > FAR_METRES).then(|| match snap.metres_to_road {
         to_road @ FAR_METRES.. => format!(
-            "{point} is far from any road that leads anywhere, {to_road:.0} m; check that the longitude comes first, \
-             and that the map covers it"
+            "{point} is far from any road that leads anywhere, {to_road:.0} m; check that the \
+             longitude comes first, and that the map covers it"
         ),
         _ => format!("{point} is by a road, but the nearest usable junction is {metres:.0} m away"),
     })

@@ -161,12 +161,8 @@ impl Config {
         let scopes = self.scopes(plan).ok()?;
         let all = Coverage::all(plan.arc_count());
         let lists: Vec<_> = owners.map(|owner| scopes.restrict(&owner.name, &all)).collect();
-        Some(
-            Coverage::owners(plan.arc_count(), &lists)
-                .iter()
-                .filter(|&&owners| owners > most)
-                .count(),
-        )
+        let owners_of_arcs = Coverage::owners(plan.arc_count(), &lists);
+        Some(owners_of_arcs.iter().filter(|&&owners| owners > most).count())
     }
 }
 

@@ -104,7 +104,7 @@ pub enum Error {
     #[error(transparent)]
     Config(#[from] ConfigFault),
     /// The list of the arcs that an owner may cover cannot be read.
-    #[error("the arcs of owner '{owner}': {source}")]
+    #[error("the arcs of owner '{owner}', for which a table of from,to will do: {source}")]
     #[non_exhaustive]
     ArcList {
         /// The owner's name.

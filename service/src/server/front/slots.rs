@@ -38,19 +38,20 @@ impl Slots {
         member: &Arc<Member>,
         close: impl Fn() + Send + 'static,
     ) -> Result<Slot<'_>, Refusal> {
-        let mut table = lock(&self.0);
-        let own = || table.open.iter().filter(|(_, c)| c.member.certificate == member.certificate);
+        let mut occupancy = lock(&self.0);
+        let own =
+            || occupancy.open.iter().filter(|(_, c)| c.member.certificate == member.certificate);
         if own().count() >= MOST_CONNECTIONS_OF_A_MEMBER {
             let idle = own().find(|(_, connection)| connection.is_idle).map(|(&number, _)| number);
-            match idle.and_then(|number| table.open.remove(&number)) {
+            match idle.and_then(|number| occupancy.open.remove(&number)) {
                 Some(connection) => (connection.close)(),
                 None => return Err(Refusal::Crowded { connections: MOST_CONNECTIONS_OF_A_MEMBER }),
             }
         }
-        table.admitted += 1;
-        let number = table.admitted;
+        occupancy.admitted += 1;
+        let number = occupancy.admitted;
         let member = Arc::clone(member);
-        table.open.insert(number, Occupant { member, close: Box::new(close), is_idle: false });
+        occupancy.open.insert(number, Occupant { member, close: Box::new(close), is_idle: false });
         Ok(Slot { slots: self, number })
     }
 
