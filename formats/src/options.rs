@@ -107,8 +107,8 @@ impl ReadOptions {
         Self { vertex_names: Some(attribute.to_owned()), ..self }
     }
 
-    /// The column or attribute for [`Graph::arc_id`](crate::Graph::arc_id) (`--arc-ids`). Unless a column is called so,
-    /// `line` stands for the record's line.
+    /// The column or attribute for [`Graph::arc_id`](crate::Graph::arc_id) (`--arc-ids`). Unless a
+    /// column is called so, `line` stands for the record's line.
     pub fn arc_ids(self, column: &str) -> Self {
         Self { arc_ids: Some(column.to_owned()), ..self }
     }

@@ -69,8 +69,9 @@ impl Turns {
         // Turning round twice on a way between would make the car look as if it came from elsewhere.
         for length in 2..=approach.len() {
             let back = approach[length - 1].reversed();
+            let forbidden = self.0.entry(approach[..length].to_vec()).or_default();
             if !named.contains(&back) {
-                self.0.entry(approach[..length].to_vec()).or_default().push(back);
+                forbidden.push(back);
             }
         }
         let is_forbidden = |exit: &Leg| named.contains(exit) != restriction.is_mandatory;

@@ -47,7 +47,8 @@ fn check_header(row: &Row) -> Result<(), Cause> {
         names.get(column).is_some_and(|name| words.iter().any(|word| name.contains(word)))
     };
     let is_speed = |column| has(column, &["speed", "kmh", "kph"]);
-    let is_head = ["to", "target", "dest", "end"].iter().any(|word| names[0].starts_with(word));
+    let first = names.first().map_or("", String::as_str);
+    let is_head = ["to", "target", "dest", "end"].iter().any(|word| first.starts_with(word));
     let is_other_unit =
         has(2, &["mph", "mps", "knot"]) || names.get(2).is_some_and(|name| name.ends_with("ms"));
     let is_other_measure =
