@@ -51,7 +51,7 @@ pub struct Front {
     /// Answer to this host name too, as behind a proxy; repeat for several
     #[arg(long, value_name = "NAME")]
     allow_host: Vec<String>,
-    /// Let the pages of this origin ask, such as https://dispatch.example.org; repeat for several
+    /// Let the pages of this origin ask, such as `https://dispatch.example.org`; repeat for several
     #[arg(long, value_name = "ORIGIN", value_parser = guard::parse_origin)]
     allow_origin: Vec<String>,
 }
