@@ -97,16 +97,10 @@ impl Weights {
             *slot = if matches!(detail.kind, Kind::Closed | Kind::Unseen) { CLOSED } else { units };
         }
         warnings.extend(rounding.warning(decimals));
-        let Some(bound) = options.max_weight else {
-            return Ok((self.digits, decimals, largest.units));
-        };
-        match bound.to_units(decimals) {
-            None | Some(CLOSED) => Err(Cause::BoundTooLarge { bound, decimals }.into()),
-            Some(units) if largest.units <= units => Ok((self.digits, decimals, units)),
-            Some(_) => {
-                Err(Cause::WeightOverBound { weight: largest.weight, bound }.at(largest.line))
-            }
-        }
+        let bound = options.bound_in_units(largest.units, decimals, |bound| {
+            Cause::WeightOverBound { weight: largest.weight, bound }.at(largest.line)
+        })?;
+        Ok((self.digits, decimals, bound))
     }
 
     fn settle_marks(&mut self, notation: &Notation) -> Result<Option<Warning>, Fault> {
@@ -195,5 +189,22 @@ impl Rounding {
             let worst_error = two_digits_above(worst_error);
             Warning::Rounded { count, to_zero, decimals, worst_error, line }
         })
+    }
+}
+
+impl ReadOptions {
+    /// The bound that was asked for, or else `largest`. `exceeded` makes the error if that is over it.
+    pub(crate) fn bound_in_units<E: From<Cause>>(
+        &self,
+        largest: u64,
+        decimals: u32,
+        exceeded: impl FnOnce(Decimal) -> E,
+    ) -> Result<u64, E> {
+        let Some(bound) = self.max_weight else { return Ok(largest) };
+        match bound.to_units(decimals) {
+            None | Some(CLOSED) => Err(Cause::BoundTooLarge { bound, decimals }.into()),
+            Some(units) if largest <= units => Ok(units),
+            Some(_) => Err(exceeded(bound)),
+        }
     }
 }

@@ -58,10 +58,8 @@ fn by_public_counts<B: BlackBox>(
     rules: &Rules,
     tally: Tally<B::Word>,
 ) -> Verdicts<B::Word> {
+    let scales: Vec<_> = (0..=tally.most_owners()).map(|owners| scale(rules, owners)).collect();
     let Tally { owners, totals, closers, .. } = tally;
-    let scales: Vec<_> = (0..=owners.iter().copied().max().unwrap_or(0))
-        .map(|owners| scale(rules, owners))
-        .collect();
     let scaled = |(total, &owners): (B::Word, &u32)| total * scales[owners as usize];
     let has_quorum = |&owners: &u32| abb.constant(u64::from(owners >= rules.pooling.quorum));
     Verdicts {

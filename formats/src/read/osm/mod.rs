@@ -162,10 +162,7 @@ fn weigh<'a>(
     if largest == CLOSED {
         return Err(Cause::WeightTooLarge { weight, decimals });
     }
-    let Some(bound) = options.max_weight else { return Ok((weights, decimals, largest)) };
-    match bound.to_units(decimals) {
-        None | Some(CLOSED) => Err(Cause::BoundTooLarge { bound, decimals }),
-        Some(units) if largest <= units => Ok((weights, decimals, units)),
-        Some(_) => Err(Cause::WeightOverBound { weight, bound }),
-    }
+    let bound = options
+        .bound_in_units(largest, decimals, |bound| Cause::WeightOverBound { weight, bound })?;
+    Ok((weights, decimals, bound))
 }
