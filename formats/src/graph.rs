@@ -1,6 +1,6 @@
 //! A graph as read.
 
-use crate::{RoadMap, VertexIds, Warning};
+use crate::{VertexIds, Warning};
 
 /// The weight of a closed road, written `inf` in a file.
 pub const CLOSED: u64 = u64::MAX;
@@ -21,7 +21,8 @@ pub struct Graph {
     pub(crate) arc_ids: Vec<Box<str>>,
     /// Empty if every arc was seen.
     pub(crate) unseen: Vec<bool>,
-    pub(crate) roads: Option<RoadMap>,
+    #[cfg(feature = "osm")]
+    pub(crate) roads: Option<crate::RoadMap>,
 }
 
 /// The line of each arc, or 0. Where an arc was written is no part of a graph's equality.
@@ -109,7 +110,8 @@ impl Graph {
     }
 
     /// Where the vertices and arcs lie, if the graph was read from OpenStreetMap.
-    pub fn roads(&self) -> Option<&RoadMap> {
+    #[cfg(feature = "osm")]
+    pub fn roads(&self) -> Option<&crate::RoadMap> {
         self.roads.as_ref()
     }
 

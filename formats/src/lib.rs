@@ -16,6 +16,8 @@
 //! assert_eq!(table.finish()?, b"vertex,distance\nQuay,3.75\n");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The default feature `osm` reads OpenStreetMap and speeds, and brings in `hushpath-roads`.
 
 #![warn(clippy::missing_errors_doc)]
 
@@ -28,7 +30,6 @@ mod input;
 pub mod limits;
 mod options;
 mod read;
-mod roads;
 mod settings;
 mod warning;
 mod whole;
@@ -37,11 +38,12 @@ mod write;
 pub use decimal::{Decimal, DecimalError, Fixed};
 pub use error::{Cause, ReadError};
 pub use graph::{CLOSED, Graph};
-pub use ids::{VertexId, VertexIds};
-pub use options::ReadOptions;
-pub use roads::{
+#[cfg(feature = "osm")]
+pub use hushpath_roads::{
     Node, Point, PointError, Road, RoadClass, RoadMap, Snap, Speeds, TravelTime, TravelTimes,
 };
+pub use ids::{VertexId, VertexIds};
+pub use options::ReadOptions;
 pub use settings::{DecimalMark, Encoding, Format, UnknownName};
 pub use warning::Warning;
 pub use write::{Cell, TableFormat, TableWriter, write_atomically};

@@ -1,7 +1,7 @@
 //! The public map, and sparse matrices with public coordinates and secret values.
 //!
 //! Every path algorithm starts from a [`Topology`]. With the feature `formats`, `WeightedMap` makes
-//! one from a graph file.
+//! one from a graph file. The feature `basic-formats` does the same, but leaves OpenStreetMap out.
 //!
 //! ```
 //! // Two one-way streets. Paths may start or end at vertex 1, but not pass through it.
@@ -38,11 +38,11 @@ mod normalise;
 mod product;
 mod targets;
 mod topology;
-#[cfg(feature = "formats")]
+#[cfg(feature = "basic-formats")]
 mod weighted_map;
 
 /// The readers of graph files.
-#[cfg(feature = "formats")]
+#[cfg(feature = "basic-formats")]
 pub use hushpath_formats as formats;
 /// The path algebras.
 pub use hushpath_semiring as semiring;
@@ -54,5 +54,5 @@ pub use matrix::Matrix;
 pub use normalise::{Sorted, Triplets};
 pub use targets::Targets;
 pub use topology::{Link, Topology, TopologyError};
-#[cfg(feature = "formats")]
+#[cfg(feature = "basic-formats")]
 pub use weighted_map::WeightedMap;

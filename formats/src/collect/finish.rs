@@ -42,6 +42,7 @@ impl Collector<'_> {
             lines,
             arc_ids,
             unseen,
+            #[cfg(feature = "osm")]
             roads: None,
         };
         if added > 0 {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::attributes::gml;
 use super::syntax::words;
-use super::{adjacency, foreign, osm};
+use super::{adjacency, foreign};
 use crate::collect::is_number;
 use crate::decimal::parse_count;
 use crate::input::Text;
@@ -18,7 +18,7 @@ pub(super) fn format(name: &str, text: &Text) -> Result<Option<Format>, Cause> {
     if first.starts_with('%') && first.trim_start_matches(['%', ' ']).starts_with("matrixmarket") {
         return Ok(Some(Format::MatrixMarket));
     }
-    if osm::xml::is_used_in(text) {
+    if is_osm_xml(text) {
         return Ok(Some(Format::Osm));
     }
     if ["<?xml", "<graph", "<!", "<gexf", "<net ", "<net>", "<network"]
@@ -75,6 +75,25 @@ pub(super) fn format(name: &str, text: &Text) -> Result<Option<Format>, Cause> {
         matches!(format, Dimacs | Tntp | MatrixMarket | GraphMl | AdjacencyList)
     };
     Ok(extension.parse().ok().filter(is_told_by_name))
+}
+
+/// Whether a file that starts with these bytes is OpenStreetMap's binary format. The name counts
+/// too, so that a damaged start or a server's error page is not taken for a table.
+pub(super) fn is_pbf(name: &str, start: &[u8], asked: Option<Format>) -> bool {
+    let is_named = name.to_ascii_lowercase().ends_with(".pbf")
+        && !start.is_empty()
+        && asked.is_none()
+        && !start.starts_with(b"<?xml");
+    is_named || start.starts_with(&[0, 0]) && start.windows(9).any(|bytes| bytes == b"OSMHeader")
+}
+
+/// Whether the first element of a text is that of OpenStreetMap's XML.
+fn is_osm_xml(text: &Text) -> bool {
+    let pieces = text.preview().take(100).flat_map(|(_, line)| line.split('<').skip(1));
+    let mut elements = pieces.filter(|piece| piece.starts_with(char::is_alphabetic));
+    let starts_as_xml = text.preview().map(|(_, line)| line.trim()).find(|line| !line.is_empty());
+    starts_as_xml.is_some_and(|line| line.starts_with('<'))
+        && elements.next().is_some_and(|element| element.starts_with("osm"))
 }
 
 fn extension(name: &str) -> String {

@@ -8,6 +8,7 @@ mod dimacs;
 mod foreign;
 mod matrix_market;
 mod memory;
+#[cfg(feature = "osm")]
 mod osm;
 mod plain;
 mod record;
@@ -23,7 +24,7 @@ use std::path::Path;
 use crate::collect::Collector;
 use crate::error::Fault;
 use crate::input::Text;
-use crate::{Cause, Format, Graph, ReadError, ReadOptions, Speeds, limits};
+use crate::{Cause, Format, Graph, ReadError, ReadOptions, limits};
 use attributes::{gml, graphml, networkx};
 
 impl ReadOptions {
@@ -43,24 +44,6 @@ impl ReadOptions {
     pub fn read(&self, name: &str, input: impl Read) -> Result<Graph, ReadError> {
         graph(self, name, Box::new(input)).map_err(|fault| ReadError::new(Some(name), fault))
     }
-
-    /// Reads OSRM's traffic file, whose rows are the ids of two neighbouring nodes and the speed in
-    /// km/h from the first to the second. Further columns are ignored. `name` appears in errors.
-    ///
-    /// # Errors
-    /// If the stream cannot be read, or a row is malformed.
-    pub fn read_speeds(&self, name: &str, input: impl Read) -> Result<Speeds, ReadError> {
-        speeds(self, Box::new(input)).map_err(|fault| ReadError::new(Some(name), fault))
-    }
-
-    /// The same from a file.
-    ///
-    /// # Errors
-    /// As for [`read_speeds`](Self::read_speeds).
-    pub fn read_speeds_path(&self, path: impl AsRef<Path>) -> Result<Speeds, ReadError> {
-        let (name, file) = open(path.as_ref())?;
-        self.read_speeds(&name, file)
-    }
 }
 
 /// A file, and its name for messages.
@@ -79,15 +62,13 @@ fn graph(options: &ReadOptions, name: &str, mut input: Box<dyn Read + '_>) -> Re
     let mut collector = Collector::new(options)?;
     let mut start = Vec::new();
     input.by_ref().take(32).read_to_end(&mut start).map_err(Cause::Io)?;
-    // By its name too, so that a damaged start or a server's error page is not taken for a table.
-    let is_named_pbf = name.to_ascii_lowercase().ends_with(".pbf")
-        && !start.is_empty()
-        && options.format.is_none()
-        && !start.starts_with(b"<?xml");
-    let is_pbf = is_named_pbf || osm::pbf::is_used_in(&start);
+    let is_pbf = detect::is_pbf(name, &start, options.format);
     let input = Box::new(Cursor::new(start).chain(input));
     if is_pbf {
+        #[cfg(feature = "osm")]
         return osm::read_pbf(input, options);
+        #[cfg(not(feature = "osm"))]
+        return Err(built_without_osm());
     }
 
     let mut text = Text::open(input, options.encoding)?;
@@ -96,7 +77,10 @@ fn graph(options: &ReadOptions, name: &str, mut input: Box<dyn Read + '_>) -> Re
         None => detect::format(name, &text)?,
     };
     match format {
+        #[cfg(feature = "osm")]
         Some(Format::Osm) => return osm::read_xml(&mut text, options),
+        #[cfg(not(feature = "osm"))]
+        Some(Format::Osm) => return Err(built_without_osm()),
         Some(Format::Dimacs) => dimacs::read(&mut text, &mut collector)?,
         Some(Format::Tntp) => tntp::read(&mut text, &mut collector)?,
         Some(Format::MatrixMarket) => matrix_market::read(&mut text, &mut collector)?,
@@ -113,6 +97,9 @@ fn graph(options: &ReadOptions, name: &str, mut input: Box<dyn Read + '_>) -> Re
     collector.finish(text.guessed_encoding())
 }
 
-fn speeds(options: &ReadOptions, input: Box<dyn Read + '_>) -> Result<Speeds, Fault> {
-    table::speeds::read(&mut Text::open(input, options.encoding)?, options)
+#[cfg(not(feature = "osm"))]
+fn built_without_osm() -> Fault {
+    let way_out =
+        "turn on the feature `osm` of hushpath-formats, which this program was built without";
+    Cause::Unsupported { what: "an OpenStreetMap extract", way_out }.into()
 }

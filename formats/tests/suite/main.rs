@@ -6,13 +6,18 @@ mod exports;
 mod formats;
 mod matrices;
 mod numbers;
+#[cfg(feature = "osm")]
 mod osm;
 mod properties;
+#[cfg(feature = "osm")]
+mod released;
 mod resaving;
 mod saving;
 mod sizes;
 mod tables;
 mod weights;
+#[cfg(not(feature = "osm"))]
+mod without_osm;
 mod writing;
 
 use hushpath_formats::{CLOSED, Fixed, Graph, ReadOptions};

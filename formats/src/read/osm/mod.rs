@@ -1,40 +1,21 @@
 //! OpenStreetMap extracts, as the roads that a car can drive.
-//!
-//! ```text
-//! pbf or xml --profile--> extract --> pieces --turns--> network --> graph
-//! ```
 
-mod extract;
-mod network;
-pub(super) mod pbf;
-mod pieces;
-mod profile;
-mod tags;
-mod turns;
-pub(super) mod xml;
+mod pbf;
+mod xml;
 
-use std::io::Read;
+use std::io::{self, Read};
 
 use foldhash::HashMap;
+use hushpath_roads::{Extract, ExtractError, Measure, Network};
 
-use self::extract::Extract;
-use self::network::Network;
-use self::turns::Turns;
 use crate::error::Fault;
 use crate::graph::Lines;
 use crate::input::Text;
+use crate::limits::{MAX_ARCS, MAX_VERTICES};
 use crate::{CLOSED, Cause, Decimal, Graph, ReadOptions, Road, RoadMap, VertexIds};
 
 /// Tenths of a second or of a metre are finer than the map is true.
 const USUAL_DECIMALS: u32 = 1;
-
-/// What an arc's weight is.
-#[derive(Clone, Copy, PartialEq)]
-enum Measure {
-    Seconds,
-    Metres,
-    One,
-}
 
 pub(super) fn read_pbf(input: impl Read, options: &ReadOptions) -> Result<Graph, Fault> {
     read(options, |extract| Ok(pbf::read(input, options, extract)?))
@@ -50,17 +31,10 @@ fn read(
 ) -> Result<Graph, Fault> {
     let measure = measure(options)?;
     refuse_other_options(options)?;
-    let mut extract = Extract::new(options.memory);
+    let bytes = options.memory.0.unwrap_or(u64::MAX);
+    let mut extract = Extract::new().with_limits(MAX_VERTICES as u32, MAX_ARCS as u32, bytes);
     fill(&mut extract)?;
-    extract.sort()?;
-    let pieces = pieces::cut(&extract)?;
-    let turns = Turns::new(&pieces, &extract.restrictions);
-    drop(extract);
-
-    let Network { mut parts, arcs, zones } = network::connect(pieces, &turns)?;
-    parts.weighs_seconds = measure == Measure::Seconds;
-    let vertex_count = parts.junction_count() + parts.copies.len();
-    let roads = RoadMap::new(parts);
+    let Network { roads, arcs, zones, .. } = extract.into_network(measure).map_err(Cause::from)?;
     let each_road = || (0..arcs.len()).map(|arc| roads.road(arc));
     let (weights, decimals, max_weight) = match options.topology_only {
         true => (vec![1; arcs.len()], 0, 1),
@@ -68,7 +42,7 @@ fn read(
     };
     let way_ids = each_road().map(|road| road.way_id().to_string().into());
     Ok(Graph {
-        ids: vertex_ids(&roads, vertex_count)?,
+        ids: vertex_ids(&roads)?,
         arc_ids: if options.arc_ids.is_some() { way_ids.collect() } else { Vec::new() },
         arcs,
         weights,
@@ -81,6 +55,21 @@ fn read(
         unseen: Vec::new(),
         roads: Some(roads),
     })
+}
+
+impl From<ExtractError> for Cause {
+    fn from(error: ExtractError) -> Cause {
+        match error {
+            ExtractError::NoRoads => Cause::NoRoads,
+            ExtractError::NodeOffEarth(id) => Cause::NodeOffEarth { id },
+            ExtractError::SeveralVersions(id) => Cause::SeveralVersions { id },
+            ExtractError::OverLimit { what, limit } => {
+                Cause::OverLimit { what, limit: limit.into() }
+            }
+            ExtractError::OutOfMemory { needed, allowed } => Cause::OutOfMemory { needed, allowed },
+            other => Cause::Io(io::Error::new(io::ErrorKind::InvalidData, other)),
+        }
+    }
 }
 
 fn measure(options: &ReadOptions) -> Result<Measure, Cause> {
@@ -124,7 +113,7 @@ fn unknown(flag: &'static str, name: &str, choices: &[&str]) -> Cause {
 }
 
 /// A junction goes by its node's id, and its copies by `ID/1`, `ID/2` and so on.
-fn vertex_ids(roads: &RoadMap, vertex_count: usize) -> Result<VertexIds, Cause> {
+fn vertex_ids(roads: &RoadMap) -> Result<VertexIds, Cause> {
     let mut copies_so_far: HashMap<u32, u32> = HashMap::default();
     let name = |vertex: u32| {
         let id = roads.node(vertex).id;
@@ -135,7 +124,7 @@ fn vertex_ids(roads: &RoadMap, vertex_count: usize) -> Result<VertexIds, Cause> 
         *count += 1;
         format!("{id}/{count}")
     };
-    VertexIds::from_names((0..vertex_count as u32).map(name))
+    VertexIds::from_names((0..roads.vertex_count() as u32).map(name))
 }
 
 /// The weights in units, their decimals, and their bound in units.
@@ -147,15 +136,8 @@ fn weigh<'a>(
     let decimals =
         options.decimals.unwrap_or(if measure == Measure::One { 0 } else { USUAL_DECIMALS });
     let units_in_one = 10f64.powi(decimals as i32);
-    let units = |road: Road| {
-        let value = match measure {
-            Measure::Seconds => road.usual_seconds(),
-            Measure::Metres => f64::from(road.decimetres()) / 10.0,
-            Measure::One => 1.0,
-        };
-        // With no arc at zero, every shortest walk is a simple route.
-        ((value * units_in_one).round() as u64).max(1)
-    };
+    // With no arc at zero, every shortest walk is a simple route.
+    let units = |road| ((measure.of(road) * units_in_one).round() as u64).max(1);
     let weights: Vec<_> = roads.map(units).collect();
     let largest = weights.iter().copied().max().unwrap_or(0);
     let weight = Decimal { digits: largest, exponent: -(decimals as i16), cut: false };

@@ -4,21 +4,15 @@ use std::error::Error;
 use std::io::{self, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use hushpath_roads::{Extract, Member};
 use osmpbf::{
     BlobDecode, BlobError, BlobReader, Element, ErrorKind, HeaderBlock, PrimitiveBlock,
     RelMemberType,
 };
 
-use super::extract::{Extract, Member};
-use super::tags::Tags;
 use crate::{Cause, ReadOptions, limits};
 
 const KNOWN_FEATURES: [&str; 3] = ["OsmSchema-V0.6", "DenseNodes", "LocationsOnWays"];
-
-/// Whether a file that starts with these bytes is in this format.
-pub(in crate::read) fn is_used_in(start: &[u8]) -> bool {
-    start.starts_with(&[0, 0]) && start.windows(9).any(|bytes| bytes == b"OSMHeader")
-}
 
 pub(super) fn read(
     input: impl Read,
@@ -80,19 +74,19 @@ fn add_block(block: &PrimitiveBlock, extract: &mut Extract) -> Result<(), Cause>
         match element {
             Element::Node(node) => {
                 tags.extend(node.tags());
-                extract.add_node(node.id(), [node.lon(), node.lat()], Tags(&tags))?;
+                extract.add_node(node.id(), [node.lon(), node.lat()], &tags)?;
             }
             Element::DenseNode(node) => {
                 tags.extend(node.tags());
-                extract.add_node(node.id(), [node.lon(), node.lat()], Tags(&tags))?;
+                extract.add_node(node.id(), [node.lon(), node.lat()], &tags)?;
             }
             Element::Way(way) => {
                 tags.extend(way.tags());
-                if extract.add_way(way.id(), way.refs(), Tags(&tags))? {
+                if extract.add_way(way.id(), way.refs(), &tags)? {
                     // Some files have the nodes' places here, and one off the Earth for a missing node.
                     let places = way.refs().zip(way.node_locations());
                     for (id, place) in places.filter(|(_, place)| place.lat().abs() <= 90.0) {
-                        extract.add_node(id, [place.lon(), place.lat()], Tags::default())?;
+                        extract.add_node(id, [place.lon(), place.lat()], &[])?;
                     }
                 }
             }
@@ -106,7 +100,7 @@ fn add_block(block: &PrimitiveBlock, extract: &mut Extract) -> Result<(), Cause>
                     };
                     (member.role().unwrap_or_default(), named)
                 });
-                extract.add_relation(members, Tags(&tags));
+                extract.add_relation(members, &tags);
             }
         }
     }

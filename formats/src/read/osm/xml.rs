@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use super::extract::{Extract, Member};
-use super::tags::Tags;
+use hushpath_roads::{Extract, Member};
+
 use crate::error::Fault;
 use crate::input::Text;
 use crate::read::syntax::malformed;
@@ -17,15 +17,6 @@ struct Children {
     /// Each with its place, where Overpass has put that into the way.
     nodes: Vec<(i64, Option<[f64; 2]>)>,
     members: Vec<(String, Member)>,
-}
-
-/// Whether the first element of a text is that of this format.
-pub(in crate::read) fn is_used_in(text: &Text) -> bool {
-    let pieces = text.preview().take(100).flat_map(|(_, line)| line.split('<').skip(1));
-    let mut elements = pieces.filter(|piece| piece.starts_with(char::is_alphabetic));
-    let starts_as_xml = text.preview().map(|(_, line)| line.trim()).find(|line| !line.is_empty());
-    starts_as_xml.is_some_and(|line| line.starts_with('<'))
-        && elements.next().is_some_and(|element| element.starts_with("osm"))
 }
 
 pub(super) fn read(text: &mut Text, extract: &mut Extract) -> Result<(), Fault> {
@@ -90,25 +81,24 @@ fn read_children(xml: &mut Xml) -> Result<Children, Fault> {
 
 fn add(element: &Tag, children: Children, extract: &mut Extract) -> Result<(), Fault> {
     let tags: Vec<_> = children.tags.iter().map(|(key, value)| (&**key, &**value)).collect();
-    let tags = Tags(&tags);
     let id = number(element, "id")?;
-    let here = |cause: Cause| cause.at(element.line);
+    let here = |error| Cause::from(error).at(element.line);
     match element.name() {
         "node" => {
             let place = [number(element, "lon")?, number(element, "lat")?];
-            extract.add_node(id, place, tags).map_err(here)?;
+            extract.add_node(id, place, &tags).map_err(here)?;
         }
         "way" => {
-            extract.add_way(id, children.nodes.iter().map(|&(id, _)| id), tags).map_err(here)?;
+            extract.add_way(id, children.nodes.iter().map(|&(id, _)| id), &tags).map_err(here)?;
             for (id, place) in children.nodes {
                 if let Some(place) = place {
-                    extract.add_node(id, place, Tags::default()).map_err(here)?;
+                    extract.add_node(id, place, &[]).map_err(here)?;
                 }
             }
         }
         _ => {
             let members = children.members.iter().map(|(role, member)| (&**role, *member));
-            extract.add_relation(members, tags);
+            extract.add_relation(members, &tags);
         }
     }
     Ok(())

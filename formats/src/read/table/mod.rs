@@ -10,7 +10,8 @@ mod roles;
 mod row;
 mod rows;
 mod sample;
-pub(super) mod speeds;
+#[cfg(feature = "osm")]
+mod speeds;
 
 use super::plain;
 use super::syntax::is_comment;

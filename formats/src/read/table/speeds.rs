@@ -1,17 +1,40 @@
 //! OSRM's traffic file: two node ids and a speed in km/h, and then anything.
 
+use std::io::Read;
+use std::path::Path;
+
+use hushpath_roads::{SpeedRow, Speeds};
+
 use super::row::{Row, Separator};
 use crate::error::Fault;
 use crate::input::{Text, trim};
 use crate::read::columns::fold;
+use crate::read::open;
 use crate::read::syntax::is_remark;
-use crate::roads::{SpeedRow, Speeds};
-use crate::{Cause, ReadOptions, limits};
+use crate::{Cause, ReadError, ReadOptions, limits};
 
-/// Anything faster is a column of something else, or in another unit.
-const MOST_KILOMETRES_PER_HOUR: f64 = 500.0;
+impl ReadOptions {
+    /// Reads OSRM's traffic file, whose rows are the ids of two neighbouring nodes and the speed in
+    /// km/h from the first to the second. Further columns are ignored. `name` appears in errors.
+    ///
+    /// # Errors
+    /// If the stream cannot be read, or a row is malformed.
+    pub fn read_speeds(&self, name: &str, input: impl Read) -> Result<Speeds, ReadError> {
+        read(Box::new(input), self).map_err(|fault| ReadError::new(Some(name), fault))
+    }
 
-pub(in crate::read) fn read(text: &mut Text, options: &ReadOptions) -> Result<Speeds, Fault> {
+    /// The same from a file.
+    ///
+    /// # Errors
+    /// As for [`read_speeds`](Self::read_speeds).
+    pub fn read_speeds_path(&self, path: impl AsRef<Path>) -> Result<Speeds, ReadError> {
+        let (name, file) = open(path.as_ref())?;
+        self.read_speeds(&name, file)
+    }
+}
+
+fn read(input: Box<dyn Read + '_>, options: &ReadOptions) -> Result<Speeds, Fault> {
+    let mut text = Text::open(input, options.encoding)?;
     let mut speeds = Vec::new();
     let mut row = Row::default();
     let mut separator = None;
@@ -37,7 +60,7 @@ pub(in crate::read) fn read(text: &mut Text, options: &ReadOptions) -> Result<Sp
         limits::ARCS.check(speeds.len() as u64)?;
         options.memory.check((speeds.capacity() * size_of::<SpeedRow>()) as u64)?;
     }
-    Ok(Speeds(speeds))
+    Ok(Speeds::new(speeds))
 }
 
 /// Columns go by their position, so a header that says otherwise must not pass.
@@ -90,10 +113,7 @@ fn parse(row: &Row, line: u64) -> Result<Option<SpeedRow>, Cause> {
     if speed.is_empty() {
         return Ok(None);
     }
-    match speed.replacen(',', ".", 1).parse() {
-        Ok(kilometres_per_hour @ 0.0..=MOST_KILOMETRES_PER_HOUR) => {
-            Ok(Some(SpeedRow { line, nodes, kilometres_per_hour }))
-        }
-        _ => Err(wrong("a speed from 0 to 500 km/h", speed)),
-    }
+    let row =
+        speed.replacen(',', ".", 1).parse().ok().and_then(|kmh| SpeedRow::new(line, nodes, kmh));
+    row.map(Some).ok_or_else(|| wrong("a speed from 0 to 500 km/h", speed))
 }

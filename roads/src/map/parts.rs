@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::point::Point;
+use crate::Point;
 
 /// A node of OpenStreetMap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

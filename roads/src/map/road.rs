@@ -63,7 +63,7 @@ impl<'a> Road<'a> {
         self.parts.way(self.leg).is_roundabout
     }
 
-    pub(super) fn usual_metres_per_second(self) -> f64 {
+    pub(crate) fn usual_metres_per_second(self) -> f64 {
         f64::from(self.parts.metres_per_hour(self.leg)) / 3600.0
     }
 

@@ -1,7 +1,9 @@
 //! Where an ordinary car may drive, and how fast. The choices follow OSRM's car profile, so that
 //! the two give like routes.
 
-use super::tags::{self, Tags};
+mod tags;
+
+pub(crate) use self::tags::Tags;
 use crate::RoadClass;
 
 /// From the most particular to the most general.
@@ -22,7 +24,7 @@ const SHARE_OF_LIMIT: f64 = 0.8;
 /// In km/h, for a way that is not meant for through traffic. It keeps most routes off it.
 const CRAWL: f64 = 10.0;
 
-pub(super) struct WayProfile {
+pub(crate) struct WayProfile {
     pub class: RoadClass,
     pub is_roundabout: bool,
     /// Along the way and against it; 0 where cars may not drive.
@@ -40,7 +42,7 @@ enum Access {
 }
 
 /// `None` if no car can use the way.
-pub(super) fn of_way(tags: Tags) -> Option<WayProfile> {
+pub(crate) fn of_way(tags: Tags) -> Option<WayProfile> {
     let kind = kind_of(tags);
     let is_way = kind.is_some() || tags.get("highway").is_some();
     if !is_way || is_unusable(tags) {
@@ -73,7 +75,7 @@ pub(super) fn of_way(tags: Tags) -> Option<WayProfile> {
 }
 
 /// Whether no car gets past a node.
-pub(super) fn is_barrier(tags: Tags) -> bool {
+pub(crate) fn is_barrier(tags: Tags) -> bool {
     if let Some(value) = tags.first(&ACCESS_KEYS) {
         return access(value) == Access::No;
     }
@@ -90,7 +92,7 @@ pub(super) fn is_barrier(tags: Tags) -> bool {
 }
 
 /// `None` unless the relation is a turn restriction that always binds cars.
-pub(super) fn restriction_is_mandatory(tags: Tags) -> Option<bool> {
+pub(crate) fn restriction_is_mandatory(tags: Tags) -> Option<bool> {
     let rule = tags.first(&RESTRICTION_KEYS)?;
     let vehicle = tags.get("type").and_then(|kind| kind.strip_prefix("restriction:"));
     if vehicle.is_some_and(|vehicle| !ACCESS_KEYS.contains(&vehicle)) {

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::extract::Restriction;
 use super::pieces::Pieces;
-use crate::roads::{Leg, Parts};
+use crate::map::{Leg, Parts};
 
 /// Each leg within a restriction costs a copy of a junction, and real ones have a handful.
 const LONGEST_APPROACH: usize = 64;

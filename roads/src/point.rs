@@ -55,7 +55,7 @@ impl Point {
     }
 
     /// Metres from the Earth's centre. Unlike degrees, these have no seam and no poles.
-    pub(super) fn in_space(self) -> [f64; 3] {
+    pub(crate) fn in_space(self) -> [f64; 3] {
         let [longitude, latitude] = self.degrees().map(f64::to_radians);
         let (sin_latitude, cos_latitude) = latitude.sin_cos();
         let (sin_longitude, cos_longitude) = longitude.sin_cos();
@@ -70,7 +70,7 @@ impl Point {
 }
 
 /// The length of the arc over a chord, given the square of that chord.
-pub(super) fn along_surface(squared_chord: f64) -> f64 {
+pub(crate) fn along_surface(squared_chord: f64) -> f64 {
     let diameter = 2.0 * MEAN_RADIUS_METRES;
     diameter * (squared_chord.sqrt() / diameter).min(1.0).asin()
 }

@@ -1,27 +1,29 @@
 //! What matters to a car among the elements of an extract, in whichever form they were stored.
 
-use super::profile::{self, WayProfile};
-use super::tags::Tags;
-use crate::ids::OrderedSet;
-use crate::limits::Allowance;
-use crate::roads::{Node, OsmWay};
-use crate::{Cause, Point};
+use indexmap::IndexSet;
+
+use super::{ExtractError, Limits, Measure, Network, network};
+use crate::Point;
+use crate::map::{Node, OsmWay};
+use crate::profile::{self, Tags, WayProfile};
 
 /// What a node takes here, and what a way's mention of one takes up to the finished graph.
 const NODE_BYTES: usize = 32;
 const MENTION_BYTES: usize = 120;
 
-pub(super) struct Extract {
+/// Takes the elements of a map in any order, each with its tags as pairs of a key and a value.
+#[derive(Default)]
+pub struct Extract {
     /// All nodes, since ways come later and a stream cannot be read twice.
-    pub nodes: Vec<Node>,
-    pub barriers: Vec<i64>,
-    pub ways: Vec<ExtractWay>,
-    pub restrictions: Vec<Restriction>,
-    pub texts: OrderedSet<String>,
+    pub(super) nodes: Vec<Node>,
+    barriers: Vec<i64>,
+    pub(super) ways: Vec<ExtractWay>,
+    pub(super) restrictions: Vec<Restriction>,
+    pub(super) texts: IndexSet<String, foldhash::fast::RandomState>,
     /// The way before, and whether cars can use it.
     last_way: Option<(i64, bool)>,
     mentions: usize,
-    memory: Allowance,
+    pub(super) limits: Limits,
 }
 
 pub(super) struct ExtractWay {
@@ -42,59 +44,69 @@ pub(super) struct Restriction {
     pub to: Vec<i64>,
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Member {
+/// What a relation names.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Member {
+    /// The node with this id.
     Node(i64),
+    /// The way with this id.
     Way(i64),
+    /// Anything else.
     Other,
 }
 
 impl Extract {
-    pub fn new(memory: Allowance) -> Extract {
-        Extract {
-            nodes: Vec::new(),
-            barriers: Vec::new(),
-            ways: Vec::new(),
-            restrictions: Vec::new(),
-            texts: OrderedSet::from_iter([String::new()]),
-            last_way: None,
-            mentions: 0,
-            memory,
-        }
+    /// No elements yet, and room for two thousand million vertices and arcs.
+    pub fn new() -> Extract {
+        Extract::default()
     }
 
+    /// Refuses a network with more vertices or arcs, or that takes more than about so many bytes.
+    pub fn with_limits(self, vertices: u32, arcs: u32, bytes: u64) -> Extract {
+        Extract { limits: Limits { vertices, arcs, bytes }, ..self }
+    }
+
+    /// Adds a node at these degrees.
+    ///
+    /// # Errors
+    /// If there is no such place, or the limit on memory is passed.
     pub fn add_node(
         &mut self,
         id: i64,
         [longitude, latitude]: [f64; 2],
-        tags: Tags,
-    ) -> Result<(), Cause> {
-        let point = Point::new(longitude, latitude).map_err(|_| Cause::NodeOffEarth { id })?;
+        tags: &[(&str, &str)],
+    ) -> Result<(), ExtractError> {
+        let point = Point::new(longitude, latitude).map_err(|_| ExtractError::NodeOffEarth(id))?;
         if self.nodes.len() == self.nodes.capacity() {
             self.check_memory()?;
         }
         self.nodes.push(Node { id, point });
-        if profile::is_barrier(tags) {
+        if profile::is_barrier(Tags(tags)) {
             self.barriers.push(id);
         }
         Ok(())
     }
 
-    /// Returns whether cars can use the way.
+    /// Adds a way through the nodes with these ids, and returns whether cars can use it.
+    ///
+    /// # Errors
+    /// If it is another version of the way before, or the limit on memory is passed.
     pub fn add_way(
         &mut self,
         id: i64,
-        nodes: impl Iterator<Item = i64>,
-        tags: Tags,
-    ) -> Result<bool, Cause> {
+        nodes: impl IntoIterator<Item = i64>,
+        tags: &[(&str, &str)],
+    ) -> Result<bool, ExtractError> {
+        let tags = Tags(tags);
         let profile = profile::of_way(tags);
         // A way's versions are neighbours, and one that cars cannot use leaves no other trace.
         if self.last_way.replace((id, profile.is_some())) == Some((id, profile.is_none())) {
-            return Err(Cause::SeveralVersions { id });
+            return Err(ExtractError::SeveralVersions(id));
         }
         let Some(profile) = profile else { return Ok(false) };
         let WayProfile { class, is_roundabout, kilometres_per_hour, seconds } = profile;
-        let mut nodes: Vec<_> = nodes.collect();
+        let mut nodes: Vec<_> = nodes.into_iter().collect();
         nodes.dedup();
         self.mentions += nodes.len();
         let way = OsmWay {
@@ -109,12 +121,13 @@ impl Extract {
         self.check_memory().map(|()| true)
     }
 
+    /// Adds a relation, given the role of each member. Only turn restrictions count.
     pub fn add_relation<'a>(
         &mut self,
-        members: impl Iterator<Item = (&'a str, Member)>,
-        tags: Tags,
+        members: impl IntoIterator<Item = (&'a str, Member)>,
+        tags: &[(&str, &str)],
     ) {
-        let Some(is_mandatory) = profile::restriction_is_mandatory(tags) else { return };
+        let Some(is_mandatory) = profile::restriction_is_mandatory(Tags(tags)) else { return };
         let mut restriction = Restriction { is_mandatory, ..Restriction::default() };
         for member in members {
             match member {
@@ -128,14 +141,28 @@ impl Extract {
         self.restrictions.push(restriction);
     }
 
+    /// Makes the graph, for weights of this kind.
+    ///
+    /// # Errors
+    /// If there is no road, a way has several versions, or the graph is over a limit.
+    pub fn into_network(mut self, measure: Measure) -> Result<Network, ExtractError> {
+        self.sort()?;
+        network::connect(self, measure)
+    }
+
+    /// The extract must be sorted.
+    pub(super) fn is_barrier(&self, node: &Node) -> bool {
+        self.barriers.binary_search(&node.id).is_ok()
+    }
+
     /// Orders everything by id. Extracts that were joined have their common elements twice.
-    pub fn sort(&mut self) -> Result<(), Cause> {
+    fn sort(&mut self) -> Result<(), ExtractError> {
         self.nodes.sort_by_key(|node| node.id);
         self.nodes.dedup_by_key(|node| node.id);
         self.ways.sort_by_key(|way| way.way.id);
         for pair in self.ways.windows(2) {
             if pair[0].way.id == pair[1].way.id && pair[0].way != pair[1].way {
-                return Err(Cause::SeveralVersions { id: pair[0].way.id });
+                return Err(ExtractError::SeveralVersions(pair[0].way.id));
             }
         }
         self.ways.dedup_by_key(|way| way.way.id);
@@ -143,13 +170,16 @@ impl Extract {
         Ok(())
     }
 
+    /// The place of a text in the map, where the empty one comes first.
     fn intern(&mut self, text: Option<&str>) -> u32 {
-        let text = text.unwrap_or_default();
+        let Some(text) = text else { return 0 };
         let known = self.texts.get_index_of(text);
-        known.unwrap_or_else(|| self.texts.insert_full(text.to_owned()).0) as u32
+        1 + known.unwrap_or_else(|| self.texts.insert_full(text.to_owned()).0) as u32
     }
 
-    fn check_memory(&self) -> Result<(), Cause> {
-        self.memory.check((self.nodes.len() * NODE_BYTES + self.mentions * MENTION_BYTES) as u64)
+    fn check_memory(&self) -> Result<(), ExtractError> {
+        let needed = (self.nodes.len() * NODE_BYTES + self.mentions * MENTION_BYTES) as u64;
+        let allowed = self.limits.bytes;
+        if needed > allowed { Err(ExtractError::OutOfMemory { needed, allowed }) } else { Ok(()) }
     }
 }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::extract::Extract;
-use crate::roads::{Leg, Parts, Piece};
-use crate::{Cause, limits};
+use super::{ExtractError, check_limit};
+use crate::map::{Leg, Parts, Piece};
 
 /// Trips start and end at junctions, so one is put this often along a road, where it has a node.
 const LONGEST_PIECE_METRES: f64 = 100.0;
@@ -41,12 +41,12 @@ struct Step {
 }
 
 /// The extract must be sorted. Pieces come in the order of the ways, and along each.
-pub(super) fn cut(extract: &Extract) -> Result<Pieces, Cause> {
+pub(super) fn cut(extract: &Extract) -> Result<Pieces, ExtractError> {
     let (runs, steps) = find_runs(extract);
     if runs.is_empty() {
-        return Err(Cause::NoRoads);
+        return Err(ExtractError::NoRoads);
     }
-    limits::ARCS.check(steps.len() as u64)?;
+    check_limit(steps.len(), extract.limits.arcs, "arcs")?;
     let is_junction = choose_junctions(extract, &runs, &steps);
 
     let mut parts = Parts::default();
@@ -55,11 +55,9 @@ pub(super) fn cut(extract: &Extract) -> Result<Pieces, Cause> {
         junctions[node] = parts.nodes.len() as u32;
         parts.nodes.push(extract.nodes[node]);
     }
-    let is_barrier =
-        parts.nodes.iter().map(|node| extract.barriers.binary_search(&node.id).is_ok());
-    let is_barrier: Vec<_> = is_barrier.collect();
+    let is_barrier: Vec<_> = parts.nodes.iter().map(|node| extract.is_barrier(node)).collect();
     parts.is_well_connected = vec![true; is_barrier.len()];
-    parts.texts = extract.texts.iter().cloned().collect();
+    parts.texts = [String::new()].into_iter().chain(extract.texts.iter().cloned()).collect();
     parts.ways = extract.ways.iter().map(|way| way.way).collect();
 
     for run in &runs {
@@ -104,8 +102,7 @@ fn choose_junctions(extract: &Extract, runs: &[Run], steps: &[Step]) -> Vec<bool
     let mut is_used = vec![false; extract.nodes.len()];
     let mut is_junction = is_used.clone();
     for &Step { node, .. } in steps {
-        let is_barrier = extract.barriers.binary_search(&extract.nodes[node].id).is_ok();
-        is_junction[node] |= is_used[node] || is_barrier;
+        is_junction[node] |= is_used[node] || extract.is_barrier(&extract.nodes[node]);
         is_used[node] = true;
     }
     for run in runs {

@@ -8,26 +8,61 @@ use foldhash::HashMap;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::pieces::Pieces;
+use super::pieces::{self, Pieces};
 use super::turns::Turns;
-use crate::roads::{Leg, Parts};
-use crate::{Cause, limits};
+use super::{Extract, ExtractError, check_limit};
+use crate::map::{Leg, Road, RoadMap};
 
 /// A part of the map is a scrap if it is this many times smaller than the largest.
 const SCRAP_RATIO: usize = 20;
 /// Where even the largest has fewer vertices, nothing is.
 const SMALLEST_NETWORK: usize = 2 * SCRAP_RATIO;
 
-pub(super) struct Network {
-    pub parts: Parts,
+/// The graph that a car can drive.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Network {
+    /// Where its vertices and arcs lie.
+    pub roads: RoadMap,
+    /// Each arc's tail and head.
     pub arcs: Vec<(u32, u32)>,
+    /// The vertices where a path may start or end, but which it must not pass through, ascending.
     pub zones: Vec<u32>,
+}
+
+/// What the weights of a network's arcs stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Measure {
+    /// Travel times.
+    Seconds,
+    /// Lengths.
+    Metres,
+    /// Each arc counts as one.
+    One,
+}
+
+impl Measure {
+    /// The weight of a road when nothing is known of traffic.
+    pub fn of(self, road: Road) -> f64 {
+        match self {
+            Measure::Seconds => road.usual_seconds(),
+            Measure::Metres => f64::from(road.decimetres()) / 10.0,
+            Measure::One => 1.0,
+        }
+    }
 }
 
 /// A junction, and the legs by which a car has come there, as far as they matter.
 type Arrival<'a> = (u32, &'a [Leg]);
 
-pub(super) fn connect(pieces: Pieces, turns: &Turns) -> Result<Network, Cause> {
+/// The extract must be sorted.
+pub(super) fn connect(extract: Extract, measure: Measure) -> Result<Network, ExtractError> {
+    let pieces = pieces::cut(&extract)?;
+    let turns = Turns::new(&pieces, &extract.restrictions);
+    let limits = extract.limits;
+    drop(extract);
+
     let Pieces { parts, is_barrier, .. } = &pieces;
     let junctions = parts.junction_count() as u32;
     let mut is_split = vec![false; is_barrier.len()];
@@ -57,20 +92,22 @@ pub(super) fn connect(pieces: Pieces, turns: &Turns) -> Result<Network, Cause> {
                 driven.push((tail, leg));
             }
         }
-        limits::VERTICES.check(vertices.len() as u64)?;
-        limits::ARCS.check(arcs.len() as u64)?;
+        check_limit(vertices.len(), limits.vertices, "vertices")?;
+        check_limit(arcs.len(), limits.arcs, "arcs")?;
         tail += 1;
     }
 
     let Pieces { mut parts, is_barrier, .. } = pieces;
     parts.arcs = driven;
+    parts.weighs_seconds = measure == Measure::Seconds;
     parts.copies = vertices[junctions as usize..].iter().map(|&(junction, _)| junction).collect();
     let is_zone = |vertex: u32| {
         vertex < junctions && (is_split[vertex as usize] || is_barrier[vertex as usize])
     };
     parts.is_well_connected = well_connected(vertices.len(), &arcs, is_zone);
     parts.is_well_connected.truncate(junctions as usize);
-    Ok(Network { parts, arcs, zones: (0..junctions).filter(|&vertex| is_zone(vertex)).collect() })
+    let zones = (0..junctions).filter(|&vertex| is_zone(vertex)).collect();
+    Ok(Network { roads: RoadMap::new(parts), arcs, zones })
 }
 
 /// For each vertex, whether it has a way to and from a large strongly connected part of the map.

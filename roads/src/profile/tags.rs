@@ -4,8 +4,8 @@ const KILOMETRES_PER_MILE: f64 = 1.609_344;
 const KILOMETRES_PER_NAUTICAL_MILE: f64 = 1.852;
 const METRES_PER_FOOT: f64 = 0.3048;
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Tags<'a>(pub &'a [(&'a str, &'a str)]);
+#[derive(Clone, Copy)]
+pub(crate) struct Tags<'a>(pub &'a [(&'a str, &'a str)]);
 
 impl<'a> Tags<'a> {
     pub fn get(self, key: &str) -> Option<&'a str> {

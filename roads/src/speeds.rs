@@ -4,18 +4,21 @@ use std::fmt;
 
 use foldhash::HashMap;
 
-use super::RoadMap;
+use crate::RoadMap;
 
-/// The rows of a traffic file, as [`ReadOptions::read_speeds`](crate::ReadOptions::read_speeds)
-/// reads them.
+/// Anything faster is a column of something else, or in another unit.
+const MOST_KILOMETRES_PER_HOUR: f64 = 500.0;
+
+/// The rows of a traffic file.
 #[derive(Clone)]
-pub struct Speeds(pub(crate) Vec<SpeedRow>);
+pub struct Speeds(Vec<SpeedRow>);
 
+/// The speed from one node to its neighbour.
 #[derive(Clone, Copy)]
-pub(crate) struct SpeedRow {
-    pub line: u64,
-    pub nodes: (i64, i64),
-    pub kilometres_per_hour: f64,
+pub struct SpeedRow {
+    line: u64,
+    nodes: (i64, i64),
+    kilometres_per_hour: f64,
 }
 
 /// What some speeds mean for a map.
@@ -40,6 +43,11 @@ pub struct TravelTime {
 }
 
 impl Speeds {
+    /// Speeds with these rows, in their order.
+    pub fn new(rows: Vec<SpeedRow>) -> Speeds {
+        Speeds(rows)
+    }
+
     /// How many rows have a speed.
     pub fn len(&self) -> usize {
         self.0.len()
@@ -58,7 +66,7 @@ impl RoadMap {
         let mut rows: HashMap<_, _> =
             speeds.0.iter().map(|row| (row.nodes, (row, false))).collect();
         let mut times = Vec::new();
-        for arc in 0..self.0.parts.arcs.len() {
+        for arc in 0..self.parts.arcs.len() {
             let road = self.road(arc);
             let mut seconds = road.usual_seconds();
             let mut slowest: Option<&SpeedRow> = None;
@@ -79,6 +87,12 @@ impl RoadMap {
 }
 
 impl SpeedRow {
+    /// `line` names the row in reports. It is `None` unless the speed is from 0 to 500 km/h.
+    pub fn new(line: u64, nodes: (i64, i64), kilometres_per_hour: f64) -> Option<SpeedRow> {
+        let is_possible = (0.0..=MOST_KILOMETRES_PER_HOUR).contains(&kilometres_per_hour);
+        is_possible.then_some(SpeedRow { line, nodes, kilometres_per_hour })
+    }
+
     fn seconds_for(&self, metres: f64) -> f64 {
         match self.kilometres_per_hour {
             0.0 => f64::INFINITY,

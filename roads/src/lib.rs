@@ -1,0 +1,30 @@
+//! Public road maps for cars. This crate reads no files, and knows nothing of secrets.
+//!
+//! An [`Extract`] takes OpenStreetMap's elements, and makes a [`Network`] that obeys one-way
+//! streets, barriers and turn restrictions. Its [`RoadMap`] tells where everything lies.
+//!
+//! ```
+//! use hushpath_roads::{Extract, Measure, Point};
+//!
+//! let mut extract = Extract::new();
+//! extract.add_node(1, [7.420, 43.73], &[])?;
+//! extract.add_node(2, [7.421, 43.73], &[])?;
+//! extract.add_way(10, [1, 2], &[("highway", "residential"), ("oneway", "yes")])?;
+//! let network = extract.into_network(Measure::Seconds)?;
+//! assert_eq!(network.arcs, [(0, 1)]);
+//! assert_eq!(network.roads.snap(Point::new(7.4209, 43.7301)?).vertex, 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#![warn(clippy::missing_errors_doc)]
+
+mod build;
+mod map;
+mod point;
+mod profile;
+mod speeds;
+
+pub use build::{Extract, ExtractError, Measure, Member, Network};
+pub use map::{Node, Road, RoadClass, RoadMap, Snap};
+pub use point::{Point, PointError};
+pub use speeds::{SpeedRow, Speeds, TravelTime, TravelTimes};
