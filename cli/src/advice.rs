@@ -1,67 +1,55 @@
 //! The libraries' advice, in terms of this command's flags.
 
-use std::fmt::Display;
+use hushpath_formats::{Argument, Explain};
+use hushpath_service::{Error, Remedy};
 
-use hushpath_service::{Error, FileFault};
-
-const OPTION: &str = " ReadOptions::";
-
-/// A reader's message, with `--header yes` where it has `ReadOptions::header(true)`.
-pub fn in_flags(message: impl Display) -> String {
-    // The space keeps quoted text as it is, and is there even if the message opens with an option.
-    let message = format!(" {message}");
-    let mut pieces = message.split(OPTION);
-    let mut restated = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let is_in_name = |letter: char| letter.is_ascii_lowercase() || letter == '_';
-        let mut rest = piece.trim_start_matches(is_in_name);
-        let method = &piece[..piece.len() - rest.len()];
-        restated += &format!(" --{}", method.replace('_', "-"));
-        if let Some((argument, after)) =
-            rest.strip_prefix('(').and_then(|rest| rest.split_once(')'))
-        {
-            restated += &format!(" {}", value_of(argument));
-            rest = after;
+/// A reader's message, with `--header yes` where a program would call `header(true)`.
+pub fn in_flags(explained: &impl Explain) -> String {
+    explained.message().spelled(|advice| {
+        let flag = advice.option.flag();
+        match advice.argument {
+            Some(Argument::Switch(is_on)) => format!("{flag} {}", if is_on { "yes" } else { "no" }),
+            Some(Argument::Name(name)) => format!("{flag} {name}"),
+            Some(Argument::FileFormat(format)) => format!("{flag} {format}"),
+            Some(Argument::Mark(mark)) => format!("{flag} {mark}"),
+            _ => flag.to_owned(),
         }
-        restated += rest;
-    }
-    restated.split_off(1)
+    })
 }
 
-fn value_of(argument: &str) -> String {
-    match argument {
-        "true" => "yes".to_owned(),
-        "false" => "no".to_owned(),
-        "AdjacencyList" => "adjlist".to_owned(),
-        other => other.trim_matches('"').to_ascii_lowercase(),
-    }
-}
-
-/// The service's message, which ends in its advice, and the flag or command that follows it.
+/// The service's message, and the flag or command that does what it ends by advising.
 pub fn with_flag(error: &Error) -> String {
-    match error {
-        Error::Listen { .. } => format!("{error} with --listen"),
-        Error::NoState(_) => format!("{error} with --state"),
-        Error::File { cause: FileFault::Identity(_), .. } => {
-            format!("{error} with hushpath keygen")
-        }
+    match error.remedy() {
+        Some(Remedy::OtherAddress) => format!("{error} with --listen"),
+        Some(Remedy::StateFolder) => format!("{error} with --state"),
+        Some(Remedy::NewKey) => format!("{error} with hushpath keygen"),
         _ => error.to_string(),
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use hushpath_formats::ReadOptions;
+
     use super::in_flags;
+
+    fn refusal(name: &str, file: &str) -> String {
+        in_flags(&ReadOptions::new().read(name, file.as_bytes()).unwrap_err())
+    }
 
     #[test]
     fn options_and_their_arguments_become_flags() {
-        let advice = "use ReadOptions::header(true), ReadOptions::from_column(\"2\") or \
-                      ReadOptions::format(AdjacencyList); ReadOptions::max_weight (a bound)";
-        let flags = "use --header yes, --from-column 2 or --format adjlist; --max-weight (a bound)";
-        assert_eq!(in_flags(advice), flags);
-        assert_eq!(
-            in_flags("the column `ReadOptions::weight`"),
-            "the column `ReadOptions::weight`"
-        );
+        let marks = refusal("a.csv", "from;to;km\n1;2;1,234\n");
+        assert!(marks.ends_with("use --decimal-mark point or --decimal-mark comma"), "{marks}");
+        let pajek = refusal("a.net", "*Vertices 2\n");
+        assert!(pajek.ends_with("read that with --vertex-names label"), "{pajek}");
+    }
+
+    #[test]
+    fn a_users_text_stays_as_it_is_though_it_looks_like_advice() {
+        let text = "see ReadOptions::header(true)";
+        let message = refusal(text, &format!("from,to,weight\n1,2,3\n2,3,{text}\n"));
+        assert!(message.starts_with(&format!("{text}, line 3: the weight `{text}` ")), "{message}");
+        assert!(message.ends_with("with --weight, or use --unweighted"), "{message}");
     }
 }

@@ -21,6 +21,8 @@
 
 #![warn(clippy::missing_errors_doc)]
 
+mod advice;
+mod cause;
 mod collect;
 mod decimal;
 mod error;
@@ -28,6 +30,7 @@ mod graph;
 mod ids;
 mod input;
 pub mod limits;
+mod message;
 mod options;
 mod read;
 mod settings;
@@ -35,14 +38,17 @@ mod warning;
 mod whole;
 mod write;
 
+pub use advice::{Advice, Argument, ReadOption};
+pub use cause::Cause;
 pub use decimal::{Decimal, DecimalError, Fixed};
-pub use error::{Cause, ReadError};
+pub use error::ReadError;
 pub use graph::{CLOSED, Graph};
 #[cfg(feature = "osm")]
 pub use hushpath_roads::{
     Node, Point, PointError, Road, RoadClass, RoadMap, Snap, Speeds, TravelTime, TravelTimes,
 };
 pub use ids::{VertexId, VertexIds};
+pub use message::{Explain, Message};
 pub use options::ReadOptions;
 pub use settings::{DecimalMark, Encoding, Format, UnknownName};
 pub use warning::Warning;

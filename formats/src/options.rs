@@ -1,7 +1,7 @@
 //! How to read a graph.
 
 use crate::limits::Allowance;
-use crate::{Decimal, DecimalMark, Encoding, Format};
+use crate::{Decimal, DecimalMark, Encoding, Format, ReadOption};
 
 /// Reads graphs. With no option set, it takes everything from the file.
 #[derive(Clone, Debug, Default)]
@@ -43,10 +43,10 @@ impl DirectionColumn {
         name
     }
 
-    pub fn flag(&self) -> &'static str {
+    pub fn option(&self) -> ReadOption {
         match self {
-            Self::ByName(_) => "--direction-column",
-            Self::TrueIsTwoWay(_) => "--two-way-column",
+            Self::ByName(_) => ReadOption::DirectionColumn,
+            Self::TrueIsTwoWay(_) => ReadOption::TwoWayColumn,
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crate::error::Quoted;
+use crate::advice::Argument::{FileFormat, Name, Switch};
+use crate::advice::ReadOption::*;
+use crate::message::{Explain, Message, message};
 use crate::{Decimal, Format};
 
 /// Something that a reader changed or assumed. A graph has at most one warning of each kind.
@@ -104,191 +106,149 @@ pub enum Warning {
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.message().fmt(f)
+    }
+}
+
+impl Explain for Warning {
+    fn message(&self) -> Message {
         match self {
             Self::Rounded { count, to_zero, decimals, worst_error, line } => {
                 let weights = if *count == 1 { "weight was" } else { "weights were" };
-                write!(f, "{count} {weights} rounded to {decimals} decimals")?;
-                if *to_zero > 0 {
-                    write!(f, ", {to_zero} to zero (still arcs)")?;
+                let zeros = (*to_zero > 0).then(|| format!(", {to_zero} to zero (still arcs)"));
+                let zeros = zeros.unwrap_or_default();
+                message! {
+                    "{count} {weights} rounded to {decimals} decimals{zeros}";
+                    "the worst error is {worst_error}, on line {line}";
+                    Decimals " sets how many are kept"
                 }
-                write!(
-                    f,
-                    "; the worst error is {worst_error}, on line {line}; ReadOptions::decimals \
-                     sets how many are kept"
-                )
             }
-            Self::Thousands { value, line } => write!(
-                f,
-                "line {line}: the mark in {} is read as grouping thousands, as other weights \
-                 suggest; ReadOptions::decimal_mark settles it",
-                Quoted(value)
-            ),
-            Self::GuessedEncoding { id } => write!(
-                f,
-                "the text is not UTF-8 and is read as Windows-1252; if the id {} looks wrong, use \
-                 ReadOptions::encoding",
-                Quoted(id)
-            ),
-            Self::GuessedWeight { column } => {
-                write!(
-                    f,
-                    "the weights are taken from {}; ReadOptions::weight chooses the column",
-                    Quoted(column)
-                )
+            Self::Thousands { value, line } => message! {
+                "line {line}: the mark in " value " is read as grouping thousands, as other "
+                "weights suggest"; DecimalMark " settles it"
+            },
+            Self::GuessedEncoding { id } => message! {
+                "the text is not UTF-8 and is read as Windows-1252"; "if the id " id
+                " looks wrong, use " Encoding
+            },
+            Self::GuessedWeight { column } => message! {
+                "the weights are taken from " column; Weight " chooses the column"
+            },
+            Self::Unweighted => message! {
+                "the file has no weights, so each arc weighs 1"; Unweighted " confirms it"
+            },
+            Self::GuessedNoHeader { line } => message! {
+                "line {line} is read as an arc"; "use " (Header.to(Switch(true))) " if it names "
+                "the columns, or " (Header.to(Switch(false))) " if not"
+            },
+            Self::CommentLikeRow { line } => message! {
+                "line {line} is skipped as a comment"; "if it is an arc, put quotes round its "
+                "first cell"
+            },
+            Self::ShortRow { line } => message! {
+                "line {line} has fewer columns than the header"; "the last ones are taken to be "
+                "empty"
+            },
+            Self::EmptyDirection { line, column } => message! {
+                "line {line}: " column " is empty, and such rows are read as one-way"; Undirected
+                " makes every row two-way"
+            },
+            Self::NegativeCost { line } => message! {
+                "line {line}: a negative cost is read as no arc, as in pgRouting"; SkipNegative
+                " confirms it"
+            },
+            Self::IgnoredDirection { column } => message! {
+                column " may say which way arcs run, and is not read"; "use " DirectionColumn
+                " to read it, or " Directed " or " Undirected " to say that all run alike"
+            },
+            Self::MergedIds { id } => message! {
+                "ids such as " id " are read without their `.0`, as other rows spell them"
+            },
+            Self::StrayId { id } => message! {
+                id " is read as a vertex, though every other id is an integer"; "check it"
+            },
+            Self::SimilarIds { first, second } => message! {
+                first " and " second " are read as two vertices"; "if they are one, spell them "
+                "alike"
+            },
+            Self::RoundedId { id } => message! {
+                "the id " id " looks rounded by a spreadsheet or a float, which can merge vertices";
+                "export the ids as text"
+            },
+            Self::NotACost { column, what } => message! {
+                column " is {what}, not a cost, so each arc weighs 1"; Unweighted
+                " confirms it, and " Weight " takes any column"
+            },
+            Self::GuessedDirection { column } => message! {
+                "each row that " column " calls two-way is read as both directions"; DirectionColumn
+                " confirms it, and " Directed " reads every row as one arc"
+            },
+            Self::UnpairedRows { column } => message! {
+                "most rows that " column " calls two-way have an opposite row, so each row is one "
+                "arc, but some have none"; DirectionColumn " makes them all two-way, and " Directed
+                " none"
+            },
+            Self::ReversedShape { line } => message! {
+                "line {line}: a `dir_flag` of -1 reverses only the shape, as in GMNS";
+                "if travel is reversed too, use " (DirectionColumn.to(Name("dir_flag")))
+            },
+            Self::ProhibitiveCost { line } => message! {
+                "line {line}: a cost that dwarfs its opposite is read as a one-way street, closed "
+                "that way"; "write -1 to leave the arc out"
+            },
+            Self::NoEdgeDefault { line } => message! {
+                "line {line}: the graph has no `edgedefault`, and is read as directed"; "use "
+                Directed " or " Undirected " to settle it"
+            },
+            Self::MaybeCounts { line, is_skipped: true } => message! {
+                "line {line} is read as the counts of vertices and arcs"; "if it is an arc, use "
+                (Header.to(Switch(false)))
+            },
+            Self::MaybeCounts { line, is_skipped: false } => message! {
+                "line {line} is read as an arc"; "use " (Header.to(Switch(true))) " if it has the "
+                "counts of vertices and arcs, or " (Header.to(Switch(false))) " if not"
+            },
+            Self::MaybeRowNumbers { is_skipped: true } => message! {
+                "the header is one name short, so the first column is read as row numbers";
+                "if it is not, add the missing name"
+            },
+            Self::MaybeRowNumbers { is_skipped: false } => message! {
+                "the first column is read as where arcs start, but looks like row numbers"; "use "
+                (FromColumn.to(Name("2"))) " and " (ToColumn.to(Name("3"))) " if it is, or "
+                (FromColumn.to(Name("1"))) " if not"
+            },
+            Self::OtherShape { format } => {
+                let shape = if *format == Format::Matrix { "matrix" } else { "list" };
+                message! {
+                    "each row is read as an arc, but this may be an adjacency {shape}"; "use "
+                    (Format.to(FileFormat(*format))) " if it is, or " FromColumn " and " ToColumn
+                    " if not"
+                }
             }
-            Self::Unweighted => f.write_str(
-                "the file has no weights, so each arc weighs 1; ReadOptions::unweighted confirms it",
-            ),
-            Self::GuessedNoHeader { line } => {
-                write!(
-                    f,
-                    "line {line} is read as an arc; use ReadOptions::header(true) if it names the \
-                     columns, or ReadOptions::header(false) if not"
-                )
-            }
-            Self::CommentLikeRow { line } => write!(
-                f,
-                "line {line} is skipped as a comment; if it is an arc, put quotes round its first \
-                 cell"
-            ),
-            Self::ShortRow { line } => write!(
-                f,
-                "line {line} has fewer columns than the header; the last ones are taken to be empty"
-            ),
-            Self::EmptyDirection { line, column } => write!(
-                f,
-                "line {line}: {} is empty, and such rows are read as one-way; \
-                 ReadOptions::undirected makes every row two-way",
-                Quoted(column)
-            ),
-            Self::NegativeCost { line } => write!(
-                f,
-                "line {line}: a negative cost is read as no arc, as in pgRouting; \
-                 ReadOptions::skip_negative confirms it"
-            ),
-            Self::IgnoredDirection { column } => write!(
-                f,
-                "{} may say which way arcs run, and is not read; use \
-                 ReadOptions::direction_column to read it, or ReadOptions::directed or \
-                 ReadOptions::undirected to say that all run alike",
-                Quoted(column)
-            ),
-            Self::MergedIds { id } => write!(
-                f,
-                "ids such as {} are read without their `.0`, as other rows spell them",
-                Quoted(id)
-            ),
-            Self::StrayId { id } => write!(
-                f,
-                "{} is read as a vertex, though every other id is an integer; check it",
-                Quoted(id)
-            ),
-            Self::SimilarIds { first, second } => write!(
-                f,
-                "{} and {} are read as two vertices; if they are one, spell them alike",
-                Quoted(first),
-                Quoted(second)
-            ),
-            Self::RoundedId { id } => write!(
-                f,
-                "the id {} looks rounded by a spreadsheet or a float, which can merge vertices; \
-                 export the ids as text",
-                Quoted(id)
-            ),
-            Self::NotACost { column, what } => write!(
-                f,
-                "{} is {what}, not a cost, so each arc weighs 1; ReadOptions::unweighted confirms \
-                 it, and ReadOptions::weight takes any column",
-                Quoted(column)
-            ),
-            Self::GuessedDirection { column } => write!(
-                f,
-                "each row that {} calls two-way is read as both directions; \
-                 ReadOptions::direction_column confirms it, and ReadOptions::directed reads every \
-                 row as one arc",
-                Quoted(column)
-            ),
-            Self::UnpairedRows { column } => write!(
-                f,
-                "most rows that {} calls two-way have an opposite row, so each row is one arc, \
-                 but some have none; ReadOptions::direction_column makes them all two-way, and \
-                 ReadOptions::directed none",
-                Quoted(column)
-            ),
-            Self::ReversedShape { line } => write!(
-                f,
-                "line {line}: a `dir_flag` of -1 reverses only the shape, as in GMNS; if travel is \
-                 reversed too, use ReadOptions::direction_column(\"dir_flag\")"
-            ),
-            Self::ProhibitiveCost { line } => write!(
-                f,
-                "line {line}: a cost that dwarfs its opposite is read as a one-way street, closed \
-                 that way; write -1 to leave the arc out"
-            ),
-            Self::NoEdgeDefault { line } => write!(
-                f,
-                "line {line}: the graph has no `edgedefault`, and is read as directed; use \
-                 ReadOptions::directed or ReadOptions::undirected to settle it"
-            ),
-            Self::MaybeCounts { line, is_skipped: true } => write!(
-                f,
-                "line {line} is read as the counts of vertices and arcs; if it is an arc, use \
-                 ReadOptions::header(false)"
-            ),
-            Self::MaybeCounts { line, is_skipped: false } => write!(
-                f,
-                "line {line} is read as an arc; use ReadOptions::header(true) if it has the \
-                 counts of vertices and arcs, or ReadOptions::header(false) if not"
-            ),
-            Self::MaybeRowNumbers { is_skipped: true } => f.write_str(
-                "the header is one name short, so the first column is read as row numbers; if it \
-                 is not, add the missing name",
-            ),
-            Self::MaybeRowNumbers { is_skipped: false } => f.write_str(
-                "the first column is read as where arcs start, but looks like row numbers; use \
-                 ReadOptions::from_column(\"2\") and ReadOptions::to_column(\"3\") if it is, or \
-                 ReadOptions::from_column(\"1\") if not",
-            ),
-            Self::OtherShape { format } => write!(
-                f,
-                "each row is read as an arc, but this may be an adjacency {}; use \
-                 ReadOptions::format({format:?}) if it is, or ReadOptions::from_column and \
-                 ReadOptions::to_column if not",
-                if *format == Format::Matrix { "matrix" } else { "list" }
-            ),
-            Self::ZeroEntry { line } => write!(
-                f,
-                "line {line}: a zero in a matrix is read as no arc, like its empty and infinite \
-                 entries; give a list of arcs if some weigh nothing"
-            ),
-            Self::TriangularMatrix => f.write_str(
-                "one triangle of the matrix has no arcs, so each runs one way; use \
-                 ReadOptions::directed or ReadOptions::undirected to settle it",
-            ),
-            Self::RepeatedEntry { line } => write!(
-                f,
-                "line {line} repeats an entry, and is read as a parallel arc; SciPy would add them \
-                 up, so call sum_duplicates() before saving if that is meant"
-            ),
-            Self::MaybeMissingId { id, line } => write!(
-                f,
-                "line {line}: {} is read as a vertex; if it is a missing value, remove such rows",
-                Quoted(id)
-            ),
-            Self::NumberedLabel { id, label } => write!(
-                f,
-                "vertices go by their ids, and the one labelled {} is {}; use \
-                 ReadOptions::vertex_names(\"label\") or ReadOptions::vertex_names(\"id\") to \
-                 settle it",
-                Quoted(label),
-                Quoted(id)
-            ),
-            Self::UnnamedVertex { name } => write!(
-                f,
-                "a vertex with no name keeps its id, and one with a shared name gets its id added, \
-                 as in {}",
-                Quoted(name)
-            ),
+            Self::ZeroEntry { line } => message! {
+                "line {line}: a zero in a matrix is read as no arc, like its empty and infinite "
+                "entries"; "give a list of arcs if some weigh nothing"
+            },
+            Self::TriangularMatrix => message! {
+                "one triangle of the matrix has no arcs, so each runs one way"; "use " Directed
+                " or " Undirected " to settle it"
+            },
+            Self::RepeatedEntry { line } => message! {
+                "line {line} repeats an entry, and is read as a parallel arc"; "SciPy would add "
+                "them up, so call sum_duplicates() before saving if that is meant"
+            },
+            Self::MaybeMissingId { id, line } => message! {
+                "line {line}: " id " is read as a vertex"; "if it is a missing value, remove such "
+                "rows"
+            },
+            Self::NumberedLabel { id, label } => message! {
+                "vertices go by their ids, and the one labelled " label " is " id; "use "
+                (VertexNames.to(Name("label"))) " or " (VertexNames.to(Name("id"))) " to settle it"
+            },
+            Self::UnnamedVertex { name } => message! {
+                "a vertex with no name keeps its id, and one with a shared name gets its id added, "
+                "as in " name
+            },
         }
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use hushpath_abb::link::tls::IdentityError;
 use hushpath_abb::link::{LinkError, Role};
-use hushpath_formats::{Graph, ReadError};
+use hushpath_formats::{Explain, Graph, ReadError};
 use hushpath_semiring::Unfit;
 
 use crate::Refusal;
@@ -104,7 +104,10 @@ pub enum Error {
     #[error(transparent)]
     Config(#[from] ConfigFault),
     /// The list of the arcs that an owner may cover cannot be read.
-    #[error("the arcs of owner '{owner}', for which a table of from,to will do: {source}")]
+    #[error(
+        "the arcs of owner '{owner}', for which a table of from,to will do: {}",
+        .source.message().without_advice()
+    )]
     #[non_exhaustive]
     ArcList {
         /// The owner's name.
@@ -112,6 +115,18 @@ pub enum Error {
         /// What is wrong with the file.
         source: ReadError,
     },
+}
+
+/// What an [`Error`]'s message ends by advising, for a caller who can say how it is done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remedy {
+    /// Listen on another address.
+    OtherAddress,
+    /// Name a folder for a holder's shares.
+    StateFolder,
+    /// Make a key and its certificate, as [`generate_key`](crate::generate_key) does.
+    NewKey,
 }
 
 /// What is wrong with one setting of a configuration.
@@ -246,6 +261,16 @@ impl Error {
             Error::Refused { refusal, .. } | Error::Request(refusal) => refusal.retry_after(),
             Error::Link(error) if error.fault.is_unlisted() => None,
             Error::Link(_) | Error::Undecided(_) => Some(Duration::from_secs(1)),
+            _ => None,
+        }
+    }
+
+    /// What the caller can do about it, if that is a setting or a call of its own.
+    pub fn remedy(&self) -> Option<Remedy> {
+        match self {
+            Error::Listen { .. } => Some(Remedy::OtherAddress),
+            Error::NoState(_) => Some(Remedy::StateFolder),
+            Error::File { cause: FileFault::Identity(_), .. } => Some(Remedy::NewKey),
             _ => None,
         }
     }

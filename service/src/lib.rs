@@ -86,7 +86,7 @@ pub use hushpath_semiring as semiring;
 pub use client::{Client, Question, Receipt, Report, Row};
 pub use config::{Config, OwnerTerms, Permissions};
 pub use describe::{MemberSummary, PlanSummary};
-pub use error::{ConfigFault, Error, FileFault, WeightsFault};
+pub use error::{ConfigFault, Error, FileFault, Remedy, WeightsFault};
 pub use hushpath_abb::link::tls::{Certificate, Identity};
 pub use hushpath_apc::{NearestSource, Route};
 pub use keys::{KeyFiles, generate_key, read_key};

@@ -7,7 +7,7 @@ use super::ways::{Way, for_each_arc};
 use super::{Collector, names};
 use crate::error::Fault;
 use crate::graph::Lines;
-use crate::{Cause, Graph, VertexIds, Warning, limits};
+use crate::{Cause, Graph, ReadOption, VertexIds, Warning, limits};
 
 impl Collector<'_> {
     pub fn finish(mut self, guessed_encoding: bool) -> Result<Graph, Fault> {
@@ -66,10 +66,10 @@ impl Collector<'_> {
         if ids.is_empty() {
             return Err(Cause::Empty);
         }
-        let Some(name) = self.options.vertex_names.clone() else { return Ok((ids, zones)) };
+        let Some(name) = &self.options.vertex_names else { return Ok((ids, zones)) };
         if self.names.is_empty() {
             let what = "attributes of nodes, as GraphML and GML do";
-            return Err(Cause::NothingToName { flag: "--vertex-names", name, what });
+            return Err(Cause::nothing_to_name(ReadOption::VertexNames, name, what));
         }
         let (named, warning) = names::rename(&ids, &self.names)?;
         self.warnings.extend(warning);
@@ -92,7 +92,7 @@ impl Collector<'_> {
             }
             (None, Some(name)) if !self.arcs.is_empty() => {
                 let what = "named columns, so only `line` can be asked for";
-                Err(Cause::NothingToName { flag: "--arc-ids", name: name.clone(), what })
+                Err(Cause::nothing_to_name(ReadOption::ArcIds, name, what))
             }
             (None, _) => Ok(Vec::new()),
         }

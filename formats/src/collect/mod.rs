@@ -11,7 +11,7 @@ pub(crate) use notation::{is_infinite, is_negative, is_number, is_zero, magnitud
 pub(crate) use vertices::{MISSING, Vertex};
 pub(crate) use ways::{StreetColumn, Way};
 
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::{Cause, ReadOptions, Warning, limits};
 use notation::{Notation, Weight, is_missing};
 use vertices::Vertices;
@@ -93,7 +93,7 @@ impl<'a> Collector<'a> {
         let weight = match weight {
             Some(text) if self.options.reads_weights() => match self.notation.read(text) {
                 Err(_) if self.options.allow_unseen && is_missing(text) => Weight::Unseen,
-                read => read.map_err(|cause| cause.at(line))?,
+                read => read.at(line)?,
             },
             _ => Weight::Exact(1.into()),
         };
@@ -112,7 +112,7 @@ impl<'a> Collector<'a> {
         line: u64,
         (tail, head): (&str, &str),
     ) -> Result<(Vertex, Vertex), Fault> {
-        let mut add = |id| self.vertices.add(id).map_err(|cause| cause.at(line));
+        let mut add = |id| self.vertices.add(id).at(line);
         Ok((add(tail)?, add(head)?))
     }
 
@@ -124,10 +124,10 @@ impl<'a> Collector<'a> {
         weight: Weight,
         way: Way,
     ) -> Result<(), Fault> {
-        limits::ARCS.check(self.arcs.len() as u64 + 1).map_err(|cause| cause.at(line))?;
+        limits::ARCS.check(self.arcs.len() as u64 + 1).at(line)?;
         if self.arcs.len() == self.arcs.capacity() {
             // The lists are about to double.
-            self.check_memory(2 * self.arcs.len()).map_err(|cause| cause.at(line))?;
+            self.check_memory(2 * self.arcs.len()).at(line)?;
         }
         if !self.options.topology_only {
             self.weights.push(weight, line);
@@ -199,10 +199,8 @@ impl<'a> Collector<'a> {
     }
 
     pub fn forbid_direction_column(&self) -> Result<(), Cause> {
-        self.options.direction_column.as_ref().map_or(Ok(()), |column| {
-            let name = column.name().to_owned();
-            Err(Cause::NothingToName { flag: column.flag(), name, what: "column of directions" })
-        })
+        let Some(column) = &self.options.direction_column else { return Ok(()) };
+        Err(Cause::nothing_to_name(column.option(), column.name(), "column of directions"))
     }
 
     /// Keeps the first warning of each kind.

@@ -4,8 +4,9 @@ use std::io::Read;
 
 use super::decode::Decoder;
 use super::unpack::Unpacked;
-use crate::error::Fault;
-use crate::{Cause, Encoding, limits};
+use crate::error::{AtLine, Fault};
+use crate::message::message;
+use crate::{Cause, Encoding, ReadOption, limits};
 
 /// A window on the input that holds little more than the current line.
 pub(crate) struct Text<'a> {
@@ -44,9 +45,9 @@ impl<'a> Text<'a> {
             text.extend()?;
         }
         if text.window.contains('\0') {
-            let way_out = "give a text file, unpacked from any archive, or name its \
-                ReadOptions::encoding";
-            return Err(Cause::Unsupported { what: "binary data", way_out }.into());
+            let way_out = "give a text file, unpacked from any archive";
+            let sequel = message! { ", or name its " (ReadOption::Encoding) };
+            return Err(Cause::Unsupported { what: "binary data", way_out, sequel }.into());
         }
         Ok(text)
     }
@@ -87,11 +88,11 @@ impl<'a> Text<'a> {
                 None if self.ended => break (rest.len(), rest.len()),
                 _ => searched = rest.len().saturating_sub(2),
             }
-            limits::LINE.check(searched as u64).map_err(|cause| cause.at(self.lines_read + 1))?;
+            limits::LINE.check(searched as u64).at(self.lines_read + 1)?;
             self.extend()?;
         };
         self.lines_read += 1;
-        limits::LINE.check(end as u64).map_err(|cause| cause.at(self.lines_read))?;
+        limits::LINE.check(end as u64).at(self.lines_read)?;
         let line = &self.window[self.position..self.position + end];
         self.position += next;
         Ok(Some((self.lines_read, clean(line))))

@@ -44,7 +44,7 @@ impl<'a> Unpacked<'a> {
         let mut start = Vec::new();
         source.by_ref().take(16).read_to_end(&mut start).map_err(Cause::Io)?;
         if let Some(&(_, what, way_out)) = FOREIGN.iter().find(|kind| start.starts_with(kind.0)) {
-            return Err(Cause::Unsupported { what, way_out });
+            return Err(Cause::unsupported(what, way_out));
         }
         let whole = Cursor::new(start.clone()).chain(source);
         let (source, packing): (Box<dyn Read>, _) = if start.starts_with(b"\x1f\x8b") {

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::syntax::is_comment;
 use crate::collect::{Collector, Way};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
 use crate::{Cause, Warning};
 
@@ -45,7 +45,7 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
         let (id, neighbours) = labelled.or(line.split_once(separates)).unwrap_or((line, ""));
         let id = unquoted(id);
         // A second line for a vertex means that the first word is not a vertex, as in METIS.
-        if !listed.insert(graph.vertices.add(id).map_err(|cause| cause.at(number))?) {
+        if !listed.insert(graph.vertices.add(id).at(number)?) {
             return Err(Cause::DuplicateVertex { id: id.to_owned() }.at(number));
         }
         for neighbour in neighbours.split(separates).map(unquoted).filter(|id| !id.is_empty()) {

@@ -31,10 +31,7 @@ pub(super) fn format(name: &str, text: &Text) -> Result<Option<Format>, Cause> {
         return Ok(Some(Format::Tntp));
     }
     if matches!(&*first, "{" | "[") || first.starts_with("{\"") || first.starts_with("[{") {
-        return Err(Cause::Unsupported {
-            what: "JSON",
-            way_out: "export the arcs as CSV or GraphML",
-        });
+        return Err(Cause::unsupported("JSON", "export the arcs as CSV or GraphML"));
     }
     if gml::is_used_in(text) {
         return Ok(Some(Format::Gml));

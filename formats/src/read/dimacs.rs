@@ -4,7 +4,7 @@ use super::plain;
 use super::syntax::{check_count, malformed, words};
 use crate::collect::{Collector, Way};
 use crate::decimal::parse_count;
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::Text;
 use crate::{Cause, Format, limits};
 
@@ -28,8 +28,8 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
                 let counts =
                     parse_count(vertices).zip(parse_count(arcs)).filter(|_| extra.is_empty());
                 let (vertices, arcs) = counts.ok_or_else(|| expected("`p sp VERTICES ARCS`"))?;
-                graph.vertices.declare(vertices).map_err(|cause| cause.at(number))?;
-                limits::ARCS.check(arcs).map_err(|cause| cause.at(number))?;
+                graph.vertices.declare(vertices).at(number)?;
+                limits::ARCS.check(arcs).at(number)?;
                 declared = Some((number, arcs));
                 is_pace = !problem.eq_ignore_ascii_case("sp");
                 continue;

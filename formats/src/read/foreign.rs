@@ -3,87 +3,69 @@
 use foldhash::HashSet;
 
 use super::syntax::words;
+use crate::Argument::Name;
 use crate::Cause;
+use crate::ReadOption::{Directed, Undirected, VertexNames, Weight};
 use crate::collect::is_number;
 use crate::input::{Text, trim};
+use crate::message::{Message, message};
 use crate::whole::whole_number;
 
-struct Foreign {
-    what: &'static str,
-    way_out: &'static str,
+const PAJEK: &str = "in Python, run `networkx.write_gml(networkx.read_pajek(FILE), 'map.gml')`";
+const GEXF: &str = "in Python, run `networkx.write_gml(networkx.read_gexf(FILE), 'map.gml')`";
+const LGL: &str =
+    "in Python, run `igraph.Graph.Read_Lgl(FILE, directed=False).write_graphml('map.graphml')`";
+const SNDLIB: &str =
+    "list its links with `awk '/^[)]/ {on = 0} on && /[(]/ {print $3, $4} /^LINKS/ {on = 1}' FILE`";
+const SNDLIB_XML: &str = "in Python, run `pandas.read_xml(FILE, xpath='.//{*}link', \
+    parser='etree')[['source', 'target']].to_csv('map.csv')`";
+const MATSIM: &str = "in Python, run `pandas.read_xml(FILE, xpath='.//link', parser='etree', \
+    dtype=str).to_csv('map.csv')`";
+const SUMO: &str = "in Python, run `pandas.DataFrame({'from': e.getFromNode().getID(), 'to': \
+    e.getToNode().getID(), 'length': e.getLength()} for e in sumolib.net.readNet(FILE)\
+    .getEdges()).to_csv('map.csv')`, and read that";
+
+/// `way_out` converts the file, and `options` read the result.
+fn convert(what: &'static str, way_out: &'static str, options: Message) -> Cause {
+    Cause::Unsupported { what, way_out, sequel: message!(", and read that with ").then(options) }
 }
 
-const PAJEK: Foreign = Foreign {
-    what: "a Pajek file",
-    way_out: "in Python, run `networkx.write_gml(networkx.read_pajek(FILE), 'map.gml')`, and read \
-              that with ReadOptions::vertex_names(\"label\")",
-};
-const GEXF: Foreign = Foreign {
-    what: "a GEXF file",
-    way_out: "in Python, run `networkx.write_gml(networkx.read_gexf(FILE), 'map.gml')`, and read \
-              that with ReadOptions::vertex_names(\"label\")",
-};
-const LGL: Foreign = Foreign {
-    what: "an LGL file",
-    way_out: "in Python, run `igraph.Graph.Read_Lgl(FILE, directed=False).write_graphml(\
-              'map.graphml')`, and read that with ReadOptions::vertex_names(\"name\")",
-};
-const SNDLIB: Foreign = Foreign {
-    what: "an SNDlib file",
-    way_out: "list its links with `awk '/^[)]/ {on = 0} on && /[(]/ {print $3, $4} /^LINKS/ {on = \
-              1}' FILE`, and read that with ReadOptions::undirected",
-};
-const SNDLIB_XML: Foreign = Foreign {
-    what: "an SNDlib file",
-    way_out: "in Python, run `pandas.read_xml(FILE, xpath='.//{*}link', parser='etree')[['source', \
-              'target']].to_csv('map.csv')`, and read that with ReadOptions::undirected",
-};
-const MATSIM: Foreign = Foreign {
-    what: "a MATSim network",
-    way_out: "in Python, run `pandas.read_xml(FILE, xpath='.//link', parser='etree', \
-              dtype=str).to_csv('map.csv')`, and read that with ReadOptions::directed and \
-              ReadOptions::weight(\"length\")",
-};
-const SUMO: Foreign = Foreign {
-    what: "a SUMO network",
-    way_out: "in Python, run `pandas.DataFrame({'from': e.getFromNode().getID(), 'to': \
-              e.getToNode().getID(), 'length': e.getLength()} for e in sumolib.net.readNet(FILE)\
-              .getEdges()).to_csv('map.csv')`, and read that",
-};
-const MULTILINE_LIST: Foreign = Foreign {
-    what: "NetworkX's multiline adjacency list",
-    way_out: "save the graph with `networkx.write_edgelist`",
-};
-
-impl From<Foreign> for Cause {
-    fn from(Foreign { what, way_out }: Foreign) -> Self {
-        Self::Unsupported { what, way_out }
-    }
+fn named_by(attribute: &'static str) -> Message {
+    message!((VertexNames.to(Name(attribute))))
 }
 
 /// By the root element of XML, in lower case.
 pub(super) fn by_root(name: &str, namespace: &str) -> Option<Cause> {
-    let foreign = match name {
-        "gexf" => GEXF,
-        "network" if namespace.to_ascii_lowercase().contains("sndlib") => SNDLIB_XML,
-        "network" => MATSIM,
-        "net" => SUMO,
+    Some(match name {
+        "gexf" => convert("a GEXF file", GEXF, named_by("label")),
+        "network" if namespace.to_ascii_lowercase().contains("sndlib") => {
+            convert("an SNDlib file", SNDLIB_XML, message!(Undirected))
+        }
+        "network" => convert(
+            "a MATSim network",
+            MATSIM,
+            message!(Directed " and " (Weight.to(Name("length")))),
+        ),
+        "net" => Cause::unsupported("a SUMO network", SUMO),
         _ => return None,
-    };
-    Some(foreign.into())
+    })
 }
 
 pub(super) fn by_lines(text: &Text, extension: &str) -> Option<Cause> {
     let lines = || text.preview().map(|(_, line)| trim(line)).filter(|line| !line.is_empty());
     let first = lines().find(|line| !line.starts_with(['%', '#']))?.to_ascii_lowercase();
-    let foreign = match words(&first) {
-        ["*vertices" | "*network", _] => PAJEK,
-        ["?sndlib", _] | ["nodes" | "meta", "("] => SNDLIB,
-        _ if is_lgl(lines().take(1000), extension) => LGL,
-        [_, degree] if is_number(degree) && is_multiline_list(lines().take(1000)) => MULTILINE_LIST,
+    Some(match words(&first) {
+        ["*vertices" | "*network", _] => convert("a Pajek file", PAJEK, named_by("label")),
+        ["?sndlib", _] | ["nodes" | "meta", "("] => {
+            convert("an SNDlib file", SNDLIB, message!(Undirected))
+        }
+        _ if is_lgl(lines().take(1000), extension) => convert("an LGL file", LGL, named_by("name")),
+        [_, degree] if is_number(degree) && is_multiline_list(lines().take(1000)) => {
+            let way_out = "save the graph with `networkx.write_edgelist`";
+            Cause::unsupported("NetworkX's multiline adjacency list", way_out)
+        }
         _ => return None,
-    };
-    Some(foreign.into())
+    })
 }
 
 /// LGL has `# vertex`, and then a line for each neighbour with an optional weight. An edge list

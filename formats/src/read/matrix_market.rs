@@ -3,7 +3,7 @@
 use super::syntax::{check_count, malformed, words};
 use crate::collect::{Collector, Way};
 use crate::decimal::parse_count;
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
 use crate::{Cause, Format, Warning, limits};
 
@@ -35,17 +35,11 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
                 if rows != columns {
                     let way_out =
                         "give an adjacency matrix, with a row and a column for each vertex";
-                    return Err(Cause::Unsupported {
-                        what: "a matrix that is not square",
-                        way_out,
-                    }
-                    .at(number));
+                    return Err(
+                        Cause::unsupported("a matrix that is not square", way_out).at(number)
+                    );
                 }
-                graph
-                    .vertices
-                    .declare(rows)
-                    .and(limits::ARCS.check(count))
-                    .map_err(|cause| cause.at(number))?;
+                graph.vertices.declare(rows).and(limits::ARCS.check(count)).at(number)?;
                 declared = Some((number, count));
             }
             [row, column, value, ""]
@@ -71,7 +65,7 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
 
 impl Banner {
     fn parse(number: u64, line: &str) -> Result<Self, Fault> {
-        let unsupported = |what, way_out| Err(Cause::Unsupported { what, way_out }.at(number));
+        let unsupported = |what, way_out| Err(Cause::unsupported(what, way_out).at(number));
         match words::<5>(trim(&line.to_ascii_lowercase()).trim_start_matches('%')) {
             [.., "skew-symmetric"] => unsupported(
                 "a skew-symmetric matrix, which implies negative weights,",

@@ -101,5 +101,5 @@ fn graph(options: &ReadOptions, name: &str, mut input: Box<dyn Read + '_>) -> Re
 fn built_without_osm() -> Fault {
     let way_out =
         "turn on the feature `osm` of hushpath-formats, which this program was built without";
-    Cause::Unsupported { what: "an OpenStreetMap extract", way_out }.into()
+    Cause::unsupported("an OpenStreetMap extract", way_out).into()
 }

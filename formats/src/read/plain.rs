@@ -3,7 +3,7 @@
 //! It takes a line in one pass, and leaves any other line to the format's own reader.
 
 use crate::collect::{Collector, Way};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::Text;
 
 /// Adds arcs for as long as lines are `prefix`, tail, head and weight, and counts them.
@@ -18,7 +18,7 @@ pub(super) fn read(
         let Some((tail, head, weight, after)) = split(unread, prefix, separator) else {
             return Ok(None);
         };
-        let mut vertex = |id| graph.vertices.add_integer(id).map_err(|cause| cause.at(number));
+        let mut vertex = |id| graph.vertices.add_integer(id).at(number);
         let ends = (vertex(tail)?, vertex(head)?);
         graph.connect(number, ends, Some(weight), Way::One)?;
         Ok(Some(unread.len() - after.len()))

@@ -4,9 +4,9 @@ use super::columns::{Columns, fold};
 use super::syntax::{check_count, is_comment, malformed};
 use crate::collect::{Collector, Way};
 use crate::decimal::parse_count;
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
-use crate::{Cause, Format, Warning, limits};
+use crate::{Cause, Format, ReadOption, Warning, limits};
 
 /// The columns of a file that does not name them.
 const STANDARD_COLUMNS: [&str; 10] = [
@@ -88,7 +88,7 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
     metadata.links.map_or(Ok(()), |declared| check_count("links", declared, links))?;
     let Some((line, nodes)) = metadata.nodes else { return Ok(()) };
     if smallest_id >= 1 && largest_id <= nodes {
-        return graph.vertices.add_range(1, nodes).map_err(|cause| cause.at(line));
+        return graph.vertices.add_range(1, nodes).at(line);
     }
     // With ids of the file's own choosing, a node that has no link has no id either.
     check_count("nodes", (line, nodes), nodes.max(graph.vertices.count_below(u64::MAX).into()))
@@ -105,7 +105,7 @@ impl Metadata {
             count.ok_or_else(|| expected("a whole number after the tag"))
         };
         let limited = |limit: limits::Limit| -> Result<_, Fault> {
-            limit.check(count()?).map_err(|cause| cause.at(number))?;
+            limit.check(count()?).at(number)?;
             Ok(Some((number, count()?)))
         };
         match &*fold(tag) {
@@ -114,7 +114,7 @@ impl Metadata {
             "firstthrunode" | "firstthroughnode" => graph.first_thru_node = count()?,
             "totalodflow" => {
                 let way_out = "give the network file, whose name usually ends in _net.tntp";
-                return Err(Cause::Unsupported { what: "a table of trips", way_out }.at(number));
+                return Err(Cause::unsupported("a table of trips", way_out).at(number));
             }
             _ => {}
         }
@@ -149,7 +149,7 @@ fn split(line: &str, named_columns: usize) -> Result<Vec<&str>, Cause> {
 
 fn weight_column(columns: &Columns, graph: &mut Collector) -> Result<usize, Cause> {
     if let Some(name) = &graph.options.weight {
-        return match columns.find("--weight", name)? {
+        return match columns.find(ReadOption::Weight, name)? {
             0 | 1 => Err(Cause::ColumnReused { name: name.clone() }),
             column => Ok(column),
         };

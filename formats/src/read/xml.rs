@@ -6,7 +6,7 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
 use crate::{Cause, limits};
 
@@ -68,7 +68,7 @@ impl<'t, 'a> Xml<'t, 'a> {
             match (event, text.as_deref_mut()) {
                 (Event::Start(start), _) => {
                     self.depth += 1;
-                    DEPTH.check(self.depth).map_err(|cause| cause.at(line))?;
+                    DEPTH.check(self.depth).at(line)?;
                     return Ok(Some(Tag::new(start.into_owned(), line)));
                 }
                 (Event::Eof, _) if self.depth > 0 => {
@@ -89,9 +89,7 @@ impl<'t, 'a> Xml<'t, 'a> {
                 },
                 _ => {}
             }
-            limits::LINE
-                .check(text.as_ref().map_or(0, |text| text.len() as u64))
-                .map_err(|cause| cause.at(line))?;
+            limits::LINE.check(text.as_ref().map_or(0, |text| text.len() as u64)).at(line)?;
         }
     }
 }
@@ -142,8 +140,7 @@ struct Source<'t, 'a> {
 
 impl BufRead for Source<'_, '_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        let within_limit =
-            limits::LINE.check(self.event_bytes).map_err(|cause| cause.at(self.line));
+        let within_limit = limits::LINE.check(self.event_bytes).at(self.line);
         within_limit.and_then(|()| self.text.unread()).map_err(|fault| {
             self.fault = Some(fault);
             io::ErrorKind::InvalidData.into()

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use hushpath_formats::{Graph, ReadOptions};
+use hushpath_formats::{Explain, Graph, ReadOptions};
 
 use super::permissions::Rate;
 use crate::coverage::Coverage;
@@ -75,7 +75,7 @@ fn read_list(path: &Path, owner: &str, plan: &Plan) -> Result<Vec<usize>, Error>
     let list = ReadOptions::new().topology_only(true).read_path(path);
     let list = list.map_err(|source| Error::ArcList { owner: owner.to_owned(), source })?;
     for warning in list.warnings() {
-        tracing::warn!("{}: {warning}", path.display());
+        tracing::warn!("{}: {}", path.display(), warning.message().without_advice());
     }
     named_arcs(plan, &list).map_err(|error| match error {
         Error::Weights { arc: Some(arc), cause } => {

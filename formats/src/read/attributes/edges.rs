@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::place_of;
 use crate::collect::{Collector, Way};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::ids::OrderedSet;
 use crate::read::columns::{Columns, sounds_like_weight};
 use crate::read::record::Meaning;
@@ -33,7 +33,7 @@ impl Edge {
 
     pub fn set(&mut self, place: usize, value: String) -> Result<(), Fault> {
         self.bytes += size_of::<(usize, String)>() + value.len();
-        limits::EDGE.check(self.bytes as u64).map_err(|cause| cause.at(self.line))?;
+        limits::EDGE.check(self.bytes as u64).at(self.line)?;
         self.values.push((place, value));
         Ok(())
     }

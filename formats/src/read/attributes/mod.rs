@@ -21,5 +21,5 @@ fn place_of(names: &mut OrderedSet<String>, name: &str) -> Result<usize, Cause> 
 
 fn several_graphs(line: u64) -> Fault {
     let way_out = "save each graph in a file of its own";
-    Cause::Unsupported { what: "a file with several graphs", way_out }.at(line)
+    Cause::unsupported("a file with several graphs", way_out).at(line)
 }

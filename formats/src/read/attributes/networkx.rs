@@ -3,7 +3,7 @@
 use super::edges::{Edge, Edges};
 use crate::Format;
 use crate::collect::{Collector, Way};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
 use crate::read::syntax::{is_comment, malformed, words};
 
@@ -26,7 +26,7 @@ pub(crate) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
         };
         let mut edge = Edge::new(number, (tail.to_owned(), head.to_owned()), Way::One);
         for (name, value) in entries(data) {
-            let place = edges.place_of(name).map_err(|cause| cause.at(number))?;
+            let place = edges.place_of(name).at(number)?;
             edge.set(place, value.to_owned())?;
         }
         edges.add(edge, graph)?;

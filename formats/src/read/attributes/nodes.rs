@@ -3,11 +3,11 @@
 use foldhash::{HashMap, HashSet};
 
 use super::place_of;
-use crate::Cause;
 use crate::collect::{Collector, Vertex};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::ids::OrderedSet;
 use crate::read::columns::{Columns, fold};
+use crate::{Cause, ReadOption};
 
 #[derive(Default)]
 pub(super) struct Nodes {
@@ -26,7 +26,7 @@ impl Nodes {
     }
 
     pub fn declare(&mut self, line: u64, id: &str, graph: &mut Collector) -> Result<Vertex, Fault> {
-        let vertex = graph.vertices.add(id).map_err(|cause| cause.at(line))?;
+        let vertex = graph.vertices.add(id).at(line)?;
         if !self.declared.insert(vertex) {
             return Err(Cause::DuplicateVertex { id: id.to_owned() }.at(line));
         }
@@ -36,7 +36,7 @@ impl Nodes {
 
     /// Notes the end of an edge, which must be declared before or after.
     pub fn refer_to(&mut self, line: u64, id: &str, graph: &mut Collector) -> Result<(), Fault> {
-        let vertex = graph.vertices.add(id).map_err(|cause| cause.at(line))?;
+        let vertex = graph.vertices.add(id).at(line)?;
         if !self.declared.contains(&vertex) {
             self.awaited.entry(vertex).or_insert_with(|| (line, id.to_owned()));
         }
@@ -47,15 +47,15 @@ impl Nodes {
         if let Some((line, id)) = self.awaited.into_values().min() {
             return Err(Cause::UndeclaredVertex { id }.at(line));
         }
-        let Some(name) = graph.options.vertex_names.clone() else { return Ok(()) };
-        let flag = "--vertex-names";
+        let Some(name) = &graph.options.vertex_names else { return Ok(()) };
+        let option = ReadOption::VertexNames;
         let columns = Columns::new(self.attributes);
-        match columns.position(&fold(&name)) {
+        match columns.position(&fold(name)) {
             Some(_) => Ok(()),
             None if columns.names.is_empty() => {
-                Err(Cause::NothingToName { flag, name, what: "attributes of nodes" }.into())
+                Err(Cause::nothing_to_name(option, name, "attributes of nodes").into())
             }
-            None => Err(Cause::UnknownColumn { flag, name, columns: columns.names }.into()),
+            None => Err(Cause::unknown_column(option, name, columns.names).into()),
         }
     }
 }

@@ -8,7 +8,7 @@ pub(super) use names::{counts_up, fold, is_absent, sounds_like_direction, sounds
 pub(super) use pairs::Pair;
 
 use crate::decimal::parse_count;
-use crate::{Cause, ReadOptions};
+use crate::{Cause, ReadOption, ReadOptions};
 
 /// Words for the two ends of an arc. The first pair that a table has is used.
 const ENDS: [(&str, &str); 19] = [
@@ -79,15 +79,19 @@ impl Columns {
         })
     }
 
-    /// The column that `flag` asks for: by exact name, by folded name, or by position from 1.
-    pub fn find(&self, flag: &'static str, name: &str) -> Result<usize, Cause> {
+    /// The column that `option` asks for: by exact name, by folded name, or by position from 1.
+    pub fn find(&self, option: ReadOption, name: &str) -> Result<usize, Cause> {
         for (names, wanted) in [(&self.names, name), (&self.folded, &fold(name))] {
             let mut matches =
                 (0..names.len()).filter(|&at| names[at] == wanted && !wanted.is_empty());
             match (matches.next(), matches.next()) {
                 (Some(column), None) => return Ok(column),
                 (Some(_), Some(_)) => {
-                    return Err(Cause::DuplicateColumn { flag, name: name.to_owned() });
+                    return Err(Cause::DuplicateColumn {
+                        flag: option.flag(),
+                        option,
+                        name: name.into(),
+                    });
                 }
                 _ => {}
             }
@@ -96,17 +100,13 @@ impl Columns {
             Some(position @ 1..) if position <= self.names.len() as u64 => {
                 Ok(position as usize - 1)
             }
-            _ if self.names.is_empty() && flag == "--weight" => {
+            _ if self.names.is_empty() && option == ReadOption::Weight => {
                 Err(Cause::NoColumns { name: name.to_owned() })
             }
             _ if self.names.is_empty() => {
-                Err(Cause::NothingToName { flag, name: name.to_owned(), what: "such attributes" })
+                Err(Cause::nothing_to_name(option, name, "such attributes"))
             }
-            _ => Err(Cause::UnknownColumn {
-                flag,
-                name: name.to_owned(),
-                columns: self.names.clone(),
-            }),
+            _ => Err(Cause::unknown_column(option, name, self.names.clone())),
         }
     }
 
@@ -114,7 +114,7 @@ impl Columns {
     pub fn arc_ids(&self, options: &ReadOptions) -> Result<Option<usize>, Cause> {
         match &options.arc_ids {
             Some(name) if !name.eq_ignore_ascii_case("line") || self.position("line").is_some() => {
-                self.find("--arc-ids", name).map(Some)
+                self.find(ReadOption::ArcIds, name).map(Some)
             }
             _ => Ok(None),
         }

@@ -6,7 +6,7 @@ use super::names::{
 };
 use super::{Columns, Pair};
 use crate::collect::{Collector, is_number};
-use crate::{Cause, Warning};
+use crate::{Cause, ReadOption, Warning};
 
 /// Real weights hardly count up for this many rows.
 const COUNTED_ROWS: usize = 10;
@@ -67,7 +67,7 @@ impl Columns {
 
     /// Either column of a pair, or the name that they share, stands for the pair.
     fn named_weight(&self, name: &str, pairs: &[Pair]) -> Result<usize, Cause> {
-        match self.find("--weight", name) {
+        match self.find(ReadOption::Weight, name) {
             Ok(column) => {
                 let pair = pairs.iter().find(|pair| pair.backward == column);
                 Ok(pair.map_or(column, |pair| pair.forward))

@@ -12,7 +12,8 @@ use crate::error::Fault;
 use crate::graph::Lines;
 use crate::input::Text;
 use crate::limits::{MAX_ARCS, MAX_VERTICES};
-use crate::{CLOSED, Cause, Decimal, Graph, ReadOptions, Road, RoadMap, VertexIds};
+use crate::message::message;
+use crate::{CLOSED, Cause, Decimal, Graph, ReadOption, ReadOptions, Road, RoadMap, VertexIds};
 
 /// Tenths of a second or of a metre are finer than the map is true.
 const USUAL_DECIMALS: u32 = 1;
@@ -79,37 +80,33 @@ fn measure(options: &ReadOptions) -> Result<Measure, Cause> {
     match &*name.to_ascii_lowercase() {
         "duration" | "time" | "travel_time" | "seconds" => Ok(Measure::Seconds),
         "length" | "distance" | "metres" | "meters" => Ok(Measure::Metres),
-        _ => Err(unknown("--weight", name, &["duration", "length"])),
+        _ => Err(Cause::unknown_column(
+            ReadOption::Weight,
+            name,
+            vec!["duration".into(), "length".into()],
+        )),
     }
 }
 
 fn refuse_other_options(options: &ReadOptions) -> Result<(), Cause> {
     if options.undirected {
         let what = "an OpenStreetMap extract as an undirected graph";
-        let way_out = "its roads have directions, so leave out ReadOptions::undirected";
-        return Err(Cause::Unsupported { what, way_out });
+        let sequel = message! { ", so leave out " (ReadOption::Undirected) };
+        return Err(Cause::Unsupported { what, way_out: "its roads have directions", sequel });
     }
     if let Some(name) = options.arc_ids.as_ref().filter(|name| !["way", "id"].contains(&&***name)) {
-        return Err(unknown("--arc-ids", name, &["way"]));
+        return Err(Cause::unknown_column(ReadOption::ArcIds, name, vec!["way".into()]));
     }
-    let direction = options.direction_column.as_ref().map(|column| (column.flag(), column.name()));
+    let direction =
+        options.direction_column.as_ref().map(|column| (column.option(), column.name()));
     let others = [
-        ("--from-column", &options.from_column),
-        ("--to-column", &options.to_column),
-        ("--vertex-names", &options.vertex_names),
+        (ReadOption::FromColumn, &options.from_column),
+        (ReadOption::ToColumn, &options.to_column),
+        (ReadOption::VertexNames, &options.vertex_names),
     ];
-    let named = others.into_iter().find_map(|(flag, name)| Some((flag, name.as_deref()?)));
-    match direction.or(named) {
-        Some((flag, name)) => {
-            Err(Cause::NothingToName { flag, name: name.to_owned(), what: "columns" })
-        }
-        None => Ok(()),
-    }
-}
-
-fn unknown(flag: &'static str, name: &str, choices: &[&str]) -> Cause {
-    let columns = choices.iter().map(|&choice| choice.to_owned()).collect();
-    Cause::UnknownColumn { flag, name: name.to_owned(), columns }
+    let named = others.into_iter().find_map(|(option, name)| Some((option, name.as_deref()?)));
+    let Some((option, name)) = direction.or(named) else { return Ok(()) };
+    Err(Cause::nothing_to_name(option, name, "columns"))
 }
 
 /// A junction goes by its node's id, and its copies by `ID/1`, `ID/2` and so on.

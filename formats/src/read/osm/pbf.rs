@@ -37,10 +37,10 @@ pub(super) fn read(
         let blob = blob.ok_or_else(|| damaged("it ends within a block's length".into()))?;
         let blob = blob.map_err(|error| damaged(error.into()))?;
         let decoded = blob.decode().map_err(|error| match error.kind() {
-            ErrorKind::Blob(BlobError::Empty) => Cause::Unsupported {
-                what: "a block that is damaged, or packed with lz4 or zstd,",
-                way_out: "write the extract anew with `osmium cat IN -o OUT.osm.pbf`",
-            },
+            ErrorKind::Blob(BlobError::Empty) => Cause::unsupported(
+                "a block that is damaged, or packed with lz4 or zstd,",
+                "write the extract anew with `osmium cat IN -o OUT.osm.pbf`",
+            ),
             _ => damaged(error.into()),
         });
         match decoded? {
@@ -61,10 +61,10 @@ fn check_features(header: &HeaderBlock) -> Result<(), Cause> {
     if header.required_features().iter().all(|feature| KNOWN_FEATURES.contains(&&**feature)) {
         return Ok(());
     }
-    Err(Cause::Unsupported {
-        what: "an extract with history, or with another special feature,",
-        way_out: "make a plain one, as with `osmium time-filter`",
-    })
+    Err(Cause::unsupported(
+        "an extract with history, or with another special feature,",
+        "make a plain one, as with `osmium time-filter`",
+    ))
 }
 
 fn add_block(block: &PrimitiveBlock, extract: &mut Extract) -> Result<(), Cause> {

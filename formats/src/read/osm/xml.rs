@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use hushpath_roads::{Extract, Member};
 
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::Text;
 use crate::read::syntax::malformed;
 use crate::read::xml::{Tag, Xml};
@@ -55,7 +55,7 @@ fn refuse_failed_download(remark: &str, line: u64) -> Result<(), Fault> {
         return Ok(());
     }
     let what = "a download that Overpass broke off";
-    Err(Cause::Unsupported { what, way_out: "ask again, for a smaller area" }.at(line))
+    Err(Cause::unsupported(what, "ask again, for a smaller area").at(line))
 }
 
 fn read_children(xml: &mut Xml) -> Result<Children, Fault> {
@@ -82,17 +82,16 @@ fn read_children(xml: &mut Xml) -> Result<Children, Fault> {
 fn add(element: &Tag, children: Children, extract: &mut Extract) -> Result<(), Fault> {
     let tags: Vec<_> = children.tags.iter().map(|(key, value)| (&**key, &**value)).collect();
     let id = number(element, "id")?;
-    let here = |error| Cause::from(error).at(element.line);
     match element.name() {
         "node" => {
             let place = [number(element, "lon")?, number(element, "lat")?];
-            extract.add_node(id, place, &tags).map_err(here)?;
+            extract.add_node(id, place, &tags).at(element.line)?;
         }
         "way" => {
-            extract.add_way(id, children.nodes.iter().map(|&(id, _)| id), &tags).map_err(here)?;
+            extract.add_way(id, children.nodes.iter().map(|&(id, _)| id), &tags).at(element.line)?;
             for (id, place) in children.nodes {
                 if let Some(place) = place {
-                    extract.add_node(id, place, &[]).map_err(here)?;
+                    extract.add_node(id, place, &[]).at(element.line)?;
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use super::marker::{Dialect, Marker, Travel};
 use crate::collect::{Collector, StreetColumn, Way, is_negative};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::read::columns::{Columns, Pair, sounds_like_direction};
 use crate::whole::whole_number;
 use crate::{Cause, Warning};
@@ -137,7 +137,7 @@ impl Direction {
         let Some(marker) = &self.marker else { return Ok(None) };
         let two_way = if self.may_repeat_streets { Way::Street } else { Way::Both };
         let read = |marker: &Marker| marker.read(cell(marker.column));
-        let travel = match read(marker).map_err(|cause| cause.at(line))? {
+        let travel = match read(marker).at(line)? {
             Travel::Forward if marker.dialect == Dialect::Gephi => return Ok(None),
             Travel::Backward if marker.dialect == Dialect::Shape => {
                 graph.warn(Warning::ReversedShape { line });

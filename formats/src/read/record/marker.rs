@@ -56,7 +56,7 @@ impl Marker {
     }
 
     pub fn asked(columns: &Columns, asked: &DirectionColumn) -> Result<Self, Cause> {
-        let column = columns.find(asked.flag(), asked.name())?;
+        let column = columns.find(asked.option(), asked.name())?;
         let dialect = match asked {
             DirectionColumn::TrueIsTwoWay(_) => Dialect::TwoWay,
             DirectionColumn::ByName(_) => {

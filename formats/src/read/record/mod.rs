@@ -7,7 +7,7 @@ mod marker;
 use super::columns::{Columns, Pair};
 use crate::Cause;
 use crate::collect::{Collector, Way};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use costs::{Costs, Passage};
 use direction::Direction;
 use marker::Travel;
@@ -95,7 +95,7 @@ impl Meaning {
             self.add_once(line, ends, (travel, two_way), &cell, graph)?;
         }
         match self.arc_id {
-            Some(column) => graph.identify_arcs(cell(column)).map_err(|cause| cause.at(line)),
+            Some(column) => graph.identify_arcs(cell(column)).at(line),
             None => Ok(()),
         }
     }
@@ -146,5 +146,5 @@ impl Meaning {
 
 fn asked_direction(columns: &Columns, graph: &Collector) -> Option<usize> {
     let asked = graph.options.direction_column.as_ref()?;
-    columns.find(asked.flag(), asked.name()).ok()
+    columns.find(asked.option(), asked.name()).ok()
 }

@@ -3,7 +3,7 @@
 use super::sample::Record;
 use crate::collect::Collector;
 use crate::decimal::parse_count;
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::read::syntax::check_count;
 use crate::whole::whole_number;
 use crate::{ReadOptions, Warning};
@@ -83,9 +83,7 @@ impl Counts {
             None => {}
         }
         match first_id {
-            Some(first) => {
-                graph.vertices.add_range(first, vertices).map_err(|cause| cause.at(line))?
-            }
+            Some(first) => graph.vertices.add_range(first, vertices).at(line)?,
             None => {
                 check_count("vertices", (line, vertices), vertices.max(graph.vertices.count()))?
             }

@@ -7,7 +7,7 @@ use super::matrix::Square;
 use super::row::{Row, Separator};
 use super::sample::Record;
 use crate::collect::{Collector, is_number};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::read::columns::{Columns, counts_up};
 use crate::whole::whole_number;
 use crate::{Cause, Format, ReadOptions, Warning};
@@ -36,7 +36,7 @@ pub(super) fn raise(layout: &Layout, graph: &mut Collector) -> Result<(), Fault>
     if layout.header.is_none() {
         refuse_ragged(layout.data)?;
     }
-    let is_square = may_be_matrix(layout, options).map_err(|cause| cause.at(first.line))?;
+    let is_square = may_be_matrix(layout, options).at(first.line)?;
     if is_square {
         graph.warn(Warning::OtherShape { format: Format::Matrix });
     } else if layout.header.is_none() && layout.counts.is_none() && !layout.has_row_names {

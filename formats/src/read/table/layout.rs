@@ -3,12 +3,12 @@
 use super::counts::Counts;
 use super::row::{Row, Separator};
 use super::sample::{Record, Sample};
-use crate::ReadOptions;
 use crate::collect::is_number;
 use crate::decimal::parse_count;
 use crate::error::Fault;
 use crate::read::columns::{Columns, counts_up, fold};
 use crate::whole::whole_number;
+use crate::{ReadOption, ReadOptions};
 
 pub(super) struct Layout<'a> {
     pub sample: &'a Sample,
@@ -183,7 +183,9 @@ fn names_ends(row: &Row, options: &ReadOptions) -> bool {
     let columns = Columns::new(row.cells());
     let asked = [&options.from_column, &options.to_column];
     let mut names = asked.into_iter().flatten().filter(|name| !is_number(name)).peekable();
-    if names.peek().is_some() && names.all(|name| columns.find("", name).is_ok()) {
+    if names.peek().is_some()
+        && names.all(|name| columns.find(ReadOption::FromColumn, name).is_ok())
+    {
         return true;
     }
     // Vertices are often called u and v, or A and B, so those need more to be a header.

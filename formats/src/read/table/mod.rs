@@ -16,7 +16,7 @@ mod speeds;
 use super::plain;
 use super::syntax::is_comment;
 use crate::collect::{Collector, Way, is_number};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
 use crate::{Cause, Format, Warning};
 use layout::Layout;
@@ -37,7 +37,7 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
     }
     let Some(layout) = Layout::find(&samples, options)? else { return refuse_rowless(text) };
     doubts::raise(&layout, graph)?;
-    let roles = Roles::assign(&layout, graph).map_err(|cause| cause.at(layout.first.line))?;
+    let roles = Roles::assign(&layout, graph).at(layout.first.line)?;
     graph.notation.distrust_point = layout.sample.separator == Separator::Byte(b';');
     let rows = read_arcs(text, &layout, &roles, graph)?;
     if let Some(counts) = &layout.counts
@@ -80,7 +80,7 @@ fn read_arcs(
             continue;
         }
         if row.len() < roles.width || (row.len() > roles.width && row.width() > roles.width) {
-            check_width(row, layout, roles).map_err(|cause| cause.at(line))?;
+            check_width(row, layout, roles).at(line)?;
             graph.warn(Warning::ShortRow { line });
         }
         if has_words && is_total(row, roles) {

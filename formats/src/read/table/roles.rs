@@ -1,10 +1,10 @@
 //! Decides what each column of a table is for.
 
 use super::layout::Layout;
-use crate::Cause;
 use crate::collect::Collector;
 use crate::read::columns::Columns;
 use crate::read::record::Meaning;
+use crate::{Cause, ReadOption};
 
 pub(super) struct Roles {
     pub tail: usize,
@@ -31,20 +31,20 @@ impl Roles {
             named.is_none() && (layout.header.is_none() || layout.has_numbered_header());
         let is_placed = goes_by_place || (options.header.is_some() && width == 2);
         let usual = named.or(is_placed.then_some((index, index + 1)));
-        let end = |flag, asked: &Option<String>, usual: Option<usize>| match asked {
-            Some(name) => columns.find(flag, name),
+        let end = |option, asked: &Option<String>, usual: Option<usize>| match asked {
+            Some(name) => columns.find(option, name),
             None => {
                 let column = usual.filter(|&column| column < columns.names.len());
                 let column =
                     column.ok_or_else(|| Cause::UnknownEnds { columns: columns.names.clone() })?;
-                match columns.find(flag, &columns.names[column]) {
+                match columns.find(option, &columns.names[column]) {
                     Err(cause @ Cause::DuplicateColumn { .. }) => Err(cause),
                     _ => Ok(column),
                 }
             }
         };
-        let tail = end("--from-column", &options.from_column, usual.map(|ends| ends.0))?;
-        let head = end("--to-column", &options.to_column, usual.map(|ends| ends.1))?;
+        let tail = end(ReadOption::FromColumn, &options.from_column, usual.map(|ends| ends.0))?;
+        let head = end(ReadOption::ToColumn, &options.to_column, usual.map(|ends| ends.1))?;
 
         // A third column is the weight, unless it comes first, where it may number the rows.
         let third = (index..width).find(|&column| column != tail && column != head);

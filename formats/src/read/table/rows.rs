@@ -4,7 +4,7 @@ use super::frame::Frame;
 
 use super::row::{Row, Separator};
 use crate::Cause;
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
 use crate::read::syntax::{check_count, is_remark};
 
@@ -44,7 +44,7 @@ impl Rows {
                     continue;
                 }
             }
-            self.row.feed(line, self.separator).map_err(|cause| cause.at(first_line))?;
+            self.row.feed(line, self.separator).at(first_line)?;
             if !self.row.is_open() && self.row.width() > 0 {
                 return Ok(Some((first_line, &self.row)));
             }

@@ -4,7 +4,7 @@ use super::frame::Frame;
 
 use super::row::{Row, Separator};
 use crate::collect::is_number;
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
 use crate::read::syntax::{is_remark, words};
 use crate::{Cause, Format, limits};
@@ -58,7 +58,7 @@ impl Sample {
 
     pub fn check_width(&self) -> Result<(), Fault> {
         let Some(line) = self.too_wide else { return Ok(()) };
-        limits::COLUMNS.check(u64::MAX).map_err(|cause| cause.at(line))
+        limits::COLUMNS.check(u64::MAX).at(line)
     }
 
     /// The records from the first that is no title, or else all.

@@ -6,7 +6,7 @@ use std::path::Path;
 use hushpath_roads::{SpeedRow, Speeds};
 
 use super::row::{Row, Separator};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
 use crate::read::columns::fold;
 use crate::read::open;
@@ -45,7 +45,7 @@ fn read(input: Box<dyn Read + '_>, options: &ReadOptions) -> Result<Speeds, Faul
             continue;
         }
         let separator = *separator.get_or_insert_with(|| separator_in(content));
-        row.feed(content, separator).map_err(|cause| cause.at(line))?;
+        row.feed(content, separator).at(line)?;
         if row.is_open() {
             return Err(Cause::UnclosedQuote.at(line));
         }
@@ -53,9 +53,9 @@ fn read(input: Box<dyn Read + '_>, options: &ReadOptions) -> Result<Speeds, Faul
             may_be_header && row.cells().take(2).all(|cell| cell.starts_with(char::is_alphabetic));
         may_be_header = false;
         if is_header {
-            check_header(&row).map_err(|cause| cause.at(line))?;
+            check_header(&row).at(line)?;
         } else {
-            speeds.extend(parse(&row, line).map_err(|cause| cause.at(line))?);
+            speeds.extend(parse(&row, line).at(line)?);
         }
         limits::ARCS.check(speeds.len() as u64)?;
         options.memory.check((speeds.capacity() * size_of::<SpeedRow>()) as u64)?;

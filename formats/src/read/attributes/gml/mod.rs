@@ -6,7 +6,7 @@ use super::edges::{Edge, Edges, SAMPLE_EDGES};
 use super::nodes::Nodes;
 use super::several_graphs;
 use crate::collect::{Collector, Way};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
 use crate::read::syntax::{malformed, truth};
 use crate::whole::whole_number;
@@ -122,7 +122,7 @@ impl Reader<'_, '_, '_, '_> {
                     self.edge(way)?;
                 }
                 ("directed", Value::Number(value) | Value::Quoted(value)) => {
-                    let is_directed = truth(&value).map_err(|cause| cause.at(self.tokens.line))?;
+                    let is_directed = truth(&value).at(self.tokens.line)?;
                     way = Way::both_if(!is_directed);
                     // Keys may come in any order, and the edges so far were taken to be two-way.
                     self.graph.is_directed |= is_directed && has_edges;
@@ -144,7 +144,7 @@ impl Reader<'_, '_, '_, '_> {
                 self.skip_list()?;
                 continue;
             };
-            if self.nodes.holds_names(&key, self.graph).map_err(|cause| cause.at(line))? {
+            if self.nodes.holds_names(&key, self.graph).at(line)? {
                 name.get_or_insert_with(|| value.clone());
             }
             match key.to_ascii_lowercase().as_str() {
@@ -158,7 +158,7 @@ impl Reader<'_, '_, '_, '_> {
         let vertex = self.nodes.declare(line, &id, self.graph)?;
         if self.graph.options.vertex_names.is_some() {
             let name = name.unwrap_or_default();
-            return self.graph.name_vertex(vertex, name).map_err(|cause| cause.at(line));
+            return self.graph.name_vertex(vertex, name).at(line);
         }
         // NetworkX numbers the ids afresh, and keeps its own numbers as labels.
         if let Some(label) = label.filter(|label| *label != id && whole_number(label).is_some()) {
@@ -181,11 +181,11 @@ impl Reader<'_, '_, '_, '_> {
                 "target" if edge.ends.1.is_empty() => edge.ends.1 = value,
                 // Gephi writes this on the edges of a mixed graph.
                 "directed" => {
-                    edge.way = Way::both_if(!truth(&value).map_err(|cause| cause.at(line))?);
+                    edge.way = Way::both_if(!truth(&value).at(line)?);
                 }
                 _ => {
                     let is_new = !self.edges.names.contains(&key);
-                    let place = self.edges.place_of(&key).map_err(|cause| cause.at(line))?;
+                    let place = self.edges.place_of(&key).at(line)?;
                     if is_new && is_quoted {
                         self.edges.declared_text.push(place);
                     }

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::collect::Collector;
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::read::attributes::edges::Edges;
 use crate::read::attributes::nodes::Nodes;
 use crate::read::columns::fold;
@@ -85,7 +85,7 @@ impl Keys {
 
 fn declare_for_edges(tag: &Tag, name: &str, edges: &mut Edges) -> Result<usize, Fault> {
     let is_new = !edges.names.contains(name);
-    let place = edges.place_of(name).map_err(|cause| cause.at(tag.line))?;
+    let place = edges.place_of(name).at(tag.line)?;
     let kind = tag.attribute("attr.type")?.map(|kind| fold(&kind));
     if !matches!(kind.as_deref(), Some("string" | "boolean")) {
         edges.declared_text.retain(|&text| text != place);

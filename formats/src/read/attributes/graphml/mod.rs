@@ -6,7 +6,7 @@ use super::edges::{Edge, Edges, SAMPLE_EDGES};
 use super::nodes::Nodes;
 use super::several_graphs;
 use crate::collect::{Collector, Way};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
 use crate::read::columns::fold;
 use crate::read::foreign;
@@ -96,8 +96,7 @@ impl Reader<'_, '_, '_, '_> {
     fn graph(&mut self, tag: &Tag) -> Result<(), Fault> {
         let default = way(tag, "edgedefault")?;
         while let Some(child) = self.xml.child()? {
-            let unsupported =
-                |what, way_out| Err(Cause::Unsupported { what, way_out }.at(child.line));
+            let unsupported = |what, way_out| Err(Cause::unsupported(what, way_out).at(child.line));
             match child.name() {
                 "node" => self.node(&child)?,
                 "edge" => {
@@ -136,7 +135,7 @@ impl Reader<'_, '_, '_, '_> {
             }
         }
         if wants_name {
-            self.graph.name_vertex(vertex, name).map_err(|cause| cause.at(tag.line))?;
+            self.graph.name_vertex(vertex, name).at(tag.line)?;
         }
         Ok(())
     }
@@ -183,6 +182,6 @@ impl Reader<'_, '_, '_, '_> {
 
 fn way(tag: &Tag, attribute: &str) -> Result<Option<Way>, Fault> {
     let Some(value) = tag.attribute(attribute)? else { return Ok(None) };
-    let is_directed = truth(&value).map_err(|cause| cause.at(tag.line))?;
+    let is_directed = truth(&value).at(tag.line)?;
     Ok(Some(Way::both_if(!is_directed)))
 }

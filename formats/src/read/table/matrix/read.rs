@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::labels::Labels;
 use super::{Matrix, is_no_arc};
 use crate::collect::{Collector, Vertex, Way, is_zero};
-use crate::error::Fault;
+use crate::error::{AtLine, Fault};
 use crate::input::Text;
 use crate::read::table::row::{Row, Separator};
 use crate::read::table::rows::Rows;
@@ -36,12 +36,12 @@ impl Matrix {
                 (false, Some(label)) => (count, label.clone()),
                 (false, None) => (count, count.to_string()),
             };
-            let vertex = graph.vertices.add(&id).map_err(|cause| cause.at(line))?;
+            let vertex = graph.vertices.add(&id).at(line)?;
             if vertices[position].is_some() || vertices.contains(&Some(vertex)) {
                 return Err(Cause::DuplicateVertex { id }.at(line));
             }
             vertices[position] = Some(vertex);
-            self.check_width(row).map_err(|cause| cause.at(line))?;
+            self.check_width(row).at(line)?;
             let cells = row.cells_from(self.has_row_labels.into()).take(self.size);
             entries.add_row(line, position, cells, graph)?;
             count += 1;
@@ -93,7 +93,7 @@ impl Entries {
                 self.arcs.push((line, (row, column), entry.into()));
             }
         }
-        graph.options.memory.check(self.bytes).map_err(|cause| cause.at(line))
+        graph.options.memory.check(self.bytes).at(line)
     }
 
     fn connect(self, vertices: &[Vertex], graph: &mut Collector) -> Result<(), Fault> {
