@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Plan;
+
 /// A bit for each arc of the plan.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Coverage(#[serde(with = "serde_bytes")] Vec<u8>);
@@ -58,5 +60,11 @@ impl Coverage {
             }
         }
         owners
+    }
+
+    /// How many arcs have more of these `owners` than the plan combines.
+    pub(crate) fn crowded(plan: &Plan, owners: &[u32]) -> usize {
+        let most = plan.rules().combine.most_owners();
+        owners.iter().filter(|&&owners| owners > most).count()
     }
 }

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use crate::config::{Member, Permissions, Standing};
+use crate::config::{Member, Permissions, Scopes, Standing};
 use crate::coverage::Coverage;
 use crate::keys::fingerprint;
-use crate::{Combine, Config, Identity, Plan};
+use crate::{Combine, Config, Error, Identity, Plan};
 
 /// A [`Plan`] in the terms of the flags that made it.
 #[derive(Clone, Debug, Serialize)]
@@ -124,6 +124,21 @@ impl Config {
 
     /// A sentence on each setting that is valid, but cannot have the effect intended with `plan`.
     pub fn warnings(&self, plan: &Plan) -> Vec<String> {
+        let scopes = plan.rules().pooling.secret_coverage.then(|| self.scopes(plan).ok());
+        self.warnings_given(plan, scopes.flatten().as_ref())
+    }
+
+    /// Does both [`check_arcs`](Self::check_arcs) and [`warnings`](Self::warnings), and reads each
+    /// list once.
+    ///
+    /// # Errors
+    /// As for `check_arcs`.
+    pub fn check(&self, plan: &Plan) -> Result<Vec<String>, Error> {
+        Ok(self.warnings_given(plan, Some(&self.scopes(plan)?)))
+    }
+
+    /// `scopes` is `None` if the owners' lists are not at hand.
+    pub(crate) fn warnings_given(&self, plan: &Plan, scopes: Option<&Scopes>) -> Vec<String> {
         let mut warnings = Vec::new();
         let owners = self.members.iter().filter_map(Member::owner_terms).count();
         let quorum = plan.rules().pooling.quorum;
@@ -134,7 +149,8 @@ impl Config {
                 "{owners} owner(s) are listed and the quorum is {quorum}, so no submitted weight counts"
             ));
         }
-        if let Some(arcs @ 1..) = self.contested_arcs(plan) {
+        let scopes = scopes.filter(|_| plan.rules().pooling.secret_coverage);
+        if let Some(arcs @ 1..) = scopes.map(|scopes| self.contested_arcs(plan, scopes)) {
             warnings.push(format!(
                 "{arcs} arc(s) are open to more owners than the plan combines; under secret coverage \
                  those who submit first keep the others out, so narrow the owners' arcs, or make a \
@@ -150,19 +166,11 @@ impl Config {
         warnings
     }
 
-    /// `None` unless coverage is secret and the owners' lists are at hand.
-    fn contested_arcs(&self, plan: &Plan) -> Option<usize> {
-        let rules = plan.rules();
-        let most = rules.combine.most_owners();
+    fn contested_arcs(&self, plan: &Plan, scopes: &Scopes) -> usize {
         let owners = self.members.iter().filter(|member| member.owner_terms().is_some());
-        if !rules.pooling.secret_coverage || owners.clone().count() <= most as usize {
-            return None;
-        }
-        let scopes = self.scopes(plan).ok()?;
         let all = Coverage::all(plan.arc_count());
         let lists: Vec<_> = owners.map(|owner| scopes.restrict(&owner.name, &all)).collect();
-        let owners_of_arcs = Coverage::owners(plan.arc_count(), &lists);
-        Some(owners_of_arcs.iter().filter(|&&owners| owners > most).count())
+        Coverage::crowded(plan, &Coverage::owners(plan.arc_count(), &lists))
     }
 }
 

@@ -7,6 +7,8 @@ mod report;
 mod slices;
 mod submit;
 
+use std::sync::OnceLock;
+
 use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;
 
@@ -15,6 +17,7 @@ pub use report::Report;
 pub use submit::Receipt;
 
 use self::call::{Connection, FOLLOWER, IdleCalls, LEADER};
+use crate::coverage::Coverage;
 use crate::wire::{Errand, Reply};
 use crate::{Config, Error, Plan, Status};
 
@@ -27,12 +30,14 @@ pub struct Client {
     plan: Plan,
     identity: Identity,
     idle: IdleCalls,
+    /// The arcs that this owner may cover, once a submission has needed them.
+    scope: OnceLock<Coverage>,
 }
 
 impl Client {
     /// Calls the servers of `config` as `identity`. They decide what it may do.
     pub fn new(config: Config, plan: Plan, identity: Identity) -> Self {
-        Client { config, plan, identity, idle: IdleCalls::default() }
+        Client { config, plan, identity, idle: IdleCalls::default(), scope: OnceLock::new() }
     }
 
     /// The plan, with the vertices' ids.

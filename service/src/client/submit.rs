@@ -67,11 +67,18 @@ impl Client {
             return Ok(given);
         }
         // The servers drop unseen whatever is outside the owner's arcs, so only it can notice.
-        let scope = self.config.scope_of(self.identity.certificate(), &self.plan)?;
-        match scope.map_or(0, |scope| given.count_outside(&scope)) {
+        match given.count_outside(self.scope()?) {
             0 => Ok(Coverage::all(self.plan.arc_count())),
             arcs => Err(Refusal::Scope { arcs }.into()),
         }
+    }
+
+    fn scope(&self) -> Result<&Coverage, Error> {
+        if let Some(scope) = self.scope.get() {
+            return Ok(scope);
+        }
+        let listed = self.config.scope_of(self.identity.certificate(), &self.plan)?;
+        Ok(self.scope.get_or_init(|| listed.unwrap_or(Coverage::all(self.plan.arc_count()))))
     }
 }
 

@@ -66,11 +66,10 @@ impl Basis {
         let rules = plan.rules();
         let coverages = self.0.values().map(|counted| &counted.arcs);
         let owners = Coverage::owners(plan.arc_count(), coverages);
-        let most_owners = rules.combine.most_owners();
-        match owners.iter().filter(|&&owners| owners > most_owners).count() {
+        match Coverage::crowded(plan, &owners) {
             0 if rules.pooling.defaults => Ok(0),
             0 => Ok(owners.iter().filter(|&&owners| owners < rules.pooling.quorum).count()),
-            arcs => Err(Refusal::Overlap { arcs, most_owners }),
+            arcs => Err(Refusal::Overlap { arcs, most_owners: rules.combine.most_owners() }),
         }
     }
 

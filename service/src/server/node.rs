@@ -60,9 +60,8 @@ impl Node {
     ) -> Result<Node, Error> {
         let is_ours = |role: &Role| config.server(*role).certificate == *identity.certificate();
         let role = Role::ALL.into_iter().find(is_ours).ok_or(Error::NotAServer)?;
-        log_members(&config, &plan);
+        let scopes = take_up(role, &config, &plan)?;
         tracing::info!("starting as {role}, with plan {}", plan.fingerprint());
-        let scopes = read_scopes(role, &config, &plan)?;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let plan = Arc::new(plan);
         Ok(Node {
@@ -105,8 +104,7 @@ impl Node {
                 return Err(Error::ServerChanged(role));
             }
         }
-        let scopes = read_scopes(self.role, &config, &self.plan)?;
-        log_members(&config, &self.plan);
+        let scopes = take_up(self.role, &config, &self.plan)?;
         *lock(&self.config) = (Arc::new(config), scopes);
         Ok(())
     }
@@ -198,16 +196,15 @@ impl Drop for Running<'_> {
     }
 }
 
-/// The dealer enforces nothing on owners, and needs no copy of their lists.
-fn read_scopes(role: Role, config: &Config, plan: &Plan) -> Result<Arc<Scopes>, Error> {
-    if role == Role::Dealer { Ok(Arc::default()) } else { config.scopes(plan).map(Arc::new) }
-}
-
-fn log_members(config: &Config, plan: &Plan) {
+/// Reads the owners' lists, and logs the members and what is amiss with them.
+fn take_up(role: Role, config: &Config, plan: &Plan) -> Result<Arc<Scopes>, Error> {
+    // The dealer enforces nothing on owners, and needs no copy of their lists.
+    let scopes = (role != Role::Dealer).then(|| config.scopes(plan)).transpose()?;
     for member in &config.members {
         tracing::info!("{member} has certificate {}", fingerprint(&member.certificate));
     }
-    for warning in config.warnings(plan) {
+    for warning in config.warnings_given(plan, scopes.as_ref()) {
         tracing::warn!("{warning}");
     }
+    Ok(Arc::new(scopes.unwrap_or_default()))
 }
