@@ -1,5 +1,6 @@
 //! The crate through its public interface.
 
+mod advice;
 mod attributes;
 mod directions;
 mod exports;

@@ -85,3 +85,26 @@ fn read_list(path: &Path, owner: &str, plan: &Plan) -> Result<Vec<usize>, Error>
         other => other,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use hushpath_semiring::WeightFormat;
+
+    use super::*;
+    use crate::Rules;
+
+    #[test]
+    fn an_unreadable_list_gets_only_advice_that_a_configuration_can_follow() {
+        let map = ReadOptions::new().read_arcs([(1, 2, 1)]).unwrap();
+        let plan = Plan::new(&map, Rules::new(WeightFormat::up_to(9))).unwrap();
+        let list = tempfile::NamedTempFile::new().unwrap();
+        let refusal = |content: &str| {
+            std::fs::write(list.path(), content).unwrap();
+            read_list(list.path(), "north", &plan).unwrap_err().to_string()
+        };
+        let unnamed = refusal("here,there,km\n1,2,5\n");
+        assert!(unnamed.contains("a table of from,to will do"), "{unnamed}");
+        assert!(unnamed.ends_with("among `here`, `there`, `km`"), "{unnamed}");
+        assert!(refusal("from,to\n1,2\n,2\n").ends_with("fill it in, or remove the row"));
+    }
+}
