@@ -68,6 +68,11 @@ impl<'a> Text<'a> {
         (self.lines_read + 1..).zip(lines)
     }
 
+    /// The lines of the preview that are not blank, without their padding.
+    pub fn filled_lines(&self) -> impl Iterator<Item = &str> {
+        self.preview().map(|(_, content)| trim(content)).filter(|content| !content.is_empty())
+    }
+
     /// Whether the preview reaches the end of the input.
     pub fn is_all_previewed(&self) -> bool {
         self.ended

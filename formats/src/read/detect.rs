@@ -12,8 +12,7 @@ use crate::{Cause, Format};
 
 /// `None` stands for a table, whose reader finds the separator.
 pub(super) fn format(name: &str, text: &Text) -> Result<Option<Format>, Cause> {
-    let lines = || text.preview().map(|(_, line)| line.trim()).filter(|line| !line.is_empty());
-    let first = lines().next().unwrap_or_default().to_ascii_lowercase();
+    let first = text.filled_lines().next().unwrap_or_default().to_ascii_lowercase();
     let extension = extension(name);
     if first.starts_with('%') && first.trim_start_matches(['%', ' ']).starts_with("matrixmarket") {
         return Ok(Some(Format::MatrixMarket));
@@ -27,7 +26,11 @@ pub(super) fn format(name: &str, text: &Text) -> Result<Option<Format>, Cause> {
     {
         return Ok(Some(Format::GraphMl));
     }
-    if lines().take(100).any(|line| line.to_ascii_uppercase().starts_with("<NUMBER OF ")) {
+    if text
+        .filled_lines()
+        .take(100)
+        .any(|line| line.to_ascii_uppercase().starts_with("<NUMBER OF "))
+    {
         return Ok(Some(Format::Tntp));
     }
     if matches!(&*first, "{" | "[") || first.starts_with("{\"") || first.starts_with("[{") {
@@ -39,10 +42,13 @@ pub(super) fn format(name: &str, text: &Text) -> Result<Option<Format>, Cause> {
     if let Some(cause) = foreign::by_lines(text, &extension) {
         return Err(cause);
     }
-    let is_capitalised =
-        lines().find(|line| !line.starts_with('C')).is_some_and(|line| line.starts_with('P'));
+    let is_capitalised = text
+        .filled_lines()
+        .find(|line| !line.starts_with('C'))
+        .is_some_and(|line| line.starts_with('P'));
     let is_remark = |kind| matches!(kind, "" | "c") || (is_capitalised && kind == "C");
-    let mut records = lines().map(words::<5>).filter(|[kind, ..]| !is_remark(*kind)).peekable();
+    let mut records =
+        text.filled_lines().map(words::<5>).filter(|[kind, ..]| !is_remark(*kind)).peekable();
     let is_count = |word| parse_count(word).is_some();
     let is_dimacs = match records.peek() {
         Some(&["p", problem, vertices, arcs, _]) => {
@@ -88,8 +94,7 @@ pub(super) fn is_pbf(name: &str, start: &[u8], asked: Option<Format>) -> bool {
 fn is_osm_xml(text: &Text) -> bool {
     let pieces = text.preview().take(100).flat_map(|(_, line)| line.split('<').skip(1));
     let mut elements = pieces.filter(|piece| piece.starts_with(char::is_alphabetic));
-    let starts_as_xml = text.preview().map(|(_, line)| line.trim()).find(|line| !line.is_empty());
-    starts_as_xml.is_some_and(|line| line.starts_with('<'))
+    text.filled_lines().next().is_some_and(|line| line.starts_with('<'))
         && elements.next().is_some_and(|element| element.starts_with("osm"))
 }
 

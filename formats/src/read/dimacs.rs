@@ -8,16 +8,16 @@ use crate::error::{AtLine, Fault};
 use crate::input::Text;
 use crate::{Cause, Format, limits};
 
-pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
-    graph.forbid_columns()?;
+pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<(), Fault> {
+    collector.forbid_columns()?;
     let mut declared = None;
     let mut is_pace = false;
     let mut records = 0;
     // Set by the first record: a weight lost from a later one must not become 1.
     let mut weighted = None;
-    while let Some((number, line)) = text.next_line()? {
-        let expected = |what| malformed(Format::Dimacs, what, (number, line));
-        let (tail, head, weight, two_way) = match words(line) {
+    while let Some((line, content)) = text.next_line()? {
+        let expected = |what| malformed(Format::Dimacs, what, (line, content));
+        let (tail, head, weight, two_way) = match words(content) {
             ["a" | "A", tail, head, weight, ""] if !head.is_empty() => (tail, head, weight, false),
             ["e" | "E", tail, head, weight, ""] if !head.is_empty() => (tail, head, weight, true),
             ["" | "c" | "C", ..] => continue,
@@ -28,9 +28,9 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
                 let counts =
                     parse_count(vertices).zip(parse_count(arcs)).filter(|_| extra.is_empty());
                 let (vertices, arcs) = counts.ok_or_else(|| expected("`p sp VERTICES ARCS`"))?;
-                graph.vertices.declare(vertices).at(number)?;
-                limits::ARCS.check(arcs).at(number)?;
-                declared = Some((number, arcs));
+                collector.vertices.declare(vertices).at(line)?;
+                limits::ARCS.check(arcs).at(line)?;
+                declared = Some((line, arcs));
                 is_pace = !problem.eq_ignore_ascii_case("sp");
                 continue;
             }
@@ -49,13 +49,13 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
             return Err(expected("vertex numbers"));
         }
         let weighted = *weighted.get_or_insert(!two_way || !weight.is_empty());
-        if !weighted && !weight.is_empty() && graph.options.reads_weights() {
-            return Err(Cause::WrongWidth { expected: 2, found: 3 }.at(number));
+        if !weighted && !weight.is_empty() && collector.options.reads_weights() {
+            return Err(Cause::WrongWidth { expected: 2, found: 3 }.at(line));
         }
-        graph.add(number, (tail, head), weighted.then_some(weight), Way::both_if(two_way))?;
+        collector.add(line, (tail, head), weighted.then_some(weight), Way::both_if(two_way))?;
         records += 1;
         if weighted {
-            records += plain::read(text, "a ", b' ', graph)?;
+            records += plain::read(text, "a ", b' ', collector)?;
         }
     }
     declared.map_or(Ok(()), |declared| check_count("arcs", declared, records))

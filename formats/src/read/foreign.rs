@@ -7,7 +7,7 @@ use crate::Argument::Name;
 use crate::Cause;
 use crate::ReadOption::{Directed, Undirected, VertexNames, Weight};
 use crate::collect::is_number;
-use crate::input::{Text, trim};
+use crate::input::Text;
 use crate::message::{Message, message};
 use crate::whole::whole_number;
 
@@ -52,15 +52,17 @@ pub(super) fn by_root(name: &str, namespace: &str) -> Option<Cause> {
 }
 
 pub(super) fn by_lines(text: &Text, extension: &str) -> Option<Cause> {
-    let lines = || text.preview().map(|(_, line)| trim(line)).filter(|line| !line.is_empty());
-    let first = lines().find(|line| !line.starts_with(['%', '#']))?.to_ascii_lowercase();
+    let first =
+        text.filled_lines().find(|line| !line.starts_with(['%', '#']))?.to_ascii_lowercase();
     Some(match words(&first) {
         ["*vertices" | "*network", _] => convert("a Pajek file", PAJEK, named_by("label")),
         ["?sndlib", _] | ["nodes" | "meta", "("] => {
             convert("an SNDlib file", SNDLIB, message!(Undirected))
         }
-        _ if is_lgl(lines().take(1000), extension) => convert("an LGL file", LGL, named_by("name")),
-        [_, degree] if is_number(degree) && is_multiline_list(lines().take(1000)) => {
+        _ if is_lgl(text.filled_lines().take(1000), extension) => {
+            convert("an LGL file", LGL, named_by("name"))
+        }
+        [_, degree] if is_number(degree) && is_multiline_list(text.filled_lines().take(1000)) => {
             let way_out = "save the graph with `networkx.write_edgelist`";
             Cause::unsupported("NetworkX's multiline adjacency list", way_out)
         }

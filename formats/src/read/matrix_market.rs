@@ -12,19 +12,19 @@ struct Banner {
     symmetric: bool,
 }
 
-pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
-    graph.forbid_columns()?;
+pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<(), Fault> {
+    collector.forbid_columns()?;
     let banner = loop {
-        let (number, line) = text.next_line()?.ok_or(Cause::Empty)?;
-        if !trim(line).is_empty() {
-            break Banner::parse(number, line)?;
+        let (line, content) = text.next_line()?.ok_or(Cause::Empty)?;
+        if !trim(content).is_empty() {
+            break Banner::parse(line, content)?;
         }
     };
     let mut declared = None;
     let mut entries = 0;
-    while let Some((number, line)) = text.next_line()? {
-        let expected = |what| malformed(Format::MatrixMarket, what, (number, line));
-        match words::<4>(line) {
+    while let Some((line, content)) = text.next_line()? {
+        let expected = |what| malformed(Format::MatrixMarket, what, (line, content));
+        match words::<4>(content) {
             ["", ..] => {}
             [rows, columns, count, extra] if declared.is_none() => {
                 let ([Some(rows), Some(columns), Some(count)], "") =
@@ -35,18 +35,16 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
                 if rows != columns {
                     let way_out =
                         "give an adjacency matrix, with a row and a column for each vertex";
-                    return Err(
-                        Cause::unsupported("a matrix that is not square", way_out).at(number)
-                    );
+                    return Err(Cause::unsupported("a matrix that is not square", way_out).at(line));
                 }
-                graph.vertices.declare(rows).and(limits::ARCS.check(count)).at(number)?;
-                declared = Some((number, count));
+                collector.vertices.declare(rows).and(limits::ARCS.check(count)).at(line)?;
+                declared = Some((line, count));
             }
             [row, column, value, ""]
                 if !column.is_empty() && (banner.has_values || value.is_empty()) =>
             {
-                graph.add(
-                    number,
+                collector.add(
+                    line,
                     (row, column),
                     banner.has_values.then_some(value),
                     Way::both_if(banner.symmetric),
@@ -57,16 +55,16 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
             _ => return Err(expected("`ROW COLUMN`, as the banner says `pattern`")),
         }
     }
-    if let Some(line) = graph.first_repeat().filter(|_| graph.options.reads_weights()) {
-        graph.warn(Warning::RepeatedEntry { line });
+    if let Some(line) = collector.first_repeat().filter(|_| collector.options.reads_weights()) {
+        collector.warn(Warning::RepeatedEntry { line });
     }
     check_count("entries", declared.ok_or(Cause::Empty)?, entries)
 }
 
 impl Banner {
-    fn parse(number: u64, line: &str) -> Result<Self, Fault> {
-        let unsupported = |what, way_out| Err(Cause::unsupported(what, way_out).at(number));
-        match words::<5>(trim(&line.to_ascii_lowercase()).trim_start_matches('%')) {
+    fn parse(line: u64, content: &str) -> Result<Self, Fault> {
+        let unsupported = |what, way_out| Err(Cause::unsupported(what, way_out).at(line));
+        match words::<5>(trim(&content.to_ascii_lowercase()).trim_start_matches('%')) {
             [.., "skew-symmetric"] => unsupported(
                 "a skew-symmetric matrix, which implies negative weights,",
                 "save the arcs as a general matrix",
@@ -85,7 +83,7 @@ impl Banner {
             ] => Ok(Self { has_values: field != "pattern", symmetric: symmetry != "general" }),
             _ => {
                 let expected = "a banner such as `%%MatrixMarket matrix coordinate real general`";
-                Err(malformed(Format::MatrixMarket, expected, (number, line)))
+                Err(malformed(Format::MatrixMarket, expected, (line, content)))
             }
         }
     }

@@ -40,16 +40,16 @@ impl ReadOptions {
         let collect = || -> Result<Graph, Fault> {
             let options =
                 self.clone().decimal_mark(self.decimal_mark.unwrap_or(DecimalMark::Point));
-            let mut graph = Collector::new(&options)?;
-            graph.vertices.keeps_spelling = true;
+            let mut collector = Collector::new(&options)?;
+            collector.vertices.keeps_spelling = true;
             for id in vertices {
-                graph.vertices.add(&id.to_string())?;
+                collector.vertices.add(&id.to_string())?;
             }
             for ((tail, head, weight), position) in arcs.into_iter().zip(1..) {
                 let ends = (&*tail.to_string(), &*head.to_string());
-                graph.add(position, ends, Some(&weight.to_string()), Way::One)?;
+                collector.add(position, ends, Some(&weight.to_string()), Way::One)?;
             }
-            graph.finish(false)
+            collector.finish(false)
         };
         collect().map_err(|fault| ReadError::new(None, fault))
     }

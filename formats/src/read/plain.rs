@@ -12,15 +12,15 @@ pub(super) fn read(
     text: &mut Text,
     prefix: &str,
     separator: u8,
-    graph: &mut Collector,
+    collector: &mut Collector,
 ) -> Result<u64, Fault> {
-    text.take_lines(|number, unread| {
+    text.take_lines(|line, unread| {
         let Some((tail, head, weight, after)) = split(unread, prefix, separator) else {
             return Ok(None);
         };
-        let mut vertex = |id| graph.vertices.add_integer(id).at(number);
+        let mut vertex = |id| collector.vertices.add_integer(id).at(line);
         let ends = (vertex(tail)?, vertex(head)?);
-        graph.connect(number, ends, Some(weight), Way::One)?;
+        collector.connect(line, ends, Some(weight), Way::One)?;
         Ok(Some(unread.len() - after.len()))
     })
 }

@@ -30,8 +30,8 @@ struct Metadata {
     links: Option<(u64, u64)>,
 }
 
-pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
-    graph.forbid_direction_column()?;
+pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<(), Fault> {
+    collector.forbid_direction_column()?;
     let mut metadata = Metadata::default();
     let mut columns = Columns::new(STANDARD_COLUMNS);
     // The width of the table and its columns of weights and ids, fixed by the first link.
@@ -39,26 +39,25 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
     let mut links = 0;
     let mut smallest_id = u64::MAX;
     let mut largest_id = 0;
-    while let Some((number, line)) = text.next_line()? {
-        let at_line = |cause: Cause| cause.at(number);
-        let content = trim(line);
-        if content.starts_with('<') {
-            metadata.read(number, content, graph)?;
+    while let Some((line, content)) = text.next_line()? {
+        let trimmed = trim(content);
+        if trimmed.starts_with('<') {
+            metadata.read(line, trimmed, collector)?;
             continue;
         }
-        if content.is_empty() || content.starts_with(['~', ';']) || is_comment(content) {
-            columns = header(content).filter(|_| links == 0).unwrap_or(columns);
+        if trimmed.is_empty() || trimmed.starts_with(['~', ';']) || is_comment(trimmed) {
+            columns = header(trimmed).filter(|_| links == 0).unwrap_or(columns);
             continue;
         }
-        let cells = split(line, columns.names.len()).map_err(at_line)?;
+        let cells = split(content, columns.names.len()).at(line)?;
         let cell = |column: usize| cells.get(column).copied().unwrap_or_default();
         let Some((tail, head)) = parse_count(cell(0))
             .zip(parse_count(cell(1)))
             .filter(|&(tail, head)| tail.max(head) < u64::MAX)
         else {
             let expected = "a link that starts with two node numbers";
-            columns = (header(content).filter(|_| links == 0))
-                .ok_or_else(|| malformed(Format::Tntp, expected, (number, line)))?;
+            columns = (header(trimmed).filter(|_| links == 0))
+                .ok_or_else(|| malformed(Format::Tntp, expected, (line, content)))?;
             continue;
         };
         let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
@@ -66,38 +65,38 @@ pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
             Some(shape) => shape,
             None => *shape.insert((
                 filled.max(columns.names.len()).min(cells.len()),
-                weight_column(&columns, graph)?,
-                columns.arc_ids(graph.options)?,
+                weight_column(&columns, collector)?,
+                columns.arc_ids(collector.options)?,
             )),
         };
         if !(filled..=cells.len()).contains(&width) {
-            return Err(at_line(Cause::WrongWidth { expected: width, found: filled }));
+            return Err(Cause::WrongWidth { expected: width, found: filled }.at(line));
         }
         (smallest_id, largest_id) =
             (smallest_id.min(tail).min(head), largest_id.max(tail).max(head));
         let ends = (
-            graph.vertices.add_integer(tail).map_err(at_line)?,
-            graph.vertices.add_integer(head).map_err(at_line)?,
+            collector.vertices.add_integer(tail).at(line)?,
+            collector.vertices.add_integer(head).at(line)?,
         );
-        graph.connect(number, ends, Some(cell(weight)), Way::One)?;
+        collector.connect(line, ends, Some(cell(weight)), Way::One)?;
         if let Some(column) = arc_id {
-            graph.identify_arcs(cell(column)).map_err(at_line)?;
+            collector.identify_arcs(cell(column)).at(line)?;
         }
         links += 1;
     }
     metadata.links.map_or(Ok(()), |declared| check_count("links", declared, links))?;
     let Some((line, nodes)) = metadata.nodes else { return Ok(()) };
     if smallest_id >= 1 && largest_id <= nodes {
-        return graph.vertices.add_range(1, nodes).at(line);
+        return collector.vertices.add_range(1, nodes).at(line);
     }
     // With ids of the file's own choosing, a node that has no link has no id either.
-    check_count("nodes", (line, nodes), nodes.max(graph.vertices.count_below(u64::MAX).into()))
+    check_count("nodes", (line, nodes), nodes.max(collector.vertices.count_below(u64::MAX).into()))
 }
 
 impl Metadata {
-    fn read(&mut self, number: u64, line: &str, graph: &mut Collector) -> Result<(), Fault> {
-        let expected = |what| malformed(Format::Tntp, what, (number, line));
-        let (tag, value) = line.split_once('>').ok_or_else(|| expected("`<NAME> value`"))?;
+    fn read(&mut self, line: u64, content: &str, collector: &mut Collector) -> Result<(), Fault> {
+        let expected = |what| malformed(Format::Tntp, what, (line, content));
+        let (tag, value) = content.split_once('>').ok_or_else(|| expected("`<NAME> value`"))?;
         let count = || {
             let mut value =
                 trim(value.split(['~', ';', '#']).next().unwrap_or_default()).split_whitespace();
@@ -105,16 +104,16 @@ impl Metadata {
             count.ok_or_else(|| expected("a whole number after the tag"))
         };
         let limited = |limit: limits::Limit| -> Result<_, Fault> {
-            limit.check(count()?).at(number)?;
-            Ok(Some((number, count()?)))
+            limit.check(count()?).at(line)?;
+            Ok(Some((line, count()?)))
         };
         match &*fold(tag) {
             "numberofnodes" => self.nodes = limited(limits::VERTICES)?,
             "numberoflinks" => self.links = limited(limits::ARCS)?,
-            "firstthrunode" | "firstthroughnode" => graph.first_thru_node = count()?,
+            "firstthrunode" | "firstthroughnode" => collector.first_thru_node = count()?,
             "totalodflow" => {
                 let way_out = "give the network file, whose name usually ends in _net.tntp";
-                return Err(Cause::unsupported("a table of trips", way_out).at(number));
+                return Err(Cause::unsupported("a table of trips", way_out).at(line));
             }
             _ => {}
         }
@@ -147,8 +146,8 @@ fn split(line: &str, named_columns: usize) -> Result<Vec<&str>, Cause> {
     Ok(cells)
 }
 
-fn weight_column(columns: &Columns, graph: &mut Collector) -> Result<usize, Cause> {
-    if let Some(name) = &graph.options.weight {
+fn weight_column(columns: &Columns, collector: &mut Collector) -> Result<usize, Cause> {
+    if let Some(name) = &collector.options.weight {
         return match columns.find(ReadOption::Weight, name)? {
             0 | 1 => Err(Cause::ColumnReused { name: name.clone() }),
             column => Ok(column),
@@ -160,11 +159,11 @@ fn weight_column(columns: &Columns, graph: &mut Collector) -> Result<usize, Caus
     if let Some(column) = columns.names.iter().position(is_free_flow_time) {
         return Ok(column);
     }
-    if graph.options.reads_weights() {
+    if collector.options.reads_weights() {
         let names =
             || Cause::AmbiguousWeight { columns: columns.names[2..].to_vec(), others: Vec::new() };
         let column = columns.names.get(FREE_FLOW_TIME).ok_or_else(names)?.clone();
-        graph.warn(Warning::GuessedWeight { column });
+        collector.warn(Warning::GuessedWeight { column });
     }
     Ok(FREE_FLOW_TIME)
 }

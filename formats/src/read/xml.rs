@@ -13,7 +13,7 @@ use crate::{Cause, limits};
 const DEPTH: limits::Limit = limits::Limit { what: "levels of XML", most: 256 };
 
 pub(super) struct Xml<'t, 'a> {
-    reader: Reader<Source<'t, 'a>>,
+    reader: Reader<ParserFeed<'t, 'a>>,
     buffer: Vec<u8>,
     depth: u64,
 }
@@ -28,7 +28,8 @@ pub(super) struct Tag {
 
 impl<'t, 'a> Xml<'t, 'a> {
     pub fn new(text: &'t mut Text<'a>) -> Self {
-        let mut reader = Reader::from_reader(Source { text, line: 1, event_bytes: 0, fault: None });
+        let mut reader =
+            Reader::from_reader(ParserFeed { text, line: 1, event_bytes: 0, fault: None });
         reader.config_mut().expand_empty_elements = true;
         Self { reader, buffer: Vec::new(), depth: 0 }
     }
@@ -130,7 +131,7 @@ fn broken(detail: impl ToString, line: u64) -> Fault {
 }
 
 /// Feeds the parser, which would buffer an event of any size.
-struct Source<'t, 'a> {
+struct ParserFeed<'t, 'a> {
     text: &'t mut Text<'a>,
     line: u64,
     event_bytes: u64,
@@ -138,7 +139,7 @@ struct Source<'t, 'a> {
     fault: Option<Fault>,
 }
 
-impl BufRead for Source<'_, '_> {
+impl BufRead for ParserFeed<'_, '_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         let within_limit = limits::LINE.check(self.event_bytes).at(self.line);
         within_limit.and_then(|()| self.text.unread()).map_err(|fault| {
@@ -153,7 +154,7 @@ impl BufRead for Source<'_, '_> {
     }
 }
 
-impl Read for Source<'_, '_> {
+impl Read for ParserFeed<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.fill_buf()?.read(buffer)?;
         self.consume(count);

@@ -69,20 +69,20 @@ impl Edges {
         place_of(&mut self.names, name)
     }
 
-    pub fn add(&mut self, edge: Edge, graph: &mut Collector) -> Result<(), Fault> {
+    pub fn add(&mut self, edge: Edge, collector: &mut Collector) -> Result<(), Fault> {
         if let Some((meaning, known)) = &self.meaning {
-            return self.connect(&edge, meaning, *known, graph);
+            return self.connect(&edge, meaning, *known, collector);
         }
         self.held_bytes += edge.ends.0.len() + edge.ends.1.len() + edge.bytes;
         self.held.push(edge);
         if self.held.len() >= self.sample_edges || self.held_bytes >= SAMPLE_BYTES {
-            self.release(graph)?;
+            self.release(collector)?;
         }
         Ok(())
     }
 
     /// Adds the edges that are held back, and tells whether the file has weights that are read.
-    pub fn release(&mut self, graph: &mut Collector) -> Result<bool, Fault> {
+    pub fn release(&mut self, collector: &mut Collector) -> Result<bool, Fault> {
         if let Some((meaning, _)) = &self.meaning {
             return Ok(meaning.weight.is_some());
         }
@@ -93,9 +93,9 @@ impl Edges {
         let sample = sampled.map(|edge| (0..known).map(|place| start(edge, place)).collect());
         let mut columns = Columns::new(&self.names).with_sample(sample.collect());
         columns.declared_text.clone_from(&self.declared_text);
-        let meaning = Meaning::of_attributes(&columns, graph)?;
+        let meaning = Meaning::of_attributes(&columns, collector)?;
         for edge in &held {
-            self.connect(edge, &meaning, known, graph)?;
+            self.connect(edge, &meaning, known, collector)?;
         }
         let has_weights = meaning.weight.is_some();
         self.meaning = Some((meaning, known));
@@ -112,7 +112,7 @@ impl Edges {
         edge: &Edge,
         meaning: &Meaning,
         known: usize,
-        graph: &mut Collector,
+        collector: &mut Collector,
     ) -> Result<(), Fault> {
         let expected =
             |what, place: usize| malformed(self.format, what, (edge.line, &self.names[place]));
@@ -121,13 +121,13 @@ impl Edges {
             if places.filter(|&place| place == weight).count() > 1 {
                 return Err(expected("one weight for each edge", weight));
             }
-        } else if graph.options.reads_weights()
+        } else if collector.options.reads_weights()
             // An attribute that the first edges lack must not be dropped in silence.
             && let Some(late) = places.find(|&place| place >= known && sounds_like_weight(&self.names[place]))
         {
             return Err(expected("a weight on every edge or on none", late));
         }
         let ends = (edge.ends.0.as_str(), edge.ends.1.as_str());
-        meaning.add(edge.line, ends, edge.way, |place| self.value(edge, place), graph)
+        meaning.add(edge.line, ends, edge.way, |place| self.value(edge, place), collector)
     }
 }

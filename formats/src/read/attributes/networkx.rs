@@ -13,23 +13,23 @@ pub(crate) fn is_used_in(text: &Text) -> bool {
     first.and_then(split).is_some_and(|(_, _, data)| data.is_empty() || data.starts_with('\''))
 }
 
-pub(crate) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
+pub(crate) fn read(text: &mut Text, collector: &mut Collector) -> Result<(), Fault> {
     // The first edge alone decides, so that an attribute of later ones is no rival to its weight.
     let mut edges = Edges::new(Format::Edges, 1);
-    while let Some((number, line)) = text.next_line()? {
-        let content = without_padding(line);
-        if content.is_empty() || is_comment(content) {
+    while let Some((line, content)) = text.next_line()? {
+        let trimmed = without_padding(content);
+        if trimmed.is_empty() || is_comment(trimmed) {
             continue;
         }
-        let Some((tail, head, data)) = split(content) else {
-            return Err(malformed(Format::Edges, "`FROM TO {'weight': 1}`", (number, line)));
+        let Some((tail, head, data)) = split(trimmed) else {
+            return Err(malformed(Format::Edges, "`FROM TO {'weight': 1}`", (line, content)));
         };
-        let mut edge = Edge::new(number, (tail.to_owned(), head.to_owned()), Way::One);
+        let mut edge = Edge::new(line, (tail.to_owned(), head.to_owned()), Way::One);
         for (name, value) in entries(data) {
-            let place = edges.place_of(name).at(number)?;
+            let place = edges.place_of(name).at(line)?;
             edge.set(place, value.to_owned())?;
         }
-        edges.add(edge, graph)?;
+        edges.add(edge, collector)?;
     }
     Ok(())
 }

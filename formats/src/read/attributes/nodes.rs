@@ -19,14 +19,19 @@ pub(super) struct Nodes {
 
 impl Nodes {
     /// Notes that nodes have this attribute, and tells whether it was asked for as their names.
-    pub fn holds_names(&mut self, attribute: &str, graph: &Collector) -> Result<bool, Cause> {
-        let Some(asked) = &graph.options.vertex_names else { return Ok(false) };
+    pub fn holds_names(&mut self, attribute: &str, collector: &Collector) -> Result<bool, Cause> {
+        let Some(asked) = &collector.options.vertex_names else { return Ok(false) };
         place_of(&mut self.attributes, attribute)?;
         Ok(fold(asked) == fold(attribute))
     }
 
-    pub fn declare(&mut self, line: u64, id: &str, graph: &mut Collector) -> Result<Vertex, Fault> {
-        let vertex = graph.vertices.add(id).at(line)?;
+    pub fn declare(
+        &mut self,
+        line: u64,
+        id: &str,
+        collector: &mut Collector,
+    ) -> Result<Vertex, Fault> {
+        let vertex = collector.vertices.add(id).at(line)?;
         if !self.declared.insert(vertex) {
             return Err(Cause::DuplicateVertex { id: id.to_owned() }.at(line));
         }
@@ -35,19 +40,24 @@ impl Nodes {
     }
 
     /// Notes the end of an edge, which must be declared before or after.
-    pub fn refer_to(&mut self, line: u64, id: &str, graph: &mut Collector) -> Result<(), Fault> {
-        let vertex = graph.vertices.add(id).at(line)?;
+    pub fn refer_to(
+        &mut self,
+        line: u64,
+        id: &str,
+        collector: &mut Collector,
+    ) -> Result<(), Fault> {
+        let vertex = collector.vertices.add(id).at(line)?;
         if !self.declared.contains(&vertex) {
             self.awaited.entry(vertex).or_insert_with(|| (line, id.to_owned()));
         }
         Ok(())
     }
 
-    pub fn finish(self, graph: &Collector) -> Result<(), Fault> {
+    pub fn finish(self, collector: &Collector) -> Result<(), Fault> {
         if let Some((line, id)) = self.awaited.into_values().min() {
             return Err(Cause::UndeclaredVertex { id }.at(line));
         }
-        let Some(name) = &graph.options.vertex_names else { return Ok(()) };
+        let Some(name) = &collector.options.vertex_names else { return Ok(()) };
         let option = ReadOption::VertexNames;
         let columns = Columns::new(self.attributes);
         match columns.position(&fold(name)) {

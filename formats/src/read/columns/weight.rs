@@ -33,9 +33,9 @@ impl Columns {
         &self,
         taken: &[usize],
         pairs: &[Pair],
-        graph: &mut Collector,
+        collector: &mut Collector,
     ) -> Result<Option<usize>, Cause> {
-        let options = graph.options;
+        let options = collector.options;
         if let Some(name) = &options.weight {
             return self.named_weight(name, pairs).map(Some);
         }
@@ -45,10 +45,10 @@ impl Columns {
         let free = self.free(taken, pairs);
         let likely = self.likely(&free, pairs);
         match likely[..] {
-            [] => self.unlikely_weight(&free, graph),
+            [] => self.unlikely_weight(&free, collector),
             [column] => {
                 if free.len() > 1 && self.folded[column] != "weight" {
-                    graph.warn(Warning::GuessedWeight { column: self.names[column].clone() });
+                    collector.warn(Warning::GuessedWeight { column: self.names[column].clone() });
                 }
                 Ok(Some(column))
             }
@@ -106,9 +106,9 @@ impl Columns {
     fn unlikely_weight(
         &self,
         free: &[usize],
-        graph: &mut Collector,
+        collector: &mut Collector,
     ) -> Result<Option<usize>, Cause> {
-        let options = graph.options;
+        let options = collector.options;
         let holding = |wanted: Content| {
             free.iter().copied().filter(move |&column| self.content(column) == wanted)
         };
@@ -126,18 +126,18 @@ impl Columns {
         .filter_map(|(content, what)| Some((holding(content).next()?, content, what)));
         match (&numbers[..], set_aside.next()) {
             (&[column], _) if is_alone => {
-                graph.warn(Warning::GuessedWeight { column: self.names[column].clone() });
+                collector.warn(Warning::GuessedWeight { column: self.names[column].clone() });
                 return Ok(Some(column));
             }
             ([], _) if !options.reads_weights() => {}
-            ([], None) => graph.warn(Warning::Unweighted),
+            ([], None) => collector.warn(Warning::Unweighted),
             ([], Some((column, content, what))) => {
                 let column = self.names[column].clone();
                 // A table of just ends and speeds was hardly meant to have no weights.
                 if is_alone && content != Content::RowNumbers {
                     return Err(Cause::NotACost { column, what });
                 }
-                graph.warn(Warning::NotACost { column, what });
+                collector.warn(Warning::NotACost { column, what });
             }
             _ => return Err(self.ambiguity(&numbers, free)),
         }

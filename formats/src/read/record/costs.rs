@@ -26,11 +26,11 @@ impl Passage {
         ends: (&str, &str),
         weight: Option<&str>,
         way: Way,
-        graph: &mut Collector,
+        collector: &mut Collector,
     ) -> Result<(), Fault> {
         match self {
-            Self::Open => graph.add(line, ends, weight, way),
-            Self::Closed => graph.add_closed(line, ends, way),
+            Self::Open => collector.add(line, ends, weight, way),
+            Self::Closed => collector.add_closed(line, ends, way),
             Self::Absent => Ok(()),
         }
     }
@@ -125,14 +125,14 @@ impl Costs {
         &self,
         line: u64,
         cell: &impl Fn(usize) -> &'a str,
-        graph: &mut Collector,
+        collector: &mut Collector,
     ) -> Result<[Passage; 2], Fault> {
         let mut passages = [Passage::Open; 2];
         for signs in &self.signs {
             let values = signs.columns.map(|column| column.map(cell));
             for side in 0..2 {
                 if let Some(value) = values[side] {
-                    let passage = signs.read(line, value, values[1 - side], graph)?;
+                    let passage = signs.read(line, value, values[1 - side], collector)?;
                     passages[side] = passages[side].max(passage);
                 }
             }
@@ -147,11 +147,11 @@ impl Signs {
         line: u64,
         value: &str,
         opposite: Option<&str>,
-        graph: &mut Collector,
+        collector: &mut Collector,
     ) -> Result<Passage, Fault> {
         if is_negative(value) {
-            if self.columns[1].is_none() && !graph.options.skip_negative {
-                graph.warn(Warning::NegativeCost { line });
+            if self.columns[1].is_none() && !collector.options.skip_negative {
+                collector.warn(Warning::NegativeCost { line });
             }
             return Ok(Passage::Absent);
         }
@@ -159,7 +159,9 @@ impl Signs {
             return Ok(Passage::Absent);
         }
         // Past this point the arc exists, so that which arcs exist never follows a cost's size.
-        if graph.options.topology_only || (self.are_weights && graph.options.reads_weights()) {
+        if collector.options.topology_only
+            || (self.are_weights && collector.options.reads_weights())
+        {
             return Ok(Passage::Open);
         }
         if self.is_strict && !is_number(value) {
@@ -171,7 +173,7 @@ impl Signs {
         let power = magnitude(value).filter(|&power| power >= PROHIBITIVE_POWER);
         let lead = power.and_then(|power| Some(power - magnitude(opposite?)?));
         if lead.is_some_and(|lead| lead >= PROHIBITIVE_LEAD) {
-            graph.warn(Warning::ProhibitiveCost { line });
+            collector.warn(Warning::ProhibitiveCost { line });
             return Ok(Passage::Closed);
         }
         Ok(Passage::Open)

@@ -22,8 +22,8 @@ pub(super) struct Direction {
 
 impl Direction {
     /// Takes the column that an option names, or else none: the format says which way edges run.
-    pub fn of_attributes(columns: &Columns, graph: &mut Collector) -> Result<Self, Cause> {
-        let Some(asked) = &graph.options.direction_column else { return Ok(Self::default()) };
+    pub fn of_attributes(columns: &Columns, collector: &mut Collector) -> Result<Self, Cause> {
+        let Some(asked) = &collector.options.direction_column else { return Ok(Self::default()) };
         let marker = Some(Marker::asked(columns, asked)?);
         let origin = columns.position("to").and(columns.position("from"));
         Ok(Self { marker, origin, ..Self::default() })
@@ -33,9 +33,9 @@ impl Direction {
         columns: &Columns,
         ends: [usize; 2],
         pairs: &[Pair],
-        graph: &mut Collector,
+        collector: &mut Collector,
     ) -> Result<Self, Cause> {
-        let options = graph.options;
+        let options = collector.options;
         let origin = osmnx_origin(columns, ends);
         if let Some(asked) = &options.direction_column {
             return Ok(Self {
@@ -98,20 +98,22 @@ impl Direction {
         columns: &Columns,
         taken: &[usize],
         has_two_sides: bool,
-        graph: &mut Collector,
+        collector: &mut Collector,
     ) {
-        if graph.options.fixes_direction() {
+        if collector.options.fixes_direction() {
             return;
         }
         if let Some(marker) =
             self.shape.as_ref().or(self.marker.as_ref()).filter(|_| self.has_marker())
         {
-            graph.street_column = Some(StreetColumn { name: marker.name.clone(), is_read: true });
+            collector.street_column =
+                Some(StreetColumn { name: marker.name.clone(), is_read: true });
             return;
         }
         self.watched = Marker::self_explaining(columns);
         if let Some(watched) = &self.watched {
-            graph.street_column = Some(StreetColumn { name: watched.name.clone(), is_read: false });
+            collector.street_column =
+                Some(StreetColumn { name: watched.name.clone(), is_read: false });
             return;
         }
         let is_suspect = |&column: &usize| {
@@ -122,7 +124,7 @@ impl Direction {
                 && (hides_closures || sounds_like_direction(&columns.names[column]))
         };
         if let Some(column) = (0..columns.names.len()).find(is_suspect) {
-            graph.warn(Warning::IgnoredDirection { column: columns.names[column].clone() });
+            collector.warn(Warning::IgnoredDirection { column: columns.names[column].clone() });
         }
     }
 
@@ -132,7 +134,7 @@ impl Direction {
         &self,
         line: u64,
         cell: &impl Fn(usize) -> &'a str,
-        graph: &mut Collector,
+        collector: &mut Collector,
     ) -> Result<Option<(Travel, Way)>, Fault> {
         let Some(marker) = &self.marker else { return Ok(None) };
         let two_way = if self.may_repeat_streets { Way::Street } else { Way::Both };
@@ -140,7 +142,7 @@ impl Direction {
         let travel = match read(marker).at(line)? {
             Travel::Forward if marker.dialect == Dialect::Gephi => return Ok(None),
             Travel::Backward if marker.dialect == Dialect::Shape => {
-                graph.warn(Warning::ReversedShape { line });
+                collector.warn(Warning::ReversedShape { line });
                 Travel::Forward
             }
             Travel::Unsaid => {
@@ -148,7 +150,7 @@ impl Direction {
                 {
                     return Ok(Some((Travel::Both, Way::Street)));
                 }
-                graph.warn(Warning::EmptyDirection { line, column: marker.name.clone() });
+                collector.warn(Warning::EmptyDirection { line, column: marker.name.clone() });
                 Travel::Forward
             }
             said => said,
@@ -174,14 +176,14 @@ impl Direction {
         &self,
         read_as: Travel,
         cell: &impl Fn(usize) -> &'a str,
-        graph: &mut Collector,
+        collector: &mut Collector,
     ) -> bool {
         let Some(watched) = &self.watched else { return false };
         let value = cell(watched.column);
         match (watched.read(value), read_as) {
             (Ok(Travel::Both), Travel::Forward) => return true,
             (Ok(Travel::Forward | Travel::Backward), Travel::Both) => {
-                graph.warn(Warning::IgnoredDirection { column: watched.name.clone() });
+                collector.warn(Warning::IgnoredDirection { column: watched.name.clone() });
             }
             _ => {}
         }

@@ -63,15 +63,15 @@ impl Counts {
     }
 
     /// Checks the counts once `rows` rows are read. Tells whether they were an arc after all.
-    pub fn settle(&self, rows: u64, graph: &mut Collector) -> Result<bool, Fault> {
+    pub fn settle(&self, rows: u64, collector: &mut Collector) -> Result<bool, Fault> {
         let Self { line, vertices, .. } = *self;
-        let first_id = graph.vertices.first_of_range(vertices);
+        let first_id = collector.vertices.first_of_range(vertices);
         if self.as_arc.is_some() {
             if self.arcs != Some(rows) || first_id.is_none() {
                 return Ok(true);
             }
             let is_skipped = rows >= CONVINCING_ARCS;
-            graph.warn(Warning::MaybeCounts { line, is_skipped });
+            collector.warn(Warning::MaybeCounts { line, is_skipped });
             if !is_skipped {
                 return Ok(true);
             }
@@ -83,9 +83,9 @@ impl Counts {
             None => {}
         }
         match first_id {
-            Some(first) => graph.vertices.add_range(first, vertices).at(line)?,
+            Some(first) => collector.vertices.add_range(first, vertices).at(line)?,
             None => {
-                check_count("vertices", (line, vertices), vertices.max(graph.vertices.count()))?
+                check_count("vertices", (line, vertices), vertices.max(collector.vertices.count()))?
             }
         }
         Ok(false)

@@ -13,8 +13,8 @@ use crate::whole::whole_number;
 use crate::{Cause, Format, ReadOptions, Warning};
 
 /// Refuses a table that is hardly a list of arcs, and warns of one that may not be.
-pub(super) fn raise(layout: &Layout, graph: &mut Collector) -> Result<(), Fault> {
-    let options = graph.options;
+pub(super) fn raise(layout: &Layout, collector: &mut Collector) -> Result<(), Fault> {
+    let options = collector.options;
     let first = layout.first;
     if layout.header.is_none() && options.header.is_none() {
         // pandas writes no comment above its header.
@@ -24,11 +24,11 @@ pub(super) fn raise(layout: &Layout, graph: &mut Collector) -> Result<(), Fault>
             && layout.sample.comments.is_empty()
             && layout.counts.is_none();
         if may_be_pandas || !first.row.cells().any(is_number) {
-            graph.warn(Warning::GuessedNoHeader { line: first.line });
+            collector.warn(Warning::GuessedNoHeader { line: first.line });
         }
     }
     if layout.header.is_some() && layout.has_row_names && !first.row.is_quoted(0) {
-        graph.warn(Warning::MaybeRowNumbers { is_skipped: true });
+        collector.warn(Warning::MaybeRowNumbers { is_skipped: true });
     }
     if options.names_an_end() {
         return Ok(());
@@ -38,12 +38,12 @@ pub(super) fn raise(layout: &Layout, graph: &mut Collector) -> Result<(), Fault>
     }
     let is_square = may_be_matrix(layout, options).at(first.line)?;
     if is_square {
-        graph.warn(Warning::OtherShape { format: Format::Matrix });
+        collector.warn(Warning::OtherShape { format: Format::Matrix });
     } else if layout.header.is_none() && layout.counts.is_none() && !layout.has_row_names {
         if lists_two_neighbours(layout) {
-            graph.warn(Warning::OtherShape { format: Format::AdjacencyList });
+            collector.warn(Warning::OtherShape { format: Format::AdjacencyList });
         } else if starts_with_row_numbers(layout.data) {
-            graph.warn(Warning::MaybeRowNumbers { is_skipped: false });
+            collector.warn(Warning::MaybeRowNumbers { is_skipped: false });
         }
     }
     Ok(())

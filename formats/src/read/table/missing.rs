@@ -30,12 +30,12 @@ impl MaybeMissing {
         Ok(())
     }
 
-    pub fn settle(self, graph: &mut Collector) -> Result<(), Fault> {
+    pub fn settle(self, collector: &mut Collector) -> Result<(), Fault> {
         let Some((line, id)) = self.0 else { return Ok(()) };
-        if graph.vertices.are_numbers_but(&id) {
+        if collector.vertices.are_numbers_but(&id) {
             return Err(Cause::MissingId { id }.at(line));
         }
-        graph.warn(Warning::MaybeMissingId { id, line });
+        collector.warn(Warning::MaybeMissingId { id, line });
         Ok(())
     }
 }

@@ -14,7 +14,7 @@ mod sample;
 mod speeds;
 
 use super::plain;
-use super::syntax::is_comment;
+use super::syntax::{is_comment, malformed};
 use crate::collect::{Collector, Way, is_number};
 use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
@@ -27,26 +27,27 @@ use row::{Row, Separator};
 use rows::Rows;
 use sample::Sample;
 
-pub(super) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
-    let options = graph.options;
+pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<(), Fault> {
+    let options = collector.options;
     let samples = Sample::all(text, options.format);
     match Matrix::find(&samples, options)? {
-        Some(matrix) => return matrix.read(text, graph),
+        Some(matrix) => return matrix.read(text, collector),
         None if options.format == Some(Format::Matrix) => return refuse_rowless(text),
         None => {}
     }
     let Some(layout) = Layout::find(&samples, options)? else { return refuse_rowless(text) };
-    doubts::raise(&layout, graph)?;
-    let roles = Roles::assign(&layout, graph).at(layout.first.line)?;
-    graph.notation.distrust_point = layout.sample.separator == Separator::Byte(b';');
-    let rows = read_arcs(text, &layout, &roles, graph)?;
+    doubts::raise(&layout, collector)?;
+    let roles = Roles::assign(&layout, collector).at(layout.first.line)?;
+    collector.notation.distrust_point = layout.sample.separator == Separator::Byte(b';');
+    let rows = read_arcs(text, &layout, &roles, collector)?;
     if let Some(counts) = &layout.counts
-        && counts.settle(rows, graph)?
+        && counts.settle(rows, collector)?
         && let Some(first) = &counts.as_arc
     {
         let cell = |column| first.row.cell(column);
         let ends = (cell(roles.tail), cell(roles.head));
-        graph.prepend(|graph| roles.meaning.add(first.line, ends, Way::One, cell, graph))?;
+        collector
+            .prepend(|collector| roles.meaning.add(first.line, ends, Way::One, cell, collector))?;
     }
     Ok(())
 }
@@ -56,7 +57,7 @@ fn read_arcs(
     text: &mut Text,
     layout: &Layout,
     roles: &Roles,
-    graph: &mut Collector,
+    collector: &mut Collector,
 ) -> Result<u64, Fault> {
     let separator = layout.sample.separator;
     let plain_separator = roles.are_plain().then_some(match separator {
@@ -69,7 +70,8 @@ fn read_arcs(
     let mut count = 0;
     loop {
         rows.counted = Some(count);
-        let next = rows.next(text, |comment| is_marked_row(comment, separator, roles, graph))?;
+        let next =
+            rows.next(text, |comment| is_marked_row(comment, separator, roles, collector))?;
         let Some((line, row)) = next else { break };
         let ends = (row.cell(roles.tail), row.cell(roles.head));
         // Most rows join two numbers, and then they are neither a header nor a missing value.
@@ -81,7 +83,7 @@ fn read_arcs(
         }
         if row.len() < roles.width || (row.len() > roles.width && row.width() > roles.width) {
             check_width(row, layout, roles).at(line)?;
-            graph.warn(Warning::ShortRow { line });
+            collector.warn(Warning::ShortRow { line });
         }
         if has_words && is_total(row, roles) {
             return Err(Cause::TotalRow.at(line));
@@ -89,25 +91,21 @@ fn read_arcs(
         if has_words {
             missing.note(line, row, [roles.tail, roles.head])?;
         }
-        roles.meaning.add(line, ends, Way::One, |column| row.cell(column), graph)?;
+        roles.meaning.add(line, ends, Way::One, |column| row.cell(column), collector)?;
         count += 1;
         if let Some(separator) = plain_separator {
-            count += plain::read(text, "", separator, graph)?;
+            count += plain::read(text, "", separator, collector)?;
         }
     }
-    missing.settle(graph)?;
+    missing.settle(collector)?;
     Ok(count)
 }
 
 /// Says why a file that yields no first row has none.
 fn refuse_rowless(text: &mut Text) -> Result<(), Fault> {
-    while let Some((number, line)) = text.next_line()? {
-        if !trim(line).is_empty() && !is_comment(trim(line)) {
-            return Err(super::syntax::malformed(
-                Format::Csv,
-                "a header or an arc near the top",
-                (number, line),
-            ));
+    while let Some((line, content)) = text.next_line()? {
+        if !trim(content).is_empty() && !is_comment(trim(content)) {
+            return Err(malformed(Format::Csv, "a header or an arc near the top", (line, content)));
         }
     }
     Err(Cause::Empty.into())
@@ -119,7 +117,7 @@ fn is_marked_row(
     (line, comment): (u64, &str),
     separator: Separator,
     roles: &Roles,
-    graph: &mut Collector,
+    collector: &mut Collector,
 ) -> bool {
     let mut row = Row::default();
     let fits = !trim(comment).trim_start_matches(['#', '%', '/']).starts_with(' ')
@@ -127,7 +125,7 @@ fn is_marked_row(
         && row.len() == roles.width;
     let is_row = fits && is_comment(row.cell(roles.tail)) && is_comment(row.cell(roles.head));
     if fits && !is_row {
-        graph.warn(Warning::CommentLikeRow { line });
+        collector.warn(Warning::CommentLikeRow { line });
     }
     is_row
 }

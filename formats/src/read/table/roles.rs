@@ -21,8 +21,8 @@ impl Roles {
             && self.meaning.is_plain()
     }
 
-    pub fn assign(layout: &Layout, graph: &mut Collector) -> Result<Self, Cause> {
-        let options = graph.options;
+    pub fn assign(layout: &Layout, collector: &mut Collector) -> Result<Self, Cause> {
+        let options = collector.options;
         let columns = columns(layout);
         let width = columns.names.len().max(2);
         let index = layout.index_columns();
@@ -50,7 +50,7 @@ impl Roles {
         let third = (index..width).find(|&column| column != tail && column != head);
         let is_triple = goes_by_place && width == index + 3 && options.weight.is_none();
         let placed_weight = third.filter(|&column| is_triple && column > 0);
-        let meaning = Meaning::of_table(&columns, [tail, head], placed_weight, graph)?;
+        let meaning = Meaning::of_table(&columns, [tail, head], placed_weight, collector)?;
         let reused = (tail == head)
             .then_some(tail)
             .or(meaning.weight.filter(|column| [tail, head].contains(column)));

@@ -31,20 +31,20 @@ impl Rows {
         mut is_row: impl FnMut((u64, &str)) -> bool,
     ) -> Result<Option<(u64, &Row)>, Fault> {
         let mut first_line = 0;
-        while let Some((number, line)) = text.next_line()? {
-            if number <= self.skipped_lines {
+        while let Some((line, content)) = text.next_line()? {
+            if line <= self.skipped_lines {
                 continue;
             }
             if !self.row.is_open() {
-                first_line = number;
-                let content = trim(line);
-                if (is_remark(content) && !is_row((number, line)))
-                    || self.is_frame(number, content)?
+                first_line = line;
+                let trimmed = trim(content);
+                if (is_remark(trimmed) && !is_row((line, content)))
+                    || self.is_frame(line, trimmed)?
                 {
                     continue;
                 }
             }
-            self.row.feed(line, self.separator).at(first_line)?;
+            self.row.feed(content, self.separator).at(first_line)?;
             if !self.row.is_open() && self.row.width() > 0 {
                 return Ok(Some((first_line, &self.row)));
             }
@@ -53,10 +53,10 @@ impl Rows {
     }
 
     #[inline]
-    fn is_frame(&mut self, number: u64, line: &str) -> Result<bool, Fault> {
-        let frame = Frame::of(line);
+    fn is_frame(&mut self, line: u64, content: &str) -> Result<bool, Fault> {
+        let frame = Frame::of(content);
         if let (Some(Frame::RowCount(declared)), Some(counted)) = (&frame, self.counted) {
-            check_count("rows", (number, *declared), counted - self.accounted)?;
+            check_count("rows", (line, *declared), counted - self.accounted)?;
             self.accounted = counted;
         }
         Ok(frame.is_some())

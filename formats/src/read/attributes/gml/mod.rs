@@ -15,8 +15,7 @@ use tokens::{Token, Tokens};
 
 /// Whether `graph [` opens the file, after any keys such as `Creator`.
 pub(crate) fn is_used_in(text: &Text) -> bool {
-    let lines = text.preview().map(|(_, line)| trim(line));
-    let mut lines = lines.filter(|line| !line.is_empty() && !line.starts_with('#')).take(20);
+    let mut lines = text.filled_lines().filter(|line| !line.starts_with('#')).take(20);
     while let Some(line) = lines.next() {
         let key_length = line.bytes().take_while(u8::is_ascii_alphabetic).count();
         let (key, rest) = line.split_at(key_length);
@@ -31,10 +30,10 @@ pub(crate) fn is_used_in(text: &Text) -> bool {
     false
 }
 
-pub(crate) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
-    let mut reader = Reader {
+pub(crate) fn read(text: &mut Text, collector: &mut Collector) -> Result<(), Fault> {
+    let mut reader = GmlReader {
         tokens: Tokens::new(text),
-        graph,
+        collector,
         nodes: Nodes::default(),
         edges: Edges::new(Format::Gml, SAMPLE_EDGES),
     };
@@ -51,8 +50,8 @@ pub(crate) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
             _ => {}
         }
     }
-    reader.nodes.finish(reader.graph)?;
-    reader.edges.release(reader.graph).map(drop)
+    reader.nodes.finish(reader.collector)?;
+    reader.edges.release(reader.collector).map(drop)
 }
 
 enum Value {
@@ -62,14 +61,14 @@ enum Value {
     List,
 }
 
-struct Reader<'r, 't, 'a, 'o> {
+struct GmlReader<'r, 't, 'a, 'o> {
     tokens: Tokens<'t, 'a>,
-    graph: &'r mut Collector<'o>,
+    collector: &'r mut Collector<'o>,
     nodes: Nodes,
     edges: Edges,
 }
 
-impl Reader<'_, '_, '_, '_> {
+impl GmlReader<'_, '_, '_, '_> {
     fn token(&mut self) -> Result<Token, Fault> {
         let token = self.tokens.next()?;
         token.ok_or_else(|| {
@@ -125,7 +124,7 @@ impl Reader<'_, '_, '_, '_> {
                     let is_directed = truth(&value).at(self.tokens.line)?;
                     way = Way::both_if(!is_directed);
                     // Keys may come in any order, and the edges so far were taken to be two-way.
-                    self.graph.is_directed |= is_directed && has_edges;
+                    self.collector.is_directed |= is_directed && has_edges;
                 }
                 (_, Value::List) => self.skip_list()?,
                 _ => {}
@@ -144,7 +143,7 @@ impl Reader<'_, '_, '_, '_> {
                 self.skip_list()?;
                 continue;
             };
-            if self.nodes.holds_names(&key, self.graph).at(line)? {
+            if self.nodes.holds_names(&key, self.collector).at(line)? {
                 name.get_or_insert_with(|| value.clone());
             }
             match key.to_ascii_lowercase().as_str() {
@@ -155,14 +154,14 @@ impl Reader<'_, '_, '_, '_> {
         }
         let id =
             id.ok_or_else(|| malformed(Format::Gml, "an `id` in each node", (line, "node")))?;
-        let vertex = self.nodes.declare(line, &id, self.graph)?;
-        if self.graph.options.vertex_names.is_some() {
+        let vertex = self.nodes.declare(line, &id, self.collector)?;
+        if self.collector.options.vertex_names.is_some() {
             let name = name.unwrap_or_default();
-            return self.graph.name_vertex(vertex, name).at(line);
+            return self.collector.name_vertex(vertex, name).at(line);
         }
         // NetworkX numbers the ids afresh, and keeps its own numbers as labels.
         if let Some(label) = label.filter(|label| *label != id && whole_number(label).is_some()) {
-            self.graph.warn(Warning::NumberedLabel { id, label });
+            self.collector.warn(Warning::NumberedLabel { id, label });
         }
         Ok(())
     }
@@ -195,14 +194,11 @@ impl Reader<'_, '_, '_, '_> {
         }
         for end in [&edge.ends.0, &edge.ends.1] {
             if end.is_empty() {
-                return Err(malformed(
-                    Format::Gml,
-                    "a `source` and a `target` in each edge",
-                    (line, "edge"),
-                ));
+                let expected = "a `source` and a `target` in each edge";
+                return Err(malformed(Format::Gml, expected, (line, "edge")));
             }
-            self.nodes.refer_to(line, end, self.graph)?;
+            self.nodes.refer_to(line, end, self.collector)?;
         }
-        self.edges.add(edge, self.graph)
+        self.edges.add(edge, self.collector)
     }
 }

@@ -59,11 +59,11 @@ impl<'t, 'a> Tokens<'t, 'a> {
     }
 
     fn next_line(&mut self) -> Result<bool, Fault> {
-        let Some((number, line)) = self.text.next_line()? else { return Ok(false) };
+        let Some((line, content)) = self.text.next_line()? else { return Ok(false) };
         self.current.clear();
-        self.current.push_str(line);
+        self.current.push_str(content);
         self.position = 0;
-        self.line = number;
+        self.line = line;
         Ok(true)
     }
 

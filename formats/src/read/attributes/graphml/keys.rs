@@ -4,11 +4,11 @@ use foldhash::HashMap;
 
 use crate::collect::Collector;
 use crate::error::{AtLine, Fault};
+use crate::limits;
 use crate::read::attributes::edges::Edges;
 use crate::read::attributes::nodes::Nodes;
 use crate::read::columns::fold;
 use crate::read::xml::{Tag, Xml};
-use crate::{Cause, limits};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Key {
@@ -32,24 +32,23 @@ impl Keys {
         xml: &mut Xml,
         nodes: &mut Nodes,
         edges: &mut Edges,
-        graph: &Collector,
+        collector: &Collector,
     ) -> Result<(), Fault> {
-        let at_line = |cause: Cause| cause.at(tag.line);
-        limits::COLUMNS.check(self.by_id.len() as u64 + 1).map_err(at_line)?;
+        limits::COLUMNS.check(self.by_id.len() as u64 + 1).at(tag.line)?;
         let id = tag.required("id")?;
         let domain = tag.attribute("for")?.map_or("all".to_owned(), |domain| fold(&domain));
         let name = tag.attribute("attr.name")?.unwrap_or(id.clone());
         let mut key = self.by_id.get(&id).copied().unwrap_or_default();
         match tag.attribute("yfiles.type")?.map(|kind| fold(&kind)).as_deref() {
             Some("nodegraphics") => {
-                key.holds_names = nodes.holds_names("label", graph).map_err(at_line)?;
+                key.holds_names = nodes.holds_names("label", collector).at(tag.line)?;
                 key.is_drawing = true;
             }
             Some("edgegraphics") => self.edge_drawing = Some(id.clone()),
             Some(_) => {}
             None => {
                 if domain == "node" || domain == "all" {
-                    key.holds_names = nodes.holds_names(&name, graph).map_err(at_line)?;
+                    key.holds_names = nodes.holds_names(&name, collector).at(tag.line)?;
                 }
                 if domain == "edge" || domain == "all" {
                     key.edge_place = Some(declare_for_edges(tag, &name, edges)?);
@@ -70,9 +69,9 @@ impl Keys {
     pub fn offer_drawn_labels(
         &mut self,
         edges: &mut Edges,
-        graph: &Collector,
+        collector: &Collector,
     ) -> Result<(), Fault> {
-        let asked = [&graph.options.weight, &graph.options.arc_ids];
+        let asked = [&collector.options.weight, &collector.options.arc_ids];
         let is_asked = asked.into_iter().flatten().any(|name| fold(name) == "label");
         let is_declared = edges.names.iter().any(|name| fold(name) == "label");
         if let Some(id) = self.edge_drawing.take().filter(|_| is_asked && !is_declared) {

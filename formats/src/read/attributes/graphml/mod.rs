@@ -15,23 +15,22 @@ use crate::read::xml::{Tag, Xml};
 use crate::{Cause, Format, Warning};
 use keys::{Key, Keys};
 
-pub(crate) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
+pub(crate) fn read(text: &mut Text, collector: &mut Collector) -> Result<(), Fault> {
     let mut xml = Xml::new(text);
     let root = xml.child()?.ok_or(Cause::Empty)?;
     if root.name() != "graphml" {
         let namespace = root.attribute("xmlns")?.unwrap_or_default();
-        return Err(match foreign::by_root(root.name(), &namespace) {
-            Some(cause) => cause.into(),
-            None => malformed(
-                Format::GraphMl,
-                "`graphml` as the root element",
-                (root.line, root.name()),
-            ),
-        });
+        let foreign = foreign::by_root(root.name(), &namespace).map(Fault::from);
+        let expected = "`graphml` as the root element";
+        return Err(foreign.unwrap_or(malformed(
+            Format::GraphMl,
+            expected,
+            (root.line, root.name()),
+        )));
     }
-    let reader = Reader {
+    let reader = GraphMlReader {
         xml,
-        graph,
+        collector,
         keys: Keys::default(),
         nodes: Nodes::default(),
         edges: Edges::new(Format::GraphMl, SAMPLE_EDGES),
@@ -41,9 +40,9 @@ pub(crate) fn read(text: &mut Text, graph: &mut Collector) -> Result<(), Fault> 
     reader.read()
 }
 
-struct Reader<'r, 't, 'a, 'o> {
+struct GraphMlReader<'r, 't, 'a, 'o> {
     xml: Xml<'t, 'a>,
-    graph: &'r mut Collector<'o>,
+    collector: &'r mut Collector<'o>,
     keys: Keys,
     nodes: Nodes,
     edges: Edges,
@@ -53,14 +52,14 @@ struct Reader<'r, 't, 'a, 'o> {
     undeclared_key: Option<(u64, String)>,
 }
 
-impl Reader<'_, '_, '_, '_> {
+impl GraphMlReader<'_, '_, '_, '_> {
     fn read(mut self) -> Result<(), Fault> {
         let mut has_graph = false;
         while let Some(tag) = self.xml.child()? {
             match tag.name() {
                 "key" if !has_graph => {
-                    let Self { xml, keys, nodes, edges, graph, .. } = &mut self;
-                    keys.declare(&tag, xml, nodes, edges, graph)?;
+                    let Self { xml, keys, nodes, edges, collector, .. } = &mut self;
+                    keys.declare(&tag, xml, nodes, edges, collector)?;
                 }
                 "graph" if has_graph => return Err(several_graphs(tag.line)),
                 "graph" => {
@@ -74,8 +73,9 @@ impl Reader<'_, '_, '_, '_> {
         if let Some(second_root) = self.xml.child()? {
             return Err(several_graphs(second_root.line));
         }
-        self.nodes.finish(self.graph)?;
-        let lacks_weights = !self.edges.release(self.graph)? && self.graph.options.reads_weights();
+        self.nodes.finish(self.collector)?;
+        let lacks_weights =
+            !self.edges.release(self.collector)? && self.collector.options.reads_weights();
         match self.undeclared_key.filter(|_| lacks_weights) {
             Some((line, key)) => {
                 Err(malformed(Format::GraphMl, "a key that a <key> declares", (line, &key)))
@@ -85,9 +85,9 @@ impl Reader<'_, '_, '_, '_> {
     }
 
     fn offer_undeclared_attributes(&mut self) -> Result<(), Fault> {
-        self.keys.offer_drawn_labels(&mut self.edges, self.graph)?;
+        self.keys.offer_drawn_labels(&mut self.edges, self.collector)?;
         let is_id = |name: &String| fold(name) == "id";
-        if self.graph.options.arc_ids.iter().any(is_id) && !self.edges.names.iter().any(is_id) {
+        if self.collector.options.arc_ids.iter().any(is_id) && !self.edges.names.iter().any(is_id) {
             self.id_place = Some(self.edges.place_of("id")?);
         }
         Ok(())
@@ -101,12 +101,12 @@ impl Reader<'_, '_, '_, '_> {
                 "node" => self.node(&child)?,
                 "edge" => {
                     let way = way(&child, "directed")?.or(default);
-                    let options = self.graph.options;
+                    let options = self.collector.options;
                     if way.is_none()
                         && !options.fixes_direction()
                         && options.direction_column.is_none()
                     {
-                        self.graph.warn(Warning::NoEdgeDefault { line: tag.line });
+                        self.collector.warn(Warning::NoEdgeDefault { line: tag.line });
                     }
                     self.edge(&child, way.unwrap_or(Way::One))?;
                 }
@@ -119,8 +119,8 @@ impl Reader<'_, '_, '_, '_> {
     }
 
     fn node(&mut self, tag: &Tag) -> Result<(), Fault> {
-        let vertex = self.nodes.declare(tag.line, &tag.required("id")?, self.graph)?;
-        let wants_name = self.graph.options.vertex_names.is_some();
+        let vertex = self.nodes.declare(tag.line, &tag.required("id")?, self.collector)?;
+        let wants_name = self.collector.options.vertex_names.is_some();
         let mut name = String::new();
         while let Some(child) = self.xml.child()? {
             match child.name() {
@@ -135,15 +135,15 @@ impl Reader<'_, '_, '_, '_> {
             }
         }
         if wants_name {
-            self.graph.name_vertex(vertex, name).at(tag.line)?;
+            self.collector.name_vertex(vertex, name).at(tag.line)?;
         }
         Ok(())
     }
 
     fn edge(&mut self, tag: &Tag, way: Way) -> Result<(), Fault> {
         let ends = (tag.required("source")?, tag.required("target")?);
-        self.nodes.refer_to(tag.line, &ends.0, self.graph)?;
-        self.nodes.refer_to(tag.line, &ends.1, self.graph)?;
+        self.nodes.refer_to(tag.line, &ends.0, self.collector)?;
+        self.nodes.refer_to(tag.line, &ends.1, self.collector)?;
         let mut edge = Edge::new(tag.line, ends, way);
         if let Some(place) = self.id_place {
             edge.set(place, tag.attribute("id")?.unwrap_or_default())?;
@@ -155,7 +155,7 @@ impl Reader<'_, '_, '_, '_> {
                 _ => self.xml.skip()?,
             }
         }
-        self.edges.add(edge, self.graph)
+        self.edges.add(edge, self.collector)
     }
 
     fn edge_data(&mut self, data: &Tag, edge: &mut Edge) -> Result<(), Fault> {

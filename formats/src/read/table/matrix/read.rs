@@ -12,9 +12,9 @@ use crate::read::table::rows::Rows;
 use crate::{Cause, Warning};
 
 impl Matrix {
-    pub fn read(&self, text: &mut Text, graph: &mut Collector) -> Result<(), Fault> {
-        graph.forbid_columns()?;
-        graph.notation.distrust_point = self.separator == Separator::Byte(b';');
+    pub fn read(&self, text: &mut Text, collector: &mut Collector) -> Result<(), Fault> {
+        collector.forbid_columns()?;
+        collector.notation.distrust_point = self.separator == Separator::Byte(b';');
         let mut rows = Rows::new(self.separator, self.skipped_lines);
         let labels = Labels::new(&self.labels);
         if let Some(id) = labels.repeated {
@@ -36,18 +36,18 @@ impl Matrix {
                 (false, Some(label)) => (count, label.clone()),
                 (false, None) => (count, count.to_string()),
             };
-            let vertex = graph.vertices.add(&id).at(line)?;
+            let vertex = collector.vertices.add(&id).at(line)?;
             if vertices[position].is_some() || vertices.contains(&Some(vertex)) {
                 return Err(Cause::DuplicateVertex { id }.at(line));
             }
             vertices[position] = Some(vertex);
             self.check_width(row).at(line)?;
             let cells = row.cells_from(self.has_row_labels.into()).take(self.size);
-            entries.add_row(line, position, cells, graph)?;
+            entries.add_row(line, position, cells, collector)?;
             count += 1;
         }
         match vertices.into_iter().collect::<Option<Vec<Vertex>>>() {
-            Some(vertices) => entries.connect(&vertices, graph),
+            Some(vertices) => entries.connect(&vertices, collector),
             None => Err(Cause::NotSquare { rows: count, columns: self.size }.at(self.first_line)),
         }
     }
@@ -81,7 +81,7 @@ impl Entries {
         line: u64,
         row: usize,
         cells: impl Iterator<Item = &'a str>,
-        graph: &Collector,
+        collector: &Collector,
     ) -> Result<(), Fault> {
         for (column, entry) in cells.enumerate() {
             if is_zero(entry) {
@@ -93,26 +93,31 @@ impl Entries {
                 self.arcs.push((line, (row, column), entry.into()));
             }
         }
-        graph.options.memory.check(self.bytes).at(line)
+        collector.options.memory.check(self.bytes).at(line)
     }
 
-    fn connect(self, vertices: &[Vertex], graph: &mut Collector) -> Result<(), Fault> {
+    fn connect(self, vertices: &[Vertex], collector: &mut Collector) -> Result<(), Fault> {
         if let Some(line) = self.zero_line.filter(|_| self.has_blanks) {
-            graph.warn(Warning::ZeroEntry { line });
+            collector.warn(Warning::ZeroEntry { line });
         }
         let is_above = self.arcs.iter().any(|(_, (row, column), _)| row < column);
         let is_below = self.arcs.iter().any(|(_, (row, column), _)| row > column);
-        if is_above != is_below && !graph.options.fixes_direction() {
-            graph.warn(Warning::TriangularMatrix);
+        if is_above != is_below && !collector.options.fixes_direction() {
+            collector.warn(Warning::TriangularMatrix);
         }
         let mut edges = HashMap::default();
         for (line, (row, column), weight) in &self.arcs {
             // A symmetric matrix has each edge twice.
             let ends = (row.min(column), row.max(column));
-            if graph.options.undirected && edges.insert(ends, weight) == Some(weight) {
+            if collector.options.undirected && edges.insert(ends, weight) == Some(weight) {
                 continue;
             }
-            graph.connect(*line, (vertices[*row], vertices[*column]), Some(weight), Way::One)?;
+            collector.connect(
+                *line,
+                (vertices[*row], vertices[*column]),
+                Some(weight),
+                Way::One,
+            )?;
         }
         Ok(())
     }
