@@ -9,19 +9,18 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use hushpath_service::{Client, Config, Plan, Status, generate_key, read_key};
-
-use crate::map::Map;
-use crate::relay::{OUTSIDE, Relays};
+use serde_json::Value;
 
 /// Only a failing test waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(120);
-/// A time-out that no test reaches, and that brings no heartbeat into a count of bytes.
+/// A time-out that no test reaches.
 pub const LONG: u32 = 600;
-/// For tests that wait for a time-out.
-pub const SHORT: u32 = 3;
 pub const FORMAT: &str = "--max-weight 1000 --decimals 0";
+/// Two roads in a row.
+pub const LINE: &str = "from,to,minutes\nA,B,100\nB,C,200\n";
 
-pub const CONNECTED: &str = "the three servers are connected";
+/// A holder's address until it has started. Nothing can listen on this port.
+pub const NOWHERE: &str = "127.0.0.1:0";
 
 const MEMBERS: &str = r#"
 [dealer]
@@ -48,7 +47,7 @@ may.per_seconds = 3600
 name = "van"
 certificate = "van.crt"
 may.semirings = ["shortest"]
-may.sources = ["1", "2"]
+may.sources = ["A", "B"]
 may.values_per_request = 3
 may.requests = 3
 may.values = 5
@@ -57,94 +56,59 @@ may.per_seconds = 3600
 
 pub struct Deployment {
     folder: tempfile::TempDir,
-    pub relays: Arc<Relays>,
-    /// Where owners and clients reach the holders.
-    pub addresses: [SocketAddr; 2],
     pub serve_flags: &'static str,
     servers: Mutex<[Option<Child>; 3]>,
     logs: [Arc<(Mutex<String>, Condvar)>; 3],
 }
 
 impl Deployment {
-    /// Keys, a configuration for each caller, and a plan. No server runs yet.
+    /// Keys, a configuration and a plan. No server runs yet.
     pub fn prepare(topology: &str, plan_flags: &str, timeout: u32) -> Deployment {
-        let (folder, relays) = (tempfile::tempdir().unwrap(), Arc::<Relays>::default());
-        for name in ["party0", "party1", "party2", "north", "south", "analyst", "van", "stranger"] {
-            generate_key(folder.path().join(name)).unwrap();
-        }
-        let addresses = [0, 1, 2, OUTSIDE].map(|caller| {
-            let addresses = [0, 1].map(|holder| relays.open(caller, holder));
-            let holder = |i: usize| {
-                format!(
-                    "[[holder]]\naddress = \"{}\"\ncertificate = \"party{i}.crt\"\n",
-                    addresses[i]
-                )
-            };
-            let text = format!(
-                "version = 1\ntimeout_seconds = {timeout}\n{}{}{MEMBERS}",
-                holder(0),
-                holder(1)
-            );
-            fs::write(folder.path().join(format!("{caller}.toml")), text).unwrap();
-            addresses
-        });
         let (servers, logs) = Default::default();
-        let deployment = Deployment {
-            folder,
-            relays,
-            addresses: addresses[OUTSIDE],
-            serve_flags: "",
-            servers,
-            logs,
-        };
+        let folder = tempfile::tempdir().unwrap();
+        let deployment = Deployment { folder, serve_flags: "", servers, logs };
+        for name in ["party0", "party1", "party2", "north", "south", "analyst", "van", "stranger"] {
+            generate_key(deployment.path(name)).unwrap();
+        }
+        let holders = [0, 1].map(|holder| holder_entry(holder, NOWHERE)).concat();
+        let config = format!("version = 1\ntimeout_seconds = {timeout}\n{holders}{MEMBERS}");
+        deployment.write("config.toml", &config);
         deployment.write("map.csv", topology);
         deployment.run(&format!("plan map.csv --output map.plan {plan_flags}")).unwrap();
         deployment
     }
 
-    pub fn running(topology: &str, plan_flags: &str, timeout: u32) -> Deployment {
-        let deployment = Deployment::prepare(topology, plan_flags, timeout);
+    pub fn running(topology: &str, plan_flags: &str) -> Deployment {
+        let deployment = Deployment::prepare(topology, plan_flags, LONG);
         deployment.start_all();
         deployment
     }
 
-    /// Running, with `map`'s weights in effect.
-    pub fn serving(map: &Map, timeout: u32) -> Deployment {
-        Deployment::serving_with(map, timeout, "")
-    }
-
-    /// The same, with more flags for each server.
-    pub fn serving_with(map: &Map, timeout: u32, serve_flags: &'static str) -> Deployment {
-        let mut deployment = Deployment::prepare(&map.csv(), FORMAT, timeout);
+    /// Running with these flags for each server, and with the weights of [`LINE`] in effect.
+    pub fn serving(serve_flags: &'static str) -> Deployment {
+        let mut deployment = Deployment::prepare(LINE, FORMAT, LONG);
         deployment.serve_flags = serve_flags;
         deployment.start_all();
-        deployment.submit("north", &map.csv(), "--wait").unwrap();
+        deployment.submit("north", LINE, "--wait").unwrap();
         deployment
     }
 
+    /// A server calls only those before it, so each finds their addresses in the configuration.
     pub fn start_all(&self) {
-        self.rejoin(|| [2, 1, 0].into_iter().for_each(|party| self.start(party)));
+        (0..3).for_each(|party| self.start(party));
+        self.await_log(0, "the three servers are connected");
     }
 
-    pub fn start(&self, party: usize) {
-        self.start_with(party, "map.plan");
-    }
-
-    pub fn start_with(&self, party: usize, plan: &str) {
-        let holding = if party < 2 {
-            format!("--state state{party} --listen 127.0.0.1:0")
-        } else {
-            String::new()
-        };
-        let line = format!(
-            "serve --config {party}.toml --plan {plan} --key party{party}.key {holding} {}",
-            self.serve_flags
-        );
-        let mut server = self.command(&line).stderr(Stdio::piped()).spawn().unwrap();
-        let (lines, log) =
-            (BufReader::new(server.stderr.take().unwrap()).lines(), Arc::clone(&self.logs[party]));
+    fn start(&self, party: usize) {
+        let mut line = format!("serve {}", self.serve_flags);
+        if party < 2 {
+            line += &format!(" --state state{party} --listen 127.0.0.1:0");
+        }
+        let mut command = self.command_as(&format!("party{party}"), &line);
+        let mut server = command.stderr(Stdio::piped()).spawn().unwrap();
+        let lines = BufReader::new(server.stderr.take().unwrap()).lines();
+        let log = Arc::clone(&self.logs[party]);
         self.servers.lock().unwrap()[party] = Some(server);
-        let known = log.0.lock().unwrap().len();
         thread::spawn(move || {
             for line in lines.map_while(Result::ok) {
                 *log.0.lock().unwrap() += &(line + "\n");
@@ -152,45 +116,23 @@ impl Deployment {
             }
         });
         if party < 2 {
-            let address = self.await_log_after(party, known, "listening on ");
-            self.relays.point(party, Some(leading_address(&address)));
+            let address = leading_address(&self.await_log(party, "listening on ")).to_string();
+            self.configure(&holder_entry(party, NOWHERE), &holder_entry(party, &address));
         }
     }
 
     pub fn kill(&self, party: usize) {
-        if party < 2 {
-            self.relays.point(party, None);
-        }
         let mut server = self.servers.lock().unwrap()[party].take().unwrap();
         assert!(server.try_wait().unwrap().is_none(), "party {party} had stopped by itself");
         server.kill().unwrap();
         server.wait().unwrap();
     }
 
-    /// Restarts a party, and waits until the three are connected again.
-    pub fn restart(&self, party: usize, meanwhile: impl FnOnce()) {
-        self.kill(party);
-        meanwhile();
-        self.rejoin(|| self.start(party));
-    }
-
-    /// Waits until the servers have new sessions after `action`.
-    pub fn rejoin(&self, action: impl FnOnce()) {
-        let known = self.log(0).len();
-        action();
-        self.await_log_after(0, known, CONNECTED);
-    }
-
     #[cfg(unix)]
     pub fn signal(&self, party: usize, signal: &str) {
         let id = self.servers.lock().unwrap()[party].as_ref().unwrap().id();
-        assert!(
-            Command::new("sh")
-                .args(["-c", &format!("kill -{signal} {id}")])
-                .status()
-                .unwrap()
-                .success()
-        );
+        let kill = format!("kill -{signal} {id}");
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     }
 
     /// Waits for a party to end by itself, and returns its exit code.
@@ -209,8 +151,15 @@ impl Deployment {
         self.await_log_after(party, known, words)
     }
 
+    /// What `status` prints, once that fits.
+    pub fn await_report(&self, fits: impl Fn(&Value) -> bool) -> Value {
+        eventually(|| Some(parse(self.call("south", "status"))).filter(&fits))
+    }
+
     pub fn await_status(&self, holds: impl Fn(&Status) -> bool) -> Status {
-        let client = self.client("south");
+        let config = Config::read(self.path("config.toml")).unwrap();
+        let identity = read_key(self.path("south.key")).unwrap();
+        let client = Client::new(config, Plan::read(self.path("map.plan")).unwrap(), identity);
         eventually(|| client.status().ok().filter(&holds))
     }
 
@@ -218,12 +167,12 @@ impl Deployment {
         self.logs[party].0.lock().unwrap().clone()
     }
 
-    pub fn await_log(&self, party: usize, words: &str) {
-        self.await_log_after(party, 0, words);
+    pub fn await_log(&self, party: usize, words: &str) -> String {
+        self.await_log_after(party, 0, words)
     }
 
     /// The rest of the first line with these words, after the `known` bytes of the log.
-    pub fn await_log_after(&self, party: usize, known: usize, words: &str) -> String {
+    fn await_log_after(&self, party: usize, known: usize, words: &str) -> String {
         let (log, changed) = &*self.logs[party];
         let waited = changed
             .wait_timeout_while(log.lock().unwrap(), PATIENCE, |log| !log[known..].contains(words));
@@ -262,7 +211,7 @@ impl Deployment {
         remarks
     }
 
-    pub fn json(&self, name: &str) -> serde_json::Value {
+    pub fn json(&self, name: &str) -> Value {
         serde_json::from_slice(&fs::read(self.path(name)).unwrap()).unwrap()
     }
 
@@ -275,12 +224,6 @@ impl Deployment {
         self.call("analyst", &format!("query {flags}"))
     }
 
-    pub fn client(&self, key: &str) -> Client {
-        let config = Config::read(self.path(&format!("{OUTSIDE}.toml"))).unwrap();
-        let identity = read_key(self.path(&format!("{key}.key"))).unwrap();
-        Client::new(config, Plan::read(self.path("map.plan")).unwrap(), identity)
-    }
-
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
@@ -289,29 +232,17 @@ impl Deployment {
         fs::write(self.path(name), text).unwrap();
     }
 
-    pub fn edit(&self, name: &str, old: &str, new: &str) {
-        let text = fs::read_to_string(self.path(name)).unwrap();
-        assert!(text.contains(old));
-        self.write(name, &text.replace(old, new));
-    }
-
-    /// Edits the configuration of the servers and that of their callers.
+    /// Edits the configuration, which all members share.
     pub fn configure(&self, old: &str, new: &str) {
-        for file in 0..=OUTSIDE {
-            self.edit(&format!("{file}.toml"), old, new);
-        }
+        let text = fs::read_to_string(self.path("config.toml")).unwrap();
+        assert!(text.contains(old));
+        self.write("config.toml", &text.replace(old, new));
     }
 
     /// The distance of one pair, from every submission so far.
     pub fn distance(&self, source: &str, target: &str) -> String {
         let table = self.query(&format!("--fresh --source {source} --target {target}")).unwrap();
         table.trim_end().rsplit(',').next().unwrap().to_owned()
-    }
-
-    /// Where a holder keeps its manifest and shares.
-    pub fn store(&self, holder: usize) -> PathBuf {
-        self.path(&format!("state{holder}"))
-            .join(Plan::read(self.path("map.plan")).unwrap().fingerprint())
     }
 
     pub fn command_as(&self, key: &str, line: &str) -> Command {
@@ -337,8 +268,12 @@ impl Drop for Deployment {
     }
 }
 
+fn holder_entry(holder: usize, address: &str) -> String {
+    format!("[[holder]]\naddress = \"{address}\"\ncertificate = \"party{holder}.crt\"\n")
+}
+
 fn as_member(key: &str, line: &str) -> String {
-    format!("{line} --config {OUTSIDE}.toml --plan map.plan --key {key}.key")
+    format!("{line} --config config.toml --plan map.plan --key {key}.key")
 }
 
 /// The address that starts the rest of a line of the log.
@@ -358,9 +293,8 @@ pub fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
     }
 }
 
-pub fn share_files(store: &std::path::Path) -> Vec<PathBuf> {
-    let files = fs::read_dir(store).unwrap().flatten().map(|file| file.path());
-    files.filter(|path| path.extension().is_some_and(|ending| ending == "shares")).collect()
+pub fn parse(printed: Result<String, String>) -> Value {
+    serde_json::from_str(&printed.unwrap()).unwrap()
 }
 
 #[track_caller]

@@ -1,28 +1,16 @@
-//! The deployment, with real processes on loopback.
+//! The commands that serve and call servers: their flags, what they print, and how they end.
+//! What the servers themselves do is tested in `hushpath-service`.
 
-mod concurrency;
 mod deployment;
-mod editions;
-mod faults;
 mod flow;
 mod gateway;
-mod generations;
 mod http;
-mod kills;
-mod limits;
-mod map;
 mod messages;
 mod monitoring;
 mod owners;
 mod page;
-mod pooling;
-mod questions;
 mod refusals;
-mod relay;
 mod roads;
 #[cfg(unix)]
 mod signals;
-mod tap;
 mod town;
-mod traffic;
-mod wire;

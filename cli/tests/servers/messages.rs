@@ -4,22 +4,25 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::deployment::{Deployment, FORMAT, LONG, assert_refused};
-use crate::map::Map;
+use crate::deployment::{Deployment, FORMAT, LINE, LONG, NOWHERE, assert_refused};
 
 #[test]
 fn a_script_learns_the_revision_and_whether_to_try_again() {
-    let map = Map::grid(3, 3, 0);
-    let servers = Deployment::serving(&map, LONG);
-    servers.submit("north", &map.csv(), "--wait --outcome end").unwrap();
+    let servers = Deployment::serving("");
+    servers.submit("north", LINE, "--wait --outcome end").unwrap();
     assert_eq!(servers.json("end")["revision"], 2);
-    assert_eq!(servers.query("--source 1 --outcome end --stats stats").unwrap(), map.table(1));
+    let printed = servers.query("--source A --outcome end --stats stats").unwrap();
+    assert_eq!(printed, "vertex,distance\nA,0\nB,100\nC,300\n");
     let success = json!({
         "ok": true, "revision": 2, "newest_revision": 2,
         "error": null, "message": null, "retry": false, "retry_after_seconds": null,
     });
     assert_eq!(servers.json("end"), success);
-    assert_eq!(servers.json("stats")["revision"], 2);
+    let stats = servers.json("stats");
+    assert_eq!(stats["revision"], 2);
+    for key in ["comparisons", "rounds", "bytes_sent", "plan_seconds", "secure_seconds"] {
+        assert!(stats.get(key).is_some(), "{stats}");
+    }
 
     let fails = |key: &str, flags: &str, error: &str, retry: bool| {
         let message = servers.call(key, &format!("query {flags} --outcome end")).unwrap_err();
@@ -31,10 +34,10 @@ fn a_script_learns_the_revision_and_whether_to_try_again() {
         assert_eq!(message, format!("error: {}\n", end["message"].as_str().unwrap()));
         end["retry_after_seconds"].as_u64()
     };
-    fails("van", "--source 3 --target 1", "forbidden", false);
+    fails("van", "--source C --target A", "forbidden", false);
     fails("van", "--source nowhere", "local", false);
-    fails("stranger", "--source 1", "unlisted", false);
-    let three = "--source 1 --target 1 --target 2 --target 3";
+    fails("stranger", "--source A", "unlisted", false);
+    let three = "--source A --target A --target B --target C";
     servers.call("van", &format!("query {three}")).unwrap();
     assert!(fails("van", three, "allowance", true) > Some(3000));
     servers.kill(1);
@@ -50,11 +53,18 @@ fn the_outcome_overwrites_no_file_that_the_command_uses() {
     assert_refused(servers.query("--source a --outcome ./analyst.key"), "would overwrite");
     assert_refused(servers.query("--source a --outcome same --output same"), "would overwrite");
     assert_refused(servers.submit("north", weights, "--outcome no/folder"), "cannot write");
+    servers.write("one.csv", "source,target\na,b\n");
+    for flag in ["--output", "--outcome"] {
+        assert_refused(
+            servers.query(&format!("--pairs one.csv {flag} one.csv")),
+            "would overwrite",
+        );
+    }
 }
 
 #[test]
 fn submit_gives_no_advice_on_flags_that_only_plan_has() {
-    let servers = Deployment::running("from,to\na,b\n", FORMAT, LONG);
+    let servers = Deployment::running("from,to\na,b\n", FORMAT);
     let submit = |weight| servers.submit("north", &format!("from,to,weight\na,b,{weight}\n"), "");
     let mut said = String::new();
     for (weight, words) in [
@@ -73,41 +83,49 @@ fn submit_gives_no_advice_on_flags_that_only_plan_has() {
 
 #[test]
 fn a_stale_answer_offers_fresh_only_if_that_would_wait() {
-    let map = Map::grid(20, 20, 0);
-    let servers = Deployment::serving(&map, LONG);
-    let submit = || servers.submit("north", &map.csv(), "--wait");
-    let warning = || servers.remarks("analyst", "query --source 1 --target 2");
-    let factorising =
-        || assert!(warning().contains("2 is not in effect yet; --fresh waits for it"));
-    // The submission itself is far smaller than this between the servers.
-    servers.relays.interrupt(submit, factorising).unwrap();
+    let servers = Deployment::prepare(LINE, &format!("{FORMAT} --defaults"), LONG);
+    // This period ends at midnight, and no submission takes effect before that.
+    servers.configure("version = 1", "version = 1\nrefresh_seconds = 86400");
+    servers.start_all();
+    assert_eq!(servers.distance("A", "C"), "300");
+    servers.submit("north", LINE, "").unwrap();
+    let warning = servers.remarks("analyst", "query --source A");
+    assert!(warning.contains("1 is not in effect yet; --fresh waits for it"), "{warning}");
+    assert_refused(servers.query("--source A --fresh --deadline 0.1"), "the deadline passed");
 
-    let most = map.csv_with(|arc, weight| (arc > 2).then(|| weight.to_string()));
-    servers.submit("north", &most, "").unwrap();
-    assert!(warning().contains("while 3 arc(s) have no owner, so --fresh is refused"));
-    assert_refused(servers.query("--source 1 --fresh"), "3 arc(s) have no weight yet");
+    let servers = Deployment::serving("");
+    servers.submit("north", "from,to,minutes\nA,B,7\n", "").unwrap();
+    let warning = servers.remarks("analyst", "query --source A");
+    assert!(warning.contains("while 1 arc(s) have no owner, so --fresh is refused"), "{warning}");
+    assert_refused(servers.query("--source A --fresh"), "1 arc(s) have no weight yet");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_script_learns_when_to_come_back_to_servers_that_are_busy() {
+    let servers = Deployment::serving("--sessions 1 --queue 2");
+    // While the dealer stands still, the first query keeps the only session.
+    servers.signal(2, "STOP");
+    std::thread::scope(|scope| {
+        let queries = ["running_queries", "waiting_queries"].map(|count| {
+            let query = scope.spawn(|| servers.query("--source A --target C --hide-source"));
+            servers.await_report(|status| status[count] == 1);
+            query
+        });
+        let refused = servers.query("--source A --outcome end");
+        servers.signal(2, "CONT");
+        assert_refused(refused, "busy; try again in");
+        for query in queries {
+            assert_eq!(query.join().unwrap().unwrap(), "vertex,distance\nC,300\n");
+        }
+    });
+    let end = servers.json("end");
+    assert_eq!((&end["error"], &end["retry"]), (&json!("busy"), &json!(true)));
+    assert!(end["retry_after_seconds"].as_u64() >= Some(1));
 }
 
 #[test]
-fn a_failed_connection_names_the_address_and_an_unlisted_key_is_not_called_unreachable() {
-    let servers = Deployment::prepare("from,to\na,b\n", FORMAT, LONG);
-    let called = format!("(called at {})", servers.addresses[1]);
-    assert_refused(servers.query("--source a"), &called);
-    servers.start(1);
-    let refusal = servers.call("stranger", "query --source a").unwrap_err();
-    assert!(refusal.contains("party 1 (a holder) answered, but it does not list"), "{refusal}");
-    assert!(refusal.contains(&called) && !refusal.contains("cannot be reached"), "{refusal}");
-}
-
-#[test]
-fn a_configuration_a_certificate_and_a_key_in_utf_16_are_read() {
-    let servers = Deployment::prepare("from,to\na,b\n", FORMAT, LONG);
-    let plain = servers.call("van", "check").unwrap();
-    for name in ["3.toml", "van.crt", "van.key"] {
-        let text = fs::read_to_string(servers.path(name)).unwrap().replace('\n', "\r\n");
-        let units = [0xfeff].into_iter().chain(text.encode_utf16());
-        fs::write(servers.path(name), units.flat_map(u16::to_le_bytes).collect::<Vec<_>>())
-            .unwrap();
-    }
-    assert_eq!(servers.call("van", "check").unwrap(), plain);
+fn a_failed_connection_names_the_address() {
+    let servers = Deployment::prepare(LINE, FORMAT, LONG);
+    assert_refused(servers.query("--source A"), &format!("(called at {NOWHERE})"));
 }

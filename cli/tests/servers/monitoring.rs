@@ -5,14 +5,13 @@ use std::net::TcpStream;
 
 use serde_json::{Value, json};
 
-use crate::deployment::{Deployment, FORMAT, LONG, assert_refused, eventually, leading_address};
-use crate::map::Map;
-
-pub const METRICS: &str = "--metrics 127.0.0.1:0";
+use crate::deployment::{
+    Deployment, FORMAT, LINE, LONG, assert_refused, eventually, leading_address, parse,
+};
 
 /// The status code and the body of the reply to a request line.
 fn http(servers: &Deployment, party: usize, request: &str) -> (u16, String) {
-    let address = leading_address(&servers.await_log_after(party, 0, "metrics are at http://"));
+    let address = leading_address(&servers.await_log(party, "metrics are at http://"));
     let mut socket = TcpStream::connect(address).unwrap();
     socket.write_all(format!("{request} HTTP/1.1\r\nHost: test\r\n\r\n").as_bytes()).unwrap();
     let mut reply = String::new();
@@ -20,67 +19,39 @@ fn http(servers: &Deployment, party: usize, request: &str) -> (u16, String) {
     (reply[9..12].parse().unwrap(), reply.split_once("\r\n\r\n").unwrap().1.to_owned())
 }
 
-pub fn metric(servers: &Deployment, party: usize, name: &str) -> f64 {
+fn metric(servers: &Deployment, party: usize, name: &str) -> f64 {
     let (_, page) = http(servers, party, "GET /metrics");
     let value = page.lines().find_map(|line| line.strip_prefix(&format!("hushpath_{name} ")));
     value.unwrap_or_else(|| panic!("no {name} in\n{page}")).parse().unwrap()
 }
 
-fn parse(printed: Result<String, String>) -> Value {
-    serde_json::from_str(&printed.unwrap()).unwrap()
-}
-
-fn connected(status: &Value) -> Vec<bool> {
-    let parties = status["parties"].as_array().unwrap().iter();
-    parties.map(|party| party["connected"].as_bool().unwrap()).collect()
-}
-
 #[test]
-fn any_member_learns_the_revision_its_age_and_who_is_connected() {
-    let map = Map::grid(3, 3, 0);
-    let servers = Deployment::running(&map.csv(), FORMAT, LONG);
+fn any_member_is_shown_the_status_as_json() {
+    let servers = Deployment::running(LINE, FORMAT);
     let empty = parse(servers.call("van", "status"));
     assert_eq!([&empty["revision"], &empty["ready"]], [&json!(0), &json!(false)]);
-    assert_eq!(empty["obstacle"], "24 arc(s) have no weight yet; their owners must submit");
+    assert_eq!(empty["obstacle"], "2 arc(s) have no weight yet; their owners must submit");
 
-    servers.submit("north", &map.csv(), "--wait").unwrap();
-    let shares = &crate::deployment::share_files(&servers.store(0))[0];
-    let yesterday = std::time::SystemTime::now() - std::time::Duration::from_secs(86_400);
-    let file = std::fs::File::options().append(true).open(shares).unwrap();
-    servers.restart(0, || file.set_modified(yesterday).unwrap());
-    servers.await_status(|status| status.ready);
-    for key in ["van", "north", "party2"] {
-        let status = parse(servers.call(key, "status"));
-        assert_eq!([&status["revision"], &status["newest_revision"]], [1, 1]);
-        assert!((86_400.0..90_000.0).contains(&status["revision_age_seconds"].as_f64().unwrap()));
-        assert_eq!(connected(&status), [true; 3]);
-    }
+    servers.submit("north", LINE, "--wait").unwrap();
+    let status = parse(servers.call("party2", "status"));
+    assert_eq!([&status["party"], &status["revision"], &status["newest_revision"]], [0, 1, 1]);
+    assert!(status["revision_age_seconds"].is_f64());
     assert_refused(servers.call("stranger", "status"), "does not list the certificate");
 
-    let await_view = |party: u64, expected: [bool; 3]| {
-        let fits = |status: &Value| status["party"] == party && connected(status) == expected;
-        eventually(|| Some(parse(servers.call("van", "status"))).filter(fits))
-    };
     servers.kill(2);
-    let status = await_view(0, [true, true, false]);
-    assert_eq!(
-        status["parties"][2]["trouble"],
-        "party 2 (the dealer) is down, stalled or unreachable"
-    );
-    servers.kill(0);
-    assert_eq!(await_view(1, [false, true, false])["ready"], false);
-    servers.kill(1);
-    assert_refused(servers.call("van", "status"), "party 0 (a holder)");
+    let status = servers.await_report(|status| status["parties"][2]["connected"] == false);
+    let trouble = "party 2 (the dealer) is down, stalled or unreachable";
+    assert_eq!(status["parties"][2]["trouble"], trouble);
 }
 
 #[test]
 fn metrics_and_probes_follow_each_server() {
-    let servers = Deployment::serving_with(&Map::grid(3, 3, 0), LONG, METRICS);
-    servers.query("--source 1").unwrap();
+    let servers = Deployment::serving("--metrics 127.0.0.1:0");
+    servers.query("--source A").unwrap();
     for party in 0..3 {
         eventually(|| (http(&servers, party, "GET /ready").0 == 200).then_some(()));
         assert_eq!(http(&servers, party, "GET /health"), (200, "ok\n".to_owned()));
-        for name in ["revision", "queries_total", "factorisations_total"] {
+        for name in ["revision", "factors", "queries_total", "factorisations_total"] {
             assert_eq!(metric(&servers, party, name), 1.0, "{name} of party {party}");
         }
     }
@@ -125,7 +96,7 @@ fn json_logs_metrics_and_the_status_hold_no_weight_answer_or_hidden_end() {
 #[test]
 fn a_configuration_is_checked_and_a_plan_described_with_no_server() {
     let flags = "--max-weight 60.5 --decimals 1 --combine mean --owners 3 --routes --network hbhl";
-    let servers = Deployment::prepare("from,to\n1,b\nb,c\n", flags, LONG);
+    let servers = Deployment::prepare("from,to\nA,b\nb,c\n", flags, LONG);
     let plan = parse(servers.run("describe map.plan"));
     let expected = json!({
         "vertices": 3, "arcs": 2, "max_weight": "60.5", "decimals": 1, "answer_decimals": 4,
@@ -145,11 +116,11 @@ fn a_configuration_is_checked_and_a_plan_described_with_no_server() {
     let warnings = servers.remarks("party1", "check");
     assert!(warnings.contains("'analyst' may ask for what the plan does not serve: hops,"));
     assert!(
-        warnings.contains("'van' has 1 id(s) in may.sources that the plan lacks, such as \"2\"")
+        warnings.contains("'van' has 1 id(s) in may.sources that the plan lacks, such as \"B\"")
     );
-    assert_refused(servers.call("stranger", "check"), "belongs to no member of 3.toml");
-    servers.edit("3.toml", "van.crt", "lost.crt");
-    assert_refused(servers.run("check --config 3.toml"), "line 32: cannot read 'lost.crt'");
+    assert_refused(servers.call("stranger", "check"), "belongs to no member of config.toml");
+    servers.configure("van.crt", "lost.crt");
+    assert_refused(servers.run("check --config config.toml"), "line 32: cannot read 'lost.crt'");
 }
 
 #[test]

@@ -60,18 +60,6 @@ fn beyond_a_cut_off_there_is_no_route_no_pair_and_no_nearest_source() {
 }
 
 #[test]
-fn a_client_can_be_held_to_a_cut_off() {
-    let servers = Town::deployment("");
-    servers.edit("1.toml", "may.routes = true", "may.routes = true\nmay.within = 90.5");
-    servers.start_all();
-    servers.query(&format!("--source {WEST} --within 90.5")).unwrap();
-    for flags in ["", "--within 90.6"] {
-        let refusal = "party 1 (a holder) refused: this client may not ask for anything without a cut-off of at most 90.5";
-        assert_refused(servers.query(&format!("--source {WEST} {flags}")), refusal);
-    }
-}
-
-#[test]
 fn routes_and_areas_are_drawn_as_geojson() {
     let town = Town::new();
     let servers = running("");

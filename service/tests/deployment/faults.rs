@@ -1,24 +1,24 @@
 //! Parties that die, stall or lose their files.
 
 use std::fs;
-use std::thread::scope;
+use std::thread::{scope, sleep};
 use std::time::Duration;
 
-use hushpath_semiring::Problem;
-use hushpath_service::{Error, Question};
+use hushpath_semiring::{Problem, WeightFormat};
+use hushpath_service::{Rules, generate_key};
 
-use crate::deployment::{
-    CONNECTED, Deployment, FORMAT, LONG, SHORT, assert_refused, eventually, share_files,
+use crate::harness::first_edition::ask;
+use crate::harness::{
+    CONNECTED, Deployment, HOLDERS, LONG, Map, OUTSIDE, SHORT, assert_refused, between, eventually,
+    from, plan_of, rules, share_files, table,
 };
-use crate::map::Map;
-use crate::wire::ask;
 
 /// Runs `action` until the relays hold it, kills `party`, and restarts it once `action` has ended.
-fn kill_during(
+fn kill_during<T: Send>(
     servers: &Deployment,
     party: usize,
-    action: impl FnOnce() -> Result<String, String> + Send,
-) -> Result<String, String> {
+    action: impl FnOnce() -> T + Send,
+) -> T {
     let outcome = scope(|scope| {
         let action = scope.spawn(action);
         servers.relays.await_hold();
@@ -34,9 +34,8 @@ fn kill_during(
 fn a_kill_during_a_submission_leaves_it_on_both_holders_or_on_neither() {
     let mut current = Map::grid(5, 5, 0);
     let servers = Deployment::serving(&current, LONG);
-    for (seed, (party, decided)) in
-        (1..).zip([0, 1, 2].into_iter().flat_map(|p| [(p, true), (p, false)]))
-    {
+    let moments = [0, 1, 2].into_iter().flat_map(|party| [(party, true), (party, false)]);
+    for (seed, (party, decided)) in (1..).zip(moments) {
         let (offered, store) = (Map::grid(5, 5, seed), servers.store(0));
         let (manifest, files) = (fs::read(store.join("manifest")).unwrap(), share_files(&store));
         // The first holder has staged its shares, or has even decided, and the second has not heard.
@@ -44,17 +43,13 @@ fn a_kill_during_a_submission_leaves_it_on_both_holders_or_on_neither() {
             true => fs::read(store.join("manifest")).unwrap() != manifest,
             false => share_files(&store).iter().any(|file| !files.contains(file)),
         });
-        let error = kill_during(&servers, party, || servers.submit("north", &offered.csv(), ""));
-        assert_refused(error.clone(), &format!("party {party} "));
-        assert_refused(error, "both holders keep this submission or neither does");
+        let outcome = kill_during(&servers, party, || servers.submit("north", &offered.csv()));
+        let error = assert_refused(outcome, "both holders keep this submission or neither does");
+        assert!(error.to_string().contains(&format!("party {party} ")), "{error}");
         if decided {
             current = offered;
         }
-        assert_eq!(
-            servers.query("--source 7 --fresh").unwrap(),
-            current.table(7),
-            "{party} {decided}"
-        );
+        assert_eq!(servers.ask(from(6).fresh(true)).unwrap(), current.row(6), "{party} {decided}");
     }
 }
 
@@ -64,10 +59,10 @@ fn a_kill_during_a_factorisation_loses_no_submission() {
     for party in 0..3 {
         let map = Map::grid(20, 20, 1 + party as u64);
         servers.relays.hold_when(|bytes| bytes > 50_000);
-        servers.submit("north", &map.csv(), "").unwrap();
+        servers.submit("north", &map.csv()).unwrap();
         servers.relays.await_hold();
         servers.restart(party, || servers.relays.release(true));
-        assert_eq!(servers.query("--source 7 --fresh").unwrap(), map.table(7));
+        assert_eq!(servers.ask(from(6).fresh(true)).unwrap(), map.row(6));
     }
 }
 
@@ -75,18 +70,13 @@ fn a_kill_during_a_factorisation_loses_no_submission() {
 fn a_kill_during_a_query_names_the_party_and_service_resumes() {
     let map = Map::grid(20, 20, 0);
     let servers = Deployment::serving(&map, LONG);
-    for party in 0..3 {
+    let query = || servers.ask(from(6).hide_sources(true));
+    let causes =
+        ["party 0 (a holder) closed", "party 1 (a holder) is down", "party 2 (the dealer) is down"];
+    for (party, words) in causes.into_iter().enumerate() {
         servers.relays.hold_when(|bytes| bytes > 10_000);
-        let outcome = kill_during(&servers, party, || servers.query("--source 7 --hide-source"));
-        assert_refused(
-            outcome,
-            [
-                "party 0 (a holder) closed",
-                "party 1 (a holder) is down",
-                "party 2 (the dealer) is down",
-            ][party],
-        );
-        assert_eq!(servers.query("--source 7 --hide-source").unwrap(), map.table(7));
+        assert_refused(kill_during(&servers, party, query), words);
+        assert_eq!(query().unwrap(), map.row(6));
     }
 }
 
@@ -94,13 +84,10 @@ fn a_kill_during_a_query_names_the_party_and_service_resumes() {
 fn a_party_that_is_down_is_named() {
     let map = Map::grid(3, 3, 0);
     let servers = Deployment::serving(&map, SHORT);
-    for (party, words) in
-        ["party 0 (a holder)", "party 1 (a holder)", "party 2 (the dealer) is down"]
-            .iter()
-            .enumerate()
-    {
-        servers.restart(party, || assert_refused(servers.query("--source 1"), words));
-        assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+    let causes = ["party 0 (a holder)", "party 1 (a holder)", "party 2 (the dealer) is down"];
+    for (party, words) in causes.into_iter().enumerate() {
+        servers.restart(party, || drop(assert_refused(servers.ask(from(0)), words)));
+        assert_eq!(servers.ask(from(0)).unwrap(), map.row(0));
     }
 }
 
@@ -112,21 +99,18 @@ fn a_party_that_stalls_during_a_query_is_named() {
         let servers = Deployment::serving(&map, SHORT);
         servers.relays.hold_when(|bytes| bytes > 10_000);
         let outcome = scope(|scope| {
-            let query = scope.spawn(|| servers.query("--source 7 --hide-source"));
+            let query = scope.spawn(|| servers.ask(from(6).hide_sources(true)));
             servers.relays.await_hold();
             servers.signal(party, "STOP");
             query.join().unwrap()
         });
-        let stalled = format!(
-            "party 0 (a holder) did not respond within {:?}",
-            Duration::from_secs(SHORT.into())
-        );
+        let stalled = format!("party 0 (a holder) did not respond within {SHORT}s");
         assert_refused(outcome, [&stalled, "party 1 (a holder)", "party 2 (the dealer)"][party]);
         servers.relays.release(true);
         servers.signal(party, "CONT");
         // The sessions that timed out meanwhile may end only now.
-        let answer = (0..3).find_map(|_| servers.query("--source 7").ok());
-        assert_eq!(answer, Some(map.table(7)));
+        let answer = (0..3).find_map(|_| servers.ask(from(6)).ok());
+        assert_eq!(answer, Some(map.row(6)));
     };
     scope(|scope| drop([0, 1, 2].map(|party| scope.spawn(move || stall(party)))));
 }
@@ -135,19 +119,17 @@ fn a_party_that_stalls_during_a_query_is_named() {
 fn damaged_shares_are_refused_until_the_owner_submits_again() {
     let map = Map::grid(4, 4, 0);
     let servers = Deployment::serving(&map, LONG);
-    for holder in 0..2 {
+    for holder in 0..HOLDERS {
         servers.restart(holder, || {
             let file = share_files(&servers.store(holder)).remove(0);
             let mut bytes = fs::read(&file).unwrap();
             bytes[200] ^= 1;
             fs::write(file, bytes).unwrap();
         });
-        assert_refused(
-            servers.query("--source 1"),
-            &format!("party {holder}'s shares from owner 'north' are damaged"),
-        );
-        servers.submit("north", &map.csv(), "").unwrap();
-        assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+        let words = format!("party {holder}'s shares from owner 'north' are damaged");
+        assert_refused(servers.ask(from(0)), &words);
+        servers.submit("north", &map.csv()).unwrap();
+        assert_eq!(servers.ask(from(0)).unwrap(), map.row(0));
     }
 }
 
@@ -155,9 +137,9 @@ fn damaged_shares_are_refused_until_the_owner_submits_again() {
 fn a_damaged_manifest_is_mended_from_the_other_holder() {
     let map = Map::grid(4, 4, 0);
     let servers = Deployment::serving(&map, LONG);
-    for holder in 0..2 {
+    for holder in 0..HOLDERS {
         servers.restart(holder, || fs::write(servers.store(holder).join("manifest"), "").unwrap());
-        assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+        assert_eq!(servers.ask(from(0)).unwrap(), map.row(0));
     }
 }
 
@@ -165,16 +147,15 @@ fn a_damaged_manifest_is_mended_from_the_other_holder() {
 fn a_server_with_another_plan_is_turned_away() {
     let map = Map::grid(3, 3, 0);
     let servers = Deployment::serving(&map, SHORT);
-    servers.run("plan map.csv --output other.plan --max-weight 999 --decimals 0").unwrap();
+    let other = plan_of(&map.csv(), Rules::new(WeightFormat::up_to(999)));
+    other.write(servers.path("other.plan")).unwrap();
     servers.kill(2);
     servers.start_with(2, "other.plan");
     [0, 2].into_iter().for_each(|party| servers.await_log(party, "the plans differ"));
-    assert_refused(
-        servers.query("--source 1"),
-        "party 2 (the dealer) was turned away, as the plans differ",
-    );
+    let words = "party 2 (the dealer) was turned away, as the plans differ";
+    assert_refused(servers.ask(from(0)), words);
     servers.restart(2, || ());
-    assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+    assert_eq!(servers.ask(from(0)).unwrap(), map.row(0));
 }
 
 #[test]
@@ -183,20 +164,17 @@ fn a_certificate_is_replaced_by_restarting_with_a_new_configuration() {
     let servers = Deployment::serving(&map, LONG);
     servers.kill(1);
     for ending in ["key", "crt"] {
-        fs::rename(
-            servers.path(&format!("party1.{ending}")),
-            servers.path(&format!("old.{ending}")),
-        )
-        .unwrap();
+        let [new, old] = ["party1", "old"].map(|stem| servers.path(&format!("{stem}.{ending}")));
+        fs::rename(new, old).unwrap();
     }
-    servers.run("keygen party1").unwrap();
+    generate_key(servers.path("party1")).unwrap();
     servers.start(1);
     servers.await_log(1, "does not list the certificate");
     servers.kill(2);
     servers.restart(0, || servers.start(2));
-    assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
-    servers.edit("3.toml", "party1.crt", "old.crt");
-    assert_refused(servers.query("--source 1"), "its certificate is not one that is listed here");
+    assert_eq!(servers.ask(from(0)).unwrap(), map.row(0));
+    servers.edit(OUTSIDE, "party1.crt", "old.crt");
+    assert_refused(servers.ask(from(0)), "its certificate is not one that is listed here");
 }
 
 #[cfg(unix)]
@@ -204,7 +182,7 @@ fn a_certificate_is_replaced_by_restarting_with_a_new_configuration() {
 fn a_passing_failure_to_read_shares_blames_no_owner_and_is_retried() {
     let map = Map::grid(3, 3, 0);
     let servers = Deployment::serving(&map, LONG);
-    for holder in 0..2 {
+    for holder in 0..HOLDERS {
         let (file, aside) = (share_files(&servers.store(holder)).remove(0), servers.path("aside"));
         servers.restart(holder, || {
             fs::rename(&file, &aside).unwrap();
@@ -212,23 +190,21 @@ fn a_passing_failure_to_read_shares_blames_no_owner_and_is_retried() {
             std::os::unix::fs::symlink(".", &file).unwrap();
         });
         let words = format!("party {holder} cannot use its state folder");
-        assert_refused(servers.query("--source 1"), &words);
-        let known = servers.log(0).len();
-        fs::rename(&aside, &file).unwrap();
-        servers.await_log_after(0, known, "is in effect");
-        assert_eq!(servers.query("--source 1").unwrap(), map.table(1));
+        assert_refused(servers.ask(from(0)), &words);
+        servers.await_log_of(0, "is in effect", || fs::rename(&aside, &file).unwrap());
+        assert_eq!(servers.ask(from(0)).unwrap(), map.row(0));
     }
 }
 
 #[test]
 fn a_holder_from_an_old_backup_is_named_until_the_owner_submits_again() {
     let servers = Deployment::serving(&Map::grid(3, 3, 0), LONG);
-    for holder in 0..2 {
+    for holder in 0..HOLDERS {
         let store = servers.store(holder);
         let read = |file: fs::DirEntry| (file.path(), fs::read(file.path()).unwrap());
         let backup: Vec<_> = fs::read_dir(&store).unwrap().flatten().map(read).collect();
         let later = Map::grid(3, 3, 1 + holder as u64);
-        servers.submit("north", &later.csv(), "--wait").unwrap();
+        servers.put_in_effect("north", &later.csv());
         servers.restart(holder, || {
             fs::remove_dir_all(&store).and_then(|()| fs::create_dir(&store)).unwrap();
             for (path, bytes) in &backup {
@@ -240,43 +216,40 @@ fn a_holder_from_an_old_backup_is_named_until_the_owner_submits_again() {
              revision {}, without the later shares from owner 'north'",
             1 + 2 * holder
         );
-        assert_refused(servers.query("--source 1"), &words);
+        assert_refused(servers.ask(from(0)), &words);
         servers.await_log(holder, &words);
         servers.restart(holder, || ());
         servers.await_status(|status| status.obstacle.as_ref().is_some_and(|o| o.contains(&words)));
         assert_eq!(ask(&servers, 0, 1).1[..2], [0, 12], "in the first edition, as damaged");
 
-        servers.submit("north", &later.csv(), "").unwrap();
-        assert_eq!(servers.query("--source 1").unwrap(), later.table(1));
+        servers.submit("north", &later.csv()).unwrap();
+        assert_eq!(servers.ask(from(0)).unwrap(), later.row(0));
     }
 }
 
 #[test]
 fn a_dealer_that_cannot_reach_the_second_holder_is_an_outage_and_says_why() {
-    let servers = Deployment::prepare(&Map::grid(2, 2, 0).csv(), FORMAT, SHORT);
-    servers.edit("2.toml", "party1.crt", "stranger.crt");
+    let servers = Deployment::prepare(&Map::grid(2, 2, 0).csv(), rules(), SHORT);
+    servers.edit(2, "party1.crt", "stranger.crt");
     (0..3).for_each(|party| servers.start(party));
     servers.await_log(2, "cannot open a session: party 1 (a holder) answered, but its certificate");
-    assert_refused(servers.query("--source 1"), "party 2 (the dealer)");
+    assert_refused(servers.ask(from(0)), "party 2 (the dealer)");
     servers.await_status(|status| !status.ready && !status.parties[2].connected);
     assert!(!servers.log(0).contains(CONNECTED));
 }
 
 #[test]
 fn work_goes_on_while_no_new_connection_gets_through() {
-    let map = Map::grid(2, 2, 0);
-    let servers = Deployment::serving(&map, SHORT);
+    let servers = Deployment::serving(&Map::grid(2, 2, 0), SHORT);
     let client = servers.client("analyst");
-    let question = Question::new().sources([0]).targets([3]);
-    let ask = || client.table(Problem::Shortest, &question, |_| Ok::<_, Error>(())).unwrap();
+    let ask = || table(&client, Problem::Shortest, &between(0, 3)).unwrap().1;
     ask();
     servers.relays.point(0, None);
     eventually(|| {
         ask();
         // Slowly enough for the allowance.
-        std::thread::sleep(Duration::from_millis(200));
-        let log = servers.log(0);
-        (log.matches("cannot open a session").count() > 2).then_some(())
+        sleep(Duration::from_millis(200));
+        (servers.log(0).matches("cannot open a session").count() > 2).then_some(())
     });
     assert_eq!(ask().revision, 1);
 }

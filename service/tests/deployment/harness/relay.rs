@@ -7,10 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread::spawn;
 
-use crate::deployment::PATIENCE;
-
-/// The caller that stands for all owners and clients; 0 to 2 are the servers.
-pub const OUTSIDE: usize = 3;
+use super::{OUTSIDE, PATIENCE};
 
 #[derive(Default)]
 pub struct Relays {
@@ -20,7 +17,8 @@ pub struct Relays {
 
 #[derive(Default)]
 struct State {
-    holders: [Option<SocketAddr>; 2],
+    /// Where each party listens, if it does.
+    listeners: [Option<SocketAddr>; 3],
     /// How many connections owners and clients have made.
     outside_calls: u64,
     /// By sender and receiver.
@@ -42,7 +40,7 @@ impl Relays {
             for near in listener.incoming().flatten() {
                 let mut state = relays.state.lock().unwrap();
                 state.outside_calls += u64::from(caller == OUTSIDE);
-                let target = state.holders[holder];
+                let target = state.listeners[holder];
                 drop(state);
                 let Some(far) = target.and_then(|target| TcpStream::connect(target).ok()) else {
                     continue;
@@ -58,11 +56,11 @@ impl Relays {
     }
 
     pub fn holder(&self, holder: usize) -> SocketAddr {
-        self.state.lock().unwrap().holders[holder].unwrap()
+        self.state.lock().unwrap().listeners[holder].unwrap()
     }
 
-    pub fn point(&self, holder: usize, address: Option<SocketAddr>) {
-        self.state.lock().unwrap().holders[holder] = address;
+    pub fn point(&self, party: usize, address: Option<SocketAddr>) {
+        self.state.lock().unwrap().listeners[party] = address;
     }
 
     /// The bytes carried during `action`, by sender and receiver.

@@ -9,13 +9,12 @@ use std::time::Duration;
 
 use hushpath_formats::ReadOptions;
 use hushpath_semiring::{Answer, Problem};
-use hushpath_service::{Client, Error, Question};
+use hushpath_service::{Client, Error};
 
-use crate::deployment::{Deployment, FORMAT, LONG, eventually};
-use crate::map::Map;
-use crate::tap::Tap;
+use crate::harness::tap::Tap;
+use crate::harness::{Deployment, LONG, Map, eventually, from, rules, table};
 
-const SIDE: usize = 6;
+const SIDE: u32 = 6;
 /// Each covers every second arc.
 const OWNERS: [&str; 2] = ["north", "south"];
 const PAUSE: Duration = Duration::from_millis(20);
@@ -45,8 +44,7 @@ struct Load {
 impl Load {
     fn submit(&self, client: &Client, owner: usize) {
         let seed = self.seeds.fetch_add(1, SeqCst);
-        let own = |arc, weight: u64| (arc % 2 == owner).then(|| weight.to_string());
-        let csv = Map::grid(SIDE, SIDE, seed).csv_with(own);
+        let csv = Map::grid(SIDE, SIDE, seed).csv_of(|arc| arc % 2 == owner);
         let options = client.plan().read_options(ReadOptions::new());
         match client.submit(&options.read("own.csv", csv.as_bytes()).unwrap()) {
             Ok(receipt) => {
@@ -65,14 +63,9 @@ impl Load {
 
     fn ask(&self, client: &Client, source: u32, fresh: bool) {
         let acknowledged = self.history.lock().unwrap().acknowledged.keys().next_back().copied();
-        let question = Question::new().sources([source]).hide_sources(source % 2 == 1).fresh(fresh);
-        let mut distances = Vec::new();
-        let report = client.table(Problem::Shortest, &question, |row| {
-            distances = row.answers.to_vec();
-            Ok::<_, Error>(())
-        });
-        match report {
-            Ok(report) => {
+        let question = from(source).hide_sources(source % 2 == 1).fresh(fresh);
+        match table(client, Problem::Shortest, &question) {
+            Ok((distances, report)) => {
                 let revision = report.revision;
                 assert!(!fresh || Some(revision) >= acknowledged, "{acknowledged:?} was lost");
                 self.history.lock().unwrap().answers.push(Answered { source, revision, distances });
@@ -123,22 +116,15 @@ impl History {
             seeds.map(|seed| Map::grid(SIDE, SIDE, seed))
         };
         maps(0).any(|north| {
-            maps(1).any(|south| {
-                let map =
-                    Map((0..north.0.len()).map(|arc| [&north, &south][arc % 2].0[arc]).collect());
-                let distances = map.distances(answer.source as usize + 1);
-                distances.into_iter().map(Answer::Finite).eq(answer.distances.iter().copied())
-            })
+            maps(1).any(|south| north.interleaved(&south).row(answer.source) == answer.distances)
         })
     }
 }
 
 #[test]
 fn every_caller_gets_a_right_answer_or_a_named_error_and_nothing_is_lost_or_masked_twice() {
-    let servers = Deployment::prepare(&Map::grid(SIDE, SIDE, 0).csv(), FORMAT, LONG);
-    for config in ["0.toml", "1.toml"] {
-        servers.edit(config, "requests = 1000\n", "requests = 1000000\n");
-    }
+    let servers = Deployment::prepare(&Map::grid(SIDE, SIDE, 0).csv(), rules(), LONG);
+    servers.configure("requests = 1000\n", "requests = 1000000\n");
     let tap = Tap::install(&servers);
     servers.start_all();
     let load = &Load::default();

@@ -3,8 +3,7 @@
 use hushpath_semiring::Problem;
 use hushpath_service::{Error, Question};
 
-use crate::deployment::{Deployment, FORMAT, LONG};
-use crate::map::Map;
+use crate::harness::{Deployment, LONG, Map, from, rules};
 
 /// Nobody waits for party 0's last word to the dealer, so it may fall into the next count.
 /// It is an empty message in a record of its own.
@@ -13,12 +12,12 @@ const LAST_WORD_BYTES: u64 = 4 + 22;
 #[test]
 fn traffic_and_logs_are_the_same_for_every_hidden_source() {
     let map = Map::grid(4, 5, 0);
-    let servers = Deployment::running(&map.csv(), &format!("{FORMAT} --routes"), LONG);
-    servers.submit("north", &map.csv(), "--wait").unwrap();
+    let servers = Deployment::running(&map.csv(), rules().routes(true));
+    servers.put_in_effect("north", &map.csv());
     let client = servers.client("analyst");
     // Each is asked twice, as the holders take turns at being sent the dealer's corrections.
     let observe = |source: u32| {
-        let question = Question::new().sources([source]).hide_sources(true);
+        let question = from(source).hide_sources(true);
         let mut seen = Vec::new();
         let mut bytes = servers.relays.count(|| {
             for _ in 0..2 {
@@ -64,11 +63,5 @@ fn the_statistics_agree_with_the_sockets() {
             counted > 10 * overhead && (counted..=counted + overhead).contains(&carried),
             "{counted} {carried}"
         );
-    }
-
-    servers.query("--source 1 --stats stats.json").unwrap();
-    let json = std::fs::read_to_string(servers.path("stats.json")).unwrap();
-    for key in ["comparisons", "rounds", "bytes_sent", "plan_seconds", "secure_seconds"] {
-        assert!(json.contains(&format!("\"{key}\"")), "{json}");
     }
 }

@@ -1,0 +1,19 @@
+//! The three servers and their callers, through this crate's API and over TLS on loopback.
+
+mod concurrency;
+mod editions;
+mod embedded;
+mod faults;
+mod files;
+mod flow;
+mod generations;
+mod harness;
+mod kills;
+mod limits;
+mod operating;
+mod owners;
+mod pooling;
+mod questions;
+mod refusals;
+mod status;
+mod traffic;
