@@ -5,9 +5,9 @@ use std::process::ExitCode;
 
 use hushpath_formats::ReadError;
 use hushpath_semiring::Unfit;
+use hushpath_service::WeightsFault;
 
 use crate::advice::{in_flags, with_flag};
-use crate::deploy::DeployFailure;
 use crate::progress::say;
 
 #[derive(Debug, thiserror::Error)]
@@ -63,8 +63,54 @@ pub enum Failure {
     Write { target: String, cause: io::Error },
     #[error("{flag} would overwrite {file}, which this command also uses; choose another file")]
     Overwrite { flag: &'static str, file: String },
+    #[error("--output would overwrite {file}, which is not a plan; choose another file")]
+    NotAPlan { file: String },
+    #[error(
+        "{place}: {cause}. With --defaults the map's weights must fit the plan, and inf needs --closed-roads"
+    )]
+    DefaultWeight { place: String, cause: WeightsFault },
+    #[error("{place}: {cause}")]
+    Submission { place: String, cause: WeightsFault },
+    #[error(
+        "{place}: the weight {weight} is over the plan's bound of {bound}; correct it, or ask the \
+         operators for a plan with a higher bound"
+    )]
+    OverBound { place: String, weight: String, bound: String },
+    #[error(
+        "{place}: the arc from '{from}' to '{to}' does not fit the plan: it is closed, and the \
+         plan has no closed roads; give it a weight, or ask the operators for a plan that has them"
+    )]
+    ClosedRoad { place: String, from: String, to: String },
+    #[error(
+        "{place}: a speed of 0 closes the road, and the plan has no closed roads; give a speed above \
+         0, or ask the operators for a plan that has them"
+    )]
+    ClosingSpeed { place: String },
+    #[error(
+        "{file}: {rows} of {rows} row(s) match no road, so nothing is submitted; give the ids of \
+         neighbouring nodes in the extract that the plan was made from"
+    )]
+    NoSpeedMatches { file: String, rows: usize },
+    #[error(
+        "{file}: it has no speeds, so nothing is submitted; check the path, or export it again"
+    )]
+    NoSpeeds { file: String },
+    #[error(
+        "{plan} has no roads with seconds as their weights; make the plan from an OpenStreetMap \
+         extract, without --weight length"
+    )]
+    NoRoads { plan: String },
+    #[error("cannot {what} on {address}: {cause}; free the port, or change {flag}")]
+    Bind { what: &'static str, flag: &'static str, address: String, cause: io::Error },
+    #[error("cannot make a folder for the servers: {0}; set TMPDIR to one that can be written")]
+    Scratch(io::Error),
+    #[error("{key} belongs to no member of {config}; list its certificate, or give another key")]
+    UnlistedKey { key: String, config: String },
+    #[cfg(unix)]
+    #[error("cannot listen for signals: {0}; raise the limits on open files and tasks")]
+    Signals(io::Error),
     #[error(transparent)]
-    Deploy(#[from] DeployFailure),
+    Gateway(#[from] hushpath_gateway::Error),
     #[error("{}", with_flag(.0))]
     Service(#[from] hushpath_service::Error),
     #[error(transparent)]
@@ -78,6 +124,20 @@ impl Failure {
         let comparisons = comparisons as f64;
         let limit = limit as f64;
         Failure::NoSeparators { file, comparisons, limit, has_algorithms: false }
+    }
+
+    /// Names the flag that gave an address, if the error is that it cannot be bound.
+    pub fn of_address(
+        error: hushpath_gateway::Error,
+        what: &'static str,
+        flag: &'static str,
+    ) -> Self {
+        match error {
+            hushpath_gateway::Error::Listen { address, cause, .. } => {
+                Failure::Bind { what, flag, address, cause }
+            }
+            other => other.into(),
+        }
     }
 
     /// For the commands that take `--algorithm`.

@@ -8,7 +8,6 @@ mod advice;
 mod allocator;
 mod deploy;
 mod failure;
-mod geometry;
 mod input;
 mod local;
 mod memory;
@@ -19,7 +18,8 @@ mod progress;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
 use failure::Failure;
 
@@ -45,6 +45,11 @@ enum Command {
     Forest(local::Forest),
     #[command(flatten)]
     Deploy(deploy::DeployCommand),
+    /// Print a script that completes this command's flags in a shell
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
 }
 
 fn main() -> ExitCode {
@@ -56,6 +61,14 @@ fn main() -> ExitCode {
         Command::Matrix(matrix) => matrix.run(),
         Command::Forest(forest) => forest.run(),
         Command::Deploy(command) => command.run(),
+        Command::Completions { shell } => completions(shell),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn completions(shell: Shell) -> Result<(), Failure> {
+    // The generator panics if it cannot write, as when a reader has had enough.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "hushpath", &mut script);
+    output::write_to(None, |out, _| out.write_all(&script))
 }

@@ -17,6 +17,18 @@ pub fn say(kind: &str, message: impl Display) {
     let _ = writeln!(io::stderr(), "{kind}: {message}");
 }
 
+/// Says a note, from the arguments of `format!`.
+macro_rules! note {
+    ($($text:tt)*) => { $crate::progress::say("note", format_args!($($text)*)) };
+}
+
+/// Says a warning, from the arguments of `format!`.
+macro_rules! warning {
+    ($($text:tt)*) => { $crate::progress::say("warning", format_args!($($text)*)) };
+}
+
+pub(crate) use {note, warning};
+
 /// Does work of unknown length behind a spinner.
 pub fn spin<T>(activity: &str, work: impl FnOnce() -> T) -> T {
     show(&format!("{{spinner}} {activity} {{elapsed}}"), || 0, |_| work())

@@ -23,6 +23,7 @@ mod map;
 mod point;
 mod profile;
 mod speeds;
+mod trip;
 
 pub use build::{Extract, ExtractError, Measure, Member, Network};
 pub use map::{Node, Road, RoadClass, RoadMap, Snap};

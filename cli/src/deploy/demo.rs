@@ -5,18 +5,18 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use hushpath_formats::{Graph, ReadOptions, RoadMap};
+use hushpath_formats::{Graph, ReadOptions};
+use hushpath_gateway::GatewayOptions;
 use hushpath_semiring::{Problem, WeightFormat};
 use hushpath_service::{
     Client, Config, Error, Identity, OwnerTerms, Permissions, Plan, Rules, Server, ServerOptions,
     Submission,
 };
 
-use super::failure::DeployFailure;
-use super::gateway::{Backend, Front};
-use super::{speeds, stop};
+use super::gateway::WebFlags;
+use super::speeds;
 use crate::failure::Failure;
-use crate::progress::{say, spin};
+use crate::progress::{note, spin};
 use crate::{input, memory};
 
 const TOWN: &[u8] = include_bytes!("../../examples/town.osm");
@@ -34,7 +34,7 @@ pub struct Demo {
     #[arg(long, value_name = "FILE")]
     speeds: Option<PathBuf>,
     #[command(flatten)]
-    front: Front,
+    web: WebFlags,
 }
 
 /// Everyone's key.
@@ -47,9 +47,9 @@ struct Members {
 impl Demo {
     pub fn run(&self) -> Result<(), Failure> {
         let options = ReadOptions::new().decimals(1).max_memory(memory::of_machine());
-        let (graph, credit) = match &self.extract {
-            Some(path) => (input::read(path, &options)?, RoadMap::ATTRIBUTION),
-            None => (options.read("town.osm", TOWN)?, TOWN_CREDIT),
+        let (graph, gateway) = match &self.extract {
+            Some(path) => (input::read(path, &options)?, GatewayOptions::new()),
+            None => (options.read("town.osm", TOWN)?, GatewayOptions::new().credit(TOWN_CREDIT)),
         };
         if graph.roads().is_none() {
             return Err(Failure::Usage("the demo needs an OpenStreetMap extract, as PBF or XML"));
@@ -65,18 +65,16 @@ impl Demo {
         };
 
         let members = Members::new()?;
-        let state = tempfile::tempdir().map_err(DeployFailure::Scratch)?;
+        let state = tempfile::tempdir().map_err(Failure::Scratch)?;
         let config = spin("starting", || members.start_servers(&plan, state.path()))?;
         let fleet = Client::new(config.clone(), plan.clone(), members.fleet);
         spin("factorising", || fleet.hand_in(&submission)?.wait())?;
 
-        let backend = Backend::new(Client::new(config, plan, members.asker), "the plan", credit)?;
-        let page = self.front.start(backend)?;
-        Ok(stop::wait(|| {
-            say("note", "all three servers run here, which gives no privacy from this machine");
-            say("note", "open this page and click two places; Ctrl-C stops it");
+        self.web.serve(Client::new(config, plan, members.asker), "the plan", gateway, |page| {
+            note!("all three servers run here, which gives no privacy from this machine");
+            note!("open this page and click two places; Ctrl-C stops it");
             writeln!(std::io::stdout(), "{page}").ok();
-        })?)
+        })
     }
 }
 

@@ -1,10 +1,8 @@
 //! The commands of a deployment on three servers.
 
+mod check;
 mod demo;
-mod failure;
 mod gateway;
-mod http;
-mod inspect;
 mod member;
 mod metrics;
 mod monitor;
@@ -21,13 +19,12 @@ mod submit;
 
 use std::path::{Path, PathBuf};
 
-use clap::{CommandFactory, Subcommand};
-use clap_complete::Shell;
-use hushpath_service::generate_key;
+use clap::Subcommand;
+use hushpath_service::{KeyFiles, Plan, generate_key};
 
-pub use self::failure::DeployFailure;
 use crate::failure::Failure;
-use crate::progress::say;
+use crate::output::print_json;
+use crate::progress::note;
 
 #[derive(Subcommand)]
 pub enum DeployCommand {
@@ -45,22 +42,17 @@ pub enum DeployCommand {
     /// Ask the three servers for distances or a route
     Query(query::Query),
     /// Serve OSRM's HTTP API and a map on this machine, and ask the servers with the ends hidden
-    Gateway(gateway::Gateway),
+    Gateway(gateway::RunGateway),
     /// Try it out: three servers and a gateway in one process, and a page with a map
     Demo(demo::Demo),
     /// Ask the servers how they are doing, and print it as JSON
     Status(member::Member),
     /// Check a configuration without starting anything, and list its members as JSON
-    Check(inspect::Check),
+    Check(check::Check),
     /// Print what a plan file declares, as JSON
     Describe {
         /// The plan file
         plan: PathBuf,
-    },
-    /// Print a script that completes this command's flags in a shell
-    Completions {
-        /// The shell
-        shell: Shell,
     },
 }
 
@@ -74,24 +66,16 @@ impl DeployCommand {
             DeployCommand::Query(query) => query.run(),
             DeployCommand::Gateway(gateway) => gateway.run(),
             DeployCommand::Demo(demo) => demo.run(),
-            DeployCommand::Status(member) => inspect::status(member),
+            DeployCommand::Status(member) => print_json(&member.client()?.status()?),
             DeployCommand::Check(check) => check.run(),
-            DeployCommand::Describe { plan } => inspect::describe(plan),
-            DeployCommand::Completions { shell } => {
-                inspect::completions(*shell, crate::Arguments::command())
-            }
+            DeployCommand::Describe { plan } => print_json(&Plan::read(plan)?.summary()),
         }
     }
 }
 
 fn keygen(name: &Path) -> Result<(), Failure> {
-    let files = generate_key(name)?;
-    let key = files.key.display();
-    let certificate = files.certificate.display();
-    let fingerprint = files.fingerprint;
-    say(
-        "note",
-        format_args!("keep {key} here; send out {certificate}, whose fingerprint is {fingerprint}"),
-    );
+    let KeyFiles { key, certificate, fingerprint, .. } = generate_key(name)?;
+    let [key, certificate] = [key.display(), certificate.display()];
+    note!("keep {key} here; send out {certificate}, whose fingerprint is {fingerprint}");
     Ok(())
 }

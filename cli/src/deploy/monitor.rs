@@ -1,49 +1,18 @@
 //! The optional HTTP endpoint for monitoring. It only reads the server's status.
 
-use std::convert::Infallible;
-use std::time::Duration;
-
+use hushpath_gateway::http::header::{ALLOW, CONTENT_TYPE, HeaderValue};
+use hushpath_gateway::http::{Method, Response, StatusCode};
+use hushpath_gateway::{Listening, serve_probes};
 use hushpath_service::ServerHandle;
-use hyper::header::{ALLOW, CONTENT_TYPE, HeaderValue};
-use hyper::server::conn::http1;
-use hyper::service::service_fn;
-use hyper::{Method, Response, StatusCode};
-use hyper_util::rt::TokioIo;
-use tokio::net::TcpStream;
 
-use super::failure::DeployFailure;
-use super::{http, metrics};
+use super::metrics;
+use crate::failure::Failure;
 
-const MOST_CONNECTIONS: usize = 32;
-const CONNECTION_LIFE: Duration = Duration::from_secs(5);
-const LONGEST_REQUEST_BYTES: usize = 16 << 10;
-
-/// Binds `address`, and answers there until the process ends.
-pub fn start(address: &str, server: ServerHandle) -> Result<(), DeployFailure> {
-    let bound = http::start(address, MOST_CONNECTIONS, move |socket| {
-        let server = server.clone();
-        async move {
-            tokio::time::timeout(CONNECTION_LIFE, converse(socket, &server)).await.ok();
-        }
-    });
-    let bound =
-        bound.map_err(|cause| DeployFailure::Metrics { address: address.to_owned(), cause })?;
-    tracing::info!("metrics are at http://{bound}/metrics");
-    Ok(())
-}
-
-async fn converse(socket: TcpStream, server: &ServerHandle) {
-    let service = service_fn(|request| {
-        std::future::ready(Ok::<_, Infallible>(respond(
-            request.method(),
-            request.uri().path(),
-            server,
-        )))
-    });
-    let mut http = http1::Builder::new();
-    http.keep_alive(false).max_buf_size(LONGEST_REQUEST_BYTES);
-    // A malformed request has had its answer from the library, and is no news for the log.
-    http.serve_connection(TokioIo::new(socket), service).await.ok();
+pub fn start(address: &str, server: ServerHandle) -> Result<Listening, Failure> {
+    let listening = serve_probes(address, move |method, path| respond(method, path, &server))
+        .map_err(|error| Failure::of_address(error, "serve metrics", "--metrics"))?;
+    tracing::info!("metrics are at http://{}/metrics", listening.address());
+    Ok(listening)
 }
 
 fn respond(method: &Method, path: &str, server: &ServerHandle) -> Response<String> {

@@ -1,6 +1,5 @@
 //! `--outcome`: how a call ended, for a script.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -9,7 +8,7 @@ use hushpath_service::Error;
 use serde::Serialize;
 
 use crate::failure::Failure;
-use crate::output::write_json;
+use crate::output::{claim, unwritable, write_json};
 
 #[derive(Args)]
 #[command(next_help_heading = "Deployment")]
@@ -46,28 +45,15 @@ impl OutcomeFile {
     ) -> Result<(), Failure> {
         let mut revisions = Revisions::default();
         let Some(path) = &self.outcome else { return call(&mut revisions) };
-        let unwritable = |cause| Failure::Write { target: path.display().to_string(), cause };
-        check_place(path).map_err(unwritable)?;
-        if let Ok(place) = path.canonicalize()
-            && inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|used| used == place))
-        {
-            return Err(Failure::Overwrite { flag: "--outcome", file: path.display().to_string() });
-        }
+        let inputs = inputs.into_iter().filter_map(|input| input.canonicalize().ok());
+        // A fault in the place must be found before the call takes effect.
+        claim("--outcome", path, &mut inputs.collect())?;
 
         let result = call(&mut revisions);
         let outcome = Outcome::new(revisions, result.as_ref().err());
         let written = write_atomically(path, |out| write_json(out, &outcome));
-        result.and(written.map_err(unwritable))
+        result.and(written.map_err(|cause| unwritable(path, cause)))
     }
-}
-
-/// Finds before the call what would otherwise fail once it had taken effect.
-fn check_place(path: &Path) -> io::Result<()> {
-    if path.is_dir() {
-        return Err(io::ErrorKind::IsADirectory.into());
-    }
-    let path = std::path::absolute(path)?;
-    path.parent().unwrap_or(&path).metadata().map(drop)
 }
 
 impl Outcome {

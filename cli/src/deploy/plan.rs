@@ -9,11 +9,10 @@ use hushpath_formats::Decimal;
 use hushpath_semiring::{Problem, WeightFormat};
 use hushpath_service::{Combine, Error, FileFault, Plan, Rules};
 
-use super::failure::DeployFailure;
 use crate::failure::Failure;
 use crate::input::{self, Layout};
 use crate::local::{large_count, problem_parser};
-use crate::progress::{say, spin};
+use crate::progress::{note, spin, warning};
 
 #[derive(Args)]
 pub struct MakePlan {
@@ -78,7 +77,7 @@ impl MakePlan {
         if self.output.metadata().is_ok_and(|file| file.len() > 0)
             && Plan::read(&self.output).is_err_and(is_other_file)
         {
-            return Err(DeployFailure::NotAPlan { file: self.output.display().to_string() }.into());
+            return Err(Failure::NotAPlan { file: self.output.display().to_string() });
         }
         let options = match self.defaults {
             true => self.layout.options().decimals(self.decimals).max_weight(self.max_weight),
@@ -92,26 +91,22 @@ impl MakePlan {
             Error::Weights { arc, cause, .. } => {
                 let line = arc.and_then(|arc| graph.line_of(arc));
                 let place = input::place(&input::name(&self.path), line);
-                DeployFailure::Default { place, cause }.into()
+                Failure::DefaultWeight { place, cause }
             }
             other => other.into(),
         })?;
         plan.write(&self.output)?;
         if self.combine.is_some() && self.owners != Some(1) && self.quorum.is_none() {
-            say(
-                "warning",
+            warning!(
                 "without a quorum, an arc that one owner covers shows that owner's weight in the \
-                 answers; give --quorum 2 or more, or --quorum 1 to confirm it",
+                 answers; give --quorum 2 or more, or --quorum 1 to confirm it"
             );
         }
         let vertices = graph.vertex_count();
         let arcs = graph.arcs().len();
-        say(
-            "note",
-            format_args!(
-                "planned {vertices} vertices and {arcs} arcs; the plan's fingerprint is {}",
-                plan.fingerprint()
-            ),
+        note!(
+            "planned {vertices} vertices and {arcs} arcs; the plan's fingerprint is {}",
+            plan.fingerprint()
         );
         Ok(())
     }

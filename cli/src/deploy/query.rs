@@ -16,7 +16,7 @@ use crate::failure::Failure;
 use crate::local::problem_parser;
 use crate::output::{Output, Statistics, announce_table};
 use crate::places::Places;
-use crate::progress::{say, spin};
+use crate::progress::{spin, warning};
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("sources").args(["source", "pairs"]))]
@@ -135,10 +135,7 @@ impl Query {
         let Report { revision, newest_revision, .. } = report;
         *revisions = Revisions { revision: Some(revision), newest_revision: Some(newest_revision) };
         if let Some(staleness) = staleness(&report) {
-            say(
-                "warning",
-                format_args!("this is from revision {revision} of the weights{staleness}"),
-            );
+            warning!("this is from revision {revision} of the weights{staleness}");
         }
         let computation = Statistics::measured(report.stats, report.plan_seconds);
         self.output.statistics(&QueryStatistics { computation, revision, newest_revision })

@@ -67,9 +67,8 @@ impl Serve {
         let signals = super::signals::catch()?;
         let (config, plan, identity) = self.member.read()?;
         let server = Server::new(config, plan, identity, self.options())?;
-        if let Some(address) = &self.metrics {
-            monitor::start(address, server.handle())?;
-        }
+        let monitor = |address| monitor::start(address, server.handle());
+        let _monitor = self.metrics.as_deref().map(monitor).transpose()?;
         #[cfg(unix)]
         super::signals::obey(signals, server.handle(), self.member.config.clone())?;
         Ok(server.run_until_stopped()?)

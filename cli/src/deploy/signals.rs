@@ -6,18 +6,14 @@ use hushpath_service::{Config, ServerHandle};
 use signal_hook::consts::{SIGHUP, SIGTERM};
 use signal_hook::iterator::Signals;
 
-use super::failure::DeployFailure;
+use crate::failure::Failure;
 
 /// From now on the signals wait for [`obey`].
-pub fn catch() -> Result<Signals, DeployFailure> {
-    Signals::new([SIGHUP, SIGTERM]).map_err(DeployFailure::Signals)
+pub fn catch() -> Result<Signals, Failure> {
+    Signals::new([SIGHUP, SIGTERM]).map_err(Failure::Signals)
 }
 
-pub fn obey(
-    mut signals: Signals,
-    server: ServerHandle,
-    config: PathBuf,
-) -> Result<(), DeployFailure> {
+pub fn obey(mut signals: Signals, server: ServerHandle, config: PathBuf) -> Result<(), Failure> {
     let listen = move || {
         for signal in &mut signals {
             match signal {
@@ -27,7 +23,7 @@ pub fn obey(
         }
     };
     let thread = std::thread::Builder::new().name("signals".to_owned());
-    thread.spawn(listen).map(drop).map_err(DeployFailure::Signals)
+    thread.spawn(listen).map(drop).map_err(Failure::Signals)
 }
 
 fn reload(server: &ServerHandle, path: &Path) {

@@ -6,10 +6,9 @@ use hushpath_formats::{ReadOptions, Speeds};
 use hushpath_semiring::Unfit;
 use hushpath_service::{Error, Plan, Submission, WeightsFault};
 
-use super::failure::DeployFailure;
 use crate::failure::Failure;
 use crate::input;
-use crate::progress::say;
+use crate::progress::{note, warning};
 
 pub fn read(path: &Path, options: &ReadOptions, plan: &Plan) -> Result<Submission, Failure> {
     let name = input::name(path);
@@ -27,44 +26,36 @@ pub fn submission(file: &str, speeds: &Speeds, plan: &Plan) -> Result<Submission
             Error::Weights {
                 cause: WeightsFault::Speed { line, cause: Unfit::Closed, .. },
                 ..
-            } => DeployFailure::ClosingSpeed { place: input::place(file, Some(line)) }.into(),
-            Error::Weights { cause, .. } => {
-                DeployFailure::Submission { place: file.to_owned(), cause }.into()
-            }
+            } => Failure::ClosingSpeed { place: input::place(file, Some(line)) },
+            Error::Weights { cause, .. } => Failure::Submission { place: file.to_owned(), cause },
             other => Failure::from(other),
         })?;
     let rows = speeds.len();
     match report.unmatched_lines[..] {
         // Submitting it would replace the owner's weights with nothing.
         [_, ..] if report.unmatched_lines.len() == rows => {
-            return Err(DeployFailure::NoSpeedMatches { file: file.to_owned(), rows }.into());
+            return Err(Failure::NoSpeedMatches { file: file.to_owned(), rows });
         }
-        [first, ..] => say(
-            "warning",
-            format_args!(
-                "{file}: {} of {rows} row(s) match no road and are left out, the first on line \
-                 {first}; a row names two neighbouring nodes, in the direction of travel",
-                report.unmatched_lines.len()
-            ),
+        [first, ..] => warning!(
+            "{file}: {} of {rows} row(s) match no road and are left out, the first on line \
+             {first}; a row names two neighbouring nodes, in the direction of travel",
+            report.unmatched_lines.len()
         ),
         [] if rows == 0 && !plan.summary().secret_coverage => {
-            return Err(DeployFailure::NoSpeeds { file: file.to_owned() }.into());
+            return Err(Failure::NoSpeeds { file: file.to_owned() });
         }
         // To stay silent would show that the owner has seen nothing.
         [] if rows == 0 => {
-            say("warning", format_args!("{file}: it has no speeds, so it gives no weight"))
+            warning!("{file}: it has no speeds, so it gives no weight")
         }
-        [] => say("note", format_args!("{file}: all {rows} row(s) match a road")),
+        [] => note!("{file}: all {rows} row(s) match a road"),
     }
     if let [first, ..] = report.capped_lines[..] {
         let count = report.capped_lines.len();
         let most = plan.summary().max_weight;
-        say(
-            "warning",
-            format_args!(
-                "{file}: {count} row(s), the first on line {first}, would make an arc take longer \
-                 than the plan's {most} s, and give it that time instead"
-            ),
+        warning!(
+            "{file}: {count} row(s), the first on line {first}, would make an arc take longer \
+             than the plan's {most} s, and give it that time instead"
         );
     }
     Ok(submission)

@@ -8,14 +8,13 @@ use hushpath_formats::{Cause, Graph, ReadError, Warning};
 use hushpath_semiring::Unfit;
 use hushpath_service::{Error, Plan, Receipt, Submission, WeightsFault};
 
-use super::failure::DeployFailure;
 use super::member::Member;
 use super::outcome::{OutcomeFile, Revisions};
 use super::{seconds, speeds};
 use crate::advice::in_flags;
 use crate::failure::Failure;
 use crate::input::{self, Layout};
-use crate::progress::{say, spin};
+use crate::progress::{note, spin};
 
 #[derive(Args)]
 pub struct Submit {
@@ -60,24 +59,19 @@ impl Submit {
         let receipt = spin("submitting", || client.hand_in(&submission))?;
         let revision = receipt.revision();
         *revisions = Revisions { revision: Some(revision), newest_revision: Some(revision) };
-        say("note", format_args!("both holders have stored the weights, as revision {revision}"));
+        note!("both holders have stored the weights, as revision {revision}");
         self.report_effects(client.plan(), &submission, &receipt);
         if self.wait {
             spin("factorising", || receipt.wait())?;
         } else if let uncovered @ 1.. = receipt.uncovered_arcs() {
-            say(
-                "note",
-                format_args!(
-                    "they take effect once other owners cover the remaining {uncovered} arc(s)"
-                ),
-            );
+            note!("they take effect once other owners cover the remaining {uncovered} arc(s)");
         }
         Ok(())
     }
 
     fn report_effects(&self, plan: &Plan, submission: &Submission, receipt: &Receipt) {
         if let Some(lifetime) = receipt.lifetime() {
-            say("note", format_args!("they expire in {:.0} s", lifetime.as_secs_f64()));
+            note!("they expire in {:.0} s", lifetime.as_secs_f64());
         }
         if self.update && !receipt.has_replaced() {
             let lasting = if receipt.lifetime().is_none() { ", and they never expire" } else { "" };
@@ -141,7 +135,7 @@ impl Submit {
             Cause::WeightOverBound { weight, .. } | Cause::WeightTooLarge { weight, .. } => {
                 let place = self.place(error.line());
                 let bound = plan.summary().max_weight;
-                DeployFailure::OverBound { place, weight: weight.to_string(), bound }.into()
+                Failure::OverBound { place, weight: weight.to_string(), bound }
             }
             _ => error.into(),
         }
@@ -152,9 +146,9 @@ impl Submit {
         let place = self.place(arc.and_then(|arc| graph.line_of(arc)));
         match cause {
             WeightsFault::Weight { from, to, cause: Unfit::Closed, .. } => {
-                DeployFailure::ClosedRoad { place, from, to }.into()
+                Failure::ClosedRoad { place, from, to }
             }
-            cause => DeployFailure::Submission { place, cause }.into(),
+            cause => Failure::Submission { place, cause },
         }
     }
 

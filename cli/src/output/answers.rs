@@ -7,7 +7,7 @@ use hushpath_semiring::Answer;
 use super::{Output, geojson};
 use crate::failure::Failure;
 use crate::places::Places;
-use crate::progress::say;
+use crate::progress::warning;
 
 impl Output {
     /// Writes a route's vertices, each with the whole route's length. No route is no rows.
@@ -20,7 +20,7 @@ impl Output {
         graph: Option<&Graph>,
     ) -> Result<(), Failure> {
         if route.is_none() {
-            say("warning", "no route leads from the source to the target");
+            warning!("no route leads from the source to the target");
         }
         if let Some(roads) = self.drawn_on(places) {
             return self.draw(route.map(|route| geojson::route(roads, route, decimals)));

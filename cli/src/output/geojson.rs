@@ -10,7 +10,6 @@ use serde_json::{Value, json};
 
 use super::{Output, write_to};
 use crate::failure::Failure;
-use crate::geometry::{in_units, metres, path};
 
 impl Output {
     /// Writes a collection of features, one to a line.
@@ -32,13 +31,15 @@ pub(super) fn route(roads: &RoadMap, route: &Route, decimals: u32) -> Value {
     let driven: Vec<_> = route.arcs.iter().map(|&arc| roads.road(arc as usize)).collect();
     let source = roads.node(route.vertices[0]);
     let target = roads.node(route.vertices[route.vertices.len() - 1]);
-    let line: Vec<_> =
-        path(source, driven.iter().copied()).iter().map(|node| node.point.degrees()).collect();
+    let line: Vec<_> = Road::path(source, driven.iter().copied())
+        .iter()
+        .map(|node| node.point.degrees())
+        .collect();
     let properties = json!({
         "source": source.id,
         "target": target.id,
         "route_length": in_units(route.length, decimals),
-        "metres": metres(driven),
+        "metres": Road::total_metres(driven),
     });
     feature(json!({ "type": "LineString", "coordinates": line }), properties)
 }
@@ -90,6 +91,11 @@ fn number(answer: Answer, decimals: u32) -> Option<f64> {
         Answer::Finite(units) => Some(in_units(units, decimals)),
         _ => None,
     }
+}
+
+/// The nearest float to a fixed-point number, which prints with the same digits.
+fn in_units(units: u64, decimals: u32) -> f64 {
+    units as f64 / 10f64.powi(decimals as i32)
 }
 
 fn feature(geometry: Value, properties: Value) -> Value {

@@ -16,7 +16,7 @@ pub use self::answers::arc_cell;
 use crate::failure::Failure;
 use crate::memory::describe;
 use crate::places::Places;
-use crate::progress::say;
+use crate::progress::warning;
 
 /// A table of more rows than this is announced before any work on it.
 const HUGE_TABLE_ROWS: u128 = 10_000_000;
@@ -53,7 +53,7 @@ impl Form {
 }
 
 /// The statistics of a run or of a count.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub struct Statistics {
     pub comparisons: u64,
     pub rounds: u64,
@@ -77,16 +77,8 @@ pub struct Rows<'a> {
 impl Statistics {
     pub fn measured(stats: Stats, plan_seconds: f64) -> Self {
         let Stats { comparisons, rounds, bytes_sent, seconds, .. } = stats;
-        let secure_seconds = Some(seconds);
-        Statistics {
-            comparisons,
-            rounds,
-            bytes_sent,
-            ring_bits: None,
-            plan_seconds,
-            secure_seconds,
-            estimated_seconds: None,
-        }
+        let counted = Statistics { comparisons, rounds, bytes_sent, ..Statistics::default() };
+        Statistics { plan_seconds, secure_seconds: Some(seconds), ..counted }
     }
 }
 
@@ -95,21 +87,19 @@ pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()>
     writeln!(out)
 }
 
+/// Indents it, for a person to read.
+pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
+    write_to(None, |out, _| writeln!(out, "{}", serde_json::to_string_pretty(value)?))
+}
+
 impl Output {
     /// Finds before any long work what would go wrong after it.
     pub fn check(&self, input: &Path) -> Result<(), Failure> {
         let mut used = vec![resolve(input).unwrap_or_default()];
         for (flag, path) in [("--output", &self.output), ("--stats", &self.stats)] {
-            let Some(path) = path else { continue };
-            let failed = |cause| Failure::Write { target: path.display().to_string(), cause };
-            let place = resolve(path).map_err(failed)?;
-            if place.is_dir() {
-                return Err(failed(io::ErrorKind::IsADirectory.into()));
+            if let Some(path) = path {
+                claim(flag, path, &mut used)?;
             }
-            if used.contains(&place) && (place.is_file() || !place.exists()) {
-                return Err(Failure::Overwrite { flag, file: path.display().to_string() });
-            }
-            used.push(place);
         }
         Ok(())
     }
@@ -163,10 +153,7 @@ impl Output {
             let mut rows = Rows { writer, target, overflowed: false };
             let filled = fill(&mut rows).map_err(io::Error::other)?;
             if rows.overflowed {
-                say(
-                    "warning",
-                    format_args!("counts of {} or more are shown as overflow", Count::LIMIT),
-                );
+                warning!("counts of {} or more are shown as overflow", Count::LIMIT);
             }
             rows.writer.finish()?;
             Ok(filled)
@@ -192,12 +179,9 @@ pub fn announce_table(sources: usize, targets: usize) {
     let rows = sources as u128 * targets as u128;
     if rows > HUGE_TABLE_ROWS {
         let size = describe(rows as f64 * ROW_BYTES);
-        say(
-            "warning",
-            format_args!(
-                "this is a huge table of {rows} rows, about {size}; --source and --target choose \
-                 fewer, and Ctrl-C stops it"
-            ),
+        warning!(
+            "this is a huge table of {rows} rows, about {size}; --source and --target choose \
+             fewer, and Ctrl-C stops it"
         );
     }
 }
@@ -239,6 +223,23 @@ pub fn write_to<T>(
     };
     written
         .map_err(|error| error.downcast().unwrap_or_else(|cause| Failure::Write { target, cause }))
+}
+
+/// Checks that a flag's file can be written and is none of those `used`, and adds it to them.
+pub fn claim(flag: &'static str, path: &Path, used: &mut Vec<PathBuf>) -> Result<(), Failure> {
+    let place = resolve(path).map_err(|cause| unwritable(path, cause))?;
+    if place.is_dir() {
+        return Err(unwritable(path, io::ErrorKind::IsADirectory.into()));
+    }
+    if used.contains(&place) && (place.is_file() || !place.exists()) {
+        return Err(Failure::Overwrite { flag, file: path.display().to_string() });
+    }
+    used.push(place);
+    Ok(())
+}
+
+pub fn unwritable(path: &Path, cause: io::Error) -> Failure {
+    Failure::Write { target: path.display().to_string(), cause }
 }
 
 /// The true place of a file, which need not exist if its folder does.

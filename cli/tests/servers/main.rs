@@ -4,11 +4,9 @@
 mod deployment;
 mod flow;
 mod gateway;
-mod http;
 mod messages;
 mod monitoring;
 mod owners;
-mod page;
 mod refusals;
 mod roads;
 #[cfg(unix)]

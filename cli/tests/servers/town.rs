@@ -1,65 +1,17 @@
-//! The made-up town of the examples, and its best trips in the clear.
+//! The made-up town of the examples, as a deployment.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+#[allow(dead_code, reason = "this is a link to a file of the gateway's tests, which use the rest")]
+mod clear;
 
-use hushpath_formats::{Graph, ReadOptions};
-
+pub use self::clear::{EAST, TOWN, Town, WEST};
 use crate::deployment::{Deployment, LONG};
 
-pub const TOWN: &str = include_str!("../../examples/town.osm");
 pub const JAM: &str = include_str!("../../examples/town-speeds.csv");
-/// Two junctions on opposite sides of the river.
-pub const WEST: &str = "-29.997658,40.003226";
-pub const EAST: &str = "-29.982143,40.001984";
-
-pub struct Town(pub Graph);
 
 impl Town {
-    pub fn new() -> Town {
-        Town(ReadOptions::new().read("town.osm", TOWN.as_bytes()).unwrap())
-    }
-
     /// Three servers with the town's own times as their defaults.
     pub fn deployment(flags: &str) -> Deployment {
         let plan = format!("--max-weight 600 --decimals 1 --routes --defaults {flags}");
         Deployment::prepare(TOWN, &plan, LONG)
-    }
-
-    pub fn junctions(&self) -> usize {
-        self.0.roads().unwrap().junction_count()
-    }
-
-    pub fn place(&self, vertex: usize) -> String {
-        self.0.roads().unwrap().node(vertex as u32).point.to_string()
-    }
-
-    pub fn vertex(&self, place: &str) -> usize {
-        self.0.roads().unwrap().snap(place.parse().unwrap()).vertex as usize
-    }
-
-    /// For each vertex, the least tenths of a second from `source`, and the decimetres of the
-    /// shortest trip that takes so long, or with `longest` those of the longest.
-    pub fn trips(&self, source: usize, longest: bool) -> Vec<Option<(u64, u64)>> {
-        let graph = &self.0;
-        let sign = if longest { -1 } else { 1 };
-        let mut best = vec![None; graph.vertex_count()];
-        let mut queue = BinaryHeap::from([Reverse((0, 0i64, source as u32))]);
-        while let Some(Reverse((time, length, vertex))) = queue.pop() {
-            if best[vertex as usize].is_some() {
-                continue;
-            }
-            best[vertex as usize] = Some((time, length.unsigned_abs()));
-            if vertex as usize != source && graph.zones().contains(&vertex) {
-                continue;
-            }
-            for (arc, &(_, head)) in
-                graph.arcs().iter().enumerate().filter(|(_, arc)| arc.0 == vertex)
-            {
-                let step = i64::from(graph.roads().unwrap().road(arc).decimetres());
-                queue.push(Reverse((time + graph.weights()[arc], length + sign * step, head)));
-            }
-        }
-        best
     }
 }

@@ -8,7 +8,7 @@ use hushpath_semiring::Answer;
 use super::Client;
 use super::report::Report;
 use super::slices::{Outgoing, Slices};
-use crate::request::{Ends, Request, Subject};
+use crate::request::{Ends, MOST_LOOKUP_TARGETS, Request, Subject};
 use crate::{Error, Refusal};
 
 /// The ends of a query. Vertices are numbered as in [`Plan::ids`](crate::Plan::ids).
@@ -40,6 +40,9 @@ pub struct Row<'a> {
 }
 
 impl Question {
+    /// The most targets of a table whose targets are hidden, and of [`Client::trips`].
+    pub const MOST_HIDDEN_TARGETS: usize = MOST_LOOKUP_TARGETS;
+
     /// From every vertex to every vertex, answered from the factor in use.
     pub fn new() -> Self {
         Self::default()

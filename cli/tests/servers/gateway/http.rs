@@ -1,0 +1,1 @@
+../../../../gateway/tests/suite/support/http.rs

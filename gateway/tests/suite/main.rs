@@ -1,0 +1,6 @@
+//! The gateway, in front of three servers that are threads of the test.
+
+mod api;
+mod embedding;
+mod page;
+mod support;
