@@ -30,7 +30,8 @@ impl Client {
         self.hand_in(&Submission::new(&self.plan, graph)?)
     }
 
-    /// Sends each holder its shares of a submission.
+    /// Sends each holder its shares of a submission. Under secret coverage, the first call reads this
+    /// owner's list of arcs; make a new client when that file changes.
     ///
     /// # Errors
     /// If a holder refuses or cannot be reached. After [`Error::Undecided`] the submission may be
