@@ -4,7 +4,8 @@
 //! and receives nothing. Write an algorithm once against [`BlackBox`], and run it under the real
 //! protocol ([`Holder`], [`Dealer`]), in the clear ([`Clear`]), or only to count ([`Counter`]).
 //! That protocol trusts each party to follow it. Three [`ActiveParty`]s run the same algorithms
-//! more slowly, and abort if one of them cheats; [`Local::security`] chooses between the two.
+//! more slowly, and abort if one of them cheats; [`Local::security`] chooses between the two, and
+//! code that is written against [`party::Party`] runs under either.
 //!
 //! ```
 //! use hushpath_abb::{BlackBox, Error, Job, Local, Outbox};
@@ -36,6 +37,7 @@ mod cost;
 mod error;
 mod interface;
 pub mod link;
+pub mod party;
 mod primitives;
 
 pub use backend::active::{ActiveBlackBox, ActiveParty, ReplicatedParcel};

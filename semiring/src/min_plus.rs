@@ -127,6 +127,11 @@ impl MinPlus {
         self.kind == Kind::Shortest
     }
 
+    /// The greatest cost that is delivered as a path's.
+    pub fn reach(&self) -> u64 {
+        self.limit.unwrap_or(self.infinity - 1)
+    }
+
     /// For arcs that cost from 0 to `dearest` when open.
     fn summing(
         kind: Kind,
@@ -239,6 +244,10 @@ impl Semiring for MinPlus {
         lengths: &[usize],
     ) -> Result<Vec<[B::Word; 1]>, Error> {
         Ok(abb.wide_min(terms.as_flattened(), lengths)?.as_chunks().0.to_vec())
+    }
+
+    fn as_shortest(&self) -> Option<&MinPlus> {
+        self.is_shortest().then_some(self)
     }
 
     /// Unclamped, a zero would tell how many closed arcs lie in the way.

@@ -2,7 +2,7 @@
 
 use hushpath_abb::{BlackBox, Error, Word, reduce_segments};
 
-use crate::{Extent, Unfit};
+use crate::{Extent, MinPlus, Unfit};
 
 /// A path algebra whose values are `N` secret words.
 ///
@@ -80,6 +80,12 @@ pub trait Semiring<const N: usize = 1>: Clone + Send + Sync {
         lengths: &[usize],
     ) -> Result<Vec<[B::Word; N]>, Error> {
         reduce_segments(terms, lengths, |sums, terms| self.add(abb, sums, terms))
+    }
+
+    /// The shortest-path semiring of the first word, if a sum keeps the term whose first word is
+    /// least and a product adds word by word. Cut-offs, nearest sources and routes need this.
+    fn as_shortest(&self) -> Option<&MinPlus> {
+        None
     }
 
     /// Readies results for delivery, so that the words tell no more than the answer does.

@@ -2,17 +2,12 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
-use std::sync::mpsc::sync_channel;
 
 use super::active::Tally;
-use super::threads::{LocalRun, Thread};
-use crate::link::{Link, MemoryLink, Role};
-use crate::{
-    ActiveParty, Counter, Dealer, Holder, Job, Network, Parcel, ReplicatedParcel, Settings, Stats,
-};
-
-/// A party waits once this many of its parcels are unread, which bounds the memory of the results.
-const UNREAD_PARCELS: usize = 1;
+use super::threads;
+use crate::link::{Link, MemoryLink};
+use crate::party::Script;
+use crate::{Counter, Job, Network, Settings, Stats};
 
 /// Runs the real protocol on this machine, a thread for each party.
 ///
@@ -28,10 +23,12 @@ pub struct Local {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Security {
-    /// It may study all that it sees, but must follow the protocol of [`Holder`] and [`Dealer`].
+    /// It may study all that it sees, but must follow the protocol of [`Holder`](crate::Holder)
+    /// and [`Dealer`](crate::Dealer).
     #[default]
     Passive,
-    /// It may send anything. The other two [`ActiveParty`]s then abort, and deliver nothing wrong.
+    /// It may send anything. The other two [`ActiveParty`](crate::ActiveParty)s then abort, and
+    /// deliver nothing wrong.
     Active,
 }
 
@@ -117,63 +114,19 @@ impl Local {
         inputs: &[u64],
         receive: impl FnMut(Vec<u64>) -> Result<(), E>,
     ) -> Result<Stats, E> {
-        match self.security {
-            Security::Passive => self.stream_passively(links, job, inputs, receive),
-            Security::Active => self.stream_actively(links, job, inputs, receive),
-        }
+        threads::play(self, links, [job; 3], inputs, receive)
     }
 
-    fn stream_passively<J: Job, E: From<J::Error>>(
+    /// As [`stream`](Self::stream), for parties that each follow a script of their own.
+    ///
+    /// # Errors
+    /// As for [`stream`](Self::stream).
+    pub fn play<S: Script, E: From<S::Error>>(
         &self,
-        [first, second, third]: [impl Link + 'static; 3],
-        job: &J,
+        scripts: [S; 3],
         inputs: &[u64],
         receive: impl FnMut(Vec<u64>) -> Result<(), E>,
     ) -> Result<Stats, E> {
-        let [for_first, for_second, for_dealer] = Parcel::split(inputs).map_err(J::Error::from)?;
-        let run = &LocalRun::start(job);
-        let settings = || self.settings.clone();
-        let (to_first, from_first) = sync_channel(UNREAD_PARCELS);
-        let (to_second, from_second) = sync_channel(UNREAD_PARCELS);
-        let first = move || {
-            let holder = Holder::first(first, settings());
-            run.play_passively(holder, for_first, Some(to_first), Holder::traffic)
-        };
-        let second = move || {
-            let holder = Holder::second(second, settings());
-            run.play_passively(holder, for_second, Some(to_second), Holder::traffic)
-        };
-        let dealer = move || {
-            run.play_passively(Dealer::new(third, settings()), for_dealer, None, Dealer::traffic)
-        };
-        let parcels = from_first.into_iter().zip(from_second);
-        let results = parcels.map(|(first, second)| Parcel::join(&first, &second));
-        run.gather([Box::new(first), Box::new(second), Box::new(dealer)], results, receive)
-    }
-
-    fn stream_actively<J: Job, E: From<J::Error>>(
-        &self,
-        [first, second, third]: [impl Link + 'static; 3],
-        job: &J,
-        inputs: &[u64],
-        receive: impl FnMut(Vec<u64>) -> Result<(), E>,
-    ) -> Result<Stats, E> {
-        let [for_first, for_second, for_third] =
-            ReplicatedParcel::split(inputs).map_err(J::Error::from)?;
-        let run = &LocalRun::start(job);
-        let prepare = |role, link, parcel| {
-            let (to_receiver, parcels) = sync_channel(UNREAD_PARCELS);
-            let thread: Thread = Box::new(move || {
-                let party = ActiveParty::new(role, link, self.settings.clone(), &[]);
-                run.play_actively(party, parcel, to_receiver)
-            });
-            (thread, parcels)
-        };
-        let (first, from_first) = prepare(Role::FirstHolder, first, for_first);
-        let (second, from_second) = prepare(Role::SecondHolder, second, for_second);
-        let (third, from_third) = prepare(Role::Dealer, third, for_third);
-        let parcels = from_first.into_iter().zip(from_second).zip(from_third);
-        let results = parcels.map(|((a, b), c)| ReplicatedParcel::join(&[a, b, c]));
-        run.gather([first, second, third], results, receive)
+        threads::play(self, MemoryLink::triple(self.settings.network), scripts, inputs, receive)
     }
 }

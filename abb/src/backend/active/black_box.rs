@@ -5,11 +5,11 @@ use std::fmt;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::ands::Ands;
+use super::committee::Committee;
 use super::components_of;
 use super::gates::{Backlog, BitWord, Gates};
 use super::operations::black_box_from_gates;
 use super::products::{self, Matrix, Product};
-use super::session::Session;
 use crate::backend::metered_link::CHUNK;
 use crate::interface::masked_table::Request;
 use crate::interface::permutation::{Direction, Step};
@@ -24,7 +24,7 @@ use crate::{Error, MaskedTable, Permutation, ReplicatedShare, Settings};
 /// [`Local::count`](crate::Local::count) gives the figures.
 pub struct ActiveBlackBox {
     pub(super) settings: Settings,
-    pub(super) session: Session,
+    pub(super) session: Committee,
     pub(super) comparisons: u64,
     pub(super) ands: Ands,
     pub(super) products: Vec<Product<'static>>,
@@ -32,7 +32,7 @@ pub struct ActiveBlackBox {
 }
 
 impl ActiveBlackBox {
-    pub(super) fn new(settings: Settings, session: Session) -> Self {
+    pub(super) fn new(settings: Settings, session: Committee) -> Self {
         ActiveBlackBox {
             settings,
             session,

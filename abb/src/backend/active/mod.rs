@@ -6,7 +6,7 @@
 //! gates                 what those are asked of, and when the checks fall due
 //! black_box, tally      the gates for real, and only counted
 //! ands, products        each kind of gate, with its check
-//! session, neighbours   keys, coins, openings and verdicts, on top of rounds of messages
+//! committee, neighbours keys, coins, openings and verdicts, on top of rounds of messages
 //! ```
 //!
 //! A secret is the sum of three components. Party `i` has components `i` and `i + 1`, so an honest
@@ -19,13 +19,13 @@
 mod ands;
 mod black_box;
 mod circuits;
+mod committee;
 mod gates;
 mod neighbours;
 mod operations;
 mod parcel;
 mod party;
 mod products;
-mod session;
 mod tally;
 #[cfg(test)]
 mod tests;

@@ -5,9 +5,9 @@ use std::fmt;
 use bytemuck::cast_slice;
 
 use super::black_box::ActiveBlackBox;
+use super::committee::Committee;
 use super::gates::Gates;
 use super::neighbours::Neighbours;
-use super::session::Session;
 use super::{NEXT, OWN, VERSION, components_of};
 use crate::link::{Link, Role};
 use crate::primitives::keystream::Key;
@@ -182,7 +182,7 @@ impl ActiveParty {
         purpose: &[u8],
     ) -> Result<Self, Error> {
         Error::check_width(settings.bits, 64)?;
-        let session = Session::start(neighbours, settings.threads)?;
+        let session = Committee::start(neighbours, settings.threads)?;
         let mut abb = ActiveBlackBox::new(settings, session);
         agree_on(&mut abb, purpose)?;
         let mut results_key = Key::new(&abb.session.toss()?);

@@ -1,11 +1,11 @@
 //! The gates, only counted. All three parties send the same, so one stands for all.
 
 use super::ands::{AND_SECONDS, ProofSizes};
+use super::committee::{ALL_IS_WELL, DIGEST_BYTES};
 use super::gates::{Backlog, BitWord, Gates};
 use super::neighbours::MESSAGE_BYTES;
 use super::operations::black_box_from_gates;
 use super::products::{backlog_of, wide_bytes};
-use super::session::{ALL_IS_WELL, DIGEST_BYTES};
 use crate::backend::metered_link::chunk_lengths;
 use crate::interface::masked_table::Request;
 use crate::interface::permutation::{Direction, Step};

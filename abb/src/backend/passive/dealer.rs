@@ -1,13 +1,13 @@
 //! The party that deals randomness. It never receives, and its words are blank.
 
-use super::party::Party;
+use super::equipment::Equipment;
 use crate::link::{Link, Role};
 use crate::primitives::keystream::{Key, Stream, fresh_key_bytes};
 use crate::{Error, Settings, Traffic};
 
 /// Party 2 of the real protocol.
 pub struct Dealer {
-    pub(crate) party: Party,
+    pub(crate) party: Equipment,
     /// One shared with each holder.
     pub(crate) keys: [Key; 2],
 }
@@ -19,7 +19,7 @@ impl Dealer {
     /// If the ring's width is outside 2 to 64, the system refuses threads or randomness, or a link
     /// fails.
     pub fn new(link: impl Link + 'static, settings: Settings) -> Result<Self, Error> {
-        let mut party = Party::new(Box::new(link), settings)?;
+        let mut party = Equipment::new(Box::new(link), settings)?;
         let mut share_key = |holder| -> Result<Key, Error> {
             let bytes = fresh_key_bytes()?;
             party.link.send(holder, &*bytes)?;

@@ -1,13 +1,13 @@
 //! A party that holds shares.
 
-use super::party::Party;
+use super::equipment::Equipment;
 use crate::link::{Link, Role};
 use crate::primitives::keystream::{Key, KeyBytes, Stream, fresh_key_bytes};
 use crate::{Error, Settings, Share, Traffic};
 
 /// Party 0 or party 1 of the real protocol.
 pub struct Holder {
-    pub(crate) party: Party,
+    pub(crate) party: Equipment,
     pub(crate) role: Role,
     pub(crate) peer: Role,
     /// Shared with the dealer.
@@ -48,7 +48,7 @@ impl Holder {
         role: Role,
         peer: Role,
     ) -> Result<Self, Error> {
-        let mut party = Party::new(link, settings)?;
+        let mut party = Equipment::new(link, settings)?;
         // The pair's key is the XOR of a half from each holder, so the dealer has no part in it.
         let mut pair = fresh_key_bytes()?;
         let mut theirs = KeyBytes::default();

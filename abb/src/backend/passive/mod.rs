@@ -3,7 +3,7 @@
 //! ```text
 //! black_box                            the traits' operations, each in terms of a protocol below
 //! compare, masked, product, shuffle    the protocols, each with a holder's side and the dealer's
-//! holder, dealer, party                what a party keeps through a session, and how it starts one
+//! holder, dealer, equipment            what a party keeps through a session, and how it starts one
 //! counter                              the same messages, only counted
 //! ```
 //!
@@ -15,9 +15,10 @@ mod blank;
 mod compare;
 mod counter;
 mod dealer;
+mod equipment;
 mod holder;
 mod masked;
-mod party;
+
 #[cfg(test)]
 mod privacy_tests;
 mod product;

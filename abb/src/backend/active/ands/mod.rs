@@ -15,8 +15,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 pub(super) use proof::ProofSizes;
 use tiles::{GateLog, TILE_WORDS};
 
+use super::committee::Committee;
 use super::gates::BitWord;
-use super::session::Session;
 use super::{NEXT, OWN};
 use crate::{Error, ReplicatedShare};
 
@@ -38,7 +38,7 @@ impl Ands {
     /// Replaces each of `left` with its product with its partner, in one round.
     pub(super) fn multiply(
         &mut self,
-        session: &mut Session,
+        session: &mut Committee,
         left: &mut [BitWord<ReplicatedShare>],
         right: &[BitWord<ReplicatedShare>],
     ) -> Result<(), Error> {
@@ -67,7 +67,7 @@ impl Ands {
         Ok(())
     }
 
-    pub(super) fn check(&mut self, session: &mut Session) -> Result<(), Error> {
+    pub(super) fn check(&mut self, session: &mut Committee) -> Result<(), Error> {
         // A gate of zeros is a right one.
         self.resize(self.words().next_multiple_of(TILE_WORDS));
         proof::prove_and_verify(session, &self.logs)?;

@@ -11,8 +11,8 @@ use super::field::{Element, PRIME};
 use super::polynomial::{evaluate, sum_of_products, weights};
 use super::tiles::{self, GATE_VALUE, GateLog, ROWS, TILE_ELEMENTS, TILE_WORDS};
 use super::vectors::{self, RUN, Vectors};
+use crate::backend::active::committee::Committee;
 use crate::backend::active::neighbours::Neighbour::{Left, Right};
-use crate::backend::active::session::Session;
 use crate::backend::active::{NEXT, OWN};
 use crate::{Abort, Error};
 
@@ -55,7 +55,7 @@ impl ProofSizes {
 }
 
 /// Takes three rounds for each step, and two more. The gates must fill whole tiles.
-pub(super) fn prove_and_verify(session: &mut Session, gates: &[GateLog; 2]) -> Result<(), Error> {
+pub(super) fn prove_and_verify(session: &mut Committee, gates: &[GateLog; 2]) -> Result<(), Error> {
     let claim = Element::new(GATE_VALUE * 64 * gates[OWN].x.len() as u64);
     let mut verifiers = Verifiers {
         of_right: Verifier { claim, shortfalls: Vec::new() },
@@ -81,7 +81,7 @@ pub(super) fn prove_and_verify(session: &mut Session, gates: &[GateLog; 2]) -> R
 impl Verifiers {
     fn compress(
         &mut self,
-        session: &mut Session,
+        session: &mut Committee,
         mut vectors: [Vectors; 2],
         claimed: Range<usize>,
     ) -> Result<[Vectors; 2], Error> {
@@ -95,7 +95,7 @@ impl Verifiers {
     /// values of a `p` or a `q` at the challenge.
     fn step(
         &mut self,
-        session: &mut Session,
+        session: &mut Committee,
         crossed: &[Element],
         claimed: Range<usize>,
     ) -> Result<Vec<Element>, Error> {
@@ -132,7 +132,7 @@ impl Verifier {
 
 /// The other verifier of one neighbour's proof is the other neighbour.
 fn compare_summaries(
-    session: &mut Session,
+    session: &mut Committee,
     of_right: &[Element],
     of_left: &[Element],
 ) -> Result<(), Error> {

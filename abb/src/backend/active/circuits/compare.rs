@@ -38,9 +38,19 @@ pub(crate) fn is_negative<G: Gates>(
     bits: u32,
 ) -> Result<Vec<G::Word>, Error> {
     Error::check_width(bits, gates.settings().bits)?;
+    let flags = signs_in_slices(gates, tests, bits)?;
+    gates.count_comparisons(tests.len());
+    Ok(flags)
+}
+
+pub(super) fn signs_in_slices<G: Gates>(
+    gates: &mut G,
+    tests: &[G::Word],
+    bits: u32,
+) -> Result<Vec<G::Word>, Error> {
     let mut flags = Vec::with_capacity(tests.len());
     for tests in tests.chunks(gates.pace().slice) {
-        flags.extend(compare(gates, tests, bits)?);
+        flags.extend(negative_flags(gates, tests, bits)?);
     }
     Ok(flags)
 }

@@ -1,6 +1,6 @@
 //! Reading at a secret place: the flags of a hidden index, and selections from a table.
 
-use super::sign::negative_flags;
+use super::compare::signs_in_slices;
 use super::{constant, multiply};
 use crate::backend::active::gates::Gates;
 use crate::interface::masked_table::{Request, request_sizes};
@@ -71,9 +71,5 @@ fn digits_from_the_top<G: Gates>(
     let shifts = test_bits - count..test_bits;
     let shifted = |&index| shifts.clone().map(move |shift| index * (1 << shift));
     let tests: Vec<G::Word> = indices.iter().flat_map(shifted).collect();
-    let mut digits = Vec::with_capacity(tests.len());
-    for tests in tests.chunks(gates.pace().slice) {
-        digits.extend(negative_flags(gates, tests, test_bits as u32)?);
-    }
-    Ok(digits)
+    signs_in_slices(gates, &tests, test_bits as u32)
 }

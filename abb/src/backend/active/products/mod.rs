@@ -15,8 +15,8 @@ pub(super) use product::Product;
 use wide::WideVec;
 pub(super) use wide::wide_bytes;
 
+use super::committee::{Committee, joint_digest};
 use super::neighbours::Neighbour::{Left, Right};
-use super::session::{Session, joint_digest};
 use crate::{Abort, Error, ReplicatedShare};
 
 /// What a product adds to the backlog. Even the shortest takes some memory.
@@ -26,7 +26,7 @@ pub(super) fn backlog_of(vector_len: usize) -> usize {
 
 /// Multiplies each matrix by its vector, in one round.
 pub(super) fn multiply<'a>(
-    session: &mut Session,
+    session: &mut Committee,
     bits: u32,
     operands: Vec<(Matrix<'a>, Vec<ReplicatedShare>)>,
 ) -> Result<Vec<Product<'a>>, Error> {
@@ -48,7 +48,7 @@ pub(super) fn multiply<'a>(
 }
 
 /// Takes five rounds.
-pub(super) fn check(session: &mut Session, mut products: Vec<Product>) -> Result<(), Error> {
+pub(super) fn check(session: &mut Committee, mut products: Vec<Product>) -> Result<(), Error> {
     let challenge = u128::from_le_bytes(*session.toss()?) as u64;
 
     let mut missing =

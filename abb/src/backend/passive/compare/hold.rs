@@ -6,8 +6,8 @@
 use super::batch::{Batch, PerChunk};
 use super::chunk::{HeldChunk, Operands, Turn};
 use crate::backend::metered_link::{CHUNK, chunk_lengths};
+use crate::backend::passive::equipment::Equipment;
 use crate::backend::passive::holder::Holder;
-use crate::backend::passive::party::Party;
 use crate::link::Role;
 use crate::primitives::lanes::{Lane, lend, take, vectorised};
 use crate::{Error, Share};
@@ -76,7 +76,7 @@ fn in_chunks<'a>(batch: &Batch, all: Operands<'a>) -> impl Iterator<Item = Opera
 /// Step `s` takes in round `s - 1` and sends round `s`, for as many chunks as there are buffers.
 /// Only this thread touches the link, so the messages keep the order of the chunks.
 fn take_step<L: Lane>(
-    party: &mut Party,
+    party: &mut Equipment,
     peer: Role,
     batch: &Batch,
     step: usize,

@@ -10,21 +10,21 @@ use crate::{Abort, Error};
 pub(super) const DIGEST_BYTES: usize = blake3::OUT_LEN;
 pub(super) const ALL_IS_WELL: [u8; 1] = [1];
 
-pub(super) struct Session {
+pub(super) struct Committee {
     pub(super) neighbours: Neighbours,
     /// The key of each component, which the two parties that know it draw from in step.
     pub(super) keys: [Key; 2],
     pub(super) workers: Workers,
 }
 
-impl Session {
+impl Committee {
     /// Takes one round. A cheater chooses only a key that it is to know anyway.
     pub(super) fn start(mut neighbours: Neighbours, threads: usize) -> Result<Self, Error> {
         let workers = Workers::new(threads)?;
         let own = fresh_key_bytes()?;
         let mut next = KeyBytes::default();
         neighbours.pass_left(&*own, &mut *next)?;
-        Ok(Session { neighbours, keys: [Key::new(&own), Key::new(&next)], workers })
+        Ok(Committee { neighbours, keys: [Key::new(&own), Key::new(&next)], workers })
     }
 
     /// The next stream of each key. What is drawn from both is a sharing of a random secret.

@@ -5,7 +5,7 @@ use crate::backend::workers::Workers;
 use crate::link::{Link, Role};
 use crate::{Error, Settings};
 
-pub(crate) struct Party {
+pub(crate) struct Equipment {
     pub(crate) settings: Settings,
     pub(crate) link: MeteredLink,
     pub(crate) workers: Workers,
@@ -13,11 +13,11 @@ pub(crate) struct Party {
     pub(crate) turns: usize,
 }
 
-impl Party {
+impl Equipment {
     pub(crate) fn new(link: Box<dyn Link>, settings: Settings) -> Result<Self, Error> {
         Error::check_width(settings.bits, 64)?;
         let workers = Workers::new(settings.threads)?;
-        Ok(Party { settings, link: MeteredLink::new(link), workers, turns: 0 })
+        Ok(Equipment { settings, link: MeteredLink::new(link), workers, turns: 0 })
     }
 
     pub(crate) fn set_bits(&mut self, bits: u32) -> Result<(), Error> {
