@@ -35,6 +35,12 @@ pub trait Party: Sealed + Sized + 'static {
     /// If the parcel is for another party, or for a narrower ring.
     fn input(&mut self, parcel: &Self::Parcel) -> Result<Vec<WordOf<Self>>, Error>;
 
+    /// Takes a parcel of `len` words in its stored form, as [`Security::split`](crate::Security::split) makes it.
+    ///
+    /// # Errors
+    /// If the bytes are damaged or of another length, and as for [`input`](Self::input).
+    fn input_bytes(&mut self, bytes: &[u8], len: usize) -> Result<Vec<WordOf<Self>>, Error>;
+
     /// Lends the black box to `work`, and returns its result once that can be relied on.
     ///
     /// # Errors
@@ -166,6 +172,14 @@ macro_rules! passive {
                 Gateway::input(self, parcel)
             }
 
+            fn input_bytes(
+                &mut self,
+                bytes: &[u8],
+                len: usize,
+            ) -> Result<Vec<WordOf<Self>>, Error> {
+                Gateway::input(self, &Parcel::from_bytes(bytes, len)?)
+            }
+
             fn compute<T, E>(
                 &mut self,
                 work: impl FnOnce(&mut Self) -> Result<T, E>,
@@ -218,6 +232,10 @@ impl Party for ActiveParty {
 
     fn input(&mut self, parcel: &ReplicatedParcel) -> Result<Vec<ReplicatedShare>, Error> {
         self.input(parcel)
+    }
+
+    fn input_bytes(&mut self, bytes: &[u8], len: usize) -> Result<Vec<ReplicatedShare>, Error> {
+        self.input(&ReplicatedParcel::from_bytes(bytes, len)?)
     }
 
     fn compute<T, E: From<Error>>(

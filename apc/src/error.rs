@@ -61,6 +61,12 @@ pub enum Error {
     /// The operating system refused a thread for a party of a session.
     #[error("the operating system gave no thread for a party: {0}")]
     NoThread(#[source] std::io::Error),
+    /// A cut-off or a nearest source was asked of another problem than the shortest paths.
+    #[error("cut-offs and nearest sources are only for shortest paths; use that semiring")]
+    NotShortest,
+    /// A question was put before what it needs was prepared.
+    #[error("the question needs more than is prepared; prepare what its schedule needs")]
+    NotPrepared,
 }
 
 /// A lost link is the same error in both forms.

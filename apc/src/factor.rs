@@ -16,7 +16,7 @@ pub struct Factor<S, W, const N: usize = 1> {
     plan_id: u64,
     vertices: usize,
     /// The ring that the entries were computed in.
-    bits: u32,
+    pub(crate) bits: u32,
     pub(crate) semiring: S,
     pub(crate) entries: Vec<[W; N]>,
 }
@@ -84,13 +84,31 @@ impl<const N: usize, S: Semiring<N>, W: Word> Factor<S, W, N> {
         query: &Query,
         sources: &[W],
     ) -> Result<Vec<[W; N]>, Error> {
+        let mut results = self.sweep_from_hidden(abb, query, sources)?;
+        self.semiring.finish(abb, &mut results)?;
+        Ok(results)
+    }
+
+    /// The same values, unfinished.
+    pub(crate) fn sweep_from_hidden<B: BlackBox<Word = W>>(
+        &self,
+        abb: &mut B,
+        query: &Query,
+        sources: &[W],
+    ) -> Result<Vec<[W; N]>, Error> {
         abb::Error::check_length(query.hidden_starts, sources.len())?;
         let flags =
             if sources.is_empty() { Vec::new() } else { abb.unit_vectors(sources, self.vertices)? };
         let starts = self.flagged_starts(abb, flags);
-        let mut results = self.sweep(&mut Machine::new(abb, &self.semiring), query, starts)?;
-        self.semiring.finish(abb, &mut results)?;
-        Ok(results)
+        self.sweep(&mut Machine::new(abb, &self.semiring), query, starts)
+    }
+
+    /// The first word of each entry, as the factor of a semiring whose other words are 0 for arcs.
+    pub(crate) fn recast<T, const M: usize>(&self, semiring: T) -> Factor<T, W, M> {
+        let word = |entry: &[W; N], nth| if nth == 0 { entry[0] } else { W::default() };
+        let entries = self.entries.iter().map(|entry| std::array::from_fn(|nth| word(entry, nth)));
+        let Factor { plan_id, vertices, bits, .. } = *self;
+        Factor { plan_id, vertices, bits, semiring, entries: entries.collect() }
     }
 
     /// The semiring's one for each secret flag that is 1, and its zero for each other.

@@ -34,22 +34,21 @@
 //! ```
 //!
 //! [`Session::new`] takes any [`Semiring`](semiring::Semiring), your own included.
+//! [`SessionOptions`] hides the ends of questions from the parties, and chooses active security.
 //!
 //! # The parts
 //!
 //! | For | Use |
 //! |---|---|
-//! | one question, planned for that question alone | [`Plan::table`], then [`Table::run_locally`] or [`Table::job`] |
-//! | parties on machines of your own | a public [`Plan`], a secret [`Factor`] for each set of weights, and a [`Query`] for each question |
-//! | pairs of hidden or public ends, without a sweep of the map | [`Oracle`] |
-//! | routes between hidden ends | [`Router`] |
-//! | the nearest of several sources | [`Nearest`] |
+//! | any question, with parties of your own or planned for that question alone | [`engine`] |
+//! | the steps that the engine is made of | [`Plan`], [`Factor`] and [`Query`] for solves, [`Oracle`] for lookups, and [`Router`] for routes |
 //! | a minimum spanning forest | [`Forest`] |
 //! | the paper's algorithm as it is written | [`recursive`] |
 
 #![warn(clippy::missing_errors_doc)]
 
 mod direction;
+pub mod engine;
 mod error;
 mod factor;
 mod forest;
@@ -87,5 +86,5 @@ pub use pick::pick_hidden;
 pub use plan::{Plan, PlanOptions};
 pub use query::{Query, Targets};
 pub use route::{PreparedRouter, Route, Router};
-pub use session::Session;
+pub use session::{Session, SessionOptions};
 pub use table::Table;

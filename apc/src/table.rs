@@ -1,43 +1,17 @@
-//! Values between public vertices, in batches of bounded memory.
-
-use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, PoisonError};
+//! The engine's solves between public vertices, on a plan that the caller has made.
 
 use hushpath_abb::{BlackBox, Job, Local, Outbox};
 use hushpath_semiring::{Extent, Semiring, as_values, decode_all, encode_all};
 
-use crate::direction::Direction;
-use crate::query::Solver;
-use crate::{Error, Plan, Query, Targets};
-
-/// A batch stops taking solves at this many terms and results, which is a few hundred megabytes.
-const BATCH_BUDGET: usize = if cfg!(test) { 200 } else { 1 << 24 };
-/// With more targets than this, too few sources' rows fit the budget for backward solves to pay.
-const MOST_BACKWARD_TARGETS: usize = BATCH_BUDGET.isqrt();
-/// The dealer runs ahead of the holders, but seldom by more than a batch.
-const KEPT_BATCHES: usize = 2;
+use crate::engine::solves::{Batches, Solves};
+use crate::engine::{Ends, Goal, Needs, Question};
+use crate::{Error, Plan, Targets};
 
 /// A many-to-many solve from one factor. The solves of a batch share all their rounds.
 #[derive(Debug)]
 pub struct Table<'a> {
     plan: &'a Plan,
-    solves: Solves,
-    first_batch: Arc<Query>,
-    /// The last batches recorded, each after this many solves. Parties that are threads of one
-    /// process take them from here.
-    later_batches: Mutex<VecDeque<(usize, Arc<Query>)>>,
-}
-
-/// The solves that make up a table.
-#[derive(Debug)]
-enum Solves {
-    /// One from each source.
-    Forward { sources: Vec<u32>, targets: Option<Vec<u32>> },
-    /// One back from each target, for each band of sources in turn. A band's rows are complete
-    /// only with its last solve.
-    Backward { bands: Vec<Vec<u32>>, targets: Vec<u32> },
-    /// One from each of these sources to targets of its own.
-    Pairs(Vec<(u32, Vec<u32>)>),
+    batches: Batches,
 }
 
 impl Plan {
@@ -47,20 +21,7 @@ impl Plan {
     /// # Errors
     /// If a source or a target is no vertex, or one solve needs over 2^32 values.
     pub fn table(&self, sources: &[u32], targets: Targets) -> Result<Table<'_>, Error> {
-        self.map.check_vertices(sources)?;
-        let most_backward = MOST_BACKWARD_TARGETS.min(sources.len() / 2);
-        let solves = match targets {
-            Targets::Only(targets) if (1..=most_backward).contains(&targets.len()) => {
-                self.map.check_vertices(targets)?;
-                let bands = sources.chunks(BATCH_BUDGET / targets.len()).map(<[u32]>::to_vec);
-                Solves::Backward { bands: bands.collect(), targets: targets.to_vec() }
-            }
-            Targets::Only(targets) => {
-                Solves::Forward { sources: sources.to_vec(), targets: Some(targets.to_vec()) }
-            }
-            Targets::All => Solves::Forward { sources: sources.to_vec(), targets: None },
-        };
-        Table::new(self, solves)
+        self.solves(Question::new(Goal::Table, Ends::Listed(sources.to_vec()), targets.into()))
     }
 
     /// The value from the source to the target of each pair, in order. The work follows the
@@ -69,63 +30,22 @@ impl Plan {
     /// # Errors
     /// If a source or a target is no vertex, or one solve needs over 2^32 values.
     pub fn pairs(&self, pairs: &[[u32; 2]]) -> Result<Table<'_>, Error> {
-        self.map.check_vertices(pairs.as_flattened())?;
-        let solve = |pairs: &[[u32; 2]]| (pairs[0][0], pairs.iter().map(|pair| pair[1]).collect());
-        Table::new(self, Solves::Pairs(pairs.chunk_by(|a, b| a[0] == b[0]).map(solve).collect()))
-    }
-}
-
-impl Solves {
-    fn len(&self) -> usize {
-        match self {
-            Solves::Forward { sources, .. } => sources.len(),
-            Solves::Backward { bands, targets } => bands.len() * targets.len(),
-            Solves::Pairs(solves) => solves.len(),
-        }
+        let side = |end: usize| Ends::Listed(pairs.iter().map(|pair| pair[end]).collect());
+        self.solves(Question::new(Goal::Pairs, side(0), side(1)))
     }
 
-    /// The batch that follows the first `done` solves.
-    fn record(&self, plan: &Plan, done: usize) -> Result<Query, Error> {
-        match self {
-            Solves::Forward { sources, targets } => {
-                let targets = targets.as_deref().map_or(Targets::All, Targets::Only);
-                plan.query_within(Direction::Forward, &sources[done..], targets, BATCH_BUDGET)
-            }
-            Solves::Backward { bands, targets } => {
-                let band = Targets::Only(&bands[done / targets.len()]);
-                let targets = &targets[done % targets.len()..];
-                plan.query_within(Direction::Backward, targets, band, BATCH_BUDGET)
-            }
-            Solves::Pairs(solves) => {
-                let mut solver = Solver::new(plan, Direction::Forward, solves.len() - done);
-                for (source, targets) in &solves[done..] {
-                    solver.want(Targets::Only(targets))?;
-                    solver.solve_from(*source);
-                    if solver.size() >= BATCH_BUDGET {
-                        break;
-                    }
-                }
-                solver.finish()
-            }
-        }
-    }
-}
-
-impl<'a> Table<'a> {
-    fn new(plan: &'a Plan, solves: Solves) -> Result<Self, Error> {
-        let first_batch = Arc::new(solves.record(plan, 0)?);
-        Ok(Table { plan, solves, first_batch, later_batches: Mutex::default() })
+    fn solves(&self, question: Question) -> Result<Table<'_>, Error> {
+        question.check(&self.map)?;
+        let vertices = self.map.vertex_count();
+        let solves = Solves::new(&question, question.method(vertices, Needs::default()), vertices);
+        Ok(Table { plan: self, batches: Batches::new(self, solves)? })
     }
 }
 
 impl Table<'_> {
     /// The extent to make the semiring for.
     pub fn extent(&self) -> Extent {
-        if self.first_batch.solves == self.solves.len() {
-            self.first_batch.extent()
-        } else {
-            self.plan.map.extent()
-        }
+        self.batches.extent(self.plan)
     }
 
     /// The width of the ring to run [`job`](Self::job) in.
@@ -156,45 +76,6 @@ impl Table<'_> {
     ) -> impl Job<Error = Error> + use<'a, N, S> {
         TableJob::<S, N> { table: self, semiring }
     }
-
-    /// Runs the batches that follow the first `done` solves, until their rows are complete. Returns
-    /// those rows, and the number of solves to go on from unless the table is finished.
-    pub(crate) fn next_rows<T: Copy>(
-        &self,
-        mut done: usize,
-        mut solve: impl FnMut(Arc<Query>) -> Result<Vec<T>, Error>,
-    ) -> Result<(Vec<T>, Option<usize>), Error> {
-        let mut values = Vec::new();
-        let rows = loop {
-            let batch = self.batch(done)?;
-            done += batch.solves;
-            let solved = solve(batch)?;
-            let Solves::Backward { targets, .. } = &self.solves else { break solved };
-            // A backward solve gives a column, so a band has rows only after its last target.
-            values.extend(solved);
-            if done.is_multiple_of(targets.len()) {
-                break transposed(&values, targets.len());
-            }
-        };
-        Ok((rows, (done < self.solves.len()).then_some(done)))
-    }
-
-    /// The lock is held while recording, so that another party waits instead of recording too.
-    fn batch(&self, done: usize) -> Result<Arc<Query>, Error> {
-        if done == 0 {
-            return Ok(Arc::clone(&self.first_batch));
-        }
-        let mut kept = self.later_batches.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, batch)) = kept.iter().find(|(after, _)| *after == done) {
-            return Ok(Arc::clone(batch));
-        }
-        if kept.len() == KEPT_BATCHES {
-            kept.pop_front();
-        }
-        let batch = Arc::new(self.solves.record(self.plan, done)?);
-        kept.push_back((done, Arc::clone(&batch)));
-        Ok(batch)
-    }
 }
 
 struct TableJob<'a, S, const N: usize> {
@@ -213,20 +94,11 @@ impl<S: Semiring<N>, const N: usize> Job for TableJob<'_, S, N> {
     ) -> Result<(), Error> {
         let plan = self.table.plan;
         let factor = plan.factor(abb, self.semiring, as_values(inputs, plan.map.arc_count())?)?;
-        let mut next = Some(0);
-        while let Some(done) = next {
-            let rows;
-            (rows, next) = self.table.next_rows(done, |batch| factor.solve(abb, &batch))?;
-            outbox.deliver(abb, rows.as_flattened())?;
-        }
-        Ok(())
+        self.table.batches.solve(abb, plan, &factor, &[], |abb, mut values| {
+            self.semiring.finish(abb, &mut values)?;
+            Ok(outbox.deliver(abb, values.as_flattened())?)
+        })
     }
-}
-
-/// The values of a matrix of this many rows, column by column.
-fn transposed<T: Copy>(values: &[T], rows: usize) -> Vec<T> {
-    let columns = values.len() / rows;
-    (0..values.len()).map(|at| values[at % rows * columns + at / rows]).collect()
 }
 
 #[cfg(test)]
@@ -235,13 +107,14 @@ mod tests {
 
     use super::*;
     use crate::Topology;
+    use crate::engine::Method;
 
     /// Checks a table on a one-way ring against the distances of these pairs.
     fn check_batches(table: impl Fn(&Plan) -> Result<Table, Error>, pairs: &[[u32; 2]]) {
         let ring = (0..30).map(|vertex| (vertex, (vertex + 1) % 30));
         let plan = Plan::new(Topology::directed(30, ring).unwrap()).unwrap();
         let table = table(&plan).unwrap();
-        assert!(3 * table.first_batch.solves < table.solves.len());
+        assert!(3 * table.batches.first.solves < table.batches.solves.len());
 
         let shortest = MinPlus::shortest(WeightFormat::up_to(2), table.extent()).unwrap();
         let right = |&[from, to]: &[u32; 2]| Answer::Finite(u64::from(to + 30 - from) % 30 * 2);
@@ -259,13 +132,8 @@ mod tests {
         check_batches(|plan| plan.table(&all, Targets::All), &all_pairs(&all, &all));
 
         let few = &all[5..17];
-        let backward = |plan: &'_ Plan| {
-            matches!(
-                plan.table(&all, Targets::Only(few)),
-                Ok(Table { solves: Solves::Backward { .. }, .. })
-            )
-        };
-        assert!(backward(&Plan::new(Topology::directed(30, []).unwrap()).unwrap()));
+        let question = Question::new(Goal::Table, Ends::All, Ends::Listed(few.to_vec()));
+        assert_eq!(question.method(30, Needs::default()), Method::Backward);
         check_batches(|plan| plan.table(&all, Targets::Only(few)), &all_pairs(&all, few));
 
         let pairs: Vec<_> = (0..200).map(|nth| [nth / 2 * 7 % 30, nth * nth % 30]).collect();

@@ -6,7 +6,7 @@ use hushpath_semiring::{Unfit, Weight, WeightFormat, ring_bits};
 /// Turns a weight `w` into `w * room + rank`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TieBreak {
-    original: WeightFormat,
+    pub(crate) original: WeightFormat,
     room: u64,
 }
 
@@ -20,11 +20,6 @@ impl TieBreak {
     pub(crate) fn format(self) -> WeightFormat {
         let maximum = self.original.maximum() * self.room + self.room;
         WeightFormat::up_to(maximum).with_closed_arcs(self.original.allows_closed_arcs())
-    }
-
-    /// The sum of the weights and the sum of the ranks, if that is less than the room.
-    pub(crate) fn split(self, widened: u64) -> (u64, u64) {
-        (widened / self.room, widened % self.room)
     }
 
     /// The greatest widened sum whose weights add up to at most `limit`.

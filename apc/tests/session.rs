@@ -7,11 +7,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use common::{Case, agree, cases, cases_and_towns, check_route, problems, seeded};
-use hushpath_apc::abb::{self, BlackBox, Counter, Settings};
+use hushpath_apc::abb::{self, BlackBox, Counter, Security, Settings};
 use hushpath_apc::semiring::{
     Answer, Extent, MinPlus, Problem, Semiring, Unfit, Weight, WeightFormat, WithSemiring,
 };
-use hushpath_apc::{Error, PlanOptions, Session, Targets};
+use hushpath_apc::{Error, PlanOptions, Session, SessionOptions, Targets};
 use proptest::prelude::*;
 use proptest::sample::Index;
 
@@ -83,6 +83,82 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn hidden_ends_nearest_sources_and_cut_offs_under_either_security(
+        case in cases_and_towns(),
+        ends in prop::collection::vec(any::<[Index; 2]>(), 1..5),
+        hides in any::<[bool; 2]>(),
+        is_active in prop::bool::weighted(0.3),
+        limit in prop::option::of(any::<Index>()),
+    ) {
+        let security = if is_active { Security::Active } else { Security::Passive };
+        let options = SessionOptions::new().hide_sources(hides[0]).hide_targets(hides[1]);
+        let weights = case.weights.clone();
+        let mut session = options.security(security).shortest(case.map(), case.format, weights)?;
+        let pairs = pairs_in(&case, &ends);
+        let (sources, targets): (Vec<u32>, Vec<u32>) = pairs.iter().map(|&pair| pair.into()).unzip();
+
+        // A limit that some distance meets exactly.
+        let from_first = case.answers(Problem::Shortest, sources[0]);
+        let limit = limit.and_then(|nth| finite(*nth.get(&from_first)));
+        session.set_cut_off(limit);
+        let right = |source, target: u32| {
+            let distance = finite(case.answers(Problem::Shortest, source)[target as usize]);
+            distance.filter(|&distance| distance <= limit.unwrap_or(u64::MAX))
+        };
+
+        let all: Vec<_> = (0..case.vertices as u32).collect();
+        for (asked, listed) in [(Targets::All, &all), (Targets::Only(&targets), &targets)] {
+            let table: Vec<_> = session.table(&sources, asked)?.into_iter().map(finite).collect();
+            let rows = sources.iter().flat_map(|&from| listed.iter().map(move |&to| (from, to)));
+            prop_assert_eq!(table, rows.map(|(from, to)| right(from, to)).collect::<Vec<_>>());
+            for (&target, found) in listed.iter().zip(session.nearest(&sources, asked)?) {
+                let reached = sources.iter().filter_map(|&from| Some((from, right(from, target)?)));
+                let nearest = reached.min_by_key(|&(_, distance)| distance);
+                prop_assert_eq!(found.map(|found| (found.source, found.distance)), nearest);
+            }
+        }
+        let found = session.pairs(&pairs)?.into_iter().zip(session.routes(&pairs)?);
+        for (ends @ [source, target], (distance, route)) in pairs.into_iter().zip(found) {
+            prop_assert_eq!(finite(distance), right(source, target));
+            prop_assert_eq!(route.as_ref().map(|route| route.length), right(source, target));
+            if route.is_some() {
+                check_route(&case, ends, route);
+            }
+        }
+    }
+}
+
+fn finite(answer: Answer) -> Option<u64> {
+    if let Answer::Finite(distance) = answer { Some(distance) } else { None }
+}
+
+#[test]
+fn solves_from_hidden_ends_serve_long_lists_and_tell_nothing_of_those_ends() {
+    let case = Case::grid(13, |arc| arc % 3);
+    let all: Vec<_> = (0..169).collect();
+    let traffic = [[5, 160, 5], [100, 0, 77]].map(|ends| {
+        let start = |options: SessionOptions| {
+            options.shortest(case.map(), case.format, case.weights.clone()).unwrap()
+        };
+        let mut from_hidden = start(SessionOptions::new().hide_sources(true));
+        let rows = ends.map(|source| case.answers(Problem::Shortest, source));
+        assert_eq!(from_hidden.table(&ends, Targets::All).unwrap(), rows.concat());
+        for (target, found) in from_hidden.nearest(&ends, Targets::All).unwrap().iter().enumerate()
+        {
+            let first = (0..3).min_by_key(|&nth| finite(rows[nth][target])).unwrap();
+            assert_eq!(found.unwrap().source, ends[first]);
+        }
+        let mut to_hidden = start(SessionOptions::new().hide_targets(true));
+        assert_eq!(to_hidden.table(&all, Targets::Only(&ends[..1])).unwrap(), rows[0]);
+        [from_hidden.stats(), to_hidden.stats()]
+    });
+    assert!(traffic[0].iter().zip(&traffic[1]).all(|(one, other)| one.same_traffic(other)));
+}
+
 #[test]
 fn a_long_list_of_routes_keeps_its_order() {
     let case = Case::grid(6, |arc| arc * arc % 7);
@@ -143,6 +219,8 @@ fn refusals_leave_the_session_as_it_was() {
     let hops = MinPlus::hops(case.format, case.map().extent()).unwrap();
     let mut session = Session::new(case.map(), hops, case.weights.clone()).unwrap();
     assert!(matches!(session.route(0, 8), Err(Error::NoRoutes)));
+    assert!(matches!(session.nearest(&[0], Targets::All), Err(Error::NotShortest)));
+    assert_eq!(session.distance(0, 8).unwrap(), Answer::Whole(4));
 }
 
 /// Shortest paths, until one party is told to fail.

@@ -93,6 +93,10 @@ impl Semiring<2> for WithLength {
         Some([path[0] + step[0], path[1] + step[1]])
     }
 
+    fn as_shortest(&self) -> Option<&MinPlus> {
+        Some(&self.weights)
+    }
+
     /// A length without a route would be that of the way with the fewest closed roads.
     fn finish<B: BlackBox>(&self, abb: &mut B, values: &mut [[B::Word; 2]]) -> Result<(), Error> {
         let zero = self.zero();

@@ -52,10 +52,11 @@
 #![warn(clippy::missing_errors_doc)]
 
 mod client;
+mod computation;
 mod config;
 mod coverage;
 mod describe;
-mod engine;
+
 mod envelope;
 mod error;
 mod keys;

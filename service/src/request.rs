@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use hushpath_apc::engine::{self, Goal, Method, Needs, Question};
 use hushpath_formats::Fixed;
 use hushpath_semiring::Problem;
 use serde::{Deserialize, Serialize};
@@ -24,7 +25,7 @@ const LOOKUP_SOURCES: usize = 64;
 const LOOKUP_PAIRS: usize = 2048;
 const ROUTES_PER_SLICE: usize = 8;
 /// All sources of a question for the nearest are weighed in one slice.
-pub(crate) const MOST_NEAREST_SOURCES: usize = 128;
+const MOST_NEAREST_SOURCES: usize = 128;
 /// A client holds all values of a backward table, since it hands them over source by source.
 const MOST_BACKWARD_VALUES: usize = 1 << 24;
 /// A list may repeat vertices, so on a small map it may be longer than the map.
@@ -69,23 +70,20 @@ pub(crate) enum Ends {
 }
 
 impl Request {
-    /// The cheapest way to ask for the values from every source to every target.
+    /// Asks for the values from every source to every target, in slices that suit the engine.
     pub(crate) fn table(
         plan: &Plan,
         problem: Problem,
         [sources, targets]: [Ends; 2],
         within: Option<u64>,
     ) -> Request {
-        let source_count = sources.len(plan);
-        let target_count = targets.len(plan);
-        let goes_backward = sources.hidden() == 0
-            && source_count > MOST_LOOKUP_TARGETS.max(2 * target_count)
-            && source_count.saturating_mul(target_count) <= MOST_BACKWARD_VALUES
-            // A hidden target is swept from over the whole map, and a lookup of a source is not.
-            && (targets.hidden() == 0 || source_count > MOST_LOOKUP_TARGETS * target_count);
-        let subject = match target_count {
-            _ if goes_backward => Subject::Backward(Named(problem)),
-            ..=MOST_LOOKUP_TARGETS => Subject::Lookup(Named(problem)),
+        let [from, to] = [&sources, &targets].map(|ends| ends.part(0..ends.len(plan)));
+        let method = Question::new(Goal::Table, from, to).method(plan.ids().len(), Needs::ROWS);
+        let fits_client =
+            sources.len(plan).saturating_mul(targets.len(plan)) <= MOST_BACKWARD_VALUES;
+        let subject = match method {
+            Method::Backward if fits_client => Subject::Backward(Named(problem)),
+            _ if targets.len(plan) <= MOST_LOOKUP_TARGETS => Subject::Lookup(Named(problem)),
             _ => Subject::Table(Named(problem)),
         };
         Request { subject, sources, targets, within }
@@ -229,15 +227,50 @@ impl Request {
         start(slice)..start(slice.saturating_add(1))
     }
 
-    /// How many sources' rows can be made at a time, by whichever means suits the targets.
-    pub(crate) fn sources_at_once(&self, plan: &Plan) -> usize {
-        match self.targets.len(plan) {
-            ..=MOST_LOOKUP_TARGETS => self.sources_per_lookup(plan),
-            targets => solves_per_slice(plan, targets),
-        }
+    /// One slice as a question for the engine, with those of the `secrets` that it needs.
+    pub(crate) fn question<W: Copy>(
+        &self,
+        plan: &Plan,
+        slice: usize,
+        secrets: &[W],
+    ) -> (Question, Vec<W>) {
+        let part = self.slice(plan, slice);
+        let all = |ends: &Ends| 0..ends.len(plan);
+        let (goal, sources, targets) = match self.subject {
+            Subject::Table(_) | Subject::Lookup(_) | Subject::Lengths => {
+                (Goal::Table, part, all(&self.targets))
+            }
+            Subject::Backward(_) => (Goal::Table, all(&self.sources), part),
+            Subject::Nearest => (Goal::Nearest, part, all(&self.targets)),
+            Subject::Pairs(_) => (Goal::Pairs, part.clone(), part),
+            Subject::Routes => (Goal::Routes, part.clone(), part),
+            Subject::Route => (Goal::Route, part.clone(), part),
+        };
+        let (of_sources, of_targets) = secrets.split_at(self.sources.hidden());
+        let hidden = [of_sources.get(sources.clone()), of_targets.get(targets.clone())];
+        let question = Question::new(goal, self.sources.part(sources), self.targets.part(targets));
+        let limit = self.within.map(|units| plan.rules().computed_within(units));
+        (question.within(limit), hidden.map(Option::unwrap_or_default).concat())
     }
 
-    pub(crate) fn sources_per_lookup(&self, plan: &Plan) -> usize {
+    /// The engine answers source by source, and a backward slice travels target by target.
+    pub(crate) fn in_order_of_slice<W: Copy>(
+        &self,
+        plan: &Plan,
+        slice: usize,
+        words: Vec<W>,
+    ) -> Vec<W> {
+        let Subject::Backward(_) = self.subject else { return words };
+        let targets = self.slice(plan, slice).len();
+        let row_len = words.len() / self.sources.len(plan);
+        let value_len = row_len / targets;
+        let column = |target| {
+            words.chunks(row_len).flat_map(move |row| &row[target * value_len..][..value_len])
+        };
+        (0..targets).flat_map(column).copied().collect()
+    }
+
+    fn sources_per_lookup(&self, plan: &Plan) -> usize {
         (LOOKUP_PAIRS / self.targets.len(plan)).clamp(1, LOOKUP_SOURCES)
     }
 
@@ -303,8 +336,14 @@ impl Ends {
         if let Ends::Hidden(count) = self { *count as usize } else { 0 }
     }
 
+    /// Those at these positions, as the engine takes them.
+    fn part(&self, positions: Range<usize>) -> engine::Ends {
+        let count = positions.len();
+        self.public(positions).map_or(engine::Ends::Hidden(count), engine::Ends::Listed)
+    }
+
     /// The vertices at these positions, unless they are hidden.
-    pub(crate) fn public(&self, positions: Range<usize>) -> Option<Vec<u32>> {
+    fn public(&self, positions: Range<usize>) -> Option<Vec<u32>> {
         match self {
             Ends::All => Some(positions.map(|vertex| vertex as u32).collect()),
             Ends::Listed(vertices) => Some(vertices[positions].to_vec()),

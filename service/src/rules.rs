@@ -1,6 +1,9 @@
 //! What is declared about the weights and what is served.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use hushpath_abb::Network;
+use hushpath_apc::engine::Needs;
 use hushpath_apc::{PlanOptions, Topology};
 use hushpath_formats::limits::MAX_DECIMALS;
 use hushpath_semiring::{Problem, Unfit, WeightFormat, WithSemiring, ring_bits};
@@ -128,7 +131,7 @@ impl Rules {
 
     /// The semirings to serve. Each costs a factorisation, and the memory of a factor.
     pub fn semirings(self, problems: impl IntoIterator<Item = Problem>) -> Self {
-        let problems: std::collections::BTreeSet<_> = problems.into_iter().collect();
+        let problems: BTreeSet<_> = problems.into_iter().collect();
         Rules { problems: problems.into_iter().map(Named).collect(), ..self }
     }
 
@@ -150,6 +153,16 @@ impl Rules {
 
     pub(crate) fn problems(&self) -> impl Iterator<Item = Problem> {
         self.problems.iter().map(|problem| problem.0)
+    }
+
+    /// What the servers prepare, by semiring.
+    pub(crate) fn needs(&self) -> BTreeMap<Problem, Needs> {
+        let mut needs: BTreeMap<_, _> = self.problems().map(|kind| (kind, Needs::ROWS)).collect();
+        if self.routes {
+            let of_shortest = needs.entry(Problem::Shortest).or_default();
+            *of_shortest = *of_shortest | Needs::ROUTES;
+        }
+        needs
     }
 
     pub(crate) fn serves(&self, problem: Problem) -> bool {

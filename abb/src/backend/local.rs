@@ -7,7 +7,7 @@ use super::active::Tally;
 use super::threads;
 use crate::link::{Link, MemoryLink};
 use crate::party::Script;
-use crate::{Counter, Job, Network, Settings, Stats};
+use crate::{Counter, Error, Job, Network, Parcel, ReplicatedParcel, Settings, Stats};
 
 /// Runs the real protocol on this machine, a thread for each party.
 ///
@@ -30,6 +30,19 @@ pub enum Security {
     /// It may send anything. The other two [`ActiveParty`](crate::ActiveParty)s then abort, and
     /// deliver nothing wrong.
     Active,
+}
+
+impl Security {
+    /// Shares `values` for the three parties of this protocol, each parcel in its stored form.
+    ///
+    /// # Errors
+    /// If the system refuses randomness.
+    pub fn split(self, values: &[u64]) -> Result<[Vec<u8>; 3], Error> {
+        Ok(match self {
+            Security::Passive => Parcel::split(values)?.map(|parcel| parcel.to_bytes()),
+            Security::Active => ReplicatedParcel::split(values)?.map(|parcel| parcel.to_bytes()),
+        })
+    }
 }
 
 impl Local {

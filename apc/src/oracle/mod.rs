@@ -15,25 +15,26 @@ mod catalogue;
 mod locate;
 mod lookup;
 mod lower;
+mod pairing;
 mod ports;
-mod question;
 mod rows;
 mod tiers;
 mod trace;
 mod upper;
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use hushpath_abb::{BlackBox, MaskedTable, Word};
+use hushpath_abb::{BlackBox, MaskedTable, Selection, Word};
 use hushpath_semiring::{Extent, Semiring, Unfit, constant, ring_bits};
 use hushpath_sparse::Topology;
 
 use self::catalogue::Catalogue;
 use self::locate::{Directory, Located};
 use self::lookup::{FIRST_SELECTED, Lookup, Name, Outline};
-pub use self::question::End;
-use self::question::Question;
+pub use self::pairing::End;
+pub(crate) use self::pairing::Pairing;
 use self::rows::Piece;
 use crate::direction::Direction;
 use crate::program::{Inputs, Machine};
@@ -137,9 +138,7 @@ impl Oracle {
         sources: &[End<B::Word>],
         targets: &[End<B::Word>],
     ) -> Result<Vec<[B::Word; N]>, Error> {
-        let row = |source| (0..targets.len()).map(move |target| [source, target]);
-        let pairs = (0..sources.len()).flat_map(row);
-        self.finish(abb, prepared, &Question::new([sources, targets], pairs))
+        self.finish(abb, prepared, &Pairing::of_table([sources, targets]))
     }
 
     /// The finished value from the source to the target of each pair.
@@ -152,7 +151,7 @@ impl Oracle {
         prepared: &PreparedOracle<S, B::Word, N>,
         pairs: &[[End<B::Word>; 2]],
     ) -> Result<Vec<[B::Word; N]>, Error> {
-        self.finish(abb, prepared, &Question::of_pairs(pairs))
+        self.finish(abb, prepared, &Pairing::of_list(pairs))
     }
 
     pub(crate) fn prepare_on<const N: usize, S: Semiring<N>, B: BlackBox>(
@@ -164,6 +163,17 @@ impl Oracle {
         semiring.extent().check_covers(self.extent())?;
         Unfit::check_ring(self.bits(semiring), machine.abb.bits())?;
         let factor = self.plan.factor_on(machine, weights)?;
+        Ok(PreparedOracle { table: self.rows_on(machine, &factor)?, factor })
+    }
+
+    /// Builds the table of rows from the factor, and masks it.
+    pub(crate) fn rows_on<const N: usize, S: Semiring<N>, B: BlackBox>(
+        &self,
+        machine: &mut Machine<B, S>,
+        factor: &Factor<S, B::Word, N>,
+    ) -> Result<MaskedTable<B::Word>, Error> {
+        let semiring = machine.semiring;
+        factor.check_use(self.plan.id, self.extent(), machine.abb.bits())?;
         let [zero, one] =
             [semiring.zero(), semiring.one()].map(|value| constant(machine.abb, value));
         let program = &self.catalogue.rows.program;
@@ -183,7 +193,7 @@ impl Oracle {
             }
         });
         drop(memory);
-        Ok(PreparedOracle { factor, table: machine.abb.mask_table(entries.as_flattened(), N)? })
+        Ok(machine.abb.mask_table(entries.as_flattened(), N)?)
     }
 
     /// Runs the lookup of `pairs` on a machine that may be taping.
@@ -193,40 +203,50 @@ impl Oracle {
         prepared: &PreparedOracle<S, B::Word, N>,
         pairs: &[[End<B::Word>; 2]],
     ) -> Result<Answered<B::Word, N>, Error> {
-        self.answer(machine, prepared, &Question::of_pairs(pairs))
+        self.look_up(machine, &prepared.factor, &prepared.table, &Pairing::of_list(pairs))
+    }
+
+    pub(crate) fn hash_into(&self, digest: &mut impl Hasher) {
+        (&self.catalogue.rows.program, &self.hidden_pair.program).hash(digest);
+        for run in self.catalogue.selections.iter().flat_map(Selection::runs) {
+            run.hash(digest);
+        }
     }
 
     fn finish<const N: usize, S: Semiring<N>, B: BlackBox>(
         &self,
         abb: &mut B,
         prepared: &PreparedOracle<S, B::Word, N>,
-        question: &Question<B::Word>,
+        question: &Pairing<B::Word>,
     ) -> Result<Vec<[B::Word; N]>, Error> {
         let semiring = &prepared.factor.semiring;
-        let mut values = self.answer(&mut Machine::new(abb, semiring), prepared, question)?.values;
+        let PreparedOracle { factor, table } = prepared;
+        let mut values =
+            self.look_up(&mut Machine::new(abb, semiring), factor, table, question)?.values;
         semiring.finish(abb, &mut values)?;
         Ok(values)
     }
 
-    fn answer<const N: usize, S: Semiring<N>, B: BlackBox>(
+    pub(crate) fn look_up<const N: usize, S: Semiring<N>, B: BlackBox>(
         &self,
         machine: &mut Machine<B, S>,
-        prepared: &PreparedOracle<S, B::Word, N>,
-        question: &Question<B::Word>,
+        factor: &Factor<S, B::Word, N>,
+        table: &MaskedTable<B::Word>,
+        question: &Pairing<B::Word>,
     ) -> Result<Answered<B::Word, N>, Error> {
         let abb = &mut *machine.abb;
-        prepared.factor.check_use(self.plan.id, self.extent(), abb.bits())?;
+        factor.check_use(self.plan.id, self.extent(), abb.bits())?;
         Unfit::check_ring(self.name_bits, abb.bits())?;
         let lookup = self.lookup(question)?;
         let hidden = question.hidden();
-        let (located, selected) = self.select(abb, prepared, &hidden)?;
+        let (located, selected) = self.select(abb, table, &hidden)?;
 
         // Every slot starts as the zero, so adding an entry of the table restores its value.
         let zero = constant(abb, machine.semiring.zero());
         let mut memory = vec![zero; lookup.program.slots];
         add_from(&mut memory[FIRST_SELECTED as usize..], selected);
         for (first, entries) in &lookup.loads {
-            add_from(&mut memory[*first as usize..], prepared.table.entries(entries.clone()));
+            add_from(&mut memory[*first as usize..], table.entries(entries.clone()));
         }
         let mut flags: Vec<_> = located.iter().flat_map(|end| &end.gating).copied().collect();
         flags.extend(self.compare_names(abb, &lookup.tests, &located)?);
@@ -235,7 +255,7 @@ impl Oracle {
         Ok(Answered { values, lookup, located })
     }
 
-    fn lookup<W: Word>(&self, question: &Question<W>) -> Result<Arc<Lookup>, Error> {
+    fn lookup<W: Word>(&self, question: &Pairing<W>) -> Result<Arc<Lookup>, Error> {
         let outline = |&(direction, end): &(Direction, End<W>)| (direction, end.public());
         let outlines: Vec<_> = question.ends.iter().map(outline).collect();
         if outlines == HIDDEN_PAIR && question.pairs.len() == 1 {
@@ -248,10 +268,10 @@ impl Oracle {
 
     /// The flags of the hidden ends, and the words that those select from the table.
     #[expect(clippy::type_complexity, reason = "a name for the pair would say less")]
-    fn select<const N: usize, S, B: BlackBox>(
+    fn select<B: BlackBox>(
         &self,
         abb: &mut B,
-        prepared: &PreparedOracle<S, B::Word, N>,
+        table: &MaskedTable<B::Word>,
         hidden: &[(Direction, B::Word)],
     ) -> Result<(Vec<Located<B::Word>>, Vec<B::Word>), Error> {
         if hidden.is_empty() {
@@ -265,7 +285,7 @@ impl Oracle {
             flags[direction as usize].extend(&end.selecting);
         }
         let requests = [0, 1].map(|side| (&self.catalogue.selections[side], &flags[side][..]));
-        let selected = abb.select(&prepared.table, &requests)?;
+        let selected = abb.select(table, &requests)?;
         Ok((located, selected))
     }
 

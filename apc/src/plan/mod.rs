@@ -82,6 +82,11 @@ impl Plan {
         self.map.extent().with_hops(self.program.hops.max(hops).into())
     }
 
+    /// Whether every front keeps its closure, which rows are built from.
+    pub(crate) fn serves_many(&self) -> bool {
+        self.options.usage == options::Usage::ManyQueries
+    }
+
     pub(crate) fn factor_slots(&self) -> usize {
         self.entry_hops.len()
     }

@@ -5,6 +5,7 @@ pub(crate) type Slot = u32;
 /// An index into the layers of a program.
 pub(crate) type Time = u32;
 
+#[derive(Hash)]
 pub(crate) struct Program {
     pub(super) layers: Vec<Layer>,
     /// How much memory it needs.
@@ -22,7 +23,7 @@ impl Program {
 
 /// All gates come first, then the copies in order, then all products at once, then all sums at
 /// once.
-#[derive(Default)]
+#[derive(Default, Hash)]
 pub(super) struct Layer {
     pub(super) gates: Vec<Gate>,
     /// `to = from`
@@ -62,14 +63,14 @@ impl Layer {
 }
 
 /// `to = from` if a secret flag is 1. `to` starts as zero, and at most one of its gates is open.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub(crate) struct Gate {
     pub(crate) to: Slot,
     pub(crate) from: Slot,
     pub(crate) flag: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub(super) struct Move {
     pub(super) to: Slot,
     pub(super) from: Slot,
@@ -77,7 +78,7 @@ pub(super) struct Move {
 }
 
 /// One value on the left, times a run of values on the right.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub(crate) struct Run {
     pub(crate) to: Slot,
     pub(crate) left: Slot,

@@ -69,7 +69,7 @@ impl Plan {
         solver.finish()
     }
 
-    fn hidden_query_in(
+    pub(crate) fn hidden_query_in(
         &self,
         direction: Direction,
         count: usize,

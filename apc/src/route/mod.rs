@@ -35,7 +35,7 @@ pub struct Router {
 /// How the distance between two hidden ends is found.
 enum Finder {
     /// By a query from one hidden source to all vertices.
-    Sweep(Box<Plan>, Query),
+    Sweep(Arc<Plan>, Query),
     /// By a lookup. On a symmetric map that query is there too, to tell which way a route goes.
     Lookup(Arc<Oracle>, Option<Query>),
 }
@@ -67,9 +67,12 @@ impl Router {
     /// If the map cannot be [planned](PlanOptions::plan), or distances and hops together may not
     /// fit 64 bits.
     pub fn new(map: Topology, format: WeightFormat, options: PlanOptions) -> Result<Router, Error> {
-        let plan = options.plan(map)?;
+        Router::of_plan(Arc::new(options.plan(map)?), format)
+    }
+
+    pub(crate) fn of_plan(plan: Arc<Plan>, format: WeightFormat) -> Result<Router, Error> {
         let sweep = plan.hidden_query(1, Targets::All)?;
-        Router::with_finder(sweep.extent(), Finder::Sweep(Box::new(plan), sweep), format)
+        Router::with_finder(sweep.extent(), Finder::Sweep(plan, sweep), format)
     }
 
     /// Plans for many routes, with weights of this format. Preparing takes about twice as long,
@@ -84,12 +87,6 @@ impl Router {
         let sweep_hops = sweep.as_ref().map_or(0, |sweep| sweep.extent().hops());
         let extent = oracle.extent().with_hops(oracle.extent().hops().max(sweep_hops));
         Router::with_finder(extent, Finder::Lookup(oracle, sweep), format)
-    }
-
-    /// As [`with_oracle`](Self::with_oracle), but only for [`routes`](Self::routes), which saves
-    /// planning a sweep.
-    pub(crate) fn without_sweep(oracle: Oracle, format: WeightFormat) -> Result<Router, Error> {
-        Router::with_finder(oracle.extent(), Finder::Lookup(Arc::new(oracle), None), format)
     }
 
     fn with_finder(extent: Extent, finder: Finder, format: WeightFormat) -> Result<Router, Error> {
@@ -112,6 +109,10 @@ impl Router {
         self.bits
     }
 
+    pub(crate) fn format(&self) -> WeightFormat {
+        self.hops.original
+    }
+
     /// The words that an owner shares for these weights, one each.
     ///
     /// # Errors
@@ -126,17 +127,17 @@ impl Router {
         &self,
         abb: &mut B,
         shortest: &MinPlus,
-        weights: &[B::Word],
+        weights: impl Iterator<Item = B::Word> + Clone,
     ) -> Result<Vec<B::Word>, Error> {
         // For an open arc the encoding is linear, and so local.
         let one_hop = abb.constant(1);
         let mut costs: Vec<_> =
-            weights.iter().map(|&weight| self.hops.apply_shared(weight, one_hop)).collect();
+            weights.clone().map(|weight| self.hops.apply_shared(weight, one_hop)).collect();
         if shortest.format().allows_closed_arcs() {
             // A closed arc has the zero of `shortest`, and must get the router's instead.
             let their_zero = abb.constant(shortest.zero()[0]);
             let our_zero = abb.constant(self.semiring.zero()[0]);
-            let is_open: Vec<_> = weights.iter().map(|&weight| weight - their_zero).collect();
+            let is_open: Vec<_> = weights.map(|weight| weight - their_zero).collect();
             for cost in &mut costs {
                 *cost -= our_zero;
             }
@@ -184,10 +185,22 @@ impl Router {
         prepared: &PreparedRouter<B::Word>,
         pairs: &[[B::Word; 2]],
     ) -> Result<Vec<B::Word>, Error> {
+        let pairs: Vec<_> = pairs.iter().map(|ends| ends.map(End::Hidden)).collect();
+        self.routes_within(abb, prepared, &pairs, None)
+    }
+
+    /// A route whose weights add up to more than `limit` is delivered as one that does not exist.
+    pub(crate) fn routes_within<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        prepared: &PreparedRouter<B::Word>,
+        pairs: &[[End<B::Word>; 2]],
+        limit: Option<u64>,
+    ) -> Result<Vec<B::Word>, Error> {
         if pairs.is_empty() {
             return Ok(Vec::new());
         }
-        let Traced { marks, costs, .. } = self.trace(abb, prepared, pairs)?;
+        let Traced { marks, costs, .. } = self.trace(abb, prepared, pairs, limit)?;
         let links = self.plan().map.links().len();
         let mut all_marks = Bits::zeros(pairs.len() * links);
         for (route, marks) in marks.iter().enumerate() {
@@ -218,14 +231,24 @@ impl Router {
         prepared: &PreparedRouter<B::Word>,
         ends: [B::Word; 2],
     ) -> Result<Vec<B::Word>, Error> {
+        self.route_within(abb, prepared, ends.map(End::Hidden), None)
+    }
+
+    pub(crate) fn route_within<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        prepared: &PreparedRouter<B::Word>,
+        ends: [End<B::Word>; 2],
+        limit: Option<u64>,
+    ) -> Result<Vec<B::Word>, Error> {
         let map = &self.plan().map;
-        let Traced { marks, costs, mut distances } = self.trace(abb, prepared, &[ends])?;
+        let Traced { marks, costs, mut distances } = self.trace(abb, prepared, &[ends], limit)?;
         let mut words = abb.to_flags(&marks[0])?;
         if let (Finder::Lookup(_, Some(sweep)), Prepared::Lookup(prepared, _)) =
             (&self.finder, &prepared.0)
         {
-            distances =
-                Some(prepared.factor.solve_hidden(abb, sweep, &ends[..1])?.into_flattened());
+            let source = [ends[0].word(abb)];
+            distances = Some(prepared.factor.solve_hidden(abb, sweep, &source)?.into_flattened());
         }
         if let Some(distances) = distances.filter(|_| map.is_symmetric()) {
             // A route only ever leads away from its source.
@@ -246,14 +269,17 @@ impl Router {
         &self,
         abb: &mut B,
         prepared: &PreparedRouter<B::Word>,
-        pairs: &[[B::Word; 2]],
+        pairs: &[[End<B::Word>; 2]],
+        limit: Option<u64>,
     ) -> Result<Traced<B::Word>, Error> {
         Unfit::check_ring(self.bits, abb.bits())?;
+        let pairs: Vec<_> = pairs.iter().map(|ends| ends.map(|end| end.word(abb))).collect();
+        let limit = limit.map_or(u64::MAX, |limit| self.hops.widen_limit(limit));
         match (&self.finder, &prepared.0) {
             (Finder::Sweep(_, sweep), Prepared::Sweep(factor, outcomes)) => {
                 let mut traced = Traced { marks: Vec::new(), costs: Vec::new(), distances: None };
-                for &ends in pairs {
-                    self.trace_sweep(abb, sweep, factor, ends, &mut traced)?;
+                for ends in pairs {
+                    self.trace_sweep(abb, sweep, factor, ends, limit, &mut traced)?;
                 }
                 let tape = &abb.mask_bits(outcomes.clone())?;
                 let marks = self.trace_factor(&mut Rewinder { abb, tape }, traced.marks)?;
@@ -265,7 +291,7 @@ impl Router {
                 let answered = oracle.pairs_on(&mut machine, prepared, &pairs)?;
                 let tape = &machine.masked_tape()?;
                 let mut costs = answered.values.clone().into_flattened();
-                let reached = self.finish(abb, &mut costs)?;
+                let reached = self.finish(abb, &mut costs, limit)?;
                 let entries =
                     oracle.trace_lookup(&mut Rewinder { abb, tape }, &answered, &reached)?;
                 let mut preparation = Rewinder { abb, tape: outcomes };
@@ -287,6 +313,7 @@ impl Router {
         sweep: &Query,
         factor: &Factor<MinPlus, B::Word>,
         ends: [B::Word; 2],
+        limit: u64,
         traced: &mut Traced<B::Word>,
     ) -> Result<(), Error> {
         let vertices = self.plan().map.vertex_count();
@@ -303,7 +330,7 @@ impl Router {
         let mut picked: Vec<_> = distances.iter().map(|&distance| distance - infinity).collect();
         abb.multiply(&mut picked, &is_target)?;
         let mut cost = [picked.into_iter().fold(infinity, |sum, word| sum + word)];
-        let reached = self.finish(abb, &mut cost)?;
+        let reached = self.finish(abb, &mut cost, limit)?;
 
         let mut rewinder = Rewinder { abb, tape };
         let mut at_target = [Bits::zeros(vertices)];
@@ -321,15 +348,16 @@ impl Router {
         Ok(())
     }
 
-    /// Clamps the costs, and tells which are of a route. The others get no mark, since theirs
-    /// would show the way with the fewest closed roads.
+    /// Cuts off the costs over `limit`, and tells which are of a route. The others get no mark,
+    /// since theirs would show the way with the fewest closed roads.
     fn finish<B: BlackBox>(
         &self,
         abb: &mut B,
         costs: &mut [B::Word],
+        limit: u64,
     ) -> Result<Bits<B::Word>, Error> {
-        let infinity = vec![abb.constant(self.semiring.zero()[0]); costs.len()];
-        Ok(abb.min_with_outcomes(costs, &infinity)?)
+        let flags = self.keep_costs_within(abb, costs, limit)?;
+        Ok(Bits::from_flags(&flags))
     }
 
     /// From marks that start with those of the factor, to marks on the links.

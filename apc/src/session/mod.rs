@@ -1,33 +1,25 @@
 //! Factor once, ask often: the three parties on this machine, kept between questions.
-//!
-//! ```text
-//! Session ---- a public task ----> holder 0   holder 1   dealer
-//!    ^                             (shares)   (shares)   (none)
-//!    +------- a parcel of the result --+----------+
-//! ```
-//!
-//! `party` is what one thread does, and `threads` starts, asks and stops the three.
 
-mod party;
+mod options;
 mod threads;
 
 use std::fmt;
-use std::sync::Arc;
 
-use hushpath_abb::{Error as BlackBoxError, Stats};
-use hushpath_semiring::{MinPlus, Semiring, Weight, WeightFormat, encode_all};
+use hushpath_abb::{Security, Stats};
+use hushpath_semiring::{MinPlus, Semiring, Unfit, Weight, WeightFormat, decode_all};
 use hushpath_sparse::Topology;
 
-use self::party::Task;
+pub use self::options::SessionOptions;
 use self::threads::Threads;
+use crate::engine::{Ends, Engine, Goal, Needs, Question};
 use crate::route::ROUTES_AT_ONCE;
-use crate::{Error, Oracle, Plan, PlanOptions, Route, Router, Table, Targets};
+use crate::{Error, NearestSource, PlanOptions, Route, Targets};
 
 /// One set of weights, shared and factorised once, that answers any number of questions.
 ///
 /// The three parties are threads that run the real protocol, and each keeps its own shares until
 /// the session is dropped. This gives no privacy from the machine itself, which has every share.
-/// The parties know the ends of each question.
+/// The parties know the ends of each question, unless [`SessionOptions`] hides them.
 ///
 /// A question that is refused, such as one for an unknown vertex, leaves the session as it was.
 /// A failure within the protocol ends it, and a panic in the semiring goes on in the caller.
@@ -44,11 +36,14 @@ use crate::{Error, Oracle, Plan, PlanOptions, Route, Router, Table, Targets};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Session<S = MinPlus, const N: usize = 1> {
-    plan: Arc<Plan>,
+    engine: Engine,
     semiring: S,
     threads: Threads,
-    /// Made for the first route.
-    router: Option<Arc<Router>>,
+    security: Security,
+    /// Whether the sources are hidden, and whether the targets are.
+    hides: [bool; 2],
+    prepared: Needs,
+    within: Option<u64>,
 }
 
 impl<const N: usize, S: Semiring<N> + 'static> Session<S, N> {
@@ -63,11 +58,10 @@ impl<const N: usize, S: Semiring<N> + 'static> Session<S, N> {
         semiring: S,
         weights: impl IntoIterator<Item = S::Weight>,
     ) -> Result<Self, Error> {
-        Session::with_options(map, semiring, weights, PlanOptions::new())
+        SessionOptions::new().start(map, semiring, weights)
     }
 
-    /// As [`new`](Self::new), with an order, a limit or a link of your own. The link is emulated.
-    /// It plans for many questions, whatever use the options name.
+    /// As [`new`](Self::new), with these [options of the plan](SessionOptions::plan).
     ///
     /// # Errors
     /// As for [`new`](Self::new).
@@ -77,13 +71,7 @@ impl<const N: usize, S: Semiring<N> + 'static> Session<S, N> {
         weights: impl IntoIterator<Item = S::Weight>,
         options: PlanOptions,
     ) -> Result<Self, Error> {
-        // Checked here, so that no later question can find the ring too narrow.
-        semiring.extent().check_covers(map.extent())?;
-        let words = encode_all(&semiring, weights)?;
-        BlackBoxError::check_length(map.arc_count() * N, words.len())?;
-        let plan = Arc::new(options.prepared().plan(map)?);
-        let threads = Threads::start(&plan, &semiring, &words)?;
-        Ok(Session { plan, semiring, threads, router: None })
+        SessionOptions::new().plan(options).start(map, semiring, weights)
     }
 
     /// The value from `source` to every vertex, in order.
@@ -108,7 +96,8 @@ impl<const N: usize, S: Semiring<N> + 'static> Session<S, N> {
     /// # Errors
     /// If an end is no vertex, or the protocol fails.
     pub fn pairs(&mut self, pairs: &[[u32; 2]]) -> Result<Vec<S::Answer>, Error> {
-        answer(&mut self.threads, &self.semiring, &self.plan.pairs(pairs)?)
+        let words = self.ask_of_pairs(Goal::Pairs, pairs)?;
+        Ok(decode_all(&self.semiring, &words)?)
     }
 
     /// The values from each of `sources` to each of `targets`, source by source.
@@ -116,17 +105,46 @@ impl<const N: usize, S: Semiring<N> + 'static> Session<S, N> {
     /// # Errors
     /// If a source or a target is no vertex, or the protocol fails.
     pub fn table(&mut self, sources: &[u32], targets: Targets) -> Result<Vec<S::Answer>, Error> {
-        answer(&mut self.threads, &self.semiring, &self.plan.table(sources, targets)?)
+        let words = self.ask(Goal::Table, sources, targets)?;
+        Ok(decode_all(&self.semiring, &words)?)
     }
 
     /// The map.
     pub fn topology(&self) -> &Topology {
-        self.plan.topology()
+        self.engine.topology()
     }
 
     /// What the factorisation and all questions so far have cost. The time leaves out planning.
     pub fn stats(&self) -> Stats {
-        self.threads.stats()
+        self.threads.stats
+    }
+
+    fn ask_of_pairs(&mut self, goal: Goal, pairs: &[[u32; 2]]) -> Result<Vec<u64>, Error> {
+        let (sources, targets): (Vec<_>, Vec<_>) = pairs.iter().map(|&pair| pair.into()).unzip();
+        self.ask(goal, &sources, Targets::Only(&targets))
+    }
+
+    fn ask(&mut self, goal: Goal, sources: &[u32], targets: Targets) -> Result<Vec<u64>, Error> {
+        let mut secrets = Vec::new();
+        let mut outline = |ends: Targets, is_hidden: bool| match ends {
+            Targets::Only(vertices) if is_hidden => {
+                secrets.extend(vertices);
+                Ends::Hidden(vertices.len())
+            }
+            public => public.into(),
+        };
+        let sources = outline(Targets::Only(sources), self.hides[0]);
+        let question = Question::new(goal, sources, outline(targets, self.hides[1]));
+
+        // All that can be refused is refused here, before the parties hear of it.
+        self.topology().check_vertices(&secrets)?;
+        let schedule = self.engine.schedule(question.within(self.within), self.prepared)?;
+        let prepared_bits = self.engine.bits(&self.semiring, schedule.needs())?;
+        Unfit::check_ring(schedule.bits(&self.semiring)?, prepared_bits)?;
+
+        self.prepared = self.prepared | schedule.needs();
+        let secrets: Vec<_> = secrets.into_iter().map(u64::from).collect();
+        self.threads.ask(&schedule, self.security.split(&secrets)?)
     }
 }
 
@@ -140,8 +158,26 @@ impl Session<MinPlus> {
         format: WeightFormat,
         weights: impl IntoIterator<Item = Weight>,
     ) -> Result<Self, Error> {
-        let semiring = MinPlus::shortest(format, map.extent())?;
-        Session::new(map, semiring, weights)
+        SessionOptions::new().shortest(map, format, weights)
+    }
+
+    /// From now on, all that is further than `limit` is answered as out of reach. The parties make
+    /// the cut before anything is opened. Only [`MinPlus::shortest`] can be asked with one.
+    pub fn set_cut_off(&mut self, limit: Option<u64>) {
+        self.within = limit;
+    }
+
+    /// For each target, the nearest of `sources`, if any reaches it. Of equals it is the earliest.
+    ///
+    /// # Errors
+    /// If the semiring is not [`MinPlus::shortest`], an end is no vertex, or the protocol fails.
+    pub fn nearest(
+        &mut self,
+        sources: &[u32],
+        targets: Targets,
+    ) -> Result<Vec<Option<NearestSource>>, Error> {
+        let words = self.ask(Goal::Nearest, sources, targets)?;
+        Ok(NearestSource::decode_all(&self.semiring, sources, &words))
     }
 
     /// A shortest route from `source` to `target`, or `None` if there is none.
@@ -167,48 +203,17 @@ impl Session<MinPlus> {
         self.topology().check_vertices(pairs.as_flattened())?;
         let mut routes = Vec::with_capacity(pairs.len());
         for batch in pairs.chunks(ROUTES_AT_ONCE) {
-            let task = Task::Routes {
-                router: self.router()?,
-                shortest: self.semiring.clone(),
-                pairs: batch.to_vec(),
-            };
-            let words = self.threads.ask(task)?;
+            let words = self.ask_of_pairs(Goal::Routes, batch)?;
             routes.extend(Route::decode_all(self.topology(), batch, &words)?);
         }
         Ok(routes)
-    }
-
-    fn router(&mut self) -> Result<Arc<Router>, Error> {
-        if let Some(router) = &self.router {
-            return Ok(Arc::clone(router));
-        }
-        let oracle = Oracle::of_plan(Arc::clone(&self.plan))?;
-        let router = Router::without_sweep(oracle, self.semiring.format())?;
-        Ok(Arc::clone(self.router.insert(Arc::new(router))))
     }
 }
 
 impl<S, const N: usize> fmt::Debug for Session<S, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Session").field("plan", &self.plan).finish_non_exhaustive()
+        f.debug_struct("Session").field("engine", &self.engine).finish_non_exhaustive()
     }
-}
-
-/// Has the parties solve each batch of `table` with the factor that they keep.
-fn answer<const N: usize, S: Semiring<N>>(
-    threads: &mut Threads,
-    semiring: &S,
-    table: &Table,
-) -> Result<Vec<S::Answer>, Error> {
-    let mut solve = |batch| Ok(threads.ask(Task::Solve(batch))?.as_chunks::<N>().0.to_vec());
-    let mut answers = Vec::new();
-    let mut next = Some(0);
-    while let Some(done) = next {
-        let rows;
-        (rows, next) = table.next_rows(done, &mut solve)?;
-        answers.extend(rows.into_iter().map(|value| semiring.decode(value)));
-    }
-    Ok(answers)
 }
 
 fn only<T>(mut answers: Vec<T>) -> T {

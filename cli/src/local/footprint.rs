@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-use super::engine::{Protocol, Security};
+use super::runner::{Protocol, Security};
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::memory::describe;

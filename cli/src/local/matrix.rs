@@ -3,17 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use hushpath_apc::{Nearest, Targets};
+use hushpath_apc::NearestSource;
+use hushpath_apc::engine::Goal;
 use hushpath_semiring::Answer;
 
 use super::Common;
-use super::engine::Engine;
 use super::footprint::Work;
 use super::method::{Ends, Method};
+use super::runner::Runner;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::{Statistics, announce_table};
-use crate::progress::spin;
 
 #[derive(Args)]
 pub struct Matrix {
@@ -47,25 +47,25 @@ impl Matrix {
         self.common.output.statistics(&statistics)
     }
 
-    fn engine<'a>(
+    fn runner<'a>(
         &'a self,
         input: &'a Input,
         sources: usize,
         targets: usize,
-    ) -> Result<Engine<'a>, Failure> {
+    ) -> Result<Runner<'a>, Failure> {
         let work = Work::Table { sources, targets, scale: self.method.memory_scale() };
-        Engine::new(&self.common.protocol, input, work)
+        Runner::new(&self.common.protocol, input, work)
     }
 
     fn all_pairs(&self, input: &Input) -> Result<Statistics, Failure> {
-        let engine = self.engine(input, input.count(&self.source), input.count(&self.target))?;
+        let runner = self.runner(input, input.count(&self.source), input.count(&self.target))?;
         let ends @ Ends { sources, targets, .. } = &Ends::new(input, &self.source, &self.target)?;
         announce_table(sources.len(), targets.len());
         let id = |&vertex: &u32| input.places().cell(vertex);
         let mut pairs =
             sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)));
         self.common.output.table(&["source", "target", "distance"], |rows| {
-            self.method.answer(input, ends, &engine, &mut |batch| {
+            self.method.answer(input, ends, &runner, &mut |batch| {
                 for (answer, (source, target)) in batch.into_iter().zip(&mut pairs) {
                     let value = rows.cell(answer, input.format.decimals());
                     rows.row(&[id(source), id(target), value])?;
@@ -77,14 +77,14 @@ impl Matrix {
 
     fn listed_pairs(&self, input: &Input, file: &Path) -> Result<Statistics, Failure> {
         let pairs = self.common.read_pairs(input, file)?;
-        let engine = self.engine(input, pairs.len(), pairs.len())?;
+        let runner = self.runner(input, pairs.len(), pairs.len())?;
         // Pairs with one source share a solve when they are neighbours.
         let mut rows: Vec<_> = (0..pairs.len()).collect();
         rows.sort_by_key(|&row| pairs[row][0]);
         let ends = Ends::of_pairs(rows.iter().map(|&row| pairs[row]));
         let mut answers = vec![Answer::Infinity; pairs.len()];
         let mut rows = rows.into_iter();
-        let statistics = self.method.answer(input, &ends, &engine, &mut |batch| {
+        let statistics = self.method.answer(input, &ends, &runner, &mut |batch| {
             for (answer, row) in batch.into_iter().zip(&mut rows) {
                 answers[row] = answer;
             }
@@ -96,17 +96,15 @@ impl Matrix {
     }
 
     fn nearest_sources(&self, input: &Input) -> Result<Statistics, Failure> {
-        let engine = self.engine(input, 1, input.count(&self.target))?;
-        let Ends { sources, targets, .. } = Ends::new(input, &self.source, &self.target)?;
-        let nearest = spin("planning", || {
-            let wanted = Targets::Only(&targets);
-            Nearest::new(input.topology()?, &sources, wanted, input.format, engine.plan_options())
-        });
-        let nearest = nearest.map_err(|error| engine.explain(error))?;
-        let inputs = nearest.encode(input.weights()).map_err(|error| input.explain(error))?;
-
-        let (words, statistics) = engine.collect(nearest.bits(), &nearest.job(), &inputs)?;
-        let found = targets.into_iter().zip(nearest.decode(&words)?);
+        let runner = self.runner(input, 1, input.count(&self.target))?;
+        let ends = Ends { goal: Goal::Nearest, ..Ends::new(input, &self.source, &self.target)? };
+        let mut nearest = Vec::new();
+        let schedule = runner.schedule(ends.question())?;
+        let statistics = runner.answer_shortest(&schedule, [], |shortest, words| {
+            nearest.extend(NearestSource::decode_all(shortest, &ends.sources, &words));
+            Ok(())
+        })?;
+        let found = ends.targets.into_iter().zip(nearest);
         self.common.output.nearest(input.places(), found, input.format.decimals())?;
         Ok(statistics)
     }

@@ -2,14 +2,15 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use hushpath_apc::{Error, Plan, Table, Targets, Topology, recursive};
+use hushpath_apc::engine::{Goal, Question, Schedule};
+use hushpath_apc::{Error, Targets, Topology, recursive};
 use hushpath_bellman_ford::{self as bellman_ford, Scan};
 use hushpath_formats::Decimal;
 use hushpath_semiring::{
     Answer, MinPlus, Problem, Semiring, Weight, WithSemiring, decode_all, encode_all,
 };
 
-use super::engine::Engine;
+use super::runner::Runner;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::Statistics;
@@ -45,15 +46,14 @@ enum Algorithm {
 pub struct Ends {
     pub sources: Vec<u32>,
     pub targets: Vec<u32>,
-    /// Whether each source goes only to the target at its own place.
-    in_pairs: bool,
+    pub goal: Goal,
 }
 
 /// Takes the answers, source by source, in batches.
 type Receiver<'a> = dyn FnMut(Vec<Answer>) -> Result<(), Failure> + 'a;
 
 enum Planned<'a> {
-    Frontal(Table<'a>),
+    Frontal(Schedule),
     Recursive(recursive::Table<'a>),
     BellmanFord { table: bellman_ford::Table<'a>, plan: &'a bellman_ford::Plan, map: Topology },
 }
@@ -68,23 +68,19 @@ impl Ends {
         Ok(Ends {
             sources: input.vertices("--source", sources)?,
             targets: input.vertices("--target", targets)?,
-            in_pairs: false,
+            goal: Goal::Table,
         })
     }
 
     /// Only the default algorithm takes these.
     pub fn of_pairs(pairs: impl Iterator<Item = [u32; 2]>) -> Self {
         let (sources, targets) = pairs.map(<(_, _)>::from).unzip();
-        Ends { sources, targets, in_pairs: true }
+        Ends { sources, targets, goal: Goal::Pairs }
     }
 
-    fn table<'a>(&self, plan: &'a Plan) -> Result<Table<'a>, Error> {
-        if !self.in_pairs {
-            return plan.table(&self.sources, Targets::Only(&self.targets));
-        }
-        let pairs =
-            self.sources.iter().zip(&self.targets).map(|(&source, &target)| [source, target]);
-        plan.pairs(&pairs.collect::<Vec<_>>())
+    pub fn question(&self) -> Question {
+        let [sources, targets] = [&self.sources, &self.targets].map(|ends| Targets::Only(ends));
+        Question::new(self.goal, sources.into(), targets.into())
     }
 }
 
@@ -128,43 +124,36 @@ impl Method {
         &self,
         input: &Input,
         ends: &Ends,
-        engine: &Engine,
+        runner: &Runner,
         receive: &mut Receiver,
     ) -> Result<Statistics, Failure> {
-        let explain = |error: Error| engine.explain(error).offering_algorithms();
-        let map = input.topology().map_err(explain)?;
+        let explain = |error: Error| runner.explain(error).offering_algorithms();
         let targets = Targets::Only(&ends.targets);
-        let frontal;
         let by_levels;
         let iterative;
         let planned = match self.algorithm {
-            Algorithm::Apc => {
-                let options = match (&ends.sources[..], &ends.targets[..]) {
-                    (&[source], _) => engine.plan_options().single_source(source),
-                    (_, &[target]) => engine.plan_options().single_target(target),
-                    _ => engine.plan_options(),
-                };
-                frontal = spin("planning", || options.plan(map)).map_err(explain)?;
-                Planned::Frontal(spin("planning", || ends.table(&frontal)).map_err(explain)?)
-            }
+            Algorithm::Apc => Planned::Frontal(
+                runner.schedule(ends.question()).map_err(Failure::offering_algorithms)?,
+            ),
             Algorithm::ApcRecursive => {
-                let limit = engine.max_comparisons();
-                let plan = || recursive::Plan::new(map)?.max_comparisons(limit);
+                let limit = runner.max_comparisons();
+                let plan = || recursive::Plan::new(input.topology()?)?.max_comparisons(limit);
                 by_levels = spin("planning", plan).map_err(explain)?;
                 Planned::Recursive(by_levels.table(&ends.sources, targets)?)
             }
             _ => {
+                let map = input.topology().map_err(explain)?;
                 iterative = self.bellman_ford_plan(&map)?;
                 let table = iterative.table(&ends.sources, targets)?;
                 Planned::BellmanFord { table, plan: &iterative, map }
             }
         };
         let extent = match &planned {
-            Planned::Frontal(table) => table.extent(),
+            Planned::Frontal(schedule) => schedule.extent(),
             Planned::Recursive(table) => table.extent(),
             Planned::BellmanFord { table, .. } => table.extent(),
         };
-        let run = Run { planned, input, engine, receive };
+        let run = Run { planned, input, runner, receive };
         if let Some(limit) = self.within {
             let limit = limit.units_within(input.format.decimals());
             let shortest = MinPlus::shortest_within(input.format, extent, limit);
@@ -190,7 +179,7 @@ impl Method {
 struct Run<'a, 'r> {
     planned: Planned<'a>,
     input: &'a Input,
-    engine: &'a Engine<'a>,
+    runner: &'a Runner<'a>,
     receive: &'a mut Receiver<'r>,
 }
 
@@ -201,30 +190,31 @@ impl WithSemiring for Run<'_, '_> {
         self,
         semiring: S,
     ) -> Self::Output {
-        let Run { planned, input, engine, receive } = self;
+        let Run { planned, input, runner, receive } = self;
         let weights =
             encode_all(&semiring, input.weights()).map_err(|unfit| input.explain(unfit))?;
         let receive =
             |words: Vec<u64>| receive(decode_all(&semiring, &words).map_err(Error::from)?);
         match &planned {
-            Planned::Frontal(table) => {
-                engine.stream(semiring.bits(), &table.job(&semiring), &weights, receive)
+            Planned::Frontal(schedule) => {
+                let bits = schedule.bits(&semiring)?;
+                runner.stream(bits, &schedule.job(&semiring), None, &weights, receive)
             }
             Planned::Recursive(table) => {
-                engine.stream(semiring.bits(), &table.job(&semiring), &weights, receive)
+                runner.stream(semiring.bits(), &table.job(&semiring), None, &weights, receive)
             }
             Planned::BellmanFord { table, plan, map } => {
                 let job = table.job(&semiring);
-                let counted = job.count(engine.protocol.network)?;
-                if counted.comparisons > engine.protocol.max_comparisons {
+                let counted = job.count(runner.protocol.network)?;
+                if counted.comparisons > runner.protocol.max_comparisons {
                     return Err(Failure::TooManyIterations {
                         file: input.name.clone(),
                         comparisons: counted.comparisons as f64,
-                        limit: engine.protocol.max_comparisons as f64,
+                        limit: runner.protocol.max_comparisons as f64,
                     });
                 }
                 let inputs = plan.inputs(map, &semiring, &weights)?;
-                engine.stream_counted(job.bits(), &job, Some(counted), &inputs, receive)
+                runner.stream(job.bits(), &job, Some(counted), &inputs, receive)
             }
         }
     }

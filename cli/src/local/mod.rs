@@ -1,10 +1,10 @@
 //! The commands that run all three parties on this machine.
 
-mod engine;
 mod footprint;
 mod matrix;
 mod method;
 mod route;
+mod runner;
 
 use std::path::Path;
 
@@ -16,13 +16,13 @@ use crate::failure::Failure;
 use crate::input::{GraphFile, Input};
 use crate::output::{Output, arc_cell};
 use crate::progress::spin;
-pub use engine::large_count;
-use engine::{Engine, Protocol};
 use footprint::Work;
 pub use matrix::Matrix;
 pub use method::problem_parser;
 use method::{Ends, Method};
 pub use route::Route;
+pub use runner::large_count;
+use runner::{Protocol, Runner};
 
 /// The flags that all of these commands have.
 #[derive(Args)]
@@ -98,10 +98,10 @@ impl Solve {
             targets: input.count(&self.target),
             scale: self.method.memory_scale(),
         };
-        let engine = Engine::new(&self.common.protocol, &input, work)?;
+        let runner = Runner::new(&self.common.protocol, &input, work)?;
         let ends = self.ends(&input)?;
         let mut answers = Vec::new();
-        let statistics = self.method.answer(&input, &ends, &engine, &mut |batch| {
+        let statistics = self.method.answer(&input, &ends, &runner, &mut |batch| {
             answers.extend(batch);
             Ok(())
         })?;
@@ -115,9 +115,9 @@ impl Solve {
         let input = self.common.read_for(&self.method)?;
         let work =
             Work::Count { targets: input.count(&self.target), scale: self.method.memory_scale() };
-        let engine = Engine::new(&self.common.protocol, &input, work)?;
+        let runner = Runner::new(&self.common.protocol, &input, work)?;
         let ends = self.ends(&input)?;
-        let statistics = self.method.answer(&input, &ends, &engine, &mut |_| Ok(()))?;
+        let statistics = self.method.answer(&input, &ends, &runner, &mut |_| Ok(()))?;
         self.common.output.statistics_as_result(&statistics)
     }
 
@@ -131,18 +131,22 @@ impl Forest {
         let input = self.common.read_with(&self.arc_ids)?;
         let output = &self.common.output;
         output.check_form(input.places(), false)?;
-        let engine = Engine::new(&self.common.protocol, &input, Work::Forest)?;
+        let runner = Runner::new(&self.common.protocol, &input, Work::Forest)?;
         let forest = spin("planning", || {
-            apc::Forest::new(input.topology_without_zones()?, input.format, engine.plan_options())
+            apc::Forest::new(input.topology_without_zones()?, input.format, runner.plan_options())
         });
-        let forest = forest.map_err(|error| engine.explain(error))?;
+        let forest = forest.map_err(|error| runner.explain(error))?;
         let inputs = forest.encode(input.weights()).map_err(|error| input.explain(error))?;
 
-        let (words, statistics) = engine.collect(forest.bits(), &forest.job(), &inputs)?;
+        let mut edges = Vec::new();
+        let statistics = runner.stream(forest.bits(), &forest.job(), None, &inputs, |words| {
+            edges = forest.decode(&words)?;
+            Ok(())
+        })?;
         let width = 2 + usize::from(self.arc_ids.arc_ids.is_some());
         output.table(&["source", "target", "arc"][..width], |rows| {
             let id = |vertex| input.places().cell(vertex);
-            for edge in forest.decode(&words)? {
+            for edge in edges {
                 let (tail, head) = input.graph.arcs()[edge as usize];
                 rows.row(&[id(tail), id(head), arc_cell(&input.graph, edge)][..width])?;
             }

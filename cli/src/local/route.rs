@@ -1,20 +1,16 @@
 //! `hushpath route`: one route, or one for each pair of a list.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::Args;
-use hushpath_apc::{self as apc, Oracle, Router};
+use hushpath_apc as apc;
+use hushpath_apc::engine::{Ends, Goal, Question};
 
-use super::engine::Engine;
 use super::footprint::Work;
+use super::runner::Runner;
 use super::{ArcIds, Common};
 use crate::failure::Failure;
 use crate::input::Input;
-use crate::progress::spin;
-
-/// Building the rows of an oracle costs about as much as this many sweeps.
-const MOST_SWEEPS: usize = 4;
 
 #[derive(Args)]
 pub struct Route {
@@ -50,25 +46,18 @@ impl Route {
         let places = input.places();
         output.check_form(places, true)?;
         let pairs = self.pairs(&input)?;
-        let sweeps = pairs.len() <= MOST_SWEEPS;
-        let work = if sweeps { Work::Route } else { Work::ManyRoutes };
-        let engine = Engine::new(&self.common.protocol, &input, work)?;
-        let router = spin("planning", || {
-            let map = input.topology()?;
-            let options = engine.plan_options();
-            match sweeps {
-                true => Router::new(map, input.format, options),
-                false => Router::with_oracle(Arc::new(Oracle::new(map, options)?), input.format),
-            }
-        });
-        let router = router.map_err(|error| engine.explain(error))?;
-        let mut inputs = router.encode(input.weights()).map_err(|error| input.explain(error))?;
-        inputs.extend(pairs.as_flattened().iter().map(|&end| u64::from(end)));
+        let count = Ends::Hidden(pairs.len());
+        let question = Question::new(Goal::Routes, count.clone(), count);
+        let work =
+            if question.builds_rows(places.count()) { Work::ManyRoutes } else { Work::Route };
+        let runner = Runner::new(&self.common.protocol, &input, work)?;
+        let schedule = runner.schedule(question)?;
+        let ends = [0, 1].into_iter().flat_map(|side| pairs.iter().map(move |pair| pair[side]));
 
         // A route's words follow the whole map, so each batch is read as it comes.
-        let map = router.plan().topology();
+        let map = schedule.engine().topology();
         let mut routes = Vec::new();
-        let statistics = engine.stream(router.bits(), &router.routes_job(), &inputs, |words| {
+        let statistics = runner.answer_shortest(&schedule, ends, |_, words| {
             let batch = &pairs[routes.len()..][..words.len() / apc::Route::word_count(map)];
             routes.extend(apc::Route::decode_all(map, batch, &words)?);
             Ok(())

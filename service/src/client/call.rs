@@ -8,7 +8,7 @@ use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;
 use serde::Serialize;
 
-use crate::wire::{Edition, Errand, FollowUp, LARGE, Line, Purpose, Reply};
+use crate::wire::{Edition, Errand, FollowUp, Hello, LARGE, Line, Purpose, Reply};
 use crate::{Config, Error, Plan, Refusal};
 
 pub(super) const LEADER: Role = Role::FirstHolder;
@@ -40,7 +40,7 @@ impl Connection {
         errand: Errand,
     ) -> Result<Connection, Error> {
         let open = |purpose, edition| {
-            let line = Line::open(config, plan, identity, holder, purpose)?;
+            let line = Line::open(config, &Hello::for_callers(plan), identity, holder, purpose)?;
             Ok(Connection { line, edition, is_used: false })
         };
         // A holder that knows only the first edition takes any later purpose to be malformed.

@@ -5,8 +5,9 @@ mod file;
 
 use std::path::Path;
 
+use hushpath_apc::engine::Engine;
 use hushpath_apc::separator::{Adjacency, Fill, Order};
-use hushpath_apc::{Oracle, PlanOptions, Router, Topology};
+use hushpath_apc::{PlanOptions, Router, Topology};
 use hushpath_formats::{Fixed, Graph, ReadOptions, RoadMap, VertexIds, write_atomically};
 use hushpath_semiring::{Answer, MinPlus, Problem, Semiring, Weight, WithSemiring};
 
@@ -207,11 +208,12 @@ impl Plan {
         self.rules().with_semiring(problem, &self.topology, code)
     }
 
-    pub(crate) fn oracle(&self) -> Result<Oracle, Error> {
-        Ok(Oracle::new(self.topology.clone(), self.ordered_options()?)?)
+    pub(crate) fn engine(&self) -> Result<Engine, Error> {
+        Ok(Engine::new(self.topology.clone(), self.ordered_options()?)?)
     }
 
-    pub(crate) fn router(&self) -> Result<Router, Error> {
+    /// Making it proves that routes fit the ring.
+    fn router(&self) -> Result<Router, Error> {
         Ok(Router::new(
             self.topology.clone(),
             self.rules().combined_format(),

@@ -3,23 +3,21 @@
 use std::array;
 
 use hushpath_abb::BlackBox;
-use hushpath_semiring::{Unfit, Weight, WeightFormat, constant};
+use hushpath_semiring::{Semiring, Unfit, Weight, constant};
 
 use super::quorum::Pooled;
+use crate::Plan;
 
-/// A semiring's encoding of a weight.
-pub(crate) trait Encode<const N: usize>: Fn(Weight) -> Result<[u64; N], Unfit> {}
-
-impl<const N: usize, F: Fn(Weight) -> Result<[u64; N], Unfit>> Encode<N> for F {}
-
-/// What `encode` would make of each pooled weight. It must be affine in an open weight, so that two
-/// points give it, and all the work is local.
+/// What `semiring` would encode each pooled weight as. That must be affine in an open weight, so
+/// that two points give it, and all the work is local.
 pub(crate) fn encode<const N: usize, B: BlackBox>(
     abb: &B,
-    format: WeightFormat,
-    encode: impl Encode<N>,
+    plan: &Plan,
+    semiring: &impl Semiring<N, Weight = Weight>,
     pooled: &Pooled<B::Word>,
 ) -> Result<Vec<[B::Word; N]>, Unfit> {
+    let format = plan.rules().combined_format();
+    let encode = |weight| semiring.encode(weight);
     let top = format.maximum();
     let at_top = encode(top.into())?;
     // Where the weight below the top is not allowed, the top is the only one that is.

@@ -19,7 +19,7 @@ mod update;
 use hushpath_abb::{BlackBox, Word};
 use hushpath_semiring::{Problem, Weight};
 
-pub(crate) use self::encode::{Encode, encode};
+pub(crate) use self::encode::encode;
 use self::force::{Bounds, force};
 pub(crate) use self::quorum::Pooled;
 use self::tally::Tally;

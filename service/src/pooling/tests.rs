@@ -132,8 +132,7 @@ impl WithSemiring for Case {
         semiring: S,
     ) {
         let (pooled, right) = self.pool();
-        let format = self.plan.rules().combined_format();
-        let found = encode(&self.abb, format, |weight| semiring.encode(weight), &pooled).unwrap();
+        let found = encode(&self.abb, &self.plan, &semiring, &pooled).unwrap();
         for (found, right) in found.iter().zip(right) {
             // Encoding fails for a weight outside the format.
             let expected = constant(&self.abb, semiring.encode(right).unwrap());

@@ -12,8 +12,8 @@ use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
     Attachment, Concluded, Control, Deal, DealFactors, DealSlice, Endpoint, OpenSession, Session,
 };
+use crate::computation::{OwnerInput, Shares};
 use crate::coverage::Coverage;
-use crate::engine::{OwnerInput, Shares};
 use crate::wire::{Channel, Cost, Line};
 use crate::{Error, Refusal, Status};
 
@@ -35,7 +35,7 @@ impl Duty for Dealing {
 }
 
 impl Subordinate for Dealing {
-    type BlackBox = Dealer;
+    type Party = Dealer;
 
     fn attachment(&self) -> &Attachment<Dealer> {
         &self.attachment
@@ -104,7 +104,10 @@ impl Dealing {
         let factors = self.attachment.factors(*generation).ok_or(Refusal::Superseded)?;
         let secrets = Parcel::blank(request.secret_words());
         self.node.run_slice(*slice, || {
-            self.node.engine.answer(&mut session.abb, &factors, request, *slice, &secrets).map(drop)
+            self.node
+                .computation
+                .answer(&mut session.abb, &factors, request, *slice, &secrets)
+                .map(drop)
         })
     }
 
@@ -124,7 +127,7 @@ impl Dealing {
     fn deal_merge(&self, session: &mut Session<Dealer>) -> Result<(), Error> {
         let coverage = Coverage::all(self.node.plan.arc_count());
         let shares = Shares { parcel: self.blank(&coverage), coverage };
-        self.node.engine.merge(&mut session.abb, &shares, &shares).map(drop)
+        self.node.computation.merge(&mut session.abb, &shares, &shares).map(drop)
     }
 
     fn blank(&self, coverage: &Coverage) -> Parcel {

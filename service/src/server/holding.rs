@@ -12,8 +12,8 @@ use super::disk::{Charge, Ledgers, Store, claim};
 use super::front::Slots;
 use super::node::Node;
 use super::peers::{Rendezvous, Session};
+use crate::computation::{Factors, OwnerInput};
 use crate::config::{Member, Permissions, Standing};
-use crate::engine::{Factors, OwnerInput};
 use crate::envelope::{Hash, hash};
 use crate::moment::Moment;
 use crate::request::Request;
@@ -125,7 +125,7 @@ impl Holding {
         let start = Instant::now();
         let Query { request, secrets, .. } = query;
         let (parcel, planning) = self.node.run_slice(slice, || {
-            self.node.engine.answer(&mut session.abb, factors, request, slice, secrets)
+            self.node.computation.answer(&mut session.abb, factors, request, slice, secrets)
         })?;
         Ok(Box::new(Slice {
             job,

@@ -10,12 +10,12 @@ use hushpath_abb::link::tls::Identity;
 use super::basis::Basis;
 use super::lifecycle::Lifecycle;
 use super::watch::lock;
+use crate::computation::Computation;
 use crate::config::Scopes;
-use crate::engine::Engine;
 use crate::keys::fingerprint;
 use crate::manifest::Manifest;
 use crate::moment::Moment;
-use crate::wire::{Channel, Line, Purpose};
+use crate::wire::{Channel, Hello, Line, Purpose};
 use crate::{Config, Error, PartyStatus, Plan, Refusal, Status, Totals};
 
 const FIRST_RETRY: Duration = Duration::from_millis(20);
@@ -25,7 +25,9 @@ pub(super) struct Node {
     pub(super) role: Role,
     pub(super) plan: Arc<Plan>,
     pub(super) identity: Identity,
-    pub(super) engine: Engine,
+    pub(super) computation: Computation,
+    /// What it says to the other servers, and must hear from them.
+    pub(super) hello: Hello,
     pub(super) threads: usize,
     pub(super) lifecycle: Lifecycle,
     /// With the arcs that it holds owners to, so that both change together.
@@ -64,9 +66,11 @@ impl Node {
         tracing::info!("starting as {role}, with plan {}", plan.fingerprint());
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let plan = Arc::new(plan);
+        let computation = Computation::new(Arc::clone(&plan))?;
         Ok(Node {
             role,
-            engine: Engine::new(Arc::clone(&plan))?,
+            hello: Hello::for_servers(&plan, &computation.fingerprint()?),
+            computation,
             plan,
             identity,
             threads: threads.unwrap_or(cores),
@@ -121,7 +125,7 @@ impl Node {
     /// Calls a holder, as one of the three servers.
     pub(super) fn join(&self, holder: Role, channel: Channel) -> Result<Line, Error> {
         let purpose = Purpose::Join(channel);
-        let line = Line::open(&self.config(), &self.plan, &self.identity, holder, purpose)?;
+        let line = Line::open(&self.config(), &self.hello, &self.identity, holder, purpose)?;
         self.lifecycle.track(line.stream.closer());
         Ok(line)
     }

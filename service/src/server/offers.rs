@@ -6,9 +6,9 @@ use hushpath_abb::Holder;
 
 use super::disk::{Charge, Staged};
 use super::holding::{Holding, input_parcel};
+use crate::computation::Shares;
 use crate::config::{Member, Rate};
 use crate::coverage::Coverage;
-use crate::engine::Shares;
 use crate::envelope::{Hash, hash};
 use crate::manifest::Entry;
 use crate::wire::{Id, Offer, OfferTerms};
@@ -99,7 +99,7 @@ impl Holding {
     ) -> Result<Result<(), Refusal>, Error> {
         let Merge { accepted, earlier, update } = merge;
         let Shares { coverage, parcel } = match earlier {
-            Some(earlier) => self.node.engine.merge(abb, &earlier, update)?,
+            Some(earlier) => self.node.computation.merge(abb, &earlier, update)?,
             None => update.clone(),
         };
         let offer = Offer { id: accepted.id, coverage, shares: parcel.to_bytes().into() };

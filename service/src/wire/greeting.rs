@@ -12,7 +12,8 @@ use crate::{Plan, Refusal};
 /// Owners and clients insist on these very numbers, so what they are sent changes by [`Edition`].
 const CALLER_PROTOCOLS: [u32; 2] = [1, 1];
 /// Changes whenever a message between the servers does.
-const SERVER_PROTOCOL: u32 = 3;
+const SERVER_PROTOCOL: u32 = 4;
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
 /// Its form never changes, so that any two versions can say how they differ.
 #[derive(Clone, Serialize, Deserialize)]
@@ -68,13 +69,19 @@ pub(crate) enum Verdict {
 impl Hello {
     /// What a holder says to everyone, and what owners and clients say back.
     pub(crate) fn for_callers(plan: &Plan) -> Self {
-        let release = env!("CARGO_PKG_VERSION").to_owned();
-        Hello { protocols: CALLER_PROTOCOLS, release, plan: plan.hash() }
+        Hello { protocols: CALLER_PROTOCOLS, release: RELEASE.to_owned(), plan: plan.hash() }
     }
 
-    /// What a server says back when it comes to join.
-    pub(crate) fn for_servers(plan: &Plan) -> Self {
-        Hello { protocols: [SERVER_PROTOCOL, PROTOCOL_VERSION], ..Hello::for_callers(plan) }
+    /// What a server says back when it comes to join. Two builds of one release can still differ, so
+    /// it names the `schedule` that it has built from the plan.
+    pub(crate) fn for_servers(plan: &Plan, schedule: &Hash) -> Self {
+        let release = format!("{RELEASE} with schedule {}", short_hex(schedule));
+        Hello { protocols: [SERVER_PROTOCOL, PROTOCOL_VERSION], release, plan: plan.hash() }
+    }
+
+    /// The hello that its sender expects of a holder.
+    pub(super) fn as_caller(&self) -> Self {
+        Hello { protocols: CALLER_PROTOCOLS, release: RELEASE.to_owned(), plan: self.plan }
     }
 
     pub(crate) fn is_from_caller(&self) -> bool {
@@ -83,8 +90,9 @@ impl Hello {
 
     /// Compares a holder's hello with that of the one who calls it.
     pub(crate) fn check(&self, caller: &Hello) -> Result<(), Refusal> {
-        // Servers rebuild their schedules from the plan, so they need the very same release.
-        let release_fits = self.is_from_caller() || self.release == caller.release;
+        // Another plan has another schedule, and is the better thing to name.
+        let release_fits =
+            self.is_from_caller() || self.release == caller.release || self.plan != caller.plan;
         if self.protocols != caller.protocols || !release_fits {
             Err(Refusal::Version { server: self.version(), caller: caller.version() })
         } else if self.plan != caller.plan {
@@ -157,6 +165,18 @@ mod tests {
             assert!(matches!(server.check(&other), Err(Refusal::Version { .. })));
         }
         assert_eq!(hello([1, 1], "0.2.0").check(&hello([1, 1], "0.1.0")), Ok(()));
+    }
+
+    #[test]
+    fn servers_that_built_other_schedules_are_refused() {
+        let plan =
+            Plan::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1.plan"));
+        let [ours, theirs] =
+            [1, 2].map(|byte| Hello::for_servers(plan.as_ref().unwrap(), &[byte; 32]));
+        assert_eq!(ours.check(&ours), Ok(()));
+        assert!(ours.check(&theirs).unwrap_err().to_string().contains("schedule 0202"));
+        let other_plan = Hello { plan: [0; 32], ..theirs };
+        assert!(matches!(ours.check(&other_plan), Err(Refusal::Plan { .. })));
     }
 
     #[test]

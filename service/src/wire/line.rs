@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 
 use super::frame::{self, SMALL};
 use super::greeting::{Hello, Purpose, Verdict};
-use crate::{Config, Error, Plan};
+use crate::{Config, Error};
 
 pub(crate) struct Line {
     pub(crate) stream: TlsStream,
@@ -24,7 +24,7 @@ impl Line {
     /// Calls a holder, and returns once it has agreed to the purpose.
     pub(crate) fn open(
         config: &Config,
-        plan: &Plan,
+        ours: &Hello,
         identity: &Identity,
         peer: Role,
         purpose: Purpose,
@@ -37,17 +37,13 @@ impl Line {
         let mut line = Line { stream, peer, address: Some(address.clone()), timeout };
 
         let theirs: Hello = line.hear(SMALL)?;
-        let ours = match purpose {
-            Purpose::Join(_) => Hello::for_servers(plan),
-            _ => Hello::for_callers(plan),
-        };
         // In one write, so that a holder who refuses the hello closes on no unread bytes. That
         // would reset the connection, and could lose the reason.
-        frame::queue(&mut line.stream, &ours).map_err(|error| line.blame(error))?;
+        frame::queue(&mut line.stream, ours).map_err(|error| line.blame(error))?;
         line.tell(&purpose)?;
 
         let refused = |refusal| Error::Refused { by: peer, refusal };
-        theirs.check(&Hello::for_callers(plan)).map_err(refused)?;
+        theirs.check(&ours.as_caller()).map_err(refused)?;
         line.hear::<Verdict>(SMALL)?.into_result().map_err(refused)?;
         Ok(line)
     }

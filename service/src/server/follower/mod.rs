@@ -96,7 +96,7 @@ impl Host for Follower {
 }
 
 impl Subordinate for Follower {
-    type BlackBox = Holder;
+    type Party = Holder;
 
     fn attachment(&self) -> &Attachment<Holder> {
         &self.attachment

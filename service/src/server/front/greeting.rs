@@ -29,7 +29,7 @@ pub(super) fn hear(node: &Node, member: &Member, stream: &mut TlsStream) -> Resu
     let mut greeting = Until(stream, Instant::now() + node.timeout());
     let hello: Hello = wire::receive(&mut greeting, SMALL)?;
     let for_callers = Hello::for_callers(&node.plan);
-    let for_servers = Hello::for_servers(&node.plan);
+    let for_servers = &node.hello;
     // A server's key may ask for the status, so only the purpose settles which hello is due.
     // The hello is checked first all the same, as another version's purpose may be unreadable.
     match member.standing {

@@ -10,7 +10,7 @@ use super::lease::Lease;
 use super::order::{Generation, Serial, Weights};
 use super::state::{FOLLOWER, Leader, State, Work};
 use super::waiting::Attempt;
-use crate::engine::{Factors, OwnerInput};
+use crate::computation::{Factors, OwnerInput};
 use crate::moment::Moment;
 use crate::server::peers::{
     DealFactors, Endpoint, Factorise, Finished, GenerationId, Session, Stamp,
@@ -120,7 +120,7 @@ fn build(
     tracing::info!("factorising revision {}", weights.revision);
     let coverages = inputs.iter().map(|input| input.counted.clone()).collect();
     let dealt = session.peer(Role::Dealer).order(DealFactors { coverages, generation: id })?;
-    let factors = leader.holding.node.engine.factorise(&mut session.abb, inputs)?;
+    let factors = leader.holding.node.computation.factorise(&mut session.abb, inputs)?;
     // Both say so only once a query could find the generation with them.
     let Finished = session.peer(FOLLOWER).receive()?;
     session.peer(Role::Dealer).collect(dealt)?;

@@ -8,7 +8,7 @@ use super::order::{Generation, Pin, Serial};
 use super::state::{FOLLOWER, Leader, Work};
 use super::waiting::{Attempt, Waiter};
 use crate::Refusal;
-use crate::engine::Factors;
+use crate::computation::Factors;
 use crate::server::front::{Caller, Stop};
 use crate::server::holding::Query;
 use crate::server::peers::{AnswerSlice, Concluded, DealSlice, Endpoint, Finished, Session};

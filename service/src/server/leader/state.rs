@@ -7,7 +7,7 @@ use hushpath_abb::link::Role;
 
 use super::commits::Commits;
 use super::order::{Backlog, Generations, Health, Pool, Revisions};
-use crate::engine::Factors;
+use crate::computation::Factors;
 use crate::request::Request;
 use crate::server::holding::Holding;
 use crate::server::lifecycle::ConnectionGroup;

@@ -4,19 +4,20 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use hushpath_abb::Gateway;
+use hushpath_abb::Parcel;
+use hushpath_abb::party::Party;
 
 use super::exchanges::{Heartbeat, Held};
 use super::generation::GenerationId;
 use super::session::Session;
-use crate::engine::{Factors, OwnerInput};
+use crate::computation::{Factors, OwnerInput};
 use crate::server::node::Node;
 use crate::server::watch::lock;
 use crate::{Error, Status};
 
-pub(crate) struct Attachment<B: Gateway> {
+pub(crate) struct Attachment<P: Party> {
     pub(super) node: Arc<Node>,
-    generations: Mutex<HashMap<GenerationId, Arc<Factors<B>>>>,
+    generations: Mutex<HashMap<GenerationId, Arc<Factors<P>>>>,
     contact: Mutex<Contact>,
     factorisations: AtomicUsize,
     /// Why the last session did not open. It is tried again and again, and logged once.
@@ -31,7 +32,7 @@ enum Contact {
     Together(Heartbeat),
 }
 
-impl<B: Gateway + 'static> Attachment<B> {
+impl<P: Party<Parcel = Parcel>> Attachment<P> {
     pub(crate) fn new(node: Arc<Node>) -> Self {
         Attachment {
             node,
@@ -76,19 +77,19 @@ impl<B: Gateway + 'static> Attachment<B> {
         held
     }
 
-    pub(crate) fn factors(&self, generation: GenerationId) -> Option<Arc<Factors<B>>> {
+    pub(crate) fn factors(&self, generation: GenerationId) -> Option<Arc<Factors<P>>> {
         lock(&self.generations).get(&generation).cloned()
     }
 
     /// Takes part in a factorisation, and keeps the result.
     pub(crate) fn factorise(
         &self,
-        session: &mut Session<B>,
+        session: &mut Session<P>,
         generation: GenerationId,
         inputs: Vec<OwnerInput>,
     ) -> Result<(), Error> {
         self.factorisations.fetch_add(1, Ordering::Relaxed);
-        let factors = self.node.engine.factorise(&mut session.abb, inputs);
+        let factors = self.node.computation.factorise(&mut session.abb, inputs);
         self.factorisations.fetch_sub(1, Ordering::Relaxed);
         lock(&self.generations).insert(generation, Arc::new(factors?));
         self.node.count(|totals| totals.factorisations += 1);

@@ -3,8 +3,9 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use hushpath_abb::Gateway;
+use hushpath_abb::Parcel;
 use hushpath_abb::link::{Fault, Role};
+use hushpath_abb::party::Party;
 
 use super::attachment::Attachment;
 use super::exchanges::{Control, Endpoint, OpenSession};
@@ -19,9 +20,9 @@ const ORDER_PATIENCE: u32 = 3;
 
 /// What the two do differently.
 pub(crate) trait Subordinate: Send + Sync + 'static {
-    type BlackBox: Gateway + 'static;
+    type Party: Party<Parcel = Parcel>;
 
-    fn attachment(&self) -> &Attachment<Self::BlackBox>;
+    fn attachment(&self) -> &Attachment<Self::Party>;
 
     /// Carries out an order that is about neither generations nor sessions.
     fn obey(&self, order: Control, leader: &mut Line) -> Result<(), Error>;
@@ -30,9 +31,9 @@ pub(crate) trait Subordinate: Send + Sync + 'static {
         &self,
         order: &OpenSession,
         epoch: Arc<ConnectionGroup>,
-    ) -> Result<Session<Self::BlackBox>, Error>;
+    ) -> Result<Session<Self::Party>, Error>;
 
-    fn do_next_job(&self, session: &mut Session<Self::BlackBox>) -> Result<(), Error>;
+    fn do_next_job(&self, session: &mut Session<Self::Party>) -> Result<(), Error>;
 }
 
 /// Stays in touch with party 0, and calls it again after each failure, until the server closes.

@@ -4,7 +4,9 @@ use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use hushpath_abb::{self as abb, Job, Local, Network, Stats};
+use hushpath_apc::engine::{Engine, Question, Schedule};
 use hushpath_apc::{Error, PlanOptions};
+use hushpath_semiring::{MinPlus, encode_all};
 
 use super::footprint::{Footprint, Work};
 use crate::failure::Failure;
@@ -38,7 +40,7 @@ pub enum Security {
 }
 
 /// Made when planning starts.
-pub struct Engine<'a> {
+pub struct Runner<'a> {
     pub protocol: &'a Protocol,
     input: &'a Input,
     footprint: Footprint,
@@ -51,12 +53,12 @@ pub fn large_count(text: &str) -> Result<u64, &'static str> {
     count.map(|count| count as u64).ok_or("give a number, such as 500000 or 1e12")
 }
 
-impl<'a> Engine<'a> {
+impl<'a> Runner<'a> {
     /// Refuses work that would not fit in memory.
     pub fn new(protocol: &'a Protocol, input: &'a Input, work: Work) -> Result<Self, Failure> {
         let footprint = Footprint::of(input, work, protocol)?;
         let only_counts = matches!(work, Work::Count { .. });
-        Ok(Engine { protocol, input, footprint, only_counts, start: Instant::now() })
+        Ok(Runner { protocol, input, footprint, only_counts, start: Instant::now() })
     }
 
     /// The limit on an elimination: the user's, or what memory allows.
@@ -66,6 +68,30 @@ impl<'a> Engine<'a> {
 
     pub fn plan_options(&self) -> PlanOptions {
         PlanOptions::new().network(self.protocol.network).max_comparisons(self.max_comparisons())
+    }
+
+    pub fn schedule(&self, question: Question) -> Result<Schedule, Failure> {
+        let plan = || Engine::schedule_one(self.input.topology()?, self.plan_options(), question);
+        progress::spin("planning", plan).map_err(|error| self.explain(error))
+    }
+
+    /// Answers a question about shortest paths, and passes on each delivery.
+    pub fn answer_shortest(
+        &self,
+        schedule: &Schedule,
+        hidden: impl IntoIterator<Item = u32>,
+        mut receive: impl FnMut(&MinPlus, Vec<u64>) -> Result<(), Failure>,
+    ) -> Result<Statistics, Failure> {
+        let ready = || {
+            let shortest = MinPlus::shortest(self.input.format, schedule.extent())?;
+            Ok((schedule.bits(&shortest)?, encode_all(&shortest, self.input.weights())?, shortest))
+        };
+        let (bits, mut inputs, shortest) =
+            progress::spin("planning", ready).map_err(|error| self.explain(error))?;
+        inputs.extend(hidden.into_iter().map(u64::from));
+        self.stream(bits, &schedule.job(&shortest), None, &inputs, |words| {
+            receive(&shortest, words)
+        })
     }
 
     /// Restates a refusal to plan, telling the two limits apart.
@@ -80,34 +106,8 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// Runs a job and returns all that it delivered.
-    pub fn collect(
-        &self,
-        bits: u32,
-        job: &impl Job<Error = Error>,
-        inputs: &[u64],
-    ) -> Result<(Vec<u64>, Statistics), Failure> {
-        let mut words = Vec::new();
-        let statistics = self.stream(bits, job, inputs, |batch| {
-            words.extend(batch);
-            Ok(())
-        })?;
-        Ok((words, statistics))
-    }
-
-    /// Runs a job and passes on each delivery.
-    pub fn stream(
-        &self,
-        bits: u32,
-        job: &impl Job<Error = Error>,
-        inputs: &[u64],
-        receive: impl FnMut(Vec<u64>) -> Result<(), Failure>,
-    ) -> Result<Statistics, Failure> {
-        self.stream_counted(bits, job, None, inputs, receive)
-    }
-
-    /// The same, for a job that may know already what the passive protocol would send.
-    pub fn stream_counted<J: Job>(
+    /// Runs a job and passes on each delivery. It may be known what the passive protocol would send.
+    pub fn stream<J: Job>(
         &self,
         bits: u32,
         job: &J,
@@ -136,7 +136,8 @@ impl<'a> Engine<'a> {
         }
         say("note", "all three parties run here, which gives no privacy from this machine");
         // A passive count will do, since both protocols make the same comparisons.
-        let total = || passive_count.map_or_else(count, Ok).map_or(0, |stats| stats.comparisons);
+        let passive = || parties.clone().security(abb::Security::Passive).count(job, inputs.len());
+        let total = || passive_count.map_or_else(passive, Ok).map_or(0, |stats| stats.comparisons);
         progress::compare(total, |done| parties.clone().progress(done).stream(job, inputs, receive))
             .map(statistics)
     }

@@ -1,8 +1,9 @@
 //! From an owner's last shares and those of its update to its next ones.
 
-use hushpath_abb::{Gateway, Parcel};
+use hushpath_abb::Parcel;
+use hushpath_abb::party::Party;
 
-use super::Engine;
+use super::Computation;
 use crate::Error;
 use crate::coverage::Coverage;
 use crate::pooling::{merge_in_secret, merge_openly};
@@ -14,26 +15,29 @@ pub(crate) struct Shares {
     pub(crate) parcel: Parcel,
 }
 
-impl Engine {
+impl Computation {
     /// This party's shares of `update` laid over `earlier`. No message travels, and the dealer has
     /// no part, unless coverage is secret.
-    pub(crate) fn merge<B: Gateway>(
+    pub(crate) fn merge<P: Party<Parcel = Parcel>>(
         &self,
-        abb: &mut B,
+        party: &mut P,
         earlier: &Shares,
         update: &Shares,
     ) -> Result<Shares, Error> {
         let rules = self.plan.rules();
         // Stored shares must be good in any ring.
-        abb.set_bits(64)?;
-        let old_words = abb.input(&earlier.parcel)?;
-        let new_words = abb.input(&update.parcel)?;
+        party.set_bits(64)?;
+        let old_words = party.input(&earlier.parcel)?;
+        let new_words = party.input(&update.parcel)?;
         let (coverage, words) = if rules.pooling.secret_coverage {
-            (update.coverage.clone(), merge_in_secret(abb, &old_words, &new_words)?)
+            (
+                update.coverage.clone(),
+                party.compute(|abb| merge_in_secret(abb, &old_words, &new_words))?,
+            )
         } else {
             let sides = [(&earlier.coverage, &old_words[..]), (&update.coverage, &new_words[..])];
             merge_openly(self.plan.arc_count(), rules.words_per_arc(), sides)
         };
-        Ok(Shares { coverage, parcel: abb.open(&words) })
+        Ok(Shares { coverage, parcel: party.open(&words)? })
     }
 }

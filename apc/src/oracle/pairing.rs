@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use hushpath_abb::Word;
+use hushpath_abb::{BlackBox, Word};
 
 use crate::direction::Direction;
 
@@ -17,7 +17,7 @@ pub enum End<W> {
 }
 
 /// The ends of one lookup, sources first, and the pairs as places among them.
-pub(super) struct Question<W> {
+pub(crate) struct Pairing<W> {
     pub(super) ends: Vec<(Direction, End<W>)>,
     pub(super) pairs: Vec<[usize; 2]>,
 }
@@ -26,12 +26,20 @@ impl<W> End<W> {
     pub(super) fn public(self) -> Option<u32> {
         if let End::Public(vertex) = self { Some(vertex) } else { None }
     }
+
+    /// This party's word of the vertex's number.
+    pub(crate) fn word<B: BlackBox<Word = W>>(self, abb: &B) -> W {
+        match self {
+            End::Public(vertex) => abb.constant(vertex.into()),
+            End::Hidden(word) => word,
+        }
+    }
 }
 
-impl<W: Word> Question<W> {
+impl<W: Word> Pairing<W> {
     /// `pairs` are places among the sources and among the targets. A public vertex climbs once
     /// for each side, however often it is listed.
-    pub(super) fn new(sides: [&[End<W>]; 2], pairs: impl Iterator<Item = [usize; 2]>) -> Self {
+    fn new(sides: [&[End<W>]; 2], pairs: impl Iterator<Item = [usize; 2]>) -> Self {
         let mut ends = Vec::new();
         let mut places = [Vec::new(), Vec::new()];
         for direction in Direction::BOTH {
@@ -49,13 +57,23 @@ impl<W: Word> Question<W> {
             }
         }
         let pairs = pairs.map(|[source, target]| [places[0][source], places[1][target]]);
-        Question { pairs: pairs.collect(), ends }
+        Pairing { pairs: pairs.collect(), ends }
     }
 
-    pub(super) fn of_pairs(pairs: &[[End<W>; 2]]) -> Self {
-        let [sources, targets] =
-            [0, 1].map(|side| pairs.iter().map(|pair| pair[side]).collect::<Vec<_>>());
-        Question::new([&sources, &targets], (0..pairs.len()).map(|nth| [nth; 2]))
+    /// Each source with each target.
+    pub(crate) fn of_table(sides @ [sources, targets]: [&[End<W>]; 2]) -> Self {
+        let row = |source| (0..targets.len()).map(move |target| [source, target]);
+        Pairing::new(sides, (0..sources.len()).flat_map(row))
+    }
+
+    /// Each source with the target at the same place.
+    pub(crate) fn of_pairs(sides: [&[End<W>]; 2]) -> Self {
+        Pairing::new(sides, (0..sides[0].len()).map(|nth| [nth; 2]))
+    }
+
+    pub(crate) fn of_list(pairs: &[[End<W>; 2]]) -> Self {
+        let side = |end: usize| pairs.iter().map(|pair| pair[end]).collect::<Vec<_>>();
+        Pairing::of_pairs([&side(0), &side(1)])
     }
 
     pub(super) fn hidden(&self) -> Vec<(Direction, W)> {

@@ -1,0 +1,198 @@
+//! What is asked, as far as the parties may know it, and the cheapest method for it.
+
+use std::ops::Range;
+
+use hushpath_abb as abb;
+use hushpath_sparse::{Topology, TopologyError};
+
+use super::Needs;
+use crate::{Error, Targets};
+
+/// With more ends than this on one side, a solve from the other side costs less than a lookup.
+const FEW_ENDS: usize = 128;
+/// With more targets than this, too few sources' rows fit a batch for backward solves to pay.
+const MOST_BACKWARD_TARGETS: usize = super::solves::BATCH_BUDGET.isqrt();
+/// Building the rows costs about as much as this many routes by sweeps.
+const MOST_SWEPT_ROUTES: usize = 4;
+
+/// The public part of a question. All three parties must be given the same.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Question {
+    pub(super) goal: Goal,
+    pub(super) sources: Ends,
+    pub(super) targets: Ends,
+    pub(super) within: Option<u64>,
+}
+
+/// What the receiver is to learn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// The value from each source to each target, source by source.
+    Table,
+    /// The value from each source to the target at the same place.
+    Pairs,
+    /// For each target, two words: the least distance from any source, and the place in the list
+    /// of the earliest source that is so near.
+    Nearest,
+    /// For each source and the target at the same place, the words of
+    /// [`Route::decode_all`](crate::Route::decode_all).
+    Routes,
+    /// For one source and one target, the words of [`Route::decode`](crate::Route::decode).
+    Route,
+}
+
+/// The sources or the targets of a question.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ends {
+    /// Every vertex, in order.
+    All,
+    /// These vertices.
+    Listed(Vec<u32>),
+    /// This many vertices, whose numbers are shared.
+    Hidden(usize),
+}
+
+/// How values are found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Each end reads the rows above it, as in an [`Oracle`](crate::Oracle).
+    Lookup,
+    /// Solves from the sources.
+    Forward,
+    /// Solves back from the targets.
+    Backward,
+}
+
+impl Question {
+    /// Asks for `goal` between these ends.
+    pub fn new(goal: Goal, sources: Ends, targets: Ends) -> Self {
+        Question { goal, sources, targets, within: None }
+    }
+
+    /// Makes all that is further than `limit` the same as no path, before anything is opened.
+    pub fn within(self, limit: Option<u64>) -> Self {
+        Question { within: limit, ..self }
+    }
+
+    /// The cheapest method on a map of this many vertices, given what is `prepared` already.
+    pub fn method(&self, vertices: usize, prepared: Needs) -> Method {
+        let sources = self.sources.len(vertices);
+        let targets = self.targets.len(vertices);
+        // A solve from a hidden end sweeps the whole map, which soon pays for building the rows.
+        let may_look_up = prepared.rows || self.hidden_ends() > 0;
+        let is_one_sided = self.goal == Goal::Table
+            && self.sources.hidden() == 0
+            && (1..=MOST_BACKWARD_TARGETS.min(sources / 2)).contains(&targets);
+        let looks_up = match self.goal {
+            _ if !may_look_up => false,
+            _ if is_one_sided => sources <= FEW_ENDS * self.targets.hidden().max(1),
+            Goal::Table | Goal::Nearest => targets <= FEW_ENDS || self.targets.hidden() > 0,
+            Goal::Pairs | Goal::Routes | Goal::Route => true,
+        };
+        match (looks_up, is_one_sided) {
+            (true, _) => Method::Lookup,
+            (false, true) => Method::Backward,
+            (false, false) => Method::Forward,
+        }
+    }
+
+    /// Whether, asked alone, it is worth building the rows for. They take much of the memory.
+    pub fn builds_rows(&self, vertices: usize) -> bool {
+        match self.is_for_routes() {
+            true => self.sources.len(vertices) > MOST_SWEPT_ROUTES,
+            false => self.method(vertices, Needs::default()) == Method::Lookup,
+        }
+    }
+
+    /// How many words the asker shares: the hidden sources, and then the hidden targets.
+    pub(super) fn hidden_ends(&self) -> usize {
+        self.sources.hidden() + self.targets.hidden()
+    }
+
+    pub(crate) fn check(&self, map: &Topology) -> Result<(), Error> {
+        self.sources.check(map)?;
+        self.targets.check(map)?;
+        let sources = self.sources.len(map.vertex_count());
+        let pairs = match self.goal {
+            Goal::Table | Goal::Nearest => return Ok(()),
+            Goal::Pairs | Goal::Routes => sources,
+            Goal::Route => 1,
+        };
+        abb::Error::check_length(pairs, sources)?;
+        Ok(abb::Error::check_length(pairs, self.targets.len(map.vertex_count()))?)
+    }
+
+    pub(super) fn is_for_routes(&self) -> bool {
+        matches!(self.goal, Goal::Routes | Goal::Route)
+    }
+
+    /// Bytes that differ for any two questions.
+    pub(super) fn purpose(&self) -> Vec<u8> {
+        let mut numbers = vec![self.goal as u64, self.within.unwrap_or(u64::MAX)];
+        for ends in [&self.sources, &self.targets] {
+            match ends {
+                Ends::All => numbers.push(0),
+                Ends::Hidden(count) => numbers.extend([1, *count as u64]),
+                Ends::Listed(list) => {
+                    numbers.extend([2, list.len() as u64]);
+                    numbers.extend(list.iter().map(|&vertex| u64::from(vertex)));
+                }
+            }
+        }
+        numbers.into_iter().flat_map(u64::to_le_bytes).collect()
+    }
+}
+
+impl Ends {
+    pub(super) fn len(&self, vertices: usize) -> usize {
+        match self {
+            Ends::All => vertices,
+            Ends::Listed(list) => list.len(),
+            Ends::Hidden(count) => *count,
+        }
+    }
+
+    pub(super) fn hidden(&self) -> usize {
+        if let Ends::Hidden(count) = self { *count } else { 0 }
+    }
+
+    /// The vertices at these places, unless they are hidden.
+    pub(super) fn public(&self, places: Range<usize>) -> Option<Vec<u32>> {
+        match self {
+            Ends::All => Some(places.map(|vertex| vertex as u32).collect()),
+            Ends::Listed(list) => Some(list[places].to_vec()),
+            Ends::Hidden(_) => None,
+        }
+    }
+
+    /// Where a solve is read. Ends are hidden here only if there are none.
+    pub(super) fn as_targets(&self) -> Targets<'_> {
+        match self {
+            Ends::All => Targets::All,
+            Ends::Listed(list) => Targets::Only(list),
+            Ends::Hidden(_) => Targets::Only(&[]),
+        }
+    }
+
+    fn check(&self, map: &Topology) -> Result<(), TopologyError> {
+        match self {
+            Ends::Listed(list) => map.check_vertices(list),
+            // Even a hidden end must stand for some vertex.
+            Ends::Hidden(1..) => map.check_vertices(&[0]),
+            Ends::All | Ends::Hidden(0) => Ok(()),
+        }
+    }
+}
+
+impl From<Targets<'_>> for Ends {
+    fn from(targets: Targets) -> Ends {
+        match targets {
+            Targets::All => Ends::All,
+            Targets::Only(list) => Ends::Listed(list.to_vec()),
+        }
+    }
+}
