@@ -1,9 +1,8 @@
 //! Weights in, answers out.
 
 use hushpath_apc::{Session, Targets, Topology};
-use hushpath_formats::{Format, ReadOptions};
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WeightFormat, WithSemiring};
-use hushpath_service::{Combine, Error, Plan, Question, Rules};
+use hushpath_service::{Combine, Error, Question, Rules};
 
 use crate::harness::{
     Deployment, HIDINGS, LONG, Map, assert_refused, between, closable_rules, from, hiding, rules,
@@ -180,10 +179,7 @@ fn paths_start_and_end_at_zones_but_never_pass_through() {
     let links = [(0, 2, 1), (2, 1, 1), (1, 3, 1), (2, 3, 7), (3, 0, 2)];
     let arcs = links.map(|(tail, head, weight)| (tail, head, Some(weight))).to_vec();
     let map = Map { vertices: 4, arcs, undirected: false, zones: 2 };
-    let graph = ReadOptions::new().format(Format::Tntp).read("map", map.tntp().as_bytes()).unwrap();
-    let servers = Deployment::new(Plan::new(&graph, rules().routes(true)).unwrap(), LONG);
-    servers.start_all();
-    servers.submit("north", &map.csv()).unwrap();
+    let servers = Deployment::serving_under(&map, rules().routes(true));
     let (client, finite) = (servers.client("analyst"), Answer::Finite);
     for hidden in HIDINGS {
         let ask = |source| servers.ask(hiding(hidden, &from(source).targets(0..4))).unwrap();

@@ -1,5 +1,6 @@
 //! The three servers and their callers, through this crate's API and over TLS on loopback.
 
+mod agreement;
 mod concurrency;
 mod editions;
 mod embedded;

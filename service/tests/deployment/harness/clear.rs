@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fastrand::Rng;
-use hushpath_semiring::Answer;
+use hushpath_semiring::{Answer, WeightFormat};
 use hushpath_service::{NearestSource, Route};
 
 /// Vertices are numbered from 0. In a file, the id of each is one more than its number.
@@ -28,6 +28,23 @@ impl Map {
         let mut rng = Rng::with_seed(seed);
         let arcs = ends.map(|(tail, head)| (tail, head, Some(rng.u64(1..=1000)))).collect();
         Map { vertices, arcs, undirected: false, zones: 0 }
+    }
+
+    /// One-way arcs between vertices whose numbers are near each other, as on roads. Some are
+    /// parallel, some weigh 0 or the maximum, and some vertices have none.
+    pub fn random(rng: &mut Rng, vertices: u32, format: WeightFormat) -> Map {
+        let arc = |_| {
+            let tail = rng.u32(..vertices);
+            let head = (tail + rng.u32(1..vertices.min(7))) % vertices;
+            let weight = match rng.u8(..10) {
+                0 if format.allows_closed_arcs() => None,
+                1 => Some(0),
+                2 => Some(format.maximum()),
+                _ => Some(rng.u64(..=format.maximum())),
+            };
+            if rng.bool() { (tail, head, weight) } else { (head, tail, weight) }
+        };
+        Map { vertices, arcs: (0..3 * vertices).map(arc).collect(), undirected: false, zones: 0 }
     }
 
     /// The same arcs, with what `weight` makes of each one's position and weight.

@@ -8,7 +8,7 @@ use std::process::ExitStatus;
 use std::sync::{Arc, Mutex};
 use std::{array, fs, thread};
 
-use hushpath_formats::ReadOptions;
+use hushpath_formats::{Format, ReadOptions};
 use hushpath_semiring::WeightFormat;
 use hushpath_service::{Config, Identity, Plan, Rules, Status, generate_key, read_key};
 
@@ -92,7 +92,17 @@ impl Deployment {
         servers
     }
 
-    /// Running, with `map`'s weights in effect.
+    /// Running, with `map`'s direction and zones in the plan, and its weights in effect.
+    pub fn serving_under(map: &Map, rules: Rules) -> Deployment {
+        let options = ReadOptions::new().format(Format::Tntp).undirected(map.undirected);
+        let graph = options.read("map", map.tntp().as_bytes()).unwrap();
+        let servers = Deployment::new(Plan::new(&graph, rules).unwrap(), LONG);
+        servers.start_all();
+        servers.put_in_effect("north", &map.csv());
+        servers
+    }
+
+    /// Running, with a directed `map`'s weights in effect.
     pub fn serving(map: &Map, timeout: u32) -> Deployment {
         Deployment::serving_with(map, timeout, Capacity::default())
     }
