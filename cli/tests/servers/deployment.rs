@@ -8,13 +8,11 @@ use std::sync::{Arc, Condvar, Mutex};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-use hushpath_service::{Client, Config, Plan, Status, generate_key, read_key};
+use hushpath_service::generate_key;
 use serde_json::Value;
 
 /// Only a failing test waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(120);
-/// A time-out that no test reaches.
-pub const LONG: u32 = 600;
 pub const FORMAT: &str = "--max-weight 1000 --decimals 0";
 /// Two roads in a row.
 pub const LINE: &str = "from,to,minutes\nA,B,100\nB,C,200\n";
@@ -63,7 +61,7 @@ pub struct Deployment {
 
 impl Deployment {
     /// Keys, a configuration and a plan. No server runs yet.
-    pub fn prepare(topology: &str, plan_flags: &str, timeout: u32) -> Deployment {
+    pub fn prepare(topology: &str, plan_flags: &str) -> Deployment {
         let (servers, logs) = Default::default();
         let folder = tempfile::tempdir().unwrap();
         let deployment = Deployment { folder, serve_flags: "", servers, logs };
@@ -71,7 +69,8 @@ impl Deployment {
             generate_key(deployment.path(name)).unwrap();
         }
         let holders = [0, 1].map(|holder| holder_entry(holder, NOWHERE)).concat();
-        let config = format!("version = 1\ntimeout_seconds = {timeout}\n{holders}{MEMBERS}");
+        // No test reaches this time-out.
+        let config = format!("version = 1\ntimeout_seconds = 600\n{holders}{MEMBERS}");
         deployment.write("config.toml", &config);
         deployment.write("map.csv", topology);
         deployment.run(&format!("plan map.csv --output map.plan {plan_flags}")).unwrap();
@@ -79,14 +78,14 @@ impl Deployment {
     }
 
     pub fn running(topology: &str, plan_flags: &str) -> Deployment {
-        let deployment = Deployment::prepare(topology, plan_flags, LONG);
+        let deployment = Deployment::prepare(topology, plan_flags);
         deployment.start_all();
         deployment
     }
 
     /// Running with these flags for each server, and with the weights of [`LINE`] in effect.
     pub fn serving(serve_flags: &'static str) -> Deployment {
-        let mut deployment = Deployment::prepare(LINE, FORMAT, LONG);
+        let mut deployment = Deployment::prepare(LINE, FORMAT);
         deployment.serve_flags = serve_flags;
         deployment.start_all();
         deployment.submit("north", LINE, "--wait").unwrap();
@@ -152,15 +151,8 @@ impl Deployment {
     }
 
     /// What `status` prints, once that fits.
-    pub fn await_report(&self, fits: impl Fn(&Value) -> bool) -> Value {
+    pub fn await_status(&self, fits: impl Fn(&Value) -> bool) -> Value {
         eventually(|| Some(parse(self.call("south", "status"))).filter(&fits))
-    }
-
-    pub fn await_status(&self, holds: impl Fn(&Status) -> bool) -> Status {
-        let config = Config::read(self.path("config.toml")).unwrap();
-        let identity = read_key(self.path("south.key")).unwrap();
-        let client = Client::new(config, Plan::read(self.path("map.plan")).unwrap(), identity);
-        eventually(|| client.status().ok().filter(&holds))
     }
 
     pub fn log(&self, party: usize) -> String {

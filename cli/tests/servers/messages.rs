@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::deployment::{Deployment, FORMAT, LINE, LONG, NOWHERE, assert_refused};
+use crate::deployment::{Deployment, FORMAT, LINE, NOWHERE, assert_refused};
 
 #[test]
 fn a_script_learns_the_revision_and_whether_to_try_again() {
@@ -46,7 +46,7 @@ fn a_script_learns_the_revision_and_whether_to_try_again() {
 
 #[test]
 fn the_outcome_overwrites_no_file_that_the_command_uses() {
-    let servers = Deployment::prepare("from,to\na,b\n", FORMAT, LONG);
+    let servers = Deployment::prepare("from,to\na,b\n", FORMAT);
     let weights = "from,to,weight\na,b,5\n";
     assert_refused(servers.submit("north", weights, "--outcome north.csv"), "would overwrite");
     assert_eq!(fs::read_to_string(servers.path("north.csv")).unwrap(), weights);
@@ -83,7 +83,7 @@ fn submit_gives_no_advice_on_flags_that_only_plan_has() {
 
 #[test]
 fn a_stale_answer_offers_fresh_only_if_that_would_wait() {
-    let servers = Deployment::prepare(LINE, &format!("{FORMAT} --defaults"), LONG);
+    let servers = Deployment::prepare(LINE, &format!("{FORMAT} --defaults"));
     // This period ends at midnight, and no submission takes effect before that.
     servers.configure("version = 1", "version = 1\nrefresh_seconds = 86400");
     servers.start_all();
@@ -109,7 +109,7 @@ fn a_script_learns_when_to_come_back_to_servers_that_are_busy() {
     std::thread::scope(|scope| {
         let queries = ["running_queries", "waiting_queries"].map(|count| {
             let query = scope.spawn(|| servers.query("--source A --target C --hide-source"));
-            servers.await_report(|status| status[count] == 1);
+            servers.await_status(|status| status[count] == 1);
             query
         });
         let refused = servers.query("--source A --outcome end");
@@ -126,6 +126,6 @@ fn a_script_learns_when_to_come_back_to_servers_that_are_busy() {
 
 #[test]
 fn a_failed_connection_names_the_address() {
-    let servers = Deployment::prepare(LINE, FORMAT, LONG);
+    let servers = Deployment::prepare(LINE, FORMAT);
     assert_refused(servers.query("--source A"), &format!("(called at {NOWHERE})"));
 }

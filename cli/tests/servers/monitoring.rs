@@ -6,7 +6,7 @@ use std::net::TcpStream;
 use serde_json::{Value, json};
 
 use crate::deployment::{
-    Deployment, FORMAT, LINE, LONG, assert_refused, eventually, leading_address, parse,
+    Deployment, FORMAT, LINE, assert_refused, eventually, leading_address, parse,
 };
 
 /// The status code and the body of the reply to a request line.
@@ -39,7 +39,7 @@ fn any_member_is_shown_the_status_as_json() {
     assert_refused(servers.call("stranger", "status"), "does not list the certificate");
 
     servers.kill(2);
-    let status = servers.await_report(|status| status["parties"][2]["connected"] == false);
+    let status = servers.await_status(|status| status["parties"][2]["connected"] == false);
     let trouble = "party 2 (the dealer) is down, stalled or unreachable";
     assert_eq!(status["parties"][2]["trouble"], trouble);
 }
@@ -69,7 +69,7 @@ fn metrics_and_probes_follow_each_server() {
 #[test]
 fn json_logs_metrics_and_the_status_hold_no_weight_answer_or_hidden_end() {
     let flags = "--max-weight 9000000000000 --decimals 0";
-    let mut servers = Deployment::prepare("from,to\nHarbour,Mill\nMill,Clinic\n", flags, LONG);
+    let mut servers = Deployment::prepare("from,to\nHarbour,Mill\nMill,Clinic\n", flags);
     servers.serve_flags = "--log-format json --metrics 127.0.0.1:0";
     servers.start_all();
     let weights = "from,to,weight\nHarbour,Mill,1234567890123\nMill,Clinic,3210987654321\n";
@@ -96,7 +96,7 @@ fn json_logs_metrics_and_the_status_hold_no_weight_answer_or_hidden_end() {
 #[test]
 fn a_configuration_is_checked_and_a_plan_described_with_no_server() {
     let flags = "--max-weight 60.5 --decimals 1 --combine mean --owners 3 --routes --network hbhl";
-    let servers = Deployment::prepare("from,to\nA,b\nb,c\n", flags, LONG);
+    let servers = Deployment::prepare("from,to\nA,b\nb,c\n", flags);
     let plan = parse(servers.run("describe map.plan"));
     let expected = json!({
         "vertices": 3, "arcs": 2, "max_weight": "60.5", "decimals": 1, "answer_decimals": 4,
@@ -125,7 +125,7 @@ fn a_configuration_is_checked_and_a_plan_described_with_no_server() {
 
 #[test]
 fn completions_cover_the_commands_and_the_sample_unit_uses_real_flags() {
-    let servers = Deployment::prepare("from,to\na,b\n", FORMAT, LONG);
+    let servers = Deployment::prepare("from,to\na,b\n", FORMAT);
     for shell in ["bash", "zsh", "fish"] {
         let script = servers.run(&format!("completions {shell}")).unwrap();
         assert!(["solve", "status", "hide-source"].iter().all(|word| script.contains(word)));

@@ -1,6 +1,6 @@
 //! The flags of `plan` and `submit` that bear on owners, and the warnings that come with them.
 
-use crate::deployment::{Deployment, FORMAT, LINE, LONG, assert_refused};
+use crate::deployment::{Deployment, FORMAT, LINE, assert_refused};
 
 const FIRST_ARC: &str = "from,to,minutes\nA,B,7\n";
 
@@ -46,7 +46,7 @@ fn the_flags_of_a_plan_say_how_weights_combine() {
 
 #[test]
 fn plan_warns_of_pooling_without_a_quorum_and_refuses_rules_that_cannot_hold() {
-    let servers = Deployment::prepare(LINE, FORMAT, LONG);
+    let servers = Deployment::prepare(LINE, FORMAT);
     let plan = |flags: &str| format!("plan map.csv --output other.plan {FORMAT} {flags}");
     assert!(servers.remarks_of(&plan("--combine min")).contains("warning: without a quorum"));
     assert!(!servers.remarks_of(&plan("--combine min --quorum 2")).contains("warning"));
@@ -64,7 +64,7 @@ fn plan_warns_of_pooling_without_a_quorum_and_refuses_rules_that_cannot_hold() {
 
 #[test]
 fn check_reads_the_lists_of_owners_arcs() {
-    let servers = Deployment::prepare(LINE, FORMAT, LONG);
+    let servers = Deployment::prepare(LINE, FORMAT);
     servers.configure("name = \"north\"", "name = \"north\"\narcs = 'north.arcs'");
     servers.write("north.arcs", "from,to\nB,C\nC,A\n");
     let wrong = "north.arcs: line 3: the plan has no arc from 'C' to 'A'";

@@ -2,11 +2,11 @@
 
 use std::fs;
 
-use crate::deployment::{Deployment, FORMAT, LINE, LONG, assert_refused};
+use crate::deployment::{Deployment, FORMAT, LINE, assert_refused};
 
 #[test]
 fn unfit_files_and_flags_are_refused_before_anything_is_sent() {
-    let servers = Deployment::prepare("from,to\na,b\na,b\nb,c\n", FORMAT, LONG);
+    let servers = Deployment::prepare("from,to\na,b\na,b\nb,c\n", FORMAT);
     for (rows, words) in [
         ("b,z,1", "no arc from 'b' to 'z'"),
         ("b,c,1001", "line 2"),
@@ -38,6 +38,6 @@ fn unfit_files_and_flags_are_refused_before_anything_is_sent() {
 #[test]
 fn plan_does_not_read_the_weights() {
     let [first, second] = [LINE, "from,to,minutes\nA,B,unknown\nB,C,7\n"]
-        .map(|map| fs::read(Deployment::prepare(map, FORMAT, LONG).path("map.plan")).unwrap());
+        .map(|map| fs::read(Deployment::prepare(map, FORMAT).path("map.plan")).unwrap());
     assert_eq!(first, second);
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::deployment::{Deployment, FORMAT, LONG, assert_refused};
+use crate::deployment::{Deployment, FORMAT, assert_refused};
 use crate::town::{EAST, JAM, Town, WEST};
 
 fn features(text: &str) -> Vec<Value> {
@@ -130,7 +130,7 @@ fn speeds_slow_and_close_roads_and_rows_that_match_none_are_counted() {
     assert!(
         closed_nowhere.remarks("north", "submit north.csv --speeds").contains("the plan's 600 s")
     );
-    let plain = Deployment::prepare("from,to\n1,2\n", FORMAT, LONG);
+    let plain = Deployment::prepare("from,to\n1,2\n", FORMAT);
     assert_refused(plain.submit("north", "1,2,30\n", "--speeds"), "made from OpenStreetMap");
 }
 

@@ -4,7 +4,7 @@
 mod clear;
 
 pub use self::clear::{EAST, TOWN, Town, WEST};
-use crate::deployment::{Deployment, LONG};
+use crate::deployment::Deployment;
 
 pub const JAM: &str = include_str!("../../examples/town-speeds.csv");
 
@@ -12,6 +12,6 @@ impl Town {
     /// Three servers with the town's own times as their defaults.
     pub fn deployment(flags: &str) -> Deployment {
         let plan = format!("--max-weight 600 --decimals 1 --routes --defaults {flags}");
-        Deployment::prepare(TOWN, &plan, LONG)
+        Deployment::prepare(TOWN, &plan)
     }
 }

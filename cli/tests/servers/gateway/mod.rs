@@ -7,7 +7,7 @@ use std::net::TcpListener;
 use std::process::Command;
 
 use self::http::Site;
-use crate::deployment::{Deployment, FORMAT, LONG, PATIENCE, assert_refused};
+use crate::deployment::{Deployment, FORMAT, PATIENCE, assert_refused};
 use crate::town::{EAST, Town, WEST};
 
 /// Starts a command that serves, and checks that it lets the named sites ask, and no others.
@@ -36,7 +36,8 @@ fn the_gateway_asks_the_servers_with_its_cut_off() {
     assert_eq!(answer["routes"][0]["duration"], seconds);
     assert_eq!(answer["hushpath"]["servers_saw"]["cut_off"], seconds);
     // The requests for the map did not reach them.
-    assert_eq!(servers.await_status(|status| status.totals.queries > 0).totals.queries, 1);
+    let status = servers.await_status(|status| status["totals"]["queries"] != 0);
+    assert_eq!(status["totals"]["queries"], 1);
 }
 
 #[test]
@@ -46,7 +47,7 @@ fn a_gateway_that_cannot_start_names_the_flag_or_the_file() {
     let town = Town::deployment("");
     assert_refused(town.call("analyst", &line), "free the port, or change --listen");
     assert_refused(town.call("analyst", &format!("{line} --allow-origin *")), "write one site");
-    let plain = Deployment::prepare("from,to\n1,2\n", FORMAT, LONG);
+    let plain = Deployment::prepare("from,to\n1,2\n", FORMAT);
     assert_refused(plain.call("analyst", &line), "map.plan has no roads");
 }
 
