@@ -7,10 +7,10 @@ use hushpath_abb::link::Role;
 use hushpath_abb::{Dealer, Parcel};
 
 use super::lifecycle::ConnectionGroup;
-use super::node::{Duty, Node};
+use super::node::{Duty, ServerNode};
 use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
-    Attachment, Concluded, Control, Deal, DealFactors, DealSlice, Endpoint, OpenSession, Session,
+    Attachment, Concluded, Control, Deal, DealFactors, DealSlice, Endpoint, NetSession, OpenSession,
 };
 use crate::computation::{OwnerInput, Shares};
 use crate::coverage::Coverage;
@@ -20,7 +20,7 @@ use crate::{Error, Refusal, Status};
 const LEADER: Role = Role::FirstHolder;
 
 pub(super) struct Dealing {
-    node: Arc<Node>,
+    node: Arc<ServerNode>,
     attachment: Attachment<Dealer>,
 }
 
@@ -50,7 +50,7 @@ impl Subordinate for Dealing {
         &self,
         order: &OpenSession,
         epoch: Arc<ConnectionGroup>,
-    ) -> Result<Session<Dealer>, Error> {
+    ) -> Result<NetSession<Dealer>, Error> {
         let call = |holder| self.node.join(holder, Channel::Session(order.id));
         // Calling both at once halves the wait on a slow link.
         thread::scope(|scope| {
@@ -58,14 +58,14 @@ impl Subordinate for Dealing {
             let second = second.map_err(Error::Thread)?;
             let first = call(LEADER);
             let second = second.join().map_err(|_| Error::Crashed)?;
-            Session::dealer(&self.node, order, [first?, second?], epoch)
+            NetSession::dealer(&self.node, order, [first?, second?], epoch)
         })
     }
 
-    fn do_next_job(&self, session: &mut Session<Dealer>) -> Result<(), Error> {
+    fn do_next_job(&self, session: &mut NetSession<Dealer>) -> Result<(), Error> {
         let deal = session.next_job()?;
         let before = session.abb.traffic();
-        let cost = |session: &Session<Dealer>| Cost::between(before, session.abb.traffic());
+        let cost = |session: &NetSession<Dealer>| Cost::between(before, session.abb.traffic());
         match deal {
             Deal::DealSlice(deal) => {
                 let Some(_request) = self.node.lifecycle.begin_request() else {
@@ -79,7 +79,7 @@ impl Subordinate for Dealing {
                 let Concluded = session.next_job()?;
             }
             Deal::DealFactors(deal) => {
-                self.deal_factors(session, &deal)?;
+                self.factorise(session, &deal)?;
                 session.peer(LEADER).reply(&deal, &cost(session))?;
             }
             Deal::MergeBlanks(deal) => {
@@ -92,11 +92,11 @@ impl Subordinate for Dealing {
 }
 
 impl Dealing {
-    pub(super) fn new(node: Arc<Node>) -> Self {
+    pub(super) fn new(node: Arc<ServerNode>) -> Self {
         Dealing { attachment: Attachment::new(Arc::clone(&node)), node }
     }
 
-    fn deal_slice(&self, session: &mut Session<Dealer>, deal: &DealSlice) -> Result<(), Error> {
+    fn deal_slice(&self, session: &mut NetSession<Dealer>, deal: &DealSlice) -> Result<(), Error> {
         let DealSlice { request, slice, generation } = deal;
         request.check(&self.node.plan).map_err(|_| Error::OutOfStep(LEADER))?;
         // Any other generation has other masks. Failing ends the epoch, and the first heartbeat
@@ -111,7 +111,7 @@ impl Dealing {
         })
     }
 
-    fn deal_factors(&self, session: &mut Session<Dealer>, deal: &DealFactors) -> Result<(), Error> {
+    fn factorise(&self, session: &mut NetSession<Dealer>, deal: &DealFactors) -> Result<(), Error> {
         let plan = &self.node.plan;
         if !deal.coverages.iter().all(|coverage| coverage.fits(plan.arc_count())) {
             return Err(Error::OutOfStep(LEADER));
@@ -124,7 +124,7 @@ impl Dealing {
         self.attachment.factorise(session, deal.generation, inputs.collect())
     }
 
-    fn deal_merge(&self, session: &mut Session<Dealer>) -> Result<(), Error> {
+    fn deal_merge(&self, session: &mut NetSession<Dealer>) -> Result<(), Error> {
         let coverage = Coverage::all(self.node.plan.arc_count());
         let shares = Shares { parcel: self.blank(&coverage), coverage };
         self.node.computation.merge(&mut session.abb, &shares, &shares).map(drop)

@@ -3,19 +3,19 @@
 use std::fmt;
 use std::sync::{Arc, Weak};
 
-use super::node::{Duty, Node};
+use super::node::{Duty, ServerNode};
 use crate::{Config, Error, Status};
 
 /// Watches, reconfigures and stops a [`Server`](crate::Server) from another thread.
 #[derive(Clone)]
 pub struct ServerHandle {
-    node: Arc<Node>,
+    node: Arc<ServerNode>,
     /// A handle must not keep a stopped server's factors, or its lock on the state folder.
     duty: Weak<dyn Duty>,
 }
 
 impl ServerHandle {
-    pub(super) fn new(node: Arc<Node>, duty: &Arc<dyn Duty>) -> Self {
+    pub(super) fn new(node: Arc<ServerNode>, duty: &Arc<dyn Duty>) -> Self {
         ServerHandle { node, duty: Arc::downgrade(duty) }
     }
 

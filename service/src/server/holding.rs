@@ -8,10 +8,10 @@ use std::time::Instant;
 use hushpath_abb::{Holder, Parcel};
 
 use super::basis::{Basis, Counted};
-use super::disk::{Charge, Ledgers, Store, claim};
-use super::front::Slots;
-use super::node::Node;
-use super::peers::{Rendezvous, Session};
+use super::disk::{Charge, Ledgers, ShareStore, claim};
+use super::front::CallSlots;
+use super::node::ServerNode;
+use super::peers::{NetSession, Rendezvous};
 use crate::computation::{Factors, OwnerInput};
 use crate::config::{Member, Permissions, Standing};
 use crate::envelope::{Hash, hash};
@@ -21,16 +21,16 @@ use crate::wire::{Ask, Cost, Slice};
 use crate::{Config, Error, Refusal};
 
 pub(super) struct Holding {
-    pub(super) node: Arc<Node>,
-    pub(super) slots: Slots,
+    pub(super) node: Arc<ServerNode>,
+    pub(super) slots: CallSlots,
     pub(super) rendezvous: Rendezvous,
-    pub(super) store: Store,
+    pub(super) store: ShareStore,
     pub(super) ledgers: Ledgers,
     _locks: [File; 2],
 }
 
 /// A query that this holder has checked. It is charged for when its work starts.
-pub(super) struct Query {
+pub(super) struct ValidQuery {
     pub(super) call: Hash,
     pub(super) client: Arc<Member>,
     pub(super) request: Request,
@@ -39,19 +39,19 @@ pub(super) struct Query {
 
 impl Holding {
     /// Shares are kept by plan, so a new plan destroys nothing. Allowances outlast plans.
-    pub(super) fn open(node: Arc<Node>, state: &Path) -> Result<Holding, Error> {
+    pub(super) fn open(node: Arc<ServerNode>, state: &Path) -> Result<Holding, Error> {
         let folder = state.join(node.plan.fingerprint());
         Ok(Holding {
             _locks: [claim(state)?, claim(&folder)?],
-            store: Store::open(&folder, node.role)?,
+            store: ShareStore::open(&folder, node.role)?,
             ledgers: Ledgers::new(state, node.role),
-            slots: Slots::default(),
+            slots: CallSlots::default(),
             rendezvous: Rendezvous::default(),
             node,
         })
     }
 
-    pub(super) fn accept_ask(&self, client: &Arc<Member>, ask: Ask) -> Result<Query, Refusal> {
+    pub(super) fn accept_ask(&self, client: &Arc<Member>, ask: Ask) -> Result<ValidQuery, Refusal> {
         let Ask { id, request, shares, .. } = ask;
         let plan = &self.node.plan;
         request.check(plan)?;
@@ -62,14 +62,14 @@ impl Holding {
         self.ledgers.of(&client.name).check(&may.rate(), values)?;
         tracing::info!("{client} asks for {values} value(s) of {}", request.subject.name());
         let call = hash(&(&client.name, id, &request));
-        Ok(Query { call, client: Arc::clone(client), request, secrets })
+        Ok(ValidQuery { call, client: Arc::clone(client), request, secrets })
     }
 
     /// Checks a query again as a slice is about to start, since the permissions may have changed.
     /// The first slice pays for all, and pays now, so that waiting makes no request cheaper.
     pub(super) fn clear_slice(
         &self,
-        query: &Query,
+        query: &ValidQuery,
         slice: usize,
     ) -> Result<Option<Charge>, Refusal> {
         let config = self.node.config();
@@ -115,15 +115,15 @@ impl Holding {
     /// Computes this holder's part of a slice. Party 0 fills in the revisions and the dealer's cost.
     pub(super) fn answer(
         &self,
-        session: &mut Session<Holder>,
-        query: &Query,
+        session: &mut NetSession<Holder>,
+        query: &ValidQuery,
         slice: usize,
         factors: &Factors<Holder>,
     ) -> Result<Box<Slice>, Error> {
         let job = session.name_job();
         let before = session.abb.traffic();
         let start = Instant::now();
-        let Query { request, secrets, .. } = query;
+        let ValidQuery { request, secrets, .. } = query;
         let (parcel, planning) = self.node.run_slice(slice, || {
             self.node.computation.answer(&mut session.abb, factors, request, slice, secrets)
         })?;

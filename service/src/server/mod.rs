@@ -71,7 +71,7 @@ use self::front::{Host, Listener};
 pub use self::handle::ServerHandle;
 use self::holding::Holding;
 use self::leader::Leader;
-use self::node::{Duty, Node};
+use self::node::{Duty, ServerNode};
 pub use self::options::ServerOptions;
 use crate::{Config, Error, Plan};
 
@@ -80,7 +80,7 @@ const LONGEST_DRAIN: Duration = Duration::from_secs(30);
 
 /// A server that is ready to [`run`](Self::run). Its key says which party it is.
 pub struct Server {
-    node: Arc<Node>,
+    node: Arc<ServerNode>,
     duty: Arc<dyn Duty>,
     listener: Option<Listener>,
 }
@@ -96,7 +96,7 @@ impl Server {
         identity: Identity,
         options: ServerOptions,
     ) -> Result<Server, Error> {
-        let node = Arc::new(Node::new(config, plan, identity, options.threads)?);
+        let node = Arc::new(ServerNode::new(config, plan, identity, options.threads)?);
         if node.role == Role::Dealer {
             let duty = Arc::new(Dealing::new(Arc::clone(&node)));
             return Ok(Server { node, duty, listener: None });

@@ -21,7 +21,7 @@ use crate::{Config, Error, PartyStatus, Plan, Refusal, Status, Totals};
 const FIRST_RETRY: Duration = Duration::from_millis(20);
 const LAST_RETRY: Duration = Duration::from_millis(500);
 
-pub(super) struct Node {
+pub(super) struct ServerNode {
     pub(super) role: Role,
     pub(super) plan: Arc<Plan>,
     pub(super) identity: Identity,
@@ -53,13 +53,13 @@ pub(super) trait Duty: Send + Sync {
 /// A query that counts as running until this is dropped.
 struct Running<'a>(&'a AtomicUsize);
 
-impl Node {
+impl ServerNode {
     pub(super) fn new(
         config: Config,
         plan: Plan,
         identity: Identity,
         threads: Option<usize>,
-    ) -> Result<Node, Error> {
+    ) -> Result<ServerNode, Error> {
         let is_ours = |role: &Role| config.server(*role).certificate == *identity.certificate();
         let role = Role::ALL.into_iter().find(is_ours).ok_or(Error::NotAServer)?;
         let scopes = take_up(role, &config, &plan)?;
@@ -67,7 +67,7 @@ impl Node {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let plan = Arc::new(plan);
         let computation = Computation::new(Arc::clone(&plan))?;
-        Ok(Node {
+        Ok(ServerNode {
             role,
             hello: Hello::for_servers(&plan, &computation.fingerprint()?),
             computation,

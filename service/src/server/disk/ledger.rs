@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use hushpath_abb::link::Role;
 
-use super::usage::Usage;
+use super::usage::Spending;
 use crate::config::Rate;
 use crate::envelope::Stored;
 use crate::moment::Moment;
@@ -30,9 +30,9 @@ pub(crate) struct Ledger {
 }
 
 struct Account {
-    used: Usage,
+    used: Spending,
     /// What the file is known to hold.
-    stored: Usage,
+    stored: Spending,
 }
 
 /// One request's part of the allowance. It is given back when dropped, unless it is spent.
@@ -107,7 +107,7 @@ impl Ledger {
 
     fn read(&self) -> Result<Account, Refusal> {
         let is_new = matches!(self.path.try_exists(), Ok(false));
-        let used = if is_new { Ok(Usage::default()) } else { Usage::read(&self.path) };
+        let used = if is_new { Ok(Spending::default()) } else { Spending::read(&self.path) };
         let used = used.map_err(|error: Error| {
             tracing::error!("{error}; its member is refused until it is replaced or removed");
             Refusal::Storage { party: self.party }
@@ -115,9 +115,9 @@ impl Ledger {
         Ok(Account { stored: used.clone(), used })
     }
 
-    fn store(&self, account: &mut Account, usage: Usage) -> Result<(), Refusal> {
+    fn store(&self, account: &mut Account, usage: Spending) -> Result<(), Refusal> {
         // A write that fails may still have replaced the file, so nothing is known to be in it.
-        account.stored = Usage::default();
+        account.stored = Spending::default();
         usage.write(&self.path).map_err(|error| {
             tracing::error!("{error}");
             Refusal::Storage { party: self.party }
@@ -165,7 +165,7 @@ mod tests {
     }
 
     fn remaining(folder: &Path, rate: &Rate) -> usize {
-        let mut usage = Usage::read(&folder.join("van.usage")).unwrap();
+        let mut usage = Spending::read(&folder.join("van.usage")).unwrap();
         std::iter::from_fn(|| usage.add(rate, 1, now()).ok()).count()
     }
 

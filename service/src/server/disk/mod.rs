@@ -8,4 +8,4 @@ mod usage;
 
 pub(super) use folder::claim;
 pub(super) use ledger::{Charge, Ledgers};
-pub(super) use store::{Staged, Store};
+pub(super) use store::{ShareStore, Staged};

@@ -36,7 +36,7 @@ struct ShareFile {
     offer: Offer,
 }
 
-pub(crate) struct Store {
+pub(crate) struct ShareStore {
     folder: PathBuf,
     party: Role,
     contents: Mutex<Contents>,
@@ -73,8 +73,8 @@ impl Stored for ShareFile {
     const VERSION: u32 = 1;
 }
 
-impl Store {
-    pub(crate) fn open(folder: &Path, party: Role) -> Result<Store, Error> {
+impl ShareStore {
+    pub(crate) fn open(folder: &Path, party: Role) -> Result<ShareStore, Error> {
         let path = folder.join(MANIFEST);
         let exists = path.try_exists().map_err(Error::at(&path))?;
         let read = if exists { Manifest::read(&path) } else { Ok(Manifest::default()) };
@@ -87,7 +87,7 @@ impl Store {
         };
         let losses = Losses::open(&folder.join(LOSSES));
         let contents = Mutex::new(Contents { manifest, losses, file });
-        Ok(Store { folder: folder.to_owned(), party, contents, staged: Arc::default() })
+        Ok(ShareStore { folder: folder.to_owned(), party, contents, staged: Arc::default() })
     }
 
     pub(crate) fn manifest(&self) -> Manifest {
@@ -223,7 +223,7 @@ impl Drop for Staged {
 mod tests {
     use super::*;
 
-    fn stage(store: &Store, revision: u64) -> (Staged, Manifest) {
+    fn stage(store: &ShareStore, revision: u64) -> (Staged, Manifest) {
         let (id, coverage) = ([revision as u8; 16], Coverage::new(3, [0, 2]));
         let shares = Parcel::split(&[5, 6]).unwrap()[0].to_bytes().into();
         let entry = Entry::undated(revision, id, coverage.clone());
@@ -231,14 +231,14 @@ mod tests {
         (staged, Manifest([("north".to_owned(), entry)].into()))
     }
 
-    fn has(store: &Store, manifest: &Manifest) -> bool {
+    fn has(store: &ShareStore, manifest: &Manifest) -> bool {
         store.load("north", &manifest.0["north"], 1).is_ok()
     }
 
     #[test]
     fn only_shares_that_are_in_effect_or_may_yet_be_stay() {
         let folder = tempfile::tempdir().unwrap();
-        let store = Store::open(folder.path(), Role::SecondHolder).unwrap();
+        let store = ShareStore::open(folder.path(), Role::SecondHolder).unwrap();
         let [(first, one), (second, two), (third, three)] =
             [1, 2, 3].map(|revision| stage(&store, revision));
         first.keep();
@@ -248,16 +248,16 @@ mod tests {
         drop((first, second, third));
         assert_eq!([&one, &two, &three].map(|manifest| has(&store, manifest)), [true, true, false]);
 
-        let restarted = Store::open(folder.path(), Role::SecondHolder).unwrap();
+        let restarted = ShareStore::open(folder.path(), Role::SecondHolder).unwrap();
         restarted.adopt(&restarted.manifest().merge(two.clone()).merge(one.clone())).unwrap();
         assert_eq!([&one, &two].map(|manifest| has(&restarted, manifest)), [false, true]);
-        assert!(!has(&Store::open(folder.path(), Role::FirstHolder).unwrap(), &two));
+        assert!(!has(&ShareStore::open(folder.path(), Role::FirstHolder).unwrap(), &two));
     }
 
     #[test]
     fn a_folder_that_went_back_in_time_is_named_until_the_owner_submits_again() {
         let folder = tempfile::tempdir().unwrap();
-        let open = || Store::open(folder.path(), Role::SecondHolder).unwrap();
+        let open = || ShareStore::open(folder.path(), Role::SecondHolder).unwrap();
         let commit = |revision| {
             let (staged, manifest) = stage(&open(), revision);
             staged.keep();
@@ -285,7 +285,7 @@ mod tests {
     #[test]
     fn version_1_opens() {
         let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1");
-        let store = Store::open(folder.as_ref(), Role::FirstHolder).unwrap();
+        let store = ShareStore::open(folder.as_ref(), Role::FirstHolder).unwrap();
         let entry = &store.manifest().0["north"];
         assert_eq!((entry.revision, entry.coverage.arcs().collect()), (7, vec![0, 2]));
         assert_eq!(store.load("north", entry, 1).unwrap().len(), 2);
@@ -294,7 +294,7 @@ mod tests {
     #[test]
     fn after_a_failed_write_the_manifest_is_written_again() {
         let folder = tempfile::tempdir().unwrap();
-        let store = Store::open(folder.path(), Role::FirstHolder).unwrap();
+        let store = ShareStore::open(folder.path(), Role::FirstHolder).unwrap();
         let path = folder.path().join("manifest");
         let [(_first, one), (_second, two)] = [1, 2].map(|revision| stage(&store, revision));
         store.adopt(&one).unwrap();

@@ -14,7 +14,7 @@ const MOST_RESERVED: u64 = 256;
 
 /// Oldest first. All times are in milliseconds since 1970.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Usage(Vec<Bucket>);
+pub(super) struct Spending(Vec<Bucket>);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Bucket {
@@ -24,12 +24,12 @@ struct Bucket {
     values: u64,
 }
 
-impl Stored for Usage {
+impl Stored for Spending {
     const KIND: &'static str = "usage";
     const VERSION: u32 = 1;
 }
 
-impl Usage {
+impl Spending {
     /// Dates as of now what a clock that was ahead has put in the future, where it would count
     /// until the true time had caught up. Returns whether there was any such thing.
     pub(super) fn rewind(&mut self, rate: &Rate, now: u64) -> bool {
@@ -78,7 +78,7 @@ impl Usage {
 
     /// This usage, and room for some more requests of `values` each, so that those need not wait
     /// for the disk. A small allowance gets none, and so loses nothing in a crash.
-    pub(super) fn with_reserve(&self, rate: &Rate, values: u64) -> Usage {
+    pub(super) fn with_reserve(&self, rate: &Rate, values: u64) -> Spending {
         let by_values = rate.values.map_or(u64::MAX, |most| most / values.max(1));
         let requests = (rate.requests.min(by_values) / RESERVE_PARTS).min(MOST_RESERVED);
         let mut reserved = self.clone();
@@ -89,7 +89,7 @@ impl Usage {
     }
 
     /// Whether this counts at least all that `other` does.
-    pub(super) fn covers(&self, other: &Usage) -> bool {
+    pub(super) fn covers(&self, other: &Spending) -> bool {
         other.0.iter().all(|theirs| {
             self.0.binary_search_by_key(&theirs.end, |ours| ours.end).is_ok_and(|place| {
                 self.0[place].requests >= theirs.requests && self.0[place].values >= theirs.values
@@ -123,14 +123,14 @@ mod tests {
     #[test]
     fn version_1_opens() {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1/van.usage");
-        let usage = Usage::read(path.as_ref()).unwrap();
+        let usage = Spending::read(path.as_ref()).unwrap();
         assert_eq!(usage.0, [Bucket { end: 5000, requests: 2, values: 9 }]);
     }
 
     #[test]
     fn no_period_holds_more_than_the_allowance() {
         let rate = rate("requests = 5\nvalues = 12\nper_seconds = 10");
-        let mut usage = Usage::default();
+        let mut usage = Spending::default();
         let asked = (0..2000).map(|step| (step * 37, 1 + step % 4));
         let granted: Vec<_> =
             asked.filter(|&(now, values)| usage.add(&rate, values, now).is_ok()).collect();
@@ -150,7 +150,7 @@ mod tests {
             ("requests = 1000000\nvalues = 25600", 100, 2),
         ] {
             let rate = rate(&format!("{limits}\nper_seconds = 60"));
-            let mut usage = Usage::default();
+            let mut usage = Spending::default();
             usage.add(&rate, values, 0).unwrap();
             let stored = usage.with_reserve(&rate, values);
             for _ in 0..reserved {

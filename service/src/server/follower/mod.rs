@@ -7,16 +7,16 @@ use std::sync::{Arc, Mutex};
 use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
-use self::parking::{Parking, Progress};
-use super::front::{Caller, Host, Slots, Stop};
-use super::holding::{Holding, Query};
+use self::parking::{Parking, SliceProgress};
+use super::front::{CallSlots, Caller, Host, Stop};
+use super::holding::{Holding, ValidQuery};
 use super::lifecycle::ConnectionGroup;
 use super::node::Duty;
 use super::offers::Accepted;
 use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
     Adopted, AnswerSlice, Attachment, Control, Endpoint, Factorise, Finished, Job, MergeUpdate,
-    OpenSession, Rendezvous, Session,
+    NetSession, OpenSession, Rendezvous,
 };
 use super::watch::lock;
 use crate::envelope::Hash;
@@ -33,8 +33,8 @@ pub(super) struct Follower {
 }
 
 struct ParkedQuery {
-    query: Query,
-    progress: Mutex<Progress>,
+    query: ValidQuery,
+    progress: Mutex<SliceProgress>,
 }
 
 impl Duty for Follower {
@@ -56,7 +56,7 @@ impl Duty for Follower {
 }
 
 impl Host for Follower {
-    fn slots(&self) -> &Slots {
+    fn slots(&self) -> &CallSlots {
         &self.holding.slots
     }
 
@@ -76,7 +76,7 @@ impl Host for Follower {
     fn query(&self, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {
         let query = self.holding.accept_ask(&caller.member, ask)?;
         let slices = query.request.slices(&self.holding.node.plan);
-        let progress = Mutex::new(Progress::new(slices));
+        let progress = Mutex::new(SliceProgress::new(slices));
         let parked = self.queries.park(query.call, ParkedQuery { query, progress })?;
         caller.reply(&Reply::Parked)?;
         let mut fetched = 0;
@@ -124,15 +124,15 @@ impl Subordinate for Follower {
         &self,
         order: &OpenSession,
         epoch: Arc<ConnectionGroup>,
-    ) -> Result<Session<Holder>, Error> {
+    ) -> Result<NetSession<Holder>, Error> {
         let Holding { node, rendezvous, .. } = &self.holding;
         let channel = Channel::Session(order.id);
         let leader = node.join(LEADER, channel)?;
         let dealer = rendezvous.take_session(node, Role::Dealer, channel, || epoch.is_closed())?;
-        Session::holder(node, order, [leader, dealer], epoch)
+        NetSession::holder(node, order, [leader, dealer], epoch)
     }
 
-    fn do_next_job(&self, session: &mut Session<Holder>) -> Result<(), Error> {
+    fn do_next_job(&self, session: &mut NetSession<Holder>) -> Result<(), Error> {
         match session.next_job()? {
             Job::AnswerSlice(order) => self.answer(session, &order),
             Job::Factorise(order) => self.factorise(session, &order),
@@ -162,7 +162,7 @@ impl Follower {
         Ok(())
     }
 
-    fn merge(&self, session: &mut Session<Holder>, order: &MergeUpdate) -> Result<(), Error> {
+    fn merge(&self, session: &mut NetSession<Holder>, order: &MergeUpdate) -> Result<(), Error> {
         let parked = self.submissions.find(&order.call);
         let merge = match &parked {
             Ok(accepted) => self.holding.prepare_merge(accepted, order.earlier.as_ref()),
@@ -174,7 +174,7 @@ impl Follower {
         Ok(session.peer(LEADER).send(&Verdict::of(&staged))?)
     }
 
-    fn answer(&self, session: &mut Session<Holder>, order: &AnswerSlice) -> Result<(), Error> {
+    fn answer(&self, session: &mut NetSession<Holder>, order: &AnswerSlice) -> Result<(), Error> {
         let clear = || {
             let parked = self.queries.find(&order.call)?;
             let factors = self.attachment.factors(order.generation).ok_or(Refusal::Superseded)?;
@@ -196,7 +196,7 @@ impl Follower {
         Ok(session.peer(LEADER).send(&Finished)?)
     }
 
-    fn factorise(&self, session: &mut Session<Holder>, order: &Factorise) -> Result<(), Error> {
+    fn factorise(&self, session: &mut NetSession<Holder>, order: &Factorise) -> Result<(), Error> {
         let inputs = self.holding.load(&order.basis, order.moment);
         session.peer(LEADER).reply(order, &Verdict::of(&inputs))?;
         let Ok(inputs) = inputs else { return Ok(()) };

@@ -20,7 +20,7 @@ pub(super) struct Parked<'a, T> {
 }
 
 /// How far a query has come. Each slice runs once, in order, and all from one generation.
-pub(super) struct Progress {
+pub(super) struct SliceProgress {
     slices: usize,
     next_slice: usize,
     generation: Option<GenerationId>,
@@ -62,9 +62,9 @@ impl<T> Drop for Parked<'_, T> {
     }
 }
 
-impl Progress {
+impl SliceProgress {
     pub(super) fn new(slices: usize) -> Self {
-        Progress { slices, next_slice: 0, generation: None, stage: Stage::Idle }
+        SliceProgress { slices, next_slice: 0, generation: None, stage: Stage::Idle }
     }
 
     pub(super) fn check(&self, slice: usize, generation: GenerationId) -> Result<(), Refusal> {
@@ -114,7 +114,7 @@ mod tests {
     #[test]
     fn each_slice_runs_once_in_order_and_from_one_generation() {
         let [first, later] = [1, 2].map(|number| GenerationId { run: [0; 16], number });
-        let mut progress = Progress::new(2);
+        let mut progress = SliceProgress::new(2);
         assert_eq!(progress.check(1, first), Err(Refusal::Unmatched));
         for number in 0..2 {
             assert_eq!(progress.check(number, first), Ok(()));

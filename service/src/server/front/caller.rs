@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use crate::Refusal;
 use crate::config::Member;
 use crate::server::lifecycle::GLANCE;
-use crate::server::node::Node;
+use crate::server::node::ServerNode;
 use crate::wire::{self, Edition, Reply};
 
 /// In time-outs: how long a caller may take over its next step, such as writing out a slice.
@@ -37,7 +37,7 @@ pub(crate) enum Stop {
 
 impl Caller {
     pub(super) fn new(
-        node: &Node,
+        node: &ServerNode,
         member: Arc<Member>,
         edition: Edition,
         mut stream: TlsStream,

@@ -7,11 +7,11 @@ use hushpath_abb::link::tls::TlsStream;
 
 use super::caller::{Caller, Stop};
 use super::greeting::{self, Visit};
-use super::slots::{Slot, Slots};
+use super::slots::{CallSlot, CallSlots};
 use crate::Refusal;
 use crate::config::{Member, Standing};
 use crate::request::Request;
-use crate::server::node::{Duty, Node};
+use crate::server::node::{Duty, ServerNode};
 use crate::server::peers::Rendezvous;
 use crate::wire::{
     self, Ask, Deadline, Edition, Errand, FirstAsk, Hello, Offer, OfferTerms, Reply, SMALL, Verdict,
@@ -19,7 +19,7 @@ use crate::wire::{
 
 /// A holder, as its callers meet it.
 pub(crate) trait Host: Duty {
-    fn slots(&self) -> &Slots;
+    fn slots(&self) -> &CallSlots;
 
     fn rendezvous(&self) -> &Rendezvous;
 
@@ -31,7 +31,7 @@ pub(crate) trait Host: Duty {
 }
 
 pub(super) struct Conversation<'a> {
-    pub(super) node: &'a Node,
+    pub(super) node: &'a ServerNode,
     pub(super) host: &'a dyn Host,
     pub(super) member: Arc<Member>,
 }
@@ -79,7 +79,7 @@ impl Conversation<'_> {
         greeting::turn_away(stream, refusal);
     }
 
-    fn serve(&self, mut caller: Caller, errand: Errand, slot: &Slot<'_>) -> Result<(), Stop> {
+    fn serve(&self, mut caller: Caller, errand: Errand, slot: &CallSlot<'_>) -> Result<(), Stop> {
         let is_lasting = errand == Errand::Ask && caller.edition >= Edition::Second;
         loop {
             let outcome = match errand {
@@ -119,7 +119,7 @@ impl Conversation<'_> {
         self.host.submit(caller, offer, terms)
     }
 
-    fn query(&self, caller: &mut Caller, slot: &Slot<'_>) -> Result<(), Stop> {
+    fn query(&self, caller: &mut Caller, slot: &CallSlot<'_>) -> Result<(), Stop> {
         let limit = SMALL + 16 * Request::longest_list(&self.node.plan);
         let (ask, deadline) = match caller.edition {
             Edition::First => (caller.hear::<FirstAsk>(limit)?.into(), Deadline::default()),

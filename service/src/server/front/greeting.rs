@@ -9,7 +9,7 @@ use hushpath_abb::link::tls::TlsStream;
 use super::caller::Stop;
 use crate::Refusal;
 use crate::config::{Member, Standing};
-use crate::server::node::Node;
+use crate::server::node::ServerNode;
 use crate::wire::{self, Channel, Edition, Errand, Hello, Purpose, SMALL, Verdict};
 
 /// How long a caller that is turned away has to finish its greeting, so that it hears why.
@@ -25,25 +25,25 @@ pub(super) enum Visit {
 struct Until<'a>(&'a mut TlsStream, Instant);
 
 /// Reads the caller's half of the greeting.
-pub(super) fn hear(node: &Node, member: &Member, stream: &mut TlsStream) -> Result<Visit, Stop> {
+pub(super) fn hear(node: &ServerNode, who: &Member, stream: &mut TlsStream) -> Result<Visit, Stop> {
     let mut greeting = Until(stream, Instant::now() + node.timeout());
     let hello: Hello = wire::receive(&mut greeting, SMALL)?;
     let for_callers = Hello::for_callers(&node.plan);
     let for_servers = &node.hello;
     // A server's key may ask for the status, so only the purpose settles which hello is due.
     // The hello is checked first all the same, as another version's purpose may be unreadable.
-    match member.standing {
+    match who.standing {
         Standing::Server(_) if !hello.is_from_caller() => for_servers.check(&hello)?,
         _ => for_callers.check(&hello)?,
     }
 
-    let wrong_role = || Refusal::Role { listed_as: member.to_string() }.into();
+    let wrong_role = || Refusal::Role { listed_as: who.to_string() }.into();
     let (errand, edition) = match wire::receive(&mut greeting, SMALL)? {
         Purpose::Submit => (Errand::Submit, Edition::First),
         Purpose::Ask => (Errand::Ask, Edition::First),
         Purpose::Call(errand, edition) => (errand, edition),
         join @ (Purpose::Join(_) | Purpose::OutdatedJoin(..)) => {
-            let Standing::Server(role) = member.standing else { return Err(wrong_role()) };
+            let Standing::Server(role) = who.standing else { return Err(wrong_role()) };
             for_servers.check(&hello)?;
             return match join {
                 Purpose::Join(channel) if role > node.role => Ok(Visit::Join(role, channel)),
@@ -51,7 +51,7 @@ pub(super) fn hear(node: &Node, member: &Member, stream: &mut TlsStream) -> Resu
             };
         }
     };
-    match (errand, &member.standing) {
+    match (errand, &who.standing) {
         (Errand::Submit, Standing::Owner(_))
         | (Errand::Ask, Standing::Client(_))
         | (Errand::Status, _) => Ok(Visit::Call(errand, edition)),

@@ -10,7 +10,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::conversation::{Conversation, Host};
 use crate::server::lifecycle::GLANCE;
-use crate::server::node::Node;
+use crate::server::node::ServerNode;
 use crate::server::watch::lock;
 use crate::{Config, Error};
 
@@ -18,7 +18,7 @@ use crate::{Config, Error};
 const MOST_HANDSHAKES: usize = 128;
 
 pub(crate) struct Listener {
-    node: Arc<Node>,
+    node: Arc<ServerNode>,
     host: Arc<dyn Host>,
     socket: TcpListener,
     address: SocketAddr,
@@ -39,7 +39,7 @@ struct Handshake {
 
 impl Listener {
     pub(crate) fn bind(
-        node: Arc<Node>,
+        node: Arc<ServerNode>,
         host: Arc<dyn Host>,
         address: String,
     ) -> Result<Listener, Error> {
@@ -127,7 +127,7 @@ impl Listener {
     }
 }
 
-fn acceptor(node: &Node) -> io::Result<(Arc<Config>, Acceptor)> {
+fn acceptor(node: &ServerNode) -> io::Result<(Arc<Config>, Acceptor)> {
     let config = node.config();
     let trusted = config.members.iter().map(|member| member.certificate.clone());
     let acceptor = Acceptor::new(&node.identity, trusted)?;

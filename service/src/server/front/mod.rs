@@ -9,4 +9,4 @@ mod slots;
 pub(super) use caller::{Caller, Stop};
 pub(super) use conversation::Host;
 pub(super) use listener::Listener;
-pub(super) use slots::Slots;
+pub(super) use slots::CallSlots;

@@ -10,7 +10,7 @@ use crate::{Config, Refusal};
 const MOST_CONNECTIONS_OF_A_MEMBER: usize = 32;
 
 #[derive(Default)]
-pub(crate) struct Slots(Mutex<Occupancy>);
+pub(crate) struct CallSlots(Mutex<Occupancy>);
 
 #[derive(Default)]
 struct Occupancy {
@@ -26,18 +26,18 @@ struct Occupant {
 }
 
 /// One connection's place. It is freed when dropped, so also by a panic.
-pub(super) struct Slot<'a> {
-    slots: &'a Slots,
+pub(super) struct CallSlot<'a> {
+    slots: &'a CallSlots,
     number: u64,
 }
 
-impl Slots {
+impl CallSlots {
     /// If the member has no place left, one of its connections that is between queries makes way.
     pub(super) fn admit(
         &self,
         member: &Arc<Member>,
         close: impl Fn() + Send + 'static,
-    ) -> Result<Slot<'_>, Refusal> {
+    ) -> Result<CallSlot<'_>, Refusal> {
         let mut occupancy = lock(&self.0);
         let own =
             || occupancy.open.iter().filter(|(_, c)| c.member.certificate == member.certificate);
@@ -52,7 +52,7 @@ impl Slots {
         let number = occupancy.admitted;
         let member = Arc::clone(member);
         occupancy.open.insert(number, Occupant { member, close: Box::new(close), is_idle: false });
-        Ok(Slot { slots: self, number })
+        Ok(CallSlot { slots: self, number })
     }
 
     /// Closes the connections of those whom `config` does not list as they were listed.
@@ -65,7 +65,7 @@ impl Slots {
     }
 }
 
-impl Slot<'_> {
+impl CallSlot<'_> {
     pub(super) fn set_idle(&self, is_idle: bool) {
         if let Some(connection) = lock(&self.slots.0).open.get_mut(&self.number) {
             connection.is_idle = is_idle;
@@ -73,7 +73,7 @@ impl Slot<'_> {
     }
 }
 
-impl Drop for Slot<'_> {
+impl Drop for CallSlot<'_> {
     fn drop(&mut self) {
         lock(&self.slots.0).open.remove(&self.number);
     }
@@ -98,7 +98,7 @@ mod tests {
 
     #[test]
     fn a_panic_frees_its_slot() {
-        let slots = Slots::default();
+        let slots = CallSlots::default();
         let member = member();
         let _others: Vec<_> = (1..32).map(|_| slots.admit(&member, || ()).unwrap()).collect();
         let faulty = || {
@@ -113,7 +113,7 @@ mod tests {
 
     #[test]
     fn only_the_same_members_idle_connection_makes_way() {
-        let slots = Slots::default();
+        let slots = CallSlots::default();
         let [crowded, other] = [member(), member()];
         let (closed, closings) = channel();
         let admit = |member, name: usize| {

@@ -9,16 +9,16 @@ use hushpath_abb::Holder;
 use hushpath_abb::link::{Fault, LinkError, Role};
 
 use super::commits::{Commit, CommitOutcome, Proposal};
-use super::order::{Serial, Weights};
-use super::state::{FOLLOWER, Leader, State, Work};
+use super::order::{AgreedWeights, Serial};
+use super::state::{FOLLOWER, Leader, LeaderState, WorkKind};
 use crate::manifest::Manifest;
 use crate::moment::Moment;
 use crate::server::basis::last_change;
 use crate::server::holding::Holding;
 use crate::server::lifecycle::{ConnectionGroup, GLANCE};
 use crate::server::peers::{
-    Adopt, Adopted, Control, Endpoint, Heartbeat, Held, KeepStaged, OpenSession, Retention,
-    Session, ShowManifest,
+    Adopt, Adopted, Control, Endpoint, Heartbeat, Held, KeepStaged, NetSession, OpenSession,
+    Retention, ShowManifest,
 };
 use crate::wire::{Channel, Line, fresh_id};
 use crate::{Error, Refusal};
@@ -38,8 +38,8 @@ struct Controller<'a> {
     last_heartbeat: Instant,
 }
 
-enum Task {
-    Open(Work),
+enum ControlTask {
+    Open(WorkKind),
     Heartbeat,
     /// The configuration has changed, or a submission has expired.
     ReviewBasis,
@@ -71,13 +71,13 @@ impl Controller<'_> {
     /// generations.
     fn meet(&mut self) -> Result<(), Error> {
         // A session also needs the dealer to reach party 1, which nothing else has shown yet.
-        let order = self.order_session(Work::SmallQuery)?;
+        let order = self.order_session(WorkKind::SmallQuery)?;
         let session = await_session(self.leader, &order, &self.epoch)?;
         let theirs = self.follower.exchange(ShowManifest)?;
         self.adopt(self.leader.holding.store.manifest().merge(theirs))?;
         self.heartbeat()?;
         self.leader.state.update(|state| {
-            state.pool(Work::SmallQuery).opened(session, Instant::now());
+            state.pool(WorkKind::SmallQuery).opened(session, Instant::now());
             state.health.together = true;
         });
         tracing::info!("the three servers are connected");
@@ -91,39 +91,39 @@ impl Controller<'_> {
             let task = leader.state.wait(GLANCE.min(node.pulse()), |state| self.next_task(state));
             self.tidy();
             match task {
-                Some(Task::Open(work)) => self.open(work)?,
-                Some(Task::Heartbeat) => self.heartbeat()?,
-                Some(Task::ReviewBasis) => {
+                Some(ControlTask::Open(work)) => self.open(work)?,
+                Some(ControlTask::Heartbeat) => self.heartbeat()?,
+                Some(ControlTask::ReviewBasis) => {
                     self.agree(leader.holding.store.manifest());
                     leader.state.update(|state| state.committing = false);
                 }
-                Some(Task::Commit(commit)) => self.carry_out(&commit)?,
+                Some(ControlTask::Commit(commit)) => self.carry_out(&commit)?,
                 None => {}
             }
             self.check_peers()?;
         }
     }
 
-    fn next_task(&self, state: &mut State) -> Option<Task> {
+    fn next_task(&self, state: &mut LeaderState) -> Option<ControlTask> {
         if self.epoch.is_closed() {
             return None;
         }
-        for work in Work::ALL {
+        for work in WorkKind::ALL {
             if state.pool(work).start_opening() {
-                return Some(Task::Open(work));
+                return Some(ControlTask::Open(work));
             }
         }
         let is_time = self.last_heartbeat.elapsed() >= self.leader.holding.node.pulse();
         if is_time || self.told.as_ref() != Some(&state.generations.retention()) {
-            return Some(Task::Heartbeat);
+            return Some(ControlTask::Heartbeat);
         }
         if state.loading {
             return None;
         }
         let is_reconfigured = std::mem::take(&mut state.reconfigured);
         let task = match is_reconfigured || state.revisions.has_expired(Moment::now()) {
-            true => Task::ReviewBasis,
-            false => Task::Commit(state.commits.next()?),
+            true => ControlTask::ReviewBasis,
+            false => ControlTask::Commit(state.commits.next()?),
         };
         state.committing = true;
         Some(task)
@@ -133,7 +133,7 @@ impl Controller<'_> {
     fn tidy(&self) {
         let life = SESSION_LIFE * self.leader.holding.node.timeout();
         let mut state = self.leader.state.lock();
-        let sessions = Work::ALL.map(|work| state.pool(work).expire(life, Instant::now()));
+        let sessions = WorkKind::ALL.map(|work| state.pool(work).expire(life, Instant::now()));
         if self.must_retire(&state) {
             state.generations.retire();
         }
@@ -143,7 +143,7 @@ impl Controller<'_> {
     }
 
     /// Where no newer factor is coming, weights that no longer count must not go on answering.
-    fn must_retire(&self, state: &State) -> bool {
+    fn must_retire(&self, state: &LeaderState) -> bool {
         let Some(current) = state.generations.current() else { return false };
         match state.revisions.obstacle() {
             None => false,
@@ -189,19 +189,19 @@ impl Controller<'_> {
         Ok(())
     }
 
-    fn order_session(&mut self, work: Work) -> Result<OpenSession, Error> {
-        let order = OpenSession { id: fresh_id()?, parallel: work != Work::SmallQuery };
+    fn order_session(&mut self, work: WorkKind) -> Result<OpenSession, Error> {
+        let order = OpenSession { id: fresh_id()?, parallel: work != WorkKind::SmallQuery };
         self.follower.send(&Control::from(order))?;
         self.dealer.send(&Control::from(order))?;
         Ok(order)
     }
 
     /// The handshakes take several round trips, so another thread waits for them.
-    fn open(&mut self, work: Work) -> Result<(), Error> {
+    fn open(&mut self, work: WorkKind) -> Result<(), Error> {
         let order = self.order_session(work)?;
         let leader = Arc::clone(self.leader);
         let epoch = Arc::clone(&self.epoch);
-        let finish = move || finish_opening(&leader, work, &order, &epoch);
+        let finish = move || end_opening(&leader, work, &order, &epoch);
         self.leader.holding.node.lifecycle.spawn("opening", finish).map_err(Error::Thread)
     }
 
@@ -260,14 +260,14 @@ impl Controller<'_> {
         if let Some(flaw) = &flaw {
             tracing::warn!("revision {revision} cannot be factorised: {flaw}");
         }
-        let weights = Weights { revision, basis: Arc::new(basis), moment, last_change, flaw };
+        let weights = AgreedWeights { revision, basis: Arc::new(basis), moment, last_change, flaw };
         self.leader.state.update(|state| state.revisions.agree(weights))
     }
 }
 
 /// A session that does not open ends the epoch only if some job has no other to wait for.
 /// Otherwise a stranger who floods the port could break off all the work under way.
-fn finish_opening(leader: &Leader, work: Work, order: &OpenSession, epoch: &Arc<ConnectionGroup>) {
+fn end_opening(leader: &Leader, work: WorkKind, order: &OpenSession, epoch: &Arc<ConnectionGroup>) {
     let error = match await_session(leader, order, epoch) {
         Ok(session) => {
             return leader.state.update(|state| {
@@ -290,9 +290,9 @@ fn await_session(
     leader: &Leader,
     order: &OpenSession,
     epoch: &Arc<ConnectionGroup>,
-) -> Result<Session<Holder>, Error> {
+) -> Result<NetSession<Holder>, Error> {
     let Holding { node, rendezvous, .. } = &leader.holding;
     let channel = Channel::Session(order.id);
     let take = |role| rendezvous.take_session(node, role, channel, || epoch.is_closed());
-    Session::holder(node, order, [take(FOLLOWER)?, take(Role::Dealer)?], Arc::clone(epoch))
+    NetSession::holder(node, order, [take(FOLLOWER)?, take(Role::Dealer)?], Arc::clone(epoch))
 }

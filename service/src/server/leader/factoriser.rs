@@ -7,17 +7,17 @@ use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
 use super::lease::Lease;
-use super::order::{Generation, Serial, Weights};
-use super::state::{FOLLOWER, Leader, State, Work};
+use super::order::{AgreedWeights, Generation, Serial};
+use super::state::{FOLLOWER, Leader, LeaderState, WorkKind};
 use super::waiting::Attempt;
 use crate::computation::{Factors, OwnerInput};
 use crate::moment::Moment;
 use crate::server::peers::{
-    DealFactors, Endpoint, Factorise, Finished, GenerationId, Session, Stamp,
+    DealFactors, Endpoint, Factorise, Finished, GenerationId, NetSession, Stamp,
 };
 use crate::{Error, Refusal};
 
-enum Outcome {
+enum BuildEnd {
     Built(Box<Generation<Factors<Holder>>>),
     Refused(Refusal),
     /// The epoch ended, and the next one tries again.
@@ -28,13 +28,13 @@ enum Outcome {
 pub(super) fn run(leader: &Leader) {
     let node = &leader.holding.node;
     let lifecycle = &node.lifecycle;
-    let is_due = |state: &mut State| {
+    let is_due = |state: &mut LeaderState| {
         let is_due = state.revisions.is_due(state.generations.serial(), Instant::now());
         let has_waited = state.revisions.has_waited(node.config().refresh_period, Moment::now());
         (is_due && has_waited && state.health.together && lifecycle.is_serving()).then_some(())
     };
     while lifecycle.wait(&leader.state, Duration::MAX, is_due).is_some() {
-        let lease = Lease::request(leader, Work::Factorisation, "");
+        let lease = Lease::request(leader, WorkKind::Factorisation, "");
         let claimed = lifecycle.wait(&leader.state, Duration::MAX, |state| lease.claim(state));
         if let Some(mut session) = claimed.filter(|session| !session.has_ended())
             && factorise(leader, &mut session)
@@ -45,7 +45,7 @@ pub(super) fn run(leader: &Leader) {
 }
 
 /// Makes one attempt, and returns whether the session is still good.
-fn factorise(leader: &Leader, session: &mut Session<Holder>) -> bool {
+fn factorise(leader: &Leader, session: &mut NetSession<Holder>) -> bool {
     let node = &leader.holding.node;
     let start = Instant::now();
     leader.state.lock().loading = true;
@@ -60,13 +60,13 @@ fn factorise(leader: &Leader, session: &mut Session<Holder>) -> bool {
     let attempt = build(leader, session, serial, &weights, id);
     let is_in_step = attempt.is_ok();
     let outcome = match attempt {
-        Ok(Ok(generation)) => Outcome::Built(Box::new(generation)),
-        Ok(Err(refusal)) => Outcome::Refused(refusal),
+        Ok(Ok(generation)) => BuildEnd::Built(Box::new(generation)),
+        Ok(Err(refusal)) => BuildEnd::Refused(refusal),
         Err(error @ Error::Link(_)) => {
             leader.end_epoch(&session.epoch, &error);
-            Outcome::Interrupted
+            BuildEnd::Interrupted
         }
-        Err(error) => Outcome::Refused(Refusal::Outage { cause: error.to_string() }),
+        Err(error) => BuildEnd::Refused(Refusal::Outage { cause: error.to_string() }),
     };
 
     let mut state = leader.state.lock();
@@ -76,9 +76,9 @@ fn factorise(leader: &Leader, session: &mut Session<Holder>) -> bool {
     match outcome {
         // A peer may have restarted since, and the new epoch has not checked this generation.
         _ if session.epoch.is_closed() => {}
-        Outcome::Built(generation) => built = Some(*generation),
-        Outcome::Refused(refusal) => news = state.revisions.fail(serial, refusal, Instant::now()),
-        Outcome::Interrupted => {}
+        BuildEnd::Built(generation) => built = Some(*generation),
+        BuildEnd::Refused(refusal) => news = state.revisions.fail(serial, refusal, Instant::now()),
+        BuildEnd::Interrupted => {}
     }
     let is_in_effect = built.is_some();
     node.count(|totals| totals.factorisations += u64::from(is_in_effect));
@@ -97,9 +97,9 @@ fn factorise(leader: &Leader, session: &mut Session<Holder>) -> bool {
 
 fn build(
     leader: &Leader,
-    session: &mut Session<Holder>,
+    session: &mut NetSession<Holder>,
     serial: Serial,
-    weights: &Weights,
+    weights: &AgreedWeights,
     id: GenerationId,
 ) -> Attempt<Generation<Factors<Holder>>> {
     let newest = weights.basis.newest();
@@ -130,8 +130,8 @@ fn build(
 
 fn load_on_both<'a>(
     leader: &Leader,
-    session: &Session<Holder>,
-    weights: &'a Weights,
+    session: &NetSession<Holder>,
+    weights: &'a AgreedWeights,
     generation: GenerationId,
 ) -> Attempt<Vec<OwnerInput<'a>>> {
     let inputs = match leader.holding.load(&weights.basis, weights.moment) {

@@ -5,28 +5,28 @@ use std::time::Instant;
 use hushpath_abb::Holder;
 
 use super::order::Ticket;
-use super::state::{Leader, State, Work};
+use super::state::{Leader, LeaderState, WorkKind};
 use super::waiting::{Attempt, Waiter};
 use crate::server::front::Stop;
-use crate::server::peers::Session;
+use crate::server::peers::NetSession;
 use crate::{Error, Refusal};
 
 /// A place in the queue, and then the use of a session. Dropping it gives up either.
 pub(super) struct Lease<'a> {
     leader: &'a Leader,
-    work: Work,
+    work: WorkKind,
     ticket: Ticket,
-    returned: Option<Session<Holder>>,
+    returned: Option<NetSession<Holder>>,
 }
 
 impl<'a> Lease<'a> {
-    pub(super) fn request(leader: &'a Leader, work: Work, client: &str) -> Self {
+    pub(super) fn request(leader: &'a Leader, work: WorkKind, client: &str) -> Self {
         let ticket = leader.state.update(|state| state.pool(work).join(client));
         Lease { leader, work, ticket, returned: None }
     }
 
     /// The session, if it is this job's turn.
-    pub(super) fn claim(&self, state: &mut State) -> Option<Session<Holder>> {
+    pub(super) fn claim(&self, state: &mut LeaderState) -> Option<NetSession<Holder>> {
         let session = state.pool(self.work).take(self.ticket, Instant::now())?;
         // Another session may be free for whoever is next.
         self.leader.state.wake();
@@ -37,9 +37,9 @@ impl<'a> Lease<'a> {
     pub(super) fn await_session(
         leader: &'a Leader,
         waiter: &mut Waiter,
-        work: Work,
+        work: WorkKind,
         member: &str,
-    ) -> Result<(Self, Session<Holder>), Stop> {
+    ) -> Result<(Self, NetSession<Holder>), Stop> {
         loop {
             let lease = Lease::request(leader, work, member);
             let session = waiter.until_startable(|state| lease.claim(state).map(Ok))?;
@@ -53,7 +53,7 @@ impl<'a> Lease<'a> {
     pub(super) fn conclude<T>(
         self,
         waiter: &mut Waiter,
-        session: Session<Holder>,
+        session: NetSession<Holder>,
         attempt: Attempt<T>,
     ) -> Result<Result<T, Refusal>, Stop> {
         match attempt {
@@ -75,7 +75,7 @@ impl<'a> Lease<'a> {
 
     /// For a session whose three ends are in step. Any other is dropped, and so closed: its
     /// keystreams could not be trusted to stand at the same place.
-    pub(super) fn give_back(mut self, session: Session<Holder>) {
+    pub(super) fn give_back(mut self, session: NetSession<Holder>) {
         self.returned = Some(session);
     }
 }

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use hushpath_abb::link::Role;
 
 pub(super) use self::state::Leader;
-use super::front::{Caller, Host, Slots, Stop};
+use super::front::{CallSlots, Caller, Host, Stop};
 use super::node::Duty;
 use super::peers::Rendezvous;
 use crate::Status;
@@ -70,7 +70,7 @@ impl Duty for Leader {
 }
 
 impl Host for Leader {
-    fn slots(&self) -> &Slots {
+    fn slots(&self) -> &CallSlots {
         &self.holding.slots
     }
 

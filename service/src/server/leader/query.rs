@@ -5,20 +5,20 @@ use hushpath_abb::link::Role;
 
 use super::lease::Lease;
 use super::order::{Generation, Pin, Serial};
-use super::state::{FOLLOWER, Leader, Work};
+use super::state::{FOLLOWER, Leader, WorkKind};
 use super::waiting::{Attempt, Waiter};
 use crate::Refusal;
 use crate::computation::Factors;
 use crate::server::front::{Caller, Stop};
-use crate::server::holding::Query;
-use crate::server::peers::{AnswerSlice, Concluded, DealSlice, Endpoint, Finished, Session};
+use crate::server::holding::ValidQuery;
+use crate::server::peers::{AnswerSlice, Concluded, DealSlice, Endpoint, Finished, NetSession};
 use crate::wire::{Ask, Edition, FollowUp, Reply, SMALL, Slice};
 
 /// A query from its admission to its last slice.
 struct Admitted<'a> {
     leader: &'a Leader,
-    query: &'a Query,
-    work: Work,
+    query: &'a ValidQuery,
+    work: WorkKind,
     /// Whether it still has its place in the backlog, which it gives up when it starts.
     is_waiting: bool,
     oldest: Serial,
@@ -28,7 +28,7 @@ struct Admitted<'a> {
 /// One slice, ready to run.
 struct ReadySlice<'a> {
     leader: &'a Leader,
-    query: &'a Query,
+    query: &'a ValidQuery,
     slice: usize,
     generation: &'a Generation<Factors<Holder>>,
 }
@@ -63,8 +63,8 @@ pub(super) fn serve(leader: &Leader, caller: &mut Caller, ask: Ask) -> Result<()
 }
 
 impl<'a> Admitted<'a> {
-    fn new(leader: &'a Leader, query: &'a Query) -> Result<Self, Refusal> {
-        let work = Work::of(&query.request, &leader.holding.node.plan);
+    fn new(leader: &'a Leader, query: &'a ValidQuery) -> Result<Self, Refusal> {
+        let work = WorkKind::of(&query.request, &leader.holding.node.plan);
         let mut state = leader.state.lock();
         if !state.backlog.admit(&query.client.name) {
             let ahead = state.backlog.len();
@@ -122,7 +122,7 @@ impl Drop for Admitted<'_> {
 }
 
 impl ReadySlice<'_> {
-    fn run(&self, session: &mut Session<Holder>) -> Attempt<Box<Slice>> {
+    fn run(&self, session: &mut NetSession<Holder>) -> Attempt<Box<Slice>> {
         let ReadySlice { leader, query, slice, generation } = *self;
         let charge = match leader.holding.clear_slice(query, slice) {
             Ok(charge) => charge,

@@ -6,13 +6,13 @@ use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
 use super::commits::Commits;
-use super::order::{Backlog, Generations, Health, Pool, Revisions};
+use super::order::{Generations, Health, Pool, QueryBacklog, RevisionTracker};
 use crate::computation::Factors;
 use crate::request::Request;
 use crate::server::holding::Holding;
 use crate::server::lifecycle::ConnectionGroup;
 use crate::server::options::ServerOptions;
-use crate::server::peers::Session;
+use crate::server::peers::NetSession;
 use crate::server::watch::Watch;
 use crate::wire::fresh_id;
 use crate::{Error, Plan, Refusal};
@@ -29,16 +29,16 @@ const QUEUE_PLACES: usize = 256;
 
 pub(crate) struct Leader {
     pub(super) holding: Holding,
-    pub(super) state: Watch<State>,
+    pub(super) state: Watch<LeaderState>,
     pub(super) queue_places: usize,
 }
 
-pub(super) struct State {
+pub(super) struct LeaderState {
     pub(super) health: Health,
-    pub(super) revisions: Revisions,
+    pub(super) revisions: RevisionTracker,
     pub(super) generations: Generations<Factors<Holder>>,
-    pub(super) backlog: Backlog,
-    pools: [Pool<Session<Holder>>; 4],
+    pub(super) backlog: QueryBacklog,
+    pools: [Pool<NetSession<Holder>>; 4],
     pub(super) commits: Commits,
     /// The owners or their terms may have changed.
     pub(super) reconfigured: bool,
@@ -54,7 +54,7 @@ pub(super) struct State {
 
 /// Each kind of work has sessions of its own, so that it never waits for another kind.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Work {
+pub(super) enum WorkKind {
     SmallQuery,
     LargeQuery,
     Factorisation,
@@ -74,11 +74,11 @@ impl Leader {
             _ => small,
         };
         let queue_places = options.queue.unwrap_or(QUEUE_PLACES);
-        let state = State {
+        let state = LeaderState {
             health: Health::default(),
-            revisions: Revisions::default(),
+            revisions: RevisionTracker::default(),
             generations: Generations::new(fresh_id()?),
-            backlog: Backlog::new(queue_places),
+            backlog: QueryBacklog::new(queue_places),
             pools: [small, large, 1, 1].map(Pool::new),
             commits: Commits::default(),
             reconfigured: false,
@@ -118,8 +118,8 @@ impl Leader {
     }
 }
 
-impl State {
-    pub(super) fn pool(&mut self, work: Work) -> &mut Pool<Session<Holder>> {
+impl LeaderState {
+    pub(super) fn pool(&mut self, work: WorkKind) -> &mut Pool<NetSession<Holder>> {
         &mut self.pools[work as usize]
     }
 
@@ -130,15 +130,15 @@ impl State {
     pub(super) fn set_factorising(&mut self, factorising: bool) {
         self.factorising = factorising;
         let limit = self.small_limits[usize::from(factorising)];
-        self.pool(Work::SmallQuery).set_limit(limit);
+        self.pool(WorkKind::SmallQuery).set_limit(limit);
     }
 }
 
-impl Work {
-    pub(super) const ALL: [Work; 4] =
-        [Work::SmallQuery, Work::LargeQuery, Work::Factorisation, Work::Update];
+impl WorkKind {
+    pub(super) const ALL: [WorkKind; 4] =
+        [WorkKind::SmallQuery, WorkKind::LargeQuery, WorkKind::Factorisation, WorkKind::Update];
 
-    pub(super) fn of(request: &Request, plan: &Plan) -> Work {
-        if request.is_small(plan) { Work::SmallQuery } else { Work::LargeQuery }
+    pub(super) fn of(request: &Request, plan: &Plan) -> WorkKind {
+        if request.is_small(plan) { WorkKind::SmallQuery } else { WorkKind::LargeQuery }
     }
 }

@@ -7,14 +7,14 @@ use hushpath_abb::link::Role;
 
 use super::commits::{Commit, CommitOutcome};
 use super::lease::Lease;
-use super::state::{FOLLOWER, Leader, Work};
+use super::state::{FOLLOWER, Leader, WorkKind};
 use super::waiting::{Attempt, Waiter};
 use crate::Refusal;
 use crate::manifest::Entry;
 use crate::moment::Moment;
 use crate::server::front::{Caller, Stop};
 use crate::server::offers::Accepted;
-use crate::server::peers::{Endpoint, MergeBlanks, MergeUpdate, Session};
+use crate::server::peers::{Endpoint, MergeBlanks, MergeUpdate, NetSession};
 use crate::wire::{Edition, FollowUp, Offer, OfferTerms, Reply, SMALL, Verdict};
 
 pub(super) fn serve(
@@ -66,7 +66,7 @@ fn stage_update(
     let holding = &leader.holding;
     let owner = &commit.accepted.owner.name;
     waiter.until_startable(|state| state.commits.has_its_turn(commit).then_some(Ok(())))?;
-    let (lease, mut session) = Lease::await_session(leader, waiter, Work::Update, owner)?;
+    let (lease, mut session) = Lease::await_session(leader, waiter, WorkKind::Update, owner)?;
 
     // Nothing else changes this owner's entry during its turn. Expired weights stay expired.
     let mut basis = holding.node.basis(holding.store.manifest(), Moment::now());
@@ -79,7 +79,7 @@ fn stage_update(
 
 fn merge(
     leader: &Leader,
-    session: &mut Session<Holder>,
+    session: &mut NetSession<Holder>,
     accepted: &Accepted,
     earlier: Option<&Entry>,
 ) -> Attempt<()> {

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use hushpath_abb::Holder;
 
 use super::order::{Patience, Serial};
-use super::state::{Leader, State};
+use super::state::{Leader, LeaderState};
 use crate::server::front::{Caller, Stop};
-use crate::server::peers::Session;
+use crate::server::peers::NetSession;
 use crate::{Error, Refusal};
 
 /// After a failure, the party that is well calls again sooner than this.
@@ -34,12 +34,12 @@ impl<'a> Waiter<'a> {
     /// Waits for work that is under way, and that a stop lets finish.
     pub(super) fn until<R>(
         &mut self,
-        mut ready: impl FnMut(&mut State) -> Option<Result<R, Refusal>>,
+        mut ready: impl FnMut(&mut LeaderState) -> Option<Result<R, Refusal>>,
     ) -> Result<R, Stop> {
         let leader = self.leader;
         let node = &leader.holding.node;
         let timeout = node.timeout();
-        let mut attempt = |state: &mut State| {
+        let mut attempt = |state: &mut LeaderState| {
             if let Some(result) = ready(state) {
                 Some(Some(result))
             } else if !state.health.together && !node.lifecycle.is_serving() {
@@ -57,7 +57,7 @@ impl<'a> Waiter<'a> {
     /// Waits to start something, which takes all three servers, and this one not stopping.
     pub(super) fn until_startable<R>(
         &mut self,
-        mut ready: impl FnMut(&mut State) -> Option<Result<R, Refusal>>,
+        mut ready: impl FnMut(&mut LeaderState) -> Option<Result<R, Refusal>>,
     ) -> Result<R, Stop> {
         let node = &self.leader.holding.node;
         self.until(|state| {
@@ -80,8 +80,8 @@ impl<'a> Waiter<'a> {
     /// or its deadline passes, closing the session stops the work on all three servers.
     pub(super) fn supervise<T: Send>(
         &mut self,
-        session: &mut Session<Holder>,
-        job: impl FnOnce(&mut Session<Holder>) -> Attempt<T> + Send,
+        session: &mut NetSession<Holder>,
+        job: impl FnOnce(&mut NetSession<Holder>) -> Attempt<T> + Send,
     ) -> Result<Attempt<T>, Stop> {
         let closers = session.closers();
         let (sender, receiver) = channel();

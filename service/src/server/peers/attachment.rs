@@ -9,14 +9,14 @@ use hushpath_abb::party::Party;
 
 use super::exchanges::{Heartbeat, Held};
 use super::generation::GenerationId;
-use super::session::Session;
+use super::session::NetSession;
 use crate::computation::{Factors, OwnerInput};
-use crate::server::node::Node;
+use crate::server::node::ServerNode;
 use crate::server::watch::lock;
 use crate::{Error, Status};
 
 pub(crate) struct Attachment<P: Party> {
-    pub(super) node: Arc<Node>,
+    pub(super) node: Arc<ServerNode>,
     generations: Mutex<HashMap<GenerationId, Arc<Factors<P>>>>,
     contact: Mutex<Contact>,
     factorisations: AtomicUsize,
@@ -33,7 +33,7 @@ enum Contact {
 }
 
 impl<P: Party<Parcel = Parcel>> Attachment<P> {
-    pub(crate) fn new(node: Arc<Node>) -> Self {
+    pub(crate) fn new(node: Arc<ServerNode>) -> Self {
         Attachment {
             node,
             generations: Mutex::default(),
@@ -84,7 +84,7 @@ impl<P: Party<Parcel = Parcel>> Attachment<P> {
     /// Takes part in a factorisation, and keeps the result.
     pub(crate) fn factorise(
         &self,
-        session: &mut Session<P>,
+        session: &mut NetSession<P>,
         generation: GenerationId,
         inputs: Vec<OwnerInput>,
     ) -> Result<(), Error> {

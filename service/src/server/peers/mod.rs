@@ -11,4 +11,4 @@ pub(super) use attachment::Attachment;
 pub(super) use exchanges::*;
 pub(super) use generation::{GenerationId, Retention};
 pub(super) use rendezvous::Rendezvous;
-pub(super) use session::Session;
+pub(super) use session::NetSession;

@@ -7,7 +7,7 @@ use hushpath_abb::link::tls::TlsStream;
 use hushpath_abb::link::{Fault, LinkError, Role};
 
 use crate::Refusal;
-use crate::server::node::Node;
+use crate::server::node::ServerNode;
 use crate::server::watch::Watch;
 use crate::wire::{Channel, Line};
 
@@ -38,7 +38,7 @@ impl Rendezvous {
     }
 
     /// For party 0: the control connections of the other two, if both come within the time-out.
-    pub(crate) fn take_control(&self, node: &Node) -> Option<[Line; 2]> {
+    pub(crate) fn take_control(&self, node: &ServerNode) -> Option<[Line; 2]> {
         let timeout = node.timeout();
         node.lifecycle.wait(&self.0, timeout, |arrivals| {
             if !arrivals.absent().is_empty() {
@@ -52,7 +52,7 @@ impl Rendezvous {
     /// The connection that `role` makes for a session. The wait ends early once it is `pointless`.
     pub(crate) fn take_session(
         &self,
-        node: &Node,
+        node: &ServerNode,
         role: Role,
         channel: Channel,
         pointless: impl Fn() -> bool,

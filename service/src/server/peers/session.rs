@@ -12,7 +12,7 @@ use serde::de::DeserializeOwned;
 use super::exchanges::{Endpoint, OpenSession};
 use crate::Error;
 use crate::server::lifecycle::ConnectionGroup;
-use crate::server::node::Node;
+use crate::server::node::ServerNode;
 use crate::server::watch::lock;
 use crate::wire::{self, Id, LARGE, Line};
 
@@ -20,7 +20,7 @@ use crate::wire::{self, Id, LARGE, Line};
 /// party, and ends the epoch; this only clears away a session whose goodbye was lost.
 const IDLE_PATIENCE: Duration = Duration::from_secs(7 * 24 * 3600);
 
-pub(crate) struct Session<B> {
+pub(crate) struct NetSession<B> {
     pub(crate) abb: B,
     pub(crate) epoch: Arc<ConnectionGroup>,
     link: SharedLink,
@@ -40,32 +40,32 @@ pub(crate) struct SessionPeer<'a> {
 #[derive(Clone)]
 struct SharedLink(Arc<Mutex<TlsLink>>);
 
-impl Session<Holder> {
+impl NetSession<Holder> {
     pub(crate) fn holder(
-        node: &Node,
+        node: &ServerNode,
         order: &OpenSession,
         lines: [Line; 2],
         epoch: Arc<ConnectionGroup>,
     ) -> Result<Self, Error> {
         let start = if node.role == Role::FirstHolder { Holder::first } else { Holder::second };
-        Session::start(node, order, lines, epoch, start)
+        NetSession::start(node, order, lines, epoch, start)
     }
 }
 
-impl Session<Dealer> {
+impl NetSession<Dealer> {
     pub(crate) fn dealer(
-        node: &Node,
+        node: &ServerNode,
         order: &OpenSession,
         lines: [Line; 2],
         epoch: Arc<ConnectionGroup>,
     ) -> Result<Self, Error> {
-        Session::start(node, order, lines, epoch, Dealer::new)
+        NetSession::start(node, order, lines, epoch, Dealer::new)
     }
 }
 
-impl<B> Session<B> {
+impl<B> NetSession<B> {
     fn start(
-        node: &Node,
+        node: &ServerNode,
         order: &OpenSession,
         lines: [Line; 2],
         epoch: Arc<ConnectionGroup>,
@@ -82,7 +82,7 @@ impl<B> Session<B> {
         let link = SharedLink(Arc::new(Mutex::new(link)));
         let threads = if order.parallel { node.threads } else { 1 };
         let abb = start(link.clone(), Settings::new(64).network(network).threads(threads))?;
-        Ok(Session { abb, epoch, link, id: order.id, jobs: 0, timeout })
+        Ok(NetSession { abb, epoch, link, id: order.id, jobs: 0, timeout })
     }
 
     /// A name for the job that begins now, the same on both holders.

@@ -9,7 +9,7 @@ use hushpath_abb::party::Party;
 
 use super::attachment::Attachment;
 use super::exchanges::{Control, Endpoint, OpenSession};
-use super::session::Session;
+use super::session::NetSession;
 use crate::Error;
 use crate::server::lifecycle::ConnectionGroup;
 use crate::wire::{Channel, Line};
@@ -31,9 +31,9 @@ pub(crate) trait Subordinate: Send + Sync + 'static {
         &self,
         order: &OpenSession,
         epoch: Arc<ConnectionGroup>,
-    ) -> Result<Session<Self::Party>, Error>;
+    ) -> Result<NetSession<Self::Party>, Error>;
 
-    fn do_next_job(&self, session: &mut Session<Self::Party>) -> Result<(), Error>;
+    fn do_next_job(&self, session: &mut NetSession<Self::Party>) -> Result<(), Error>;
 }
 
 /// Stays in touch with party 0, and calls it again after each failure, until the server closes.

@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 
 /// The queries that were admitted and have not started, by client.
-pub(crate) struct Backlog {
+pub(crate) struct QueryBacklog {
     places: usize,
     waiting: HashMap<String, usize>,
 }
 
-impl Backlog {
+impl QueryBacklog {
     pub(crate) fn new(places: usize) -> Self {
-        Backlog { places, waiting: HashMap::new() }
+        QueryBacklog { places, waiting: HashMap::new() }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -40,7 +40,7 @@ mod tests {
 
     #[test]
     fn the_places_are_bounded_and_one_client_gets_half() {
-        let mut backlog = Backlog::new(4);
+        let mut backlog = QueryBacklog::new(4);
         let admitted = ["a", "a", "a", "b", "c", "d"].map(|client| backlog.admit(client));
         assert_eq!(admitted, [true, true, false, true, true, false]);
         backlog.leave("b");

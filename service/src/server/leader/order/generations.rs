@@ -27,13 +27,13 @@ pub(crate) struct Pin {
 }
 
 pub(crate) struct Generations<F> {
-    current: Option<Kept<F>>,
+    current: Option<Retained<F>>,
     /// The one used longest ago comes first.
-    retired: Vec<Kept<F>>,
+    retired: Vec<Retained<F>>,
     next: GenerationId,
 }
 
-struct Kept<F> {
+struct Retained<F> {
     /// A running job holds a copy of this.
     generation: Arc<Generation<F>>,
     /// A table holds a copy of this between its slices, which does not keep the memory.
@@ -62,7 +62,7 @@ impl<F> Generations<F> {
     pub(crate) fn end_attempt(&mut self, built: Option<Generation<F>>) {
         self.next.number += 1;
         if let Some(generation) = built {
-            let entry = Kept { generation: Arc::new(generation), claims: Arc::default() };
+            let entry = Retained { generation: Arc::new(generation), claims: Arc::default() };
             self.retired.extend(self.current.replace(entry));
         }
     }
@@ -95,9 +95,9 @@ impl<F> Generations<F> {
 
     /// Takes out what is no longer kept, for the caller to free. A running job's never is.
     pub(crate) fn sweep(&mut self) -> Vec<Arc<Generation<F>>> {
-        let is_running = |entry: &Kept<F>| Arc::strong_count(&entry.generation) > 1;
+        let is_running = |entry: &Retained<F>| Arc::strong_count(&entry.generation) > 1;
         let is_unused =
-            |entry: &mut Kept<F>| !is_running(entry) && Arc::strong_count(&entry.claims) == 1;
+            |entry: &mut Retained<F>| !is_running(entry) && Arc::strong_count(&entry.claims) == 1;
         let mut swept: Vec<_> = self.retired.extract_if(.., is_unused).collect();
         let excess = self.retired.len().saturating_sub(MOST_RETIRED);
         swept.extend(self.retired.extract_if(..excess, |entry| !is_running(entry)));

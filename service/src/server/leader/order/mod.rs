@@ -6,8 +6,8 @@ mod health;
 mod pool;
 mod revisions;
 
-pub(super) use backlog::Backlog;
+pub(super) use backlog::QueryBacklog;
 pub(super) use generations::{Generation, Generations, Pin};
 pub(super) use health::{Health, Patience};
 pub(super) use pool::{Pool, Ticket};
-pub(super) use revisions::{Revisions, Serial, Weights};
+pub(super) use revisions::{AgreedWeights, RevisionTracker, Serial};

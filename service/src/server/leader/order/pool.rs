@@ -17,7 +17,7 @@ pub(crate) struct Pool<S> {
     opening: usize,
     waiting: BTreeMap<Ticket, String>,
     running: HashMap<Ticket, (String, Instant)>,
-    clients: HashMap<String, Service>,
+    clients: HashMap<String, RecentUse>,
     tickets: u64,
     turns: u64,
     typical_job: Duration,
@@ -29,7 +29,7 @@ pub(crate) struct Ticket(u64);
 
 /// What a client has had lately. The one that has had least goes next.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Service {
+struct RecentUse {
     running: usize,
     last_turn: u64,
 }

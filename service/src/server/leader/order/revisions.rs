@@ -17,7 +17,7 @@ pub(crate) struct Serial(u64);
 
 /// What both holders are known to have.
 #[derive(Clone)]
-pub(crate) struct Weights {
+pub(crate) struct AgreedWeights {
     pub(crate) revision: u64,
     pub(in crate::server) basis: Arc<Basis>,
     /// When the basis was worked out.
@@ -29,9 +29,9 @@ pub(crate) struct Weights {
 }
 
 #[derive(Default)]
-pub(crate) struct Revisions {
+pub(crate) struct RevisionTracker {
     /// `None` until the holders have met.
-    agreed: Option<Weights>,
+    agreed: Option<AgreedWeights>,
     serial: Serial,
     /// The first change since a factorisation last began. A fixed period counts from here.
     changed: Moment,
@@ -41,7 +41,7 @@ pub(crate) struct Revisions {
     failure: Option<(Refusal, Option<Instant>)>,
 }
 
-impl Revisions {
+impl RevisionTracker {
     /// That of the agreed weights, once there are any.
     pub(crate) fn serial(&self) -> Option<Serial> {
         self.agreed.as_ref().map(|_| self.serial)
@@ -52,7 +52,7 @@ impl Revisions {
     }
 
     /// Notes what the holders have. Agreeing on the same again calls for no new factor.
-    pub(crate) fn agree(&mut self, weights: Weights) -> Serial {
+    pub(crate) fn agree(&mut self, weights: AgreedWeights) -> Serial {
         match &self.agreed {
             Some(old) if old.revision == weights.revision && old.basis == weights.basis => {}
             Some(old) => {
@@ -72,7 +72,7 @@ impl Revisions {
     }
 
     /// The agreed weights, for a factorisation that begins now.
-    pub(crate) fn take_up(&mut self) -> Option<(Serial, Weights)> {
+    pub(crate) fn take_up(&mut self) -> Option<(Serial, AgreedWeights)> {
         let weights = self.agreed.clone()?;
         self.is_taken_up = true;
         Some((self.serial, weights))
@@ -143,13 +143,13 @@ mod tests {
     use crate::manifest::Entry;
     use crate::server::basis::Counted;
 
-    fn weights(revision: u64, owners: &[&str], flaw: Option<Refusal>) -> Weights {
+    fn weights(revision: u64, owners: &[&str], flaw: Option<Refusal>) -> AgreedWeights {
         let arcs = Coverage::new(1, [0]);
         let entry = Entry::undated(1, [0; 16], arcs.clone());
         let counted = Counted { entry, arcs, until: None };
         let basis =
             Basis(owners.iter().map(|&owner| (owner.to_owned(), counted.clone())).collect());
-        Weights {
+        AgreedWeights {
             revision,
             basis: Arc::new(basis),
             moment: Moment::default(),
@@ -161,11 +161,11 @@ mod tests {
     #[test]
     fn changes_wait_for_the_end_of_the_period_of_the_first_even_across_a_restart() {
         let period = Some(Duration::from_secs(1));
-        let at = |revision, time| Weights {
+        let at = |revision, time| AgreedWeights {
             moment: Moment(time),
             ..weights(revision, &["north"], None)
         };
-        let mut revisions = Revisions::default();
+        let mut revisions = RevisionTracker::default();
         revisions.agree(at(1, 5100));
         assert!(revisions.has_waited(period, Moment(5100)));
         revisions.take_up();
@@ -179,8 +179,8 @@ mod tests {
         revisions.agree(at(4, 6002));
         assert!(!revisions.has_waited(period, Moment(6999)));
 
-        let stored = Weights { last_change: Moment(6002), ..at(4, 6500) };
-        let mut restarted = Revisions::default();
+        let stored = AgreedWeights { last_change: Moment(6002), ..at(4, 6500) };
+        let mut restarted = RevisionTracker::default();
         restarted.agree(stored);
         assert!(!restarted.has_waited(period, Moment(6999)));
         assert!(restarted.has_waited(period, Moment(7000)));
@@ -188,7 +188,7 @@ mod tests {
 
     #[test]
     fn a_submission_or_a_removed_owner_calls_for_a_factor_and_meeting_again_does_not() {
-        let mut revisions = Revisions::default();
+        let mut revisions = RevisionTracker::default();
         let now = Instant::now();
         assert!(!revisions.is_due(None, now));
         let first = revisions.agree(weights(2, &["north", "south"], None));
@@ -204,7 +204,7 @@ mod tests {
 
     #[test]
     fn an_obstacle_refuses_only_those_who_need_the_newest_weights() {
-        let mut revisions = Revisions::default();
+        let mut revisions = RevisionTracker::default();
         let now = Instant::now();
         let old = revisions.agree(weights(1, &["north"], None));
         let uncovered = Refusal::Uncovered { arcs: 3 };
@@ -216,7 +216,7 @@ mod tests {
 
     #[test]
     fn only_a_failure_that_may_pass_is_retried_and_an_outdated_one_is_ignored() {
-        let mut revisions = Revisions::default();
+        let mut revisions = RevisionTracker::default();
         let now = Instant::now();
         let party = Role::SecondHolder;
         let damaged = Refusal::Damaged { party, owner: "north".to_owned() };
