@@ -13,6 +13,7 @@ pub struct Extent {
     hidden_starts: bool,
     hidden_ends: bool,
     acyclic: bool,
+    capped: bool,
 }
 
 impl Extent {
@@ -25,6 +26,7 @@ impl Extent {
             hidden_starts: false,
             hidden_ends: false,
             acyclic: false,
+            capped: false,
         }
     }
 
@@ -53,6 +55,13 @@ impl Extent {
         Extent { acyclic: true, ..self }
     }
 
+    /// States that every sum of products has the zero among its terms. No value is then worse than
+    /// both the zero and the worst arc, however long its walks are.
+    #[must_use]
+    pub fn capped(self) -> Self {
+        Extent { capped: true, ..self }
+    }
+
     /// The number of vertices. A path has fewer arcs than this, and the best walk of any value
     /// is at most two paths long.
     pub fn vertices(self) -> u64 {
@@ -79,6 +88,11 @@ impl Extent {
         self.acyclic
     }
 
+    /// Whether every sum of products is known to have the zero among its terms.
+    pub fn is_capped(self) -> bool {
+        self.capped
+    }
+
     /// The width of a ring that can compare values which differ by at most `spread`, and that
     /// can hold the number of a hidden vertex.
     ///
@@ -98,7 +112,8 @@ impl Extent {
             && self.hops >= needed.hops
             && self.hidden_starts >= needed.hidden_starts
             && self.hidden_ends >= needed.hidden_ends
-            && self.acyclic <= needed.acyclic;
+            && self.acyclic <= needed.acyclic
+            && self.capped <= needed.capped;
         if covers { Ok(()) } else { Err(Unfit::Extent) }
     }
 }

@@ -22,6 +22,8 @@ pub struct MinPlus {
     clamps: bool,
     /// The greatest cost that is delivered as a path's.
     limit: Option<u64>,
+    /// The greatest cost that is exact, if `infinity` does not lie above all paths.
+    horizon: Option<u64>,
     bits: u32,
 }
 
@@ -57,6 +59,34 @@ impl MinPlus {
         Ok(MinPlus { limit: Some(limit.min(shortest.infinity - 1)), ..shortest })
     }
 
+    /// As [`shortest`](Self::shortest) for sums of at most `horizon` units, and "no path" for all
+    /// others. Its ring follows the horizon and the greatest weight, and not the length of walks.
+    ///
+    /// It serves only [capped](Extent::capped) computations, whatever `extent` says.
+    ///
+    /// # Errors
+    /// If three times the horizon, or three times the greatest weight, may not fit 64 bits.
+    pub fn shortest_to_horizon(
+        format: WeightFormat,
+        extent: Extent,
+        horizon: u64,
+    ) -> Result<Self, Unfit> {
+        // An arc keeps its weight even beyond the horizon, so that its encoding stays affine.
+        let greatest = (u128::from(horizon) + 1).max(format.maximum().into());
+        // Where two hidden ends meet, a zero is added to the product of two values.
+        let bits = extent.with_hidden_ends().ring_bits(3 * greatest)?;
+        Ok(MinPlus {
+            kind: Kind::Shortest,
+            format,
+            extent: extent.capped(),
+            infinity: horizon + 1,
+            clamps: true,
+            limit: None,
+            horizon: Some(horizon),
+            bits,
+        })
+    }
+
     /// The fewest open arcs. Exact.
     ///
     /// # Errors
@@ -89,6 +119,7 @@ impl MinPlus {
             infinity: LOG_CUTOFF,
             clamps: true,
             limit: None,
+            horizon: None,
             bits,
         })
     }
@@ -113,8 +144,14 @@ impl MinPlus {
             infinity: longest as u64 + 1,
             clamps,
             limit: None,
+            horizon: None,
             bits,
         })
+    }
+
+    /// The horizon of [`shortest_to_horizon`](Self::shortest_to_horizon).
+    pub fn horizon(&self) -> Option<u64> {
+        self.horizon
     }
 
     /// The format of the weights that it was made for.
@@ -150,7 +187,16 @@ impl MinPlus {
         let zeros = if extent.has_hidden_ends() { 2 } else { 1 };
         let bits =
             extent.ring_bits(walk.saturating_add(start).max(infinity.saturating_mul(zeros)))?;
-        Ok(MinPlus { kind, format, extent, infinity: infinity as u64, clamps, limit: None, bits })
+        Ok(MinPlus {
+            kind,
+            format,
+            extent,
+            infinity: infinity as u64,
+            clamps,
+            limit: None,
+            horizon: None,
+            bits,
+        })
     }
 
     fn logarithm(&self, units: u64) -> Result<u64, Unfit> {

@@ -49,7 +49,7 @@ impl Rows {
     pub(super) fn record(plan: &Plan, tiers: &Tiers) -> Result<Rows, Error> {
         let layout = &plan.layout;
         let fronts = 0..layout.fronts.len() as u32;
-        let mut space = Workspace::default();
+        let mut space = Workspace::with_empty(0..0, plan.options.capped)?;
         space.reserve(plan.entry_hops.iter().copied())?;
         let reserve = |front| {
             let [forward, backward] = row_lens(plan, tiers, front);

@@ -57,7 +57,7 @@ impl Plan {
 
     /// An extent that covers every query, hidden ends included. A query's own is tighter.
     pub fn extent(&self) -> Extent {
-        self.map.extent().with_hidden_ends()
+        self.map_extent().with_hidden_ends()
     }
 
     fn build(map: Topology, mut options: PlanOptions) -> Result<Plan, Error> {
@@ -66,7 +66,7 @@ impl Plan {
         let fronts = Fronts::of(ordering::choose(&map, &graph, &mut options)?.tree);
         drop(graph);
         let layout = Layout::new(fronts, map.is_symmetric(), &options)?;
-        let (program, entry_hops) = parts::record(&map, &layout)?;
+        let (program, entry_hops) = parts::record(&map, &layout, options.capped)?;
         Ok(Plan {
             id: PLANS.fetch_add(1, Ordering::Relaxed),
             map,
@@ -79,7 +79,13 @@ impl Plan {
 
     /// The extent of the factorisation and of a later program whose bound is `hops`.
     pub(crate) fn extent_with(&self, hops: u32) -> Extent {
-        self.map.extent().with_hops(self.program.hops.max(hops).into())
+        self.map_extent().with_hops(self.program.hops.max(hops).into())
+    }
+
+    /// An extent that covers every query from public sources.
+    pub(crate) fn map_extent(&self) -> Extent {
+        let extent = self.map.extent();
+        if self.options.capped { extent.capped() } else { extent }
     }
 
     /// Whether every front keeps its closure, which rows are built from.

@@ -12,6 +12,7 @@ pub struct PlanOptions {
     pub(crate) order: Option<Order>,
     pub(crate) usage: Usage,
     pub(crate) max_comparisons: u64,
+    pub(crate) capped: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +35,7 @@ impl PlanOptions {
             order: None,
             usage: Usage::OneQuery,
             max_comparisons: Self::DEFAULT_MAX_COMPARISONS,
+            capped: false,
         }
     }
 
@@ -67,6 +69,14 @@ impl PlanOptions {
     #[must_use]
     pub fn prepared(self) -> Self {
         PlanOptions { usage: Usage::ManyQueries, ..self }
+    }
+
+    /// Lets every value start as the semiring's zero, in place of its first candidate. That costs
+    /// a comparison for each value, and is what
+    /// [a horizon](hushpath_semiring::MinPlus::shortest_to_horizon) needs.
+    #[must_use]
+    pub fn capped(self) -> Self {
+        PlanOptions { capped: true, ..self }
     }
 
     /// Refuses a map whose elimination takes more comparisons than this.

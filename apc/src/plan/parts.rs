@@ -28,9 +28,13 @@ struct RecordedPart {
 }
 
 /// The program, and the hop bound of each slot of the factor.
-pub(super) fn record(map: &Topology, layout: &Layout) -> Result<(Program, Vec<u32>), Error> {
+pub(super) fn record(
+    map: &Topology,
+    layout: &Layout,
+    capped: bool,
+) -> Result<(Program, Vec<u32>), Error> {
     let first_link = layout.factor_slots;
-    let mut whole = Workspace::with_empty(0..first_link + map.links().len())?;
+    let mut whole = Workspace::with_empty(0..first_link + map.links().len(), capped)?;
     let mut parts = Vec::new();
     let mut top = Vec::new();
     let links = rayon::in_place_scope(|scope| {
@@ -41,7 +45,7 @@ pub(super) fn record(map: &Topology, layout: &Layout) -> Result<(Program, Vec<u3
     let far_link = Slot::MAX - map.links().len() as Slot;
 
     let record_part = |part: &Range<u32>| -> Result<RecordedPart, Error> {
-        let mut space = Workspace::with_empty(layout.factor_range(part.clone()))?;
+        let mut space = Workspace::with_empty(layout.factor_range(part.clone()), capped)?;
         // A gap, so that no run of moves goes on from the factor into slots that get new numbers.
         space.reserve_empty(1)?;
         let place = |front| part.contains(&front).then(|| (front - part.start) as usize);

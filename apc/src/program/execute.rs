@@ -55,6 +55,7 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
     {
         let semiring = self.semiring;
         let nothing = [B::Word::default(); N];
+        let zero = constant(self.abb, semiring.zero());
         let multiplies_locally = semiring.multiply_locally(nothing, nothing).is_some();
         let batch_len = |layer: &Layer| {
             layer.update_count
@@ -73,6 +74,9 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
                 self.open_gates(layer, &mut memory)?;
             }
             memory.copy(moves);
+            for &(to, len) in &moves.resets {
+                memory.slots[span(to, len)].fill(zero);
+            }
             // The products. Those that are added to something stay at the start of `terms`.
             if multiplies_locally {
                 memory.multiply_locally(semiring, moves, &mut terms);

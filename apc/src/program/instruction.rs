@@ -21,13 +21,15 @@ impl Program {
     }
 }
 
-/// All gates come first, then the copies in order, then all products at once, then all sums at
-/// once.
+/// All gates come first, then the copies in order, then the resets, then all products at once, then
+/// all sums at once.
 #[derive(Default, Hash)]
 pub(super) struct Layer {
     pub(super) gates: Vec<Gate>,
     /// `to = from`
     pub(super) copies: Vec<Move>,
+    /// `to = zero`, for runs of slots: how the values of a capped program start.
+    pub(super) resets: Vec<(Slot, u32)>,
     /// `to = left * right`: the first candidate for an entry, which needs no sum.
     pub(super) products: Vec<Run>,
     /// `to += left * right`

@@ -40,6 +40,7 @@ impl Recorder {
         for (time, theirs) in (0..).zip(other.layers) {
             let layer = self.layer(time);
             layer.copies.extend(theirs.copies.into_iter().map(moved));
+            layer.resets.extend(theirs.resets.into_iter().map(|(to, len)| (renumber(to), len)));
             layer.products.extend(theirs.products.into_iter().map(run));
             layer.updates.extend(theirs.updates.into_iter().map(run));
             layer.merges.extend(theirs.merges.into_iter().map(moved));
@@ -65,6 +66,11 @@ impl Recorder {
         let layer = self.layer(time);
         layer.merge_count += 1;
         push_move(&mut layer.merges, to, from);
+    }
+
+    #[inline]
+    pub(super) fn reset(&mut self, time: Time, to: Slot, len: u32) {
+        self.layer(time).resets.push((to, len));
     }
 
     #[inline]

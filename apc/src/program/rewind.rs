@@ -125,6 +125,9 @@ impl<W: Word> Marks<'_, W> {
             self.hand_to_factors(run, &batch, next);
             next += run.len as usize;
         }
+        for &(to, len) in &layer.resets {
+            self.slots.clear_run(to as usize, len as usize);
+        }
         for copy in layer.copies.iter().rev() {
             self.slots.move_run(copy.from as usize, copy.to as usize, copy.len as usize);
         }

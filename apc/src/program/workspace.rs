@@ -22,6 +22,8 @@ pub(crate) struct Workspace {
     first: usize,
     /// For each size class, the loans given back and when they are free.
     released: Vec<VecDeque<(Time, Slot)>>,
+    /// Whether an entry starts as the zero, so that its first candidate is compared too.
+    capped: bool,
 }
 
 /// Slots that are lent for a while.
@@ -40,7 +42,7 @@ impl Loan {
 impl Workspace {
     /// Starts with these slots, which are empty. Those before them may be read by the
     /// instructions, but not looked at here.
-    pub(crate) fn with_empty(slots: Range<usize>) -> Result<Workspace, Error> {
+    pub(crate) fn with_empty(slots: Range<usize>, capped: bool) -> Result<Workspace, Error> {
         let mut recorder = Recorder::default();
         recorder.allocate(slots.end);
         recorder.check_size()?;
@@ -49,6 +51,7 @@ impl Workspace {
             first: slots.start,
             hops: vec![ABSENT; slots.len()],
             released: Vec::new(),
+            capped,
         })
     }
 
@@ -178,6 +181,10 @@ impl Workspace {
             let piece = Run { to: run.to + offset, right: run.right + offset, len, ..run };
             match (len, first) {
                 (0, _) => next += 1,
+                (_, true) if self.capped => {
+                    recorder.reset(time, piece.to, len);
+                    recorder.update(time, piece);
+                }
                 (_, true) => recorder.product(time, piece),
                 (_, false) => recorder.update(time, piece),
             }

@@ -243,6 +243,14 @@ impl<'a> Solver<'a> {
     }
 
     fn sum(&mut self, round_price: f64) -> Option<Total> {
+        let is_product = |term: &Term| matches!(term.source, Source::Product(..));
+        // Any other term is a start or a sum, and so is capped already.
+        if self.plan.options.capped
+            && self.terms.iter().all(is_product)
+            && let Some(&first) = self.terms.first()
+        {
+            self.terms.push(Term { ready: 0, source: Source::Kept(ZERO), ..first });
+        }
         self.terms_used += self.terms.len();
         self.recorder.sum(&mut self.terms, round_price)
     }
