@@ -51,6 +51,7 @@ pub use error::{Abort, Error};
 pub use interface::bits::Bits;
 pub use interface::black_box::{BlackBox, Gateway};
 pub use interface::job::{Job, Outbox};
+pub use interface::marks::{Cross, Marks, Spread};
 pub use interface::masked_bits::MaskedBits;
 pub use interface::masked_table::{MaskedTable, Selection};
 pub use interface::parcel::Parcel;

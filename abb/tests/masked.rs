@@ -1,10 +1,10 @@
-//! Masked tables and bits under both real protocols, against plain arithmetic and against the
-//! count.
+//! Masked tables, bits and marks under both real protocols, against plain arithmetic and against
+//! the count.
 
 use hushpath_abb::link::MemoryLink;
 use hushpath_abb::{
-    Bits, BlackBox, Clear, Counter, Dealer, Error, Gateway, Holder, Job, Local, MaskedTable,
-    Network, Outbox, Parcel, Security, Selection, Settings,
+    Bits, BlackBox, Clear, Counter, Cross, Dealer, Error, Gateway, Holder, Job, Local, MaskedTable,
+    Network, Outbox, Parcel, Security, Selection, Settings, Spread,
 };
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -13,6 +13,7 @@ use proptest::test_runner::RngSeed;
 const FLAGS: usize = 3;
 const ENTRIES: usize = 40;
 const OUTPUTS: usize = 30;
+const CELLS: usize = 150;
 
 /// Runs the passive protocol, and checks the other back ends against it.
 fn run(bits: u32, job: &impl Job<Error = Error>, inputs: &[u64]) -> Vec<u64> {
@@ -116,6 +117,135 @@ impl Job for WideMin {
     }
 }
 
+/// Delivers the least of each run of rows of two words, and then the outcomes.
+struct WideMinOfRows(Vec<usize>);
+
+impl Job for WideMinOfRows {
+    type Error = Error;
+
+    fn run<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        inputs: &[B::Word],
+        outbox: &mut Outbox<B>,
+    ) -> Result<(), Error> {
+        let (least, outcomes) = abb.wide_min_of_rows(inputs, 3, &self.0)?;
+        let outcomes = abb.to_flags(&outcomes)?;
+        outbox.deliver(abb, &[least, outcomes].concat())
+    }
+}
+
+/// One step on marks, with the numbers that the method of its name takes.
+#[derive(Clone, Copy, Debug)]
+enum Step {
+    Settle(u32, u32),
+    Pass(usize, usize, usize),
+    Clear(usize),
+    Spread(u32, usize, u32, Option<u32>, Option<u32>),
+    Cross([u32; 2], u32, Option<u32>),
+}
+
+fn steps() -> impl Strategy<Value = Step> {
+    let cell = || 0u32..=100;
+    let maybe = || prop::option::of(cell());
+    prop_oneof![
+        (cell(), 0u32..=50).prop_map(|(start, len)| Step::Settle(start, start + len)),
+        (0usize..=100, 0usize..=100, 0usize..4)
+            .prop_map(|(to, from, len)| Step::Pass(to, from, len)),
+        (0usize..=100).prop_map(Step::Clear),
+        (cell(), 0usize..=100, 0u32..=50, maybe(), maybe())
+            .prop_map(|(from, flag, len, each, sum)| Step::Spread(from, flag, len, each, sum)),
+        ([cell(), cell()], cell(), maybe())
+            .prop_map(|(factors, to, also)| Step::Cross(factors, to, also)),
+    ]
+}
+
+/// Takes a row of flags and then one for each lane. Delivers each lane after these steps.
+struct Mark(Vec<Step>);
+
+impl Job for Mark {
+    type Error = Error;
+
+    fn run<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        inputs: &[B::Word],
+        outbox: &mut Outbox<B>,
+    ) -> Result<(), Error> {
+        let mut rows = inputs.chunks(CELLS).map(Bits::from_flags);
+        let flags = abb.mask_bits(rows.by_ref().take(1).collect())?;
+        let mut marks = abb.marks(CELLS, rows.len())?;
+        for (lane, row) in rows.enumerate() {
+            marks.add_bits(lane, 0, &row, 0, CELLS);
+        }
+        for &step in &self.0 {
+            match step {
+                Step::Settle(start, end) => abb.settle(&mut marks, &[start..start, start..end])?,
+                Step::Pass(to, from, len) => marks.pass(to, from, len),
+                Step::Clear(start) => marks.clear(start..start + 5),
+                Step::Spread(from, flag, len, each, sum) => {
+                    abb.spread(&mut marks, &flags[0], &[Spread::new(from, flag, len, each, sum)])?
+                }
+                Step::Cross(factors, to, also) => {
+                    abb.cross(&mut marks, &[Cross::new(factors, to, also)])?
+                }
+            }
+        }
+        abb.collect(&marks, 1..CELLS as u32)?.iter().try_for_each(|lane| {
+            let flags = abb.to_flags(lane)?;
+            outbox.deliver(abb, &flags)
+        })
+    }
+}
+
+/// What [`Mark`] must deliver for one lane.
+fn marked_plainly(steps: &[Step], flags: &[u64], lane: &[u64]) -> Vec<u64> {
+    let (mut gathered, mut settled) = (lane.to_vec(), vec![0; CELLS]);
+    for &step in steps {
+        match step {
+            Step::Settle(start, end) => {
+                for cell in start as usize..end as usize {
+                    settled[cell] ^= std::mem::take(&mut gathered[cell]);
+                }
+            }
+            Step::Pass(to, from, len) => settled.copy_within(from..from + len, to),
+            Step::Clear(start) => settled[start..start + 5].fill(0),
+            Step::Spread(from, flag, len, each, sum) => {
+                for nth in 0..len {
+                    for to in [each.map(|each| each + nth), sum].into_iter().flatten() {
+                        gathered[to as usize] ^=
+                            settled[(from + nth) as usize] & flags[flag + nth as usize];
+                    }
+                }
+            }
+            Step::Cross([left, right], to, also) => {
+                for to in also.into_iter().chain([to]) {
+                    gathered[to as usize] ^= settled[left as usize] & settled[right as usize];
+                }
+            }
+        }
+    }
+    gathered.split_off(1)
+}
+
+#[test]
+fn a_step_outside_the_marks_or_their_flags_is_refused() {
+    let end = CELLS as u32;
+    let outside = [
+        Step::Settle(0, end + 1),
+        Step::Spread(1, 0, end, None, None),
+        Step::Spread(0, 1, end, None, None),
+        Step::Spread(0, 0, end, Some(1), None),
+        Step::Spread(0, 0, 1, None, Some(end)),
+        Step::Cross([0, end], 0, None),
+    ];
+    let cases = outside.map(|step| (vec![step], 1));
+    for (steps, lanes) in cases.into_iter().chain([(vec![], 0), (vec![], 17)]) {
+        let outcome = Local::new(8).run(&Mark(steps), &vec![0; (1 + lanes) * CELLS]);
+        assert!(matches!(outcome, Err(Error::Length { .. })));
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
@@ -162,6 +292,23 @@ proptest! {
         }
         bits[to + 1..][..len / 2].fill(0);
         prop_assert_eq!(run(4, &Steps([to, from, len]), &inputs), bits);
+    }
+
+    #[test]
+    fn marks_follow_their_steps_in_every_lane(steps in vec(steps(), 0..60), rows in vec(vec(0u64..2, CELLS), 2..=17)) {
+        let right = rows[1..].iter().flat_map(|lane| marked_plainly(&steps, &rows[0], lane));
+        prop_assert_eq!(run(5, &Mark(steps.clone()), &rows.concat()), right.collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn other_words_ride_along_with_the_least(runs in vec(vec([0u64..4, 0..256], 1..9), 0..9)) {
+        let winners = runs.iter().map(|run| (0..run.len()).min_by_key(|&member| run[member][0]).unwrap());
+        let mut right: Vec<_> = runs.iter().zip(winners.clone()).flat_map(|(run, winner)| run[winner]).collect();
+        for (run, winner) in runs.iter().zip(winners) {
+            right.extend((1..run.len()).map(|member| u64::from(member == winner)));
+        }
+        let job = WideMinOfRows(runs.iter().map(Vec::len).collect());
+        prop_assert_eq!(run(8, &job, runs.concat().as_flattened()), right);
     }
 
     #[test]

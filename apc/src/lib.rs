@@ -63,6 +63,8 @@ mod route;
 mod session;
 mod table;
 mod tie_break;
+#[allow(dead_code, reason = "routes do not take this way back yet")]
+mod unpack;
 
 /// The black box that the parties compute in.
 pub use hushpath_abb as abb;

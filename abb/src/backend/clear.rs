@@ -1,16 +1,18 @@
 //! The back end that computes in the clear.
 
+use std::ops::Range;
+
 use crate::interface::masked_bits::word_count;
 use crate::interface::masked_table::{Request, request_sizes};
-use crate::interface::segments::row_width;
+use crate::interface::segments::{check_payload, row_width};
 use crate::primitives::keystream::{Key, fresh_key_bytes};
 
 use crate::interface::permutation::{Direction, Step};
 use crate::interface::sealed::Sealed;
 use crate::interface::word::low_mask;
 use crate::{
-    Bits, BlackBox, Blank, Counter, Error, Job, MaskedBits, MaskedTable, Outbox, Permutation,
-    Plain, Settings, Stats,
+    Bits, BlackBox, Blank, Counter, Cross, Error, Job, Marks, MaskedBits, MaskedTable, Outbox,
+    Permutation, Plain, Settings, Spread, Stats,
 };
 
 /// Gives the real protocol's answers and counts, wrap-around included, on one thread and with no
@@ -143,7 +145,7 @@ impl BlackBox for Clear {
         bits: u32,
         payload: &mut [Plain],
     ) -> Result<Bits<Plain>, Error> {
-        Error::check_length(tests.len(), payload.len())?;
+        check_payload(tests.len(), payload.len())?;
         self.keep_if_negative(tests, bits, payload)?;
         let signs: Vec<_> = tests.iter().map(|&test| Plain(sign(test, bits))).collect();
         Ok(Bits::from_flags(&signs))
@@ -167,6 +169,41 @@ impl BlackBox for Clear {
     fn to_flags(&mut self, bits: &Bits<Plain>) -> Result<Vec<Plain>, Error> {
         self.counter.to_flags(&Bits::zeros(bits.len()))?;
         Ok(bits.shares().map(Plain).collect())
+    }
+
+    fn marks(&self, cells: usize, lanes: usize) -> Result<Marks<Plain>, Error> {
+        Marks::new(cells, lanes, [1, 1])
+    }
+
+    fn settle(&mut self, marks: &mut Marks<Plain>, runs: &[Range<u32>]) -> Result<(), Error> {
+        self.counter.count_and(marks.packed_words(marks.check_runs(runs)?));
+        marks.settle_locally(runs)
+    }
+
+    fn spread(
+        &mut self,
+        marks: &mut Marks<Plain>,
+        flags: &MaskedBits<Plain>,
+        runs: &[Spread],
+    ) -> Result<(), Error> {
+        marks.check_spreads(flags, runs)?;
+        marks.spread_locally([flags.own.words()], runs);
+        Ok(())
+    }
+
+    fn cross(&mut self, marks: &mut Marks<Plain>, crosses: &[Cross]) -> Result<(), Error> {
+        marks.check_crosses(crosses)?;
+        marks.cross_locally(crosses, |[left], [right]| left & right);
+        Ok(())
+    }
+
+    fn collect(
+        &mut self,
+        marks: &Marks<Plain>,
+        run: Range<u32>,
+    ) -> Result<Vec<Bits<Plain>>, Error> {
+        self.counter.count_dealt_bits(marks.packed_words(run.len()));
+        marks.gathered_bits(run)
     }
 
     fn mask_table(&mut self, words: &[Plain], width: usize) -> Result<MaskedTable<Plain>, Error> {

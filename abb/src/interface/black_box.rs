@@ -1,9 +1,13 @@
 //! The operations that algorithms may use, and those that only their callers may.
 
+use std::ops::Range;
+
 use super::sealed::Sealed;
+use super::segments::{member_count, row_width};
 use super::tournament::{Standings, Tournament, loss_bits};
 use crate::{
-    Bits, Error, MaskedBits, MaskedTable, Parcel, Permutation, Selection, Word, reduce_segments,
+    Bits, Cross, Error, Marks, MaskedBits, MaskedTable, Parcel, Permutation, Selection, Spread,
+    Word, reduce_segments,
 };
 
 /// Arithmetic on batches of secret words modulo 2^l.
@@ -106,12 +110,11 @@ pub trait BlackBox: Sealed {
         right: &[Self::Word],
     ) -> Result<Bits<Self::Word>, Error>;
 
-    /// As [`keep_if_negative`](Self::keep_if_negative) with one word of payload for each test, and
-    /// returns a bit for each test: 1 where it was negative.
+    /// As [`keep_if_negative`](Self::keep_if_negative) with a word of payload or more for each
+    /// test, and returns a bit for each test: 1 where it was negative.
     ///
     /// # Errors
-    /// If `bits` is below 2 or above the ring's width, the batches differ in length, or a link
-    /// fails.
+    /// As for [`keep_if_negative`](Self::keep_if_negative), and if a test has no payload.
     fn keep_with_outcomes(
         &mut self,
         tests: &[Self::Word],
@@ -144,6 +147,48 @@ pub trait BlackBox: Sealed {
     /// # Errors
     /// If a link fails.
     fn to_flags(&mut self, bits: &Bits<Self::Word>) -> Result<Vec<Self::Word>, Error>;
+
+    /// This many cells of zeros, each with this many lanes. This is local.
+    ///
+    /// # Errors
+    /// If `lanes` is 0 or over [`Marks::MOST_LANES`].
+    fn marks(&self, cells: usize, lanes: usize) -> Result<Marks<Self::Word>, Error>;
+
+    /// Adds the gathered value of each cell of `runs` to its settled one, and zeroes the former.
+    /// This takes one round, and three bits of traffic for each cell and lane.
+    ///
+    /// # Errors
+    /// If a run is past the end of the marks, or a link fails.
+    fn settle(&mut self, marks: &mut Marks<Self::Word>, runs: &[Range<u32>]) -> Result<(), Error>;
+
+    /// Gathers the products of settled cells and flags. A flag serves all lanes. This is local.
+    ///
+    /// # Errors
+    /// If a run is past the end of the marks or of the flags, or the dealer does not have the
+    /// flags' mask.
+    fn spread(
+        &mut self,
+        marks: &mut Marks<Self::Word>,
+        flags: &MaskedBits<Self::Word>,
+        runs: &[Spread],
+    ) -> Result<(), Error>;
+
+    /// Gathers the products of pairs of settled cells. This is local.
+    ///
+    /// # Errors
+    /// If a cell is past the end of the marks.
+    fn cross(&mut self, marks: &mut Marks<Self::Word>, crosses: &[Cross]) -> Result<(), Error>;
+
+    /// For each lane, the gathered values of a run of cells. The dealer sends one bit for each,
+    /// and the holders do not wait for each other.
+    ///
+    /// # Errors
+    /// If the run is past the end of the marks, or a link fails.
+    fn collect(
+        &mut self,
+        marks: &Marks<Self::Word>,
+        run: Range<u32>,
+    ) -> Result<Vec<Bits<Self::Word>>, Error>;
 
     /// Readies a table, whose entries are `width` words each, for any number of
     /// [`select`](Self::select)s. This takes one round, in which the whole table travels.
@@ -257,7 +302,8 @@ pub trait BlackBox: Sealed {
         if lengths.iter().all(|&len| len <= 2) || loss_bits(lengths) > self.bits() {
             return self.segment_min(values, lengths);
         }
-        let (minima, ()) = all_pairs_min(self, values, lengths, Self::keep_if_negative)?;
+        let tournament = Tournament::new(values, 1, lengths)?;
+        let (minima, ()) = all_pairs_min(self, &tournament, self.bits(), Self::keep_if_negative)?;
         Ok(minima)
     }
 
@@ -272,7 +318,27 @@ pub trait BlackBox: Sealed {
         values: &[Self::Word],
         lengths: &[usize],
     ) -> Result<(Vec<Self::Word>, Bits<Self::Word>), Error> {
-        all_pairs_min(self, values, lengths, Self::keep_with_outcomes)
+        Error::check_length(member_count(lengths), values.len())?;
+        self.wide_min_of_rows(values, self.bits(), lengths)
+    }
+
+    /// As [`wide_min_with_outcomes`](Self::wide_min_with_outcomes), for members that are rows of
+    /// any number of words. Their first words are compared as `bits`-bit numbers, and the others
+    /// ride along.
+    ///
+    /// # Errors
+    /// If a run is empty, the words do not divide into a row for each member, `bits` is below 2 or
+    /// above the ring's width, the ring cannot count a run's members, or a link fails.
+    #[expect(clippy::type_complexity, reason = "a name for the pair would say less")]
+    fn wide_min_of_rows(
+        &mut self,
+        rows: &[Self::Word],
+        bits: u32,
+        lengths: &[usize],
+    ) -> Result<(Vec<Self::Word>, Bits<Self::Word>), Error> {
+        let width = row_width(member_count(lengths), rows.len())?.max(1);
+        let tournament = Tournament::new(rows, width, lengths)?;
+        all_pairs_min(self, &tournament, bits, Self::keep_with_outcomes)
     }
 }
 
@@ -304,13 +370,12 @@ fn differences<W: Word>(left: &[W], right: &[W]) -> Result<Vec<W>, Error> {
 /// The two comparisons of a [`Tournament`]. `keep` is a form of [`BlackBox::keep_if_negative`].
 fn all_pairs_min<B: BlackBox + ?Sized, T>(
     abb: &mut B,
-    values: &[B::Word],
-    lengths: &[usize],
+    tournament: &Tournament<B::Word>,
+    bits: u32,
     keep: impl FnOnce(&mut B, &[B::Word], u32, &mut [B::Word]) -> Result<T, Error>,
 ) -> Result<(Vec<B::Word>, T), Error> {
-    let tournament = Tournament::new(values, lengths)?;
-    let late_wins = abb.is_negative(&tournament.gaps(), abb.bits())?;
+    let late_wins = abb.is_negative(&tournament.gaps(), bits)?;
     let Standings { tests, mut gains } = tournament.standings(late_wins, abb.constant(1));
-    let outcomes = keep(abb, &tests, loss_bits(lengths), &mut gains)?;
+    let outcomes = keep(abb, &tests, loss_bits(tournament.lengths), &mut gains)?;
     Ok((tournament.minima(&gains), outcomes))
 }

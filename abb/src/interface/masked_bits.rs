@@ -5,7 +5,8 @@ use std::fmt;
 use crate::{Bits, Error, Word};
 
 /// One party's part of secret bits that are ready for any number of
-/// [`and`](crate::BlackBox::and)s, also in later sessions of the same three parties.
+/// [`and`](crate::BlackBox::and)s and [`spread`](crate::BlackBox::spread)s, also in later sessions
+/// of the same three parties.
 pub struct MaskedBits<W> {
     /// `M`, or this holder's share of it.
     pub(crate) own: Bits<W>,
@@ -28,6 +29,12 @@ impl<W: Word> MaskedBits<W> {
     /// For the back ends that keep no mask.
     pub(crate) fn unmasked(own: Bits<W>) -> Self {
         MaskedBits { own, known: Vec::new() }
+    }
+
+    /// The dealer's `R`. The counter's bits have the same type, and no mask.
+    pub(crate) fn mask(&self) -> Result<&[u64], Error> {
+        let is_kept = self.known.len() == word_count(&self.own);
+        if is_kept { Ok(&self.known) } else { Err(Error::OtherMask) }
     }
 
     /// The words in the messages for a product of `rows` with these bits.

@@ -5,6 +5,7 @@
 pub(crate) mod bits;
 pub(crate) mod black_box;
 pub(crate) mod job;
+pub(crate) mod marks;
 pub(crate) mod masked_bits;
 pub(crate) mod masked_table;
 pub(crate) mod parcel;

@@ -48,7 +48,11 @@ pub(super) fn check_segments(total: usize, lengths: &[usize]) -> Result<(), Erro
     if lengths.contains(&0) {
         return Err(Error::EmptySegment);
     }
-    Error::check_length(lengths.iter().fold(0, |sum, &len| len.saturating_add(sum)), total)
+    Error::check_length(member_count(lengths), total)
+}
+
+pub(super) fn member_count(lengths: &[usize]) -> usize {
+    lengths.iter().fold(0, |sum, &len| len.saturating_add(sum))
 }
 
 /// How many consecutive words make one of `rows` rows.
@@ -56,4 +60,9 @@ pub(crate) fn row_width(rows: usize, words: usize) -> Result<usize, Error> {
     let width = words.checked_div(rows).unwrap_or(0);
     Error::check_length(rows * width, words)?;
     Ok(width)
+}
+
+/// Checks that each test has a word of payload at least. One without any is never compared.
+pub(crate) fn check_payload(tests: usize, words: usize) -> Result<(), Error> {
+    Error::check_length(tests * row_width(tests, words)?.max(1), words)
 }

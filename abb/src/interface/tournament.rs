@@ -8,14 +8,16 @@ use crate::{Error, Word};
 
 pub(super) struct Tournament<'a, W> {
     values: &'a [W],
-    lengths: &'a [usize],
+    /// The words of each member. Only the first is compared.
+    width: usize,
+    pub(super) lengths: &'a [usize],
 }
 
 /// For each *follower*, which is a member other than the first of its run.
 pub(super) struct Standings<W> {
     /// Its losses less one, which is negative only for the winner.
     pub(super) tests: Vec<W>,
-    /// Its value less that of the first member.
+    /// Its words less those of the first member.
     pub(super) gains: Vec<W>,
 }
 
@@ -26,39 +28,46 @@ pub(super) fn loss_bits(lengths: &[usize]) -> u32 {
 }
 
 impl<'a, W: Word> Tournament<'a, W> {
-    pub(super) fn new(values: &'a [W], lengths: &'a [usize]) -> Result<Self, Error> {
-        check_segments(values.len(), lengths)?;
-        Ok(Tournament { values, lengths })
+    pub(super) fn new(values: &'a [W], width: usize, lengths: &'a [usize]) -> Result<Self, Error> {
+        check_segments(values.len() / width, lengths)?;
+        Ok(Tournament { values, width, lengths })
     }
 
     /// For each pairing, a word that is negative if the later member wins it.
     pub(super) fn gaps(&self) -> Vec<W> {
-        self.pairings().map(|(early, late)| self.values[late] - self.values[early]).collect()
+        self.pairings().map(|(early, late)| self.row(late)[0] - self.row(early)[0]).collect()
     }
 
     /// `late_wins` has the sign of each of the [`gaps`](Self::gaps).
     pub(super) fn standings(&self, late_wins: Vec<W>, one: W) -> Standings<W> {
-        let mut losses = vec![W::default(); self.values.len()];
+        let mut losses = vec![W::default(); self.values.len() / self.width];
         for ((early, late), late_won) in self.pairings().zip(late_wins) {
             losses[early] += late_won;
             losses[late] += one - late_won;
         }
-        let standing = |(first, follower): (usize, usize)| {
-            (losses[follower] - one, self.values[follower] - self.values[first])
-        };
-        let (tests, gains) = self.followers().map(standing).unzip();
-        Standings { tests, gains }
+        let tests = self.followers().map(|(_, follower)| losses[follower] - one).collect();
+        let gains = self.followers().flat_map(|(first, follower)| {
+            self.row(follower).iter().zip(self.row(first)).map(|(&own, &first)| own - first)
+        });
+        Standings { tests, gains: gains.collect() }
     }
 
     /// The least of each run, once all gains but the winners' are zeroed.
     pub(super) fn minima(&self, mut gains: &[W]) -> Vec<W> {
-        let mut minima = Vec::with_capacity(self.lengths.len());
+        let mut minima = Vec::with_capacity(self.lengths.len() * self.width);
         for (start, len) in segments(self.lengths) {
-            let (own, later) = gains.split_at(len - 1);
-            minima.push(own.iter().fold(self.values[start], |least, &gain| least + gain));
+            let (own, later) = gains.split_at((len - 1) * self.width);
+            for (nth, &first) in self.row(start).iter().enumerate() {
+                let of_word = own.iter().skip(nth).step_by(self.width);
+                minima.push(of_word.fold(first, |least, &gain| least + gain));
+            }
             gains = later;
         }
         minima
+    }
+
+    fn row(&self, member: usize) -> &[W] {
+        &self.values[member * self.width..][..self.width]
     }
 
     /// Each follower, after the first member of its run.

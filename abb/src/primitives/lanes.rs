@@ -30,6 +30,18 @@ pub(crate) trait Lane:
     }
 }
 
+impl Lane for u16 {
+    #[inline(always)]
+    fn narrow(word: u64) -> Self {
+        word as u16
+    }
+
+    #[inline(always)]
+    fn widen(self) -> u64 {
+        self.into()
+    }
+}
+
 impl Lane for u32 {
     #[inline(always)]
     fn narrow(word: u64) -> Self {

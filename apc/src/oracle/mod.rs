@@ -36,6 +36,10 @@ use self::lookup::{FIRST_SELECTED, Lookup, Name, Outline};
 pub use self::pairing::End;
 pub(crate) use self::pairing::Pairing;
 use self::rows::Piece;
+pub(crate) use self::rows::Rows;
+pub(crate) use self::tiers::Tiers;
+#[cfg(test)]
+pub(crate) use self::tiers::{Place, Width};
 use crate::direction::Direction;
 use crate::program::{Inputs, Machine};
 use crate::{Error, Factor, Plan, PlanOptions};

@@ -14,20 +14,20 @@ use crate::direction::Direction;
 use crate::program::{Program, Run, Slot, Time, Workspace};
 use crate::{Error, Plan};
 
-pub(super) struct Rows {
+pub(crate) struct Rows {
     /// Its memory starts with the factor. A slot that it does not write stays the zero.
-    pub(super) program: Program,
+    pub(crate) program: Program,
     /// No entry of a row is worse than the product of this many arcs.
-    pub(super) hops: u32,
+    pub(crate) hops: u32,
     /// For each front, the first slot of its pivots' forward rows. The backward rows follow.
     starts: Vec<Slot>,
 }
 
 /// Where one row is built: its boundary columns, and its pivots' columns.
 #[derive(Clone, Default)]
-pub(super) struct RowSlots {
-    pub(super) boundary: Range<Slot>,
-    pub(super) pivots: Range<Slot>,
+pub(crate) struct RowSlots {
+    pub(crate) boundary: Range<Slot>,
+    pub(crate) pivots: Range<Slot>,
 }
 
 struct RowRecorder<'a> {
@@ -46,7 +46,7 @@ pub(super) enum Piece {
 }
 
 impl Rows {
-    pub(super) fn record(plan: &Plan, tiers: &Tiers) -> Result<Rows, Error> {
+    pub(crate) fn record(plan: &Plan, tiers: &Tiers) -> Result<Rows, Error> {
         let layout = &plan.layout;
         let fronts = 0..layout.fronts.len() as u32;
         let mut space = Workspace::with_empty(0..0, plan.options.capped)?;
@@ -76,7 +76,7 @@ impl Rows {
         Ok(Rows { program, hops: hops.into_iter().max().unwrap_or(0), starts })
     }
 
-    pub(super) fn slots(
+    pub(crate) fn slots(
         &self,
         plan: &Plan,
         tiers: &Tiers,

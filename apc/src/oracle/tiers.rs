@@ -32,33 +32,33 @@ pub(super) fn lookup_round_price(plan: &Plan) -> f64 {
 }
 
 /// Where each front lies.
-pub(super) struct Tiers {
-    pub(super) places: Vec<Place>,
+pub(crate) struct Tiers {
+    pub(crate) places: Vec<Place>,
     /// The most boundary columns and the most pivot columns of any cell, for each tier.
-    pub(super) widths: Vec<Width>,
+    pub(crate) widths: Vec<Width>,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Place {
-    pub(super) tier: u32,
+pub(crate) struct Place {
+    pub(crate) tier: u32,
     /// The top front of its cell.
-    pub(super) cell: u32,
+    pub(crate) cell: u32,
     /// The pivots above it in its cell.
-    pub(super) depth: u32,
+    pub(crate) depth: u32,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Width {
-    pub(super) boundary: usize,
-    pub(super) pivots: usize,
+pub(crate) struct Width {
+    pub(crate) boundary: usize,
+    pub(crate) pivots: usize,
 }
 
 impl Width {
-    pub(super) fn total(self) -> usize {
+    pub(crate) fn total(self) -> usize {
         self.boundary + self.pivots
     }
 
-    pub(super) fn widen(&mut self, other: Width) {
+    pub(crate) fn widen(&mut self, other: Width) {
         self.boundary = self.boundary.max(other.boundary);
         self.pivots = self.pivots.max(other.pivots);
     }
@@ -66,7 +66,7 @@ impl Width {
 
 impl Tiers {
     /// Takes the cut that makes lookups quickest on the plan's link, within a budget for building.
-    pub(super) fn choose(plan: &Plan) -> Tiers {
+    pub(crate) fn choose(plan: &Plan) -> Tiers {
         let layout = &plan.layout;
         let heights = heights(layout);
         let lowest = lowest_cut(&heights, plan.map.node_count());
@@ -96,7 +96,7 @@ impl Tiers {
     }
 
     /// The columns of the rows of a front.
-    pub(super) fn row_width(&self, layout: &Layout, front: u32) -> Width {
+    pub(crate) fn row_width(&self, layout: &Layout, front: u32) -> Width {
         let place = self.places[front as usize];
         Width {
             boundary: layout.front(place.cell).boundary.len(),
@@ -106,7 +106,7 @@ impl Tiers {
 
     /// The column of `position` in the rows of a cell. It must be in the cell or on its boundary.
     #[inline]
-    pub(super) fn column(&self, layout: &Layout, cell: u32, position: u32) -> usize {
+    pub(crate) fn column(&self, layout: &Layout, cell: u32, position: u32) -> usize {
         let boundary = layout.front(cell).boundary;
         let front = layout.front_of(position);
         if front > cell {

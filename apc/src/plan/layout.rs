@@ -102,6 +102,11 @@ impl Layout {
         self.structure.front_of(position)
     }
 
+    /// The front that has this slot of the factor.
+    pub(crate) fn front_of_slot(&self, slot: Slot) -> u32 {
+        self.fronts.partition_point(|header| header.first_slot <= slot) as u32 - 1
+    }
+
     #[inline]
     pub(crate) fn parent(&self, front: u32) -> Option<u32> {
         self.structure.parent(front)
@@ -113,7 +118,7 @@ impl Layout {
         f64::from(self.fronts[front as usize].subtree) / self.order().vertices().len() as f64
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn front(&self, index: u32) -> Front<'_> {
         let pivots = self.structure.pivots(index);
         let header = &self.fronts[index as usize];
@@ -185,6 +190,24 @@ impl Front<'_> {
             (false, false) => (self.contribution_start, (row - pivots) * rest + column - pivots),
         };
         start + offset as Slot
+    }
+
+    /// The row and the column of one of its slots in the factor. This undoes [`slot`](Self::slot).
+    pub(crate) fn place_of(&self, slot: Slot) -> [usize; 2] {
+        let size = self.size();
+        let mut offset = (slot - self.factor_start) as usize;
+        if !self.symmetric {
+            return match offset.checked_sub(self.pivots * size) {
+                None => [offset / size, offset % size],
+                Some(offset) => [self.pivots + offset / self.pivots, offset % self.pivots],
+            };
+        }
+        let mut row = 0;
+        while let Some(later) = offset.checked_sub(size - row - 1) {
+            offset = later;
+            row += 1;
+        }
+        [row, row + 1 + offset]
     }
 
     /// The slot of the entry that takes a value from one row to another.

@@ -10,7 +10,7 @@ pub(crate) struct Machine<'a, B: BlackBox, S> {
     pub(crate) abb: &'a mut B,
     pub(crate) semiring: &'a S,
     /// For a [`Rewinder`](super::Rewinder): the flags of each layer's gates, and which terms won
-    /// its sums. Only a semiring of one word whose sum is the minimum can be taped.
+    /// its sums. Only a semiring with a [`Semiring::as_shortest`] can be taped.
     pub(crate) tape: Option<Vec<Bits<B::Word>>>,
 }
 
@@ -119,16 +119,16 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
             std::array::from_fn(|word| memory.slots[slot as usize][word] - zero[word])
         };
         let mut passed: Vec<_> = layer.gates.iter().map(|gate| from_zero(gate.from)).collect();
-        let flags = layer.gates.iter().map(|gate| [memory.inputs.flags[gate.flag as usize]; N]);
-        let flags = flags.collect::<Vec<_>>().into_flattened();
-        self.abb.multiply(passed.as_flattened_mut(), &flags)?;
+        let flags = layer.gates.iter().map(|gate| memory.inputs.flags[gate.flag as usize]);
+        let for_each_word: Vec<_> = flags.clone().map(|flag| [flag; N]).collect();
+        self.abb.multiply(passed.as_flattened_mut(), for_each_word.as_flattened())?;
         for (gate, passed) in layer.gates.iter().zip(passed) {
             for (word, passed) in memory.slots[gate.to as usize].iter_mut().zip(passed) {
                 *word += passed;
             }
         }
         if let Some(tape) = &mut self.tape {
-            tape.push(Bits::from_flags(&flags));
+            tape.push(Bits::from_flags(&flags.collect::<Vec<_>>()));
         }
         Ok(())
     }
@@ -141,10 +141,27 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
     where
         S: Semiring<N>,
     {
+        let bits = self.compared_bits();
         let Some(tape) = &mut self.tape else { return self.semiring.add(self.abb, sums, terms) };
-        tape.push(self.abb.min_with_outcomes(terms.as_flattened_mut(), sums.as_flattened())?);
-        sums.copy_from_slice(terms);
-        Ok(())
+        if N == 1 {
+            tape.push(self.abb.min_with_outcomes(terms.as_flattened_mut(), sums.as_flattened())?);
+            sums.copy_from_slice(terms);
+            return Ok(());
+        }
+        for (gain, &sum) in terms.as_flattened_mut().iter_mut().zip(sums.as_flattened()) {
+            *gain -= sum;
+        }
+        let gaps: Vec<_> = terms.iter().map(|gains| gains[0]).collect();
+        tape.push(self.abb.keep_with_outcomes(&gaps, bits, terms.as_flattened_mut())?);
+        self.abb.add(sums.as_flattened_mut(), terms.as_flattened())
+    }
+
+    /// The width at which a taped sum compares first words. The others may need a wider ring.
+    fn compared_bits<const N: usize>(&self) -> u32
+    where
+        S: Semiring<N>,
+    {
+        self.semiring.as_shortest().map_or(self.abb.bits(), |shortest| shortest.bits())
     }
 
     /// Takes the layer's pairs along with its groups, so that they share their rounds.
@@ -162,11 +179,12 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
         let members = layer.members.iter().map(|&slot| memory.slots[slot as usize]);
         let values: Vec<_> = pairs.chain(members).collect();
         let lengths = [&vec![2; sums.len()], &layer.groups[..]].concat();
+        let bits = self.compared_bits();
         let totals = match &mut self.tape {
             None => self.semiring.add_wide(self.abb, &values, &lengths)?,
             Some(tape) => {
                 let (least, outcomes) =
-                    self.abb.wide_min_with_outcomes(values.as_flattened(), &lengths)?;
+                    self.abb.wide_min_of_rows(values.as_flattened(), bits, &lengths)?;
                 tape.push(outcomes);
                 least.as_chunks().0.to_vec()
             }

@@ -15,6 +15,6 @@ pub(crate) use buckets::Buckets;
 pub(crate) use execute::{Inputs, Machine};
 pub(crate) use instruction::{Gate, Program, Run, Slot, Time};
 pub(crate) use recorder::Recorder;
-pub(crate) use rewind::Rewinder;
+pub(crate) use rewind::{Heir, Rewinder};
 pub(crate) use sum::{Source, Term, Total, cheapest_width};
 pub(crate) use workspace::{Loan, Workspace};

@@ -16,11 +16,22 @@ pub(crate) struct Rewinder<'a, B: BlackBox> {
     pub(crate) tape: &'a [MaskedBits<B::Word>],
 }
 
+/// Who is handed the marks of products.
+pub(crate) trait Heir<W> {
+    /// Whether the mark of a copy goes back to its original, or stays where it is.
+    const UNDOES_COPIES: bool = true;
+
+    /// The marks of the products of `run` are those of `won` from `first` on.
+    fn inherit(&mut self, slots: &mut Bits<W>, run: &Run, won: &Bits<W>, first: usize);
+}
+
+/// Both factors. It has the marks of the right ones, if those are not in the memory.
+struct Factors<'a, W>(Option<&'a mut Bits<W>>);
+
 /// One row of marks.
-struct Marks<'a, W> {
+struct Row<'a, W, H> {
     slots: &'a mut Bits<W>,
-    /// Those of the right operands of products, if those are not in the memory.
-    factor: Option<&'a mut Bits<W>>,
+    heir: &'a mut H,
 }
 
 impl<B: BlackBox> Rewinder<'_, B> {
@@ -33,8 +44,26 @@ impl<B: BlackBox> Rewinder<'_, B> {
         factor: &mut [Bits<B::Word>],
     ) -> Result<(), Error> {
         let mut factor = factor.iter_mut();
-        let marks = |slots| Marks { slots, factor: factor.next() };
-        let mut rows: Vec<_> = rows.iter_mut().map(marks).collect();
+        let mut heirs: Vec<_> = rows.iter().map(|_| Factors(factor.next())).collect();
+        let rows = rows.iter_mut().zip(&mut heirs).map(|(slots, heir)| Row { slots, heir });
+        self.rewind(program, rows.collect())
+    }
+
+    /// The same for one row, whose products hand their marks to `heir` and not to their factors.
+    pub(crate) fn run_for(
+        &mut self,
+        program: &Program,
+        slots: &mut Bits<B::Word>,
+        heir: &mut impl Heir<B::Word>,
+    ) -> Result<(), Error> {
+        self.rewind(program, vec![Row { slots, heir }])
+    }
+
+    fn rewind(
+        &mut self,
+        program: &Program,
+        mut rows: Vec<Row<B::Word, impl Heir<B::Word>>>,
+    ) -> Result<(), Error> {
         let idle = Layer::default();
         for layer in program.layers.iter().rev() {
             // Blank marks have nothing to move, but the batches keep their lengths.
@@ -70,7 +99,16 @@ impl<B: BlackBox> Rewinder<'_, B> {
     }
 }
 
-impl<W: Word> Marks<'_, W> {
+impl<W: Word> Heir<W> for Factors<'_, W> {
+    #[inline]
+    fn inherit(&mut self, slots: &mut Bits<W>, run: &Run, won: &Bits<W>, first: usize) {
+        slots.add_sum(run.left as usize, won, first, run.len as usize);
+        let rights = self.0.as_deref_mut().unwrap_or(slots);
+        rights.add_run(run.right as usize, won, first, run.len as usize);
+    }
+}
+
+impl<W: Word, H: Heir<W>> Row<'_, W, H> {
     /// The mark of each sum, once for each term that could have won it from the first.
     fn of_sums(&self, layer: &Layer, moves: &Layer) -> Bits<W> {
         let mut batch = Bits::zeros(layer.sums());
@@ -91,7 +129,7 @@ impl<W: Word> Marks<'_, W> {
         let mut next = 0;
         for run in &layer.updates {
             self.slots.add_run(run.to as usize, won, next, run.len as usize);
-            self.hand_to_factors(run, won, next);
+            self.heir.inherit(self.slots, run, won, next);
             next += run.len as usize;
         }
         for merge in &layer.merges {
@@ -108,13 +146,6 @@ impl<W: Word> Marks<'_, W> {
         }
     }
 
-    #[inline]
-    fn hand_to_factors(&mut self, run: &Run, marks: &Bits<W>, first: usize) {
-        self.slots.add_sum(run.left as usize, marks, first, run.len as usize);
-        let rights = self.factor.as_deref_mut().unwrap_or(self.slots);
-        rights.add_run(run.right as usize, marks, first, run.len as usize);
-    }
-
     /// These overwrite their slots, so whatever those held before has no mark.
     fn undo_products_and_copies(&mut self, layer: &Layer) {
         let mut batch = Bits::zeros(layer.product_count);
@@ -122,13 +153,13 @@ impl<W: Word> Marks<'_, W> {
         for run in &layer.products {
             batch.add_run(next, self.slots, run.to as usize, run.len as usize);
             self.slots.clear_run(run.to as usize, run.len as usize);
-            self.hand_to_factors(run, &batch, next);
+            self.heir.inherit(self.slots, run, &batch, next);
             next += run.len as usize;
         }
         for &(to, len) in &layer.resets {
             self.slots.clear_run(to as usize, len as usize);
         }
-        for copy in layer.copies.iter().rev() {
+        for copy in layer.copies.iter().rev().filter(|_| H::UNDOES_COPIES) {
             self.slots.move_run(copy.from as usize, copy.to as usize, copy.len as usize);
         }
     }

@@ -4,10 +4,13 @@
 macro_rules! black_box_from_gates {
     ($gates:ty, $word:ty) => {
         const _: () = {
+            use std::ops::Range;
+
             use $crate::backend::active::circuits::{self, compare, lookup, shuffle};
             use $crate::interface::permutation::Direction;
-            use $crate::interface::sealed::Sealed;
-            use $crate::{Bits, BlackBox, MaskedBits};
+            use $crate::interface::sealed::{Raw, Sealed};
+            use $crate::interface::segments::check_payload;
+            use $crate::{Bits, BlackBox, Cross, Marks, MaskedBits, Spread};
 
             type W = $word;
 
@@ -58,7 +61,7 @@ macro_rules! black_box_from_gates {
                     bits: u32,
                     payload: &mut [W],
                 ) -> Result<Bits<W>, Error> {
-                    Error::check_length(tests.len(), payload.len())?;
+                    check_payload(tests.len(), payload.len())?;
                     let mut outcomes = Bits::zeros(tests.len());
                     compare::keep(self, tests, bits, payload, compare::note_in(&mut outcomes))?;
                     Ok(outcomes)
@@ -82,6 +85,39 @@ macro_rules! black_box_from_gates {
 
                 fn to_flags(&mut self, bits: &Bits<W>) -> Result<Vec<W>, Error> {
                     circuits::to_flags(self, bits)
+                }
+
+                fn marks(&self, cells: usize, lanes: usize) -> Result<Marks<W>, Error> {
+                    Marks::new(cells, lanes, [W::PARTS; 2])
+                }
+
+                fn settle(
+                    &mut self,
+                    marks: &mut Marks<W>,
+                    runs: &[Range<u32>],
+                ) -> Result<(), Error> {
+                    marks.settle_locally(runs)
+                }
+
+                fn spread(
+                    &mut self,
+                    marks: &mut Marks<W>,
+                    flags: &MaskedBits<W>,
+                    runs: &[Spread],
+                ) -> Result<(), Error> {
+                    circuits::marks::spread(self, marks, flags, runs)
+                }
+
+                fn cross(&mut self, marks: &mut Marks<W>, crosses: &[Cross]) -> Result<(), Error> {
+                    circuits::marks::cross(self, marks, crosses)
+                }
+
+                fn collect(
+                    &mut self,
+                    marks: &Marks<W>,
+                    run: Range<u32>,
+                ) -> Result<Vec<Bits<W>>, Error> {
+                    marks.gathered_bits(run)
                 }
 
                 fn mask_table(

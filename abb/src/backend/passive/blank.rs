@@ -45,7 +45,7 @@ macro_rules! blank_comparisons {
             bits: u32,
             payload: &mut [Blank],
         ) -> Result<Bits<Blank>, Error> {
-            Error::check_length(tests.len(), payload.len())?;
+            $crate::interface::segments::check_payload(tests.len(), payload.len())?;
             self.keep_if_negative(tests, bits, payload)?;
             Ok(Bits::zeros(tests.len()))
         }

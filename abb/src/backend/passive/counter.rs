@@ -1,5 +1,7 @@
 //! The back end that only counts.
 
+use std::ops::Range;
+
 use super::blank::blank_comparisons;
 use super::compare::batch::{Batch, Product};
 use crate::backend::metered_link::{CHUNK, packed_words};
@@ -11,8 +13,8 @@ use crate::interface::segments::row_width;
 use crate::link::HEADER_BYTES;
 use crate::primitives::keystream::KEY_BYTES;
 use crate::{
-    Bits, BlackBox, Blank, Error, Job, MaskedBits, MaskedTable, Network, Outbox, Permutation,
-    Settings, Stats, Traffic,
+    Bits, BlackBox, Blank, Cross, Error, Job, Marks, MaskedBits, MaskedTable, Network, Outbox,
+    Permutation, Settings, Spread, Stats, Traffic,
 };
 
 const DEALER: usize = 2;
@@ -58,7 +60,7 @@ impl Counter {
         for _ in 0..2 {
             counter.deal(Burst::new(1, |_| KEY_BYTES));
         }
-        counter.settle();
+        counter.await_all();
         Ok(counter)
     }
 
@@ -92,7 +94,7 @@ impl Counter {
         for round in 1..batch.rounds() {
             self.exchange(sent(round));
         }
-        self.settle();
+        self.await_all();
         for party in &mut self.traffic {
             party.comparisons += batch.count as u64;
         }
@@ -103,7 +105,7 @@ impl Counter {
     fn multiply_with(&mut self, sent: Burst, dealt: Burst) {
         self.exchange(sent);
         self.deal(dealt);
-        self.settle();
+        self.await_all();
     }
 
     fn send_tag(&mut self) {
@@ -114,11 +116,16 @@ impl Counter {
 
     pub(crate) fn count_mask_bits(&mut self, words: usize) {
         self.exchange(Burst::of_bits(words));
-        self.settle();
+        self.await_all();
     }
 
     pub(crate) fn count_and(&mut self, words: usize) {
         self.multiply_with(Burst::of_bits(words), Burst::of_bits(words));
+    }
+
+    pub(crate) fn count_dealt_bits(&mut self, words: usize) {
+        self.deal(Burst::of_bits(words));
+        self.await_all();
     }
 
     pub(crate) fn count_select(&mut self, [flags, outputs]: [usize; 2]) {
@@ -171,7 +178,7 @@ impl Counter {
     }
 
     /// The next operation waits for all of this one.
-    fn settle(&mut self) {
+    fn await_all(&mut self) {
         self.clock.first_arrival = self.clock.last_arrival;
     }
 
@@ -185,7 +192,7 @@ impl Counter {
         for owner in direction.owners() {
             self.pass(&[1 - owner], Burst::of_words(words, self.bits()));
             self.deal(Burst::of_words(words, self.bits()));
-            self.settle();
+            self.await_all();
         }
         Ok(())
     }
@@ -230,7 +237,7 @@ impl BlackBox for Counter {
         for _ in indices {
             self.deal(Burst::of_words(1 << bits, self.bits()));
         }
-        self.settle();
+        self.await_all();
         Ok(vec![Blank; indices.len() * len])
     }
 
@@ -252,11 +259,42 @@ impl BlackBox for Counter {
         Ok(vec![Blank; bits.len()])
     }
 
+    fn marks(&self, cells: usize, lanes: usize) -> Result<Marks<Blank>, Error> {
+        Marks::new(cells, lanes, [0, 0])
+    }
+
+    fn settle(&mut self, marks: &mut Marks<Blank>, runs: &[Range<u32>]) -> Result<(), Error> {
+        self.count_and(marks.packed_words(marks.check_runs(runs)?));
+        Ok(())
+    }
+
+    fn spread(
+        &mut self,
+        marks: &mut Marks<Blank>,
+        flags: &MaskedBits<Blank>,
+        runs: &[Spread],
+    ) -> Result<(), Error> {
+        marks.check_spreads(flags, runs).map(drop)
+    }
+
+    fn cross(&mut self, marks: &mut Marks<Blank>, crosses: &[Cross]) -> Result<(), Error> {
+        marks.check_crosses(crosses)
+    }
+
+    fn collect(
+        &mut self,
+        marks: &Marks<Blank>,
+        run: Range<u32>,
+    ) -> Result<Vec<Bits<Blank>>, Error> {
+        self.count_dealt_bits(marks.packed_words(run.len()));
+        marks.gathered_bits(run)
+    }
+
     fn mask_table(&mut self, words: &[Blank], width: usize) -> Result<MaskedTable<Blank>, Error> {
         let table = MaskedTable::new(self.bits(), words.len(), width)?;
         self.send_tag();
         self.exchange(Burst::of_words(words.len(), self.bits()));
-        self.settle();
+        self.await_all();
         Ok(table)
     }
 
@@ -279,7 +317,7 @@ impl BlackBox for Counter {
         let permutation = Permutation::unknown(destinations.len())?;
         self.move_rows(&permutation, Direction::Forward, destinations.len())?;
         self.exchange(Burst::of_words(destinations.len(), bits));
-        self.settle();
+        self.await_all();
         Ok(permutation)
     }
 

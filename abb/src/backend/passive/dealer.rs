@@ -3,6 +3,7 @@
 use super::equipment::Equipment;
 use crate::link::{Link, Role};
 use crate::primitives::keystream::{Key, Stream, fresh_key_bytes};
+use crate::primitives::lanes::update;
 use crate::{Error, Settings, Traffic};
 
 /// Party 2 of the real protocol.
@@ -62,10 +63,29 @@ impl Dealer {
         self.party.link.send_words(corrected, self.ring_bits(), &values)?;
         self.party.link.flush()
     }
+
+    /// The same for words of bits, which are shared by XOR.
+    pub(crate) fn deal_bits(
+        &mut self,
+        corrected: Role,
+        streams: &mut [Stream; 2],
+        mut words: Vec<u64>,
+    ) -> Result<(), Error> {
+        let drawn = streams[1 - corrected.index()].words(words.len());
+        update(&mut words, &drawn, |word, drawn| word ^ drawn);
+        self.party.link.send_bits(corrected, &words)?;
+        self.party.link.flush()
+    }
 }
 
 /// Masks that each holder draws its own share of.
 pub(crate) fn joint_masks([first, second]: &mut [Stream; 2], count: usize) -> Vec<u64> {
     let shares = first.words(count).into_iter().zip(second.words(count));
     shares.map(|(first, second)| first.wrapping_add(second)).collect()
+}
+
+/// Words of mask bits that each holder draws its own XOR share of.
+pub(crate) fn joint_bits([first, second]: &mut [Stream; 2], count: usize) -> Vec<u64> {
+    let shares = first.words(count).into_iter().zip(second.words(count));
+    shares.map(|(first, second)| first ^ second).collect()
 }

@@ -85,6 +85,30 @@ impl Holder {
         Ok(words)
     }
 
+    /// The same for words of bits, which are shared by XOR.
+    pub(crate) fn exchange_masked_bits(&mut self, mut words: Vec<u64>) -> Result<Vec<u64>, Error> {
+        self.party.link.send_bits(self.peer, &words)?;
+        let theirs = self.party.link.receive_bits(self.peer, words.len())?;
+        for (ours, theirs) in words.iter_mut().zip(theirs) {
+            *ours ^= theirs;
+        }
+        Ok(words)
+    }
+
+    /// This holder's XOR shares of `count` dealt words of bits.
+    pub(crate) fn dealt_bits(
+        &mut self,
+        corrected: Role,
+        stream: &mut Stream,
+        count: usize,
+    ) -> Result<Vec<u64>, Error> {
+        if corrected == self.role {
+            self.party.link.receive_bits(Role::Dealer, count)
+        } else {
+            Ok(stream.words(count))
+        }
+    }
+
     /// This holder's shares of `count` dealt words.
     pub(crate) fn dealt(
         &mut self,

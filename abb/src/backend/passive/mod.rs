@@ -2,7 +2,8 @@
 //!
 //! ```text
 //! black_box                            the traits' operations, each in terms of a protocol below
-//! compare, masked, product, shuffle    the protocols, each with a holder's side and the dealer's
+//! compare, marks, masked, product,     the protocols, each with a holder's side and the dealer's
+//! shuffle
 //! holder, dealer, equipment            what a party keeps through a session, and how it starts one
 //! counter                              the same messages, only counted
 //! ```
@@ -17,6 +18,7 @@ mod counter;
 mod dealer;
 mod equipment;
 mod holder;
+mod marks;
 mod masked;
 
 #[cfg(test)]
@@ -30,4 +32,4 @@ pub use holder::Holder;
 
 /// Changes whenever a message of the passive protocol or its use of a keystream does.
 /// All parties must have the same.
-pub const PROTOCOL_VERSION: u32 = 2;
+pub const PROTOCOL_VERSION: u32 = 3;

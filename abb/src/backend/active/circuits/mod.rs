@@ -3,6 +3,7 @@
 mod carry;
 pub(super) mod compare;
 pub(super) mod lookup;
+pub(super) mod marks;
 pub(super) mod shuffle;
 mod sign;
 

@@ -9,7 +9,8 @@ use super::{BITS, Ends, SET_UP_MESSAGES, session, unaltered};
 use crate::backend::active::components_of;
 use crate::backend::metered_link::CHUNK;
 use crate::backend::testing::{
-    Damage, InsecureFault, ROW_BYTES, Transcript, look_independent, looks_uniform, xor,
+    Damage, InsecureFault, ROW_BYTES, Transcript, look_independent, looks_uniform,
+    products_of_marks, xor,
 };
 use crate::link::Role;
 use crate::{
@@ -23,7 +24,7 @@ const PRIME: u128 = (1 << 61) - 1;
 type Operation = fn(&mut ActiveBlackBox, &Permutation, &mut [ReplicatedShare]) -> Result<(), Error>;
 
 /// Each operation, and the most draws that it makes from one stream.
-const OPERATIONS: [(Operation, usize); 8] = [
+const OPERATIONS: [(Operation, usize); 9] = [
     (|abb, _, words| abb.min(&mut words.to_vec(), words), 3),
     (|abb, _, words| abb.keep_if_negative(&words[..CHUNK], 5, &mut words.to_vec()), 3),
     (|abb, _, words| abb.multiply(&mut words.to_vec(), words), 3),
@@ -34,6 +35,13 @@ const OPERATIONS: [(Operation, usize); 8] = [
         |abb, _, words| {
             let by = abb.mask_bits(vec![Bits::from_flags(words)])?;
             abb.and(&mut [Bits::from_flags(words)], &by[0])
+        },
+        1,
+    ),
+    (
+        |abb, _, words| {
+            let flags = abb.mask_bits(vec![Bits::from_flags(words)])?;
+            products_of_marks(abb, words, &flags[0], 3).map(drop)
         },
         1,
     ),

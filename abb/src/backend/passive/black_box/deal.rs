@@ -1,12 +1,17 @@
 //! The dealer's operations.
 
+use std::ops::Range;
+
 use crate::backend::passive::blank::blank_comparisons;
 use crate::backend::passive::compare::batch::{Batch, Product};
 use crate::backend::passive::dealer::Dealer;
 use crate::interface::masked_table::Request;
 use crate::interface::permutation::Direction;
 use crate::interface::sealed::Sealed;
-use crate::{Bits, BlackBox, Blank, Error, Gateway, MaskedBits, MaskedTable, Parcel, Permutation};
+use crate::{
+    Bits, BlackBox, Blank, Cross, Error, Gateway, Marks, MaskedBits, MaskedTable, Parcel,
+    Permutation, Spread,
+};
 
 impl Sealed for Dealer {}
 
@@ -33,6 +38,35 @@ impl BlackBox for Dealer {
 
     fn to_flags(&mut self, bits: &Bits<Blank>) -> Result<Vec<Blank>, Error> {
         self.deal_lift(bits)
+    }
+
+    fn marks(&self, cells: usize, lanes: usize) -> Result<Marks<Blank>, Error> {
+        Marks::new(cells, lanes, [1, 1])
+    }
+
+    fn settle(&mut self, marks: &mut Marks<Blank>, runs: &[Range<u32>]) -> Result<(), Error> {
+        self.deal_cell_masks(marks, runs)
+    }
+
+    fn spread(
+        &mut self,
+        marks: &mut Marks<Blank>,
+        flags: &MaskedBits<Blank>,
+        runs: &[Spread],
+    ) -> Result<(), Error> {
+        Dealer::spread_masks(marks, flags, runs)
+    }
+
+    fn cross(&mut self, marks: &mut Marks<Blank>, crosses: &[Cross]) -> Result<(), Error> {
+        Dealer::cross_masks(marks, crosses)
+    }
+
+    fn collect(
+        &mut self,
+        marks: &Marks<Blank>,
+        run: Range<u32>,
+    ) -> Result<Vec<Bits<Blank>>, Error> {
+        self.deal_own_share(marks, run)
     }
 
     fn mask_table(&mut self, words: &[Blank], width: usize) -> Result<MaskedTable<Blank>, Error> {

@@ -1,12 +1,18 @@
 //! A holder's operations.
 
+use std::ops::Range;
+
 use crate::backend::passive::compare::batch::{Batch, Product};
 use crate::backend::passive::holder::{Holder, masked};
 use crate::interface::masked_table::Request;
 use crate::interface::permutation::Direction;
 use crate::interface::sealed::Sealed;
+use crate::interface::segments::check_payload;
 use crate::link::Role;
-use crate::{Bits, BlackBox, Error, Gateway, MaskedBits, MaskedTable, Parcel, Permutation, Share};
+use crate::{
+    Bits, BlackBox, Cross, Error, Gateway, Marks, MaskedBits, MaskedTable, Parcel, Permutation,
+    Share, Spread,
+};
 
 impl Sealed for Holder {}
 
@@ -61,7 +67,7 @@ impl BlackBox for Holder {
         bits: u32,
         payload: &mut [Share],
     ) -> Result<Bits<Share>, Error> {
-        Error::check_length(tests.len(), payload.len())?;
+        check_payload(tests.len(), payload.len())?;
         let batch = Batch::keep(&self.party.settings, tests.len(), bits, payload.len())?;
         let mut outcomes = Bits::zeros(tests.len());
         self.compare(&batch, payload, tests, outcomes.words_mut())?;
@@ -86,6 +92,35 @@ impl BlackBox for Holder {
 
     fn to_flags(&mut self, bits: &Bits<Share>) -> Result<Vec<Share>, Error> {
         self.lift_bits(bits)
+    }
+
+    fn marks(&self, cells: usize, lanes: usize) -> Result<Marks<Share>, Error> {
+        Marks::new(cells, lanes, [1, 2])
+    }
+
+    fn settle(&mut self, marks: &mut Marks<Share>, runs: &[Range<u32>]) -> Result<(), Error> {
+        self.open_cells(marks, runs)
+    }
+
+    fn spread(
+        &mut self,
+        marks: &mut Marks<Share>,
+        flags: &MaskedBits<Share>,
+        runs: &[Spread],
+    ) -> Result<(), Error> {
+        Holder::spread_shares(marks, flags, runs)
+    }
+
+    fn cross(&mut self, marks: &mut Marks<Share>, crosses: &[Cross]) -> Result<(), Error> {
+        self.cross_shares(marks, crosses)
+    }
+
+    fn collect(
+        &mut self,
+        marks: &Marks<Share>,
+        run: Range<u32>,
+    ) -> Result<Vec<Bits<Share>>, Error> {
+        self.collect_shares(marks, run)
     }
 
     fn mask_table(&mut self, words: &[Share], width: usize) -> Result<MaskedTable<Share>, Error> {

@@ -1,11 +1,11 @@
 //! The dealer's side of masking once, and of the products that follow.
 
 use crate::backend::metered_link::chunk_lengths;
-use crate::backend::passive::dealer::{Dealer, joint_masks};
+use crate::backend::passive::dealer::{Dealer, joint_bits, joint_masks};
 use crate::interface::masked_bits::word_count;
 use crate::interface::masked_table::{Request, request_sizes};
 use crate::link::Role;
-use crate::primitives::keystream::{Stream, fresh_key_bytes};
+use crate::primitives::keystream::fresh_key_bytes;
 use crate::{Bits, Blank, Error, MaskedBits, MaskedTable};
 
 impl Dealer {
@@ -55,19 +55,12 @@ impl Dealer {
         by: &MaskedBits<Blank>,
     ) -> Result<(), Error> {
         let count = by.check_rows(rows)?;
-        if by.known.len() != word_count(&by.own) {
-            return Err(Error::OtherMask);
-        }
+        let kept = by.mask()?;
         let corrected = self.party.next_corrected();
         let mut streams = self.streams();
         let masks = joint_bits(&mut streams, count);
-        let mut corrections = streams[1 - corrected.index()].words(count);
-        for ((drawn, mask), kept) in corrections.iter_mut().zip(masks).zip(by.known.iter().cycle())
-        {
-            *drawn ^= mask & kept;
-        }
-        self.party.link.send_bits(corrected, &corrections)?;
-        self.party.link.flush()
+        let products = masks.into_iter().zip(kept.iter().cycle()).map(|(mask, kept)| mask & kept);
+        self.deal_bits(corrected, &mut streams, products.collect())
     }
 
     pub(crate) fn deal_lift(&mut self, bits: &Bits<Blank>) -> Result<Vec<Blank>, Error> {
@@ -85,10 +78,4 @@ impl Dealer {
         }
         self.party.link.flush()
     }
-}
-
-/// Words of mask bits that each holder draws its own XOR share of.
-fn joint_bits([first, second]: &mut [Stream; 2], count: usize) -> Vec<u64> {
-    let shares = first.words(count).into_iter().zip(second.words(count));
-    shares.map(|(first, second)| first ^ second).collect()
 }

@@ -81,10 +81,7 @@ impl Holder {
         let mut stream = self.dealer_key.stream();
         let masks = stream.words(count);
         let opened = self.exchange_bits(rows, &masks)?;
-        let dealt = match corrected == self.role {
-            true => self.party.link.receive_bits(Role::Dealer, count)?,
-            false => stream.words(count),
-        };
+        let dealt = self.dealt_bits(corrected, &mut stream, count)?;
         let mut at = 0;
         for row in rows {
             for ((word, own), known) in
@@ -117,12 +114,6 @@ impl Holder {
     /// Shows both holders the words of `rows`, one after another, under `masks`.
     fn exchange_bits(&mut self, rows: &[Bits<Share>], masks: &[u64]) -> Result<Vec<u64>, Error> {
         let shares = rows.iter().flat_map(Bits::words);
-        let mut words: Vec<_> = shares.zip(masks).map(|(share, mask)| share ^ mask).collect();
-        self.party.link.send_bits(self.peer, &words)?;
-        let theirs = self.party.link.receive_bits(self.peer, words.len())?;
-        for (ours, theirs) in words.iter_mut().zip(theirs) {
-            *ours ^= theirs;
-        }
-        Ok(words)
+        self.exchange_masked_bits(shares.zip(masks).map(|(share, mask)| share ^ mask).collect())
     }
 }

@@ -15,7 +15,7 @@ use crate::link::Role;
 use crate::{BlackBox, Gateway, Holder, Permutation, Settings, Share};
 
 const COMPARISONS: [Operation; 3] = [Operation::Min, Operation::Sign, Operation::Keep(1)];
-const OTHERS: [Operation; 7] = [
+const OTHERS: [Operation; 10] = [
     Operation::Multiply,
     Operation::Permute(Direction::Forward),
     Operation::Permute(Direction::Back),
@@ -23,6 +23,9 @@ const OTHERS: [Operation; 7] = [
     Operation::Select,
     Operation::And,
     Operation::ToFlags,
+    Operation::Settle(3),
+    Operation::Settle(16),
+    Operation::Collect,
 ];
 
 /// A ring in which every comparison takes this many rounds.

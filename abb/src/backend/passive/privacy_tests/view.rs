@@ -5,7 +5,9 @@
 
 use super::session::session;
 use crate::backend::metered_link::{CHUNK, packed_words};
-use crate::backend::testing::{Damage, InsecureFault, Transcript, look_independent, xor};
+use crate::backend::testing::{
+    Damage, InsecureFault, Transcript, look_independent, products_of_marks, xor,
+};
 use crate::interface::permutation::{Direction, Step};
 use crate::link::Role;
 use crate::primitives::keystream::Key;
@@ -30,6 +32,9 @@ pub(super) enum Operation {
     /// Many products with one row of masked bits.
     And,
     ToFlags,
+    /// Settling cells of this many lanes, and then their products.
+    Settle(usize),
+    Collect,
 }
 
 /// One operation, run a few times on the same secrets.
@@ -103,6 +108,18 @@ impl Trial {
                 repeat(|| repeat(|| abb.and(&mut [bits.clone(), bits.clone()], &by[0])))
             }
             Operation::ToFlags => repeat(|| abb.to_flags(&Bits::from_flags(right))),
+            Operation::Settle(lanes) => {
+                let flags = abb.mask_bits(vec![Bits::from_flags(right)])?;
+                repeat(|| {
+                    let mut marks = products_of_marks(abb, right, &flags[0], lanes)?;
+                    abb.settle(&mut marks, &[0..5, 5..self.len() as u32])
+                })
+            }
+            Operation::Collect => {
+                let flags = abb.mask_bits(vec![Bits::from_flags(right)])?;
+                let marks = products_of_marks(abb, right, &flags[0], 2)?;
+                repeat(|| abb.collect(&marks, 0..self.len() as u32))
+            }
         }
     }
 

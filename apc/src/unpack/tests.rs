@@ -1,0 +1,353 @@
+//! Legs on random maps and random tiers: the marked links must be the path of the row's entry.
+
+use std::time::Duration;
+
+use hushpath_abb::{
+    Bits, BlackBox, Clear, Counter, Job, Local, Network, Outbox, Security, Settings, Word,
+};
+use hushpath_semiring::{Extent, MinPlus, Semiring, Unfit, Weight, WeightFormat, constant};
+use hushpath_separator::Order;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::RngSeed;
+
+use super::{Leg, Unpacker};
+use crate::direction::Direction;
+use crate::oracle::{Place, Rows, Tiers, Width};
+use crate::program::{Inputs, Machine};
+use crate::{Error, Plan, PlanOptions, Topology};
+
+const BITS: u32 = 24;
+const HEAVIEST: u64 = 3;
+
+/// A weight, and a number that rides along with it.
+#[derive(Clone)]
+struct Tagged(MinPlus);
+
+impl Semiring<2> for Tagged {
+    type Weight = ();
+    type Answer = ();
+
+    fn extent(&self) -> Extent {
+        self.0.extent()
+    }
+
+    fn bits(&self) -> u32 {
+        BITS
+    }
+
+    fn zero(&self) -> [u64; 2] {
+        [self.0.zero()[0], 0]
+    }
+
+    fn one(&self) -> [u64; 2] {
+        [0, 0]
+    }
+
+    fn encode(&self, (): ()) -> Result<[u64; 2], Unfit> {
+        Ok(self.one())
+    }
+
+    fn decode(&self, _: [u64; 2]) {}
+
+    fn add<B: BlackBox>(
+        &self,
+        _: &mut B,
+        _: &mut [[B::Word; 2]],
+        _: &[[B::Word; 2]],
+    ) -> Result<(), hushpath_abb::Error> {
+        unreachable!("a taping machine takes the sums itself")
+    }
+
+    fn multiply<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        paths: &mut [[B::Word; 2]],
+        steps: &[[B::Word; 2]],
+    ) -> Result<(), hushpath_abb::Error> {
+        abb.add(paths.as_flattened_mut(), steps.as_flattened())
+    }
+
+    fn as_shortest(&self) -> Option<&MinPlus> {
+        Some(&self.0)
+    }
+}
+
+/// One start and one column of its row.
+#[derive(Clone, Copy)]
+struct Step {
+    direction: Direction,
+    start: u32,
+    /// The position that it leads to, or `None` if the tier's columns are all clear.
+    end: Option<u32>,
+}
+
+/// Steps of different tiers or directions, and for each direction the end if it is public.
+struct Trip {
+    steps: Vec<Step>,
+    public_ends: [Option<u32>; 2],
+}
+
+/// Takes the weights. Delivers for each trip the marks on the links, and then its steps' entries.
+struct Unpack<'a, S, const N: usize> {
+    plan: &'a Plan,
+    tiers: &'a Tiers,
+    semiring: &'a S,
+    trips: &'a [Trip],
+}
+
+impl<S: Semiring<N>, const N: usize> Job for Unpack<'_, S, N> {
+    type Error = Error;
+
+    fn run<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        inputs: &[B::Word],
+        outbox: &mut Outbox<B>,
+    ) -> Result<(), Error> {
+        let Unpack { plan, tiers, semiring, trips } = *self;
+        let rows = Rows::record(plan, tiers)?;
+        let unpacker = Unpacker::new(plan, tiers, &rows)?;
+        let mut memory = vec![constant(abb, semiring.zero()); rows.program.slots];
+        let mut machine = Machine::taping(abb, semiring);
+        let factor = plan.factor_on(&mut machine, inputs.as_chunks().0)?;
+        memory[..factor.entries.len()].copy_from_slice(&factor.entries);
+        machine.run(&rows.program, &mut memory, Inputs::default())?;
+        let tape = machine.tape.unwrap_or_default();
+        let winners = unpacker.winners(abb, plan, tiers, &rows, tape)?;
+
+        let one = abb.constant(1);
+        let legs = |trip| Direction::BOTH.map(|direction| self.leg(one, trip, direction));
+        let routes: Vec<_> = trips.iter().map(legs).collect();
+        let marks = unpacker.unpack(abb, plan, tiers, &rows, &winners, &routes)?;
+        for (trip, marks) in trips.iter().zip(marks) {
+            let mut words = abb.to_flags(&marks)?;
+            for step in &trip.steps {
+                let row = rows.slots(plan, tiers, step.direction, step.start);
+                let slot = step.end.filter(|&end| end != step.start).and_then(|end| {
+                    row.boundary.chain(row.pivots).nth(self.column(step.start, end))
+                });
+                words.extend(slot.map_or(constant(abb, semiring.one()), |at| memory[at as usize]));
+            }
+            outbox.deliver(abb, &words)?;
+        }
+        Ok(())
+    }
+}
+
+impl<S, const N: usize> Unpack<'_, S, N> {
+    fn place(&self, position: u32) -> Place {
+        self.tiers.places[self.plan.layout.front_of(position) as usize]
+    }
+
+    fn column(&self, start: u32, end: u32) -> usize {
+        self.tiers.column(&self.plan.layout, self.place(start).cell, end)
+    }
+
+    fn leg<W: Word>(&self, one: W, trip: &Trip, direction: Direction) -> Leg<W> {
+        let widths = &self.tiers.widths;
+        let before = |tier: usize| widths[..tier].iter().map(|width| width.total()).sum::<usize>();
+        let mut starts = vec![W::default(); self.plan.map.node_count()];
+        let mut columns = vec![W::default(); before(widths.len())];
+        for step in trip.steps.iter().filter(|step| step.direction == direction) {
+            starts[step.start as usize] = one;
+            let Place { tier, cell, .. } = self.place(step.start);
+            let padding =
+                widths[tier as usize].boundary - self.plan.layout.front(cell).boundary.len();
+            if let Some(end) = step.end {
+                columns[before(tier as usize) + padding + self.column(step.start, end)] = one;
+            }
+        }
+        Leg {
+            starts: Bits::from_flags(&starts),
+            columns: Bits::from_flags(&columns),
+            public_end: trip.public_ends[direction as usize],
+        }
+    }
+}
+
+/// Tiers by the number of vertices in a front's subtree.
+fn tiers_of(plan: &Plan, cuts: &[u32]) -> Tiers {
+    let layout = &plan.layout;
+    let count = layout.fronts.len();
+    let mut sizes = vec![0; count];
+    for index in 0..count {
+        sizes[index] += layout.front(index as u32).pivots as u32;
+        if let Some(parent) = layout.parent(index as u32) {
+            sizes[parent as usize] += sizes[index];
+        }
+    }
+    let widths = vec![Width::default(); cuts.len() + 1];
+    let mut tiers = Tiers { places: vec![Place::default(); count], widths };
+    for index in (0..count as u32).rev() {
+        let tier = cuts.iter().filter(|&&cut| cut < sizes[index as usize]).count() as u32;
+        let below = |parent: u32| {
+            let above = tiers.places[parent as usize];
+            Place { depth: above.depth + layout.front(parent).pivots as u32, ..above }
+        };
+        let inner = layout.parent(index).map(below).filter(|place| place.tier == tier);
+        tiers.places[index as usize] = inner.unwrap_or(Place { tier, cell: index, depth: 0 });
+        let width = tiers.row_width(layout, index);
+        tiers.widths[tier as usize].widen(width);
+    }
+    tiers
+}
+
+/// A step in each tier above `end`, with starts and columns picked by `picks`.
+fn steps_above(
+    (plan, tiers): (&Plan, &Tiers),
+    direction: Direction,
+    end: u32,
+    picks: &[[Index; 2]],
+) -> Vec<Step> {
+    let layout = &plan.layout;
+    let above = |front| std::iter::successors(Some(front), |&front| layout.parent(front));
+    let pivots = |index| {
+        let front = layout.front(index);
+        (0..front.pivots).map(move |pivot| front.position(pivot))
+    };
+    let cell_of = |front: u32| tiers.places[front as usize].cell;
+    let path: Vec<_> = above(layout.front_of(end)).collect();
+    let step = |(fronts, [start, column]): (&[u32], &[Index; 2])| {
+        // The lowest front has the longest ways, so it is picked as often as all others together.
+        let starts: Vec<_> = fronts.iter().flat_map(|&front| pivots(front)).collect();
+        let start = *starts.get(start.index(2 * starts.len())).unwrap_or(&starts[0]);
+        let own = layout.front_of(start);
+        let in_row =
+            |&&front: &&u32| front > own || front == own && direction == Direction::Forward;
+        let mut ends = layout.front(cell_of(own)).boundary.to_vec();
+        ends.extend(fronts.iter().filter(in_row).flat_map(|&front| pivots(front)));
+        ends.push(start);
+        Step { direction, start, end: ends.get(column.index(ends.len() + 1)).copied() }
+    };
+    path.chunk_by(|&a, &b| cell_of(a) == cell_of(b)).zip(picks).map(step).collect()
+}
+
+/// Walks the marked links from one position to the other. Returns the sum of their values.
+fn walk<const N: usize>(
+    plan: &Plan,
+    values: &[[u64; N]],
+    marks: &[u64],
+    ends: [u32; 2],
+) -> [u64; N] {
+    let [mut at, target] = ends.map(|position| plan.order().vertices()[position as usize]);
+    let mut unused = marks.to_vec();
+    let mut sum = [0; N];
+    while at != target {
+        let mut ways = plan.map.one_way_links().zip((0..marks.len()).cycle());
+        let (link, nth) =
+            ways.find(|(link, nth)| link.tail == at && unused[*nth] == 1).expect("the path breaks");
+        unused[nth] = 0;
+        at = link.head;
+        let value = link.arc.map_or([0; N], |arc| values[arc as usize]);
+        sum = std::array::from_fn(|word| sum[word] + value[word]);
+    }
+    assert!(!unused.contains(&1), "a link beside the path is marked");
+    sum
+}
+
+/// Runs the job in the clear and under both protocols, which must agree with it and their counts.
+fn run(job: &impl Job<Error = Error>, inputs: &[u64]) -> Vec<u64> {
+    let (plain, plain_stats) = Clear::run(Settings::new(BITS), job, inputs).unwrap();
+    let (passive, stats) = Local::new(BITS).run(job, inputs).unwrap();
+    assert!(passive == plain && stats.same_traffic(&plain_stats));
+    assert!(Counter::count(Settings::new(BITS), job, inputs.len()).unwrap().same_traffic(&stats));
+    if inputs.len().is_multiple_of(3) {
+        let active = Local::new(BITS).security(Security::Active);
+        let (checked, stats) = active.run(job, inputs).unwrap();
+        assert!(checked == plain && active.count(job, inputs.len()).unwrap().same_traffic(&stats));
+    }
+    plain
+}
+
+/// The last trip has all the steps of the others, which have one each.
+fn check<const N: usize>(job: &Unpack<impl Semiring<N>, N>, values: &[[u64; N]]) {
+    let links = job.plan.map.links().len();
+    let opened = run(job, values.as_flattened());
+    let (singles, whole) = opened.split_at((job.trips.len() - 1) * (links + N));
+    let mut together = vec![0; links];
+    for (trip, words) in job.trips.iter().zip(singles.chunks(links + N)) {
+        let (marks, entry) = words.split_at(links);
+        let Step { direction, start, end } = trip.steps[0];
+        let end = end.unwrap_or(start);
+        let ends = if direction == Direction::Forward { [start, end] } else { [end, start] };
+        if entry[0] < job.semiring.zero()[0] {
+            assert_eq!(walk(job.plan, values, marks, ends), entry);
+        }
+        together.iter_mut().zip(marks).for_each(|(sum, mark)| *sum ^= mark);
+    }
+    assert_eq!(whole[..links], together);
+}
+
+/// A grid with missing, one-way and doubled streets and a few long ones. Weights tie everywhere.
+fn maps() -> impl Strategy<Value = (Topology, Vec<Weight>)> {
+    let streets = vec((0..12u8, any::<Index>(), [0..30u64, 0..30u64]), 2 * 11 * 11);
+    (1..12u32, streets, any::<bool>(), 0..6u32).prop_map(|(side, streets, undirected, zones)| {
+        let count = side * side;
+        let weight = |kind: u64| Weight::from((kind > 0).then_some(1 + kind % HEAVIEST));
+        let mut arcs = Vec::new();
+        for (nth, (kind, far, weights)) in (0..2 * count).zip(streets) {
+            let near = (nth / 2 + if nth % 2 == 0 { 1 } else { side }) % count;
+            let [u, v] = [nth / 2, if kind == 0 { far.index(count as usize) as u32 } else { near }];
+            arcs.extend((kind % 6 != 1).then_some(((u, v), weight(weights[0]))));
+            arcs.extend(
+                (kind > if undirected { 9 } else { 2 }).then_some(((v, u), weight(weights[1]))),
+            );
+        }
+        let (arcs, weights): (Vec<_>, _) = arcs.into_iter().unzip();
+        let zones: Vec<_> = (3..zones).map(|zone| zone * 7 % count).collect();
+        let map = Topology::new(count as usize, arcs, undirected).unwrap();
+        (map.with_zones(&zones).unwrap(), weights)
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn the_marked_links_are_the_path_of_the_rows_entry(
+        (map, weights) in maps(),
+        order_keys in prop::option::weighted(0.3, vec(any::<u8>(), 130)),
+        horizon in prop::option::of(2..30u64),
+        cuts in vec(1..60u32, 0..4),
+        ends in any::<[(Index, bool); 2]>(),
+        picks in any::<[[[Index; 2]; 4]; 2]>(),
+        repeats in 1..5usize,
+        (is_tagged, is_slow) in any::<(bool, bool)>(),
+    ) {
+        // On the very thin link, no pair of pivots pays.
+        let network = if is_slow { Network::HBHL } else { Network::new(Duration::ZERO, 1000) };
+        let mut options = PlanOptions::new().network(network).prepared();
+        if let Some(keys) = order_keys.filter(|_| map.node_count() < 60) {
+            let mut nodes: Vec<_> = (0..map.node_count() as u32).collect();
+            nodes.sort_by_key(|&node| keys[node as usize]);
+            options = options.order(Order::new(nodes).unwrap());
+        }
+        let plan = &if horizon.is_some() { options.capped() } else { options }.plan(map).unwrap();
+        let tiers = &tiers_of(plan, &cuts);
+        let format = WeightFormat::up_to(HEAVIEST).with_closed_arcs(true);
+        let semiring = &match horizon {
+            Some(horizon) => MinPlus::shortest_to_horizon(format, plan.extent(), horizon),
+            None => MinPlus::shortest(format, plan.extent()),
+        }
+        .unwrap();
+
+        let positions = ends.map(|(end, _)| end.index(plan.map.node_count()) as u32);
+        let public_ends = [0, 1].map(|side| ends[side].1.then_some(positions[side]));
+        let steps = [0, 1].map(|side| steps_above((plan, tiers), Direction::BOTH[side], positions[side], &picks[side]));
+        let steps = steps.concat();
+        // An odd number of repeats leaves the XOR as it is, and fills more than one batch.
+        let singles = steps.repeat(2 * repeats - 1).into_iter().map(|step| vec![step]);
+        let trips: Vec<_> = singles.chain([steps]).map(|steps| Trip { steps, public_ends }).collect();
+        let trips = &trips;
+
+        let values = weights.iter().map(|&weight| semiring.encode(weight).unwrap());
+        if is_tagged {
+            let values: Vec<_> = values.zip(1..).map(|([value], arc)| [value, arc * arc % 1009]).collect();
+            check(&Unpack { plan, tiers, semiring: &Tagged(semiring.clone()), trips }, &values);
+        } else {
+            check(&Unpack { plan, tiers, semiring, trips }, &values.collect::<Vec<_>>());
+        }
+    }
+}
