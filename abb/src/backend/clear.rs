@@ -168,7 +168,11 @@ impl BlackBox for Clear {
 
     fn to_flags(&mut self, bits: &Bits<Plain>) -> Result<Vec<Plain>, Error> {
         self.counter.to_flags(&Bits::zeros(bits.len()))?;
-        Ok(bits.shares().map(Plain).collect())
+        Ok(bits.shares(1).map(Plain).collect())
+    }
+
+    fn to_halves(&mut self, bits: &Bits<Plain>) -> Result<Vec<[Plain; 2]>, Error> {
+        Ok(bits.shares(self.bits() as usize).map(|piece| [Plain(piece), Plain(0)]).collect())
     }
 
     fn marks(&self, cells: usize, lanes: usize) -> Result<Marks<Plain>, Error> {

@@ -113,9 +113,9 @@ impl<W: Word> Bits<W> {
         &mut self.words
     }
 
-    /// Each bit of this party's share, for words of one part.
-    pub(crate) fn shares(&self) -> impl Iterator<Item = u64> {
-        (0..self.len).map(|at| self.read(0, at, 1))
+    /// This party's share in pieces of `len` bits, for words of one part.
+    pub(crate) fn shares(&self, len: usize) -> impl ExactSizeIterator<Item = u64> {
+        (0..self.len).step_by(len).map(move |at| self.read(0, at, len.min(self.len - at)))
     }
 
     /// Each 64 bits, laid in the parts of a word.

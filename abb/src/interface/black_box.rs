@@ -148,6 +148,19 @@ pub trait BlackBox: Sealed {
     /// If a link fails.
     fn to_flags(&mut self, bits: &Bits<Self::Word>) -> Result<Vec<Self::Word>, Error>;
 
+    /// Bits as words that are cheap to deliver: two for each l bits, whose XOR those bits are,
+    /// lowest first. The two tell nothing else. This is local.
+    ///
+    /// # Errors
+    /// If a link fails.
+    fn to_halves(&mut self, bits: &Bits<Self::Word>) -> Result<Vec<[Self::Word; 2]>, Error> {
+        let nothing = Self::Word::default();
+        let pack =
+            |flags: &[Self::Word]| flags.iter().rfold(nothing, |word, &flag| word * 2 + flag);
+        let flags = self.to_flags(bits)?;
+        Ok(flags.chunks(self.bits() as usize).map(|flags| [pack(flags), nothing]).collect())
+    }
+
     /// This many cells of zeros, each with this many lanes. This is local.
     ///
     /// # Errors

@@ -1,13 +1,14 @@
-//! A masked table, and the public pattern in which flags select from it.
+//! A table of secret entries that flags can select from.
 
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use super::selection::{Selection, check_fits};
 use super::table_words::TableWords;
 use crate::interface::sealed::INSIDE;
 use crate::interface::segments::row_width;
-use crate::primitives::lanes::{Lane, vectorised};
+use crate::primitives::lanes::Lane;
 use crate::{Error, Word};
 
 pub(crate) const TAG_BYTES: usize = 16;
@@ -33,91 +34,6 @@ pub struct MaskedTable<W> {
     party: PhantomData<W>,
 }
 
-/// Which flag multiplies which entries of a table, and where the products are added up.
-#[derive(Clone, Debug, Default)]
-pub struct Selection {
-    pub(crate) flag_count: usize,
-    pub(crate) output_len: usize,
-    table_len: usize,
-    runs: Vec<Run>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Run {
-    flag: u32,
-    entry: u32,
-    output: u32,
-    len: u32,
-}
-
-impl Selection {
-    /// A selection by `flag_count` flags, into `output_len` entries that are 0 so far.
-    pub fn new(flag_count: usize, output_len: usize) -> Self {
-        Selection { flag_count, output_len, ..Selection::default() }
-    }
-
-    /// Adds `flag` times each of `entries` to the outputs from `output` on. Scanning is quickest
-    /// for long runs, added in the order of their entries.
-    ///
-    /// # Errors
-    /// If the flag or the outputs lie outside the selection, or a position needs over 32 bits.
-    pub fn add_run(
-        &mut self,
-        flag: usize,
-        entries: Range<usize>,
-        output: usize,
-    ) -> Result<(), Error> {
-        check_fits(flag.saturating_add(1), self.flag_count)?;
-        check_fits(output.saturating_add(entries.len()), self.output_len)?;
-        check_fits(entries.end.max(self.flag_count).max(self.output_len), u32::MAX as usize)?;
-        if !entries.is_empty() {
-            self.table_len = self.table_len.max(entries.end);
-            self.runs.push(Run {
-                flag: flag as u32,
-                entry: entries.start as u32,
-                output: output as u32,
-                len: entries.len() as u32,
-            });
-        }
-        Ok(())
-    }
-
-    /// Each run as it was added: its flag, its entries and its first output.
-    pub fn runs(&self) -> impl Iterator<Item = (usize, Range<usize>, usize)> {
-        let entries = |run: &Run| run.entry as usize..(run.entry + run.len) as usize;
-        self.runs.iter().map(move |run| (run.flag as usize, entries(run), run.output as usize))
-    }
-
-    /// Adds, for each row of flags and each `(flags, table)`, the flags times the table to `sums`.
-    /// All rows share one pass over the tables.
-    #[inline(always)]
-    fn scan<L: Lane, const TERMS: usize>(
-        &self,
-        width: usize,
-        terms: [(&[u64], &[L]); TERMS],
-        sums: &mut [L],
-    ) {
-        for (flag, entries, output) in self.runs() {
-            let entries = entries.start * width..entries.end * width;
-            for (row, sums) in sums.chunks_exact_mut(self.output_len * width).enumerate() {
-                let sums = &mut sums[output * width..][..entries.len()];
-                let terms = terms.map(|(flags, table)| {
-                    (L::narrow(flags[row * self.flag_count + flag]), &table[entries.clone()])
-                });
-                for (at, sum) in sums.iter_mut().enumerate() {
-                    for (flag, entries) in terms {
-                        *sum = sum.wrapping_add(&flag.wrapping_mul(&entries[at]));
-                    }
-                }
-            }
-        }
-    }
-}
-
-fn check_fits(found: usize, most: usize) -> Result<(), Error> {
-    Error::check_length(found.min(most), found)
-}
-
 impl<W: Word> MaskedTable<W> {
     /// A table whose parts are still empty.
     pub(crate) fn new(bits: u32, words: usize, width: usize) -> Result<Self, Error> {
@@ -136,6 +52,26 @@ impl<W: Word> MaskedTable<W> {
         assert!(entries.end <= self.len, "an entry is past the end of the table");
         let words = entries.start * self.width..entries.end * self.width;
         words.map(|at| W::from_parts(|nth| [&self.own, &self.known][nth].get(at), INSIDE))
+    }
+
+    /// Adds the entries of `later` at the end, so that a large table can be masked in parts.
+    ///
+    /// # Errors
+    /// If the two differ in their ring, or in the words of an entry.
+    pub fn append(&mut self, later: MaskedTable<W>) -> Result<(), Error> {
+        Error::check_length(self.width, later.width)?;
+        if later.bits != self.bits {
+            return Err(Error::OtherMask);
+        }
+        self.len += later.len;
+        for (ours, theirs) in self.tag.iter_mut().zip(later.tag) {
+            *ours ^= theirs;
+        }
+        for (ours, theirs) in [(&mut self.own, later.own), (&mut self.known, later.known)] {
+            ours.reserve(theirs.len());
+            ours.extend((0..theirs.len()).map(|at| theirs.get(at)));
+        }
+        Ok(())
     }
 
     /// The selected sums of products, request by request and row by row. Each term has the flags
@@ -171,13 +107,8 @@ impl<W: Word> MaskedTable<W> {
         terms: [(&[u64], &TableWords); TERMS],
         len: usize,
     ) -> impl Iterator<Item = u64> {
-        let mut sums = vec![L::zero(); len];
         let terms = terms.map(|(flags, words)| (flags, words.as_slice::<L>()));
-        vectorised(
-            #[inline(always)]
-            || selection.scan(self.width, terms, &mut sums),
-        );
-        sums.into_iter().map(L::widen)
+        selection.scan(self.width, terms, len).into_iter().map(L::widen)
     }
 }
 

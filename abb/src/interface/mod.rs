@@ -12,6 +12,7 @@ pub(crate) mod parcel;
 pub(crate) mod permutation;
 pub(crate) mod sealed;
 pub(crate) mod segments;
+pub(crate) mod selection;
 mod table_words;
 mod tournament;
 pub(crate) mod word;

@@ -259,6 +259,10 @@ impl BlackBox for Counter {
         Ok(vec![Blank; bits.len()])
     }
 
+    fn to_halves(&mut self, bits: &Bits<Blank>) -> Result<Vec<[Blank; 2]>, Error> {
+        Ok(vec![[Blank; 2]; bits.len().div_ceil(self.bits() as usize)])
+    }
+
     fn marks(&self, cells: usize, lanes: usize) -> Result<Marks<Blank>, Error> {
         Marks::new(cells, lanes, [0, 0])
     }

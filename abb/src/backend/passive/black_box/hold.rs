@@ -94,6 +94,17 @@ impl BlackBox for Holder {
         self.lift_bits(bits)
     }
 
+    fn to_halves(&mut self, bits: &Bits<Share>) -> Result<Vec<[Share; 2]>, Error> {
+        // Each half is one holder's share. Without a fresh pad, it would tell how it was computed.
+        let pieces = bits.shares(self.bits() as usize);
+        let pads = self.pair_key.stream().words(pieces.len());
+        let own = usize::from(self.role == Role::SecondHolder);
+        let halves = |(piece, pad): (u64, u64)| {
+            std::array::from_fn(|half| Share(if half == own { piece ^ pad } else { 0 }))
+        };
+        Ok(pieces.zip(pads).map(halves).collect())
+    }
+
     fn marks(&self, cells: usize, lanes: usize) -> Result<Marks<Share>, Error> {
         Marks::new(cells, lanes, [1, 2])
     }

@@ -170,6 +170,25 @@ fn result_shares_are_fresh_each_time() {
 }
 
 #[test]
+fn the_halves_of_bits_are_fresh_each_time() {
+    let halve_twice = |fault: Option<InsecureFault>| {
+        let hold = |_, holder: &mut Holder| {
+            holder.pair_key.fault = fault.clone();
+            [(); 2].map(|()| {
+                let halves = holder.to_halves(&crate::Bits::zeros(64 * CHUNK)).unwrap();
+                Vec::from_iter(halves.iter().flat_map(|[a, b]| (a.0 ^ b.0).to_le_bytes()))
+            })
+        };
+        let (halves, _) = session(&Settings::new(64), [None, None], hold, |_| {});
+        halves.iter().all(|[a, b]| looks_uniform(a) && looks_uniform(&xor(a, b)))
+    };
+    assert!(halve_twice(None));
+    for damage in [Damage::Zero, Damage::Reuse] {
+        assert!(!halve_twice(Some(InsecureFault::one_draw(damage, 0))));
+    }
+}
+
+#[test]
 fn the_destinations_that_a_holder_sees_are_uniform_given_its_own_step() {
     fn prepare<B: BlackBox>(abb: &mut B, destinations: [u64; 3]) -> Vec<Permutation> {
         let destinations = destinations.map(|position| abb.constant(position));
