@@ -141,18 +141,23 @@ impl<const N: usize, S: Semiring<N>, W: Word> Factor<S, W, N> {
         memory[FIRST_START as usize..][..starts.len()].copy_from_slice(&starts);
         drop(starts);
         let reversed = query.direction == Direction::Backward;
-        let inputs = Inputs { factor: Some(&self.entries), reversed, flags: &[] };
+        let inputs = Inputs { factor: Some(&self.entries), reversed };
         machine.run(&query.program, &mut memory, inputs)?;
         Ok(query.results.iter().map(|&slot| memory[slot as usize]).collect())
     }
 
     /// Checks that the factor can serve a computation of this plan and extent, in this ring.
     pub(crate) fn check_use(&self, plan_id: u64, extent: Extent, bits: u32) -> Result<(), Error> {
+        self.check_origin(plan_id, bits)?;
+        self.semiring.extent().check_covers(extent)?;
+        Ok(Unfit::check_ring(self.semiring.bits(), bits)?)
+    }
+
+    /// Checks that the factor is of this plan, and good in this ring.
+    pub(crate) fn check_origin(&self, plan_id: u64, bits: u32) -> Result<(), Error> {
         if plan_id != self.plan_id {
             return Err(Error::OtherPlan);
         }
-        self.semiring.extent().check_covers(extent)?;
-        Unfit::check_ring(self.semiring.bits(), bits)?;
         // Above the ring that they were computed in, the bits of shares mean nothing.
         if bits > self.bits {
             return Err(Error::WiderRing { factor: self.bits, found: bits });

@@ -6,7 +6,7 @@ use hushpath_semiring::{Unfit, Weight, WeightFormat, ring_bits};
 /// Turns a weight `w` into `w * room + rank`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TieBreak {
-    pub(crate) original: WeightFormat,
+    original: WeightFormat,
     room: u64,
 }
 

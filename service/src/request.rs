@@ -243,7 +243,7 @@ impl Request {
             Subject::Backward(_) => (Goal::Table, all(&self.sources), part),
             Subject::Nearest => (Goal::Nearest, part, all(&self.targets)),
             Subject::Pairs(_) => (Goal::Pairs, part.clone(), part),
-            Subject::Routes => (Goal::Routes, part.clone(), part),
+            Subject::Routes => (Goal::PackedRoutes, part.clone(), part),
             Subject::Route => (Goal::Route, part.clone(), part),
         };
         let (of_sources, of_targets) = secrets.split_at(self.sources.hidden());

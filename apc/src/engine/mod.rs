@@ -22,34 +22,40 @@
 
 mod answer;
 mod fingerprint;
+mod footprint;
 mod prepared;
 mod question;
 mod schedule;
 pub(crate) mod solves;
 mod tagged;
 
+use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hushpath_semiring::{MinPlus, Unfit};
 use hushpath_sparse::Topology;
 
+pub use self::footprint::Footprint;
 pub use self::prepared::{Needs, Prepared};
 pub use self::question::{Ends, Goal, Method, Question};
 pub use self::schedule::Schedule;
+use crate::route::{Bounds, Tracer};
 use crate::{Error, Oracle, Plan, PlanOptions, Router};
 
 /// All that is public about answering questions on one map. It plans what a question needs when
 /// that is first asked for, and clones share what is planned.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Engine {
     plan: Arc<Plan>,
     later: Arc<PlannedLater>,
+    has_positive_weights: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 struct PlannedLater {
     oracle: Mutex<Option<Arc<Oracle>>>,
-    router: Mutex<Option<Arc<Router>>>,
+    tracer: Mutex<Option<Arc<Tracer>>>,
+    router: Mutex<Option<(Bounds, Arc<Router>)>>,
     /// The solves that were recorded last, since a client often repeats its question.
     solves: Mutex<Option<Arc<solves::Batches>>>,
 }
@@ -75,12 +81,23 @@ impl Engine {
         let vertices = map.vertex_count();
         let lone = |ends: &Ends| (ends.len(vertices) == 1).then(|| ends.public(0..1))?;
         let options = match (lone(&question.sources), lone(&question.targets)) {
-            _ if question.builds_rows(vertices) => options.prepared(),
+            _ if question.builds_rows(vertices) => {
+                let ends = question.sources.len(vertices) + question.targets.len(vertices);
+                options.prepared().queries(ends.div_ceil(2) as u64)
+            }
             (Some(source), _) => options.single_source(source[0]),
             (_, Some(target)) => options.single_target(target[0]),
             _ => options,
         };
         Engine::with_options(map, options)?.schedule(question, Needs::default())
+    }
+
+    /// States that every open arc weighs at least one unit. Best walks are then simple without
+    /// counting hops, so routes share the factor and the rows of the distances, in the same ring.
+    /// If a weight is 0 all the same, a route may come out wrong or not at all.
+    #[must_use]
+    pub fn with_positive_weights(self) -> Engine {
+        Engine { has_positive_weights: self.plan.serves_many(), ..self }
     }
 
     /// The map.
@@ -89,33 +106,51 @@ impl Engine {
     }
 
     fn with_options(map: Topology, options: PlanOptions) -> Result<Engine, Error> {
-        Ok(Engine { plan: Arc::new(options.plan(map)?), later: Arc::default() })
+        let plan = Arc::new(options.plan(map)?);
+        Ok(Engine { plan, later: Arc::default(), has_positive_weights: false })
     }
 
-    /// The lock is held while planning, so that another party waits instead of planning too.
     fn oracle(&self) -> Result<Arc<Oracle>, Error> {
-        match &mut *lock(&self.later.oracle) {
-            Some(oracle) => Ok(Arc::clone(oracle)),
-            none => Ok(Arc::clone(none.insert(Arc::new(Oracle::of_plan(Arc::clone(&self.plan))?)))),
-        }
+        plan_once(&self.later.oracle, || Oracle::of_plan(Arc::clone(&self.plan)))
+    }
+
+    fn tracer(&self) -> Result<Arc<Tracer>, Error> {
+        plan_once(&self.later.tracer, || Tracer::new(self.oracle()?))
     }
 
     fn router(&self, shortest: &MinPlus) -> Result<Arc<Router>, Error> {
-        let format = shortest.format();
+        let bounds = Bounds { format: shortest.format(), horizon: shortest.horizon() };
         let mut known = lock(&self.later.router);
-        if let Some(router) = known.as_ref().filter(|router| router.format() == format) {
+        if let Some((_, router)) = known.as_ref().filter(|(theirs, _)| *theirs == bounds) {
             return Ok(Arc::clone(router));
         }
-        let by_sweeps = || Router::of_plan(Arc::clone(&self.plan), format);
+        let by_sweeps = || Router::by_sweeps(Arc::clone(&self.plan), bounds);
         let router = match self.plan.serves_many() {
             false => by_sweeps(),
             // Lookups can need one bit more than sweeps, which may be the 65th.
-            true => match Router::with_oracle(self.oracle()?, format) {
+            true => match Router::by_lookups(self.tracer()?, bounds) {
                 Err(Error::Unfit(Unfit::TooWide { .. })) => by_sweeps(),
                 router => router,
             },
         };
-        Ok(Arc::clone(known.insert(Arc::new(router?))))
+        Ok(Arc::clone(&known.insert((bounds, Arc::new(router?))).1))
+    }
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Engine").field("plan", &self.plan).finish_non_exhaustive()
+    }
+}
+
+/// The lock is held while planning, so that another party waits instead of planning too.
+fn plan_once<T>(
+    place: &Mutex<Option<Arc<T>>>,
+    plan: impl FnOnce() -> Result<T, Error>,
+) -> Result<Arc<T>, Error> {
+    match &mut *lock(place) {
+        Some(planned) => Ok(Arc::clone(planned)),
+        none => Ok(Arc::clone(none.insert(Arc::new(plan()?)))),
     }
 }
 

@@ -9,6 +9,7 @@ use hushpath_semiring::{MinPlus, Semiring};
 
 use super::{Engine, Schedule};
 use crate::program::Machine;
+use crate::unpack::Winners;
 use crate::{Error, Factor, PreparedRouter};
 
 /// A ring for shortest paths is at least this wide, so that it can tell 128 sources apart.
@@ -17,9 +18,9 @@ const NARROWEST_RING: u32 = 8;
 /// A set of the things that can be prepared from one set of weights. The default is the empty one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Needs {
-    factor: bool,
+    pub(super) factor: bool,
     pub(super) rows: bool,
-    routes: bool,
+    pub(super) routes: bool,
 }
 
 impl Needs {
@@ -54,7 +55,11 @@ pub struct Prepared<S, W, const N: usize = 1> {
 
 pub(super) struct Parts<S, W, const N: usize> {
     pub(super) factor: Option<Factor<S, W, N>>,
-    pub(super) rows: Option<MaskedTable<W>>,
+    /// A table for each word of a value.
+    pub(super) rows: Option<Vec<MaskedTable<W>>>,
+    /// For routes on positive weights: which terms made the factor and the rows.
+    pub(super) winners: Option<Winners<W>>,
+    /// For other routes.
     pub(super) routes: Option<PreparedRouter<W>>,
 }
 
@@ -69,6 +74,7 @@ impl Engine {
         semiring: &impl Semiring<N>,
         needs: Needs,
     ) -> Result<u32, Error> {
+        let needs = self.implied(needs);
         let mut bits = semiring.bits();
         if semiring.as_shortest().is_some() {
             bits = bits.max(NARROWEST_RING);
@@ -77,9 +83,17 @@ impl Engine {
             bits = bits.max(self.oracle()?.bits(semiring));
         }
         if needs.routes {
-            bits = bits.max(self.router(semiring.as_shortest().ok_or(Error::NoRoutes)?)?.bits());
+            let shortest = semiring.as_shortest().ok_or(Error::NoRoutes)?;
+            if !self.has_positive_weights {
+                bits = bits.max(self.router(shortest)?.bits());
+            }
         }
         Ok(bits)
+    }
+
+    /// `needs`, with all that they are made from.
+    pub(super) fn implied(&self, needs: Needs) -> Needs {
+        if needs.routes && self.has_positive_weights { needs | Needs::ROWS } else { needs }
     }
 }
 
@@ -103,9 +117,15 @@ impl<const N: usize, S: Semiring<N>, W: Word> Prepared<S, W, N> {
         P: Party<BlackBox: BlackBox<Word = W>>,
     {
         let Prepared { engine, semiring, mut has, mut parts } = self;
-        // Routes need a wider ring, which the distances should not pay for.
-        let for_values = Needs { routes: false, ..needs };
-        for step in [for_values, Needs { routes: needs.routes, ..Needs::default() }] {
+        // Routes that count hops need a wider ring, which the distances should not pay for.
+        let steps = match engine.has_positive_weights {
+            true => [engine.implied(needs), Needs::default()],
+            false => [
+                Needs { routes: false, ..needs },
+                Needs { routes: needs.routes, ..Needs::default() },
+            ],
+        };
+        for step in steps {
             if has | step != has {
                 party.set_bits(engine.bits(&semiring, step)?)?;
                 let purpose = [step.factor, step.rows, step.routes].map(u8::from);
@@ -132,14 +152,39 @@ impl<const N: usize, S: Semiring<N>, W: Word> Prepared<S, W, N> {
     where
         P: Party<BlackBox: BlackBox<Word = W>>,
     {
-        party.set_bits(schedule.bits(&self.semiring)?)?;
-        self.parts.consult(party, &schedule.question.purpose(), |abb, parts| {
-            let mut answer = Vec::new();
-            parts.answer(abb, &self.semiring, schedule, hidden, &mut |_, words| {
-                answer.extend_from_slice(words);
+        Ok(self.answer_all(party, &[(schedule, hidden)])?.pop().unwrap_or_default())
+    }
+
+    /// The same for a batch of questions. Its lookups share their rounds and one pass over the
+    /// table, and so do its routes. No question's words have any bearing on another's answer.
+    ///
+    /// All run in the widest of their rings, so ask for routes that count hops in a batch of their
+    /// own.
+    ///
+    /// # Errors
+    /// As for [`answer`](Self::answer), for any of the questions.
+    pub fn answer_all<P>(
+        &self,
+        party: &mut P,
+        batch: &[(&Schedule, &[W])],
+    ) -> Result<Vec<Vec<WordOf<P>>>, Error>
+    where
+        P: Party<BlackBox: BlackBox<Word = W>>,
+    {
+        let mut bits = 2;
+        let mut purpose = Vec::new();
+        for (schedule, _) in batch {
+            bits = schedule.bits(&self.semiring)?.max(bits);
+            purpose.extend(schedule.question.purpose());
+        }
+        party.set_bits(bits)?;
+        self.parts.consult(party, &purpose, |abb, parts| {
+            let mut answers = vec![Vec::new(); batch.len()];
+            parts.answer(abb, &self.semiring, batch, &mut |_, question, words| {
+                answers[question].extend_from_slice(words);
                 Ok(())
             })?;
-            Ok(answer)
+            Ok(answers)
         })
     }
 }
@@ -153,6 +198,13 @@ impl<const N: usize, S: Semiring<N>, W: Word> Parts<S, W, N> {
         weights: &[[W; N]],
         needs: Needs,
     ) -> Result<(), Error> {
+        if needs.routes && engine.has_positive_weights {
+            let (prepared, winners) = engine.tracer()?.prepare(abb, semiring, weights)?;
+            self.factor = Some(prepared.factor);
+            self.rows = Some(prepared.tables);
+            self.winners = Some(winners);
+            return Ok(());
+        }
         // Rows may need a wider ring than an earlier factor was made in.
         if needs.factor && self.factor.as_ref().is_none_or(|factor| factor.bits < abb.bits()) {
             self.factor = Some(engine.plan.factor(abb, semiring, weights)?);
@@ -177,7 +229,7 @@ pub(super) fn shortest_of<const N: usize>(semiring: &impl Semiring<N>) -> Result
 
 impl<S, W, const N: usize> Default for Parts<S, W, N> {
     fn default() -> Self {
-        Parts { factor: None, rows: None, routes: None }
+        Parts { factor: None, rows: None, winners: None, routes: None }
     }
 }
 

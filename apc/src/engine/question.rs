@@ -23,6 +23,7 @@ pub struct Question {
     pub(super) sources: Ends,
     pub(super) targets: Ends,
     pub(super) within: Option<u64>,
+    pub(super) is_for_distances: bool,
 }
 
 /// What the receiver is to learn.
@@ -37,9 +38,12 @@ pub enum Goal {
     /// of the earliest source that is so near.
     Nearest,
     /// For each source and the target at the same place, the words of
-    /// [`Route::decode_all`](crate::Route::decode_all).
+    /// [`Route::decode_halves`](crate::Route::decode_halves).
     Routes,
-    /// For one source and one target, the words of [`Route::decode`](crate::Route::decode).
+    /// The same in the words of [`Route::decode_all`](crate::Route::decode_all), which cost more.
+    /// They count hops, so an engine with positive weights never has them prepared.
+    PackedRoutes,
+    /// The same for one pair, in the words of [`Route::decode`](crate::Route::decode).
     Route,
 }
 
@@ -70,12 +74,19 @@ pub enum Method {
 impl Question {
     /// Asks for `goal` between these ends.
     pub fn new(goal: Goal, sources: Ends, targets: Ends) -> Self {
-        Question { goal, sources, targets, within: None }
+        let is_for_distances = !matches!(goal, Goal::Table | Goal::Pairs);
+        Question { goal, sources, targets, within: None, is_for_distances }
     }
 
     /// Makes all that is further than `limit` the same as no path, before anything is opened.
     pub fn within(self, limit: Option<u64>) -> Self {
         Question { within: limit, ..self }
+    }
+
+    /// Asks only for the first word of each value, in the semiring's
+    /// [`as_shortest`](hushpath_semiring::Semiring::as_shortest). Its other words then cost nothing.
+    pub fn distances_only(self) -> Self {
+        Question { is_for_distances: true, ..self }
     }
 
     /// The cheapest method on a map of this many vertices, given what is `prepared` already.
@@ -91,7 +102,7 @@ impl Question {
             _ if !may_look_up => false,
             _ if is_one_sided => sources <= FEW_ENDS * self.targets.hidden().max(1),
             Goal::Table | Goal::Nearest => targets <= FEW_ENDS || self.targets.hidden() > 0,
-            Goal::Pairs | Goal::Routes | Goal::Route => true,
+            Goal::Pairs | Goal::Routes | Goal::PackedRoutes | Goal::Route => true,
         };
         match (looks_up, is_one_sided) {
             (true, _) => Method::Lookup,
@@ -119,7 +130,7 @@ impl Question {
         let sources = self.sources.len(map.vertex_count());
         let pairs = match self.goal {
             Goal::Table | Goal::Nearest => return Ok(()),
-            Goal::Pairs | Goal::Routes => sources,
+            Goal::Pairs | Goal::Routes | Goal::PackedRoutes => sources,
             Goal::Route => 1,
         };
         abb::Error::check_length(pairs, sources)?;
@@ -127,12 +138,13 @@ impl Question {
     }
 
     pub(super) fn is_for_routes(&self) -> bool {
-        matches!(self.goal, Goal::Routes | Goal::Route)
+        matches!(self.goal, Goal::Routes | Goal::PackedRoutes | Goal::Route)
     }
 
     /// Bytes that differ for any two questions.
     pub(super) fn purpose(&self) -> Vec<u8> {
-        let mut numbers = vec![self.goal as u64, self.within.unwrap_or(u64::MAX)];
+        let mut numbers =
+            vec![self.goal as u64, self.within.unwrap_or(u64::MAX), self.is_for_distances.into()];
         for ends in [&self.sources, &self.targets] {
             match ends {
                 Ends::All => numbers.push(0),

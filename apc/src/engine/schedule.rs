@@ -37,7 +37,10 @@ impl Engine {
         question.check(self.topology())?;
         let vertices = self.topology().vertex_count();
         let (way, extent) = match question.method(vertices, prepared) {
-            // Routes have a semiring of their own, and the caller's only encodes the weights.
+            _ if question.is_for_routes() && self.has_positive_weights => {
+                (Way::Routes, self.oracle()?.extent())
+            }
+            // Other routes have a semiring of their own, and the caller's only encodes the weights.
             _ if question.is_for_routes() => (Way::Routes, self.plan.extent_with(0)),
             Method::Lookup => (Way::Lookup, self.oracle()?.extent()),
             method => {
@@ -71,7 +74,7 @@ impl Schedule {
         match self.way {
             Way::Solves(_) => Needs::FACTOR,
             Way::Lookup => Needs::ROWS,
-            Way::Routes => Needs::ROUTES,
+            Way::Routes => self.engine.implied(Needs::ROUTES),
         }
     }
 
@@ -92,8 +95,14 @@ impl Schedule {
     /// needs that, or if the values may not fit 64 bits.
     pub fn bits<const N: usize>(&self, semiring: &impl Semiring<N>) -> Result<u32, Error> {
         semiring.extent().check_covers(self.extent)?;
-        let bits = self.engine.bits(semiring, self.needs())?;
-        if self.question.within.is_some() || self.question.goal == Goal::Nearest {
+        let bits = match self.question.is_for_distances {
+            true if self.question.is_for_routes() => {
+                self.engine.bits(semiring.as_shortest().ok_or(Error::NoRoutes)?, self.needs())?
+            }
+            true => self.engine.bits(shortest_of(semiring)?, self.needs())?,
+            false => self.engine.bits(semiring, self.needs())?,
+        };
+        if self.question.within.is_some() {
             shortest_of(semiring)?;
         }
         let is_nearest = self.question.goal == Goal::Nearest;
@@ -135,6 +144,8 @@ impl<S: Semiring<N>, const N: usize> Job for OneQuestion<'_, S, N> {
         let weights = as_values(weights, engine.topology().arc_count())?;
         let mut parts = Parts::default();
         parts.prepare(abb, engine, semiring, weights, schedule.needs())?;
-        parts.answer(abb, semiring, schedule, hidden, &mut |abb, words| outbox.deliver(abb, words))
+        parts.answer(abb, semiring, &[(schedule, hidden)], &mut |abb, _, words| {
+            outbox.deliver(abb, words)
+        })
     }
 }

@@ -1,94 +1,127 @@
-//! Everything public about the table of rows: what is in it, and where.
+//! Everything public about the table of rows, and filling that table.
 
 use std::ops::Range;
 
-use hushpath_abb::Selection;
+use hushpath_abb::{BlackBox, MaskedTable, Selection};
+use hushpath_semiring::{Semiring, constant};
 
-use super::lower::Lower;
-use super::ports::Ports;
-use super::rows::{Piece, Rows};
+use super::cut;
+use super::names::Names;
+use super::rows::Rows;
+use super::shelf::{Row, Shelf, Strip};
 use super::tiers::Tiers;
-use super::upper::Upper;
 use crate::direction::Direction;
+use crate::program::Slot;
 use crate::{Error, Plan};
 
-/// The table has the forward rows and then the backward rows, each with the lowest tier first.
+/// The table is masked in parts of about this many entries, which bounds the memory on the way.
+const MASKED_AT_ONCE: usize = if cfg!(test) { 50 } else { 1 << 22 };
+
+/// The table has the forward shelves and then the backward ones, each with the lowest tier first.
 pub(super) struct Catalogue {
     pub(super) tiers: Tiers,
-    pub(super) ports: Ports,
     pub(super) rows: Rows,
-    pub(super) lower: Lower,
-    pub(super) upper: Upper,
-    /// Each pair of a boundary column of the lowest tier and a port that it may lead to.
-    pub(super) lower_exits: Vec<(u32, u32)>,
-    /// For each direction. The flags are the blocks' and then the upper fronts'; the outputs are
-    /// a block and then the upper tiers' matrices.
-    pub(super) selections: [Selection; 2],
+    pub(super) shelves: Vec<Shelf>,
+    pub(super) names: Vec<Names>,
+    /// For each direction and tier, the shelf's first entry and the selection of a block.
+    pub(super) selections: [Vec<(usize, Selection)>; 2],
+    pub(super) len: usize,
 }
 
 impl Catalogue {
     pub(super) fn new(plan: &Plan) -> Result<Catalogue, Error> {
-        let tiers = Tiers::choose(plan);
-        let ports = Ports::new(&tiers);
-        let rows = Rows::record(plan, &tiers)?;
-        let lower = Lower::new(plan, &tiers, &ports);
-        let upper = Upper::new(plan, &tiers, &ports, lower.len())?;
-        let lower_exits = lower.exits(ports.count());
-        let selections = Default::default();
-        let mut catalogue = Catalogue { tiers, ports, rows, lower, upper, lower_exits, selections };
-        for direction in Direction::BOTH {
-            catalogue.selections[direction as usize] = catalogue.selection(plan, direction)?;
-        }
-        Ok(catalogue)
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.entries(Direction::Backward).end
-    }
-
-    pub(super) fn entries(&self, direction: Direction) -> Range<usize> {
-        let upper = &self.upper.sides[direction as usize].entries;
-        upper.start - self.lower.len()..upper.end
-    }
-
-    pub(super) fn flag_count(&self) -> usize {
-        self.lower.block_count() + self.upper.fronts.len()
-    }
-
-    pub(super) fn output_len(&self, direction: Direction) -> usize {
-        self.lower.output_len() + self.upper.sides[direction as usize].output_len
-    }
-
-    /// Visits all entries but the padding.
-    pub(super) fn for_each_piece(&self, plan: &Plan, mut visit: impl FnMut(Piece)) {
-        for direction in Direction::BOTH {
-            let first = self.entries(direction).start;
-            self.lower.for_each_piece(
-                (plan, &self.tiers, &self.rows),
-                direction,
-                first,
-                &mut visit,
-            );
-            for &(place, pivot) in &self.upper.sides[direction as usize].rows {
-                let front = &self.upper.fronts[place as usize];
-                let position = front.pivots.start + pivot;
-                let row = self.rows.slots(plan, &self.tiers, direction, position);
-                let entry = self.upper.first_entry(direction, front, pivot);
-                visit(Piece::Built {
-                    entry: entry + row.boundary.len(),
-                    step: 1,
-                    slots: row.pivots,
-                });
-                visit(Piece::Built { entry, step: 1, slots: row.boundary });
+        let layout = &plan.layout;
+        let tiers = cut::choose(layout, &plan.options);
+        let shelves = || (0..tiers.widths.len()).map(|tier| Shelf::new(layout, &tiers, tier));
+        let (rows, shelves) =
+            rayon::join(|| Rows::record(plan, &tiers), || Vec::from_iter(shelves()));
+        let names = shelves.iter().map(|shelf| Names::new(layout, &tiers, shelf));
+        let names = names.collect::<Result<_, _>>()?;
+        let mut selections = [Vec::new(), Vec::new()];
+        let mut len = 0;
+        for of_direction in &mut selections {
+            for shelf in &shelves {
+                u32::try_from(len + shelf.len).map_err(|_| Error::TooLarge)?;
+                of_direction.push((len, shelf.selection(len)?));
+                len += shelf.len;
             }
         }
+        Ok(Catalogue { rows: rows?, tiers, shelves, names, selections, len })
     }
 
-    fn selection(&self, plan: &Plan, direction: Direction) -> Result<Selection, Error> {
-        let mut selection = Selection::new(self.flag_count(), self.output_len(direction));
-        self.lower.select(&mut selection, self.entries(direction).start)?;
-        let before = [self.lower.block_count(), self.lower.output_len()];
-        self.upper.select((plan, &self.tiers, &self.ports), direction, &mut selection, before)?;
-        Ok(selection)
+    /// An end has a *label* for each pivot column of each tier, from the root downwards.
+    pub(super) fn labels(&self, tier: usize) -> Range<usize> {
+        let above = self.tiers.widths[tier + 1..].iter().map(|width| width.pivots).sum();
+        above..above + self.tiers.widths[tier].pivots
+    }
+
+    pub(super) fn label_count(&self) -> usize {
+        self.labels(0).end
+    }
+
+    /// Masks one word of every entry, given the memory that the rows were built in.
+    ///
+    /// Entries are stored less the zero, so that padding and unselected ones add nothing.
+    pub(super) fn mask<const N: usize, B: BlackBox>(
+        &self,
+        abb: &mut B,
+        plan: &Plan,
+        semiring: &impl Semiring<N>,
+        memory: &[[B::Word; N]],
+        word: usize,
+    ) -> Result<MaskedTable<B::Word>, Error> {
+        let [zero, one] = [semiring.zero(), semiring.one()].map(|value| constant(abb, value)[word]);
+        let mut table = None::<MaskedTable<_>>;
+        let mut entries = Vec::new();
+        let mut left = self.len;
+        for direction in Direction::BOTH {
+            for shelf in &self.shelves {
+                for strip in shelf.strips() {
+                    let first = entries.len();
+                    entries.resize(first + strip.width.total() * shelf.slots, B::Word::default());
+                    // Blank words have nothing to move.
+                    if size_of::<B::Word>() > 0 {
+                        self.visit_entries(plan, direction, shelf, strip, |entry, slot| {
+                            let value = slot.map_or(one, |slot| memory[slot as usize][word]);
+                            entries[first + entry] = value - zero;
+                        });
+                    }
+                    if entries.len() >= MASKED_AT_ONCE.min(left).max(1) {
+                        let part = abb.mask_table(&entries, 1)?;
+                        left -= entries.len();
+                        entries.clear();
+                        match &mut table {
+                            Some(table) => table.append(part)?,
+                            None => table = Some(part),
+                        }
+                    }
+                }
+            }
+        }
+        Ok(table.map_or_else(|| abb.mask_table(&[], 1), Ok)?)
+    }
+
+    /// Visits the entries of a strip, each with the slot that it is built in, or with none if it is
+    /// the empty path.
+    #[inline]
+    fn visit_entries(
+        &self,
+        plan: &Plan,
+        direction: Direction,
+        shelf: &Shelf,
+        strip: &Strip,
+        mut visit: impl FnMut(usize, Option<Slot>),
+    ) {
+        for (nth, item) in shelf.items_of(strip.block).enumerate() {
+            let Some(row) = shelf.row(&plan.layout, &self.tiers, item, strip.row) else { continue };
+            let Row { vertex, boundary, own_column } = row;
+            let entry = |column| (strip.width.boundary - boundary + column) * shelf.slots + nth;
+            let built = vertex.map(|vertex| self.rows.slots(plan, &self.tiers, direction, vertex));
+            let built = built.unwrap_or_default();
+            for (column, slot) in built.boundary.chain(built.pivots).enumerate() {
+                visit(entry(column), Some(slot));
+            }
+            visit(entry(own_column), None);
+        }
     }
 }

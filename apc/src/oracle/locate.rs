@@ -1,120 +1,106 @@
-//! From the shared number of a hidden vertex to every flag that its lookup needs.
+//! From the shared number of a hidden vertex to the flags of its item on each shelf.
 //!
 //! A client gives nothing but that number, and each step reads it modulo a power of two. So
 //! whatever it shares, the flags are those of exactly one vertex.
 
-use hushpath_abb::{BlackBox, Error, Word, add_multiples};
+use hushpath_abb::{BlackBox, Error, Selection};
 
-use super::catalogue::Catalogue;
+use super::shelf::Shelf;
 use crate::Plan;
 use crate::direction::Direction;
 use crate::pick::inner_products;
 
-/// Public tables of each vertex's block, its row in that block, and the first upper front above it.
+/// A public table with two *columns* for each shelf: each vertex's block, and its slot.
+///
+/// It is cut into *lines* of vertices. Picking a line of a public table is local, so the traffic
+/// follows the square root of the number of vertices.
 pub(super) struct Directory {
-    /// A vertex's number has this many bits. The tables are cut into lines of `line_len`.
+    /// A vertex's number has this many bits.
     number_bits: u32,
     line_len: usize,
+    /// Picks a line, with all its columns.
+    selection: Selection,
     /// For each direction.
-    tables: [[Column; 3]; 2],
+    tables: [Table; 2],
 }
 
-/// Vertex 0's value, and each vertex's difference from it. A number past the last vertex finds no
-/// difference, and so stands for vertex 0.
-struct Column {
-    first: u32,
+/// Vertex 0's values, and each vertex's differences from them. A number past the last vertex finds
+/// no difference, and so stands for vertex 0. They wrap at 32 bits, and are never read at more.
+struct Table {
+    first: Vec<u32>,
     differences: Vec<u32>,
 }
 
-/// One party's words for one hidden end.
-pub(super) struct Located<W> {
-    /// The flags of its selection.
-    pub(super) selecting: Vec<W>,
-    /// The flags of its gates: for each row of a block, for each exit of the lowest tier, and for
-    /// each transfer.
-    pub(super) gating: Vec<W>,
-    /// For each label, the position plus one of the vertex that it stands for, or 0.
-    pub(super) names: Vec<W>,
+/// One party's words of the flags of one hidden end on one shelf.
+pub(super) struct Flags<W> {
+    pub(super) blocks: Vec<W>,
+    pub(super) slots: Vec<W>,
 }
 
 impl Directory {
-    pub(super) fn new(plan: &Plan, catalogue: &Catalogue) -> Directory {
-        let Catalogue { tiers, lower, upper, .. } = catalogue;
+    pub(super) fn new(plan: &Plan, shelves: &[Shelf]) -> Result<Directory, Error> {
         let vertices = plan.map.vertex_count();
-        let tables = Direction::BOTH.map(|direction| {
-            let position = |vertex| plan.layout.position(direction.start_node(&plan.map, vertex));
-            let positions = (0..vertices as u32).map(position);
-            let rows = positions.clone().map(|position| lower.rows_by_position[position as usize]);
-            let above = positions.map(|position| upper.first_above(plan, tiers, position));
-            [
-                Column::new(rows.clone().map(|row| row / lower.block_rows as u32)),
-                Column::new(rows.map(|row| row % lower.block_rows as u32)),
-                Column::new(above.map(|front| front.unwrap_or(upper.fronts.len() as u32))),
-            ]
-        });
         let number_bits = vertices.max(4).next_power_of_two().ilog2();
-        Directory { number_bits, line_len: 1 << number_bits.div_ceil(2), tables }
+        let line_len = 1 << number_bits.div_ceil(2);
+        let lines = vertices.div_ceil(line_len);
+        let entries = 2 * shelves.len() * line_len;
+        let mut selection = Selection::new(line_len, entries);
+        for line in 0..lines {
+            selection.add_run(line, line * entries..(line + 1) * entries, 0)?;
+        }
+        let tables = Direction::BOTH.map(|direction| {
+            let values = |vertex: usize| {
+                let position = plan.layout.position(direction.start_node(&plan.map, vertex as u32));
+                shelves.iter().flat_map(move |shelf| {
+                    let item = shelf.item_of[position as usize];
+                    [item / shelf.slots as u32, item % shelf.slots as u32]
+                })
+            };
+            let first: Vec<_> = (0..vertices.min(1)).flat_map(values).collect();
+            let mut differences = vec![0; lines * entries];
+            for vertex in 0..vertices {
+                let at = vertex / line_len * entries + vertex % line_len;
+                for (column, (value, first)) in values(vertex).zip(&first).enumerate() {
+                    differences[at + column * line_len] = value.wrapping_sub(*first);
+                }
+            }
+            Table { first, differences }
+        });
+        Ok(Directory { number_bits, line_len, selection, tables })
     }
 
-    /// All `ends` share their rounds.
+    /// For each of `ends`, its flags on each shelf. The forward ends must come first.
     pub(super) fn locate<B: BlackBox>(
         &self,
         abb: &mut B,
-        catalogue: &Catalogue,
+        shelves: &[Shelf],
         ends: &[(Direction, B::Word)],
-    ) -> Result<Vec<Located<B::Word>>, Error> {
-        let Catalogue { lower, upper, ports, lower_exits, .. } = catalogue;
+    ) -> Result<Vec<Vec<Flags<B::Word>>>, Error> {
         let found = self.look_up(abb, ends)?;
-        // One length for both kinds of flags lets them share a round.
-        let side = lower.block_count().max(lower.block_rows);
-        let places: Vec<_> = found.iter().flat_map(|&[block, row, _]| [block, row]).collect();
-        let places = abb.unit_vectors(&places, side)?;
-        let firsts: Vec<_> = found.iter().map(|&[.., first]| first).collect();
-        // The extra place is for an end with no upper front above it.
-        let firsts = abb.unit_vectors(&firsts, upper.fronts.len() + 1)?;
+        let found = found.as_chunks::<2>().0;
+        // One length for the slots of all shelves lets them share a round.
+        let most_slots = shelves.iter().map(|shelf| shelf.slots).max().unwrap_or(1);
+        let slots: Vec<_> = found.iter().map(|&[_, slot]| slot).collect();
+        let slots = abb.unit_vectors(&slots, most_slots)?;
 
-        // All ends share one pass over the meanings, which are too many for the cache.
-        let mut blocks = vec![[B::Word::default()]; ends.len() * lower.output_len()];
-        for (block, entries, output) in lower.runs() {
-            let sums = blocks.as_flattened_mut().chunks_mut(lower.output_len());
-            for (sums, places) in sums.zip(places.chunks(2 * side)) {
-                add_multiples(&mut sums[output..], places[block], &lower.meanings[entries.clone()]);
-            }
-        }
-        let mut located = Vec::with_capacity(ends.len());
-        for (places, firsts) in places.chunks(2 * side).zip(firsts.chunks(upper.fronts.len() + 1)) {
-            let block_flags = &places[..lower.block_count()];
-            let row_flags = &places[side..][..lower.block_rows];
-            located.push(Located::new(catalogue, block_flags, row_flags, firsts));
-        }
-
-        // The row's flags then pick, from its block, what each of its columns stands for.
-        let row_flags = located.iter().map(|end| &end.gating[..lower.block_rows]);
-        let row_flags = row_flags.flat_map(|flags| std::iter::repeat_n(flags, lower.width.total()));
-        let meanings = inner_products(abb, blocks, row_flags, lower.block_rows)?.into_flattened();
-        let rows =
-            || meanings.chunks(lower.width.total()).map(|row| row.split_at(lower.width.boundary));
-        let exits: Vec<_> = rows().flat_map(|(exits, _)| exits).copied().collect();
-        let exit_flags = abb.unit_vectors(&exits, ports.count())?;
-        for (nth, (end, (_, names))) in located.iter_mut().zip(rows()).enumerate() {
-            end.names[..names.len()].copy_from_slice(names);
-            for (flag, &(column, port)) in
-                end.gating[lower.block_rows..].iter_mut().zip(lower_exits)
-            {
-                let column = nth * lower.width.boundary + column as usize;
-                *flag = exit_flags[column * ports.count() + port as usize];
+        let mut located: Vec<_> = ends.iter().map(|_| Vec::new()).collect();
+        for (tier, shelf) in shelves.iter().enumerate() {
+            let blocks: Vec<_> = found.chunks(shelves.len()).map(|end| end[tier][0]).collect();
+            let blocks = abb.unit_vectors(&blocks, shelf.block_count())?;
+            for (end, blocks) in blocks.chunks(shelf.block_count()).enumerate() {
+                let slots = &slots[(end * shelves.len() + tier) * most_slots..][..shelf.slots];
+                located[end].push(Flags { blocks: blocks.to_vec(), slots: slots.to_vec() });
             }
         }
         Ok(located)
     }
 
-    /// Each end's entries of the three tables. Picking a line of a public table is local, so the
-    /// traffic follows the square root of the number of vertices.
+    /// Each end's value in each column.
     fn look_up<B: BlackBox>(
         &self,
         abb: &mut B,
         ends: &[(Direction, B::Word)],
-    ) -> Result<Vec<[B::Word; 3]>, Error> {
+    ) -> Result<Vec<B::Word>, Error> {
         // Shifted to the top, a bit of the number is a sign.
         let line_bits = (self.number_bits - self.line_len.ilog2()) as usize;
         let shifted =
@@ -124,65 +110,24 @@ impl Directory {
         let line =
             |bits: &[B::Word]| bits.iter().fold(B::Word::default(), |line, &bit| line * 2 + bit);
         let lines = bits.chunks(line_bits).map(line);
-        let indices: Vec<_> =
-            lines.zip(ends).flat_map(|(line, &(_, number))| [line, number]).collect();
+        let indices: Vec<_> = lines.chain(ends.iter().map(|&(_, number)| number)).collect();
         let flags = abb.unit_vectors(&indices, self.line_len)?;
+        let (of_lines, of_places) = flags.split_at(flags.len() / 2);
 
+        let forward = ends.partition_point(|&(direction, _)| direction == Direction::Forward);
+        let sides = <[_; 2]>::from(of_lines.split_at(forward * self.line_len));
         let mut lines = Vec::new();
-        let mut place_flags = Vec::new();
-        for (&(direction, _), flags) in ends.iter().zip(flags.chunks(2 * self.line_len)) {
-            let (of_lines, of_places) = flags.split_at(self.line_len);
-            for column in &self.tables[direction as usize] {
-                let mut line = vec![abb.constant(column.first.into()); self.line_len];
-                for (&flag, differences) in
-                    of_lines.iter().zip(column.differences.chunks(self.line_len))
-                {
-                    add_multiples(&mut line, flag, differences);
-                }
-                lines.extend_from_slice(line.as_chunks::<1>().0);
-                place_flags.push(of_places);
-            }
+        for (table, flags) in self.tables.iter().zip(sides) {
+            lines.extend(self.selection.apply(&table.differences, flags)?);
         }
-        let found = inner_products(abb, lines, place_flags.into_iter(), self.line_len)?;
-        Ok(found.as_flattened().as_chunks().0.to_vec())
-    }
-}
-
-impl Column {
-    /// The differences wrap at 32 bits, and an index is never read at more.
-    fn new(values: impl Iterator<Item = u32> + Clone) -> Column {
-        let first = values.clone().next().unwrap_or(0);
-        Column { first, differences: values.map(|value| value.wrapping_sub(first)).collect() }
-    }
-}
-
-impl<W: Word> Located<W> {
-    /// Leaves at 0 what depends on the row of the lowest tier: its exits and its names.
-    fn new(
-        Catalogue { upper, ports, lower_exits, .. }: &Catalogue,
-        block_flags: &[W],
-        row_flags: &[W],
-        first_above: &[W],
-    ) -> Self {
-        let mut is_above = first_above[..upper.fronts.len()].to_vec();
-        let mut transfers = vec![W::default(); upper.transfers.len()];
-        let mut names = vec![W::default(); ports.label_count()];
-        for (place, front) in upper.fronts.iter().enumerate() {
-            // All of its children came earlier, so its flag is complete.
-            let flag = is_above[place];
-            if let Some(parent) = front.parent {
-                is_above[parent as usize] += flag;
-            }
-            for &transfer in &front.transfers {
-                transfers[transfer as usize] += flag;
-            }
-            let own_names = names[front.first_label as usize..].iter_mut();
-            for (sum, position) in own_names.zip(front.pivots.clone()) {
-                *sum += flag * (u64::from(position) + 1);
-            }
-        }
-        let exits = vec![W::default(); lower_exits.len()];
-        let gating = [row_flags, &exits, &transfers].concat();
-        Located { selecting: [block_flags, &is_above].concat(), gating, names }
+        let columns = self.tables[0].first.len();
+        let places = of_places.chunks(self.line_len);
+        let places = places.flat_map(|flags| std::iter::repeat_n(flags, columns));
+        let lines = lines.as_chunks::<1>().0.to_vec();
+        let differences = inner_products(abb, lines, places, self.line_len)?;
+        let firsts = ends.iter().flat_map(|&(direction, _)| &self.tables[direction as usize].first);
+        let value =
+            |([difference], &first): ([B::Word; 1], &u32)| difference + abb.constant(first.into());
+        Ok(differences.into_iter().zip(firsts).map(value).collect())
     }
 }

@@ -1,10 +1,7 @@
 //! The ends of one lookup, and which of them are paired.
 
-use std::collections::HashMap;
-
 use hushpath_abb::{BlackBox, Word};
-
-use crate::direction::Direction;
+use rustc_hash::FxHashMap;
 
 /// A source or a target.
 #[derive(Clone, Copy, Debug)]
@@ -16,15 +13,22 @@ pub enum End<W> {
     Hidden(W),
 }
 
-/// The ends of one lookup, sources first, and the pairs as places among them.
+/// The sources and the targets of any number of questions, and the pairs as places among them.
+#[derive(Default)]
 pub(crate) struct Pairing<W> {
-    pub(super) ends: Vec<(Direction, End<W>)>,
+    pub(super) sides: [Vec<End<W>>; 2],
     pub(super) pairs: Vec<[usize; 2]>,
+    /// A public vertex climbs once for each side, however often it is listed.
+    known: [FxHashMap<u32, usize>; 2],
 }
 
 impl<W> End<W> {
-    pub(super) fn public(self) -> Option<u32> {
+    pub(crate) fn public(self) -> Option<u32> {
         if let End::Public(vertex) = self { Some(vertex) } else { None }
+    }
+
+    pub(super) fn hidden(self) -> Option<W> {
+        if let End::Hidden(word) = self { Some(word) } else { None }
     }
 
     /// This party's word of the vertex's number.
@@ -37,50 +41,40 @@ impl<W> End<W> {
 }
 
 impl<W: Word> Pairing<W> {
-    /// `pairs` are places among the sources and among the targets. A public vertex climbs once
-    /// for each side, however often it is listed.
-    fn new(sides: [&[End<W>]; 2], pairs: impl Iterator<Item = [usize; 2]>) -> Self {
-        let mut ends = Vec::new();
-        let mut places = [Vec::new(), Vec::new()];
-        for direction in Direction::BOTH {
-            let mut known = HashMap::new();
-            for &end in sides[direction as usize] {
-                let place = match end.public() {
-                    Some(vertex) => *known.entry(vertex).or_insert(ends.len()),
-                    // Nobody may know whether two hidden ends are the same.
-                    None => ends.len(),
-                };
-                if place == ends.len() {
-                    ends.push((direction, end));
-                }
-                places[direction as usize].push(place);
-            }
+    /// Pairs that share no end, even where they have the same vertex.
+    pub(super) fn separate(pairs: &[[End<W>; 2]]) -> Self {
+        Pairing {
+            sides: [0, 1].map(|side| pairs.iter().map(|pair| pair[side]).collect()),
+            pairs: (0..pairs.len()).map(|nth| [nth; 2]).collect(),
+            known: Default::default(),
         }
-        let pairs = pairs.map(|[source, target]| [places[0][source], places[1][target]]);
-        Pairing { pairs: pairs.collect(), ends }
     }
 
-    /// Each source with each target.
-    pub(crate) fn of_table(sides @ [sources, targets]: [&[End<W>]; 2]) -> Self {
-        let row = |source| (0..targets.len()).map(move |target| [source, target]);
-        Pairing::new(sides, (0..sources.len()).flat_map(row))
+    pub(crate) fn len(&self) -> usize {
+        self.pairs.len()
     }
 
-    /// Each source with the target at the same place.
-    pub(crate) fn of_pairs(sides: [&[End<W>]; 2]) -> Self {
-        Pairing::new(sides, (0..sides[0].len()).map(|nth| [nth; 2]))
+    /// Adds each source with each target.
+    pub(crate) fn add_table(&mut self, sources: &[End<W>], targets: &[End<W>]) {
+        let targets: Vec<_> = targets.iter().map(|&target| self.place(1, target)).collect();
+        for &source in sources {
+            let source = self.place(0, source);
+            self.pairs.extend(targets.iter().map(|&target| [source, target]));
+        }
     }
 
-    pub(crate) fn of_list(pairs: &[[End<W>; 2]]) -> Self {
-        let side = |end: usize| pairs.iter().map(|pair| pair[end]).collect::<Vec<_>>();
-        Pairing::of_pairs([&side(0), &side(1)])
+    pub(crate) fn add_pair(&mut self, source: End<W>, target: End<W>) {
+        self.add_table(&[source], &[target]);
     }
 
-    pub(super) fn hidden(&self) -> Vec<(Direction, W)> {
-        let word = |&(direction, end): &(Direction, End<W>)| match end {
-            End::Hidden(word) => Some((direction, word)),
-            End::Public(_) => None,
-        };
-        self.ends.iter().filter_map(word).collect()
+    fn place(&mut self, side: usize, end: End<W>) -> usize {
+        let next = self.sides[side].len();
+        // Nobody may know whether two hidden ends are the same.
+        let place =
+            end.public().map_or(next, |vertex| *self.known[side].entry(vertex).or_insert(next));
+        if place == next {
+            self.sides[side].push(end);
+        }
+        place
     }
 }

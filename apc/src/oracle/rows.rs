@@ -37,14 +37,6 @@ struct RowRecorder<'a> {
     space: Workspace,
 }
 
-/// Where some entries of the table come from.
-pub(super) enum Piece {
-    /// One for each of the slots, from `entry` on and `step` apart.
-    Built { entry: usize, step: usize, slots: Range<Slot> },
-    /// The empty path.
-    One { entry: usize },
-}
-
 impl Rows {
     pub(crate) fn record(plan: &Plan, tiers: &Tiers) -> Result<Rows, Error> {
         let layout = &plan.layout;

@@ -112,6 +112,12 @@ impl Layout {
         self.structure.parent(front)
     }
 
+    /// The pivots of a front and of all that lie below it.
+    #[inline]
+    pub(crate) fn subtree(&self, front: u32) -> usize {
+        self.fronts[front as usize].subtree as usize
+    }
+
     /// About how much of the work of its layers this front is.
     #[inline]
     pub(crate) fn layer_fraction(&self, front: u32) -> f64 {

@@ -13,6 +13,7 @@ pub struct PlanOptions {
     pub(crate) usage: Usage,
     pub(crate) max_comparisons: u64,
     pub(crate) capped: bool,
+    pub(crate) queries: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +29,9 @@ impl PlanOptions {
     /// 1025 x 1025 grid takes under half of them.
     pub const DEFAULT_MAX_COMPARISONS: u64 = 20_000_000_000;
 
+    /// How many [queries](Self::queries) the rows are planned for unless told otherwise.
+    pub const DEFAULT_QUERIES: u64 = 200;
+
     /// For one query, on a link without limits.
     pub fn new() -> Self {
         PlanOptions {
@@ -36,6 +40,7 @@ impl PlanOptions {
             usage: Usage::OneQuery,
             max_comparisons: Self::DEFAULT_MAX_COMPARISONS,
             capped: false,
+            queries: Self::DEFAULT_QUERIES,
         }
     }
 
@@ -69,6 +74,13 @@ impl PlanOptions {
     #[must_use]
     pub fn prepared(self) -> Self {
         PlanOptions { usage: Usage::ManyQueries, ..self }
+    }
+
+    /// About how many hidden pairs one set of weights will serve. For more of them, an
+    /// [`Oracle`](crate::Oracle) builds longer rows, which make each lookup cheaper.
+    #[must_use]
+    pub fn queries(self, queries: u64) -> Self {
+        PlanOptions { queries, ..self }
     }
 
     /// Lets every value start as the semiring's zero, in place of its first candidate. That costs

@@ -9,8 +9,8 @@ use super::instruction::{Layer, Program, Run, Slot};
 pub(crate) struct Machine<'a, B: BlackBox, S> {
     pub(crate) abb: &'a mut B,
     pub(crate) semiring: &'a S,
-    /// For a [`Rewinder`](super::Rewinder): the flags of each layer's gates, and which terms won
-    /// its sums. Only a semiring with a [`Semiring::as_shortest`] can be taped.
+    /// For a [`Rewinder`](super::Rewinder): which terms won each layer's sums. Only a semiring
+    /// with a [`Semiring::as_shortest`] can be taped.
     pub(crate) tape: Option<Vec<Bits<B::Word>>>,
 }
 
@@ -21,7 +21,6 @@ pub(crate) struct Inputs<'a, W, const N: usize> {
     pub(crate) factor: Option<&'a [[W; N]]>,
     /// Whether each product takes its right operand first, as a walk back from its end does.
     pub(crate) reversed: bool,
-    pub(crate) flags: &'a [W],
 }
 
 /// One run of one program.
@@ -70,9 +69,6 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
 
         for layer in &program.layers {
             let moves = if size_of::<B::Word>() == 0 { &idle } else { layer };
-            if !layer.gates.is_empty() {
-                self.open_gates(layer, &mut memory)?;
-            }
             memory.copy(moves);
             for &(to, len) in &moves.resets {
                 memory.slots[span(to, len)].fill(zero);
@@ -105,35 +101,8 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
         Ok(())
     }
 
-    /// A gate passes on how far its value is from zero, so that a closed one adds nothing.
-    fn open_gates<const N: usize>(
-        &mut self,
-        layer: &Layer,
-        memory: &mut Memory<B::Word, N>,
-    ) -> Result<(), Error>
-    where
-        S: Semiring<N>,
-    {
-        let zero = constant(self.abb, self.semiring.zero());
-        let from_zero = |slot: Slot| -> [B::Word; N] {
-            std::array::from_fn(|word| memory.slots[slot as usize][word] - zero[word])
-        };
-        let mut passed: Vec<_> = layer.gates.iter().map(|gate| from_zero(gate.from)).collect();
-        let flags = layer.gates.iter().map(|gate| memory.inputs.flags[gate.flag as usize]);
-        let for_each_word: Vec<_> = flags.clone().map(|flag| [flag; N]).collect();
-        self.abb.multiply(passed.as_flattened_mut(), for_each_word.as_flattened())?;
-        for (gate, passed) in layer.gates.iter().zip(passed) {
-            for (word, passed) in memory.slots[gate.to as usize].iter_mut().zip(passed) {
-                *word += passed;
-            }
-        }
-        if let Some(tape) = &mut self.tape {
-            tape.push(Bits::from_flags(&flags.collect::<Vec<_>>()));
-        }
-        Ok(())
-    }
-
-    fn add_pairs<const N: usize>(
+    /// Adds each of `terms` to its partner in `sums`, and spoils the terms.
+    pub(crate) fn add_pairs<const N: usize>(
         &mut self,
         sums: &mut [[B::Word; N]],
         terms: &mut [[B::Word; N]],
@@ -154,6 +123,29 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
         let gaps: Vec<_> = terms.iter().map(|gains| gains[0]).collect();
         tape.push(self.abb.keep_with_outcomes(&gaps, bits, terms.as_flattened_mut())?);
         self.abb.add(sums.as_flattened_mut(), terms.as_flattened())
+    }
+
+    /// The sum of each run of `values`, in the fewest rounds.
+    pub(crate) fn add_groups<const N: usize>(
+        &mut self,
+        values: &[[B::Word; N]],
+        lengths: &[usize],
+    ) -> Result<Vec<[B::Word; N]>, Error>
+    where
+        S: Semiring<N>,
+    {
+        let bits = self.compared_bits();
+        let totals = match &mut self.tape {
+            None => self.semiring.add_wide(self.abb, values, lengths)?,
+            Some(tape) => {
+                let (least, outcomes) =
+                    self.abb.wide_min_of_rows(values.as_flattened(), bits, lengths)?;
+                tape.push(outcomes);
+                least.as_chunks().0.to_vec()
+            }
+        };
+        Error::check_length(lengths.len(), totals.len())?;
+        Ok(totals)
     }
 
     /// The width at which a taped sum compares first words. The others may need a wider ring.
@@ -179,17 +171,7 @@ impl<'a, B: BlackBox, S> Machine<'a, B, S> {
         let members = layer.members.iter().map(|&slot| memory.slots[slot as usize]);
         let values: Vec<_> = pairs.chain(members).collect();
         let lengths = [&vec![2; sums.len()], &layer.groups[..]].concat();
-        let bits = self.compared_bits();
-        let totals = match &mut self.tape {
-            None => self.semiring.add_wide(self.abb, &values, &lengths)?,
-            Some(tape) => {
-                let (least, outcomes) =
-                    self.abb.wide_min_of_rows(values.as_flattened(), bits, &lengths)?;
-                tape.push(outcomes);
-                least.as_chunks().0.to_vec()
-            }
-        };
-        Error::check_length(lengths.len(), totals.len())?;
+        let totals = self.add_groups(&values, &lengths)?;
         let (of_pairs, of_groups) = totals.split_at(sums.len());
         sums.copy_from_slice(of_pairs);
         for (&total, members) in of_groups.iter().zip(layer.member_groups()) {

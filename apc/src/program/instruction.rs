@@ -19,13 +19,27 @@ impl Program {
     pub(crate) fn sums(&self) -> usize {
         self.layers.iter().map(Layer::sums).sum()
     }
+
+    /// The most terms that one layer adds.
+    pub(crate) fn widest_layer(&self) -> usize {
+        self.layers.iter().map(Layer::sums).max().unwrap_or(0)
+    }
+
+    /// The memory of its instructions.
+    pub(crate) fn bytes(&self) -> usize {
+        let of_layer = |layer: &Layer| {
+            let Layer { copies, resets, products, updates, merges, members, .. } = layer;
+            let moves = size_of_val(&copies[..]) + size_of_val(&merges[..]);
+            let runs = size_of_val(&products[..]) + size_of_val(&updates[..]);
+            moves + runs + size_of_val(&resets[..]) + size_of_val(&members[..])
+        };
+        self.layers.iter().map(of_layer).sum()
+    }
 }
 
-/// All gates come first, then the copies in order, then the resets, then all products at once, then
-/// all sums at once.
+/// The copies come first, in order, then the resets, then all products at once, then all sums.
 #[derive(Default, Hash)]
 pub(super) struct Layer {
-    pub(super) gates: Vec<Gate>,
     /// `to = from`
     pub(super) copies: Vec<Move>,
     /// `to = zero`, for runs of slots: how the values of a capped program start.
@@ -62,14 +76,6 @@ impl Layer {
         let mut rest = &self.members[..];
         self.groups.iter().filter_map(move |&len| rest.split_off(..len))
     }
-}
-
-/// `to = from` if a secret flag is 1. `to` starts as zero, and at most one of its gates is open.
-#[derive(Clone, Copy, Hash)]
-pub(crate) struct Gate {
-    pub(crate) to: Slot,
-    pub(crate) from: Slot,
-    pub(crate) flag: u32,
 }
 
 #[derive(Clone, Copy, Hash)]

@@ -13,7 +13,7 @@ mod workspace;
 
 pub(crate) use buckets::Buckets;
 pub(crate) use execute::{Inputs, Machine};
-pub(crate) use instruction::{Gate, Program, Run, Slot, Time};
+pub(crate) use instruction::{Program, Run, Slot, Time};
 pub(crate) use recorder::Recorder;
 pub(crate) use rewind::{Heir, Rewinder};
 pub(crate) use sum::{Source, Term, Total, cheapest_width};

@@ -1,6 +1,6 @@
 //! Writing instructions into layers, in any order of time.
 
-use super::instruction::{Gate, Layer, Move, Program, Run, Slot, Time};
+use super::instruction::{Layer, Move, Program, Run, Slot, Time};
 use crate::Error;
 
 #[derive(Default)]
@@ -26,8 +26,7 @@ impl Recorder {
         Ok(Program { slots: self.check_size()?, layers: self.layers, hops: self.hops })
     }
 
-    /// Adds the instructions of `other`, layer by layer, with each slot renumbered. It must have
-    /// no gates.
+    /// Adds the instructions of `other`, layer by layer, with each slot renumbered.
     pub(super) fn join(&mut self, other: Recorder, renumber: impl Fn(Slot) -> Slot) {
         let moved = |Move { to, from, len }| Move { to: renumber(to), from: renumber(from), len };
         let run = |Run { to, left, right, len }| Run {
@@ -55,10 +54,6 @@ impl Recorder {
     #[inline]
     pub(crate) fn copy(&mut self, time: Time, to: Slot, from: Slot) {
         push_move(&mut self.layer(time).copies, to, from);
-    }
-
-    pub(crate) fn gate(&mut self, time: Time, gate: Gate) {
-        self.layer(time).gates.push(gate);
     }
 
     #[inline]

@@ -79,15 +79,6 @@ impl<B: BlackBox> Rewinder<'_, B> {
             for marks in &mut rows {
                 marks.undo_products_and_copies(moves);
             }
-            if !layer.gates.is_empty() {
-                let mut passed: Vec<_> = rows.iter().map(|marks| marks.of_gates(layer)).collect();
-                self.keep_where_taped(&mut passed)?;
-                for (marks, passed) in rows.iter_mut().zip(&passed) {
-                    for (nth, gate) in moves.gates.iter().enumerate() {
-                        marks.slots.add_run(gate.from as usize, passed, nth, 1);
-                    }
-                }
-            }
         }
         Ok(())
     }
@@ -162,13 +153,5 @@ impl<W: Word, H: Heir<W>> Row<'_, W, H> {
         for copy in layer.copies.iter().rev().filter(|_| H::UNDOES_COPIES) {
             self.slots.move_run(copy.from as usize, copy.to as usize, copy.len as usize);
         }
-    }
-
-    fn of_gates(&self, layer: &Layer) -> Bits<W> {
-        let mut batch = Bits::zeros(layer.gates.len());
-        for (nth, gate) in layer.gates.iter().enumerate() {
-            batch.add_run(nth, self.slots, gate.to as usize, 1);
-        }
-        batch
     }
 }

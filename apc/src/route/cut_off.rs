@@ -3,7 +3,7 @@
 use std::iter::repeat_n;
 
 use hushpath_abb::{BlackBox, Error as BlackBoxError};
-use hushpath_semiring::{Semiring, cut_off};
+use hushpath_semiring::{MinPlus, Semiring};
 
 use super::{Route, Router};
 use crate::Error;
@@ -24,7 +24,8 @@ impl Router {
         BlackBoxError::check_length(words.len().next_multiple_of(each), words.len())?;
         // A route's last word is its cost.
         let mut costs: Vec<_> = words.chunks(each).map(|route| route[each - 1]).collect();
-        let is_kept = self.keep_costs_within(abb, &mut costs, self.hops.widen_limit(limit))?;
+        let limits = repeat_n(self.hops.widen_limit(limit), costs.len());
+        let is_kept = keep_costs_within(abb, &self.semiring, &mut costs, limits)?;
         let flags: Vec<_> = is_kept.iter().flat_map(|&flag| repeat_n(flag, each)).collect();
         abb.multiply(words, &flags)?;
         for (route, cost) in words.chunks_mut(each).zip(costs) {
@@ -32,20 +33,24 @@ impl Router {
         }
         Ok(())
     }
+}
 
-    /// Makes each cost over `limit` that of no route, and returns a flag for each of the others.
-    pub(super) fn keep_costs_within<B: BlackBox>(
-        &self,
-        abb: &mut B,
-        costs: &mut [B::Word],
-        limit: u64,
-    ) -> Result<Vec<B::Word>, Error> {
-        let mut flagged: Vec<_> = costs.iter().map(|&cost| [cost, abb.constant(1)]).collect();
-        let limit = limit.min(self.semiring.reach());
-        cut_off(abb, &mut flagged, limit, [self.semiring.zero()[0], 0])?;
-        for (cost, [kept, _]) in costs.iter_mut().zip(&flagged) {
-            *cost = *kept;
-        }
-        Ok(flagged.into_iter().map(|[_, flag]| flag).collect())
+/// Makes each cost over its limit that of no route, and returns a flag for each of the others.
+/// Only those may get marks, since the others' would show the way with the fewest closed roads.
+pub(super) fn keep_costs_within<B: BlackBox>(
+    abb: &mut B,
+    shortest: &MinPlus,
+    costs: &mut [B::Word],
+    limits: impl IntoIterator<Item = u64>,
+) -> Result<Vec<B::Word>, Error> {
+    let excess =
+        |(&cost, limit): (&B::Word, u64)| cost - abb.constant(limit.min(shortest.reach()) + 1);
+    let tests: Vec<_> = costs.iter().zip(limits).map(excess).collect();
+    let zero = abb.constant(shortest.zero()[0]);
+    let mut kept: Vec<_> = costs.iter().map(|&cost| [cost - zero, abb.constant(1)]).collect();
+    abb.keep_if_negative(&tests, abb.bits(), kept.as_flattened_mut())?;
+    for (cost, &[kept, _]) in costs.iter_mut().zip(&kept) {
+        *cost = kept + zero;
     }
+    Ok(kept.into_iter().map(|[_, flag]| flag).collect())
 }

@@ -2,26 +2,31 @@
 //!
 //! Paths are compared by distance and then by hops, so every arc makes a path strictly worse, and
 //! the best one is simple even across zero weights. The parties keep the outcome of every
-//! comparison that led to a distance. Running the same programs backwards, from a mark on that
-//! distance, then marks exactly the arcs that it is the sum of.
+//! comparison that led to a distance. Following those backwards, from a mark on that distance, then
+//! marks exactly the arcs that it is the sum of.
 
 mod cut_off;
 mod decode;
 mod jobs;
+mod lookup;
+mod sweep;
+mod words;
 
 use std::fmt;
 use std::sync::Arc;
 
-use hushpath_abb::{Bits, BlackBox, MaskedBits, Word};
+use hushpath_abb::{Bits, BlackBox, Word};
 use hushpath_semiring::{Extent, MinPlus, Semiring, Unfit, Weight, WeightFormat, encode_all};
 use hushpath_sparse::Topology;
 
-use self::decode::MARKS_PER_WORD;
 pub use self::decode::Route;
-
 pub(crate) use self::jobs::ROUTES_AT_ONCE;
-use crate::program::{Machine, Rewinder};
+pub(crate) use self::lookup::Tracer;
+use self::sweep::Sweeper;
+use self::words::{MARKS_PER_WORD, Traced};
+use crate::program::Machine;
 use crate::tie_break::TieBreak;
+use crate::unpack::Winners;
 use crate::{End, Error, Factor, Oracle, Plan, PlanOptions, PreparedOracle, Query, Targets};
 
 /// The public plan for routes on one map. Both ends of a route are hidden from the parties.
@@ -32,32 +37,35 @@ pub struct Router {
     bits: u32,
 }
 
-/// How the distance between two hidden ends is found.
+/// How the distance between two ends is found.
 enum Finder {
-    /// By a query from one hidden source to all vertices.
-    Sweep(Arc<Plan>, Query),
-    /// By a lookup. On a symmetric map that query is there too, to tell which way a route goes.
-    Lookup(Arc<Oracle>, Option<Query>),
+    Sweep(Sweeper),
+    /// On a symmetric map a sweep is there too, to tell which way a route goes.
+    Lookup(Arc<Tracer>, Option<Query>),
 }
 
 /// One party's shares of what a [`Router`] needs of one set of weights.
-pub struct PreparedRouter<W>(Prepared<W>);
+pub struct PreparedRouter<W>(Preparation<W>);
 
-/// Each has the outcomes of its preparation. Masking them once saves two bits in five of every
-/// route, but makes the dealer keep the mask.
-enum Prepared<W> {
+enum Preparation<W> {
+    /// With the outcomes of the factorisation.
     Sweep(Factor<MinPlus, W>, Vec<Bits<W>>),
-    Lookup(PreparedOracle<MinPlus, W>, Vec<MaskedBits<W>>),
+    Lookup(PreparedOracle<MinPlus, W>, Box<Winners<W>>),
 }
 
-/// Routes, before they are made ready for delivery.
-struct Traced<W> {
-    /// For each route, a mark for each of the map's links.
-    marks: Vec<Bits<W>>,
-    /// The finished distance and hops of each.
-    costs: Vec<W>,
-    /// From the last route's source to every vertex, if a sweep found that.
-    distances: Option<Vec<W>>,
+/// A route that is asked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted<W> {
+    pub(crate) ends: [End<W>; 2],
+    /// A route that costs more is delivered as one that does not exist.
+    pub(crate) limit: u64,
+}
+
+/// What is public about the weights of routes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bounds {
+    pub(crate) format: WeightFormat,
+    pub(crate) horizon: Option<u64>,
 }
 
 impl Router {
@@ -67,34 +75,42 @@ impl Router {
     /// If the map cannot be [planned](PlanOptions::plan), or distances and hops together may not
     /// fit 64 bits.
     pub fn new(map: Topology, format: WeightFormat, options: PlanOptions) -> Result<Router, Error> {
-        Router::of_plan(Arc::new(options.plan(map)?), format)
+        Router::by_sweeps(Arc::new(options.plan(map)?), Bounds { format, horizon: None })
     }
 
-    pub(crate) fn of_plan(plan: Arc<Plan>, format: WeightFormat) -> Result<Router, Error> {
-        let sweep = plan.hidden_query(1, Targets::All)?;
-        Router::with_finder(sweep.extent(), Finder::Sweep(plan, sweep), format)
-    }
-
-    /// Plans for many routes, with weights of this format. Preparing takes about twice as long,
-    /// and a route then costs a lookup and three bits for each comparison of the preparation.
+    /// Plans for many routes, with weights of this format. Preparing takes longer, and a route then
+    /// costs a lookup and a few bits for each entry of the factor.
     ///
     /// # Errors
     /// If distances and hops together may not fit 64 bits, or a sweep needs over 2^32 values.
     pub fn with_oracle(oracle: Arc<Oracle>, format: WeightFormat) -> Result<Router, Error> {
-        let plan = oracle.plan();
+        Router::by_lookups(Arc::new(Tracer::new(oracle)?), Bounds { format, horizon: None })
+    }
+
+    pub(crate) fn by_sweeps(plan: Arc<Plan>, bounds: Bounds) -> Result<Router, Error> {
+        let sweep = plan.hidden_query(1, Targets::All)?;
+        Router::with_finder(sweep.extent(), Finder::Sweep(Sweeper { plan, sweep }), bounds)
+    }
+
+    pub(crate) fn by_lookups(tracer: Arc<Tracer>, bounds: Bounds) -> Result<Router, Error> {
+        let plan = tracer.oracle.plan();
         let sweep =
             plan.map.is_symmetric().then(|| plan.hidden_query(1, Targets::All)).transpose()?;
         let sweep_hops = sweep.as_ref().map_or(0, |sweep| sweep.extent().hops());
-        let extent = oracle.extent().with_hops(oracle.extent().hops().max(sweep_hops));
-        Router::with_finder(extent, Finder::Lookup(oracle, sweep), format)
+        let extent = tracer.oracle.extent();
+        let extent = extent.with_hops(extent.hops().max(sweep_hops));
+        Router::with_finder(extent, Finder::Lookup(tracer, sweep), bounds)
     }
 
-    fn with_finder(extent: Extent, finder: Finder, format: WeightFormat) -> Result<Router, Error> {
-        let hops = TieBreak::new(format, finder.plan().map.node_count())?;
-        let semiring = MinPlus::shortest(hops.format(), extent)?;
+    fn with_finder(extent: Extent, finder: Finder, bounds: Bounds) -> Result<Router, Error> {
+        let hops = TieBreak::new(bounds.format, finder.plan().map.node_count())?;
+        let semiring = match bounds.horizon.map(|horizon| hops.widen_limit(horizon)) {
+            Some(horizon) => MinPlus::shortest_to_horizon(hops.format(), extent, horizon)?,
+            None => MinPlus::shortest(hops.format(), extent)?,
+        };
         let bits = match &finder {
-            Finder::Sweep(..) => semiring.bits(),
-            Finder::Lookup(oracle, _) => oracle.bits(&semiring),
+            Finder::Sweep(_) => semiring.bits(),
+            Finder::Lookup(tracer, _) => tracer.oracle.bits(&semiring),
         };
         Ok(Router { finder, semiring, hops, bits: bits.max(MARKS_PER_WORD as u32) })
     }
@@ -109,8 +125,9 @@ impl Router {
         self.bits
     }
 
-    pub(crate) fn format(&self) -> WeightFormat {
-        self.hops.original
+    /// Whether it finds routes by lookups.
+    pub(crate) fn looks_up(&self) -> bool {
+        matches!(self.finder, Finder::Lookup(..))
     }
 
     /// The words that an owner shares for these weights, one each.
@@ -161,15 +178,15 @@ impl Router {
     ) -> Result<PreparedRouter<B::Word>, Error> {
         Unfit::check_ring(self.bits, abb.bits())?;
         let weights = weights.as_chunks().0;
-        let mut machine = Machine::taping(abb, &self.semiring);
         Ok(PreparedRouter(match &self.finder {
-            Finder::Sweep(plan, _) => {
-                let factor = plan.factor_on(&mut machine, weights)?;
-                Prepared::Sweep(factor, machine.tape.unwrap_or_default())
+            Finder::Sweep(sweeper) => {
+                let mut machine = Machine::taping(abb, &self.semiring);
+                let factor = sweeper.plan.factor_on(&mut machine, weights)?;
+                Preparation::Sweep(factor, machine.tape.unwrap_or_default())
             }
-            Finder::Lookup(oracle, _) => {
-                let prepared = oracle.prepare_on(&mut machine, weights)?;
-                Prepared::Lookup(prepared, machine.masked_tape()?)
+            Finder::Lookup(tracer, _) => {
+                let (prepared, winners) = tracer.prepare(abb, &self.semiring, weights)?;
+                Preparation::Lookup(prepared, Box::new(winners))
             }
         }))
     }
@@ -185,37 +202,8 @@ impl Router {
         prepared: &PreparedRouter<B::Word>,
         pairs: &[[B::Word; 2]],
     ) -> Result<Vec<B::Word>, Error> {
-        let pairs: Vec<_> = pairs.iter().map(|ends| ends.map(End::Hidden)).collect();
-        self.routes_within(abb, prepared, &pairs, None)
-    }
-
-    /// A route whose weights add up to more than `limit` is delivered as one that does not exist.
-    pub(crate) fn routes_within<B: BlackBox>(
-        &self,
-        abb: &mut B,
-        prepared: &PreparedRouter<B::Word>,
-        pairs: &[[End<B::Word>; 2]],
-        limit: Option<u64>,
-    ) -> Result<Vec<B::Word>, Error> {
-        if pairs.is_empty() {
-            return Ok(Vec::new());
-        }
-        let Traced { marks, costs, .. } = self.trace(abb, prepared, pairs, limit)?;
-        let links = self.plan().map.links().len();
-        let mut all_marks = Bits::zeros(pairs.len() * links);
-        for (route, marks) in marks.iter().enumerate() {
-            all_marks.add_run(route * links, marks, 0, links);
-        }
-        let flags = abb.to_flags(&all_marks)?;
-        let pack = |flags: &[B::Word]| {
-            flags.iter().rfold(B::Word::default(), |word, &flag| word * 2 + flag)
-        };
-        let mut words = Vec::new();
-        for (route, cost) in costs.into_iter().enumerate() {
-            words.extend(flags[route * links..][..links].chunks(MARKS_PER_WORD).map(pack));
-            words.push(cost);
-        }
-        Ok(words)
+        let wanted: Vec<_> = pairs.iter().copied().map(Wanted::hidden).collect();
+        self.packed_routes(abb, prepared, &wanted)
     }
 
     /// The words to deliver for [`Route::decode`], given this party's words of the two ends.
@@ -231,161 +219,84 @@ impl Router {
         prepared: &PreparedRouter<B::Word>,
         ends: [B::Word; 2],
     ) -> Result<Vec<B::Word>, Error> {
-        self.route_within(abb, prepared, ends.map(End::Hidden), None)
+        self.route_by_way(abb, prepared, Wanted::hidden(ends))
     }
 
-    pub(crate) fn route_within<B: BlackBox>(
+    /// The words of each route, for [`Route::decode_halves`].
+    pub(crate) fn routes_in_halves<B: BlackBox>(
         &self,
         abb: &mut B,
         prepared: &PreparedRouter<B::Word>,
-        ends: [End<B::Word>; 2],
-        limit: Option<u64>,
-    ) -> Result<Vec<B::Word>, Error> {
-        let map = &self.plan().map;
-        let Traced { marks, costs, mut distances } = self.trace(abb, prepared, &[ends], limit)?;
-        let mut words = abb.to_flags(&marks[0])?;
-        if let (Finder::Lookup(_, Some(sweep)), Prepared::Lookup(prepared, _)) =
-            (&self.finder, &prepared.0)
-        {
-            let source = [ends[0].word(abb)];
-            distances = Some(prepared.factor.solve_hidden(abb, sweep, &source)?.into_flattened());
-        }
-        if let Some(distances) = distances.filter(|_| map.is_symmetric()) {
-            // A route only ever leads away from its source.
-            let rise = |link: &hushpath_sparse::Link| {
-                distances[link.tail as usize] - distances[link.head as usize]
-            };
-            let rises: Vec<_> = map.links().iter().map(rise).collect();
-            let mut along = words.clone();
-            abb.keep_if_negative(&rises, abb.bits(), &mut along)?;
-            let against = words.iter().zip(&along).map(|(&taken, &along)| taken - along);
-            words = along.iter().copied().chain(against).collect();
-        }
-        words.extend(costs);
-        Ok(words)
+        wanted: &[Wanted<B::Word>],
+    ) -> Result<Vec<Vec<B::Word>>, Error> {
+        let unit = self.plan().map.node_count() as u64;
+        Ok(self.trace(abb, prepared, wanted)?.in_halves(abb, unit)?)
     }
 
+    pub(crate) fn packed_routes<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        prepared: &PreparedRouter<B::Word>,
+        wanted: &[Wanted<B::Word>],
+    ) -> Result<Vec<B::Word>, Error> {
+        if wanted.is_empty() {
+            return Ok(Vec::new());
+        }
+        Ok(self.trace(abb, prepared, wanted)?.packed(abb)?)
+    }
+
+    pub(crate) fn route_by_way<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        prepared: &PreparedRouter<B::Word>,
+        wanted: Wanted<B::Word>,
+    ) -> Result<Vec<B::Word>, Error> {
+        let mut traced = self.trace(abb, prepared, &[wanted])?;
+        if let (Finder::Lookup(_, Some(sweep)), Preparation::Lookup(prepared, _)) =
+            (&self.finder, &prepared.0)
+        {
+            let source = [wanted.ends[0].word(abb)];
+            let distances = prepared.factor.solve_hidden(abb, sweep, &source)?;
+            traced.distances = Some(distances.into_flattened());
+        }
+        Ok(traced.by_way(abb, &self.plan().map)?)
+    }
+
+    /// The limits are on the weights alone.
     fn trace<B: BlackBox>(
         &self,
         abb: &mut B,
         prepared: &PreparedRouter<B::Word>,
-        pairs: &[[End<B::Word>; 2]],
-        limit: Option<u64>,
+        wanted: &[Wanted<B::Word>],
     ) -> Result<Traced<B::Word>, Error> {
         Unfit::check_ring(self.bits, abb.bits())?;
-        let pairs: Vec<_> = pairs.iter().map(|ends| ends.map(|end| end.word(abb))).collect();
-        let limit = limit.map_or(u64::MAX, |limit| self.hops.widen_limit(limit));
+        let with_hops =
+            |route: &Wanted<_>| Wanted { limit: self.hops.widen_limit(route.limit), ..*route };
+        let wanted: Vec<_> = wanted.iter().map(with_hops).collect();
         match (&self.finder, &prepared.0) {
-            (Finder::Sweep(_, sweep), Prepared::Sweep(factor, outcomes)) => {
-                let mut traced = Traced { marks: Vec::new(), costs: Vec::new(), distances: None };
-                for ends in pairs {
-                    self.trace_sweep(abb, sweep, factor, ends, limit, &mut traced)?;
-                }
-                let tape = &abb.mask_bits(outcomes.clone())?;
-                let marks = self.trace_factor(&mut Rewinder { abb, tape }, traced.marks)?;
-                Ok(Traced { marks, ..traced })
+            (Finder::Sweep(sweeper), Preparation::Sweep(factor, outcomes)) => {
+                sweeper.trace(abb, factor, outcomes, &wanted)
             }
-            (Finder::Lookup(oracle, _), Prepared::Lookup(prepared, outcomes)) => {
-                let pairs: Vec<_> = pairs.iter().map(|ends| ends.map(End::Hidden)).collect();
-                let mut machine = Machine::taping(abb, &self.semiring);
-                let answered = oracle.pairs_on(&mut machine, prepared, &pairs)?;
-                let tape = &machine.masked_tape()?;
-                let mut costs = answered.values.clone().into_flattened();
-                let reached = self.finish(abb, &mut costs, limit)?;
-                let entries =
-                    oracle.trace_lookup(&mut Rewinder { abb, tape }, &answered, &reached)?;
-                let mut preparation = Rewinder { abb, tape: outcomes };
-                let marks = oracle.trace_rows(&mut preparation, entries)?;
-                Ok(Traced {
-                    marks: self.trace_factor(&mut preparation, marks)?,
-                    costs,
-                    distances: None,
-                })
+            (Finder::Lookup(tracer, _), Preparation::Lookup(prepared, winners)) => {
+                prepared.factor.check_use(self.plan().id, tracer.oracle.extent(), abb.bits())?;
+                tracer.trace(abb, &prepared.factor.semiring, &prepared.tables, winners, &wanted)
             }
             _ => Err(Error::OtherPlan),
         }
     }
+}
 
-    /// Adds one route to `traced`, with its marks still on the factor.
-    fn trace_sweep<B: BlackBox>(
-        &self,
-        abb: &mut B,
-        sweep: &Query,
-        factor: &Factor<MinPlus, B::Word>,
-        ends: [B::Word; 2],
-        limit: u64,
-        traced: &mut Traced<B::Word>,
-    ) -> Result<(), Error> {
-        let vertices = self.plan().map.vertex_count();
-        let mut is_source = abb.unit_vectors(&ends, vertices)?;
-        let is_target = is_source.split_off(vertices);
-        let starts = factor.flagged_starts(abb, is_source);
-        let mut machine = Machine::taping(abb, &self.semiring);
-        let distances = factor.sweep(&mut machine, sweep, starts)?.into_flattened();
-        machine.tape.get_or_insert_default().push(Bits::from_flags(&is_target));
-        let tape = &machine.masked_tape()?;
-
-        // A number that is no vertex picks nothing, and so is out of reach.
-        let infinity = abb.constant(self.semiring.zero()[0]);
-        let mut picked: Vec<_> = distances.iter().map(|&distance| distance - infinity).collect();
-        abb.multiply(&mut picked, &is_target)?;
-        let mut cost = [picked.into_iter().fold(infinity, |sum, word| sum + word)];
-        let reached = self.finish(abb, &mut cost, limit)?;
-
-        let mut rewinder = Rewinder { abb, tape };
-        let mut at_target = [Bits::zeros(vertices)];
-        at_target[0].add_to_each(0, &reached, 0, vertices);
-        rewinder.keep_where_taped(&mut at_target)?;
-        let mut marks = [Bits::zeros(sweep.program.slots)];
-        for (vertex, &slot) in sweep.results.iter().enumerate() {
-            marks[0].add_run(slot as usize, &at_target[0], vertex, 1);
-        }
-        let mut on_factor = [Bits::zeros(self.plan().factor_slots())];
-        rewinder.run(&sweep.program, &mut marks, &mut on_factor)?;
-        traced.marks.extend(on_factor);
-        traced.costs.extend(cost);
-        traced.distances = Some(distances);
-        Ok(())
-    }
-
-    /// Cuts off the costs over `limit`, and tells which are of a route. The others get no mark,
-    /// since theirs would show the way with the fewest closed roads.
-    fn finish<B: BlackBox>(
-        &self,
-        abb: &mut B,
-        costs: &mut [B::Word],
-        limit: u64,
-    ) -> Result<Bits<B::Word>, Error> {
-        let flags = self.keep_costs_within(abb, costs, limit)?;
-        Ok(Bits::from_flags(&flags))
-    }
-
-    /// From marks that start with those of the factor, to marks on the links.
-    fn trace_factor<B: BlackBox>(
-        &self,
-        preparation: &mut Rewinder<B>,
-        marks: Vec<Bits<B::Word>>,
-    ) -> Result<Vec<Bits<B::Word>>, Error> {
-        let plan = self.plan();
-        let factor_slots = plan.factor_slots();
-        let links = plan.map.links().len();
-        let piece = |marks: Bits<B::Word>, from, len, total| {
-            let mut piece = Bits::zeros(total);
-            piece.add_run(0, &marks, from, len);
-            piece
-        };
-        let widen = |marks| piece(marks, 0, factor_slots, plan.program.slots);
-        let mut rows: Vec<_> = marks.into_iter().map(widen).collect();
-        preparation.run(&plan.program, &mut rows, &mut [])?;
-        Ok(rows.into_iter().map(|marks| piece(marks, factor_slots, links, links)).collect())
+impl<W> Wanted<W> {
+    fn hidden(ends: [W; 2]) -> Self {
+        Wanted { ends: ends.map(End::Hidden), limit: u64::MAX }
     }
 }
 
 impl Finder {
     fn plan(&self) -> &Plan {
         match self {
-            Finder::Sweep(plan, _) => plan,
-            Finder::Lookup(oracle, _) => oracle.plan(),
+            Finder::Sweep(sweeper) => &sweeper.plan,
+            Finder::Lookup(tracer, _) => tracer.oracle.plan(),
         }
     }
 }

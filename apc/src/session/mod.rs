@@ -204,7 +204,7 @@ impl Session<MinPlus> {
         let mut routes = Vec::with_capacity(pairs.len());
         for batch in pairs.chunks(ROUTES_AT_ONCE) {
             let words = self.ask_of_pairs(Goal::Routes, batch)?;
-            routes.extend(Route::decode_all(self.topology(), batch, &words)?);
+            routes.extend(Route::decode_halves(self.topology(), batch, &words)?);
         }
         Ok(routes)
     }

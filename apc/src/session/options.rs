@@ -60,7 +60,8 @@ impl SessionOptions {
 
     /// The extent to make the semiring for. Hidden ends need a larger one than the map's.
     pub fn extent(&self, map: &Topology) -> Extent {
-        if self.hides.contains(&true) { map.extent().with_hidden_ends() } else { map.extent() }
+        let extent = if self.plan.capped { map.extent().capped() } else { map.extent() };
+        if self.hides.contains(&true) { extent.with_hidden_ends() } else { extent }
     }
 
     /// Plans the map, shares the weight of each arc, and factorises.

@@ -14,7 +14,7 @@ use proptest::test_runner::RngSeed;
 
 use super::{Leg, Unpacker};
 use crate::direction::Direction;
-use crate::oracle::{Place, Rows, Tiers, Width};
+use crate::oracle::{Place, Rows, Tiers};
 use crate::program::{Inputs, Machine};
 use crate::{Error, Plan, PlanOptions, Topology};
 
@@ -170,28 +170,8 @@ impl<S, const N: usize> Unpack<'_, S, N> {
 /// Tiers by the number of vertices in a front's subtree.
 fn tiers_of(plan: &Plan, cuts: &[u32]) -> Tiers {
     let layout = &plan.layout;
-    let count = layout.fronts.len();
-    let mut sizes = vec![0; count];
-    for index in 0..count {
-        sizes[index] += layout.front(index as u32).pivots as u32;
-        if let Some(parent) = layout.parent(index as u32) {
-            sizes[parent as usize] += sizes[index];
-        }
-    }
-    let widths = vec![Width::default(); cuts.len() + 1];
-    let mut tiers = Tiers { places: vec![Place::default(); count], widths };
-    for index in (0..count as u32).rev() {
-        let tier = cuts.iter().filter(|&&cut| cut < sizes[index as usize]).count() as u32;
-        let below = |parent: u32| {
-            let above = tiers.places[parent as usize];
-            Place { depth: above.depth + layout.front(parent).pivots as u32, ..above }
-        };
-        let inner = layout.parent(index).map(below).filter(|place| place.tier == tier);
-        tiers.places[index as usize] = inner.unwrap_or(Place { tier, cell: index, depth: 0 });
-        let width = tiers.row_width(layout, index);
-        tiers.widths[tier as usize].widen(width);
-    }
-    tiers
+    let tier = |front| cuts.iter().filter(|&&cut| (cut as usize) < layout.subtree(front)).count();
+    Tiers::new(layout, |front| tier(front) as u32)
 }
 
 /// A step in each tier above `end`, with starts and columns picked by `picks`.

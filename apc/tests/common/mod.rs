@@ -112,19 +112,27 @@ pub fn cases_and_towns() -> impl Strategy<Value = Case> {
 pub struct Planning {
     slow: bool,
     usage: u8,
+    /// Many queries give few tiers, and few give many.
+    queries: u64,
     order_keys: Option<Vec<u16>>,
 }
 
 pub fn plannings() -> impl Strategy<Value = Planning> {
-    (any::<bool>(), 0..4u8, prop::option::of(prop::collection::vec(any::<u16>(), 32)))
-        .prop_map(|(slow, usage, order_keys)| Planning { slow, usage, order_keys })
+    let queries = prop::sample::select(vec![1, 30, 1_000_000]);
+    (any::<bool>(), 0..4u8, queries, prop::option::of(prop::collection::vec(any::<u16>(), 32)))
+        .prop_map(|(slow, usage, queries, order_keys)| Planning {
+            slow,
+            usage,
+            queries,
+            order_keys,
+        })
 }
 
 impl Planning {
     pub fn options(&self, map: &Topology) -> PlanOptions {
         // On the very thin link, no closure and no wide sum pays.
         let network = if self.slow { Network::HBHL } else { Network::new(Duration::ZERO, 1000) };
-        let mut options = PlanOptions::new().network(network);
+        let mut options = PlanOptions::new().network(network).queries(self.queries);
         if let Some(keys) = &self.order_keys {
             let mut nodes: Vec<_> = (0..map.node_count() as u32).collect();
             nodes.sort_by_key(|&node| keys[node as usize % keys.len()]);
@@ -311,7 +319,11 @@ pub fn check_route(case: &Case, [source, target]: [u32; 2], route: Option<Route>
     const HOP_ROOM: u64 = 1 << 10;
     let best = case.dijkstra(source, |cost, weight| cost + weight * HOP_ROOM + 1)[target as usize];
     assert_eq!(route.as_ref().map(|route| route.length * HOP_ROOM + route.arcs.len() as u64), best);
-    let Some(route) = route else { return 0 };
+    route.map_or(0, |route| check_walk(case, source, &route))
+}
+
+/// Checks that a route is simple, and that its open arcs add up to its length. Returns their number.
+pub fn check_walk(case: &Case, source: u32, route: &Route) -> usize {
     let (steps, mut length) = (case.steps(source), 0);
     for (step, &arc) in route.vertices.windows(2).zip(&route.arcs) {
         let Weight::Open(units) = case.weights[arc as usize] else { panic!("a closed arc") };

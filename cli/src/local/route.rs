@@ -54,12 +54,11 @@ impl Route {
         let schedule = runner.schedule(question)?;
         let ends = [0, 1].into_iter().flat_map(|side| pairs.iter().map(move |pair| pair[side]));
 
-        // A route's words follow the whole map, so each batch is read as it comes.
+        // A route's words follow the whole map, so each route is read as it comes.
         let map = schedule.engine().topology();
         let mut routes = Vec::new();
         let statistics = runner.answer_shortest(&schedule, ends, |_, words| {
-            let batch = &pairs[routes.len()..][..words.len() / apc::Route::word_count(map)];
-            routes.extend(apc::Route::decode_all(map, batch, &words)?);
+            routes.extend(apc::Route::decode_halves(map, &[pairs[routes.len()]], &words)?);
             Ok(())
         })?;
         let decimals = input.format.decimals();
