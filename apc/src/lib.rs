@@ -15,10 +15,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! With the feature `formats`, the map can come from a file:
+//! With the feature `formats`, or `basic-formats` without OpenStreetMap, the map can come from a file:
 //!
 //! ```
-//! # #[cfg(feature = "formats")] {
+//! # #[cfg(feature = "basic-formats")] {
 //! use hushpath_apc::{Session, WeightedMap, formats::ReadOptions, semiring::Answer};
 //!
 //! let file = "from,to,minutes\nDepot,Mill,4.5\nMill,Quay,2\nDepot,Quay,9\n";
@@ -76,7 +76,7 @@ pub use hushpath_separator as separator;
 pub use hushpath_sparse as sparse;
 pub use hushpath_sparse::{Topology, TopologyError};
 
-#[cfg(feature = "formats")]
+#[cfg(feature = "basic-formats")]
 pub use hushpath_sparse::{WeightedMap, formats};
 
 pub use error::Error;

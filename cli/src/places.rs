@@ -1,13 +1,10 @@
 //! From what a user calls a place to its vertex, and back.
 
-use hushpath_formats::{Cell, Graph, Point, PointError, RoadMap, Snap, VertexIds};
+use hushpath_formats::{Cell, Graph, Point, PointError, RoadMap, VertexIds};
 use hushpath_service::Plan;
 
 use crate::failure::Failure;
 use crate::progress::say;
-
-/// A place that is further than this from where its trip starts was probably not meant.
-const FAR_METRES: f64 = 200.0;
 
 /// The vertices of a map file or of a plan.
 #[derive(Clone, Copy)]
@@ -77,7 +74,7 @@ impl<'a> Places<'a> {
         let roads = self.roads?;
         if let Ok(point) = text.parse() {
             let snap = roads.snap(point);
-            if let Some(warning) = distance_warning(point, snap) {
+            if let Some(warning) = snap.warning(point) {
                 say("warning", warning);
             }
             return Some(snap.vertex);
@@ -95,16 +92,4 @@ impl<'a> Places<'a> {
     fn listed(self, vertex: u32) -> u32 {
         self.roads.map_or(vertex, |roads| roads.junction(vertex))
     }
-}
-
-/// What to say of a place that is far from its junction.
-pub fn distance_warning(point: Point, snap: Snap) -> Option<String> {
-    let metres = snap.metres;
-    (metres > FAR_METRES).then(|| match snap.metres_to_road {
-        to_road @ FAR_METRES.. => format!(
-            "{point} is far from any road that leads anywhere, {to_road:.0} m; check that the \
-             longitude comes first, and that the map covers it"
-        ),
-        _ => format!("{point} is by a road, but the nearest usable junction is {metres:.0} m away"),
-    })
 }

@@ -274,6 +274,11 @@ impl Fixed {
         Self { units, decimals }
     }
 
+    /// As a float, for formats such as GeoJSON that have no exact numbers.
+    pub fn to_f64(self) -> f64 {
+        self.units as f64 / 10f64.powi(self.decimals as i32)
+    }
+
     pub(crate) fn write_to(self, out: &mut impl fmt::Write) -> fmt::Result {
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(self.units);

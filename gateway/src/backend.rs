@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use hushpath_formats::Fixed;
 use hushpath_roads::RoadMap;
 use hushpath_semiring::{Answer, Problem};
 use hushpath_service::{Client, Error, Question, Report, Route};
@@ -60,7 +61,7 @@ impl Backend {
     }
 
     pub fn seconds(&self, units: u64) -> f64 {
-        units as f64 / 10f64.powi(self.client.plan().answer_decimals() as i32)
+        Fixed::new(units, self.client.plan().answer_decimals()).to_f64()
     }
 
     /// A route from each of the vertices to the next.

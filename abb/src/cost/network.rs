@@ -64,6 +64,11 @@ impl Network {
             + self.sending_seconds(TYPICAL_COMPARISON_BYTES / 2.0)
     }
 
+    /// For planners: whether rounds cost so much that active parties spend memory to save them.
+    pub fn is_far(self) -> bool {
+        self.delay >= Duration::from_millis(1)
+    }
+
     pub(crate) fn sending_seconds(self, bytes: f64) -> f64 {
         self.bits_per_second.map_or(0.0, |rate| bytes * 8.0 / rate as f64)
     }

@@ -35,11 +35,8 @@ impl Check {
     pub fn run(&self) -> Result<(), Failure> {
         let config = Config::read(&self.config)?;
         let plan = self.plan.as_ref().map(Plan::read).transpose()?;
-        if let Some(plan) = &plan {
-            config.check_arcs(plan)?;
-        }
+        let warnings = plan.as_ref().map_or(Ok(Vec::new()), |plan| config.check(plan))?;
         let key = self.key.as_ref().map(|key| self.holder_of(key, &config)).transpose()?;
-        let warnings = plan.as_ref().map(|plan| config.warnings(plan)).unwrap_or_default();
         for warning in &warnings {
             warning!("{warning}");
         }

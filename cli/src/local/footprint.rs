@@ -2,8 +2,6 @@
 //!
 //! The prices were fitted to the peak memory of `solve` on road maps, grids, paths and cliques.
 
-use std::time::Duration;
-
 use super::runner::{Protocol, Security};
 use crate::failure::Failure;
 use crate::input::Input;
@@ -70,7 +68,8 @@ impl Footprint {
         let is_active =
             protocol.security == Security::Active && !matches!(work, Work::Count { .. });
         let shares = if is_active { ACTIVE_SCALE } else { 1.0 };
-        let checks = if is_active { check_bytes(protocol.network.delay()) } else { 0.0 };
+        let kept = if protocol.network.is_far() { DELAYED_CHECK_BYTES } else { CHECK_BYTES };
+        let checks = if is_active { kept } else { 0.0 };
         let scale = shares * scale;
         let graph = VERTEX_BYTES * vertices + ARC_BYTES * arcs;
         let batch = BATCH_ENTRY_BYTES * vertices * sources.saturating_sub(1) as f64;
@@ -102,8 +101,4 @@ impl Footprint {
     fn dense_fill(&self) -> f64 {
         PAIR_BYTES * self.vertices * self.vertices
     }
-}
-
-fn check_bytes(delay: Duration) -> f64 {
-    if delay < Duration::from_millis(1) { CHECK_BYTES } else { DELAYED_CHECK_BYTES }
 }

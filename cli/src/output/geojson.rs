@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 
 use geo::{ConcaveHull, MultiPoint, Winding};
 use hushpath_apc::Route;
-use hushpath_formats::{Road, RoadMap};
+use hushpath_formats::{Fixed, Road, RoadMap};
 use hushpath_semiring::Answer;
 use serde_json::{Value, json};
 
@@ -38,7 +38,7 @@ pub(super) fn route(roads: &RoadMap, route: &Route, decimals: u32) -> Value {
     let properties = json!({
         "source": source.id,
         "target": target.id,
-        "route_length": in_units(route.length, decimals),
+        "route_length": Fixed::new(route.length, decimals).to_f64(),
         "metres": Road::total_metres(driven),
     });
     feature(json!({ "type": "LineString", "coordinates": line }), properties)
@@ -88,14 +88,9 @@ fn outline(points: MultiPoint) -> Option<Value> {
 
 fn number(answer: Answer, decimals: u32) -> Option<f64> {
     match answer {
-        Answer::Finite(units) => Some(in_units(units, decimals)),
+        Answer::Finite(units) => Some(Fixed::new(units, decimals).to_f64()),
         _ => None,
     }
-}
-
-/// The nearest float to a fixed-point number, which prints with the same digits.
-fn in_units(units: u64, decimals: u32) -> f64 {
-    units as f64 / 10f64.powi(decimals as i32)
 }
 
 fn feature(geometry: Value, properties: Value) -> Value {

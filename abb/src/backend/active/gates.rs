@@ -1,7 +1,6 @@
 //! The few steps that send messages, of which every operation is made.
 
 use std::ops::BitXor;
-use std::time::Duration;
 
 use crate::interface::masked_table::Request;
 use crate::interface::permutation::{Direction, Step};
@@ -13,7 +12,6 @@ use crate::{Error, MaskedTable, Permutation, Settings, Word};
 const NEAR: Pace = Pace { slice: 1 << 17, backlog: 1 << 18 };
 /// Where rounds cost most, memory is spent to save them.
 const FAR: Pace = Pace { slice: 1 << 18, backlog: 1 << 20 };
-const FAR_DELAY: Duration = Duration::from_millis(1);
 
 /// Each step takes one round unless it says otherwise, and none takes an empty batch. Results may
 /// be wrong until the backlog has been checked.
@@ -68,7 +66,7 @@ pub(crate) trait Gates {
     fn check_products(&mut self) -> Result<(), Error>;
 
     fn pace(&self) -> Pace {
-        if self.settings().network.delay() < FAR_DELAY { NEAR } else { FAR }
+        if self.settings().network.is_far() { FAR } else { NEAR }
     }
 
     /// Keeps the backlog, and so the memory of the checks, within bounds.
