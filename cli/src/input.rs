@@ -11,6 +11,7 @@ use hushpath_semiring::{Unfit, Weight, WeightFormat};
 
 use crate::advice::in_flags;
 use crate::failure::Failure;
+use crate::flags::with;
 use crate::memory;
 use crate::places::Places;
 use crate::progress::{say, spin};
@@ -93,18 +94,6 @@ pub struct Input {
     pub format: WeightFormat,
     pub max_memory: u64,
     may_have_names: bool,
-}
-
-/// Sets an option if its flag was given.
-fn with<T>(
-    options: ReadOptions,
-    flag: Option<T>,
-    set: impl Fn(ReadOptions, T) -> ReadOptions,
-) -> ReadOptions {
-    match flag {
-        Some(value) => set(options, value),
-        None => options,
-    }
 }
 
 impl Layout {

@@ -8,6 +8,7 @@ mod advice;
 mod allocator;
 mod deploy;
 mod failure;
+mod flags;
 mod input;
 mod local;
 mod memory;

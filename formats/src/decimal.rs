@@ -190,7 +190,10 @@ pub(crate) fn split_sign(text: &str) -> (bool, &str) {
 pub(crate) fn parse_count(text: &str) -> Option<u64> {
     match text.len() {
         0 => None,
-        1..=SAFE_DIGITS => append_digits(0, text.as_bytes()),
+        1..=SAFE_DIGITS => text.bytes().try_fold(0, |number, byte| {
+            let digit = byte.wrapping_sub(b'0');
+            (digit < 10).then(|| number * 10 + u64::from(digit))
+        }),
         _ => {
             text.bytes().all(|byte| byte.is_ascii_digit()).then(|| text.parse().unwrap_or(u64::MAX))
         }
@@ -199,14 +202,6 @@ pub(crate) fn parse_count(text: &str) -> Option<u64> {
 
 /// This many digits always fit in a `u64`.
 const SAFE_DIGITS: usize = 19;
-
-#[inline]
-fn append_digits(start: u64, digits: &[u8]) -> Option<u64> {
-    digits.iter().try_fold(start, |number, byte| {
-        let digit = byte.wrapping_sub(b'0');
-        (digit < 10).then(|| number * 10 + u64::from(digit))
-    })
-}
 
 fn parse_exponent(text: &str) -> Result<i64, DecimalError> {
     let (negative, text) = split_sign(text);

@@ -10,6 +10,7 @@ use hushpath_service::Client;
 use super::member::Member;
 use super::stop;
 use crate::failure::Failure;
+use crate::flags::with;
 use crate::progress::{note, warning};
 
 #[derive(Args)]
@@ -40,7 +41,7 @@ pub struct WebFlags {
 
 impl RunGateway {
     pub fn run(&self) -> Result<(), Failure> {
-        let options = self.within.into_iter().fold(GatewayOptions::new(), GatewayOptions::within);
+        let options = with(GatewayOptions::new(), self.within, GatewayOptions::within);
         let plan = self.member.plan.display().to_string();
         self.web.serve(self.member.client()?, &plan, options, |page| {
             note!("the gateway is listening on {page}")

@@ -52,7 +52,7 @@ impl OutcomeFile {
         let result = call(&mut revisions);
         let outcome = Outcome::new(revisions, result.as_ref().err());
         let written = write_atomically(path, |out| write_json(out, &outcome));
-        result.and(written.map_err(|cause| unwritable(path, cause)))
+        result.and(written.map_err(|cause| unwritable(path.display(), cause)))
     }
 }
 

@@ -9,6 +9,7 @@ use hushpath_service::{Server, ServerOptions};
 use super::member::Member;
 use super::monitor;
 use crate::failure::Failure;
+use crate::flags::with;
 
 #[derive(Args)]
 pub struct Serve {
@@ -76,21 +77,10 @@ impl Serve {
 
     fn options(&self) -> ServerOptions {
         let mut options = ServerOptions::new();
-        if let Some(folder) = &self.state {
-            options = options.state(folder);
-        }
-        if let Some(address) = &self.listen {
-            options = options.listen(address);
-        }
-        if let Some(threads) = self.threads {
-            options = options.threads(threads.into());
-        }
-        if let Some(sessions) = self.sessions {
-            options = options.sessions(sessions.into());
-        }
-        if let Some(places) = self.queue {
-            options = options.queue(places.into());
-        }
-        options
+        options = with(options, self.state.as_ref(), ServerOptions::state);
+        options = with(options, self.listen.as_deref(), ServerOptions::listen);
+        options = with(options, self.threads.map(usize::from), ServerOptions::threads);
+        options = with(options, self.sessions.map(usize::from), ServerOptions::sessions);
+        with(options, self.queue.map(usize::from), ServerOptions::queue)
     }
 }

@@ -13,6 +13,7 @@ use super::outcome::{OutcomeFile, Revisions};
 use super::{seconds, speeds};
 use crate::advice::in_flags;
 use crate::failure::Failure;
+use crate::flags::with;
 use crate::input::{self, Layout};
 use crate::progress::{note, spin};
 
@@ -52,10 +53,8 @@ impl Submit {
         if self.layout.undirected && !client.plan().is_undirected() {
             return Err(Failure::Usage("the plan is directed; leave out --undirected"));
         }
-        let mut submission = self.read(client.plan())?.update(self.update);
-        if let Some(lifetime) = self.expires {
-            submission = submission.expires_after(lifetime);
-        }
+        let submission = self.read(client.plan())?.update(self.update);
+        let submission = with(submission, self.expires, Submission::expires_after);
         let receipt = spin("submitting", || client.hand_in(&submission))?;
         let revision = receipt.revision();
         *revisions = Revisions { revision: Some(revision), newest_revision: Some(revision) };

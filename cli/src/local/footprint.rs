@@ -2,7 +2,9 @@
 //!
 //! The prices were fitted to the peak memory of `solve` on road maps, grids, paths and cliques.
 
-use super::runner::{Protocol, Security};
+use hushpath_abb::Security;
+
+use super::runner::Protocol;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::memory::describe;

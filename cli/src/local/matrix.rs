@@ -65,7 +65,7 @@ impl Matrix {
         let mut pairs =
             sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)));
         self.common.output.table(&["source", "target", "distance"], |rows| {
-            self.method.answer(input, ends, &runner, &mut |batch| {
+            self.method.answer(&runner, ends, &mut |batch| {
                 for (answer, (source, target)) in batch.into_iter().zip(&mut pairs) {
                     let value = rows.cell(answer, input.format.decimals());
                     rows.row(&[id(source), id(target), value])?;
@@ -84,7 +84,7 @@ impl Matrix {
         let ends = Ends::of_pairs(rows.iter().map(|&row| pairs[row]));
         let mut answers = vec![Answer::Infinity; pairs.len()];
         let mut rows = rows.into_iter();
-        let statistics = self.method.answer(input, &ends, &runner, &mut |batch| {
+        let statistics = self.method.answer(&runner, &ends, &mut |batch| {
             for (answer, row) in batch.into_iter().zip(&mut rows) {
                 answers[row] = answer;
             }

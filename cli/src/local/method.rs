@@ -14,7 +14,6 @@ use super::runner::Runner;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::Statistics;
-use crate::progress::spin;
 
 #[derive(Args)]
 #[command(next_help_heading = "The problem")]
@@ -52,10 +51,10 @@ pub struct Ends {
 /// Takes the answers, source by source, in batches.
 type Receiver<'a> = dyn FnMut(Vec<Answer>) -> Result<(), Failure> + 'a;
 
-enum Planned<'a> {
+enum Planned {
     Frontal(Schedule),
-    Recursive(recursive::Table<'a>),
-    BellmanFord { table: bellman_ford::Table<'a>, plan: &'a bellman_ford::Plan, map: Topology },
+    Recursive(recursive::Plan),
+    BellmanFord(bellman_ford::Plan, Topology),
 }
 
 pub fn problem_parser() -> impl TypedValueParser<Value = Problem> {
@@ -122,63 +121,45 @@ impl Method {
 
     pub fn answer(
         &self,
-        input: &Input,
-        ends: &Ends,
         runner: &Runner,
+        ends: &Ends,
         receive: &mut Receiver,
     ) -> Result<Statistics, Failure> {
-        let explain = |error: Error| runner.explain(error).offering_algorithms();
-        let targets = Targets::Only(&ends.targets);
-        let by_levels;
-        let iterative;
-        let planned = match self.algorithm {
-            Algorithm::Apc => Planned::Frontal(
-                runner.schedule(ends.question()).map_err(Failure::offering_algorithms)?,
-            ),
-            Algorithm::ApcRecursive => {
-                let limit = runner.max_comparisons();
-                let plan = || recursive::Plan::new(input.topology()?)?.max_comparisons(limit);
-                by_levels = spin("planning", plan).map_err(explain)?;
-                Planned::Recursive(by_levels.table(&ends.sources, targets)?)
-            }
-            _ => {
-                let map = input.topology().map_err(explain)?;
-                iterative = self.bellman_ford_plan(&map)?;
-                let table = iterative.table(&ends.sources, targets)?;
-                Planned::BellmanFord { table, plan: &iterative, map }
-            }
-        };
+        let planned = self.plan(runner, ends).map_err(Failure::offering_algorithms)?;
         let extent = match &planned {
             Planned::Frontal(schedule) => schedule.extent(),
-            Planned::Recursive(table) => table.extent(),
-            Planned::BellmanFord { table, .. } => table.extent(),
+            Planned::Recursive(plan) => plan.extent(),
+            Planned::BellmanFord(plan, _) => plan.extent(),
         };
-        let run = Run { planned, input, runner, receive };
-        if let Some(limit) = self.within {
-            let limit = limit.units_within(input.format.decimals());
-            let shortest = MinPlus::shortest_within(input.format, extent, limit);
-            return run.call(shortest.map_err(|unfit| input.explain(unfit))?);
-        }
-        self.semiring
-            .with_semiring(input.format, extent, run)
-            .map_err(|unfit| input.explain(unfit))?
+        let run = Run { planned, ends, runner, receive };
+        let format = runner.input.format;
+        let outcome = match self.within.map(|limit| limit.units_within(format.decimals())) {
+            Some(limit) => MinPlus::shortest_within(format, extent, limit).map(|cut| run.call(cut)),
+            None => self.semiring.with_semiring(format, extent, run),
+        };
+        outcome.map_err(|unfit| runner.input.explain(unfit))?
     }
 
-    fn bellman_ford_plan(&self, map: &Topology) -> Result<bellman_ford::Plan, Failure> {
-        let plan = match self.algorithm {
-            Algorithm::BellmanFordV1 => bellman_ford::Plan::secret_edges_like(map, Scan::LeastWork),
-            Algorithm::BellmanFordV2 => {
-                bellman_ford::Plan::secret_edges_like(map, Scan::FewestRounds)
-            }
-            _ => bellman_ford::Plan::public_edges(map),
+    fn plan(&self, runner: &Runner, ends: &Ends) -> Result<Planned, Failure> {
+        let scan = match self.algorithm {
+            Algorithm::Apc => return runner.schedule(ends.question()).map(Planned::Frontal),
+            Algorithm::ApcRecursive => return runner.recursive_plan().map(Planned::Recursive),
+            Algorithm::BellmanFord => None,
+            Algorithm::BellmanFordV1 => Some(Scan::LeastWork),
+            Algorithm::BellmanFordV2 => Some(Scan::FewestRounds),
         };
-        Ok(plan?.with_max_hops(self.max_hops.unwrap_or(u64::MAX)))
+        let map = runner.input.topology()?;
+        let plan = match scan {
+            Some(scan) => bellman_ford::Plan::secret_edges_like(&map, scan)?,
+            None => bellman_ford::Plan::public_edges(&map)?,
+        };
+        Ok(Planned::BellmanFord(plan.with_max_hops(self.max_hops.unwrap_or(u64::MAX)), map))
     }
 }
 
 struct Run<'a, 'r> {
-    planned: Planned<'a>,
-    input: &'a Input,
+    planned: Planned,
+    ends: &'a Ends,
     runner: &'a Runner<'a>,
     receive: &'a mut Receiver<'r>,
 }
@@ -190,7 +171,8 @@ impl WithSemiring for Run<'_, '_> {
         self,
         semiring: S,
     ) -> Self::Output {
-        let Run { planned, input, runner, receive } = self;
+        let Run { planned, ends, runner, receive } = self;
+        let input = runner.input;
         let weights =
             encode_all(&semiring, input.weights()).map_err(|unfit| input.explain(unfit))?;
         let receive =
@@ -200,11 +182,12 @@ impl WithSemiring for Run<'_, '_> {
                 let bits = schedule.bits(&semiring)?;
                 runner.stream(bits, &schedule.job(&semiring), None, &weights, receive)
             }
-            Planned::Recursive(table) => {
-                runner.stream(semiring.bits(), &table.job(&semiring), None, &weights, receive)
+            Planned::Recursive(plan) => {
+                let job = plan.job(&semiring, &ends.sources, &ends.targets)?;
+                runner.stream(semiring.bits(), &job, None, &weights, receive)
             }
-            Planned::BellmanFord { table, plan, map } => {
-                let job = table.job(&semiring);
+            Planned::BellmanFord(plan, map) => {
+                let job = plan.job(&semiring, &ends.sources, &ends.targets)?;
                 let counted = job.count(runner.protocol.network)?;
                 if counted.comparisons > runner.protocol.max_comparisons {
                     return Err(Failure::TooManyIterations {

@@ -13,6 +13,7 @@ use hushpath_apc as apc;
 use hushpath_formats::ReadOptions;
 
 use crate::failure::Failure;
+use crate::flags::with;
 use crate::input::{GraphFile, Input};
 use crate::output::{Output, arc_cell};
 use crate::progress::spin;
@@ -81,10 +82,7 @@ impl Common {
     }
 
     fn read_with(&self, ids: &ArcIds) -> Result<Input, Failure> {
-        self.read(|options| match &ids.arc_ids {
-            Some(column) => options.arc_ids(column),
-            None => options,
-        })
+        self.read(|options| with(options, ids.arc_ids.as_deref(), ReadOptions::arc_ids))
     }
 }
 
@@ -101,7 +99,7 @@ impl Solve {
         let runner = Runner::new(&self.common.protocol, &input, work)?;
         let ends = self.ends(&input)?;
         let mut answers = Vec::new();
-        let statistics = self.method.answer(&input, &ends, &runner, &mut |batch| {
+        let statistics = self.method.answer(&runner, &ends, &mut |batch| {
             answers.extend(batch);
             Ok(())
         })?;
@@ -117,7 +115,7 @@ impl Solve {
             Work::Count { targets: input.count(&self.target), scale: self.method.memory_scale() };
         let runner = Runner::new(&self.common.protocol, &input, work)?;
         let ends = self.ends(&input)?;
-        let statistics = self.method.answer(&input, &ends, &runner, &mut |_| Ok(()))?;
+        let statistics = self.method.answer(&runner, &ends, &mut |_| Ok(()))?;
         self.common.output.statistics_as_result(&statistics)
     }
 

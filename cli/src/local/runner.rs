@@ -2,14 +2,16 @@
 
 use std::time::Instant;
 
-use clap::{Args, ValueEnum};
-use hushpath_abb::{self as abb, Job, Local, Network, Stats};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use hushpath_abb::{Job, Local, Network, Security, Stats};
 use hushpath_apc::engine::{Engine, Question, Schedule};
-use hushpath_apc::{Error, PlanOptions};
+use hushpath_apc::{Error, PlanOptions, recursive};
 use hushpath_semiring::{MinPlus, encode_all};
 
 use super::footprint::{Footprint, Work};
 use crate::failure::Failure;
+use crate::flags::with;
 use crate::input::Input;
 use crate::output::Statistics;
 use crate::progress::{self, say};
@@ -18,7 +20,7 @@ use crate::progress::{self, say};
 #[command(next_help_heading = "The protocol")]
 pub struct Protocol {
     /// passive trusts each party to follow the protocol; active aborts if one cheats, and is slower
-    #[arg(long, value_enum, value_name = "LEVEL", default_value_t)]
+    #[arg(long, value_name = "LEVEL", default_value = "passive", value_parser = security_parser())]
     pub security: Security,
     /// The link to plan for and to emulate: hbll, hbhl, lbhl, or a one-way delay and a rate, as
     /// in 25ms,200mbit
@@ -32,20 +34,18 @@ pub struct Protocol {
     pub max_comparisons: u64,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub enum Security {
-    #[default]
-    Passive,
-    Active,
-}
-
 /// Made when planning starts.
 pub struct Runner<'a> {
     pub protocol: &'a Protocol,
-    input: &'a Input,
+    pub input: &'a Input,
     footprint: Footprint,
     only_counts: bool,
     start: Instant,
+}
+
+fn security_parser() -> impl TypedValueParser<Value = Security> {
+    let level = |name| if name == "active" { Security::Active } else { Security::Passive };
+    PossibleValuesParser::new(["passive", "active"]).map(level)
 }
 
 pub fn large_count(text: &str) -> Result<u64, &'static str> {
@@ -62,7 +62,7 @@ impl<'a> Runner<'a> {
     }
 
     /// The limit on an elimination: the user's, or what memory allows.
-    pub fn max_comparisons(&self) -> u64 {
+    fn max_comparisons(&self) -> u64 {
         self.protocol.max_comparisons.min(self.footprint.most_comparisons())
     }
 
@@ -72,6 +72,12 @@ impl<'a> Runner<'a> {
 
     pub fn schedule(&self, question: Question) -> Result<Schedule, Failure> {
         let plan = || Engine::schedule_one(self.input.topology()?, self.plan_options(), question);
+        progress::spin("planning", plan).map_err(|error| self.explain(error))
+    }
+
+    pub fn recursive_plan(&self) -> Result<recursive::Plan, Failure> {
+        let limit = self.max_comparisons();
+        let plan = || recursive::Plan::new(self.input.topology()?)?.max_comparisons(limit);
         progress::spin("planning", plan).map_err(|error| self.explain(error))
     }
 
@@ -123,10 +129,12 @@ impl<'a> Runner<'a> {
             ring_bits: Some(bits),
             ..Statistics::measured(stats, plan_seconds)
         };
-        let parties = self.protocol.parties(bits);
+        let Protocol { security, network, threads, .. } = *self.protocol;
+        let parties = Local::new(bits).network(network).security(security);
+        let parties = with(parties, threads.map(usize::from), Local::threads);
         let count = || parties.count(job, inputs.len());
         if self.only_counts {
-            let known = passive_count.filter(|_| self.protocol.security == Security::Passive);
+            let known = passive_count.filter(|_| security == Security::Passive);
             let stats = progress::spin("counting", || known.map_or_else(count, Ok))?;
             return Ok(Statistics {
                 secure_seconds: None,
@@ -136,23 +144,9 @@ impl<'a> Runner<'a> {
         }
         say("note", "all three parties run here, which gives no privacy from this machine");
         // A passive count will do, since both protocols make the same comparisons.
-        let passive = || parties.clone().security(abb::Security::Passive).count(job, inputs.len());
+        let passive = || parties.clone().security(Security::Passive).count(job, inputs.len());
         let total = || passive_count.map_or_else(passive, Ok).map_or(0, |stats| stats.comparisons);
         progress::compare(total, |done| parties.clone().progress(done).stream(job, inputs, receive))
             .map(statistics)
-    }
-}
-
-impl Protocol {
-    fn parties(&self, bits: u32) -> Local {
-        let security = match self.security {
-            Security::Passive => abb::Security::Passive,
-            Security::Active => abb::Security::Active,
-        };
-        let parties = Local::new(bits).network(self.network).security(security);
-        match self.threads {
-            Some(threads) => parties.threads(threads.into()),
-            None => parties,
-        }
     }
 }

@@ -3,6 +3,7 @@
 mod answers;
 mod geojson;
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -188,9 +189,7 @@ pub fn announce_table(sources: usize, targets: usize) {
 
 impl Rows<'_> {
     pub fn row(&mut self, cells: &[Cell]) -> Result<(), Failure> {
-        self.writer
-            .row(cells)
-            .map_err(|cause| Failure::Write { target: self.target.to_owned(), cause })
+        self.writer.row(cells).map_err(|cause| unwritable(self.target, cause))
     }
 
     /// The cell for an answer, where weights have this many decimals.
@@ -221,15 +220,14 @@ pub fn write_to<T>(
         None => write(&mut io::stdout().lock(), &target)
             .and_then(|value| io::stdout().flush().map(|()| value)),
     };
-    written
-        .map_err(|error| error.downcast().unwrap_or_else(|cause| Failure::Write { target, cause }))
+    written.map_err(|error| error.downcast().unwrap_or_else(|cause| unwritable(target, cause)))
 }
 
 /// Checks that a flag's file can be written and is none of those `used`, and adds it to them.
 pub fn claim(flag: &'static str, path: &Path, used: &mut Vec<PathBuf>) -> Result<(), Failure> {
-    let place = resolve(path).map_err(|cause| unwritable(path, cause))?;
+    let place = resolve(path).map_err(|cause| unwritable(path.display(), cause))?;
     if place.is_dir() {
-        return Err(unwritable(path, io::ErrorKind::IsADirectory.into()));
+        return Err(unwritable(path.display(), io::ErrorKind::IsADirectory.into()));
     }
     if used.contains(&place) && (place.is_file() || !place.exists()) {
         return Err(Failure::Overwrite { flag, file: path.display().to_string() });
@@ -238,8 +236,8 @@ pub fn claim(flag: &'static str, path: &Path, used: &mut Vec<PathBuf>) -> Result
     Ok(())
 }
 
-pub fn unwritable(path: &Path, cause: io::Error) -> Failure {
-    Failure::Write { target: path.display().to_string(), cause }
+pub fn unwritable(target: impl Display, cause: io::Error) -> Failure {
+    Failure::Write { target: target.to_string(), cause }
 }
 
 /// The true place of a file, which need not exist if its folder does.

@@ -110,21 +110,15 @@ impl<W: Write> TableWriter<W> {
                     buffer.push_str(if json { "null" } else { "" });
                     continue;
                 }
-                Cell::Float(f64::INFINITY) => ("inf", false),
-                Cell::Float(f64::NEG_INFINITY) => ("-inf", false),
+                Cell::Infinity | Cell::Float(f64::INFINITY) => ("inf", false),
+                Cell::NegativeInfinity | Cell::Float(f64::NEG_INFINITY) => ("-inf", false),
                 Cell::Float(_) => ("nan", false),
                 Cell::Id(VertexId(Spelling::Number(number))) => (digits.format(number), false),
                 Cell::Id(VertexId(Spelling::Text(text))) | Cell::Word(text) => (text, true),
-                Cell::Infinity => ("inf", false),
-                Cell::NegativeInfinity => ("-inf", false),
             };
             match (json, is_users) {
                 (true, true) => push_json_text(buffer, text),
-                (true, false) => {
-                    buffer.push('"');
-                    buffer.push_str(text);
-                    buffer.push('"');
-                }
+                (true, false) => buffer.extend(["\"", text, "\""]),
                 (false, true) => push_csv_text(buffer, text),
                 (false, false) => buffer.push_str(text),
             }

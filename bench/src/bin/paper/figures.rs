@@ -2,16 +2,17 @@
 
 use hushpath_abb::Network;
 use hushpath_bench::Algorithm::{self, BellmanFord, Frontal, Recursive};
+use plotters::style::RGBColor;
 
 use crate::graph::Graph;
 use crate::measure::Results;
-use crate::plot::{Colour, Figure, Point, Series};
+use crate::plot::{BLUE, Figure, GREEN, GREY, Point, RED, Series};
 use crate::published::{LINKS, Line, Table, UNLIMITED, VERSIONS};
 
 const SIDE: &str = "grid side";
 const OTHER_HARDWARE: &str =
     "The paper's times are as published, from other hardware. Ours are from one machine.";
-const COLOURS: [Colour; 3] = [Colour::Red, Colour::Green, Colour::Blue];
+const COLOURS: [RGBColor; 3] = [RED, GREEN, BLUE];
 
 /// The lines of one algorithm in one table.
 struct Curve<'a> {
@@ -60,13 +61,9 @@ pub fn all([first, _, third, fourth]: &[Table; 4], results: &Results) -> Vec<Fig
                 "Shortest distances on a grid with secret weights",
                 SIDE,
                 vec![
-                    frontal.papers(
-                        Network::HBLL,
-                        "the paper, 1 Gbit/s (other hardware)",
-                        Colour::Grey,
-                    ),
-                    frontal.ours(Network::HBLL, "Hushpath, 1 Gbit/s", Colour::Blue),
-                    frontal.ours(UNLIMITED, "Hushpath, no limit on the link", Colour::Green),
+                    frontal.papers(Network::HBLL, "the paper, 1 Gbit/s (other hardware)", GREY),
+                    frontal.ours(Network::HBLL, "Hushpath, 1 Gbit/s", BLUE),
+                    frontal.ours(UNLIMITED, "Hushpath, no limit on the link", GREEN),
                 ],
             )
         },
@@ -75,9 +72,9 @@ pub fn all([first, _, third, fourth]: &[Table; 4], results: &Results) -> Vec<Fig
             "Algebraic path computation at 1 Gbit/s",
             SIDE,
             vec![
-                frontal.papers(Network::HBLL, "the paper (other hardware)", Colour::Grey),
-                recursive.ours(Network::HBLL, "recursive form", Colour::Red),
-                frontal.ours(Network::HBLL, "frontal form", Colour::Blue),
+                frontal.papers(Network::HBLL, "the paper (other hardware)", GREY),
+                recursive.ours(Network::HBLL, "recursive form", RED),
+                frontal.ours(Network::HBLL, "frontal form", BLUE),
             ],
         ),
         Figure {
@@ -87,11 +84,9 @@ pub fn all([first, _, third, fourth]: &[Table; 4], results: &Results) -> Vec<Fig
             up: "megabytes a party",
             caveat: None,
             series: vec![
-                frontal
-                    .series("the paper", Colour::Grey, |line| Some((line.megabytes?, false)))
-                    .dashed(),
-                recursive.megabytes("recursive form", Colour::Red),
-                frontal.megabytes("frontal form", Colour::Blue),
+                frontal.series("the paper", GREY, |line| Some((line.megabytes?, false))).dashed(),
+                recursive.megabytes("recursive form", RED),
+                frontal.megabytes("frontal form", BLUE),
             ],
         },
         seconds("apc-links.svg", "The frontal form on three links", SIDE, on_links(Frontal)),
@@ -128,25 +123,25 @@ impl<'a> Curve<'a> {
         Curve { table, lines, results }
     }
 
-    fn both(&self, network: Network, name: &str, colour: Colour) -> [Series; 2] {
+    fn both(&self, network: Network, name: &str, colour: RGBColor) -> [Series; 2] {
         [
             self.papers(network, &format!("{name}, the paper (other hardware)"), colour),
             self.ours(network, &format!("{name}, ours"), colour),
         ]
     }
 
-    fn ours(&self, network: Network, name: &str, colour: Colour) -> Series {
+    fn ours(&self, network: Network, name: &str, colour: RGBColor) -> Series {
         self.series(name, colour, |line| {
             self.results.get(line, network).map(|ours| (ours.stats.seconds, ours.estimated))
         })
     }
 
-    fn papers(&self, network: Network, name: &str, colour: Colour) -> Series {
+    fn papers(&self, network: Network, name: &str, colour: RGBColor) -> Series {
         let index = self.table.networks.iter().position(|&other| other == network);
         self.series(name, colour, |line| Some((*line.seconds.get(index?)?, false))).dashed()
     }
 
-    fn megabytes(&self, name: &str, colour: Colour) -> Series {
+    fn megabytes(&self, name: &str, colour: RGBColor) -> Series {
         let sent = |line: &Line| Some((self.results.get(line, Network::HBLL)?.megabytes(), false));
         self.series(name, colour, sent)
     }
@@ -155,7 +150,7 @@ impl<'a> Curve<'a> {
     fn series(
         &self,
         name: &str,
-        colour: Colour,
+        colour: RGBColor,
         value: impl Fn(&Line) -> Option<(f64, bool)>,
     ) -> Series {
         let points = self.lines.iter().filter_map(|line| {

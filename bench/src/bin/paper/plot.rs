@@ -10,6 +10,12 @@ const SIZE: (u32, u32) = (760, 500);
 const CAVEAT_HEIGHT: u32 = 28;
 const FONT: &str = "sans-serif";
 
+// Shades that stay apart for readers who are colour-blind.
+pub const RED: RGBColor = RGBColor(213, 94, 0);
+pub const GREEN: RGBColor = RGBColor(0, 158, 115);
+pub const BLUE: RGBColor = RGBColor(0, 114, 178);
+pub const GREY: RGBColor = RGBColor(100, 100, 100);
+
 pub struct Figure {
     pub file: &'static str,
     pub title: &'static str,
@@ -22,7 +28,7 @@ pub struct Figure {
 
 pub struct Series {
     pub name: String,
-    pub colour: Colour,
+    pub colour: RGBColor,
     pub dashed: bool,
     pub points: Vec<Point>,
 }
@@ -33,29 +39,9 @@ pub struct Point {
     pub estimated: bool,
 }
 
-#[derive(Clone, Copy)]
-pub enum Colour {
-    Red,
-    Green,
-    Blue,
-    Grey,
-}
-
 impl Series {
     pub fn dashed(self) -> Self {
         Series { dashed: true, ..self }
-    }
-}
-
-impl Colour {
-    /// Shades that stay apart for readers who are colour-blind.
-    fn rgb(self) -> RGBColor {
-        match self {
-            Colour::Red => RGBColor(213, 94, 0),
-            Colour::Green => RGBColor(0, 158, 115),
-            Colour::Blue => RGBColor(0, 114, 178),
-            Colour::Grey => RGBColor(100, 100, 100),
-        }
     }
 }
 
@@ -100,7 +86,7 @@ pub fn svg(figure: &Figure) -> Result<String, DrawingAreaErrorKind<std::io::Erro
         .draw()?;
 
     for series in &figure.series {
-        let colour = series.colour.rgb();
+        let colour = series.colour;
         let dashed = series.dashed;
         let stroke = colour.stroke_width(2);
         let path = series.points.iter().map(|point| point.at);
@@ -117,7 +103,7 @@ pub fn svg(figure: &Figure) -> Result<String, DrawingAreaErrorKind<std::io::Erro
     if points().any(|point| point.estimated) {
         let key = chart.draw_series(None::<Circle<(f64, f64), u32>>)?;
         let key = key.label("estimated from exact counts");
-        key.legend(|(x, y)| marker((x + 11, y), Colour::Grey.rgb(), true));
+        key.legend(|(x, y)| marker((x + 11, y), GREY, true));
     }
     chart
         .configure_series_labels()

@@ -198,11 +198,8 @@ fn same_id(first: &str, second: &str) -> bool {
 
 /// The column `from`, if it and `to` hold the same vertices as `u` and `v`.
 fn osmnx_origin(columns: &Columns, ends: [usize; 2]) -> Option<usize> {
-    let [u, v, from, to] = ["u", "v", "from", "to"].map(|name| columns.position(name));
-    let u = u?;
-    let v = v?;
-    let from = from?;
-    let to = to?;
+    let find = |name| columns.position(name);
+    let [u, v, from, to] = [find("u")?, find("v")?, find("from")?, find("to")?];
     let pairs = |first, second| columns.values(first).zip(columns.values(second));
     let agree = pairs(u, v).zip(pairs(from, to)).all(|((u, v), (from, to))| {
         (same_id(u, from) && same_id(v, to)) || (same_id(u, to) && same_id(v, from))
