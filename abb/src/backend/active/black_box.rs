@@ -9,7 +9,7 @@ use super::committee::Committee;
 use super::components_of;
 use super::gates::{Backlog, BitWord, Gates};
 use super::operations::black_box_from_gates;
-use super::products::{self, Matrix, Product};
+use super::products::{self, Matrix, Product, Unchecked};
 use crate::backend::metered_link::CHUNK;
 use crate::interface::masked_table::Request;
 use crate::interface::permutation::{Direction, Step};
@@ -27,8 +27,7 @@ pub struct ActiveBlackBox {
     pub(super) session: Committee,
     pub(super) comparisons: u64,
     pub(super) ands: Ands,
-    pub(super) products: Vec<Product<'static>>,
-    product_backlog: usize,
+    pub(super) unchecked: Unchecked<Product<'static>>,
 }
 
 impl ActiveBlackBox {
@@ -38,8 +37,7 @@ impl ActiveBlackBox {
             session,
             comparisons: 0,
             ands: Ands::default(),
-            products: Vec::new(),
-            product_backlog: 0,
+            unchecked: Unchecked::NONE,
         }
     }
 
@@ -54,15 +52,13 @@ impl ActiveBlackBox {
             for (result, place) in product.results().zip(&mut places) {
                 *place = result;
             }
-            self.product_backlog += products::backlog_of(product.vector_len());
-            self.products.push(product);
+            self.unchecked.push(product.vector_len(), product);
         }
         Ok(())
     }
 
     fn check_products_with(&mut self, mut lent: Vec<Product>) -> Result<(), Error> {
-        lent.extend(std::mem::take(&mut self.products));
-        self.product_backlog = 0;
+        lent.extend(self.unchecked.take());
         products::check(&mut self.session, lent)
     }
 }
@@ -158,7 +154,7 @@ impl Gates for ActiveBlackBox {
     }
 
     fn backlog(&self) -> Backlog {
-        Backlog { and_words: self.ands.words(), products: self.product_backlog }
+        Backlog { and_words: self.ands.words(), products: self.unchecked.backlog }
     }
 
     fn check_ands(&mut self) -> Result<(), Error> {

@@ -5,7 +5,7 @@ use super::committee::{ALL_IS_WELL, DIGEST_BYTES};
 use super::gates::{Backlog, BitWord, Gates};
 use super::neighbours::MESSAGE_BYTES;
 use super::operations::black_box_from_gates;
-use super::products::{backlog_of, wide_bytes};
+use super::products::{Unchecked, wide_bytes};
 use crate::backend::metered_link::chunk_lengths;
 use crate::interface::masked_table::Request;
 use crate::interface::permutation::{Direction, Step};
@@ -22,8 +22,7 @@ pub(crate) struct Tally {
     seconds: f64,
     and_words: usize,
     /// The length of the vector of each unchecked product.
-    products: Vec<usize>,
-    product_backlog: usize,
+    unchecked: Unchecked<usize>,
 }
 
 impl Tally {
@@ -39,8 +38,7 @@ impl Tally {
             traffic: Traffic::default(),
             seconds: 0.0,
             and_words: 0,
-            products: Vec::new(),
-            product_backlog: 0,
+            unchecked: Unchecked::NONE,
         };
         tally.round([KEY_BYTES]);
         // The purpose, the key for the results, and the inputs.
@@ -91,8 +89,7 @@ impl Tally {
         let mut sent = Vec::new();
         for [vector, result] in products {
             sent.extend([result * size; 2]);
-            self.products.push(vector);
-            self.product_backlog += backlog_of(vector);
+            self.unchecked.push(vector, vector);
         }
         self.round(sent);
     }
@@ -164,7 +161,7 @@ impl Gates for Tally {
     }
 
     fn backlog(&self) -> Backlog {
-        Backlog { and_words: self.and_words, products: self.product_backlog }
+        Backlog { and_words: self.and_words, products: self.unchecked.backlog }
     }
 
     fn check_ands(&mut self) -> Result<(), Error> {
@@ -180,8 +177,7 @@ impl Gates for Tally {
 
     fn check_products(&mut self) -> Result<(), Error> {
         let size = wide_bytes(self.settings.bits);
-        let vectors = std::mem::take(&mut self.products);
-        self.product_backlog = 0;
+        let vectors = self.unchecked.take();
         self.toss();
         self.reveal(vectors.into_iter().map(|len| len * size));
         self.confirm();

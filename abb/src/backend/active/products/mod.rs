@@ -19,9 +19,24 @@ use super::committee::{Committee, joint_digest};
 use super::neighbours::Neighbour::{Left, Right};
 use crate::{Abort, Error, ReplicatedShare};
 
-/// What a product adds to the backlog. Even the shortest takes some memory.
-pub(super) fn backlog_of(vector_len: usize) -> usize {
-    vector_len + 8
+/// The products that wait for their check. A run and its count must find it due at the same time.
+pub(super) struct Unchecked<P> {
+    pub(super) products: Vec<P>,
+    pub(super) backlog: usize,
+}
+
+impl<P> Unchecked<P> {
+    pub(super) const NONE: Self = Unchecked { products: Vec::new(), backlog: 0 };
+
+    pub(super) fn push(&mut self, vector_len: usize, product: P) {
+        // Even the shortest takes some memory.
+        self.backlog += vector_len + 8;
+        self.products.push(product);
+    }
+
+    pub(super) fn take(&mut self) -> Vec<P> {
+        std::mem::replace(self, Self::NONE).products
+    }
 }
 
 /// Multiplies each matrix by its vector, in one round.

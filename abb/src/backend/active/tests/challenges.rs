@@ -54,8 +54,8 @@ fn forge_product(coins: Coins, guess: u128) -> Ends<()> {
         party.compute(|abb| {
             abb.multiply(&mut words.clone(), &words)?;
             if role == CHEATER {
-                add(abb.products[0].result[OWN].bytes_mut(), errors[0]);
-                add(abb.products[0].sacrifice[OWN].bytes_mut(), errors[1]);
+                add(abb.unchecked.products[0].result[OWN].bytes_mut(), errors[0]);
+                add(abb.unchecked.products[0].sacrifice[OWN].bytes_mut(), errors[1]);
             }
             Ok(())
         })

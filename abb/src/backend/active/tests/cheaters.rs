@@ -105,7 +105,7 @@ fn an_error_in_a_products_top_bit_does_not_pass_under_every_other_challenge() {
             party.compute(|abb| {
                 square(abb, &words)?;
                 if role == cheater {
-                    abb.products[0].result[OWN].bytes_mut()[top / 8] ^= 1 << (top % 8);
+                    abb.unchecked.products[0].result[OWN].bytes_mut()[top / 8] ^= 1 << (top % 8);
                 }
                 Ok(())
             })
