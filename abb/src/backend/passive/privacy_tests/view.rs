@@ -67,6 +67,9 @@ impl Trial {
         let dealt = transcript.between(Role::Dealer, me);
         let worked_out = match self.operation {
             Operation::Permute(direction) => self.moved_rows(direction, &heard, &dealt),
+            Operation::Settle(_) | Operation::Collect => {
+                with_dealt_removed(self.opened(&heard, &transcript.between(me, peer)), &dealt)
+            }
             _ => self.opened(&heard, &transcript.between(me, peer)),
         };
         [heard, worked_out]
@@ -117,8 +120,10 @@ impl Trial {
             }
             Operation::Collect => {
                 let flags = abb.mask_bits(vec![Bits::from_flags(right)])?;
-                let marks = products_of_marks(abb, right, &flags[0], 2)?;
-                repeat(|| abb.collect(&marks, 0..self.len() as u32))
+                repeat(|| {
+                    let marks = products_of_marks(abb, right, &flags[0], 2)?;
+                    repeat(|| abb.collect(&marks, 0..self.len() as u32))
+                })
             }
         }
     }
@@ -179,6 +184,16 @@ impl Trial {
         opened.extend(borrows);
         opened
     }
+}
+
+/// Adds the difference of each opened message and each dealt one. Among those is a settled cell
+/// less the observer's share of its mask, which only the peer's share still hides.
+fn with_dealt_removed(mut opened: Vec<Vec<u8>>, dealt: &[Vec<u8>]) -> Vec<Vec<u8>> {
+    let pairs = opened.iter().flat_map(|opened| dealt.iter().map(move |dealt| (opened, dealt)));
+    let alike = pairs.filter(|(opened, dealt)| opened.len() == dealt.len());
+    let differences: Vec<_> = alike.map(|(opened, dealt)| xor(opened, dealt)).collect();
+    opened.extend(differences);
+    opened
 }
 
 fn repeat<T>(mut operation: impl FnMut() -> Result<T, Error>) -> Result<(), Error> {
