@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use hushpath_formats::Fixed;
 use hushpath_roads::RoadMap;
 use hushpath_semiring::{Answer, Problem};
-use hushpath_service::{Client, Error, Question, Report, Route};
+use hushpath_service::{Client, Error, Question, Refusal, Report, Route};
 use serde::Serialize;
 
 use crate::GatewayOptions;
@@ -43,6 +43,8 @@ pub struct Disclosure {
     queries: usize,
     rounds: u64,
     bytes: u64,
+    /// Whether a query ran in a batch with others, whose rounds and bytes are not told.
+    batched: bool,
     /// The oldest that any of the queries was answered from.
     revision: Option<u64>,
 }
@@ -80,10 +82,31 @@ impl Backend {
         targets: &[u32],
         wants_metres: bool,
     ) -> Result<(Vec<Cells>, Disclosure), Error> {
+        let in_bands = |width| self.table_in_bands(sources, targets, wants_metres, width);
+        match in_bands(targets.len()) {
+            // Older servers take fewer targets, and a client's permissions may allow fewer values.
+            Err(
+                Error::Request(Refusal::Version { .. })
+                | Error::Refused { refusal: Refusal::Forbidden { .. }, .. },
+            ) if targets.len() > Question::MOST_HIDDEN_TARGETS => {
+                in_bands(Question::MOST_HIDDEN_TARGETS)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// The same, with one query for each `width` targets.
+    fn table_in_bands(
+        &self,
+        sources: &[u32],
+        targets: &[u32],
+        wants_metres: bool,
+        width: usize,
+    ) -> Result<(Vec<Cells>, Disclosure), Error> {
         let kind = if wants_metres { "table with distances" } else { "table" };
         let mut disclosure = self.disclosure(kind, sources.len(), targets.len());
         let mut rows = vec![Vec::new(); sources.len()];
-        for targets in targets.chunks(Question::MOST_HIDDEN_TARGETS) {
+        for targets in targets.chunks(width.max(1)) {
             let question =
                 self.question().sources(sources.iter().copied()).targets(targets.iter().copied());
             let (cells, report) =
@@ -143,6 +166,7 @@ impl Backend {
 impl Disclosure {
     fn add(&mut self, report: &Report) {
         self.queries += 1;
+        self.batched |= report.batched;
         self.rounds += report.stats.rounds;
         self.bytes += report.stats.bytes_sent.iter().sum::<u64>();
         self.revision.get_or_insert(report.revision);

@@ -9,7 +9,7 @@ use crate::backend::{Backend, Cells, Travel};
 use crate::fault::{Code, Fault};
 
 /// OSRM's own default allows 100 by 100.
-const MOST_CELLS: usize = 128 * 128;
+const MOST_CELLS: usize = 256 * 256;
 const MOST_OF_A_SIDE: usize = 1000;
 const ANNOTATIONS: [&str; 2] = ["duration", "distance"];
 

@@ -69,7 +69,9 @@ function show({ routes: [route], waypoints, hushpath: { servers_saw: seen, warni
     `This gateway asked for one ${seen.question}, at ${new Date().toLocaleTimeString()}.`,
     `It had ${seen.hidden_sources} hidden start and ${seen.hidden_targets} hidden end, as random shares.`,
     ...(seen.cut_off === null ? [] : [`It was cut off at ${time(seen.cut_off)}.`]),
-    `They used revision ${seen.revision} of the weights, and exchanged ${(seen.bytes / 1e6).toFixed(2)} MB in ${seen.rounds} rounds. Any other route takes the same.`,
+    seen.batched
+      ? `They used revision ${seen.revision} of the weights, in one batch with other questions.`
+      : `They used revision ${seen.revision} of the weights, and exchanged ${(seen.bytes / 1e6).toFixed(2)} MB in ${seen.rounds} rounds. Any other route takes the same.`,
   ]);
   element("answer").hidden = false;
   tell(warnings.length ? `${warnings.join(". ")}.` : "Click to start another route.", warnings.length > 0);

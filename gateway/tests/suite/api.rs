@@ -32,7 +32,7 @@ fn list(value: &Value) -> &[Value] {
 fn tables_have_the_least_times_and_the_lengths_of_such_routes() {
     let town = Town::new();
     let (_servers, site) = gateway(GatewayOptions::new());
-    // More columns than one query takes, and every junction among them.
+    // More columns than older servers take, and every junction among them.
     let places: Vec<_> = (0..town.junctions()).map(|vertex| town.place(vertex)).collect();
     assert!(places.len() > 128);
     let sources = [0, 24, 77];
@@ -135,7 +135,7 @@ fn a_request_may_be_a_polyline_be_escaped_or_come_as_json() {
 #[test]
 fn what_cannot_be_honoured_is_refused_by_name_and_costs_no_query() {
     let (servers, site) = gateway(GatewayOptions::new());
-    let many = vec![WEST; 200].join(";");
+    let many = vec![WEST; 257].join(";");
     for (path, code, words) in [
         ("/route/v1", "InvalidUrl", "/SERVICE"),
         ("/plan/v1/car/ENDS", "InvalidService", "route, table"),

@@ -65,13 +65,13 @@ impl Client {
         Ok(report)
     }
 
-    /// Asks for the best trip from each source to each of up to 128 targets, source by source. The
-    /// plan must have [roads](crate::Plan::roads), and serve both `shortest` and routes.
+    /// Asks for the best trip from each source to each of up to 128 targets, or 1,024 hidden ones,
+    /// source by source. The plan must have [roads](crate::Plan::roads), and serve both `shortest` and routes.
     ///
     /// # Errors
     /// If the servers refuse or cannot be reached.
     pub fn trips(&self, question: &Question) -> Result<(Vec<Option<Trip>>, Report), Error> {
-        let request = question.request(Subject::Lengths);
+        let request = question.request(Subject::WideLengths);
         let not_served = || Refusal::NotServed { subject: request.subject.name() };
         let semiring = self.plan.lengths()?.ok_or_else(not_served)?;
         let targets = request.targets.len(&self.plan);
@@ -141,7 +141,7 @@ impl Client {
     /// # Errors
     /// As for [`table`](Self::table).
     pub fn route(&self, question: &Question) -> Result<(Option<Route>, Report), Error> {
-        Request { within: None, ..question.request(Subject::Route) }.check(&self.plan)?;
+        question.request(Subject::Routes).check_one_pair(&self.plan)?;
         let (mut routes, report) = self.routes(question)?;
         Ok((routes.pop().flatten(), report))
     }
@@ -159,7 +159,10 @@ impl Client {
             let map = self.plan.topology();
             match part.subject {
                 Subject::Route => routes.push(Route::decode(map, pairs[0], &part.words)?),
-                _ => routes.extend(Route::decode_all(map, &pairs, &part.words)?),
+                Subject::PackedRoutes => {
+                    routes.extend(Route::decode_all(map, &pairs, &part.words)?)
+                }
+                _ => routes.extend(Route::decode_halves(map, &pairs, &part.words)?),
             }
             Ok(())
         })?;

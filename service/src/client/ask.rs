@@ -40,7 +40,8 @@ pub struct Row<'a> {
 }
 
 impl Question {
-    /// The most targets of a table whose targets are hidden, and of [`Client::trips`].
+    /// The most hidden targets that servers of every release take in one table. Today's take 1,024,
+    /// except in [`Client::nearest`].
     pub const MOST_HIDDEN_TARGETS: usize = MOST_LOOKUP_TARGETS;
 
     /// From every vertex to every vertex, answered from the factor in use.

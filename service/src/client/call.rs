@@ -8,7 +8,7 @@ use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;
 use serde::Serialize;
 
-use crate::wire::{Edition, Errand, FollowUp, Hello, LARGE, Line, Purpose, Reply};
+use crate::wire::{Edition, Errand, FollowUp, Hello, LARGE, Line, Reply};
 use crate::{Config, Error, Plan, Refusal};
 
 pub(super) const LEADER: Role = Role::FirstHolder;
@@ -39,20 +39,15 @@ impl Connection {
         holder: Role,
         errand: Errand,
     ) -> Result<Connection, Error> {
-        let open = |purpose, edition| {
-            let line = Line::open(config, &Hello::for_callers(plan), identity, holder, purpose)?;
-            Ok(Connection { line, edition, is_used: false })
-        };
-        // A holder that knows only the first edition takes any later purpose to be malformed.
-        match (open(Purpose::Call(errand, Edition::LATEST), Edition::LATEST), errand) {
-            (Err(Error::Refused { refusal: Refusal::Malformed, .. }), Errand::Submit) => {
-                open(Purpose::Submit, Edition::First)
+        let hello = Hello::for_callers(plan);
+        for (purpose, edition) in errand.purposes() {
+            match Line::open(config, &hello, identity, holder, purpose) {
+                // A holder takes the purpose of an edition that it does not know to be malformed.
+                Err(Error::Refused { refusal: Refusal::Malformed, .. }) => {}
+                opened => return Ok(Connection { line: opened?, edition, is_used: false }),
             }
-            (Err(Error::Refused { refusal: Refusal::Malformed, .. }), Errand::Ask) => {
-                open(Purpose::Ask, Edition::First)
-            }
-            (opened, _) => opened,
         }
+        Err(Error::Refused { by: holder, refusal: Refusal::Malformed })
     }
 
     pub(super) fn tell(&mut self, message: &impl Serialize) -> Result<(), Error> {

@@ -8,6 +8,9 @@ use hushpath_abb::Stats;
 pub struct Report {
     /// The secure computation among the three servers.
     pub stats: Stats,
+    /// Whether the query ran in one batch with others. What a batch costs would tell of their
+    /// questions, so `stats` then has the batch's seconds, and 0 for every count.
+    pub batched: bool,
     /// The first holder's public preparation for this query.
     pub plan_seconds: f64,
     /// The last submission that the answers include.

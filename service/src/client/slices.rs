@@ -38,14 +38,7 @@ impl<'a> Slices<'a> {
     pub(super) fn begin(client: &'a Client, query: &Outgoing) -> Result<(Self, Vec<u64>), Error> {
         let start = Instant::now();
         let attempt = |call: Call| {
-            let request = match call.edition() {
-                Edition::First => {
-                    let lacking = "pairs, nearest sources, cut-offs and lists of routes";
-                    let restated = query.request.in_first_edition(&client.plan);
-                    restated.ok_or_else(|| Refusal::server_lacks(lacking))?
-                }
-                Edition::Second => query.request.clone(),
-            };
+            let request = query.request.in_edition(call.edition(), &client.plan)?;
             let sent = Outgoing { request: &request, ..*query };
             let (report, traffic) = Default::default();
             Slices { client, call, request: request.clone(), report, traffic }
@@ -95,6 +88,10 @@ impl<'a> Slices<'a> {
             match call.outcome()? {
                 Reply::Obstacle(refusal) => obstacle = Some(refusal),
                 Reply::Slice(first) => break first,
+                Reply::BatchedSlice(first) => {
+                    report.batched = true;
+                    break first;
+                }
                 _ => return Err(Error::OutOfStep(LEADER)),
             }
         };
@@ -131,7 +128,7 @@ fn send(call: &mut Call, query: &Outgoing, start: Instant) -> Result<(), Error> 
         let time_left = query.deadline.map(|time| time.saturating_sub(start.elapsed()));
         match holder.edition {
             Edition::First => holder.tell(&FirstAsk::from(ask)),
-            Edition::Second => holder.tell(&(ask, Deadline { time_left })),
+            Edition::Second | Edition::Third => holder.tell(&(ask, Deadline { time_left })),
         }
     };
     tell(&mut call.follower, for_follower)?;

@@ -85,7 +85,7 @@ impl Client {
 
 fn send(holder: &mut Connection, offer: Offer, terms: OfferTerms) -> Result<(), Error> {
     match holder.edition {
-        Edition::Second => holder.tell(&(offer, terms)),
+        Edition::Second | Edition::Third => holder.tell(&(offer, terms)),
         Edition::First if terms == OfferTerms::default() => holder.tell(&offer),
         Edition::First => Err(Refusal::server_lacks("updates and expiry").into()),
     }

@@ -30,22 +30,27 @@ pub(crate) struct Factors<P: Party> {
 
 /// What is prepared in one semiring, with the semiring's type put out of sight.
 trait Answers<P: Party>: Send + Sync {
-    fn answer(
+    fn answer_all(
         &self,
         party: &mut P,
-        schedule: &Schedule,
-        hidden: &[WordOf<P>],
-    ) -> Result<Vec<WordOf<P>>, hushpath_apc::Error>;
+        batch: &[(&Schedule, &[WordOf<P>])],
+    ) -> Result<Vec<Vec<WordOf<P>>>, hushpath_apc::Error>;
+}
+
+/// One slice of a checked request, with this party's parcel of its hidden ends.
+pub(crate) struct Asked<'a, Secrets> {
+    pub(crate) request: &'a Request,
+    pub(crate) slice: usize,
+    pub(crate) secrets: &'a Secrets,
 }
 
 impl<const N: usize, S: Semiring<N>, P: Party> Answers<P> for Prepared<S, WordOf<P>, N> {
-    fn answer(
+    fn answer_all(
         &self,
         party: &mut P,
-        schedule: &Schedule,
-        hidden: &[WordOf<P>],
-    ) -> Result<Vec<WordOf<P>>, hushpath_apc::Error> {
-        self.answer(party, schedule, hidden)
+        batch: &[(&Schedule, &[WordOf<P>])],
+    ) -> Result<Vec<Vec<WordOf<P>>>, hushpath_apc::Error> {
+        self.answer_all(party, batch)
     }
 }
 
@@ -59,26 +64,40 @@ impl Computation {
         Ok(self.engine.fingerprint()?)
     }
 
-    /// This party's parcel of one slice of a checked request, and the time that went on planning.
+    /// This party's parcel for each of a batch, and the time that went on planning. All of a batch
+    /// must be in one semiring.
     pub(crate) fn answer<P: Party>(
         &self,
         party: &mut P,
         factors: &Factors<P>,
-        request: &Request,
-        slice: usize,
-        secrets: &P::Parcel,
-    ) -> Result<(P::Parcel, Duration), Error> {
+        batch: &[Asked<P::Parcel>],
+    ) -> Result<(Vec<P::Parcel>, Duration), Error> {
+        let semiring = |subject: Subject| (subject.problem(), subject.has_lengths());
+        let subject = batch.first().ok_or(Refusal::Malformed)?.request.subject;
+        if batch.iter().any(|asked| semiring(asked.request.subject) != semiring(subject)) {
+            return Err(Refusal::Malformed.into());
+        }
+
         let start = Instant::now();
-        let (question, hidden) = request.question(&self.plan, slice, &party.input(secrets)?);
-        let schedule = self.engine.schedule(question, Needs::ROWS)?;
+        let mut scheduled = Vec::new();
+        for Asked { request, slice, secrets } in batch {
+            let (question, hidden) = request.question(&self.plan, *slice, &party.input(secrets)?);
+            scheduled.push((self.engine.schedule(question, Needs::ROWS)?, hidden));
+        }
         let planning = start.elapsed();
 
-        let prepared = match request.subject {
-            Subject::Lengths => factors.lengths.as_ref(),
-            subject => factors.by_problem.get(&subject.problem().unwrap_or(Problem::Shortest)),
+        let prepared = match subject.has_lengths() {
+            true => factors.lengths.as_ref(),
+            false => factors.by_problem.get(&subject.problem().unwrap_or(Problem::Shortest)),
         };
-        let prepared = prepared.ok_or(Refusal::NotServed { subject: request.subject.name() })?;
-        let words = prepared.answer(party, &schedule, &hidden)?;
-        Ok((party.open(&request.in_order_of_slice(&self.plan, slice, words))?, planning))
+        let prepared = prepared.ok_or_else(|| Refusal::NotServed { subject: subject.name() })?;
+        let questions: Vec<_> =
+            scheduled.iter().map(|(schedule, hidden)| (schedule, &hidden[..])).collect();
+        let mut parcels = Vec::new();
+        for (asked, words) in batch.iter().zip(prepared.answer_all(party, &questions)?) {
+            let words = asked.request.in_order_of_slice(&self.plan, asked.slice, words);
+            parcels.push(party.open(&words)?);
+        }
+        Ok((parcels, planning))
     }
 }

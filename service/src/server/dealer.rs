@@ -10,9 +10,9 @@ use super::lifecycle::ConnectionGroup;
 use super::node::{Duty, ServerNode};
 use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
-    Attachment, Concluded, Control, Deal, DealFactors, DealSlice, Endpoint, NetSession, OpenSession,
+    Attachment, Concluded, Control, Deal, DealBatch, DealFactors, Endpoint, NetSession, OpenSession,
 };
-use crate::computation::{OwnerInput, Shares};
+use crate::computation::{Asked, OwnerInput, Shares};
 use crate::coverage::Coverage;
 use crate::wire::{Channel, Cost, Line};
 use crate::{Error, Refusal, Status};
@@ -67,13 +67,13 @@ impl Subordinate for Dealing {
         let before = session.abb.traffic();
         let cost = |session: &NetSession<Dealer>| Cost::between(before, session.abb.traffic());
         match deal {
-            Deal::DealSlice(deal) => {
+            Deal::DealBatch(deal) => {
                 let Some(_request) = self.node.lifecycle.begin_request() else {
                     // Hanging up now would end the epoch, and the queries still running in it.
                     self.node.lifecycle.pause(self.node.timeout());
                     return Err(Error::Stopped);
                 };
-                self.deal_slice(session, &deal)?;
+                self.deal_batch(session, &deal)?;
                 session.peer(LEADER).reply(&deal, &cost(session))?;
                 // On a slow link the holders need far longer, and a stop must wait for them.
                 let Concluded = session.next_job()?;
@@ -96,19 +96,20 @@ impl Dealing {
         Dealing { attachment: Attachment::new(Arc::clone(&node)), node }
     }
 
-    fn deal_slice(&self, session: &mut NetSession<Dealer>, deal: &DealSlice) -> Result<(), Error> {
-        let DealSlice { request, slice, generation } = deal;
-        request.check(&self.node.plan).map_err(|_| Error::OutOfStep(LEADER))?;
+    fn deal_batch(&self, session: &mut NetSession<Dealer>, deal: &DealBatch) -> Result<(), Error> {
+        let mut blanks = Vec::new();
+        for (request, _) in &deal.slices {
+            request.check(&self.node.plan).map_err(|_| Error::OutOfStep(LEADER))?;
+            blanks.push(Parcel::blank(request.secret_words()));
+        }
         // Any other generation has other masks. Failing ends the epoch, and the first heartbeat
         // of the next one tells party 0 to factorise again.
-        let factors = self.attachment.factors(*generation).ok_or(Refusal::Superseded)?;
-        let secrets = Parcel::blank(request.secret_words());
-        self.node.run_slice(*slice, || {
-            self.node
-                .computation
-                .answer(&mut session.abb, &factors, request, *slice, &secrets)
-                .map(drop)
-        })
+        let factors = self.attachment.factors(deal.generation).ok_or(Refusal::Superseded)?;
+        let batch = deal.slices.iter().zip(&blanks);
+        let batch: Vec<_> = batch
+            .map(|((request, slice), secrets)| Asked { request, slice: *slice, secrets })
+            .collect();
+        self.node.answer(&mut session.abb, &factors, &batch).map(drop)
     }
 
     fn factorise(&self, session: &mut NetSession<Dealer>, deal: &DealFactors) -> Result<(), Error> {

@@ -8,11 +8,11 @@ use std::time::Instant;
 use hushpath_abb::{Holder, Parcel};
 
 use super::basis::{Basis, Counted};
-use super::disk::{Charge, Ledgers, ShareStore, claim};
+use super::disk::{Charge, Ledgers, ShareStore, UnstoredCharge, claim, store_together};
 use super::front::CallSlots;
 use super::node::ServerNode;
 use super::peers::{NetSession, Rendezvous};
-use crate::computation::{Factors, OwnerInput};
+use crate::computation::{Asked, Factors, OwnerInput};
 use crate::config::{Member, Permissions, Standing};
 use crate::envelope::{Hash, hash};
 use crate::moment::Moment;
@@ -35,6 +35,13 @@ pub(super) struct ValidQuery {
     pub(super) client: Arc<Member>,
     pub(super) request: Request,
     secrets: Parcel,
+}
+
+/// One slice of a query, as an entry of a batch.
+#[derive(Clone, Copy)]
+pub(super) struct QuerySlice<'a> {
+    pub(super) query: &'a ValidQuery,
+    pub(super) slice: usize,
 }
 
 impl Holding {
@@ -65,19 +72,19 @@ impl Holding {
         Ok(ValidQuery { call, client: Arc::clone(client), request, secrets })
     }
 
-    /// Checks a query again as a slice is about to start, since the permissions may have changed.
-    /// The first slice pays for all, and pays now, so that waiting makes no request cheaper.
-    pub(super) fn clear_slice(
-        &self,
-        query: &ValidQuery,
-        slice: usize,
-    ) -> Result<Option<Charge>, Refusal> {
+    /// Checks each query again as its batch is about to start, since the permissions may have
+    /// changed. A first slice pays for all, and pays now, so that waiting makes no request cheaper.
+    pub(super) fn clear(&self, batch: &[QuerySlice]) -> Vec<Result<Option<Charge>, Refusal>> {
         let config = self.node.config();
-        let may = self.permit(&config, &query.client, &query.request)?;
-        let values = query.request.values(&self.node.plan);
-        (slice == 0)
-            .then(|| self.ledgers.of(&query.client.name).charge(&may.rate(), values))
-            .transpose()
+        let count = |&QuerySlice { query, slice }: &QuerySlice| {
+            let may = self.permit(&config, &query.client, &query.request)?;
+            let values = query.request.values(&self.node.plan);
+            let ledger = self.ledgers.of(&query.client.name);
+            (slice == 0).then(|| ledger.count(&may.rate(), values)).transpose()
+        };
+        let counted: Vec<Result<_, Refusal>> = batch.iter().map(count).collect();
+        store_together(counted.iter().flatten().flatten());
+        counted.into_iter().map(|counted| counted?.map(UnstoredCharge::store).transpose()).collect()
     }
 
     fn permit<'a>(
@@ -112,30 +119,39 @@ impl Holding {
         Ok(inputs)
     }
 
-    /// Computes this holder's part of a slice. Party 0 fills in the revisions and the dealer's cost.
+    /// Computes this holder's part of each slice of a batch. Party 0 fills in the revisions and the
+    /// dealer's cost.
     pub(super) fn answer(
         &self,
         session: &mut NetSession<Holder>,
-        query: &ValidQuery,
-        slice: usize,
+        batch: &[QuerySlice],
         factors: &Factors<Holder>,
-    ) -> Result<Box<Slice>, Error> {
+    ) -> Result<Vec<Slice>, Error> {
         let job = session.name_job();
         let before = session.abb.traffic();
         let start = Instant::now();
-        let ValidQuery { request, secrets, .. } = query;
-        let (parcel, planning) = self.node.run_slice(slice, || {
-            self.node.computation.answer(&mut session.abb, factors, request, slice, secrets)
-        })?;
-        Ok(Box::new(Slice {
+        let asked: Vec<_> = batch.iter().map(QuerySlice::asked).collect();
+        let (parcels, planning) = self.node.answer(&mut session.abb, factors, &asked)?;
+        let seconds = start.elapsed().saturating_sub(planning).as_secs_f64();
+        let cost = Cost::between(before, session.abb.traffic()).told_to_each(batch.len());
+        // The time of planning would tell how many others there were.
+        let plan_seconds = if batch.len() == 1 { planning.as_secs_f64() } else { 0.0 };
+        let slice = |parcel: Parcel| Slice {
             job,
-            seconds: start.elapsed().saturating_sub(planning).as_secs_f64(),
-            plan_seconds: planning.as_secs_f64(),
+            seconds,
+            plan_seconds,
             shares: parcel.to_bytes().into(),
             words: parcel.len(),
-            costs: [Cost::between(before, session.abb.traffic()), Cost::default()],
+            costs: [cost, Cost::default()],
             revisions: [0; 2],
-        }))
+        };
+        Ok(parcels.into_iter().map(slice).collect())
+    }
+}
+
+impl<'a> QuerySlice<'a> {
+    fn asked(&self) -> Asked<'a, Parcel> {
+        Asked { request: &self.query.request, slice: self.slice, secrets: &self.query.secrets }
     }
 }
 

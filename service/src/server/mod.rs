@@ -8,18 +8,19 @@
 //! callers ---> listener                       listener <--- callers
 //!                 | one for each connection      | one for each connection
 //!              conversation                   conversation
-//!                 | waits its turn in `order`    | parks the call
+//!                 | takes a seat in the queue    | parks the call
 //!                 |
 //!              control <=== heartbeats, ====> control <====================> control
 //!                 |         commits, "open a session"  | one for each session    |
 //!                 |                              |                               |
-//!              query, for one slice <== a ==> session <====================> session
+//!              runner, of batches <==== a ==> session <====================> session
 //!              factoriser <========= session => session <==================> session
 //! ```
 //!
 //! A *session* is a black box of its own, with its own connections and fresh keys. Party 0 opens
 //! sessions as work needs them, lends each to one job at a time, and closes those that lie idle.
 //! So queries overlap, and a submission, which needs only the control connection, waits for none.
+//! A *batch* is one job for the small queries of one kind that wait when a session becomes free.
 //!
 //! # States
 //!

@@ -6,11 +6,12 @@ use std::time::{Duration, Instant};
 
 use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;
+use hushpath_abb::party::Party;
 
 use super::basis::Basis;
 use super::lifecycle::Lifecycle;
 use super::watch::lock;
-use crate::computation::Computation;
+use crate::computation::{Asked, Computation, Factors};
 use crate::config::Scopes;
 use crate::keys::fingerprint;
 use crate::manifest::Manifest;
@@ -50,8 +51,8 @@ pub(super) trait Duty: Send + Sync {
     fn finish(&self) {}
 }
 
-/// A query that counts as running until this is dropped.
-struct Running<'a>(&'a AtomicUsize);
+/// This many queries count as running until it is dropped.
+struct Running<'a>(&'a AtomicUsize, usize);
 
 impl ServerNode {
     pub(super) fn new(
@@ -154,19 +155,21 @@ impl ServerNode {
         change(&mut lock(&self.totals));
     }
 
-    /// Computes one slice of a query, and counts it.
-    pub(super) fn run_slice<T>(
+    /// Computes this party's parcels of a batch, and counts its queries. It also returns the time
+    /// that went on planning.
+    pub(super) fn answer<P: Party>(
         &self,
-        slice: usize,
-        compute: impl FnOnce() -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        self.running_queries.fetch_add(1, Ordering::Relaxed);
-        let _running = Running(&self.running_queries);
+        party: &mut P,
+        factors: &Factors<P>,
+        batch: &[Asked<P::Parcel>],
+    ) -> Result<(Vec<P::Parcel>, Duration), Error> {
+        self.running_queries.fetch_add(batch.len(), Ordering::Relaxed);
+        let _running = Running(&self.running_queries, batch.len());
         let start = Instant::now();
-        let computed = compute()?;
+        let computed = self.computation.answer(party, factors, batch)?;
         self.count(|totals| {
-            totals.queries += u64::from(slice == 0);
-            totals.query_seconds += start.elapsed().as_secs_f64();
+            totals.queries += batch.iter().filter(|asked| asked.slice == 0).count() as u64;
+            totals.query_seconds += batch.len() as f64 * start.elapsed().as_secs_f64();
         });
         Ok(computed)
     }
@@ -196,7 +199,7 @@ impl ServerNode {
 
 impl Drop for Running<'_> {
     fn drop(&mut self) {
-        self.0.fetch_sub(1, Ordering::Relaxed);
+        self.0.fetch_sub(self.1, Ordering::Relaxed);
     }
 }
 

@@ -34,8 +34,11 @@ impl ServerOptions {
         ServerOptions { threads: Some(threads), ..self }
     }
 
-    /// For party 0: how many small queries run at once. The default is 16, or 128 if the plan is
-    /// for a link with a delay. A quarter as many large ones run beside them, from 1 to 8.
+    /// For party 0: how many sessions serve small queries at once, each one query or one batch. A
+    /// quarter as many serve large ones, from 1 to 8.
+    ///
+    /// The default is 16, or 128 if the plan is for a link with a delay. Only a few of those then
+    /// run batches of one kind, so that queries gather.
     pub fn sessions(self, sessions: usize) -> Self {
         ServerOptions { sessions: Some(sessions.max(1)), ..self }
     }

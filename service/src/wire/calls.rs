@@ -103,6 +103,8 @@ pub(crate) enum Reply {
     Status(Box<Status>),
     /// From the second edition on, before word that a submission is stored.
     Effects(Effects),
+    /// From the third edition on, party 0's slice of a query that ran in a batch with others.
+    BatchedSlice(Box<Slice>),
 }
 
 /// One holder's part of the answers for some sources.
@@ -112,7 +114,7 @@ pub(crate) struct Slice {
     pub(crate) job: (Id, u64),
     pub(crate) shares: ByteBuf,
     pub(crate) words: usize,
-    /// This holder's; the first holder adds the dealer's.
+    /// This holder's; the first holder adds the dealer's. Both are 0 for a query in a batch.
     pub(crate) costs: [Cost; 2],
     pub(crate) seconds: f64,
     pub(crate) plan_seconds: f64,
@@ -132,6 +134,12 @@ impl Cost {
             after.bytes_sent - before.bytes_sent,
             after.messages_sent - before.messages_sent,
         ])
+    }
+
+    /// What each of a batch of `queries` is told. The cost of several would tell each about the
+    /// others: how many they are, and even how far apart their public ends lie.
+    pub(crate) fn told_to_each(self, queries: usize) -> Cost {
+        if queries == 1 { self } else { Cost::default() }
     }
 
     pub(crate) fn add_to(self, total: &mut Traffic) {

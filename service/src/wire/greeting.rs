@@ -12,7 +12,7 @@ use crate::{Plan, Refusal};
 /// Owners and clients insist on these very numbers, so what they are sent changes by [`Edition`].
 const CALLER_PROTOCOLS: [u32; 2] = [1, 1];
 /// Changes whenever a message between the servers does.
-const SERVER_PROTOCOL: u32 = 4;
+const SERVER_PROTOCOL: u32 = 5;
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
 /// Its form never changes, so that any two versions can say how they differ.
@@ -51,6 +51,8 @@ pub(crate) enum Edition {
     /// Adds lasting connections, deadlines, the status, obstacles, cut-offs, updates, expiry and five
     /// refusals.
     Second,
+    /// Adds wide lookups, routes in halves, and word that a query ran in a batch.
+    Third,
 }
 
 /// What a connection between two servers carries.
@@ -107,9 +109,23 @@ impl Hello {
     }
 }
 
-impl Edition {
-    pub(crate) const LATEST: Edition = Edition::Second;
+impl Errand {
+    /// The ways to call for this, the latest first. An edition that adds nothing to it is left out.
+    pub(crate) fn purposes(self) -> impl Iterator<Item = (Purpose, Edition)> {
+        let editions: &[Edition] = match self {
+            Errand::Submit => &[Edition::Second, Edition::First],
+            Errand::Ask => &[Edition::Third, Edition::Second, Edition::First],
+            Errand::Status => &[Edition::Second],
+        };
+        editions.iter().map(move |&edition| match (self, edition) {
+            (Errand::Submit, Edition::First) => (Purpose::Submit, edition),
+            (Errand::Ask, Edition::First) => (Purpose::Ask, edition),
+            _ => (Purpose::Call(self, edition), edition),
+        })
+    }
+}
 
+impl Edition {
     /// The nearest refusal that a caller of this edition can decode.
     pub(crate) fn restate(self, refusal: Refusal) -> Refusal {
         match (self, refusal) {

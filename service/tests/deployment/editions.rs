@@ -20,28 +20,35 @@ use crate::harness::{
 
 /// The purpose that later editions call with, and what the first edition's holders say to it.
 const LATER_CALL: u8 = 3;
+/// The last byte of that purpose in the second edition.
+const SECOND_EDITION: u8 = 1;
 const MALFORMED: &[u8] = &[1, 3];
 
 /// The purpose of each connection that the holders granted, and all that its caller said after it.
 type Heard = Arc<Mutex<Vec<(u8, Vec<u8>)>>>;
 
-/// Makes the holders look to their callers as if they knew the first edition alone.
-fn hide_later_editions(servers: &Deployment) -> Heard {
+/// Makes the holders look to their callers as if they knew the first edition alone, or two.
+fn hide_later_editions(servers: &Deployment, knows_second: bool) -> Heard {
     let heard = Heard::default();
     for holder in 0..HOLDERS {
         let heard = Arc::clone(&heard);
         intercept(servers, [OUTSIDE, holder], &["north", "analyst"], move |[mut near, mut far]| {
             put(&mut near, &get(&mut far));
             let (hello, purpose) = (get(&mut near), get(&mut near));
-            let [purpose @ (SUBMIT | ASK)] = purpose[..] else {
+            let is_known = match purpose[..] {
+                [SUBMIT | ASK] => true,
+                [LATER_CALL, _, SECOND_EDITION] => knows_second,
+                _ => false,
+            };
+            if !is_known {
                 put(&mut near, MALFORMED);
                 return Ok(());
-            };
+            }
             put(&mut far, &hello);
-            put(&mut far, &[purpose]);
+            put(&mut far, &purpose);
             let mut connections = heard.lock().unwrap();
             let number = connections.len();
-            connections.push((purpose, Vec::new()));
+            connections.push((purpose[0], Vec::new()));
             drop(connections);
             bridge([near, far], |from, bytes| {
                 if from == 0 {
@@ -59,7 +66,7 @@ fn a_server_with_other_protocols_is_turned_away_while_callers_see_theirs_unchang
     servers.start(0);
     let black_box = hushpath_abb::PROTOCOL_VERSION as u8;
     let joins: [([u8; 2], &[u8]); 3] =
-        [([1, 1], &[0, 0, 0]), ([3, black_box + 1], &[4, 0]), ([4, black_box], &[4, 0])];
+        [([1, 1], &[0, 0, 0]), ([4, black_box], &[4, 0]), ([5, black_box + 1], &[4, 0])];
     for (protocols, purpose) in joins {
         let (mut stream, mut hello) = connect(&servers, 0, "party2");
         assert_eq!(hello[..2], [1, 1]);
@@ -101,7 +108,7 @@ fn a_client_falls_back_to_the_first_edition_and_gets_right_answers() {
     // It is large enough for a column of its matrix to be asked for backwards, where that exists.
     let map = Map::grid(11, 12, 4);
     let servers = Deployment::running(&map.csv(), rules().routes(true));
-    let heard = hide_later_editions(&servers);
+    let heard = hide_later_editions(&servers, false);
     servers.put_in_effect("north", &map.csv());
     let client = servers.client("analyst");
     let ask = |question: &Question| table(&client, Problem::Shortest, question).unwrap().0;
@@ -133,6 +140,42 @@ fn a_client_falls_back_to_the_first_edition_and_gets_right_answers() {
 }
 
 #[test]
+fn a_client_falls_back_to_the_second_edition_and_gets_right_answers() {
+    let map = Map::grid(11, 12, 5);
+    let servers = Deployment::running(&map.csv(), rules().routes(true));
+    servers.put_in_effect("north", &map.csv());
+    let heard = hide_later_editions(&servers, true);
+    let client = servers.client("analyst");
+    let ask = |question: Question| table(&client, Problem::Shortest, &hiding([true; 2], &question));
+
+    // Both take two slices in that edition, and one today.
+    let (answers, _) = ask(Question::new().sources(0..70).targets([131, 4])).unwrap();
+    assert_eq!(answers, map.table(0..70, &[131, 4]));
+    let pairs: Vec<_> = (0..9).map(|nth| [nth * 13, 131 - nth]).collect();
+    let (routes, _) = client.routes(&Question::new().pairs(pairs.clone())).unwrap();
+    assert_eq!(routes.len(), pairs.len());
+    for (route, ends) in routes.into_iter().zip(pairs) {
+        map.assert_shortest(&route.unwrap(), ends);
+    }
+    assert_refused(ask(from(0).targets(0..129)), "a release without more than 128 hidden targets");
+
+    // Today's holders would take a later subject too, so each query is looked at.
+    let heard = heard.lock().unwrap();
+    assert_eq!(heard.len(), HOLDERS, "the connections last");
+    for (_, said) in heard.iter() {
+        let mut subjects = Vec::new();
+        let mut rest = &said[..];
+        while let Some((length, more)) = rest.split_first_chunk() {
+            let (message, later) = more.split_at(u32::from_le_bytes(*length) as usize);
+            subjects.extend(message.get(16).copied());
+            rest = later;
+        }
+        let (lookup, packed_routes) = (2, 6);
+        assert_eq!(subjects, [lookup, packed_routes]);
+    }
+}
+
+#[test]
 fn a_client_tries_its_own_edition_first_and_understands_a_refusal_in_the_first() {
     let servers = Deployment::prepare(&Map::grid(2, 2, 0).csv(), rules(), LONG);
     servers.start(0);
@@ -151,6 +194,7 @@ fn a_client_tries_its_own_edition_first_and_understands_a_refusal_in_the_first()
                 put(&mut stream, verdict);
                 stream
             };
+            greet(LATER_CALL, MALFORMED);
             greet(LATER_CALL, MALFORMED);
             let mut stream = greet(ASK, GRANTED);
             let query = (holder == 1).then(|| get(&mut stream));

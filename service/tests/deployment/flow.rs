@@ -160,18 +160,19 @@ fn a_slow_reader_of_a_large_table_blocks_nobody_and_keeps_its_weights() {
     let (old, new) = (Map::grid(1, 50_000, 9), Map::grid(1, 50_000, 10));
     let servers = Deployment::serving(&old, LONG);
     let start = Map { vertices: 201, arcs: old.arcs[..400].to_vec(), ..old };
-    let (question, mut rows) = (Question::new().sources(0..100).targets([120, 0]), 0);
+    // So many targets take sweeps, and so many sweeps take several slices.
+    let (question, mut rows) = (Question::new().sources(0..200).targets(0..201), 0);
     let report = servers.client("analyst").table(Problem::Shortest, &question, |row| {
         if rows == 0 {
             servers.put_in_effect("north", &new.csv());
             assert_eq!(servers.ask(from(0)).unwrap(), new.row(0));
         }
-        assert_eq!((row.source, row.answers), (rows, &start.table([rows], &[120, 0])[..]));
+        assert_eq!((row.source, row.answers), (rows, &start.row(rows)[..]));
         rows += 1;
         Ok::<_, Error>(())
     });
     let report = report.unwrap();
-    assert_eq!((rows, report.revision, report.newest_revision), (100, 1, 2));
+    assert_eq!((rows, report.revision, report.newest_revision), (200, 1, 2));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The three servers and their callers, through this crate's API and over TLS on loopback.
 
 mod agreement;
+mod batches;
 mod concurrency;
 mod editions;
 mod embedded;

@@ -24,9 +24,9 @@ fn listed_pairs_and_their_routes_come_in_order_over_several_slices() {
         assert_eq!(answers, map.pairs(&pairs), "{hidden:?}");
     }
 
-    let question = Question::new().pairs(pairs[..11].to_vec()).hide_sources(true);
+    let question = Question::new().pairs(pairs[..19].to_vec()).hide_sources(true);
     let (routes, _) = client.routes(&question).unwrap();
-    assert_eq!(routes.len(), 11);
+    assert_eq!(routes.len(), 19);
     for (route, ends) in routes.into_iter().zip(pairs) {
         map.assert_shortest(&route.unwrap(), ends);
     }
@@ -62,4 +62,12 @@ fn everyone_to_a_few_places_and_hidden_tables_are_right() {
 
     let ends = hiding([true; 2], &Question::new().sources(0..70).targets([167, 29]));
     assert_eq!(servers.ask(ends).unwrap(), map.table(0..70, &[167, 29]));
+}
+
+#[test]
+fn a_wide_table_hides_more_than_128_targets_and_comes_in_order_over_several_slices() {
+    let (map, servers) = town(false);
+    let targets: Vec<_> = (0..1024).map(|nth| nth * 5 % 168).collect();
+    let wide = Question::new().sources(0..66).targets(targets.clone());
+    assert_eq!(servers.ask(hiding([true; 2], &wide)).unwrap(), map.table(0..66, &targets));
 }

@@ -3,11 +3,7 @@
 use hushpath_semiring::Problem;
 use hushpath_service::{Error, Question};
 
-use crate::harness::{Deployment, LONG, Map, from, rules};
-
-/// Nobody waits for party 0's last word to the dealer, so it may fall into the next count.
-/// It is an empty message in a record of its own.
-const LAST_WORD_BYTES: u64 = 4 + 22;
+use crate::harness::{Deployment, LONG, Map, from, rules, without_last_words};
 
 #[test]
 fn traffic_and_logs_are_the_same_for_every_hidden_source() {
@@ -19,7 +15,7 @@ fn traffic_and_logs_are_the_same_for_every_hidden_source() {
     let observe = |source: u32| {
         let question = from(source).hide_sources(true);
         let mut seen = Vec::new();
-        let mut bytes = servers.relays.count(|| {
+        let bytes = servers.relays.count(|| {
             for _ in 0..2 {
                 let table =
                     client.table(Problem::Shortest, &question, |_| Ok::<_, Error>(())).unwrap();
@@ -33,8 +29,7 @@ fn traffic_and_logs_are_the_same_for_every_hidden_source() {
                 seen.push((route.stats.rounds, route.stats.messages_sent));
             }
         });
-        bytes[0][2] %= LAST_WORD_BYTES;
-        (bytes, seen)
+        (without_last_words(bytes), seen)
     };
     observe(0);
     let first = observe(0);

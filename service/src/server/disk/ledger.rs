@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::thread;
 
 use hushpath_abb::link::Role;
 
@@ -43,6 +44,30 @@ pub(crate) struct Charge {
     values: u64,
 }
 
+/// A request that is counted, though its member's file may not say so yet.
+pub(crate) struct UnstoredCharge {
+    ledger: Arc<Ledger>,
+    rate: Rate,
+    end: u64,
+    values: u64,
+}
+
+/// Writes the files of a batch's charges side by side, each once, so that the batch waits for the
+/// disk once. A file that cannot be written is tried again by [`UnstoredCharge::store`].
+pub(crate) fn store_together<'a>(charges: impl Iterator<Item = &'a UnstoredCharge>) {
+    let mut behind: Vec<_> = charges.filter(|charge| charge.ledger.is_behind()).collect();
+    behind.sort_by_key(|charge| Arc::as_ptr(&charge.ledger));
+    behind.dedup_by_key(|charge| Arc::as_ptr(&charge.ledger));
+    if behind.len() < 2 {
+        return;
+    }
+    thread::scope(|scope| {
+        for charge in behind {
+            thread::Builder::new().spawn_scoped(scope, || charge.cover().ok()).ok();
+        }
+    });
+}
+
 impl Ledgers {
     pub(crate) fn new(folder: &Path, party: Role) -> Self {
         Ledgers { folder: folder.to_owned(), party, open: Mutex::default() }
@@ -76,15 +101,21 @@ impl Ledger {
 
     /// Counts a request. The file covers it by the time this returns.
     pub(crate) fn charge(self: Arc<Self>, rate: &Rate, values: u64) -> Result<Charge, Refusal> {
-        let end = self.with_account(rate, |account, now| {
-            let end = account.used.add(rate, values, now)?;
-            if !account.stored.covers(&account.used) {
-                let reserved = account.used.with_reserve(rate, values);
-                self.store(account, reserved).inspect_err(|_| account.used.remove(end, values))?;
-            }
-            Ok(end)
-        })?;
-        Ok(Charge { ledger: Some(self), end, values })
+        self.count(rate, values)?.store()
+    }
+
+    /// Counts a request in memory.
+    pub(crate) fn count(
+        self: Arc<Self>,
+        rate: &Rate,
+        values: u64,
+    ) -> Result<UnstoredCharge, Refusal> {
+        let end = self.with_account(rate, |account, now| account.used.add(rate, values, now))?;
+        Ok(UnstoredCharge { ledger: self, rate: *rate, end, values })
+    }
+
+    fn is_behind(&self) -> bool {
+        lock(&self.account).as_ref().is_some_and(|account| !account.stored.covers(&account.used))
     }
 
     fn with_account<R>(
@@ -129,6 +160,29 @@ impl Ledger {
 
 fn now() -> u64 {
     Moment::now().0
+}
+
+impl UnstoredCharge {
+    /// The file covers the request by the time this returns, or else it is not counted.
+    pub(crate) fn store(self) -> Result<Charge, Refusal> {
+        if let Err(refusal) = self.cover() {
+            if let Some(account) = &mut *lock(&self.ledger.account) {
+                account.used.remove(self.end, self.values);
+            }
+            return Err(refusal);
+        }
+        Ok(Charge { ledger: Some(self.ledger), end: self.end, values: self.values })
+    }
+
+    fn cover(&self) -> Result<(), Refusal> {
+        self.ledger.with_account(&self.rate, |account, _| {
+            if account.stored.covers(&account.used) {
+                return Ok(());
+            }
+            let reserved = account.used.with_reserve(&self.rate, self.values);
+            self.ledger.store(account, reserved)
+        })
+    }
 }
 
 impl Charge {
@@ -203,6 +257,23 @@ mod tests {
         assert!(files.len() <= 4, "{files:?}");
         ledgers.settle();
         assert_eq!(remaining(folder.path(), &rate), 1250);
+    }
+
+    #[test]
+    fn one_write_of_each_file_covers_a_whole_batch() {
+        let folder = tempfile::tempdir().unwrap();
+        let ledgers = Ledgers::new(folder.path(), Role::FirstHolder);
+        let count = |member| ledgers.of(member).count(&rate(3), 1);
+        let batch = ["van", "bus", "van", "van", "van"].map(count);
+        assert!(matches!(batch[4], Err(Refusal::Allowance { .. })));
+        store_together(batch.iter().flatten());
+        assert_eq!(remaining(folder.path(), &rate(3)), 0);
+
+        // A further write would now fail.
+        folder.close().unwrap();
+        for counted in batch.into_iter().flatten() {
+            counted.store().unwrap().spend();
+        }
     }
 
     #[test]

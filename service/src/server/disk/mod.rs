@@ -7,5 +7,5 @@ mod store;
 mod usage;
 
 pub(super) use folder::claim;
-pub(super) use ledger::{Charge, Ledgers};
+pub(super) use ledger::{Charge, Ledgers, UnstoredCharge, store_together};
 pub(super) use store::{ShareStore, Staged};

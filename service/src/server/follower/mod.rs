@@ -8,14 +8,15 @@ use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
 use self::parking::{Parking, SliceProgress};
+use super::disk::Charge;
 use super::front::{CallSlots, Caller, Host, Stop};
-use super::holding::{Holding, ValidQuery};
+use super::holding::{Holding, QuerySlice, ValidQuery};
 use super::lifecycle::ConnectionGroup;
 use super::node::Duty;
 use super::offers::Accepted;
 use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
-    Adopted, AnswerSlice, Attachment, Control, Endpoint, Factorise, Finished, Job, MergeUpdate,
+    Adopted, AnswerBatch, Attachment, Control, Endpoint, Factorise, Finished, Job, MergeUpdate,
     NetSession, OpenSession, Rendezvous,
 };
 use super::watch::lock;
@@ -35,6 +36,15 @@ pub(super) struct Follower {
 struct ParkedQuery {
     query: ValidQuery,
     progress: Mutex<SliceProgress>,
+}
+
+/// A slice that may run, with its charge if it is a query's first.
+type Cleared = (Arc<ParkedQuery>, usize, Option<Charge>);
+
+impl ParkedQuery {
+    fn slice(&self, slice: usize) -> QuerySlice<'_> {
+        QuerySlice { query: &self.query, slice }
+    }
 }
 
 impl Duty for Follower {
@@ -64,7 +74,12 @@ impl Host for Follower {
         &self.holding.rendezvous
     }
 
-    fn submit(&self, caller: &mut Caller, offer: Offer, terms: OfferTerms) -> Result<(), Stop> {
+    fn submit(
+        self: Arc<Self>,
+        caller: &mut Caller,
+        offer: Offer,
+        terms: OfferTerms,
+    ) -> Result<(), Stop> {
         let accepted = self.holding.accept_offer(&caller.member, offer, terms)?;
         let _parked = self.submissions.park(accepted.call, accepted)?;
         caller.reply(&Reply::Parked)?;
@@ -73,7 +88,7 @@ impl Host for Follower {
         Ok(())
     }
 
-    fn query(&self, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {
+    fn query(self: Arc<Self>, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {
         let query = self.holding.accept_ask(&caller.member, ask)?;
         let slices = query.request.slices(&self.holding.node.plan);
         let progress = Mutex::new(SliceProgress::new(slices));
@@ -134,7 +149,7 @@ impl Subordinate for Follower {
 
     fn do_next_job(&self, session: &mut NetSession<Holder>) -> Result<(), Error> {
         match session.next_job()? {
-            Job::AnswerSlice(order) => self.answer(session, &order),
+            Job::AnswerBatch(order) => self.answer(session, &order),
             Job::Factorise(order) => self.factorise(session, &order),
             Job::MergeUpdate(order) => self.merge(session, &order),
         }
@@ -174,26 +189,52 @@ impl Follower {
         Ok(session.peer(LEADER).send(&Verdict::of(&staged))?)
     }
 
-    fn answer(&self, session: &mut NetSession<Holder>, order: &AnswerSlice) -> Result<(), Error> {
-        let clear = || {
-            let parked = self.queries.find(&order.call)?;
-            let factors = self.attachment.factors(order.generation).ok_or(Refusal::Superseded)?;
+    /// Each query of the batch is granted or refused on its own.
+    fn answer(&self, session: &mut NetSession<Holder>, order: &AnswerBatch) -> Result<(), Error> {
+        let Some(factors) = self.attachment.factors(order.generation) else {
+            let refuse = |_| Verdict::Refused(Refusal::Superseded);
+            let verdicts = order.slices.iter().map(refuse).collect();
+            return Ok(session.peer(LEADER).reply(order, &verdicts)?);
+        };
+        let cleared = self.clear(order);
+        session.peer(LEADER).reply(order, &cleared.iter().map(Verdict::of).collect())?;
+        let mut granted = Vec::new();
+        for (parked, slice, charge) in cleared.into_iter().flatten() {
+            if let Some(charge) = charge {
+                charge.spend();
+            }
+            granted.push((parked, slice));
+        }
+        if granted.is_empty() {
+            return Ok(());
+        }
+        let batch: Vec<_> = granted.iter().map(|(parked, slice)| parked.slice(*slice)).collect();
+        let answered = self.holding.answer(session, &batch, &factors)?;
+        for ((parked, _), slice) in granted.iter().zip(answered) {
+            lock(&parked.progress).finish(Box::new(slice));
+        }
+        Ok(session.peer(LEADER).send(&Finished)?)
+    }
+
+    fn clear(&self, order: &AnswerBatch) -> Vec<Result<Cleared, Refusal>> {
+        // A slice counts as begun from here on, so that no order can name it a second time.
+        let begin = |&(call, slice): &(Hash, usize)| {
+            let parked = self.queries.find(&call)?;
             let mut progress = lock(&parked.progress);
-            progress.check(order.slice, order.generation)?;
-            let charge = self.holding.clear_slice(&parked.query, order.slice)?;
+            progress.check(slice, order.generation)?;
             progress.begin(order.generation);
             drop(progress);
-            Ok((parked, factors, charge))
+            Ok((parked, slice))
         };
-        let cleared = clear();
-        session.peer(LEADER).reply(order, &Verdict::of(&cleared))?;
-        let Ok((parked, factors, charge)) = cleared else { return Ok(()) };
-        if let Some(charge) = charge {
-            charge.spend();
-        }
-        let slice = self.holding.answer(session, &parked.query, order.slice, &factors)?;
-        lock(&parked.progress).finish(slice);
-        Ok(session.peer(LEADER).send(&Finished)?)
+        let begun: Vec<Result<_, Refusal>> = order.slices.iter().map(begin).collect();
+        let batch: Vec<_> =
+            begun.iter().flatten().map(|(parked, slice)| parked.slice(*slice)).collect();
+        let mut charges = self.holding.clear(&batch).into_iter();
+        let with_charge = |begun: Result<_, Refusal>| {
+            let (parked, slice) = begun?;
+            Ok((parked, slice, charges.next().ok_or(Refusal::Unmatched)??))
+        };
+        begun.into_iter().map(with_charge).collect()
     }
 
     fn factorise(&self, session: &mut NetSession<Holder>, order: &Factorise) -> Result<(), Error> {

@@ -24,15 +24,20 @@ pub(crate) trait Host: Duty {
     fn rendezvous(&self) -> &Rendezvous;
 
     /// Sees a submission through, with all its replies but a refusal.
-    fn submit(&self, caller: &mut Caller, offer: Offer, terms: OfferTerms) -> Result<(), Stop>;
+    fn submit(
+        self: Arc<Self>,
+        caller: &mut Caller,
+        offer: Offer,
+        terms: OfferTerms,
+    ) -> Result<(), Stop>;
 
     /// Likewise for a query.
-    fn query(&self, caller: &mut Caller, ask: Ask) -> Result<(), Stop>;
+    fn query(self: Arc<Self>, caller: &mut Caller, ask: Ask) -> Result<(), Stop>;
 }
 
 pub(super) struct Conversation<'a> {
     pub(super) node: &'a ServerNode,
-    pub(super) host: &'a dyn Host,
+    pub(super) host: &'a Arc<dyn Host>,
     pub(super) member: Arc<Member>,
 }
 
@@ -113,22 +118,22 @@ impl Conversation<'_> {
         let limit = SMALL + arcs / 8 + 8 * words;
         let (offer, terms) = match caller.edition {
             Edition::First => (caller.hear(limit)?, OfferTerms::default()),
-            Edition::Second => caller.hear(limit)?,
+            Edition::Second | Edition::Third => caller.hear(limit)?,
         };
         let _request = self.node.lifecycle.begin_request().ok_or_else(|| self.node.stopping())?;
-        self.host.submit(caller, offer, terms)
+        Arc::clone(self.host).submit(caller, offer, terms)
     }
 
     fn query(&self, caller: &mut Caller, slot: &CallSlot<'_>) -> Result<(), Stop> {
         let limit = SMALL + 16 * Request::longest_list(&self.node.plan);
         let (ask, deadline) = match caller.edition {
             Edition::First => (caller.hear::<FirstAsk>(limit)?.into(), Deadline::default()),
-            Edition::Second => caller.hear(limit)?,
+            Edition::Second | Edition::Third => caller.hear(limit)?,
         };
         slot.set_idle(false);
         caller.allow(deadline.time_left);
         let _request = self.node.lifecycle.begin_request().ok_or_else(|| self.node.stopping())?;
-        self.host.query(caller, ask)
+        Arc::clone(self.host).query(caller, ask)
     }
 
     fn record(&self, stop: &Stop) {

@@ -103,7 +103,7 @@ impl Listener {
                 node.config().members.iter().find(|m| stream.peer_is(&m.certificate)).cloned();
             if let Some(member) = member.map(Arc::new) {
                 // One who is turned away counts as a handshake to the end, which bounds those too.
-                Conversation { node: &node, host: &*host, member }.hold(stream, || drop(handshake));
+                Conversation { node: &node, host: &host, member }.hold(stream, || drop(handshake));
             }
         })
     }

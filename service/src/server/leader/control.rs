@@ -10,6 +10,7 @@ use hushpath_abb::link::{Fault, LinkError, Role};
 
 use super::commits::{Commit, CommitOutcome, Proposal};
 use super::order::{AgreedWeights, Serial};
+use super::runner::start_batches;
 use super::state::{FOLLOWER, Leader, LeaderState, WorkKind};
 use crate::manifest::Manifest;
 use crate::moment::Moment;
@@ -81,6 +82,7 @@ impl Controller<'_> {
             state.health.together = true;
         });
         tracing::info!("the three servers are connected");
+        start_batches(self.leader, WorkKind::SmallQuery);
         Ok(())
     }
 
@@ -267,14 +269,23 @@ impl Controller<'_> {
 
 /// A session that does not open ends the epoch only if some job has no other to wait for.
 /// Otherwise a stranger who floods the port could break off all the work under way.
-fn end_opening(leader: &Leader, work: WorkKind, order: &OpenSession, epoch: &Arc<ConnectionGroup>) {
+fn end_opening(
+    leader: &Arc<Leader>,
+    work: WorkKind,
+    order: &OpenSession,
+    epoch: &Arc<ConnectionGroup>,
+) {
     let error = match await_session(leader, order, epoch) {
         Ok(session) => {
-            return leader.state.update(|state| {
+            leader.state.update(|state| {
                 if !epoch.is_closed() {
                     state.pool(work).opened(session, Instant::now());
                 }
             });
+            if matches!(work, WorkKind::SmallQuery | WorkKind::LargeQuery) {
+                start_batches(leader, work);
+            }
+            return;
         }
         Err(_) if epoch.is_closed() => return,
         Err(error) => error,

@@ -25,7 +25,7 @@ enum BuildEnd {
 }
 
 /// Runs until the server closes. Submissions that come during one factorisation share the next.
-pub(super) fn run(leader: &Leader) {
+pub(super) fn run(leader: &Arc<Leader>) {
     let node = &leader.holding.node;
     let lifecycle = &node.lifecycle;
     let is_due = |state: &mut LeaderState| {

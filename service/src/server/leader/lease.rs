@@ -1,28 +1,48 @@
 //! A job's turn at a session.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use hushpath_abb::Holder;
 
 use super::order::Ticket;
 use super::state::{Leader, LeaderState, WorkKind};
-use super::waiting::{Attempt, Waiter};
+use super::waiting::Waiter;
+use crate::Error;
 use crate::server::front::Stop;
 use crate::server::peers::NetSession;
-use crate::{Error, Refusal};
 
 /// A place in the queue, and then the use of a session. Dropping it gives up either.
-pub(super) struct Lease<'a> {
-    leader: &'a Leader,
+pub(super) struct Lease {
+    leader: Arc<Leader>,
     work: WorkKind,
     ticket: Ticket,
     returned: Option<NetSession<Holder>>,
 }
 
-impl<'a> Lease<'a> {
-    pub(super) fn request(leader: &'a Leader, work: WorkKind, client: &str) -> Self {
-        let ticket = leader.state.update(|state| state.pool(work).join(client));
-        Lease { leader, work, ticket, returned: None }
+/// Why a job did not run to its end.
+#[derive(Clone)]
+pub(super) enum Failure {
+    /// A link failed, and the epoch has ended.
+    Interrupted,
+    Defect(String),
+}
+
+impl Lease {
+    pub(super) fn request(leader: &Arc<Leader>, work: WorkKind, client: &str) -> Self {
+        let ticket = leader.state.update(|state| state.pool(work).join(client, None));
+        Lease { leader: Arc::clone(leader), work, ticket, returned: None }
+    }
+
+    /// Lends a free session to the batch whose turn it is, and names that batch's jobs.
+    pub(super) fn for_next(
+        leader: &Arc<Leader>,
+        state: &mut LeaderState,
+        work: WorkKind,
+    ) -> Option<(Self, NetSession<Holder>, Vec<Ticket>)> {
+        let (session, tickets) = state.pool(work).take_next(Instant::now())?;
+        let lease = Lease { leader: Arc::clone(leader), work, ticket: tickets[0], returned: None };
+        Some((lease, session, tickets))
     }
 
     /// The session, if it is this job's turn.
@@ -35,7 +55,7 @@ impl<'a> Lease<'a> {
 
     /// Waits with a caller until a session that is still open is free for it.
     pub(super) fn await_session(
-        leader: &'a Leader,
+        leader: &Arc<Leader>,
         waiter: &mut Waiter,
         work: WorkKind,
         member: &str,
@@ -49,26 +69,24 @@ impl<'a> Lease<'a> {
         }
     }
 
-    /// Ends a caller's job. The session goes back unless the attempt broke it.
-    pub(super) fn conclude<T>(
+    /// Ends a job. The session goes back unless an error broke it.
+    pub(super) fn end<T>(
         self,
-        waiter: &mut Waiter,
         session: NetSession<Holder>,
-        attempt: Attempt<T>,
-    ) -> Result<Result<T, Refusal>, Stop> {
-        match attempt {
-            Ok(verdict) => {
+        ran: Result<T, Error>,
+    ) -> Result<T, Failure> {
+        match ran {
+            Ok(result) => {
                 self.give_back(session);
-                Ok(verdict)
+                Ok(result)
             }
             Err(error @ Error::Link(_)) => {
                 self.leader.end_epoch(&session.epoch, &error);
-                drop((session, self));
-                Err(waiter.diagnose())
+                Err(Failure::Interrupted)
             }
             Err(error) => {
                 tracing::error!("a request failed: {error}");
-                Err(Refusal::Outage { cause: error.to_string() }.into())
+                Err(Failure::Defect(error.to_string()))
             }
         }
     }
@@ -80,7 +98,7 @@ impl<'a> Lease<'a> {
     }
 }
 
-impl Drop for Lease<'_> {
+impl Drop for Lease {
     fn drop(&mut self) {
         self.leader.state.update(|state| {
             let session = self.returned.take_if(|session| !session.epoch.is_closed());

@@ -1,11 +1,14 @@
 //! Party 0. It puts the work in order: see the diagram in [`server`](super).
 
+mod batch;
 mod commits;
 mod control;
 mod factoriser;
 mod lease;
 mod order;
 mod query;
+mod runner;
+mod seats;
 mod state;
 mod submission;
 mod waiting;
@@ -78,11 +81,16 @@ impl Host for Leader {
         &self.holding.rendezvous
     }
 
-    fn submit(&self, caller: &mut Caller, offer: Offer, terms: OfferTerms) -> Result<(), Stop> {
-        submission::serve(self, caller, offer, terms)
+    fn submit(
+        self: Arc<Self>,
+        caller: &mut Caller,
+        offer: Offer,
+        terms: OfferTerms,
+    ) -> Result<(), Stop> {
+        submission::serve(&self, caller, offer, terms)
     }
 
-    fn query(&self, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {
-        query::serve(self, caller, ask)
+    fn query(self: Arc<Self>, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {
+        query::serve(&self, caller, ask)
     }
 }

@@ -1,148 +1,112 @@
 //! A client's call at party 0, on the thread of its connection.
 
-use hushpath_abb::Holder;
-use hushpath_abb::link::Role;
+use std::sync::Arc;
 
-use super::lease::Lease;
-use super::order::{Generation, Pin, Serial};
-use super::state::{FOLLOWER, Leader, WorkKind};
-use super::waiting::{Attempt, Waiter};
+use super::batch::Fate;
+use super::order::Serial;
+use super::runner::start_batches;
+use super::seats::{Admitted, Outcome};
+use super::state::{Leader, WorkKind};
+use super::waiting::Waiter;
 use crate::Refusal;
-use crate::computation::Factors;
+use crate::request::Batching;
 use crate::server::front::{Caller, Stop};
 use crate::server::holding::ValidQuery;
-use crate::server::peers::{AnswerSlice, Concluded, DealSlice, Endpoint, Finished, NetSession};
 use crate::wire::{Ask, Edition, FollowUp, Reply, SMALL, Slice};
 
-/// A query from its admission to its last slice.
-struct Admitted<'a> {
-    leader: &'a Leader,
-    query: &'a ValidQuery,
-    work: WorkKind,
-    /// Whether it still has its place in the backlog, which it gives up when it starts.
-    is_waiting: bool,
+/// An admitted query, as its caller's thread has it. Dropping it frees its place in the backlog.
+struct Pursuit<'a> {
+    leader: &'a Arc<Leader>,
+    admitted: Arc<Admitted>,
     oldest: Serial,
-    pin: Option<Pin>,
 }
 
-/// One slice, ready to run.
-struct ReadySlice<'a> {
-    leader: &'a Leader,
-    query: &'a ValidQuery,
-    slice: usize,
-    generation: &'a Generation<Factors<Holder>>,
-}
-
-pub(super) fn serve(leader: &Leader, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {
+pub(super) fn serve(leader: &Arc<Leader>, caller: &mut Caller, ask: Ask) -> Result<(), Stop> {
     let is_fresh = ask.fresh;
     let query = leader.holding.accept_ask(&caller.member, ask)?;
-    let mut admitted = Admitted::new(leader, &query)?;
+    let slices = query.request.slices(&leader.holding.node.plan);
+    let mut pursuit = Pursuit::admit(leader, query)?;
     if is_fresh {
-        admitted.oldest = Waiter::new(leader, caller)
+        pursuit.oldest = Waiter::new(leader, caller)
             .until_startable(|state| state.revisions.serial().map(Ok))?;
     }
-    let slices = query.request.slices(&leader.holding.node.plan);
     for slice in 0..slices {
         if slice > 0 {
             caller.hear::<FollowUp>(SMALL)?;
         }
-        let mut answered = admitted.answer(&mut Waiter::new(leader, caller), slice)?;
+        let (answered, is_batched) = pursuit.answer(&mut Waiter::new(leader, caller), slice)?;
         if slice + 1 == slices {
-            admitted.pin = None;
+            pursuit.admitted.unpin();
         }
-        let state = leader.state.lock();
-        answered.revisions[1] = state.revisions.newest();
-        let obstacle = state.revisions.obstacle().cloned();
-        drop(state);
-        if let Some(obstacle) = obstacle.filter(|_| caller.edition >= Edition::Second) {
-            caller.reply(&Reply::Obstacle(caller.edition.restate(obstacle)))?;
-        }
-        caller.reply(&Reply::Slice(answered))?;
+        deliver(leader, caller, answered, is_batched)?;
     }
     Ok(())
 }
 
-impl<'a> Admitted<'a> {
-    fn new(leader: &'a Leader, query: &'a ValidQuery) -> Result<Self, Refusal> {
-        let work = WorkKind::of(&query.request, &leader.holding.node.plan);
+fn deliver(
+    leader: &Leader,
+    caller: &mut Caller,
+    mut answered: Box<Slice>,
+    is_batched: bool,
+) -> Result<(), Stop> {
+    let state = leader.state.lock();
+    answered.revisions[1] = state.revisions.newest();
+    let obstacle = state.revisions.obstacle().cloned();
+    drop(state);
+    if let Some(obstacle) = obstacle.filter(|_| caller.edition >= Edition::Second) {
+        caller.reply(&Reply::Obstacle(caller.edition.restate(obstacle)))?;
+    }
+    match is_batched && caller.edition >= Edition::Third {
+        true => caller.reply(&Reply::BatchedSlice(answered)),
+        false => caller.reply(&Reply::Slice(answered)),
+    }
+}
+
+impl<'a> Pursuit<'a> {
+    fn admit(leader: &'a Arc<Leader>, query: ValidQuery) -> Result<Self, Refusal> {
+        let plan = &leader.holding.node.plan;
+        let work = WorkKind::of(&query.request, plan);
+        let batching = Batching::of(&query.request, plan);
         let mut state = leader.state.lock();
         if !state.backlog.admit(&query.client.name) {
             let ahead = state.backlog.len();
             let wait_seconds = state.pool(work).time_for(ahead).as_secs() + 1;
             return Err(Refusal::Busy { wait_seconds });
         }
-        Ok(Admitted { leader, query, work, is_waiting: true, oldest: Serial::default(), pin: None })
+        let admitted = Arc::new(Admitted::new(query, work, batching));
+        Ok(Pursuit { leader, admitted, oldest: Serial::default() })
     }
 
-    /// Each slice queues for a session anew, so other clients get their turns in between.
-    fn answer(&mut self, waiter: &mut Waiter<'_>, slice: usize) -> Result<Box<Slice>, Stop> {
-        let Admitted { leader, query, .. } = *self;
+    /// The slice, and whether it ran with others. Each slice queues anew, so other clients get
+    /// their turns in between.
+    fn answer(&self, waiter: &mut Waiter<'_>, slice: usize) -> Result<(Box<Slice>, bool), Stop> {
+        let Pursuit { leader, admitted, oldest } = self;
         loop {
             if slice == 0 {
-                self.pin = None;
-                waiter.for_factor(self.oldest)?;
+                admitted.unpin();
+                waiter.for_factor(*oldest)?;
             }
-            let client = &query.client.name;
-            let (lease, mut session) = Lease::await_session(leader, waiter, self.work, client)?;
-            let generation = leader.state.lock().generations.lend(&mut self.pin);
-            let Some(generation) = generation else {
-                lease.give_back(session);
-                if slice == 0 {
-                    continue;
+            let booking = admitted.book(&mut leader.state.lock(), slice);
+            match waiter.for_outcome(booking, || start_batches(leader, admitted.work))? {
+                Outcome::Ran(Fate::Answered { slice, is_batched }) => {
+                    return Ok((slice, is_batched));
                 }
-                return Err(Refusal::Superseded.into());
-            };
-            self.leave_backlog();
-
-            let job = ReadySlice { leader, query, slice, generation: &generation };
-            let attempt = waiter.supervise(&mut session, |session| job.run(session))?;
-            // A broken session is diagnosed slowly, and must not keep the factor meanwhile.
-            let generation_id = generation.id;
-            drop(generation);
-            match lease.conclude(waiter, session, attempt)? {
-                Err(Refusal::Superseded) => {
-                    leader.state.update(|state| state.generations.lose(generation_id));
+                Outcome::NoFactor if slice > 0 => return Err(Refusal::Superseded.into()),
+                Outcome::Ran(Fate::Refused(Refusal::Superseded, _))
+                | Outcome::NoFactor
+                | Outcome::NotStarted => {}
+                Outcome::Ran(Fate::Refused(refusal, unspent)) => {
+                    drop(unspent);
+                    return Err(refusal.into());
                 }
-                verdict => return Ok(verdict?),
+                Outcome::Failed(failure) => return Err(waiter.explain(failure)),
             }
-        }
-    }
-
-    fn leave_backlog(&mut self) {
-        if std::mem::take(&mut self.is_waiting) {
-            self.leader.state.lock().backlog.leave(&self.query.client.name);
         }
     }
 }
 
-impl Drop for Admitted<'_> {
+impl Drop for Pursuit<'_> {
     fn drop(&mut self) {
-        self.leave_backlog();
-    }
-}
-
-impl ReadySlice<'_> {
-    fn run(&self, session: &mut NetSession<Holder>) -> Attempt<Box<Slice>> {
-        let ReadySlice { leader, query, slice, generation } = *self;
-        let charge = match leader.holding.clear_slice(query, slice) {
-            Ok(charge) => charge,
-            Err(refusal) => return Ok(Err(refusal)),
-        };
-        let order = AnswerSlice { call: query.call, slice, generation: generation.id };
-        if let Err(refusal) = session.peer(FOLLOWER).exchange(order)?.into_result() {
-            return Ok(Err(refusal));
-        }
-        // Both holders have the allowance on disk now, and only now does secret work begin.
-        if let Some(charge) = charge {
-            charge.spend();
-        }
-        let deal = DealSlice { request: query.request.clone(), slice, generation: generation.id };
-        let dealers_cost = session.peer(Role::Dealer).order(deal)?;
-        let mut answered = leader.holding.answer(session, query, slice, &generation.factors)?;
-        let Finished = session.peer(FOLLOWER).receive()?;
-        answered.costs[1] = session.peer(Role::Dealer).collect(dealers_cost)?;
-        session.peer(Role::Dealer).send(&Concluded)?;
-        answered.revisions[0] = generation.stamp.revision;
-        Ok(Ok(answered))
+        self.admitted.leave_backlog(&mut self.leader.state.lock());
     }
 }

@@ -7,6 +7,7 @@ use hushpath_abb::link::Role;
 
 use super::commits::Commits;
 use super::order::{Generations, Health, Pool, QueryBacklog, RevisionTracker};
+use super::seats::Seats;
 use crate::computation::Factors;
 use crate::request::Request;
 use crate::server::holding::Holding;
@@ -22,6 +23,11 @@ pub(super) const FOLLOWER: Role = Role::SecondHolder;
 /// Where the link has no delay, more sessions would only take turns at the cores.
 const SESSIONS_NEARBY: usize = 16;
 const SESSIONS_FAR_APART: usize = 128;
+/// Each batch pays for a pass over the table, so few run at once: one for each thread, and at least
+/// two, so that one computes while another waits for a message.
+const FEWEST_BATCHES_OF_A_KIND: usize = 2;
+/// On a slow link a batch mostly waits, and this many times as many keep the cores busy.
+const MORE_BATCHES_FAR_APART: usize = 4;
 const FEWEST_BESIDE_FACTORISATION: usize = 4;
 /// Each large query may take hundreds of megabytes.
 const MOST_LARGE_SESSIONS: usize = 8;
@@ -39,6 +45,7 @@ pub(super) struct LeaderState {
     pub(super) generations: Generations<Factors<Holder>>,
     pub(super) backlog: QueryBacklog,
     pools: [Pool<NetSession<Holder>>; 4],
+    pub(super) seats: Seats,
     pub(super) commits: Commits,
     /// The owners or their terms may have changed.
     pub(super) reconfigured: bool,
@@ -48,12 +55,12 @@ pub(super) struct LeaderState {
     /// steady stream of submissions could outrun every attempt.
     pub(super) loading: bool,
     factorising: bool,
-    /// How many small queries run at once: as a rule, and beside a factorisation.
+    /// How many sessions of small queries run at once: as a rule, and beside a factorisation.
     small_limits: [usize; 2],
 }
 
 /// Each kind of work has sessions of its own, so that it never waits for another kind.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum WorkKind {
     SmallQuery,
     LargeQuery,
@@ -73,13 +80,20 @@ impl Leader {
             None if is_nearby => holding.node.threads.clamp(FEWEST_BESIDE_FACTORISATION, small),
             _ => small,
         };
+        let batches_nearby = holding.node.threads.max(FEWEST_BATCHES_OF_A_KIND);
+        let batches_of_a_kind = match options.sessions {
+            Some(sessions) => sessions,
+            None if is_nearby => batches_nearby,
+            None => MORE_BATCHES_FAR_APART * batches_nearby,
+        };
         let queue_places = options.queue.unwrap_or(QUEUE_PLACES);
         let state = LeaderState {
             health: Health::default(),
             revisions: RevisionTracker::default(),
             generations: Generations::new(fresh_id()?),
             backlog: QueryBacklog::new(queue_places),
-            pools: [small, large, 1, 1].map(Pool::new),
+            pools: [small, large, 1, 1].map(|limit| Pool::new(limit, batches_of_a_kind)),
+            seats: Seats::default(),
             commits: Commits::default(),
             reconfigured: false,
             committing: false,

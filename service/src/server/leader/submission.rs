@@ -18,7 +18,7 @@ use crate::server::peers::{Endpoint, MergeBlanks, MergeUpdate, NetSession};
 use crate::wire::{Edition, FollowUp, Offer, OfferTerms, Reply, SMALL, Verdict};
 
 pub(super) fn serve(
-    leader: &Leader,
+    leader: &Arc<Leader>,
     caller: &mut Caller,
     offer: Offer,
     terms: OfferTerms,
@@ -59,7 +59,7 @@ pub(super) fn serve(
 
 /// Has both holders stage the result of an update, and returns when the kept weights expire.
 fn stage_update(
-    leader: &Leader,
+    leader: &Arc<Leader>,
     waiter: &mut Waiter,
     commit: &Arc<Commit>,
 ) -> Result<Option<Moment>, Stop> {
@@ -73,7 +73,7 @@ fn stage_update(
     let earlier = basis.0.remove(owner).map(|counted| counted.entry);
     let merge = |session: &mut _| merge(leader, session, &commit.accepted, earlier.as_ref());
     let attempt = waiter.supervise(&mut session, merge)?;
-    lease.conclude(waiter, session, attempt)??;
+    lease.end(session, attempt).map_err(|failure| waiter.explain(failure))??;
     Ok(earlier.and_then(|entry| entry.expires))
 }
 

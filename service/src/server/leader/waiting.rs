@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 
 use hushpath_abb::Holder;
 
+use super::lease::Failure;
 use super::order::{Patience, Serial};
+use super::seats::{Booking, Outcome};
 use super::state::{Leader, LeaderState};
 use crate::server::front::{Caller, Stop};
 use crate::server::peers::NetSession;
@@ -74,6 +76,49 @@ impl<'a> Waiter<'a> {
     /// Waits until the current generation is of the weights `oldest`, or later ones.
     pub(super) fn for_factor(&mut self, oldest: Serial) -> Result<(), Stop> {
         self.until_startable(|state| state.revisions.settle(state.generations.serial(), oldest))
+    }
+
+    /// Waits until a batch has dealt with a slice. `start` starts batches, and is called again at
+    /// each glance. A caller that stops waiting takes only its own query out.
+    pub(super) fn for_outcome(
+        &mut self,
+        booking: Booking,
+        start: impl Fn(),
+    ) -> Result<Outcome, Stop> {
+        let Waiter { leader, caller, patience } = self;
+        let node = &leader.holding.node;
+        start();
+        let waited = caller.keep_waiting(|time| match booking.outcome.recv_timeout(time) {
+            Ok(outcome) => Some(Ok(outcome)),
+            Err(RecvTimeoutError::Disconnected) => {
+                Some(Ok(Outcome::Failed(Failure::Defect(Error::Crashed.to_string()))))
+            }
+            Err(RecvTimeoutError::Timeout) if booking.has_started() => None,
+            Err(RecvTimeoutError::Timeout) if !node.lifecycle.is_serving() => {
+                Some(Err(node.stopping()))
+            }
+            Err(RecvTimeoutError::Timeout) => {
+                let timeout = node.timeout();
+                if patience.has_run_out(&leader.state.lock().health, timeout, Instant::now()) {
+                    return Some(Err(outage(leader)));
+                }
+                start();
+                None
+            }
+        });
+        let outcome = waited.and_then(|outcome| Ok(outcome?));
+        if outcome.is_err() {
+            booking.cancel(&mut leader.state.lock());
+        }
+        outcome
+    }
+
+    /// What the caller is told of a job that failed.
+    pub(super) fn explain(&mut self, failure: Failure) -> Stop {
+        match failure {
+            Failure::Interrupted => self.diagnose(),
+            Failure::Defect(cause) => Refusal::Outage { cause }.into(),
+        }
     }
 
     /// Runs a job on another thread, while this one keeps the caller company. If the caller leaves

@@ -60,7 +60,7 @@ orders! {
     /// To party 1, in a session. Once a job is granted and done, it also says [`Finished`], or
     /// for an update a [`Verdict`] on staging the result.
     Job {
-        AnswerSlice -> Verdict,
+        AnswerBatch -> Vec<Verdict>,
         Factorise -> Verdict,
         MergeUpdate -> Verdict,
     }
@@ -69,7 +69,7 @@ orders! {
 orders! {
     /// To the dealer, in a session, once party 1 has granted the same job.
     Deal {
-        DealSlice -> Cost,
+        DealBatch -> Cost,
         DealFactors -> Cost,
         MergeBlanks -> Cost,
     }
@@ -116,10 +116,11 @@ pub(crate) struct Adopt(pub(crate) Manifest);
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Adopted;
 
+/// Party 1 gives a verdict on each slice, and the job is those that it grants, if any.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct AnswerSlice {
-    pub(crate) call: Hash,
-    pub(crate) slice: usize,
+pub(crate) struct AnswerBatch {
+    /// Each with the call that it is of.
+    pub(crate) slices: Vec<(Hash, usize)>,
     pub(crate) generation: GenerationId,
 }
 
@@ -143,9 +144,9 @@ pub(crate) struct MergeUpdate {
 pub(crate) struct Finished;
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct DealSlice {
-    pub(crate) request: Request,
-    pub(crate) slice: usize,
+pub(crate) struct DealBatch {
+    /// Each with the request that it is of.
+    pub(crate) slices: Vec<(Request, usize)>,
     pub(crate) generation: GenerationId,
 }
 
@@ -160,7 +161,7 @@ pub(crate) struct DealFactors {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct MergeBlanks;
 
-/// To the dealer: the holders have finished the slice too.
+/// To the dealer: the holders have finished the batch too.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Concluded;
 

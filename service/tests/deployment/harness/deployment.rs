@@ -108,11 +108,18 @@ impl Deployment {
     }
 
     pub fn serving_with(map: &Map, timeout: u32, capacity: Capacity) -> Deployment {
-        let mut servers = Deployment::prepare(&map.csv(), rules(), timeout);
-        servers.capacity = capacity;
-        servers.start_all();
-        servers.put_in_effect("north", &map.csv());
-        servers
+        Deployment::prepare(&map.csv(), rules(), timeout).serve(map, capacity)
+    }
+
+    pub fn serving_under_with(map: &Map, rules: Rules, capacity: Capacity) -> Deployment {
+        Deployment::prepare(&map.csv(), rules, LONG).serve(map, capacity)
+    }
+
+    fn serve(mut self, map: &Map, capacity: Capacity) -> Deployment {
+        self.capacity = capacity;
+        self.start_all();
+        self.put_in_effect("north", &map.csv());
+        self
     }
 }
 

@@ -21,6 +21,8 @@ pub const SLICE: u8 = 5;
 /// The two subjects.
 pub const SHORTEST: &[u8] = b"\0\x08shortest";
 pub const ROUTE: &[u8] = &[1];
+/// A subject of the third edition, which today's holders take on any connection.
+pub const ROUTES_IN_HALVES: &[u8] = &[10];
 
 /// Lists and their vertices are below 128, so that each number takes one byte.
 #[derive(Clone, Copy)]
@@ -28,6 +30,8 @@ pub enum Ends<'a> {
     All,
     Listed(&'a [u8]),
     Hidden(&'a [u8]),
+    /// One hidden end, whose shares add up to any word at all. This is its seed.
+    Noise(u64),
 }
 
 impl Ends<'_> {
@@ -36,12 +40,16 @@ impl Ends<'_> {
             Ends::All => vec![0],
             Ends::Listed(vertices) => [&[1, vertices.len() as u8], vertices].concat(),
             Ends::Hidden(vertices) => vec![2, vertices.len() as u8],
+            Ends::Noise(_) => vec![2, 1],
         }
     }
 
     fn secrets(self) -> Vec<u64> {
-        let Ends::Hidden(vertices) = self else { return Vec::new() };
-        vertices.iter().map(|&vertex| vertex.into()).collect()
+        match self {
+            Ends::All | Ends::Listed(_) => Vec::new(),
+            Ends::Hidden(vertices) => vertices.iter().map(|&vertex| vertex.into()).collect(),
+            Ends::Noise(seed) => vec![fastrand::Rng::with_seed(seed).u64(..)],
+        }
     }
 }
 
@@ -90,8 +98,18 @@ pub fn ask(servers: &Deployment, holder: usize, id: u8) -> (TlsStream, Vec<u8>) 
 
 /// The same, without waiting for a reply.
 pub fn send_query(servers: &Deployment, holder: usize, id: u8) -> TlsStream {
-    let queries = queries(id, SHORTEST, [Ends::Listed(&[0]), Ends::All]);
-    send(servers, holder, &queries[holder])
+    send_ends(servers, holder, id, SHORTEST, [Ends::Listed(&[0]), Ends::All])
+}
+
+/// Sends one holder any query. Each call shares the hidden ends anew, so two do not fit together.
+pub fn send_ends(
+    servers: &Deployment,
+    holder: usize,
+    id: u8,
+    subject: &[u8],
+    ends: [Ends; 2],
+) -> TlsStream {
+    send(servers, holder, &queries(id, subject, ends)[holder])
 }
 
 /// Sees a query of one slice through, and joins the holders' shares of its answer.
@@ -146,7 +164,7 @@ fn send(servers: &Deployment, holder: usize, query: &[u8]) -> TlsStream {
     stream
 }
 
-fn await_reply(mut stream: TlsStream) -> (TlsStream, Vec<u8>) {
+pub fn await_reply(mut stream: TlsStream) -> (TlsStream, Vec<u8>) {
     let reply = repeat_with(|| get(&mut stream)).find(|reply| reply != WORKING);
     (stream, reply.unwrap())
 }

@@ -28,6 +28,7 @@ pub use self::deployment::{
     CONNECTED, Deployment, LONG, SHORT, closable_rules, plan_of, rules, share_files,
 };
 pub use self::process::Capacity;
+pub use self::relay::without_last_words;
 
 /// The parties below this number listen for calls and keep state.
 pub const HOLDERS: usize = 2;

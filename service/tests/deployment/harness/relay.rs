@@ -9,6 +9,13 @@ use std::thread::spawn;
 
 use super::{OUTSIDE, PATIENCE};
 
+/// A count without party 0's last word of each job to the dealer. Nobody waits for that, so it may
+/// fall into the next count. It is an empty message in a record of its own.
+pub fn without_last_words(mut bytes: [[u64; 4]; 4]) -> [[u64; 4]; 4] {
+    bytes[0][2] %= 4 + 22;
+    bytes
+}
+
 #[derive(Default)]
 pub struct Relays {
     state: Mutex<State>,

@@ -1,5 +1,7 @@
 //! The public part of a query, and whether it may be asked.
 
+mod batching;
+
 use std::ops::Range;
 
 use hushpath_apc::engine::{self, Goal, Method, Needs, Question};
@@ -7,8 +9,10 @@ use hushpath_formats::Fixed;
 use hushpath_semiring::Problem;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::batching::{BatchKind, Batching};
 use crate::config::Permissions;
 use crate::envelope::Named;
+use crate::wire::Edition;
 use crate::{Plan, Refusal};
 
 /// A sweep is made in slices of about this many terms, which bounds memory and lets other clients
@@ -18,12 +22,16 @@ const SLICE_TERMS: usize = 1 << 24;
 const SMALL_SWEEP_TERMS: usize = 1 << 19;
 /// What a value that is delivered counts as, and so does each vertex for each hidden target.
 const TERMS_PER_VALUE: usize = 4;
-/// More targets than this take a sweep, and so cannot be hidden.
+/// More public targets than this take a sweep. Only a wide lookup may hide more.
 pub(crate) const MOST_LOOKUP_TARGETS: usize = 128;
-/// These bound the memory of one lookup.
+/// These bound a small lookup. Released clients count slices by them, and by the next.
 const LOOKUP_SOURCES: usize = 64;
 const LOOKUP_PAIRS: usize = 2048;
-const ROUTES_PER_SLICE: usize = 8;
+const PACKED_ROUTES_PER_SLICE: usize = 8;
+/// The targets climb again for each slice, so a slice is as large as still takes only seconds.
+pub(crate) const WIDE_LOOKUP_SIDE: usize = 1024;
+const WIDE_LOOKUP_PAIRS: usize = 1 << 16;
+const ROUTES_PER_SLICE: usize = 16;
 /// All sources of a question for the nearest are weighed in one slice.
 const MOST_NEAREST_SOURCES: usize = 128;
 /// A client holds all values of a backward table, since it hands them over source by source.
@@ -55,10 +63,16 @@ pub(crate) enum Subject {
     Pairs(Named<Problem>),
     /// For each target, the shortest distance from any source, and that source's place.
     Nearest,
-    /// A route for each of such pairs.
-    Routes,
+    /// A route for each of such pairs, with its marks packed into words.
+    PackedRoutes,
     /// As a lookup of `shortest`, with the length of each best route.
     Lengths,
+    /// From the third edition on: a lookup in far larger slices, which may hide more targets.
+    WideLookup(Named<Problem>),
+    /// Likewise for lengths.
+    WideLengths,
+    /// From the third edition on: a route for each pair, with its marks in halves.
+    Routes,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -81,34 +95,73 @@ impl Request {
         let method = Question::new(Goal::Table, from, to).method(plan.ids().len(), Needs::ROWS);
         let fits_client =
             sources.len(plan).saturating_mul(targets.len(plan)) <= MOST_BACKWARD_VALUES;
+        let looks_up = targets.len(plan) <= MOST_LOOKUP_TARGETS || targets.hidden() > 0;
         let subject = match method {
             Method::Backward if fits_client => Subject::Backward(Named(problem)),
-            _ if targets.len(plan) <= MOST_LOOKUP_TARGETS => Subject::Lookup(Named(problem)),
+            _ if looks_up => Subject::WideLookup(Named(problem)),
             _ => Subject::Table(Named(problem)),
         };
         Request { subject, sources, targets, within }
     }
 
-    /// The same question for servers that know the first edition alone, if they can answer it.
-    pub(crate) fn in_first_edition(&self, plan: &Plan) -> Option<Request> {
-        let subject = match self.subject {
+    /// The same question for servers that know no later `edition`, if they can answer it.
+    pub(crate) fn in_edition(&self, edition: Edition, plan: &Plan) -> Result<Request, Refusal> {
+        if edition >= Edition::Third {
+            return Ok(self.clone());
+        }
+        if self.subject.is_wide() && self.targets.len(plan) > MOST_LOOKUP_TARGETS {
+            let lacking = format!("more than {MOST_LOOKUP_TARGETS} hidden targets");
+            return Err(Refusal::server_lacks(&lacking));
+        }
+        let in_second = match self.subject {
+            Subject::WideLookup(problem) => Subject::Lookup(problem),
+            Subject::WideLengths => Subject::Lengths,
+            Subject::Routes => Subject::PackedRoutes,
+            subject => subject,
+        };
+        let lacking =
+            || Refusal::server_lacks("pairs, nearest sources, cut-offs and lists of routes");
+        let subject = match in_second {
+            _ if edition == Edition::Second => in_second,
+            _ if self.within.is_some() => return Err(lacking()),
             Subject::Table(problem) | Subject::Lookup(problem) | Subject::Backward(problem) => {
                 Subject::Table(problem)
             }
-            Subject::Route | Subject::Routes if self.sources.len(plan) == 1 => Subject::Route,
-            Subject::Route
-            | Subject::Routes
-            | Subject::Pairs(_)
-            | Subject::Nearest
-            | Subject::Lengths => return None,
+            Subject::Route | Subject::PackedRoutes if self.sources.len(plan) == 1 => Subject::Route,
+            _ => return Err(lacking()),
         };
-        self.within.is_none().then(|| Request { subject, ..self.clone() })
+        Ok(Request { subject, ..self.clone() })
     }
 
     /// Checks that the plan can answer this. The other methods rely on it.
     pub(crate) fn check(&self, plan: &Plan) -> Result<(), Refusal> {
+        self.check_served(plan)?;
+        let longest = Self::longest_list(plan);
+        let hides_targets = self.targets.hidden() > 0;
+        let most = match self.subject {
+            Subject::Route => [1, 1],
+            _ if self.subject.is_of_pairs() => [longest, longest],
+            Subject::Backward(_) if self.sources.hidden() > 0 => return Err(Refusal::Malformed),
+            _ if self.subject.is_wide() && hides_targets => [longest, WIDE_LOOKUP_SIDE],
+            _ if self.subject.is_wide() => [longest, MOST_LOOKUP_TARGETS],
+            Subject::Lookup(_) | Subject::Lengths => [longest, MOST_LOOKUP_TARGETS],
+            Subject::Nearest if hides_targets => [MOST_NEAREST_SOURCES, MOST_LOOKUP_TARGETS],
+            Subject::Nearest => [MOST_NEAREST_SOURCES, longest],
+            _ if hides_targets => [longest, MOST_LOOKUP_TARGETS],
+            _ => [longest, longest],
+        };
+        self.check_ends(plan, most)
+    }
+
+    /// The same, where only one source and one target will do.
+    pub(crate) fn check_one_pair(&self, plan: &Plan) -> Result<(), Refusal> {
+        self.check_served(plan)?;
+        self.check_ends(plan, [1, 1])
+    }
+
+    fn check_served(&self, plan: &Plan) -> Result<(), Refusal> {
         let is_served = match self.subject.problem() {
-            _ if self.subject == Subject::Lengths => plan.serves_lengths(),
+            _ if self.subject.has_lengths() => plan.serves_lengths(),
             Some(problem) => plan.rules().serves(problem),
             None => plan.rules().routes,
         };
@@ -121,25 +174,15 @@ impl Request {
                 subject: format!("a cut-off on {}", self.subject.name()),
             });
         }
-        let longest = Self::longest_list(plan);
-        let hides_targets = self.targets.hidden() > 0;
-        let [most_sources, most_targets] = match self.subject {
-            Subject::Route => [1, 1],
-            Subject::Pairs(_) | Subject::Routes => [longest, longest],
-            Subject::Backward(_) if self.sources.hidden() > 0 => return Err(Refusal::Malformed),
-            Subject::Lookup(_) | Subject::Lengths => [longest, MOST_LOOKUP_TARGETS],
-            Subject::Nearest if hides_targets => [MOST_NEAREST_SOURCES, MOST_LOOKUP_TARGETS],
-            Subject::Nearest => [MOST_NEAREST_SOURCES, longest],
-            _ if hides_targets => [longest, MOST_LOOKUP_TARGETS],
-            _ => [longest, longest],
-        };
+        Ok(())
+    }
+
+    fn check_ends(&self, plan: &Plan, most: [usize; 2]) -> Result<(), Refusal> {
+        let [most_sources, most_targets] = most;
         self.sources.check(plan, most_sources, "sources")?;
-        self.targets.check(
-            plan,
-            most_targets,
-            if hides_targets { "hidden targets" } else { "targets" },
-        )?;
-        if self.is_of_pairs() && self.sources.len(plan) != self.targets.len(plan) {
+        let side = if self.targets.hidden() > 0 { "hidden targets" } else { "targets" };
+        self.targets.check(plan, most_targets, side)?;
+        if self.subject.is_of_pairs() && self.sources.len(plan) != self.targets.len(plan) {
             let side = "targets, one for each source".to_owned();
             return Err(Refusal::Ends { most: most_targets, side });
         }
@@ -150,7 +193,7 @@ impl Request {
         let problem = self.subject.problem();
         let granted = problem.map_or(may.routes, |problem| may.semirings.contains(&Named(problem)));
         // A length tells much of its route.
-        let granted = granted && (may.routes || self.subject != Subject::Lengths);
+        let granted = granted && (may.routes || !self.subject.has_lengths());
         let most_values =
             may.values_per_request.into_iter().chain(may.values).min().unwrap_or(u64::MAX);
         let forbidden = if !granted {
@@ -184,29 +227,30 @@ impl Request {
 
     /// How many answers the client learns.
     pub(crate) fn values(&self, plan: &Plan) -> u64 {
-        let per_target = match self.subject {
-            Subject::Table(_) | Subject::Lookup(_) | Subject::Backward(_) | Subject::Lengths => {
-                self.sources.len(plan)
-            }
-            Subject::Route | Subject::Routes | Subject::Pairs(_) | Subject::Nearest => 1,
-        };
+        let is_one_each = self.subject.is_of_pairs() || self.subject == Subject::Nearest;
+        let per_target = if is_one_each { 1 } else { self.sources.len(plan) };
         per_target as u64 * self.targets.len(plan) as u64
     }
 
-    /// Whether it is one slice, and that takes one lookup or sweeps of a small map.
+    /// Whether it is one slice, and that takes one small lookup or sweeps of a small map.
     pub(crate) fn is_small(&self, plan: &Plan) -> bool {
+        let is_cheap =
+            |sweeps: usize| sweeps.saturating_mul(plan.solve_terms()) <= SMALL_SWEEP_TERMS;
+        self.slices(plan) == 1 && self.sweeps(plan).is_some_and(is_cheap)
+    }
+
+    /// How many sweeps it takes, unless it takes a large lookup.
+    fn sweeps(&self, plan: &Plan) -> Option<usize> {
         let sources = self.sources.len(plan);
         let targets = self.targets.len(plan);
-        let sweeps = match self.subject {
-            Subject::Pairs(_) | Subject::Routes => 0,
+        match self.subject {
             // The first edition tells which way each edge is taken, and that needs a sweep.
-            Subject::Route => usize::from(plan.is_undirected()),
-            Subject::Backward(_) => targets,
-            _ if targets > MOST_LOOKUP_TARGETS => sources,
-            _ if sources <= self.sources_per_lookup(plan) => 0,
-            _ => return false,
-        };
-        self.slices(plan) == 1 && sweeps.saturating_mul(plan.solve_terms()) <= SMALL_SWEEP_TERMS
+            Subject::Route => Some(usize::from(plan.is_undirected())),
+            _ if self.subject.is_of_pairs() => Some(0),
+            Subject::Backward(_) => Some(targets),
+            _ if targets > MOST_LOOKUP_TARGETS => (self.targets.hidden() == 0).then_some(sources),
+            _ => (sources <= self.sources_per_lookup(plan)).then_some(0),
+        }
     }
 
     /// The client shares the hidden sources, and then the hidden targets.
@@ -237,13 +281,16 @@ impl Request {
         let part = self.slice(plan, slice);
         let all = |ends: &Ends| 0..ends.len(plan);
         let (goal, sources, targets) = match self.subject {
-            Subject::Table(_) | Subject::Lookup(_) | Subject::Lengths => {
-                (Goal::Table, part, all(&self.targets))
-            }
+            Subject::Table(_)
+            | Subject::Lookup(_)
+            | Subject::WideLookup(_)
+            | Subject::Lengths
+            | Subject::WideLengths => (Goal::Table, part, all(&self.targets)),
             Subject::Backward(_) => (Goal::Table, all(&self.sources), part),
             Subject::Nearest => (Goal::Nearest, part, all(&self.targets)),
             Subject::Pairs(_) => (Goal::Pairs, part.clone(), part),
-            Subject::Routes => (Goal::PackedRoutes, part.clone(), part),
+            Subject::Routes => (Goal::Routes, part.clone(), part),
+            Subject::PackedRoutes => (Goal::PackedRoutes, part.clone(), part),
             Subject::Route => (Goal::Route, part.clone(), part),
         };
         let (of_sources, of_targets) = secrets.split_at(self.sources.hidden());
@@ -284,15 +331,15 @@ impl Request {
                 solves_per_slice(plan, targets + plan.ids().len() * self.targets.hidden()),
             ],
             Subject::Lookup(_) | Subject::Lengths => [sources, self.sources_per_lookup(plan)],
+            Subject::WideLookup(_) | Subject::WideLengths => {
+                [sources, (WIDE_LOOKUP_PAIRS / targets).min(WIDE_LOOKUP_SIDE)]
+            }
             Subject::Backward(_) => [targets, solves_per_slice(plan, sources)],
             Subject::Pairs(_) => [sources, LOOKUP_SOURCES / 2],
             Subject::Nearest => [sources, sources],
+            Subject::PackedRoutes => [sources, PACKED_ROUTES_PER_SLICE],
             Subject::Routes => [sources, ROUTES_PER_SLICE],
         }
-    }
-
-    fn is_of_pairs(&self) -> bool {
-        matches!(self.subject, Subject::Pairs(_) | Subject::Routes)
     }
 }
 
@@ -304,7 +351,7 @@ fn solves_per_slice(plan: &Plan, values: usize) -> usize {
 impl Subject {
     pub(crate) fn name(self) -> String {
         match self.problem() {
-            _ if self == Subject::Lengths => "the lengths of routes".to_owned(),
+            _ if self.has_lengths() => "the lengths of routes".to_owned(),
             Some(problem) => format!("the semiring {problem}"),
             None => "routes".to_owned(),
         }
@@ -315,11 +362,24 @@ impl Subject {
         match self {
             Subject::Table(problem)
             | Subject::Lookup(problem)
+            | Subject::WideLookup(problem)
             | Subject::Backward(problem)
             | Subject::Pairs(problem) => Some(problem.0),
-            Subject::Nearest | Subject::Lengths => Some(Problem::Shortest),
-            Subject::Route | Subject::Routes => None,
+            Subject::Nearest | Subject::Lengths | Subject::WideLengths => Some(Problem::Shortest),
+            Subject::Route | Subject::PackedRoutes | Subject::Routes => None,
         }
+    }
+
+    pub(crate) fn has_lengths(self) -> bool {
+        matches!(self, Subject::Lengths | Subject::WideLengths)
+    }
+
+    fn is_wide(self) -> bool {
+        matches!(self, Subject::WideLookup(_) | Subject::WideLengths)
+    }
+
+    fn is_of_pairs(self) -> bool {
+        matches!(self, Subject::Pairs(_) | Subject::Route | Subject::PackedRoutes | Subject::Routes)
     }
 }
 
@@ -393,17 +453,40 @@ mod tests {
             |subject, sources, targets| request(subject, sources, targets).is_small(&plan);
         assert!(is_small(Subject::Nearest, 8, 128) && is_small(Subject::Nearest, 1, 129));
         assert!(!is_small(Subject::Nearest, 128, 128) && !is_small(Subject::Nearest, 128, 129));
-        assert!(is_small(Subject::Routes, 8, 8) && !is_small(Subject::Routes, 9, 9));
+        assert!(is_small(Subject::Routes, 16, 16) && !is_small(Subject::Routes, 17, 17));
+        assert!(
+            is_small(Subject::WideLengths, 16, 128) && !is_small(Subject::WideLengths, 17, 128)
+        );
     }
 
     #[test]
-    fn the_first_edition_has_tables_and_single_routes() {
+    fn earlier_editions_are_asked_in_their_own_subjects() {
         let plan = road(3);
         let restated = |subject, ends| {
-            request(subject, ends, ends).in_first_edition(&plan).map(|request| request.subject)
+            let request = request(subject, ends, ends);
+            [Edition::First, Edition::Second]
+                .map(|edition| request.in_edition(edition, &plan).ok().map(|sent| sent.subject))
         };
-        assert_eq!(restated(Subject::Lookup(SHORTEST), 2), Some(Subject::Table(SHORTEST)));
-        assert_eq!(restated(Subject::Routes, 1), Some(Subject::Route));
-        assert_eq!([restated(Subject::Routes, 2), restated(Subject::Nearest, 1)], [None; 2]);
+        let tables = [Subject::Table(SHORTEST), Subject::Lookup(SHORTEST)];
+        assert_eq!(restated(Subject::WideLookup(SHORTEST), 2), tables.map(Some));
+        assert_eq!(restated(Subject::Routes, 1), [Subject::Route, Subject::PackedRoutes].map(Some));
+        assert_eq!(restated(Subject::Routes, 2), [None, Some(Subject::PackedRoutes)]);
+        assert_eq!(restated(Subject::WideLengths, 128), [None, Some(Subject::Lengths)]);
+        assert_eq!(restated(Subject::WideLengths, 129), [None; 2]);
+    }
+
+    #[test]
+    fn only_a_wide_lookup_hides_more_than_128_targets_and_takes_200_sources_in_one_slice() {
+        let plan = road(2000);
+        let hidden = |subject, targets| Request {
+            targets: Ends::Hidden(targets),
+            ..request(subject, 200, 1)
+        };
+        let [narrow, wide] = [Subject::Lookup(SHORTEST), Subject::WideLookup(SHORTEST)];
+        let fits = |subject, targets| hidden(subject, targets).check(&plan).is_ok();
+        assert!(fits(narrow, 128) && !fits(narrow, 129) && fits(wide, 1024) && !fits(wide, 1025));
+        assert!(request(wide, 1, 129).check(&plan).is_err());
+        let slices = |subject, targets| hidden(subject, targets).slices(&plan);
+        assert_eq!([slices(narrow, 128), slices(wide, 200), slices(wide, 1024)], [13, 1, 4]);
     }
 }
