@@ -21,8 +21,8 @@ use hushpath_semiring::Answer;
 use serde_json::Value;
 
 const ROUTES: usize = 200;
-const TABLES: usize = 20;
-const TABLE_SIDE: usize = 25;
+/// The side of each size of table, and how many are asked for.
+const TABLES: [(usize, usize); 2] = [(25, 20), (200, 3)];
 
 type Outcome<T> = Result<T, Box<dyn error::Error>>;
 
@@ -31,6 +31,8 @@ struct Demo {
     address: String,
     graph: Graph,
     random: Rng,
+    /// What the servers sent each other for the last request.
+    bytes: u64,
 }
 
 fn main() -> Outcome<()> {
@@ -44,9 +46,12 @@ fn main() -> Outcome<()> {
     demo.route()?;
     println!("  from the command to its first route: {:.2?}", start.elapsed());
     report("a hidden route", (0..ROUTES).map(|_| demo.route()))?;
-    for annotations in ["duration", "duration,distance"] {
-        let name = format!("a hidden {TABLE_SIDE} x {TABLE_SIDE} table of {annotations}");
-        report(&name, (0..TABLES).map(|_| demo.table(annotations)))?;
+    for (side, count) in TABLES {
+        for annotations in ["duration", "duration,distance"] {
+            let name = format!("a hidden {side} x {side} table of {annotations}");
+            report(&name, (0..count).map(|_| demo.table(side, annotations)))?;
+            println!("    {} bytes a cell between the servers", demo.bytes / (side * side) as u64);
+        }
     }
     Ok(())
 }
@@ -69,7 +74,7 @@ impl Demo {
         let output = process.stdout.take().ok_or("no output")?;
         let page = BufReader::new(output).lines().next().ok_or("the demo did not start")??;
         let address = page.trim_start_matches("http://").trim_end_matches('/').to_owned();
-        Ok(Demo { process, address, graph, random: Rng::with_seed(1) })
+        Ok(Demo { process, address, graph, random: Rng::with_seed(1), bytes: 0 })
     }
 
     fn route(&mut self) -> Outcome<Duration> {
@@ -78,9 +83,9 @@ impl Demo {
         Ok(time)
     }
 
-    fn table(&mut self, annotations: &str) -> Outcome<Duration> {
+    fn table(&mut self, side: usize, annotations: &str) -> Outcome<Duration> {
         let (ends, answer, time) =
-            self.ask("table", TABLE_SIDE, &format!("annotations={annotations}"))?;
+            self.ask("table", side, &format!("annotations={annotations}"))?;
         for (row, &source) in ends.iter().enumerate() {
             self.check(source, &ends, answer["durations"][row].as_array().ok_or("no row")?)?;
         }
@@ -112,6 +117,7 @@ impl Demo {
         if answer["code"] != "Ok" && answer["code"] != "NoRoute" {
             return Err(answer.to_string().into());
         }
+        self.bytes = answer["hushpath"]["servers_saw"]["bytes"].as_u64().unwrap_or(0);
         Ok((points.into_iter().map(|point| roads.snap(point).vertex).collect(), answer, time))
     }
 

@@ -1,4 +1,5 @@
-//! Three server processes over TLS on loopback: `cargo bench --bench servers -- [LARGE [SMALL]]`.
+//! Three server processes over TLS on loopback. After `cargo build --release`, run
+//! `cargo bench --bench servers -- [LARGE [SMALL]]`.
 //!
 //! On the graph file LARGE it times a submission and hidden-source queries; on SMALL it runs 1,000
 //! queries from 8 clients and watches the servers' memory. Both default to a generated grid.
@@ -6,33 +7,35 @@
 
 mod deployment;
 
-use std::thread;
 use std::time::Instant;
+use std::{env, thread};
 
 use hushpath_abb::Network;
 use hushpath_formats::{Fixed, Graph, ReadOptions};
-use hushpath_semiring::{Problem, WeightFormat};
-use hushpath_service::{Client, Error, Question, Report, Rules};
+use hushpath_semiring::Problem;
+use hushpath_service::{Client, Error, Question, Report};
 
-use self::deployment::{Outcome, Servers, distances};
+use self::deployment::{Outcome, Servers, Setup, distances};
 
 const CLIENTS: usize = 8;
 const WAVES: usize = 5;
 const QUERIES_IN_A_WAVE: usize = 25;
 
 fn main() -> Outcome<()> {
-    deployment::run(|arguments| {
-        let large = graph(arguments.first().copied(), 129)?;
-        for network in [Network::default(), Network::HBHL] {
-            latency(&large, network)?;
-        }
-        load(&graph(arguments.get(1).copied(), 33)?)
-    })
+    let arguments: Vec<_> = env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let path = |place: usize| arguments.get(place).map(String::as_str);
+    let large = graph(path(0), 129)?;
+    for network in [Network::default(), Network::HBHL] {
+        latency(&large, network)?;
+    }
+    load(&graph(path(1), 33)?)
 }
 
 fn deploy(graph: &Graph, network: Network) -> Outcome<Servers> {
-    let format = WeightFormat::up_to(graph.max_weight()).with_decimals(graph.decimals());
-    Servers::start(graph, Rules::new(format).network(network))
+    let decimals = graph.decimals();
+    let most = Fixed::new(graph.max_weight(), decimals);
+    Setup::new(format!("--decimals {decimals} --max-weight {most} --network {network}"))?
+        .start(graph)
 }
 
 fn latency(graph: &Graph, network: Network) -> Outcome<()> {

@@ -1,39 +1,51 @@
-//! Three server processes over TLS on loopback, for the benchmarks of a deployment.
+//! Three `hushpath serve` processes over TLS on loopback, for the benchmarks of a deployment.
 
-use std::io::{BufRead, BufReader, Read};
-use std::path::Path;
+mod delay;
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::time::Duration;
 use std::{env, fs, thread};
 
 use hushpath_apc::Topology;
 use hushpath_bench::Instance;
-use hushpath_formats::Graph;
+use hushpath_formats::{CLOSED, Fixed, Graph};
 use hushpath_semiring::Answer;
-use hushpath_service::{
-    Client, Config, Error, Plan, Rules, Server, ServerOptions, generate_key, read_key,
-};
+use hushpath_service::{Client, Config, Error, Plan, generate_key, read_key};
 
 /// Their names are `owner0` and so on, and `client0` and so on.
 pub const OWNERS: usize = 3;
-pub const CLIENTS: usize = 16;
+pub const MOST_CLIENTS: usize = 64;
 const MAY: &str = "may = { semirings = ['shortest'], hidden = true, routes = true, \
                    requests = 1000000, per_seconds = 3600 }";
+/// What a closed arc weighs in the clear. It is more than any path, and their sums fit a word.
+const DETOUR: u64 = 1 << 40;
 
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
+/// What to deploy.
+#[derive(Clone)]
+pub struct Setup {
+    /// It makes the plan and runs the servers. Owners and clients are always of this build.
+    pub program: PathBuf,
+    /// The flags of `hushpath plan`.
+    pub flags: String,
+    /// The map's file, if it has more to it than arcs and weights.
+    pub extract: Option<PathBuf>,
+    /// One way, between any two servers.
+    pub delay: Duration,
+}
+
 pub struct Servers {
-    processes: Vec<Child>,
+    processes: Processes,
+    plan: Plan,
     folder: tempfile::TempDir,
 }
 
-/// Runs `benchmark` on the command's arguments, unless this process is one of its servers.
-pub fn run(benchmark: impl FnOnce(&[&str]) -> Outcome<()>) -> Outcome<()> {
-    let arguments: Vec<_> = env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["--serve", folder, party] => serve(Path::new(folder), party),
-        arguments => benchmark(arguments),
-    }
-}
+/// They are killed when this is dropped.
+#[derive(Default)]
+struct Processes(Vec<Child>);
 
 /// The edges of a square grid.
 pub fn grid(side: u32) -> Vec<(u32, u32)> {
@@ -47,54 +59,151 @@ pub fn distances(graph: &Graph, weights: &[u64], source: u32) -> Vec<Answer> {
         Topology::new(graph.vertex_count(), graph.arcs().iter().copied(), graph.is_undirected());
     let map = map.and_then(|map| map.with_zones(graph.zones())).expect("the map was planned");
     let mut instance = Instance::weighted(map, 0);
-    instance.weights = weights.to_vec();
+    instance.weights = weights.iter().map(|&weight| weight.min(DETOUR)).collect();
     instance.source = source;
-    instance.dijkstra()
+    let open = |answer| match answer {
+        Answer::Finite(DETOUR..) => Answer::Infinity,
+        answer => answer,
+    };
+    instance.dijkstra().into_iter().map(open).collect()
+}
+
+impl Setup {
+    /// This build's program, on a plan with these flags.
+    pub fn new(flags: String) -> Outcome<Setup> {
+        // A benchmark lies in target/release/deps.
+        let program = env::current_exe()?.with_file_name("../hushpath");
+        if !program.exists() {
+            return Err("run cargo build --release first".into());
+        }
+        Ok(Setup { program, flags, extract: None, delay: Duration::ZERO })
+    }
+
+    pub fn start(&self, graph: &Graph) -> Outcome<Servers> {
+        let temporary = tempfile::tempdir()?;
+        let folder = temporary.path();
+        let plan = self.plan(graph, folder)?;
+        let (holders, members) = list_members(folder)?;
+        let config = |addresses: &[String; 2]| {
+            let holder =
+                |i: usize| format!("[[holder]]\naddress = '{}'\n{}", addresses[i], holders[i]);
+            format!("version = 1\n{}{}{members}", holder(0), holder(1))
+        };
+
+        // Each party needs only the addresses of those before it.
+        let mut direct = ["127.0.0.1:0"; 2].map(String::from);
+        let mut between = direct.clone();
+        let mut processes = Processes::default();
+        for party in 0..3 {
+            fs::write(folder.join(format!("{party}.toml")), config(&between))?;
+            let address = processes.start(&self.program, folder, party)?;
+            if let Some(address) = address {
+                between[party] = match self.delay {
+                    Duration::ZERO => address.clone(),
+                    delay => delay::relay(address.clone(), delay)?,
+                };
+                direct[party] = address;
+            }
+        }
+        fs::write(folder.join("callers.toml"), config(&direct))?;
+        Ok(Servers { processes, plan, folder: temporary })
+    }
+
+    fn plan(&self, graph: &Graph, folder: &Path) -> Outcome<Plan> {
+        let map = self.extract.clone().unwrap_or_else(|| folder.join("map.csv"));
+        if self.extract.is_none() {
+            fs::write(&map, as_csv(graph)?)?;
+        }
+        let mut command = Command::new(&self.program);
+        command.arg("plan").arg(map).arg("--output").arg(folder.join("plan"));
+        command.args(self.flags.split_whitespace());
+        command.args(graph.is_undirected().then_some("--undirected"));
+        if !self.delay.is_zero() {
+            command.arg("--network").arg(format!("{}ms", self.delay.as_millis()));
+        }
+        let output = command.output()?;
+        if !output.status.success() {
+            return Err(String::from_utf8_lossy(&output.stderr).into());
+        }
+        let plan = Plan::read(folder.join("plan"))?;
+        let [planned, given] =
+            [plan.ids(), graph.ids()].map(|ids| ids.iter().map(|id| id.to_string()));
+        if !planned.eq(given) {
+            return Err("the plan numbers the vertices otherwise than the map".into());
+        }
+        Ok(plan)
+    }
+}
+
+fn as_csv(graph: &Graph) -> Outcome<String> {
+    let mut text = "from,to,weight\n".to_owned();
+    for (&(tail, head), &weight) in graph.arcs().iter().zip(graph.weights()) {
+        let [tail, head] = [tail, head].map(|vertex| graph.ids().id(vertex));
+        match weight {
+            CLOSED => writeln!(text, "{tail},{head},inf")?,
+            units => writeln!(text, "{tail},{head},{}", Fixed::new(units, graph.decimals()))?,
+        }
+    }
+    Ok(text)
+}
+
+/// Makes all keys. Returns the lines of the holders' certificates, and the rest of the members.
+fn list_members(folder: &Path) -> Result<([String; 2], String), Error> {
+    let listed = |name: &str| -> Result<String, Error> {
+        Ok(format!("certificate = {:?}\n", generate_key(folder.join(name))?.certificate))
+    };
+    let mut members = format!("[dealer]\n{}", listed("2")?);
+    for name in (0..OWNERS).map(|owner| format!("owner{owner}")) {
+        members += &format!("[[owner]]\nname = '{name}'\n{}", listed(&name)?);
+    }
+    for name in (0..MOST_CLIENTS).map(|client| format!("client{client}")) {
+        members += &format!("[[client]]\nname = '{name}'\n{MAY}\n{}", listed(&name)?);
+    }
+    Ok(([listed("0")?, listed("1")?], members))
+}
+
+impl Processes {
+    /// Returns where a holder listens, once it does.
+    fn start(&mut self, program: &Path, folder: &Path, party: usize) -> Outcome<Option<String>> {
+        let log = folder.join(format!("{party}.log"));
+        let mut command = Command::new(fs::canonicalize(program)?);
+        // The three servers share this machine's cores.
+        let flags =
+            format!("serve --config {party}.toml --plan plan --key {party}.key --threads 1");
+        command.current_dir(folder).args(flags.split(' '));
+        command.stdin(Stdio::null()).stderr(fs::File::create(&log)?);
+        if party == 2 {
+            self.0.push(command.spawn()?);
+            return Ok(None);
+        }
+        self.0.push(command.arg("--state").arg(party.to_string()).spawn()?);
+        loop {
+            let has_ended = self.0[party].try_wait()?.is_some();
+            let text = fs::read_to_string(&log)?;
+            let rest = text.split_once("is listening on ").map(|(_, rest)| rest);
+            match rest.and_then(|rest| rest.split_once('\n')) {
+                Some((address, _)) => return Ok(Some(address.to_owned())),
+                None if has_ended => return Err(text.into()),
+                None => thread::sleep(Duration::from_millis(20)),
+            }
+        }
+    }
+}
+
+impl Drop for Processes {
+    fn drop(&mut self) {
+        for process in &mut self.0 {
+            process.kill().ok();
+            process.wait().ok();
+        }
+    }
 }
 
 impl Servers {
-    pub fn start(graph: &Graph, rules: Rules) -> Outcome<Servers> {
-        let mut servers = Servers { processes: Vec::new(), folder: tempfile::tempdir()? };
-        let folder = servers.folder.path().to_owned();
-        Plan::new(graph, rules)?.write(folder.join("plan"))?;
-
-        let listed = |name: &str| -> Result<String, Error> {
-            Ok(format!("certificate = {:?}\n", generate_key(folder.join(name))?.certificate))
-        };
-        let holders = [listed("0")?, listed("1")?];
-        let mut members = format!("[dealer]\n{}", listed("2")?);
-        for name in (0..OWNERS).map(|owner| format!("owner{owner}")) {
-            members += &format!("[[owner]]\nname = '{name}'\n{}", listed(&name)?);
-        }
-        for name in (0..CLIENTS).map(|client| format!("client{client}")) {
-            members += &format!("[[client]]\nname = '{name}'\n{MAY}\n{}", listed(&name)?);
-        }
-        // Each party needs only the addresses of those before it.
-        let mut addresses = ["127.0.0.1:0"; 3].map(String::from);
-        for party in 0..3 {
-            let [first, second] =
-                [0, 1].map(|i| format!("[[holder]]\naddress = '{}'\n{}", addresses[i], holders[i]));
-            fs::write(folder.join("config"), format!("version = 1\n{first}{second}{members}"))?;
-            let mut command = Command::new(env::current_exe()?);
-            command.arg("--serve").arg(&folder).arg(party.to_string());
-            // One arena a core, as `hushpath serve` has.
-            command.env("MALLOC_ARENA_MAX", thread::available_parallelism()?.to_string());
-            let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-            let output = process.stdout.take().ok_or("no output")?;
-            servers.processes.push(process);
-            addresses[party] =
-                BufReader::new(output).lines().next().ok_or("a server did not start")??;
-        }
-        Ok(servers)
-    }
-
     pub fn client(&self, name: &str) -> Outcome<Client> {
         let path = |name: &str| self.folder.path().join(name);
-        Ok(Client::new(
-            Config::read(path("config"))?,
-            Plan::read(path("plan"))?,
-            read_key(path(&format!("{name}.key")))?,
-        ))
+        let key = read_key(path(&format!("{name}.key")))?;
+        Ok(Client::new(Config::read(path("callers.toml"))?, self.plan.clone(), key))
     }
 
     /// The first `count` clients, each with a key of its own.
@@ -111,32 +220,9 @@ impl Servers {
             Some((kilobytes / 1024).to_string())
         };
         let [resident, peak] = ["VmRSS:", "VmHWM:"].map(|field| {
-            let each = self.processes.iter().map(|p| megabytes(p, field).unwrap_or("?".into()));
+            let each = self.processes.0.iter().map(|p| megabytes(p, field).unwrap_or("?".into()));
             each.collect::<Vec<_>>().join(", ")
         });
         format!("resident MB: {resident}; peak: {peak}")
     }
-}
-
-impl Drop for Servers {
-    fn drop(&mut self) {
-        for process in &mut self.processes {
-            // Waiting closes a child's standard input first.
-            process.wait().ok();
-        }
-    }
-}
-
-/// A child process: prints its address, and serves until its parent closes standard input.
-fn serve(folder: &Path, party: &str) -> Outcome<()> {
-    let config = Config::read(folder.join("config"))?;
-    let plan = Plan::read(folder.join("plan"))?;
-    let identity = read_key(folder.join(format!("{party}.key")))?;
-    // The three servers share this machine's cores.
-    let options = ServerOptions::new().state(folder.join(party)).threads(1);
-    let server = Server::new(config, plan, identity, options)?;
-    println!("{}", server.address().map_or(String::new(), |address| address.to_string()));
-    thread::spawn(|| server.run());
-    std::io::stdin().read_to_end(&mut Vec::new())?;
-    Ok(())
 }

@@ -3,28 +3,27 @@
 use std::time::{Duration, Instant};
 
 use hushpath_formats::Graph;
-use hushpath_semiring::WeightFormat;
-use hushpath_service::{Combine, Rules, Submission};
+use hushpath_service::Submission;
 
-use crate::deployment::{OWNERS, Outcome, Servers};
+use crate::deployment::{OWNERS, Outcome, Setup};
 use crate::sample::{self, Kind, Sample, percentile};
-use crate::{MAX_WEIGHT, Roads};
+use crate::{Roads, WHOLE_WEIGHTS};
 
 pub fn run(roads: &Roads, length: Duration) -> Outcome<()> {
     let graphs = (0..OWNERS as u64).map(|seed| roads.weighted(seed));
     let graphs = graphs.collect::<Outcome<Vec<_>>>()?;
     println!("{:?}, with {OWNERS} owners of all arcs", graphs[0]);
     for closable in [false, true] {
-        let format = WeightFormat::up_to(MAX_WEIGHT).with_closed_arcs(closable);
-        let mean = Rules::new(format).combine(Combine::Mean(OWNERS as u32));
-        let guarded = mean.clone().defaults(true).quorum(2).secret_coverage(true);
+        let closed = if closable { "--closed-roads" } else { "" };
+        let mean = format!("{WHOLE_WEIGHTS} {closed} --combine mean --owners {OWNERS}");
+        let guarded = format!("{mean} --defaults --quorum 2 --secret-coverage");
         let closures = if closable { "with" } else { "without" };
-        for (name, rules, is_update) in [
+        for (name, flags, is_update) in [
             ("a mean", mean, false),
             ("defaults, a quorum and secret coverage", guarded.clone(), false),
             ("the same, as updates", guarded, true),
         ] {
-            let times = measure(&graphs, rules, is_update, length)?;
+            let times = measure(&graphs, flags, is_update, length)?;
             let median = percentile(&times, 50);
             println!(
                 "  {name}, {closures} closed roads: {median:.2?}, the median of {}",
@@ -38,11 +37,11 @@ pub fn run(roads: &Roads, length: Duration) -> Outcome<()> {
 /// The times from the start of a submission until it is in effect.
 fn measure(
     graphs: &[Graph],
-    rules: Rules,
+    flags: String,
     is_update: bool,
     length: Duration,
 ) -> Outcome<Vec<Duration>> {
-    let servers = Servers::start(&graphs[0], rules)?;
+    let servers = Setup::new(flags)?.start(&graphs[0])?;
     let mut owners = Vec::new();
     for (number, graph) in graphs.iter().enumerate() {
         let owner = servers.client(&format!("owner{number}"))?;
@@ -68,6 +67,8 @@ fn measure(
     let mut answer = Sample::take(&client, Kind::HiddenPair, ends, start)?;
     answer.rescale(|thousandths| (thousandths * OWNERS as u64 + 500) / 1000);
     let sum = |arc| graphs.iter().map(|graph| graph.weights()[arc]).sum();
-    sample::check(&mut [answer], &graphs[0], |_| (0..graphs[0].arcs().len()).map(sum).collect())?;
+    sample::check(&mut [answer], &graphs[0], None, |_| {
+        (0..graphs[0].arcs().len()).map(sum).collect()
+    })?;
     Ok(times)
 }

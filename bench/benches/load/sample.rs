@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
+use clap::ValueEnum;
 use hushpath_formats::Graph;
 use hushpath_semiring::{Answer, Problem};
-use hushpath_service::{Client, Error, Question};
+use hushpath_service::{Client, Error, Question, Report};
 
 use crate::deployment::{Outcome, distances};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
 pub enum Kind {
     PublicPair,
     HiddenPair,
@@ -19,10 +20,21 @@ pub enum Kind {
 pub struct Sample {
     pub finished: Instant,
     pub revision: u64,
+    report: Report,
     latency: Duration,
     ends: [u32; 2],
     distance: Answer,
     route: Option<Vec<u32>>,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::PublicPair => "public pairs",
+            Kind::HiddenPair => "hidden pairs",
+            Kind::HiddenRoute => "hidden routes",
+        }
+    }
 }
 
 impl Sample {
@@ -48,7 +60,7 @@ impl Sample {
         };
         let finished = Instant::now();
         let latency = finished - due;
-        Ok(Sample { finished, revision: report.revision, latency, ends, distance, route })
+        Ok(Sample { finished, revision: report.revision, report, latency, ends, distance, route })
     }
 
     /// Puts the distance into other units.
@@ -63,6 +75,7 @@ impl Sample {
 pub fn check(
     samples: &mut [Sample],
     graph: &Graph,
+    horizon: Option<u64>,
     weights_of: impl Fn(u64) -> Vec<u64>,
 ) -> Outcome<()> {
     samples.sort_by_key(|sample| (sample.revision, sample.ends));
@@ -78,7 +91,13 @@ pub fn check(
                     walked.sum::<Option<u64>>().map(Answer::Finite) == Some(*distance)
                         && [route.first(), route.last()] == ends.each_ref().map(Some)
                 };
-                if *distance != right[ends[1] as usize] || !route.as_ref().is_none_or(is_walked) {
+                let right = match right[ends[1] as usize] {
+                    Answer::Finite(units) if horizon.is_some_and(|most| units > most) => {
+                        Answer::Infinity
+                    }
+                    answer => answer,
+                };
+                if *distance != right || !route.as_ref().is_none_or(is_walked) {
                     return Err(format!("a wrong answer for the vertices {ends:?}").into());
                 }
             }
@@ -87,15 +106,35 @@ pub fn check(
     Ok(())
 }
 
-/// The rate and the latencies of queries that began at `start` or later.
-pub fn summary(samples: &[Sample], start: Instant) -> String {
+/// How many a second were answered, of queries that began at `start` or later.
+pub fn rate(samples: &[Sample], start: Instant) -> f64 {
     let end = samples.iter().map(|sample| sample.finished).max().unwrap_or(start);
+    samples.len() as f64 / (end - start).as_secs_f64()
+}
+
+/// The same, with their latencies.
+pub fn summary(samples: &[Sample], start: Instant) -> String {
     let latencies: Vec<_> = samples.iter().map(|sample| sample.latency).collect();
     let [median, tail] = [50, 99].map(|rank| 1e3 * percentile(&latencies, rank).as_secs_f64());
+    let batched = samples.iter().filter(|sample| sample.report.batched).count();
     format!(
-        "{:.1} a second; median {median:.1} ms, 99th percentile {tail:.1} ms; all {} right",
-        samples.len() as f64 / (end - start).as_secs_f64(),
+        "{:.1} a second; median {median:.1} ms, 99th percentile {tail:.1} ms; all {} right, \
+         {batched} in batches",
+        rate(samples, start),
         samples.len()
+    )
+}
+
+/// The mean cost of queries that ran alone.
+pub fn costs(samples: &[Sample]) -> String {
+    let mean = |count: fn(&Report) -> u64| {
+        samples.iter().map(|sample| count(&sample.report)).sum::<u64>() / samples.len() as u64
+    };
+    format!(
+        "each {} comparisons, {} rounds and {} bytes, on average",
+        mean(|report| report.stats.comparisons),
+        mean(|report| report.stats.rounds),
+        mean(|report| report.stats.bytes_sent.iter().sum())
     )
 }
 

@@ -6,13 +6,13 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use hushpath_formats::Graph;
-use hushpath_semiring::WeightFormat;
-use hushpath_service::{Client, Combine, Rules};
+use hushpath_service::Client;
 
-use crate::deployment::{CLIENTS, OWNERS, Outcome, Servers};
+use crate::deployment::{OWNERS, Outcome, Setup};
 use crate::sample::{self, Kind, Sample, percentile};
-use crate::{MAX_WEIGHT, Roads};
+use crate::{Roads, WHOLE_WEIGHTS};
 
+const CLIENTS: usize = 16;
 const SUBMISSION_PERIOD: Duration = Duration::from_secs(10);
 const QUERY_PERIOD: Duration = Duration::from_millis(50);
 /// This many queries in a row have one source, which keeps the check short.
@@ -43,8 +43,8 @@ struct Timetable {
 
 pub fn run(roads: &Roads, length: Duration) -> Outcome<()> {
     let map = roads.weighted(0)?;
-    let rules = Rules::new(WeightFormat::up_to(MAX_WEIGHT)).combine(Combine::Sum(OWNERS as u32));
-    let servers = Servers::start(&map, rules)?;
+    let servers =
+        Setup::new(format!("{WHOLE_WEIGHTS} --combine sum --owners {OWNERS}"))?.start(&map)?;
     let mut owners = Vec::new();
     let mut updates = Vec::new();
     for number in 0..OWNERS {
@@ -82,7 +82,7 @@ pub fn run(roads: &Roads, length: Duration) -> Outcome<()> {
     report_delays(&later_updates, samples);
     updates.extend(later_updates);
     updates.sort_by_key(|update| update.revision);
-    sample::check(samples, &map, |revision| summed_weights(&owners, &updates, revision))?;
+    sample::check(samples, &map, None, |revision| summed_weights(&owners, &updates, revision))?;
     println!("  queries: {}", sample::summary(samples, start));
     Ok(())
 }
