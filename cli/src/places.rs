@@ -1,10 +1,16 @@
 //! From what a user calls a place to its vertex, and back.
 
-use hushpath_formats::{Cell, Graph, Point, PointError, RoadMap, VertexIds};
+use hushpath_formats::{Cell, Graph, Point, PointError, RoadMap, Snap, VertexIds};
 use hushpath_service::Plan;
 
 use crate::failure::Failure;
 use crate::progress::say;
+
+/// For more places than this, it pays to index the map.
+const FEW_PLACES: usize = 32;
+
+/// One of a road map's ways to find the junction for a place.
+type Snapper = fn(&RoadMap, Point) -> Snap;
 
 /// The vertices of a map file or of a plan.
 #[derive(Clone, Copy)]
@@ -46,12 +52,22 @@ impl<'a> Places<'a> {
 
     /// The vertices that a repeatable flag names, or `None` if it was not given.
     pub fn all_of(self, flag: &'static str, texts: &[String]) -> Result<Option<Vec<u32>>, Failure> {
-        let vertices = texts.iter().map(|text| self.of_flag(flag, text));
+        let snap = if texts.len() <= FEW_PLACES { RoadMap::snap_once } else { RoadMap::snap };
+        let vertices = texts.iter().map(|text| self.require(flag, text, snap));
         (!texts.is_empty()).then(|| vertices.collect()).transpose()
     }
 
     pub fn of_flag(self, flag: &'static str, text: &str) -> Result<u32, Failure> {
-        self.find(text).ok_or_else(|| {
+        self.require(flag, text, RoadMap::snap_once)
+    }
+
+    /// The vertex for one of many texts in a file.
+    pub fn find(self, text: &str) -> Option<u32> {
+        self.find_with(text, RoadMap::snap)
+    }
+
+    fn require(self, flag: &'static str, text: &str, snap: Snapper) -> Result<u32, Failure> {
+        self.find_with(text, snap).ok_or_else(|| {
             let other_way = match (self.roads, text.parse::<Point>()) {
                 (Some(_), Err(PointError::OutOfRange)) => {
                     ", or LON,LAT with a longitude from -180 to 180 and a latitude from -90 to 90"
@@ -67,19 +83,19 @@ impl<'a> Places<'a> {
     }
 
     /// The vertex with this id, or on a road map the one for a place or for any node of a road.
-    pub fn find(self, text: &str) -> Option<u32> {
+    fn find_with(self, text: &str, snap: Snapper) -> Option<u32> {
         if let Some(vertex) = self.ids.index_of(text) {
             return Some(self.listed(vertex));
         }
         let roads = self.roads?;
         if let Ok(point) = text.parse() {
-            let snap = roads.snap(point);
+            let snap = snap(roads, point);
             if let Some(warning) = snap.warning(point) {
                 say("warning", warning);
             }
             return Some(snap.vertex);
         }
-        let snap = roads.snap(roads.find_node(text.parse().ok()?)?.point);
+        let snap = snap(roads, roads.find_node(text.parse().ok()?)?.point);
         let stand_in = self.ids.id(snap.vertex);
         let metres = snap.metres;
         say(

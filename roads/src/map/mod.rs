@@ -1,5 +1,6 @@
 //! Where the vertices and arcs of a road network lie. All of it is public.
 
+mod index;
 mod parts;
 mod road;
 mod snap;
@@ -7,10 +8,10 @@ mod snap;
 use std::fmt;
 use std::sync::Arc;
 
+use self::index::Index;
 pub(crate) use self::parts::{Leg, OsmWay, Parts, Piece};
 pub use self::parts::{Node, RoadClass};
 pub use self::road::Road;
-use self::snap::Indexes;
 pub use self::snap::Snap;
 
 /// The geometry of a graph that was made from OpenStreetMap. Cloning is cheap.
@@ -23,7 +24,7 @@ pub use self::snap::Snap;
 #[derive(Clone)]
 pub struct RoadMap {
     pub(crate) parts: Arc<Parts>,
-    indexes: Arc<Indexes>,
+    index: Arc<Index>,
 }
 
 impl RoadMap {
@@ -31,7 +32,7 @@ impl RoadMap {
     pub const ATTRIBUTION: &str = "© OpenStreetMap contributors, ODbL";
 
     pub(crate) fn new(parts: Parts) -> RoadMap {
-        RoadMap { parts: Arc::new(parts), indexes: Arc::default() }
+        RoadMap { parts: Arc::new(parts), index: Arc::default() }
     }
 
     /// How many of the graph's vertices are junctions, and not copies.
