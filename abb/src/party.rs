@@ -5,14 +5,14 @@
 
 use crate::interface::sealed::Sealed;
 use crate::{
-    ActiveBlackBox, ActiveParty, BlackBox, Dealer, Error, Gateway, Holder, Job, Outbox, Parcel,
-    ReplicatedParcel, ReplicatedShare, Traffic,
+    ActiveBlackBox, ActiveParty, BlackBox, Counter, Dealer, Error, Gateway, Holder, Job, Outbox,
+    Parcel, ReplicatedParcel, ReplicatedShare, Traffic,
 };
 
 /// What party `P` has of a secret.
 pub type WordOf<P> = <<P as Party>::BlackBox as BlackBox>::Word;
 
-/// A [`Holder`], the [`Dealer`] or an [`ActiveParty`].
+/// A [`Holder`], the [`Dealer`] or an [`ActiveParty`], or a [`Counter`] that stands for the passive three.
 ///
 /// All three make the same calls. Every call fails if a link does, and under active security also
 /// if a check does.
@@ -219,6 +219,7 @@ macro_rules! passive {
 
 passive!(Holder);
 passive!(Dealer);
+passive!(Counter);
 
 impl Sealed for ActiveParty {}
 

@@ -13,8 +13,8 @@ use crate::interface::segments::row_width;
 use crate::link::HEADER_BYTES;
 use crate::primitives::keystream::KEY_BYTES;
 use crate::{
-    Bits, BlackBox, Blank, Cross, Error, Job, Marks, MaskedBits, MaskedTable, Network, Outbox,
-    Permutation, Settings, Spread, Stats, Traffic,
+    Bits, BlackBox, Blank, Cross, Error, Gateway, Job, Marks, MaskedBits, MaskedTable, Network,
+    Outbox, Parcel, Permutation, Settings, Spread, Stats, Traffic,
 };
 
 const DEALER: usize = 2;
@@ -77,6 +77,11 @@ impl Counter {
     /// The count so far.
     pub fn stats(&self) -> Stats {
         Stats::new(self.traffic, self.clock.last_arrival + self.clock.work)
+    }
+
+    /// What the first holder has done so far.
+    pub fn traffic(&self) -> Traffic {
+        self.traffic[0]
     }
 
     fn settings(&self) -> &Settings {
@@ -218,6 +223,23 @@ impl Burst {
 }
 
 impl Sealed for Counter {}
+
+/// It takes any party's parcel, since only the length counts.
+impl Gateway for Counter {
+    fn set_bits(&mut self, bits: u32) -> Result<(), Error> {
+        Error::check_width(bits, 64)?;
+        self.settings.bits = bits;
+        Ok(())
+    }
+
+    fn input(&mut self, parcel: &Parcel) -> Result<Vec<Blank>, Error> {
+        Ok(vec![Blank; parcel.len()])
+    }
+
+    fn open(&mut self, words: &[Blank]) -> Parcel {
+        Parcel::blank(words.len())
+    }
+}
 
 impl BlackBox for Counter {
     type Word = Blank;
