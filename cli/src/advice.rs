@@ -23,6 +23,10 @@ pub fn with_flag(error: &Error) -> String {
         Some(Remedy::OtherAddress) => format!("{error} with --listen"),
         Some(Remedy::StateFolder) => format!("{error} with --state"),
         Some(Remedy::NewKey) => format!("{error} with hushpath keygen"),
+        Some(Remedy::SmallerSums) => format!(
+            "{error}. Shortest paths fit on any map with a --horizon that is near enough, and means \
+             need far fewer bits with --round-means"
+        ),
         _ => error.to_string(),
     }
 }

@@ -54,6 +54,8 @@ pub fn parse_size(text: &str) -> Result<u64, &'static str> {
 /// A size for a message, such as `1.8 GB`.
 pub fn describe(bytes: f64) -> String {
     match bytes {
+        ..1e6 => format!("{:.0} kB", (bytes / 1e3).ceil()),
+        ..1e7 => format!("{:.1} MB", bytes / 1e6),
         ..1e9 => format!("{:.0} MB", (bytes / 1e6).ceil()),
         ..1e12 => format!("{:.1} GB", bytes / 1e9),
         _ => format!("{:.1} TB", bytes / 1e12),

@@ -1,5 +1,6 @@
 //! What a plan and a configuration say, for an operator to read before anything runs.
 
+use hushpath_formats::Fixed;
 use serde::Serialize;
 
 use crate::config::{Member, Permissions, Scopes, Standing};
@@ -49,6 +50,12 @@ pub struct PlanSummary {
     pub secret_coverage: bool,
     /// Whether it has the geometry of roads, from OpenStreetMap.
     pub roads: bool,
+    /// All that is further than this is unreachable. It is exact decimal text.
+    pub horizon: Option<String>,
+    /// Whether each arc's mean is rounded to the owners' decimals.
+    pub round_means: bool,
+    /// About how many questions one set of weights is to serve.
+    pub queries: u64,
 }
 
 /// One server, owner or client of a [`Config`].
@@ -76,8 +83,7 @@ impl Plan {
             arcs: self.arc_count(),
             undirected: self.is_undirected(),
             zones: self.zone_count(),
-            max_weight: hushpath_formats::Fixed::new(format.maximum(), format.decimals())
-                .to_string(),
+            max_weight: Fixed::new(format.maximum(), format.decimals()).to_string(),
             decimals: format.decimals(),
             answer_decimals: self.answer_decimals(),
             closed_roads: format.allows_closed_arcs(),
@@ -96,6 +102,12 @@ impl Plan {
             quorum: rules.pooling.quorum,
             secret_coverage: rules.pooling.secret_coverage,
             roads: self.roads().is_some(),
+            horizon: rules
+                .scale
+                .horizon
+                .map(|units| Fixed::new(units, self.answer_decimals()).to_string()),
+            round_means: rules.scale.round_means,
+            queries: rules.scale.planned_queries(),
         }
     }
 }

@@ -23,21 +23,12 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
     }
 
     fn seal(&self) -> Zeroizing<Vec<u8>> {
-        let mut bytes = magic(Self::KIND);
-        bytes.extend(Self::VERSION.to_le_bytes());
-        let mut bytes = encode_onto(bytes, self);
-        bytes.extend(blake3::hash(&bytes).as_bytes());
-        Zeroizing::new(bytes)
+        seal(Self::KIND, Self::VERSION, self)
     }
 
     fn unseal(bytes: &[u8]) -> Result<Self, FileFault> {
-        let rest = bytes.strip_prefix(&magic(Self::KIND)[..]).ok_or(FileFault::Kind(Self::KIND))?;
-        let (version, rest) = rest.split_first_chunk().ok_or(FileFault::Damaged)?;
-        let (content, hash) = rest.split_last_chunk::<32>().ok_or(FileFault::Damaged)?;
-        if blake3::hash(&bytes[..bytes.len() - hash.len()]) != *hash {
-            return Err(FileFault::Damaged);
-        }
-        match u32::from_le_bytes(*version) {
+        let (version, content) = unseal(Self::KIND, bytes)?;
+        match version {
             version if version == Self::VERSION => decode(content).ok_or(FileFault::Damaged),
             version => Self::migrate(version, content),
         }
@@ -57,6 +48,29 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
         };
         write().map_err(Error::at(path))
     }
+}
+
+/// The bytes of a file of this kind and version.
+pub(crate) fn seal(kind: &str, version: u32, content: &impl Serialize) -> Zeroizing<Vec<u8>> {
+    let mut bytes = magic(kind);
+    bytes.extend(version.to_le_bytes());
+    let mut bytes = encode_onto(bytes, content);
+    bytes.extend(blake3::hash(&bytes).as_bytes());
+    Zeroizing::new(bytes)
+}
+
+/// The version and the content of a file of this kind, if it is whole.
+pub(crate) fn unseal<'a>(
+    kind: &'static str,
+    bytes: &'a [u8],
+) -> Result<(u32, &'a [u8]), FileFault> {
+    let rest = bytes.strip_prefix(&magic(kind)[..]).ok_or(FileFault::Kind(kind))?;
+    let (version, rest) = rest.split_first_chunk().ok_or(FileFault::Damaged)?;
+    let (content, hash) = rest.split_last_chunk::<32>().ok_or(FileFault::Damaged)?;
+    if blake3::hash(&bytes[..bytes.len() - hash.len()]) != *hash {
+        return Err(FileFault::Damaged);
+    }
+    Ok((u32::from_le_bytes(*version), content))
 }
 
 /// The start of the name of a file that is not complete yet.

@@ -127,6 +127,9 @@ pub enum Remedy {
     StateFolder,
     /// Make a key and its certificate, as [`generate_key`](crate::generate_key) does.
     NewKey,
+    /// Plan for smaller sums. Beside lower weights, a [horizon](crate::Rules::horizon) and
+    /// [rounded means](crate::Rules::round_means) do that.
+    SmallerSums,
 }
 
 /// What is wrong with one setting of a configuration.
@@ -271,6 +274,7 @@ impl Error {
             Error::Listen { .. } => Some(Remedy::OtherAddress),
             Error::NoState(_) => Some(Remedy::StateFolder),
             Error::File { cause: FileFault::Identity(_), .. } => Some(Remedy::NewKey),
+            Error::Unfit(Unfit::TooWide { .. }) => Some(Remedy::SmallerSums),
             _ => None,
         }
     }

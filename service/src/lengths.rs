@@ -1,7 +1,7 @@
 //! The best route's weight, with its public length carried along.
 //!
-//! Packing the length below the weight would save a word, but a city's sums would then need more
-//! than 64 bits.
+//! Packing the length below the weight would save a word, but would widen every comparison, also in
+//! the questions that ask for no length.
 
 use hushpath_abb::{BlackBox, Error, Word};
 use hushpath_semiring::{Answer, Extent, MinPlus, Semiring, Unfit, Weight, cut_off, ring_bits};

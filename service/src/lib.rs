@@ -85,6 +85,7 @@ pub use hushpath_formats as formats;
 pub use hushpath_semiring as semiring;
 
 pub use client::{Client, Question, Receipt, Report, Row};
+pub use computation::Forecast;
 pub use config::{Config, OwnerTerms, Permissions};
 pub use describe::{MemberSummary, PlanSummary};
 pub use error::{ConfigFault, Error, FileFault, Remedy, WeightsFault};

@@ -3,14 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use hushpath_abb::Network;
+use hushpath_apc::PlanOptions;
 use hushpath_apc::engine::Needs;
-use hushpath_apc::{PlanOptions, Topology};
 use hushpath_formats::limits::MAX_DECIMALS;
-use hushpath_semiring::{Problem, Unfit, WeightFormat, WithSemiring, ring_bits};
+use hushpath_semiring::{Problem, Unfit, WeightFormat, ring_bits};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::envelope::Named;
+use crate::pooling::dividing_bits;
 
 /// Keeps the common denominator of a mean within 20 bits.
 const MOST_OWNERS_OF_AN_ARC: u32 = 16;
@@ -27,6 +28,7 @@ pub struct Rules {
     pub(crate) routes: bool,
     pub(crate) network: Named<Network>,
     pub(crate) pooling: Pooling,
+    pub(crate) scale: Scale,
     pub(crate) max_comparisons: u64,
 }
 
@@ -44,6 +46,15 @@ impl Default for Pooling {
     }
 }
 
+/// The rules that keep a large deployment cheap.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Scale {
+    /// In the units of an answer.
+    pub(crate) horizon: Option<u64>,
+    pub(crate) round_means: bool,
+    pub(crate) queries: Option<u64>,
+}
+
 /// How the weights that several owners give one arc become one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -53,7 +64,8 @@ pub enum Combine {
     Disjoint,
     /// The sum over up to this many owners. A quorum of them can close the arc.
     Sum(u32),
-    /// The exact mean over up to this many owners. A quorum of them can close the arc.
+    /// The mean over up to this many owners, which is exact unless it is
+    /// [rounded](Rules::round_means). A quorum of them can close the arc.
     Mean(u32),
     /// The least weight. A closure counts only where no weight has a quorum.
     Min,
@@ -74,6 +86,9 @@ pub(crate) struct StoredRules {
     /// Version 2 of the file has it among its additions.
     #[serde(skip)]
     pooling: Pooling,
+    /// Version 3 has it after those.
+    #[serde(skip)]
+    scale: Scale,
     /// It bears only on the making of a plan.
     #[serde(skip)]
     max_comparisons: u64,
@@ -100,6 +115,7 @@ impl Rules {
             routes: false,
             network: Named(Network::default()),
             pooling: Pooling::default(),
+            scale: Scale::default(),
             max_comparisons: PlanOptions::DEFAULT_MAX_COMPARISONS,
         }
     }
@@ -129,6 +145,28 @@ impl Rules {
         self
     }
 
+    /// Makes all that is further than this unreachable, in every answer, and leaves the rest exact.
+    /// The ring then follows the horizon, and not the size of the map. It is in units of the
+    /// [answers' decimals](Self::answer_decimals), and goes only with the semiring `shortest`.
+    pub fn horizon(mut self, units: u64) -> Self {
+        self.scale.horizon = Some(units);
+        self
+    }
+
+    /// Whether each arc's [mean](Combine::Mean) is rounded to the owners' decimals, half up, in
+    /// secret. That narrows the ring, and no answer shows how many owners an arc has.
+    pub fn round_means(mut self, round: bool) -> Self {
+        self.scale.round_means = round;
+        self
+    }
+
+    /// About how many questions one set of weights will serve. For more of them, the servers
+    /// prepare more, and each question costs less. It is [`PlanOptions::DEFAULT_QUERIES`] at first.
+    pub fn queries(mut self, queries: u64) -> Self {
+        self.scale.queries = Some(queries);
+        self
+    }
+
     /// The semirings to serve. Each costs a factorisation, and the memory of a factor.
     pub fn semirings(self, problems: impl IntoIterator<Item = Problem>) -> Self {
         let problems: BTreeSet<_> = problems.into_iter().collect();
@@ -149,6 +187,11 @@ impl Rules {
     /// a plan whatever limit it was made with.
     pub fn max_comparisons(self, max_comparisons: u64) -> Self {
         Rules { max_comparisons, ..self }
+    }
+
+    /// The decimals of a weight in an answer. An exact mean has more than the owners' weights.
+    pub fn answer_decimals(&self) -> u32 {
+        self.decimals + self.extra_decimals()
     }
 
     pub(crate) fn problems(&self) -> impl Iterator<Item = Problem> {
@@ -178,9 +221,21 @@ impl Rules {
         self.format(self.maximum)
     }
 
-    /// The format of combined weights. For a mean, they count parts of a unit.
+    /// The format of combined weights. For an exact mean, they count parts of a unit.
     pub(crate) fn combined_format(&self) -> WeightFormat {
-        self.format(self.maximum.saturating_mul(self.combine.growth()))
+        let growth = match self.combine {
+            Combine::Sum(owners) => owners.into(),
+            _ => self.denominator(),
+        };
+        self.format(self.maximum.saturating_mul(growth))
+    }
+
+    /// An exact mean is kept in parts of a unit that any number of owners divides.
+    pub(crate) fn denominator(&self) -> u64 {
+        match self.combine {
+            Combine::Mean(most) if !self.scale.round_means => least_multiple_up_to(most),
+            _ => 1,
+        }
     }
 
     /// What an owner shares for a closed arc: more than any combination of open ones.
@@ -191,7 +246,12 @@ impl Rules {
     /// The narrowest ring in which the words of this many owners can be pooled.
     pub(crate) fn pooling_bits(&self, owners: u32) -> Result<u32, Unfit> {
         let for_weights = ring_bits(self.closed_mark().into())?;
-        Ok(for_weights.max(self.counting_bits(owners.max(self.pooling.quorum))?))
+        let for_counts = self.counting_bits(owners.max(self.pooling.quorum))?;
+        let for_means = match self.scale.round_means {
+            true => dividing_bits(self.combine.most_owners(), self.maximum.max(1).ilog2())?,
+            false => 0,
+        };
+        Ok(for_weights.max(for_counts).max(for_means))
     }
 
     /// The width that compares counts of up to `most` owners, or such counts less `most`.
@@ -199,32 +259,21 @@ impl Rules {
         ring_bits(2 * u128::from(most))
     }
 
-    /// Makes a semiring whose ring is safe for combined weights in any query on `map`.
-    pub(crate) fn with_semiring<W: WithSemiring>(
-        &self,
-        problem: Problem,
-        map: &Topology,
-        code: W,
-    ) -> Result<W::Output, Error> {
-        Ok(problem.with_semiring(self.combined_format(), map.extent().with_hidden_ends(), code)?)
-    }
-
-    pub(crate) fn answer_decimals(&self) -> u32 {
-        self.decimals + self.combine.extra_decimals()
-    }
-
     /// A computed weight in units of the [answer's decimals](Self::answer_decimals), halves up.
     pub(crate) fn answer_units(&self, computed: u64) -> Option<u64> {
-        let parts = u128::from(self.combine.denominator());
-        let scaled = u128::from(computed) * 10u128.pow(self.combine.extra_decimals());
-        ((scaled + parts / 2) / parts).try_into().ok()
+        self.wide_answer_units(computed).try_into().ok()
     }
 
     /// The greatest computed weight that is answered as at most `units`.
     pub(crate) fn computed_within(&self, units: u64) -> u64 {
-        let parts = u128::from(self.combine.denominator());
+        let parts = u128::from(self.denominator());
         let scaled = (u128::from(units) + 1) * parts - parts / 2 - 1;
-        (scaled / 10u128.pow(self.combine.extra_decimals())).try_into().unwrap_or(u64::MAX)
+        (scaled / 10u128.pow(self.extra_decimals())).try_into().unwrap_or(u64::MAX)
+    }
+
+    /// The horizon, in the units of combined weights.
+    pub(crate) fn computed_horizon(&self) -> Option<u64> {
+        self.scale.horizon.map(|units| self.computed_within(units))
     }
 
     pub(crate) fn check(&self, vertex_count: usize) -> Result<(), Error> {
@@ -256,16 +305,45 @@ impl Rules {
             defaults || quorum == 1 || !self.closable,
             "closures can leave an arc short of its quorum in secret; plan with defaults for such arcs",
         )?;
+        let Scale { horizon, round_means, queries } = self.scale;
+        rule(
+            horizon.is_none() || self.problems().all(|problem| problem == Problem::Shortest),
+            "a horizon goes only with the semiring shortest; leave out the horizon, or serve the other semirings from a plan of their own",
+        )?;
+        rule(
+            !round_means || matches!(self.combine, Combine::Mean(_)),
+            "there are no means to round; combine the owners' weights by their mean, or leave out the rounding",
+        )?;
+        rule(queries != Some(0), "the plan is for no queries; give 1 or more")?;
         self.pooling_bits(1)?;
         let longest = self.combined_format().maximum().saturating_mul(vertex_count as u64);
-        rule(
-            self.answer_units(longest).is_some(),
-            "a sum of means may not fit 64 bits; lower the maximum weight or keep fewer decimals",
-        )
+        let longest = self.computed_horizon().unwrap_or(longest);
+        // An answer must fit 64 bits, and unlike a sum it needs none of them for a sign.
+        ring_bits(self.wide_answer_units(longest) / 2)?;
+        Ok(())
+    }
+
+    fn wide_answer_units(&self, computed: u64) -> u128 {
+        let parts = u128::from(self.denominator());
+        (u128::from(computed) * 10u128.pow(self.extra_decimals()) + parts / 2) / parts
+    }
+
+    fn extra_decimals(&self) -> u32 {
+        match self.denominator() {
+            1 => 0,
+            2 => 1,
+            _ => 3,
+        }
     }
 
     fn format(&self, maximum: u64) -> WeightFormat {
         WeightFormat::up_to(maximum).with_decimals(self.decimals).with_closed_arcs(self.closable)
+    }
+}
+
+impl Scale {
+    pub(crate) fn planned_queries(self) -> u64 {
+        self.queries.unwrap_or(PlanOptions::DEFAULT_QUERIES)
     }
 }
 
@@ -277,33 +355,19 @@ impl Combine {
             Combine::Min => u32::MAX,
         }
     }
+}
 
-    /// A mean is kept in parts of a unit that any number of owners divides.
-    pub(crate) fn denominator(self) -> u64 {
-        let Combine::Mean(most) = self else { return 1 };
-        let mut multiple = 1;
-        for owners in 2..=u64::from(most) {
-            // In steps of the last multiple, so that every smaller number still divides it.
-            let step = multiple;
-            while multiple % owners != 0 {
-                multiple += step;
-            }
-        }
-        multiple
-    }
-
-    /// How many times an owner's maximum a combined weight can be.
-    fn growth(self) -> u64 {
-        if let Combine::Sum(owners) = self { owners.into() } else { self.denominator() }
-    }
-
-    fn extra_decimals(self) -> u32 {
-        match self.denominator() {
-            1 => 0,
-            2 => 1,
-            _ => 3,
+/// The least number that all from 1 to `most` divide.
+fn least_multiple_up_to(most: u32) -> u64 {
+    let mut multiple = 1;
+    for divisor in 2..=u64::from(most) {
+        // In steps of the last multiple, so that every smaller number still divides it.
+        let step = multiple;
+        while multiple % divisor != 0 {
+            multiple += step;
         }
     }
+    multiple
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod check;
 mod demo;
+mod forecast;
 mod gateway;
 mod member;
 mod metrics;

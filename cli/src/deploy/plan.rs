@@ -9,6 +9,7 @@ use hushpath_formats::Decimal;
 use hushpath_semiring::{Problem, WeightFormat};
 use hushpath_service::{Combine, Error, FileFault, Plan, Rules};
 
+use super::forecast;
 use crate::failure::Failure;
 use crate::input::{self, Layout};
 use crate::local::{large_count, problem_parser};
@@ -34,6 +35,9 @@ pub struct MakePlan {
     /// The most owners of one arc, for a sum or a mean
     #[arg(long, value_name = "N")]
     owners: Option<u32>,
+    /// Round each arc's mean to --decimals, half up, in secret. It narrows the sums
+    #[arg(long)]
+    round_means: bool,
     /// The map's own weights are public, and stand wherever owners give too few
     #[arg(long)]
     defaults: bool,
@@ -43,6 +47,13 @@ pub struct MakePlan {
     /// The servers do not learn for which arcs an owner has a value
     #[arg(long, requires = "defaults")]
     secret_coverage: bool,
+    /// All that is further than this is unreachable, in every answer. It narrows the sums on any map
+    #[arg(long, value_name = "W")]
+    horizon: Option<Decimal>,
+    /// About how many questions one set of weights will serve. With more, a refresh takes longer
+    /// and each question costs less [default: 200]
+    #[arg(long, value_name = "N", value_parser = large_count)]
+    queries: Option<u64>,
     /// The link between the servers: hbll, hbhl, lbhl, or a one-way delay and a rate, as in
     /// 25ms,200mbit
     #[arg(long, value_name = "LINK", default_value_t)]
@@ -108,6 +119,7 @@ impl MakePlan {
             "planned {vertices} vertices and {arcs} arcs; the plan's fingerprint is {}",
             plan.fingerprint()
         );
+        forecast::print(&plan);
         Ok(())
     }
 
@@ -134,19 +146,36 @@ impl MakePlan {
                 "closures can leave an arc short of its --quorum in secret; give --defaults too",
             ));
         }
+        if self.round_means && !matches!(combine, Combine::Mean(_)) {
+            return Err(Failure::Usage("give --round-means only with --combine mean"));
+        }
+        if self.horizon.is_some() && self.semiring.iter().any(|&kind| kind != Problem::Shortest) {
+            return Err(Failure::Usage(
+                "--horizon goes only with --semiring shortest; serve the others from a plan of their own",
+            ));
+        }
         let too_large =
             Failure::Usage("the weights do not fit 64 bits; lower --max-weight or --decimals");
         let format = WeightFormat::up_to(self.max_weight.to_units(self.decimals).ok_or(too_large)?);
         let rules =
             Rules::new(format.with_decimals(self.decimals).with_closed_arcs(self.closed_roads));
-        Ok(rules
+        let mut rules = rules
             .combine(combine)
+            .round_means(self.round_means)
             .defaults(self.defaults)
             .quorum(quorum)
             .secret_coverage(self.secret_coverage)
             .semirings(self.semiring.iter().copied())
             .routes(self.routes)
             .network(self.network)
-            .max_comparisons(self.max_comparisons))
+            .max_comparisons(self.max_comparisons);
+        if let Some(horizon) = self.horizon {
+            let units = horizon.units_within(rules.answer_decimals());
+            rules = rules.horizon(units);
+        }
+        if let Some(queries) = self.queries {
+            rules = rules.queries(queries);
+        }
+        Ok(rules)
     }
 }

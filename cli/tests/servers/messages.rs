@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::deployment::{Deployment, FORMAT, LINE, NOWHERE, assert_refused};
+use crate::deployment::{Deployment, FORMAT, LINE, NOWHERE, assert_refused, parse};
 
 #[test]
 fn a_script_learns_the_revision_and_whether_to_try_again() {
@@ -42,6 +42,25 @@ fn a_script_learns_the_revision_and_whether_to_try_again() {
     assert!(fails("van", three, "allowance", true) > Some(3000));
     servers.kill(1);
     fails("van", three, "unreachable", true);
+}
+
+#[test]
+fn plan_says_what_a_question_will_cost_and_describe_what_it_declares() {
+    let flags =
+        format!("{FORMAT} --defaults --combine mean --owners 3 --horizon 299.9995 --queries 1e4");
+    let servers = Deployment::running(LINE, &flags);
+    assert_eq!([servers.distance("B", "C"), servers.distance("A", "C")], ["200", "inf"]);
+    let declared = parse(servers.run("describe map.plan"));
+    let scale = ["horizon", "round_means", "queries"].map(|key| declared[key].clone());
+    assert_eq!(scale, [json!("299.999"), json!(false), json!(10_000)]);
+
+    servers.query("--source A --target B --hide-source --hide-target --stats stats").unwrap();
+    let stats = servers.json("stats");
+    let said = servers.remarks_of(&format!("plan map.csv --output map.plan {flags}"));
+    let of_pair = said.lines().find(|line| line.contains("a hidden pair takes")).unwrap();
+    assert!(of_pair.contains(&format!(" {} comparisons", stats["comparisons"])), "{said}");
+    assert!(of_pair.contains(&format!(" {} rounds", stats["rounds"])), "{said}");
+    assert!(said.contains("3 owner(s)") && !said.contains("route"), "{said}");
 }
 
 #[test]

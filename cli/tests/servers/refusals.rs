@@ -21,6 +21,14 @@ fn unfit_files_and_flags_are_refused_before_anything_is_sent() {
         ("--max-weight 9 --decimals 0 --combine sum", "--owners"),
         ("--max-weight 1 --decimals 2 --semiring reliable --combine min", "cannot be combined"),
         ("--max-weight 900000000000000000 --decimals 0 --combine sum --owners 4", "64"),
+        ("--max-weight 1e15 --decimals 0 --combine mean --owners 16", "--horizon that is near"),
+        ("--max-weight 1e15 --decimals 0 --combine mean --owners 16", "with --round-means"),
+        ("--max-weight 9 --decimals 0 --round-means", "only with --combine mean"),
+        (
+            "--max-weight 9 --decimals 0 --horizon 5 --semiring hops",
+            "only with --semiring shortest",
+        ),
+        ("--max-weight 9 --decimals 0 --queries 0", "give 1 or more"),
     ] {
         assert_refused(servers.run(&format!("plan map.csv --output other.plan {flags}")), words);
     }

@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 use hushpath_abb::party::{Party, WordOf};
 use hushpath_abb::{BlackBox, Parcel};
 use hushpath_apc::engine::{Engine, Needs, Prepared};
+use hushpath_formats::RoadMap;
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, as_values};
 
 use super::{Answers, Computation, Factors};
 use crate::Error;
 use crate::coverage::Coverage;
+use crate::lengths::WithLength;
 use crate::pooling::{self, Contribution, Pooled};
 
 /// One owner's shares.
@@ -41,7 +43,8 @@ impl Computation {
         inputs: Vec<OwnerInput<P::Parcel>>,
     ) -> Result<Factors<P>, Error> {
         let plan = &self.plan;
-        // What is computed in the widest of the rings is good in all of them.
+        // What is computed in the widest of the rings is good in all of them. Each semiring then
+        // prepares in its own, so none pays for the width of pooling.
         party.set_bits(self.widest_ring(inputs.len())?)?;
         let mut contributions = Vec::new();
         for input in inputs {
@@ -50,31 +53,34 @@ impl Computation {
         }
         let pooled = party.compute(|abb| pooling::pool(abb, plan, contributions))?;
 
-        let mut factors = Factors { by_problem: BTreeMap::new(), lengths: None };
+        let mut by_problem = BTreeMap::new();
         for (problem, needs) in plan.rules().needs() {
             let prepare = Prepare { computation: self, party, pooled: &pooled, problem, needs };
-            factors.by_problem.insert(problem, plan.with_semiring(problem, prepare)??);
+            let prepared = match self.lengths_in(problem)? {
+                Some((semiring, roads)) => prepare.with_lengths(semiring, roads)?,
+                None => plan.with_semiring(problem, prepare)??,
+            };
+            by_problem.insert(problem, prepared);
         }
-        if let Some((semiring, roads)) = plan.lengths()?.zip(plan.roads()) {
-            let values = party.compute(|abb| {
-                let weights = pooling::encode(abb, plan, semiring.weights(), &pooled)?;
-                let length = |arc| abb.constant(roads.road(arc).decimetres().into());
-                let values = weights.into_iter().enumerate().map(|(arc, [w])| [w, length(arc)]);
-                Ok::<Vec<_>, Error>(values.collect())
-            })?;
-            let prepared = Prepared::new(&self.engine, semiring);
-            factors.lengths = Some(Box::new(prepared.prepare(party, &values, Needs::ROWS)?));
-        }
-        Ok(factors)
+        Ok(Factors { by_problem })
+    }
+
+    /// The semiring that stands in for a problem's own, if lengths ride along with its values.
+    pub(super) fn lengths_in(
+        &self,
+        problem: Problem,
+    ) -> Result<Option<(WithLength, &RoadMap)>, Error> {
+        let roads = self.plan.roads().filter(|_| problem == Problem::Shortest);
+        Ok(self.plan.lengths()?.zip(roads))
     }
 
     fn widest_ring(&self, owners: usize) -> Result<u32, Error> {
         let mut bits = self.plan.rules().pooling_bits(owners as u32)?;
         for (problem, needs) in self.plan.rules().needs() {
-            bits = bits.max(self.plan.with_semiring(problem, RingFor(&self.engine, needs))??);
-        }
-        if let Some(semiring) = self.plan.lengths()? {
-            bits = bits.max(self.engine.bits(&semiring, Needs::ROWS)?);
+            bits = bits.max(match self.lengths_in(problem)? {
+                Some((semiring, _)) => self.engine.bits(&semiring, needs)?,
+                None => self.plan.with_semiring(problem, RingFor(&self.engine, needs))??,
+            });
         }
         Ok(bits)
     }
@@ -85,6 +91,23 @@ impl WithSemiring for RingFor<'_> {
 
     fn call<const N: usize, S: Semiring<N>>(self, semiring: S) -> Self::Output {
         self.0.bits(&semiring, self.1)
+    }
+}
+
+impl<P: Party> Prepare<'_, P> {
+    fn with_lengths(
+        self,
+        semiring: WithLength,
+        roads: &RoadMap,
+    ) -> Result<Box<dyn Answers<P>>, Error> {
+        let Prepare { computation: Computation { plan, engine }, party, pooled, needs, .. } = self;
+        let values = party.compute(|abb| {
+            let weights = pooling::encode(abb, plan, semiring.weights(), pooled)?;
+            let length = |arc| abb.constant(roads.road(arc).decimetres().into());
+            let values = weights.into_iter().enumerate().map(|(arc, [w])| [w, length(arc)]);
+            Ok::<Vec<_>, Error>(values.collect())
+        })?;
+        Ok(Box::new(Prepared::new(engine, semiring).prepare(party, &values, needs)?))
     }
 }
 

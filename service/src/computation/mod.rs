@@ -1,6 +1,7 @@
 //! The secret work of the three servers: pooling the owners' words, and then calling the engine.
 
 mod factorise;
+mod forecast;
 mod update;
 
 use std::collections::BTreeMap;
@@ -12,6 +13,7 @@ use hushpath_apc::engine::{Engine, Needs, Prepared, Schedule};
 use hushpath_semiring::{Problem, Semiring};
 
 pub(crate) use self::factorise::OwnerInput;
+pub use self::forecast::Forecast;
 pub(crate) use self::update::Shares;
 use crate::request::{Request, Subject};
 use crate::{Error, Plan, Refusal};
@@ -24,8 +26,8 @@ pub(crate) struct Computation {
 
 /// One party's part of all that is served, for one set of weights.
 pub(crate) struct Factors<P: Party> {
+    /// Routes are among what is prepared for `shortest`, and so are lengths.
     by_problem: BTreeMap<Problem, Box<dyn Answers<P>>>,
-    lengths: Option<Box<dyn Answers<P>>>,
 }
 
 /// What is prepared in one semiring, with the semiring's type put out of sight.
@@ -86,10 +88,7 @@ impl Computation {
         }
         let planning = start.elapsed();
 
-        let prepared = match subject.has_lengths() {
-            true => factors.lengths.as_ref(),
-            false => factors.by_problem.get(&subject.problem().unwrap_or(Problem::Shortest)),
-        };
+        let prepared = factors.by_problem.get(&subject.problem().unwrap_or(Problem::Shortest));
         let prepared = prepared.ok_or_else(|| Refusal::NotServed { subject: subject.name() })?;
         let questions: Vec<_> =
             scheduled.iter().map(|(schedule, hidden)| (schedule, &hidden[..])).collect();

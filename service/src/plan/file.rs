@@ -1,20 +1,24 @@
 //! A plan as it is stored.
 //!
-//! Version 1 is an [`Outline`], and version 2 has [`Additions`] after it. A plan without any is
-//! written as version 1, so that it keeps its fingerprint and older owners and clients can read it.
+//! Version 1 is an [`Outline`], version 2 has [`Additions`] after it, and version 3 has a [`Tuning`]
+//! after those. A plan is written in the earliest version that can hold it, so that it keeps its
+//! fingerprint and older owners and clients can read it.
 
 use hushpath_formats::{RoadMap, VertexIds};
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
-use crate::envelope::{Hash, Stored, decode, hash};
-use crate::rules::{Pooling, StoredRules};
+use crate::envelope::{Hash, decode, hash, seal, unseal};
+use crate::rules::{Pooling, Scale, StoredRules};
 use crate::{FileFault, Rules};
 
-#[derive(Clone, Serialize, Deserialize)]
+const KIND: &str = "plan";
+
+#[derive(Clone)]
 pub(super) struct PlanFile {
     pub(super) outline: Outline,
     pub(super) additions: Additions,
+    pub(super) tuning: Tuning,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -38,42 +42,61 @@ pub(super) struct Additions {
     pub(super) roads: Option<RoadMap>,
 }
 
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Tuning {
+    pub(super) scale: Scale,
+    /// Whether routes rely on every open arc weighing a unit or more, and so count no hops.
+    pub(super) has_positive_weights: bool,
+}
+
+/// What a file holds in the version that it is written in.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Content<'a> {
+    First(&'a Outline),
+    Second(&'a Outline, &'a Additions),
+    Third(&'a Outline, &'a Additions, &'a Tuning),
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Ids {
     OneTo(u32),
     Listed(Vec<String>),
 }
 
-impl Stored for Outline {
-    const KIND: &'static str = "plan";
-    const VERSION: u32 = 1;
-}
-
-impl Stored for PlanFile {
-    const KIND: &'static str = "plan";
-    const VERSION: u32 = 2;
-
-    fn migrate(version: u32, content: &[u8]) -> Result<Self, FileFault> {
-        if version != Outline::VERSION {
-            return Err(FileFault::Version(version));
-        }
-        let outline = decode(content).ok_or(FileFault::Damaged)?;
-        Ok(PlanFile { outline, additions: Additions::default() })
-    }
-}
-
 impl PlanFile {
-    /// The file's bytes, in the earliest version that can hold them.
+    /// Also gives its [hash](Self::hash), which costs far less from the bytes than from the parts.
+    pub(super) fn from_bytes(bytes: &[u8]) -> Result<(PlanFile, Hash), FileFault> {
+        let (version, content) = unseal(KIND, bytes)?;
+        let parts = match version {
+            1 => decode(content).map(|outline| (outline, Additions::default(), Tuning::default())),
+            2 => {
+                decode(content).map(|(outline, additions)| (outline, additions, Tuning::default()))
+            }
+            3 => decode(content),
+            _ => return Err(FileFault::Version(version)),
+        };
+        let (outline, additions, tuning) = parts.ok_or(FileFault::Damaged)?;
+        Ok((PlanFile { outline, additions, tuning }, blake3::hash(content).into()))
+    }
+
     pub(super) fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
-        if self.fits_version_1() { self.outline.seal() } else { self.seal() }
+        let (version, content) = self.in_earliest_version();
+        seal(KIND, version, &content)
     }
 
     pub(super) fn hash(&self) -> Hash {
-        if self.fits_version_1() { hash(&self.outline) } else { hash(self) }
+        hash(&self.in_earliest_version().1)
     }
 
-    fn fits_version_1(&self) -> bool {
-        self.additions == Additions::default()
+    fn in_earliest_version(&self) -> (u32, Content<'_>) {
+        if self.tuning != Tuning::default() {
+            (3, Content::Third(&self.outline, &self.additions, &self.tuning))
+        } else if self.additions != Additions::default() {
+            (2, Content::Second(&self.outline, &self.additions))
+        } else {
+            (1, Content::First(&self.outline))
+        }
     }
 }
 

@@ -2,20 +2,21 @@
 
 mod encoder;
 mod file;
+mod semirings;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
 use hushpath_apc::engine::Engine;
 use hushpath_apc::separator::{Adjacency, Fill, Order};
-use hushpath_apc::{PlanOptions, Router, Topology};
+use hushpath_apc::{PlanOptions, Topology};
 use hushpath_formats::{Fixed, Graph, ReadOptions, RoadMap, VertexIds, write_atomically};
-use hushpath_semiring::{Answer, MinPlus, Problem, Semiring, Weight, WithSemiring};
+use hushpath_semiring::Weight;
 
 pub(crate) use self::encoder::Encoder;
-use self::encoder::TakeFirstWord;
-use self::file::{Additions, Ids, Outline, PlanFile};
-use crate::envelope::{Hash, Stored, short_hex};
-use crate::lengths::WithLength;
+use self::file::{Additions, Ids, Outline, PlanFile, Tuning};
+use crate::envelope::{Hash, short_hex};
 use crate::{Error, FileFault, Rules, WeightsFault};
 
 /// A deployment's plan. It depends on no secret; servers rebuild their schedules from it.
@@ -25,15 +26,6 @@ pub struct Plan {
     hash: Hash,
     ids: VertexIds,
     topology: Topology,
-}
-
-/// Making a semiring proves its ring.
-struct Prove;
-
-impl WithSemiring for Prove {
-    type Output = ();
-
-    fn call<const N: usize, S: Semiring<N, Weight = Weight, Answer = Answer>>(self, _: S) {}
 }
 
 impl Plan {
@@ -49,7 +41,8 @@ impl Plan {
             defaults: Vec::new(),
             roads: graph.roads().cloned(),
         };
-        let mut outline = Outline {
+        let tuning = Tuning { scale: rules.scale, has_positive_weights: false };
+        let outline = Outline {
             rules,
             ids: Ids::new(graph.ids()),
             arcs: graph.arcs().to_vec(),
@@ -59,15 +52,16 @@ impl Plan {
             fill: 0,
         };
         let topology = outline.topology(graph.vertex_count())?;
-        outline.choose_order(&topology)?;
-
-        let file = PlanFile { outline, additions };
+        let file = PlanFile { outline, additions, tuning };
         let mut plan = Plan { hash: Hash::default(), file, ids: graph.ids().clone(), topology };
+        plan.prove_rules()?;
+        plan.file.tuning.has_positive_weights = plan.forces_positive_routes();
+        plan.file.outline.choose_order(&plan.topology)?;
         if plan.rules().pooling.defaults {
             plan.file.additions.defaults = plan.defaults_from(graph)?;
         }
-        if plan.rules().routes {
-            plan.router()?;
+        if plan.rules().routes && plan.counts_hops() {
+            plan.prove_routes()?;
         }
         plan.hash = plan.file.hash();
         Ok(plan)
@@ -79,7 +73,9 @@ impl Plan {
     /// If the file cannot be read, is no plan, is damaged, or is of a later version.
     pub fn read(path: impl AsRef<Path>) -> Result<Plan, Error> {
         let path = path.as_ref();
-        Plan::from_file(PlanFile::read(path)?).ok_or_else(|| Error::at(path)(FileFault::Damaged))
+        let bytes = std::fs::read(path).map_err(Error::at(path))?;
+        let (file, hash) = PlanFile::from_bytes(&bytes).map_err(Error::at(path))?;
+        Plan::from_file(file, hash).ok_or_else(|| Error::at(path)(FileFault::Damaged))
     }
 
     /// Writes a plan file, atomically.
@@ -111,7 +107,7 @@ impl Plan {
         self.file.outline.undirected
     }
 
-    /// The decimals of a weight in an answer. A mean has more than the owners' weights.
+    /// The decimals of a weight in an answer. An exact mean has more than the owners' weights.
     pub fn answer_decimals(&self) -> u32 {
         self.rules().answer_decimals()
     }
@@ -131,40 +127,11 @@ impl Plan {
     }
 
     /// The weight of an arc on which the owners have no quorum. Without defaults there is no such
-    /// arc, and it is 0.
+    /// arc. Where routes rely on positive weights, it is raised as an owner's word would be.
     pub(crate) fn default_weight(&self, arc: usize) -> Weight {
-        self.file.additions.defaults.get(arc).map_or(Weight::Open(0), |&units| units.into())
-    }
-
-    /// Counting paths needs positive weights. So do lengths, or a best walk could take in a loop.
-    pub(crate) fn least_weight(&self) -> u64 {
-        let needs_positive = self.rules().serves(Problem::Count) || self.serves_lengths();
-        u64::from(needs_positive).min(self.rules().owner_format().maximum())
-    }
-
-    /// Whether a table can tell how long each best route is.
-    pub(crate) fn serves_lengths(&self) -> bool {
-        self.roads().is_some() && self.rules().routes && self.rules().serves(Problem::Shortest)
-    }
-
-    /// The semiring of such tables.
-    pub(crate) fn lengths(&self) -> Result<Option<WithLength>, Error> {
-        let Some(roads) = self.roads().filter(|_| self.serves_lengths()) else { return Ok(None) };
-        let extent = self.topology.extent().with_hidden_ends();
-        let weights = MinPlus::shortest(self.rules().combined_format(), extent)?;
-        let all_arcs = (0..self.arc_count()).map(|arc| u64::from(roads.road(arc).decimetres()));
-        Ok(Some(WithLength::new(weights, all_arcs.sum())?))
-    }
-
-    pub(crate) fn encoder(&self) -> Result<Encoder, Error> {
-        let rules = self.rules();
-        let semiring = |problem| Ok((problem, self.with_semiring(problem, TakeFirstWord)?));
-        Ok(Encoder {
-            format: rules.owner_format(),
-            least: self.least_weight(),
-            closed_mark: rules.closed_mark(),
-            semirings: rules.problems().map(semiring).collect::<Result<_, Error>>()?,
-        })
+        let least = u64::from(!self.counts_hops());
+        let units = self.file.additions.defaults.get(arc).copied().unwrap_or(Some(0));
+        units.map(|units| units.max(least)).into()
     }
 
     pub(crate) fn hash(&self) -> Hash {
@@ -200,25 +167,9 @@ impl Plan {
         (self.file.outline.fill as usize).saturating_mul(2).saturating_add(self.ids.len())
     }
 
-    pub(crate) fn with_semiring<W: WithSemiring>(
-        &self,
-        problem: Problem,
-        code: W,
-    ) -> Result<W::Output, Error> {
-        self.rules().with_semiring(problem, &self.topology, code)
-    }
-
     pub(crate) fn engine(&self) -> Result<Engine, Error> {
-        Ok(Engine::new(self.topology.clone(), self.ordered_options()?)?)
-    }
-
-    /// Making it proves that routes fit the ring.
-    fn router(&self) -> Result<Router, Error> {
-        Ok(Router::new(
-            self.topology.clone(),
-            self.rules().combined_format(),
-            self.ordered_options()?,
-        )?)
+        let engine = Engine::new(self.topology.clone(), self.ordered_options()?)?;
+        Ok(if self.counts_hops() { engine } else { engine.with_positive_weights() })
     }
 
     fn ordered_options(&self) -> Result<PlanOptions, hushpath_apc::Error> {
@@ -228,14 +179,16 @@ impl Plan {
     }
 
     /// `None` if the parts of the file do not fit together.
-    fn from_file(mut file: PlanFile) -> Option<Plan> {
+    fn from_file(mut file: PlanFile, hash: Hash) -> Option<Plan> {
         file.outline.rules.pooling = file.additions.pooling;
+        file.outline.rules.scale = file.tuning.scale;
         let ids = file.outline.ids.to_vertex_ids()?;
         if !(1..=file.outline.order.len()).contains(&ids.len()) {
             return None;
         }
         let topology = file.outline.topology(ids.len()).ok()?;
-        let plan = Plan { hash: file.hash(), file, ids, topology };
+        let plan = Plan { hash, file, ids, topology };
+        plan.prove_rules().ok()?;
 
         let defaults = &plan.file.additions.defaults;
         let due = if plan.rules().pooling.defaults { plan.arc_count() } else { 0 };
@@ -243,7 +196,9 @@ impl Plan {
         let fits = |&units: &Option<u64>| encoder.word(units.into()).is_ok();
         let roads_fit =
             plan.roads().is_none_or(|roads| roads.fits(plan.ids.len(), plan.arc_count()));
-        (roads_fit && defaults.len() == due && defaults.iter().all(fits)).then_some(plan)
+        let defaults_fit = defaults.len() == due && defaults.iter().all(fits);
+        let routes_fit = plan.counts_hops() || plan.forces_positive_routes();
+        (roads_fit && defaults_fit && routes_fit).then_some(plan)
     }
 
     fn defaults_from(&self, graph: &Graph) -> Result<Vec<Option<u64>>, Error> {
@@ -271,20 +226,18 @@ impl Outline {
         Ok(())
     }
 
-    /// The map, once the rules are shown to fit it.
-    fn topology(&self, vertex_count: usize) -> Result<Topology, Error> {
-        let topology = Topology::new(vertex_count, self.arcs.iter().copied(), self.undirected)
-            .and_then(|map| map.with_zones(&self.zones));
-        let topology = topology.map_err(hushpath_apc::Error::from)?;
-        self.rules.check(vertex_count)?;
-        for problem in self.rules.problems() {
-            self.rules.with_semiring(problem, &topology, Prove)?;
-        }
-        Ok(topology)
+    fn topology(&self, vertex_count: usize) -> Result<Topology, hushpath_apc::Error> {
+        let map = Topology::new(vertex_count, self.arcs.iter().copied(), self.undirected)?;
+        Ok(map.with_zones(&self.zones)?)
     }
 
     fn options(&self) -> PlanOptions {
-        PlanOptions::new().network(self.rules.network.0).prepared()
+        let scale = self.rules.scale;
+        let options = PlanOptions::new()
+            .network(self.rules.network.0)
+            .prepared()
+            .queries(scale.planned_queries());
+        if scale.horizon.is_some() { options.capped() } else { options }
     }
 }
 
@@ -295,67 +248,5 @@ impl std::fmt::Debug for Plan {
             .field("fingerprint", &self.fingerprint())
             .field("rules", self.rules())
             .finish_non_exhaustive()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use hushpath_abb::Network;
-    use hushpath_semiring::WeightFormat;
-
-    use super::*;
-    use crate::Combine;
-    use crate::rules::Pooling;
-
-    #[test]
-    fn version_1_opens_and_is_written_unchanged() {
-        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1.plan");
-        let plan = Plan::read(path).unwrap();
-        assert_eq!((plan.ids().index_of("Quay"), plan.arcs()), (Some(2), &[(0, 1), (1, 2)][..]));
-        let rules = plan.rules();
-        let format = WeightFormat::up_to(600).with_decimals(1).with_closed_arcs(true);
-        assert_eq!(
-            (rules.owner_format(), rules.combine, rules.network.0),
-            (format, Combine::Mean(2), Network::HBHL)
-        );
-        assert!(rules.routes && rules.serves(Problem::Shortest) && plan.router().is_ok());
-        assert_eq!(plan.fingerprint(), "8ccc9aa2fbb3e27c720e5c029c366124");
-        assert_eq!(*plan.file.to_bytes(), std::fs::read(path).unwrap());
-    }
-
-    #[test]
-    fn version_2_opens_and_is_written_unchanged() {
-        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-2.plan");
-        let plan = Plan::read(path).unwrap();
-        let pooling = Pooling { defaults: true, quorum: 2, secret_coverage: true };
-        assert_eq!((plan.rules().pooling, plan.rules().combine), (pooling, Combine::Mean(3)));
-        let roads = plan.roads().unwrap();
-        let first = roads.road(0);
-        assert_eq!((first.name(), first.decimetres()), ("Mühle & <Quay>", 358));
-        assert_eq!(roads.node(0).point.degrees(), [-1.0, 50.0]);
-        assert_eq!(plan.default_weight(0), Weight::Open(20));
-        assert_eq!(*plan.file.to_bytes(), std::fs::read(path).unwrap());
-
-        let mut short = plan.file.clone();
-        short.additions.defaults.pop();
-        assert!(Plan::from_file(short).is_none());
-    }
-
-    #[test]
-    fn a_stored_order_is_kept_whatever_it_costs() {
-        let star = ReadOptions::new().read_arcs((2..5000).map(|leaf| (1, leaf, 1))).unwrap();
-        let mut plan = Plan::new(&star, Rules::new(WeightFormat::up_to(9))).unwrap();
-        // Another planner's choice: the centre first, which is over the default limit.
-        plan.file.outline.order.sort_unstable();
-        let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
-        plan.write(&file).unwrap();
-
-        let read = Plan::read(&file).unwrap();
-        let stored = Order::new(plan.file.outline.order.clone()).unwrap();
-        assert!(
-            plan.file.outline.options().order(stored.clone()).choose_order(&plan.topology).is_err()
-        );
-        assert_eq!(read.ordered_options().unwrap().choose_order(&read.topology).unwrap(), stored);
-        assert_eq!(read.hash(), plan.file.hash());
     }
 }

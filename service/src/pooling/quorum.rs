@@ -40,7 +40,7 @@ pub(super) fn decide<B: BlackBox>(
     };
 
     let Verdicts { mut weights, is_weighed, is_closed: mut closed } = verdicts;
-    let parts = rules.combine.denominator();
+    let parts = rules.denominator();
     for (arc, is_weighed) in is_weighed.into_iter().enumerate() {
         // The default is public, so a flag picks it without a product.
         let takes_default = abb.constant(1) - is_weighed - closed[arc];
@@ -71,7 +71,7 @@ fn by_public_counts<B: BlackBox>(
 
 /// With one owner at most, the counts are flags already.
 fn by_sole_owners<W: Word>(rules: &Rules, tally: Tally<W>) -> Verdicts<W> {
-    let parts = rules.combine.denominator();
+    let parts = rules.denominator();
     Verdicts {
         weights: tally.totals.into_iter().map(|total| total * parts).collect(),
         is_weighed: tally.weighers,
@@ -118,12 +118,12 @@ fn by_secret_counts<B: BlackBox>(
     Ok(Verdicts { weights: totals, is_weighed: reached, is_closed: closers })
 }
 
-/// What the total of this many weights is multiplied by. A mean stays exact, since it is counted in
-/// parts that every number of owners divides.
+/// What the total of this many weights is multiplied by. A mean that is not rounded already stays
+/// exact, since it is counted in parts that every number of owners divides.
 fn scale(rules: &Rules, weighers: u32) -> u64 {
     match rules.combine {
         _ if weighers < rules.pooling.quorum => 0,
-        Combine::Mean(_) => rules.combine.denominator() / u64::from(weighers),
+        Combine::Mean(_) if !rules.scale.round_means => rules.denominator() / u64::from(weighers),
         _ => 1,
     }
 }

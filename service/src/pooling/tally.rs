@@ -1,9 +1,10 @@
 //! Adding up what the owners of each arc gave.
 
-use hushpath_abb::{BlackBox, Error, Word};
+use hushpath_abb::{BlackBox, Word};
 
+use super::divide::rounded_means;
 use super::force::Forced;
-use crate::{Combine, Plan};
+use crate::{Combine, Error, Plan};
 
 /// One entry for each arc.
 pub(super) struct Tally<W> {
@@ -12,7 +13,8 @@ pub(super) struct Tally<W> {
     /// How many of them gave a weight, and how many closed it. The rest have not seen it.
     pub(super) weighers: Vec<W>,
     pub(super) closers: Vec<W>,
-    /// The sum of those weights, or under [`Combine::Min`] the least of them.
+    /// The sum of those weights, or else the least of them or their rounded mean, as the rules say.
+    /// Without any weights, the latter two mean nothing.
     pub(super) totals: Vec<W>,
 }
 
@@ -39,8 +41,12 @@ impl<W: Word> Tally<W> {
             tally.closers[arc] += is_closed;
             tally.totals[arc] += forced.values[place];
         }
-        if plan.rules().combine == Combine::Min {
-            tally.take_least(abb, arcs, &forced, plan.rules().owner_format().maximum())?;
+        let rules = plan.rules();
+        let maximum = rules.owner_format().maximum();
+        if rules.combine == Combine::Min {
+            tally.take_least(abb, arcs, &forced, maximum)?;
+        } else if rules.scale.round_means {
+            tally.take_means(abb, rules.pooling.quorum, maximum)?;
         }
         Ok(tally)
     }
@@ -48,6 +54,25 @@ impl<W: Word> Tally<W> {
     /// The most owners that any arc has.
     pub(super) fn most_owners(&self) -> u32 {
         self.owners.iter().copied().max().unwrap_or(0)
+    }
+
+    /// Replaces the sum by the rounded mean wherever an arc has several owners, and may have a quorum.
+    fn take_means<B: BlackBox<Word = W>>(
+        &mut self,
+        abb: &mut B,
+        quorum: u32,
+        maximum: u64,
+    ) -> Result<(), Error> {
+        let is_shared = |&arc: &usize| self.owners[arc] >= quorum.max(2);
+        let shared: Vec<_> = (0..self.owners.len()).filter(is_shared).collect();
+        let of_shared = |words: &[W]| shared.iter().map(|&arc| words[arc]).collect::<Vec<_>>();
+        let totals = of_shared(&self.totals);
+        let counts = of_shared(&self.weighers);
+        let means = rounded_means(abb, &totals, &counts, self.most_owners(), maximum)?;
+        for (arc, mean) in shared.into_iter().zip(means) {
+            self.totals[arc] = mean;
+        }
+        Ok(())
     }
 
     /// Replaces the sum by the least weight wherever an arc has several owners.

@@ -3,13 +3,12 @@
 use fastrand::Rng;
 use hushpath_abb::{Clear, Plain, Settings};
 use hushpath_formats::ReadOptions;
-use hushpath_semiring::{Answer, Extent, Semiring, WeightFormat, WithSemiring, constant};
+use hushpath_semiring::{Answer, Extent, MinPlus, Semiring, WeightFormat, WithSemiring, constant};
 
 use super::*;
 use crate::{Combine, Rules};
 
 const ARCS: usize = 60;
-const OWNERS: u32 = 4;
 
 /// What one owner says of an arc. `None` is "not seen".
 type Said = Option<Weight>;
@@ -24,14 +23,21 @@ struct Case {
 impl Case {
     fn new(seed: u64, problem: Problem) -> Case {
         let mut rng = Rng::with_seed(seed);
-        let choices =
-            [Combine::Disjoint, Combine::Sum(OWNERS), Combine::Mean(OWNERS), Combine::Min];
-        let combine = choices[if problem == Problem::Reliable { 0 } else { rng.usize(..4) }];
+        let choices = [
+            (Combine::Disjoint, false),
+            (Combine::Sum(4), false),
+            (Combine::Mean(4), false),
+            (Combine::Mean(rng.u32(1..=16)), true),
+            (Combine::Min, false),
+        ];
+        let (combine, is_rounded) =
+            choices[if problem == Problem::Reliable { 0 } else { rng.usize(..choices.len()) }];
         let maximum = [1, 7, 100][rng.usize(..3)];
         let closable = rng.bool();
         let format = WeightFormat::up_to(maximum).with_decimals(2).with_closed_arcs(closable);
         let rules = Rules::new(format)
             .combine(combine)
+            .round_means(is_rounded)
             .semirings([problem])
             .defaults(true)
             .quorum(rng.u32(1..=combine.most_owners().min(3)))
@@ -80,7 +86,8 @@ impl Case {
 
     fn in_the_clear(&self, arc: usize, said: &[Said]) -> Weight {
         let rules = self.plan.rules();
-        let parts = if rules.combine == Combine::Mean(OWNERS) { 12 } else { 1 };
+        let is_rounded = rules.scale.round_means;
+        let parts = if rules.combine == Combine::Mean(4) && !is_rounded { 12 } else { 1 };
         let open =
             |said: &Said| if let Some(Weight::Open(units)) = said { Some(*units) } else { None };
         let weights: Vec<_> = said.iter().filter_map(open).collect();
@@ -89,6 +96,10 @@ impl Case {
         match (weights.len() >= quorum, closers >= quorum, self.plan.default_weight(arc)) {
             (true, ..) if rules.combine == Combine::Min => weights.into_iter().min().into(),
             (_, true, _) => Weight::Closed,
+            (true, ..) if is_rounded => {
+                let mean = weights.iter().sum::<u64>() as f64 / weights.len() as f64;
+                Weight::Open(mean.round() as u64)
+            }
             (true, ..) if parts == 1 => Weight::Open(weights.iter().sum()),
             (true, ..) => Weight::Open(weights.iter().sum::<u64>() * parts / weights.len() as u64),
             (.., Weight::Open(units)) => Weight::Open(units * parts),
@@ -98,7 +109,7 @@ impl Case {
 
     /// Pools random words of random owners, and returns what each arc's weight should then be.
     fn pool(&mut self) -> (Pooled<Plain>, Vec<Weight>) {
-        let most_owners = self.plan.rules().combine.most_owners().min(OWNERS);
+        let most_owners = self.plan.rules().combine.most_owners().min(16);
         let mut said = vec![Vec::new(); ARCS];
         let mut contributions = Vec::new();
         for _ in 0..self.rng.u32(..=most_owners) {
@@ -149,6 +160,16 @@ fn whatever_owners_share_each_arc_gets_the_value_of_weights_within_the_format() 
             let format = case.plan.rules().combined_format();
             problem.with_semiring(format, Extent::new(2).without_cycles(), case).unwrap();
         }
+    }
+}
+
+#[test]
+fn under_a_horizon_an_arc_beyond_it_keeps_its_weight_and_a_closed_one_is_just_beyond() {
+    for seed in 0..100 {
+        let case = Case::new(seed, Problem::Shortest);
+        let format = case.plan.rules().combined_format();
+        let horizon = format.maximum() * (seed % 4) / 2;
+        case.call(MinPlus::shortest_to_horizon(format, Extent::new(2), horizon).unwrap());
     }
 }
 

@@ -162,6 +162,9 @@ impl Request {
     fn check_served(&self, plan: &Plan) -> Result<(), Refusal> {
         let is_served = match self.subject.problem() {
             _ if self.subject.has_lengths() => plan.serves_lengths(),
+            _ if matches!(self.subject, Subject::Route | Subject::PackedRoutes) => {
+                plan.rules().routes && plan.counts_hops()
+            }
             Some(problem) => plan.rules().serves(problem),
             None => plan.rules().routes,
         };
@@ -296,6 +299,10 @@ impl Request {
         let (of_sources, of_targets) = secrets.split_at(self.sources.hidden());
         let hidden = [of_sources.get(sources.clone()), of_targets.get(targets.clone())];
         let question = Question::new(goal, self.sources.part(sources), self.targets.part(targets));
+        // On roads, what is prepared for `shortest` carries lengths too.
+        let is_for_distances =
+            self.subject.problem() == Some(Problem::Shortest) && !self.subject.has_lengths();
+        let question = if is_for_distances { question.distances_only() } else { question };
         let limit = self.within.map(|units| plan.rules().computed_within(units));
         (question.within(limit), hidden.map(Option::unwrap_or_default).concat())
     }

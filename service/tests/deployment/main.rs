@@ -17,5 +17,6 @@ mod owners;
 mod pooling;
 mod questions;
 mod refusals;
+mod scale;
 mod status;
 mod traffic;

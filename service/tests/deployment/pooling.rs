@@ -15,13 +15,13 @@ use crate::harness::{
 };
 
 const LINE: &str = "from,to,minutes\nA,B,100\nB,C,200\n";
-const OWNERS: [&str; 3] = ["north", "south", "stranger"];
+pub const OWNERS: [&str; 3] = ["north", "south", "stranger"];
 
-fn rows(rows: &str) -> String {
+pub fn rows(rows: &str) -> String {
     format!("from,to,minutes\n{}\n", rows.replace(' ', "\n"))
 }
 
-fn with_three_owners(map: &str, rules: Rules) -> Deployment {
+pub fn with_three_owners(map: &str, rules: Rules) -> Deployment {
     let servers = Deployment::prepare(map, rules, LONG);
     let third = "[[owner]]\nname = 'stranger'\ncertificate = 'stranger.crt'\n[dealer]";
     servers.configure("[dealer]", third);
