@@ -9,8 +9,8 @@ use hushpath_formats::{Graph, ReadOptions};
 use hushpath_gateway::GatewayOptions;
 use hushpath_semiring::{Problem, WeightFormat};
 use hushpath_service::{
-    Client, Config, Error, Identity, OwnerTerms, Permissions, Plan, Rules, Server, ServerOptions,
-    Submission,
+    Client, Combine, Config, Error, Identity, OwnerTerms, Permissions, Plan, Rules, Server,
+    ServerOptions, Submission,
 };
 
 use super::gateway::WebFlags;
@@ -24,6 +24,12 @@ const TOWN_SPEEDS: &[u8] = include_bytes!("../../examples/town-speeds.csv");
 const TOWN_CREDIT: &str = "A made-up town";
 /// In tenths of a second. It lets an arc of 100 m crawl at under 1 km/h.
 const LEAST_MAX_WEIGHT: u64 = 6000;
+/// Twelve hours, in tenths of a second. A map with a longer ferry gets more.
+const LEAST_HORIZON: u64 = 12 * 36_000;
+/// The plan is one that this many could pool their speeds in, though only one does here.
+const MOST_FLEETS: u32 = 16;
+/// More would make each question cheaper still, but a city would be slow to start.
+const QUERIES: u64 = 5000;
 const ANY_PORT: &str = "127.0.0.1:0";
 
 #[derive(Args)]
@@ -80,11 +86,15 @@ impl Demo {
 
 fn plan(graph: &Graph) -> Result<Plan, Error> {
     let format = WeightFormat::up_to(graph.max_weight().max(LEAST_MAX_WEIGHT)).with_decimals(1);
-    let rules = |format| Rules::new(format).routes(true).defaults(true).secret_coverage(true);
-    Plan::new(graph, rules(format.with_closed_arcs(true))).or_else(|_| {
-        // Closed roads widen the sums most, and a large map has no room for them.
-        Plan::new(graph, rules(format))
-    })
+    let rules = Rules::new(format.with_closed_arcs(true))
+        .routes(true)
+        .defaults(true)
+        .secret_coverage(true)
+        .combine(Combine::Mean(MOST_FLEETS))
+        .round_means(true)
+        .horizon(LEAST_HORIZON.max(graph.max_weight().saturating_mul(2)))
+        .queries(QUERIES);
+    Plan::new(graph, rules)
 }
 
 impl Members {
