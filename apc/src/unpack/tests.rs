@@ -12,7 +12,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
-use super::{Leg, Unpacker};
+use super::{Cells, Leg, Unpacker};
 use crate::direction::Direction;
 use crate::oracle::{Place, Rows, Tiers};
 use crate::program::{Inputs, Machine};
@@ -20,6 +20,8 @@ use crate::{Error, Plan, PlanOptions, Topology};
 
 const BITS: u32 = 24;
 const HEAVIEST: u64 = 3;
+/// Bytes cost so much on it that no pair of pivots pays.
+const THIN_LINK: Network = Network::new(Duration::ZERO, 1000);
 
 /// A weight, and a number that rides along with it.
 #[derive(Clone)]
@@ -174,6 +176,22 @@ fn tiers_of(plan: &Plan, cuts: &[u32]) -> Tiers {
     Tiers::new(layout, |front| tier(front) as u32)
 }
 
+/// The positions that the row of `start` leads to, and `start` itself.
+fn ends_of((plan, tiers): (&Plan, &Tiers), direction: Direction, start: u32) -> Vec<u32> {
+    let layout = &plan.layout;
+    let own = layout.front_of(start);
+    let cell = tiers.places[own as usize].cell;
+    let above = std::iter::successors(Some(own), |&front| layout.parent(front));
+    let inner = above.take_while(|&front| front <= cell);
+    let mut ends = layout.front(cell).boundary.to_vec();
+    for index in inner.filter(|&front| front > own || direction == Direction::Forward) {
+        let front = layout.front(index);
+        ends.extend((0..front.pivots).map(|pivot| front.position(pivot)));
+    }
+    ends.push(start);
+    ends
+}
+
 /// A step in each tier above `end`, with starts and columns picked by `picks`.
 fn steps_above(
     (plan, tiers): (&Plan, &Tiers),
@@ -193,12 +211,7 @@ fn steps_above(
         // The lowest front has the longest ways, so it is picked as often as all others together.
         let starts: Vec<_> = fronts.iter().flat_map(|&front| pivots(front)).collect();
         let start = *starts.get(start.index(2 * starts.len())).unwrap_or(&starts[0]);
-        let own = layout.front_of(start);
-        let in_row =
-            |&&front: &&u32| front > own || front == own && direction == Direction::Forward;
-        let mut ends = layout.front(cell_of(own)).boundary.to_vec();
-        ends.extend(fronts.iter().filter(in_row).flat_map(|&front| pivots(front)));
-        ends.push(start);
+        let ends = ends_of((plan, tiers), direction, start);
         Step { direction, start, end: ends.get(column.index(ends.len() + 1)).copied() }
     };
     path.chunk_by(|&a, &b| cell_of(a) == cell_of(b)).zip(picks).map(step).collect()
@@ -241,23 +254,67 @@ fn run(job: &impl Job<Error = Error>, inputs: &[u64]) -> Vec<u64> {
     plain
 }
 
-/// The last trip has all the steps of the others, which have one each.
-fn check<const N: usize>(job: &Unpack<impl Semiring<N>, N>, values: &[[u64; N]]) {
-    let links = job.plan.map.links().len();
-    let opened = run(job, values.as_flattened());
-    let (singles, whole) = opened.split_at((job.trips.len() - 1) * (links + N));
-    let mut together = vec![0; links];
-    for (trip, words) in job.trips.iter().zip(singles.chunks(links + N)) {
-        let (marks, entry) = words.split_at(links);
-        let Step { direction, start, end } = trip.steps[0];
-        let end = end.unwrap_or(start);
-        let ends = if direction == Direction::Forward { [start, end] } else { [end, start] };
-        if entry[0] < job.semiring.zero()[0] {
-            assert_eq!(walk(job.plan, values, marks, ends), entry);
+/// Checks the path of each trip that has one step. Returns the marks of all trips.
+fn check<const N: usize>(job: &Unpack<impl Semiring<N>, N>, values: &[[u64; N]]) -> Vec<Vec<u64>> {
+    let mut opened = run(job, values.as_flattened()).into_iter();
+    let check_trip = |trip: &Trip| {
+        let marks: Vec<_> = opened.by_ref().take(job.plan.map.links().len()).collect();
+        let entries: Vec<_> = opened.by_ref().take(N * trip.steps.len()).collect();
+        if let [Step { direction, start, end }] = trip.steps[..]
+            && entries[0] < job.semiring.zero()[0]
+        {
+            let end = end.unwrap_or(start);
+            let ends = if direction == Direction::Forward { [start, end] } else { [end, start] };
+            assert_eq!(walk(job.plan, values, &marks, ends)[..], entries);
         }
-        together.iter_mut().zip(marks).for_each(|(sum, mark)| *sum ^= mark);
-    }
-    assert_eq!(whole[..links], together);
+        marks
+    };
+    job.trips.iter().map(check_trip).collect()
+}
+
+/// The same, with a number for each arc that rides along.
+fn check_tagged(job: &Unpack<MinPlus, 1>, values: &[[u64; 1]]) -> Vec<Vec<u64>> {
+    let Unpack { plan, tiers, semiring, trips } = *job;
+    let tagged: Vec<_> =
+        (1..).zip(values).map(|(arc, &[value])| [value, arc * arc % 1009]).collect();
+    check(&Unpack { plan, tiers, semiring: &Tagged(semiring.clone()), trips }, &tagged)
+}
+
+/// A prepared plan, its semiring, and the values of `weights`.
+fn plan_for(
+    (map, weights): (Topology, Vec<Weight>),
+    options: PlanOptions,
+    horizon: Option<u64>,
+) -> (Plan, MinPlus, Vec<[u64; 1]>) {
+    let options = if horizon.is_some() { options.capped() } else { options };
+    let plan = options.prepared().plan(map).unwrap();
+    let format = WeightFormat::up_to(HEAVIEST).with_closed_arcs(true);
+    let semiring = match horizon {
+        Some(horizon) => MinPlus::shortest_to_horizon(format, plan.extent(), horizon),
+        None => MinPlus::shortest(format, plan.extent()),
+    };
+    let semiring = semiring.unwrap();
+    let values = weights.into_iter().map(|weight| semiring.encode(weight).unwrap()).collect();
+    (plan, semiring, values)
+}
+
+fn options() -> impl Strategy<Value = PlanOptions> {
+    let links = prop::sample::select(vec![THIN_LINK, Network::HBHL, Network::HBHL]);
+    links.prop_map(|link| PlanOptions::new().network(link))
+}
+
+/// A chain of cliques, which makes fronts of many pivots. Most arcs are closed, so that the best
+/// paths wind through those.
+fn cliques() -> impl Strategy<Value = (Topology, Vec<Weight>)> {
+    let kinds = vec(0..40u64, 16 * 16);
+    (6..=16u32, 3..7u32, kinds, any::<bool>()).prop_map(|(count, block, kinds, undirected)| {
+        let pairs = (0..count).flat_map(|u| (0..count).map(move |v| (u, v)));
+        let near = pairs.filter(|&(u, v)| (u / block).abs_diff(v / block) < 2);
+        let arcs: Vec<_> = near.filter(|&(u, v)| u < v || !undirected).collect();
+        let weight = |&kind: &u64| Weight::from((kind < 12).then_some(1 + kind % HEAVIEST));
+        let weights = kinds[..arcs.len()].iter().map(weight).collect();
+        (Topology::new(count as usize, arcs, undirected).unwrap(), weights)
+    })
 }
 
 /// A grid with missing, one-way and doubled streets and a few long ones. Weights tie everywhere.
@@ -282,52 +339,69 @@ fn maps() -> impl Strategy<Value = (Topology, Vec<Weight>)> {
     })
 }
 
+#[test]
+fn a_slow_link_undoes_two_pivots_in_a_round() {
+    let rounds = |network| {
+        let streets = (0..20).flat_map(|from| (0..from).map(move |to| (from, to)));
+        let map = Topology::undirected(20, streets).unwrap();
+        let plan = PlanOptions::new().network(network).prepared().plan(map).unwrap();
+        Cells::new(&plan, &tiers_of(&plan, &[])).unwrap().rounds.len()
+    };
+    assert_eq!([THIN_LINK, Network::HBHL].map(rounds), [20, 10]);
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 60, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
 
     #[test]
-    fn the_marked_links_are_the_path_of_the_rows_entry(
-        (map, weights) in maps(),
-        order_keys in prop::option::weighted(0.3, vec(any::<u8>(), 130)),
+    fn every_entry_of_every_row_is_marked_as_its_path(
+        map in cliques(),
+        options in options(),
+        horizon in prop::option::of(5..30u64),
+        cuts in vec(1..12u32, 0..2),
+    ) {
+        let (plan, semiring, values) = &plan_for(map, options, horizon);
+        let tiers = &tiers_of(plan, &cuts);
+        let mut trips = Vec::new();
+        for direction in Direction::BOTH {
+            for start in 0..plan.map.node_count() as u32 {
+                let trip = |end| Trip { steps: vec![Step { direction, start, end: Some(end) }], public_ends: [None; 2] };
+                trips.extend(ends_of((plan, tiers), direction, start).into_iter().map(trip));
+            }
+        }
+        check_tagged(&Unpack { plan, tiers, semiring, trips: &trips }, values);
+    }
+
+    #[test]
+    fn a_route_marks_the_paths_of_all_its_steps(
+        map in maps(),
+        mut options in options(),
+        order_keys in prop::option::weighted(0.3, vec(any::<u8>(), 60)),
         horizon in prop::option::of(2..30u64),
         cuts in vec(1..60u32, 0..4),
         ends in any::<[(Index, bool); 2]>(),
         picks in any::<[[[Index; 2]; 4]; 2]>(),
-        repeats in 1..5usize,
-        (is_tagged, is_slow) in any::<(bool, bool)>(),
+        is_tagged in any::<bool>(),
     ) {
-        // On the very thin link, no pair of pivots pays.
-        let network = if is_slow { Network::HBHL } else { Network::new(Duration::ZERO, 1000) };
-        let mut options = PlanOptions::new().network(network).prepared();
-        if let Some(keys) = order_keys.filter(|_| map.node_count() < 60) {
-            let mut nodes: Vec<_> = (0..map.node_count() as u32).collect();
+        if let Some(keys) = order_keys.filter(|keys| map.0.node_count() <= keys.len()) {
+            let mut nodes: Vec<_> = (0..map.0.node_count() as u32).collect();
             nodes.sort_by_key(|&node| keys[node as usize]);
             options = options.order(Order::new(nodes).unwrap());
         }
-        let plan = &if horizon.is_some() { options.capped() } else { options }.plan(map).unwrap();
+        let (plan, semiring, values) = &plan_for(map, options, horizon);
         let tiers = &tiers_of(plan, &cuts);
-        let format = WeightFormat::up_to(HEAVIEST).with_closed_arcs(true);
-        let semiring = &match horizon {
-            Some(horizon) => MinPlus::shortest_to_horizon(format, plan.extent(), horizon),
-            None => MinPlus::shortest(format, plan.extent()),
-        }
-        .unwrap();
-
         let positions = ends.map(|(end, _)| end.index(plan.map.node_count()) as u32);
         let public_ends = [0, 1].map(|side| ends[side].1.then_some(positions[side]));
         let steps = [0, 1].map(|side| steps_above((plan, tiers), Direction::BOTH[side], positions[side], &picks[side]));
         let steps = steps.concat();
-        // An odd number of repeats leaves the XOR as it is, and fills more than one batch.
-        let singles = steps.repeat(2 * repeats - 1).into_iter().map(|step| vec![step]);
+        let singles = steps.clone().into_iter().map(|step| vec![step]);
         let trips: Vec<_> = singles.chain([steps]).map(|steps| Trip { steps, public_ends }).collect();
-        let trips = &trips;
 
-        let values = weights.iter().map(|&weight| semiring.encode(weight).unwrap());
-        if is_tagged {
-            let values: Vec<_> = values.zip(1..).map(|([value], arc)| [value, arc * arc % 1009]).collect();
-            check(&Unpack { plan, tiers, semiring: &Tagged(semiring.clone()), trips }, &values);
-        } else {
-            check(&Unpack { plan, tiers, semiring, trips }, &values.collect::<Vec<_>>());
+        let job = &Unpack { plan, tiers, semiring, trips: &trips };
+        let marks = if is_tagged { check_tagged(job, values) } else { check(job, values) };
+        // The last trip has the steps of all the others, so its marks cancel theirs.
+        for link in 0..plan.map.links().len() {
+            prop_assert_eq!(marks.iter().fold(0, |sum, marks| sum ^ marks[link]), 0);
         }
     }
 }
