@@ -57,6 +57,20 @@ fn tables_have_the_least_times_and_the_lengths_of_such_routes() {
 }
 
 #[test]
+fn a_wide_table_is_one_query_unless_that_is_more_than_the_client_may_ask() {
+    let town = Town::new();
+    let (servers, site) = gateway(GatewayOptions::new());
+    let places: Vec<_> = (0..129).map(|vertex| town.place(vertex)).collect();
+    let path = format!("/table/v1/driving/{}?sources=24", places.join(";"));
+    let whole = site.ask(&path);
+    let in_bands = servers.site("courier", GatewayOptions::new()).ask(&path);
+    assert_eq!(in_bands["durations"], whole["durations"]);
+    let queries =
+        [whole, in_bands].map(|table| table["hushpath"]["servers_saw"]["queries"].clone());
+    assert_eq!(queries, [1, 2]);
+}
+
+#[test]
 fn a_route_has_legs_steps_and_annotations_that_add_up() {
     let town = Town::new();
     let (_servers, site) = gateway(GatewayOptions::new());

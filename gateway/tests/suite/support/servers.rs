@@ -15,13 +15,13 @@ pub struct Servers {
 }
 
 impl Servers {
-    /// With the map's own times as the weights. The analyst may ask so many times in an hour, and
-    /// the van may hide nothing.
+    /// With the map's own times as the weights. The analyst may ask so many times in an hour, the
+    /// van may hide nothing, and the courier may ask for 128 values at once.
     pub fn start(map: &str, has_closed_roads: bool, requests: u64) -> Servers {
         let mut servers = Servers { folder: tempfile::tempdir().unwrap(), running: Vec::new() };
         let path = |name: &str| servers.folder.path().join(name);
         let key = |name| read_key(generate_key(path(name)).unwrap().key).unwrap();
-        let [parties @ .., _, _] = ["0", "1", "2", "analyst", "van"].map(key);
+        let [parties @ .., _, _, _] = ["0", "1", "2", "analyst", "van", "courier"].map(key);
         let graph = ReadOptions::new().decimals(1).read("map.osm", map.as_bytes()).unwrap();
         let format = WeightFormat::up_to(6000).with_decimals(1).with_closed_arcs(has_closed_roads);
         let plan = Plan::new(&graph, Rules::new(format).routes(true).defaults(true)).unwrap();
@@ -87,6 +87,15 @@ may.semirings = ["shortest"]
 may.routes = true
 may.hidden = true
 may.requests = {requests}
+may.per_seconds = 3600
+
+[[client]]
+name = "courier"
+certificate = "courier.crt"
+may.semirings = ["shortest"]
+may.hidden = true
+may.values_per_request = 128
+may.requests = 100
 may.per_seconds = 3600
 
 [[client]]
