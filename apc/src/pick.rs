@@ -2,7 +2,7 @@
 
 use std::iter::repeat_n;
 
-use hushpath_abb::{self as abb, BlackBox};
+use hushpath_abb::{self as abb, BlackBox, Selection};
 
 use crate::Error;
 
@@ -46,8 +46,50 @@ pub fn pick_hidden<const N: usize, B: BlackBox>(
     Ok(picked)
 }
 
+/// Each of the `parts` of `words` has some flags, and this many columns with a word for each flag.
+/// Picks the flagged word of every column, in two rounds. Each word is masked once, and so is each
+/// flag, where products would mask a flag for every column.
+pub(crate) fn pick_flagged<'a, B: BlackBox>(
+    abb: &mut B,
+    words: &[B::Word],
+    parts: impl Iterator<Item = (&'a [B::Word], usize)>,
+) -> Result<Vec<B::Word>, abb::Error> {
+    let mut entries = Vec::with_capacity(words.len());
+    let mut selections = Vec::new();
+    // A part with a single flag is its own result.
+    let mut results = Vec::new();
+    let mut rest = words;
+    for (flags, columns) in parts {
+        let (own, later) = rest.split_at(flags.len() * columns);
+        rest = later;
+        results.push((columns, (flags.len() == 1).then_some(own)));
+        if flags.len() > 1 {
+            let mut selection = Selection::new(flags.len(), columns);
+            for flag in 0..flags.len() {
+                selection.add_run(flag, entries.len()..entries.len() + columns, 0)?;
+                entries.extend(own.chunks_exact(flags.len()).map(|column| column[flag]));
+            }
+            selections.push((selection, flags));
+        }
+    }
+    if selections.is_empty() {
+        return Ok(words.to_vec());
+    }
+    let table = abb.mask_table(&entries, 1)?;
+    let requests: Vec<_> =
+        selections.iter().map(|(selection, flags)| (selection, *flags)).collect();
+    let selected = abb.select(&table, &requests)?;
+
+    let mut selected = &selected[..];
+    let mut picked = Vec::with_capacity(results.iter().map(|(columns, _)| columns).sum());
+    for (columns, own) in results {
+        picked.extend_from_slice(own.or_else(|| selected.split_off(..columns)).unwrap_or_default());
+    }
+    Ok(picked)
+}
+
 /// Each run of `len` of `values` times its own run of `flags`, in one round.
-pub(crate) fn inner_products<'a, const N: usize, B: BlackBox>(
+fn inner_products<'a, const N: usize, B: BlackBox>(
     abb: &mut B,
     mut values: Vec<[B::Word; N]>,
     flags: impl Iterator<Item = &'a [B::Word]>,

@@ -4,6 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use super::scan::scan;
 use super::selection::{Selection, check_fits};
 use super::table_words::TableWords;
 use crate::interface::sealed::INSIDE;
@@ -85,18 +86,12 @@ impl<W: Word> MaskedTable<W> {
         let mut first_flag = 0;
         for &(selection, flags) in requests {
             let rows = flags.len().checked_div(selection.flag_count).unwrap_or(0);
-            let len = rows * selection.output_len * self.width;
             let terms = terms.map(|(flags, words)| (&flags[first_flag..], words));
             first_flag += flags.len();
-            match self.own {
-                _ if len == 0 => {}
-                TableWords::Narrow(_) => {
-                    sums.extend(self.scan_in::<u32, TERMS>(selection, terms, len))
-                }
-                TableWords::Wide(_) => {
-                    sums.extend(self.scan_in::<u64, TERMS>(selection, terms, len))
-                }
-            }
+            sums.extend(match self.own {
+                TableWords::Narrow(_) => self.scan_in::<u32, TERMS>(selection, terms, rows),
+                TableWords::Wide(_) => self.scan_in::<u64, TERMS>(selection, terms, rows),
+            });
         }
         sums
     }
@@ -105,10 +100,10 @@ impl<W: Word> MaskedTable<W> {
         &self,
         selection: &Selection,
         terms: [(&[u64], &TableWords); TERMS],
-        len: usize,
-    ) -> impl Iterator<Item = u64> {
+        rows: usize,
+    ) -> Vec<u64> {
         let terms = terms.map(|(flags, words)| (flags, words.as_slice::<L>()));
-        selection.scan(self.width, terms, len).into_iter().map(L::widen)
+        scan(selection, self.width, terms, rows)
     }
 }
 

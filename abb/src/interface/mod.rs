@@ -10,6 +10,7 @@ pub(crate) mod masked_bits;
 pub(crate) mod masked_table;
 pub(crate) mod parcel;
 pub(crate) mod permutation;
+mod scan;
 pub(crate) mod sealed;
 pub(crate) mod segments;
 pub(crate) mod selection;

@@ -72,6 +72,20 @@ pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(work)
 }
 
+/// Asks the cache for the memory that lies this many bytes after `lanes`, whatever is there.
+#[inline(always)]
+pub(crate) fn prefetch<L>(lanes: &[L], ahead: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        for offset in (ahead..ahead + size_of_val(lanes)).step_by(64) {
+            let line = lanes.as_ptr().cast::<i8>().wrapping_add(offset);
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(line);
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (lanes, ahead);
+}
+
 /// The first `len` lanes of a buffer that only ever grows. They hold stale data.
 #[inline(always)]
 pub(crate) fn lend<L: Lane>(buffer: &mut Vec<u64>, len: usize) -> &mut [L] {

@@ -19,7 +19,7 @@ const SMALLEST_CELL: usize = 4;
 const TALLEST_TIER: usize = 7;
 
 /// In comparisons: scanning one entry for one end, masking one, and a word that is opened or dealt.
-const SCAN_COST: f64 = 0.012;
+const SCAN_COST: f64 = 0.006;
 const MASKING_COST: f64 = 1.0;
 const WORD_COST: f64 = 0.15;
 const BUILDING_ROUNDS_PER_PIVOT: f64 = 3.0;
@@ -150,7 +150,7 @@ impl<'a> Ladder<'a> {
         let rows = bottom.checked_sub(1).map_or(1, |below| self.boundaries[below].max(1));
         let columns = 2.0 * width.total() as f64;
         let slots = block_slots(items, rows * width.total());
-        let picks = if slots > 1 { 4 * slots } else { 1 };
+        let picks = if slots > 1 { 3 * slots } else { 1 };
         let words = 2 * (3 * items / slots + picks * rows * width.total());
         let climbing = match bottom {
             0 => 0.0,

@@ -7,6 +7,7 @@ use super::locate::Flags;
 use super::tiers::Width;
 use crate::Error;
 use crate::direction::Direction;
+use crate::pick::pick_flagged;
 
 /// From an end's entrances of one tier to the columns of its cell there.
 pub(super) struct Matrix<W, const N: usize> {
@@ -84,7 +85,7 @@ impl Catalogue {
         let parts = of_matrices.chain(of_steps);
         let parts =
             parts.flat_map(|(tier, len)| ends.iter().map(move |end| (&end[tier].slots[..], len)));
-        let mut picked = pick_slots(abb, &blocks, parts)?.into_iter();
+        let mut picked = pick_flagged(abb, &blocks, parts)?.into_iter();
 
         let empty = |tier: usize| Matrix {
             rows: self.shelves[tier].rows,
@@ -111,43 +112,4 @@ impl Catalogue {
         }
         Ok(fetched)
     }
-}
-
-/// Each of the `parts` of `blocks` has the flags of its slots, and this many columns. Picks the
-/// flagged slot of every column, in one round.
-fn pick_slots<'a, B: BlackBox>(
-    abb: &mut B,
-    blocks: &[B::Word],
-    parts: impl Iterator<Item = (&'a [B::Word], usize)> + Clone,
-) -> Result<Vec<B::Word>, Error> {
-    let mut values = Vec::new();
-    let mut flags = Vec::new();
-    let mut rest = blocks;
-    for (slots, columns) in parts.clone() {
-        let (own, later) = rest.split_at(slots.len() * columns);
-        rest = later;
-        // A block of one item needs no product.
-        if slots.len() > 1 {
-            values.extend_from_slice(own);
-            (0..columns).for_each(|_| flags.extend_from_slice(slots));
-        }
-    }
-    abb.multiply(&mut values, &flags)?;
-
-    let mut picked = Vec::new();
-    let (mut products, mut rest) = (&values[..], blocks);
-    for (slots, columns) in parts {
-        let (own, later) = rest.split_at(slots.len() * columns);
-        rest = later;
-        if slots.len() == 1 {
-            picked.extend_from_slice(own);
-            continue;
-        }
-        let (own, later) = products.split_at(own.len());
-        products = later;
-        let total =
-            |column: &[B::Word]| column.iter().fold(B::Word::default(), |sum, &word| sum + word);
-        picked.extend(own.chunks(slots.len()).map(total));
-    }
-    Ok(picked)
 }

@@ -134,17 +134,13 @@ impl Oracle {
                 .map(|((shelf, flags), rows)| (shelf, flags, &rows[*end]))
         });
         let marks = outer_products(abb, &parts.collect::<Vec<_>>())?;
-        let per_end = marks.len() / hidden.len();
-        let mut next = 0;
-        for shelf in shelves {
-            for strip in shelf.strips() {
-                for (slot, item) in shelf.items_of(strip.block).enumerate() {
-                    let Some(vertex) = vertex(shelf, item, strip.row) else { continue };
-                    for (nth, (_, leg)) in hidden.iter_mut().enumerate() {
-                        leg.starts.add_run(vertex as usize, &marks, nth * per_end + next + slot, 1);
-                    }
+        let mut next = 0..;
+        // Blank marks have nothing to move.
+        for (_, leg) in hidden.iter_mut().filter(|_| size_of::<B::Word>() > 0) {
+            for (start, mark) in shelves.iter().flat_map(|shelf| &shelf.starts).zip(&mut next) {
+                if let Some(vertex) = *start {
+                    leg.starts.add_run(vertex as usize, &marks, mark, 1);
                 }
-                next += shelf.slots;
             }
         }
         Ok(())
@@ -157,7 +153,7 @@ fn outer_products<B: BlackBox>(
     parts: &[Entry<B::Word>],
 ) -> Result<Bits<B::Word>, Error> {
     let small = parts.iter().map(|(shelf, ..)| shelf.rows * shelf.slots).sum();
-    let large = parts.iter().map(|(shelf, ..)| shelf.strips().len() * shelf.slots).sum();
+    let large = parts.iter().map(|(shelf, ..)| shelf.starts.len()).sum();
     let [mut slots, mut in_block] = [(); 2].map(|()| Bits::zeros(small));
     let [mut blocks, mut marks] = [(); 2].map(|()| Bits::zeros(large));
     let (mut next_small, mut next_large) = (0, 0);

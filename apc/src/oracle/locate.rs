@@ -8,7 +8,7 @@ use hushpath_abb::{BlackBox, Error, Selection};
 use super::shelf::Shelf;
 use crate::Plan;
 use crate::direction::Direction;
-use crate::pick::inner_products;
+use crate::pick::pick_flagged;
 
 /// A public table with two *columns* for each shelf: each vertex's block, and its slot.
 ///
@@ -41,10 +41,11 @@ impl Directory {
     pub(super) fn new(plan: &Plan, shelves: &[Shelf]) -> Result<Directory, Error> {
         let vertices = plan.map.vertex_count();
         let number_bits = vertices.max(4).next_power_of_two().ilog2();
-        let line_len = 1 << number_bits.div_ceil(2);
+        // A place in a line costs a word for each column, so lines are the shorter side.
+        let line_len = 1 << (number_bits / 2 - 1).max(1);
         let lines = vertices.div_ceil(line_len);
         let entries = 2 * shelves.len() * line_len;
-        let mut selection = Selection::new(line_len, entries);
+        let mut selection = Selection::new((1 << number_bits) / line_len, entries);
         for line in 0..lines {
             selection.add_run(line, line * entries..(line + 1) * entries, 0)?;
         }
@@ -109,25 +110,22 @@ impl Directory {
         let bits = abb.is_negative(&bits, self.number_bits)?;
         let line =
             |bits: &[B::Word]| bits.iter().fold(B::Word::default(), |line, &bit| line * 2 + bit);
-        let lines = bits.chunks(line_bits).map(line);
-        let indices: Vec<_> = lines.chain(ends.iter().map(|&(_, number)| number)).collect();
-        let flags = abb.unit_vectors(&indices, self.line_len)?;
-        let (of_lines, of_places) = flags.split_at(flags.len() / 2);
+        let lines: Vec<_> = bits.chunks(line_bits).map(line).collect();
+        let of_lines = abb.unit_vectors(&lines, 1 << line_bits)?;
+        let numbers: Vec<_> = ends.iter().map(|&(_, number)| number).collect();
+        let of_places = abb.unit_vectors(&numbers, self.line_len)?;
 
         let forward = ends.partition_point(|&(direction, _)| direction == Direction::Forward);
-        let sides = <[_; 2]>::from(of_lines.split_at(forward * self.line_len));
+        let sides = <[_; 2]>::from(of_lines.split_at(forward << line_bits));
         let mut lines = Vec::new();
         for (table, flags) in self.tables.iter().zip(sides) {
             lines.extend(self.selection.apply(&table.differences, flags)?);
         }
         let columns = self.tables[0].first.len();
-        let places = of_places.chunks(self.line_len);
-        let places = places.flat_map(|flags| std::iter::repeat_n(flags, columns));
-        let lines = lines.as_chunks::<1>().0.to_vec();
-        let differences = inner_products(abb, lines, places, self.line_len)?;
+        let places = of_places.chunks(self.line_len).map(|flags| (flags, columns));
+        let differences = pick_flagged(abb, &lines, places)?;
         let firsts = ends.iter().flat_map(|&(direction, _)| &self.tables[direction as usize].first);
-        let value =
-            |([difference], &first): ([B::Word; 1], &u32)| difference + abb.constant(first.into());
+        let value = |(difference, &first): (B::Word, &u32)| difference + abb.constant(first.into());
         Ok(differences.into_iter().zip(firsts).map(value).collect())
     }
 }

@@ -34,6 +34,8 @@ pub(super) struct Shelf {
     strips: Vec<Strip>,
     /// For each row, its first strip and that strip's block. All later blocks have the row too.
     first_strips: Vec<(usize, usize)>,
+    /// For each slot of each strip, the vertex at which its row starts, if that is in the tier.
+    pub(super) starts: Vec<Option<u32>>,
     /// The entries of one direction.
     pub(super) len: usize,
 }
@@ -80,6 +82,7 @@ impl Shelf {
             item_of: vec![0; layout.order().len()],
             strips: Vec::new(),
             first_strips: Vec::new(),
+            starts: Vec::new(),
             len: 0,
         };
         shelf.collect_items(layout, tiers);
@@ -241,11 +244,13 @@ impl Shelf {
                 let mut width = Width::default();
                 for item in self.items_of(block) {
                     let vertex = self.vertex(layout, tiers, item, row);
+                    self.starts.push(vertex);
                     let row_width = |vertex| tiers.row_width(layout, layout.front_of(vertex));
                     let pivots = vertex.map_or(0, |vertex| row_width(vertex).pivots);
                     width.widen(Width { pivots, ..self.items[item].width });
                 }
                 self.strips.push(Strip { block, row, width, first_entry: self.len });
+                self.starts.resize(self.strips.len() * self.slots, None);
                 self.len += width.total() * self.slots;
             }
         }

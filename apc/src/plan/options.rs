@@ -30,7 +30,7 @@ impl PlanOptions {
     pub const DEFAULT_MAX_COMPARISONS: u64 = 20_000_000_000;
 
     /// How many [queries](Self::queries) the rows are planned for unless told otherwise.
-    pub const DEFAULT_QUERIES: u64 = 200;
+    pub const DEFAULT_QUERIES: u64 = 100;
 
     /// For one query, on a link without limits.
     pub fn new() -> Self {
@@ -77,7 +77,8 @@ impl PlanOptions {
     }
 
     /// About how many hidden pairs one set of weights will serve. For more of them, an
-    /// [`Oracle`](crate::Oracle) builds longer rows, which make each lookup cheaper.
+    /// [`Oracle`](crate::Oracle) builds longer rows, which make each lookup cheaper, and a
+    /// [prepared](Self::prepared) plan prefers an order with a lower tree.
     #[must_use]
     pub fn queries(self, queries: u64) -> Self {
         PlanOptions { queries, ..self }

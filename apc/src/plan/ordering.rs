@@ -18,6 +18,8 @@ const DISSECTION_GAIN: f64 = 0.4;
 const HOPELESS: u64 = 5;
 /// For each level of the elimination tree: a layer to factorise, and most of one to solve.
 const ROUNDS_PER_LEVEL: f64 = 6.0;
+/// For each level too: the comparisons of a hidden pair, whose ends climb to every ancestor.
+const LOOKUP_COMPARISONS_PER_LEVEL: f64 = 70.0;
 
 pub(crate) fn adjacency(map: &Topology) -> Result<Adjacency, Error> {
     Ok(Adjacency::new(map.node_count(), map.links().iter().map(|link| (link.tail, link.head)))?)
@@ -46,6 +48,9 @@ pub(super) fn choose<'a>(
         }
         Usage::OneQuery | Usage::ManyQueries => None,
     };
+    let lookups = if options.usage == Usage::ManyQueries { options.queries as f64 } else { 0.0 };
+    let level_seconds = ROUNDS_PER_LEVEL * network.round_seconds()
+        + lookups * LOOKUP_COMPARISONS_PER_LEVEL * network.comparison_seconds();
     let weigh = |mut order: Order| -> Result<CostedOrder, Error> {
         // A solve from the root has no way up.
         if let Some(last) = last {
@@ -57,7 +62,7 @@ pub(super) fn choose<'a>(
         let fill = Fill::of(&tree);
         let comparisons = fill.triangles().saturating_mul(if map.is_symmetric() { 1 } else { 2 });
         let seconds = comparisons as f64 * network.comparison_seconds()
-            + fill.height() as f64 * ROUNDS_PER_LEVEL * network.round_seconds();
+            + fill.height() as f64 * level_seconds;
         Ok(CostedOrder { order, tree, comparisons, seconds })
     };
     let best = if let Some(order) = options.order.take() {
