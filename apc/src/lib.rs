@@ -63,7 +63,6 @@ mod route;
 mod session;
 mod table;
 mod tie_break;
-#[allow(dead_code, reason = "routes do not take this way back yet")]
 mod unpack;
 
 /// The black box that the parties compute in.

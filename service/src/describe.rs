@@ -56,6 +56,8 @@ pub struct PlanSummary {
     pub round_means: bool,
     /// About how many questions one set of weights is to serve.
     pub queries: u64,
+    /// Whether a weight of 0 counts as one unit, so that routes share the factor of the distances.
+    pub positive_weights: bool,
 }
 
 /// One server, owner or client of a [`Config`].
@@ -108,6 +110,7 @@ impl Plan {
                 .map(|units| Fixed::new(units, self.answer_decimals()).to_string()),
             round_means: rules.scale.round_means,
             queries: rules.scale.planned_queries(),
+            positive_weights: !self.counts_hops(),
         }
     }
 }

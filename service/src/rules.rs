@@ -30,6 +30,7 @@ pub struct Rules {
     pub(crate) pooling: Pooling,
     pub(crate) scale: Scale,
     pub(crate) max_comparisons: u64,
+    pub(crate) positive_weights: bool,
 }
 
 /// The rules that keep one owner's weights and coverage out of the answers.
@@ -92,6 +93,9 @@ pub(crate) struct StoredRules {
     /// It bears only on the making of a plan.
     #[serde(skip)]
     max_comparisons: u64,
+    /// Version 3 of the file has what follows from it.
+    #[serde(skip)]
+    positive_weights: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -117,6 +121,7 @@ impl Rules {
             pooling: Pooling::default(),
             scale: Scale::default(),
             max_comparisons: PlanOptions::DEFAULT_MAX_COMPARISONS,
+            positive_weights: false,
         }
     }
 
@@ -165,6 +170,12 @@ impl Rules {
     pub fn queries(mut self, queries: u64) -> Self {
         self.scale.queries = Some(queries);
         self
+    }
+
+    /// Whether a plan with [routes](Self::routes) counts a weight of 0 as one unit, as a road map
+    /// does anyway. Routes then need no factorisation and no table of their own.
+    pub fn positive_weights(self, positive_weights: bool) -> Self {
+        Rules { positive_weights, ..self }
     }
 
     /// The semirings to serve. Each costs a factorisation, and the memory of a factor.

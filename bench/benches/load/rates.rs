@@ -35,6 +35,9 @@ pub struct Options {
     /// Ask for pairs on the plan with routes, not on a plan of their own
     #[arg(long)]
     one_plan: bool,
+    /// Plan this build's routes with `--positive-weights`
+    #[arg(long)]
+    positive_weights: bool,
     /// Plan for closed roads, with this horizon. Of seeded weights, one in 200 is then closed
     #[arg(long, value_name = "WEIGHT", conflicts_with = "release")]
     horizon: Option<u64>,
@@ -72,13 +75,14 @@ pub fn run(path: Option<&Path>, length: Duration, options: &Options) -> Outcome<
     }
 
     let release = options.release.clone().map(|program| Setup { program, ..setup.clone() });
-    let released = release.map(|release| trial.measure("the release", &release)).transpose()?;
+    let released = release.map(|release| trial.measure("the release", &release, "")).transpose()?;
     for queries in &options.queries {
         let mut setup = setup.clone();
         if queries != "default" {
             setup.flags += &format!(" --queries {queries}");
         }
-        let rates = trial.measure("this build", &setup)?;
+        let for_routes = if options.positive_weights { " --positive-weights" } else { "" };
+        let rates = trial.measure("this build", &setup, for_routes)?;
         for (kind, theirs) in released.iter().flatten() {
             println!(
                 "  {}: {:.1} times the release's best rate",
@@ -91,12 +95,12 @@ pub fn run(path: Option<&Path>, length: Duration, options: &Options) -> Outcome<
 }
 
 impl Trial<'_> {
-    fn measure(&self, name: &str, setup: &Setup) -> Outcome<Rates> {
+    fn measure(&self, name: &str, setup: &Setup, for_routes: &str) -> Outcome<Rates> {
         let Options { kinds, one_plan, .. } = self.options;
         let (with_routes, without): (Vec<_>, Vec<_>) =
             kinds.iter().partition(|&&kind| *one_plan || kind == Kind::HiddenRoute);
         let mut rates = Rates::new();
-        for (flag, kinds) in [("", without), (" --routes", with_routes)] {
+        for (flag, kinds) in [("", without), (&format!(" --routes{for_routes}"), with_routes)] {
             if kinds.is_empty() {
                 continue;
             }

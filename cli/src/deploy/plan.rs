@@ -29,6 +29,10 @@ pub struct MakePlan {
     /// Serve shortest routes too
     #[arg(long)]
     routes: bool,
+    /// Count a weight of 0 as one unit, as on a road map. Routes then share the work and the memory
+    /// of the distances
+    #[arg(long, requires = "routes")]
+    positive_weights: bool,
     /// How the weights of several owners of one arc combine [default: each arc has one owner]
     #[arg(long, value_name = "RULE")]
     combine: Option<Rule>,
@@ -51,7 +55,7 @@ pub struct MakePlan {
     #[arg(long, value_name = "W")]
     horizon: Option<Decimal>,
     /// About how many questions one set of weights will serve. With more, a refresh takes longer
-    /// and each question costs less [default: 200]
+    /// and each question costs less [default: 100]
     #[arg(long, value_name = "N", value_parser = large_count)]
     queries: Option<u64>,
     /// The link between the servers: hbll, hbhl, lbhl, or a one-way delay and a rate, as in
@@ -167,6 +171,7 @@ impl MakePlan {
             .secret_coverage(self.secret_coverage)
             .semirings(self.semiring.iter().copied())
             .routes(self.routes)
+            .positive_weights(self.positive_weights)
             .network(self.network)
             .max_comparisons(self.max_comparisons);
         if let Some(horizon) = self.horizon {

@@ -55,7 +55,8 @@ impl Plan {
         let file = PlanFile { outline, additions, tuning };
         let mut plan = Plan { hash: Hash::default(), file, ids: graph.ids().clone(), topology };
         plan.prove_rules()?;
-        plan.file.tuning.has_positive_weights = plan.forces_positive_routes();
+        let wants_positive = plan.rules().positive_weights || plan.serves_lengths();
+        plan.file.tuning.has_positive_weights = wants_positive && plan.may_skip_hops();
         plan.file.outline.choose_order(&plan.topology)?;
         if plan.rules().pooling.defaults {
             plan.file.additions.defaults = plan.defaults_from(graph)?;
@@ -197,7 +198,7 @@ impl Plan {
         let roads_fit =
             plan.roads().is_none_or(|roads| roads.fits(plan.ids.len(), plan.arc_count()));
         let defaults_fit = defaults.len() == due && defaults.iter().all(fits);
-        let routes_fit = plan.counts_hops() || plan.forces_positive_routes();
+        let routes_fit = plan.counts_hops() || plan.may_skip_hops();
         (roads_fit && defaults_fit && routes_fit).then_some(plan)
     }
 

@@ -51,9 +51,11 @@ impl Plan {
         !self.file.tuning.has_positive_weights
     }
 
-    /// Counting paths needs positive weights. So do lengths, or a best walk could take in a loop.
+    /// Counting paths needs positive weights. So do lengths, and routes that count no hops, or a
+    /// best walk could take in a loop.
     pub(crate) fn least_weight(&self) -> u64 {
-        let needs_positive = self.rules().serves(Problem::Count) || self.serves_lengths();
+        let needs_positive =
+            self.rules().serves(Problem::Count) || self.serves_lengths() || !self.counts_hops();
         u64::from(needs_positive).min(self.rules().owner_format().maximum())
     }
 
@@ -68,9 +70,9 @@ impl Plan {
         })
     }
 
-    /// Whether routes can do without counting hops.
-    pub(super) fn forces_positive_routes(&self) -> bool {
-        self.serves_lengths() && self.least_weight() > 0
+    /// Whether the plan has routes, and weights that can be positive.
+    pub(super) fn may_skip_hops(&self) -> bool {
+        self.rules().routes && self.rules().owner_format().maximum() > 0
     }
 
     /// Shows that the rules hold together, and that each semiring fits 64 bits on this map.

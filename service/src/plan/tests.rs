@@ -104,6 +104,7 @@ fn a_plan_is_written_in_the_earliest_version_that_holds_it() {
     assert_eq!(on_line(rules().combine(Combine::Min).quorum(2)), 2);
     assert_eq!(on_line(rules().horizon(5)), 3);
     assert_eq!(on_line(rules().queries(5)), 3);
+    assert_eq!(on_line(rules().routes(true).positive_weights(true)), 3);
     assert_eq!(on_line(rules().combine(Combine::Mean(2)).round_means(true)), 3);
 
     assert_eq!(version(&on_roads(rules())), 2);

@@ -116,6 +116,23 @@ fn every_answer_is_exact_at_the_horizon_and_unreachable_one_past_it() {
 }
 
 #[test]
+fn with_positive_weights_a_zero_counts_as_one_unit_and_routes_are_exact() {
+    for (seed, vertices, horizon) in [(0, 30, 3), (1, 90, 5)] {
+        let mut rng = Rng::with_seed(seed);
+        let format = WeightFormat::up_to(3).with_closed_arcs(true);
+        let mut map = Map { undirected: seed == 1, ..Map::random(&mut rng, vertices, format) };
+        let rules = Rules::new(format).routes(true).positive_weights(true).horizon(horizon);
+        let servers = Deployment::serving_under(&map, rules);
+        assert!(map.arcs.iter().any(|arc| arc.2 == Some(0)));
+        for (_, _, weight) in &mut map.arcs {
+            *weight = weight.map(|units| units.max(1));
+        }
+        let pairs = telling_pairs(&map, horizon, &mut rng);
+        assert_horizon(&servers.client("analyst"), &map, horizon, &pairs);
+    }
+}
+
+#[test]
 fn on_roads_one_factor_gives_distances_routes_and_lengths_up_to_the_horizon() {
     // Low weights make many ties.
     for (seed, most, horizon) in [(0, 2, 6), (1, 40, 70)] {
