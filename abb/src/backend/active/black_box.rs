@@ -24,17 +24,17 @@ use crate::{Error, MaskedTable, Permutation, ReplicatedShare, Settings};
 /// [`Local::count`](crate::Local::count) gives the figures.
 pub struct ActiveBlackBox {
     pub(super) settings: Settings,
-    pub(super) session: Committee,
+    pub(super) committee: Committee,
     pub(super) comparisons: u64,
     pub(super) ands: Ands,
     pub(super) unchecked: Unchecked<Product<'static>>,
 }
 
 impl ActiveBlackBox {
-    pub(super) fn new(settings: Settings, session: Committee) -> Self {
+    pub(super) fn new(settings: Settings, committee: Committee) -> Self {
         ActiveBlackBox {
             settings,
-            session,
+            committee,
             comparisons: 0,
             ands: Ands::default(),
             unchecked: Unchecked::NONE,
@@ -48,7 +48,7 @@ impl ActiveBlackBox {
         results: &mut [ReplicatedShare],
     ) -> Result<(), Error> {
         let mut places = results.iter_mut();
-        for product in products::multiply(&mut self.session, self.settings.bits, operands)? {
+        for product in products::multiply(&mut self.committee, self.settings.bits, operands)? {
             for (result, place) in product.results().zip(&mut places) {
                 *place = result;
             }
@@ -59,7 +59,7 @@ impl ActiveBlackBox {
 
     fn check_products_with(&mut self, mut lent: Vec<Product>) -> Result<(), Error> {
         lent.extend(self.unchecked.take());
-        products::check(&mut self.session, lent)
+        products::check(&mut self.committee, lent)
     }
 }
 
@@ -79,7 +79,7 @@ impl Gates for ActiveBlackBox {
     }
 
     fn role(&self) -> Role {
-        self.session.neighbours.role
+        self.committee.neighbours.role
     }
 
     fn count_comparisons(&mut self, count: usize) {
@@ -92,7 +92,7 @@ impl Gates for ActiveBlackBox {
         left: &mut [BitWord<ReplicatedShare>],
         right: &[BitWord<ReplicatedShare>],
     ) -> Result<(), Error> {
-        self.ands.multiply(&mut self.session, left, right)
+        self.ands.multiply(&mut self.committee, left, right)
     }
 
     fn multiply_words(
@@ -113,7 +113,7 @@ impl Gates for ActiveBlackBox {
     ) -> Result<Vec<ReplicatedShare>, Error> {
         let flags = requests.iter().flat_map(|&(_, flags)| flags).copied().collect();
         let operands = vec![(Matrix::Selection { table, requests, outputs }, flags)];
-        let lent = products::multiply(&mut self.session, self.settings.bits, operands)?;
+        let lent = products::multiply(&mut self.committee, self.settings.bits, operands)?;
         let selected = lent.iter().flat_map(Product::results).collect();
         self.check_products_with(lent)?;
         Ok(selected)
@@ -121,7 +121,7 @@ impl Gates for ActiveBlackBox {
 
     fn draw_permutation(&mut self, len: usize) -> Result<Permutation, Error> {
         let unknown = Permutation::unknown(len)?;
-        let steps = self.session.streams().map(|mut stream| Step(stream.permutation(len)));
+        let steps = self.committee.streams().map(|mut stream| Step(stream.permutation(len)));
         Ok(Permutation { steps, ..unknown })
     }
 
@@ -148,7 +148,7 @@ impl Gates for ActiveBlackBox {
         });
         let mut missing = vec![0u32; own.len()];
         let shared = [cast_slice(&own), cast_slice(&next)];
-        self.session.reveal(&[shared], &mut [cast_slice_mut(&mut missing)])?;
+        self.committee.reveal(&[shared], &mut [cast_slice_mut(&mut missing)])?;
         let sum = |at: usize| u64::from(own[at].wrapping_add(next[at]).wrapping_add(missing[at]));
         Step::from_destinations((0..own.len()).map(sum), bits)
     }
@@ -158,7 +158,7 @@ impl Gates for ActiveBlackBox {
     }
 
     fn check_ands(&mut self) -> Result<(), Error> {
-        self.ands.check(&mut self.session)
+        self.ands.check(&mut self.committee)
     }
 
     fn check_products(&mut self) -> Result<(), Error> {

@@ -109,9 +109,9 @@ impl ActiveParty {
     pub fn input(&mut self, parcel: &ReplicatedParcel) -> Result<Vec<ReplicatedShare>, Error> {
         self.attempt(|party| {
             let [own, next] = parcel.components_for(party.abb.role(), party.abb.settings.bits)?;
-            let session = &mut party.abb.session;
-            let [shows, expects] = [own, next].map(|words| session.digest([cast_slice(words)]));
-            session.confirm(shows, expects, Abort::Inputs)?;
+            let committee = &mut party.abb.committee;
+            let [shows, expects] = [own, next].map(|words| committee.digest([cast_slice(words)]));
+            committee.confirm(shows, expects, Abort::Inputs)?;
             Ok(own.iter().zip(next).map(|(&own, &next)| ReplicatedShare([own, next])).collect())
         })
     }
@@ -160,7 +160,7 @@ impl ActiveParty {
             let mut deliver = |abb: &mut ActiveBlackBox, words: &[ReplicatedShare]| {
                 let parcel = open(abb, &mut party.results_key, words)?;
                 // The job might drop this error, and so deliver less than it does elsewhere.
-                deliver(parcel).map_err(|error| abb.session.neighbours.end_with(error))
+                deliver(parcel).map_err(|error| abb.committee.neighbours.end_with(error))
             };
             job.run(&mut party.abb, inputs, &mut Outbox::new(&mut deliver))?;
             Ok(vouch(&mut party.abb)?)
@@ -169,11 +169,11 @@ impl ActiveParty {
 
     /// What this party has done so far.
     pub fn traffic(&self) -> Traffic {
-        Traffic { comparisons: self.abb.comparisons, ..self.abb.session.neighbours.traffic() }
+        Traffic { comparisons: self.abb.comparisons, ..self.abb.committee.neighbours.traffic() }
     }
 
     pub(crate) fn ended_by_echo(&self) -> bool {
-        self.abb.session.neighbours.ended_by_echo()
+        self.abb.committee.neighbours.ended_by_echo()
     }
 
     pub(super) fn start(
@@ -182,10 +182,10 @@ impl ActiveParty {
         purpose: &[u8],
     ) -> Result<Self, Error> {
         Error::check_width(settings.bits, 64)?;
-        let session = Committee::start(neighbours, settings.threads)?;
-        let mut abb = ActiveBlackBox::new(settings, session);
+        let committee = Committee::start(neighbours, settings.threads)?;
+        let mut abb = ActiveBlackBox::new(settings, committee);
         agree_on(&mut abb, purpose)?;
-        let mut results_key = Key::new(&abb.session.toss()?);
+        let mut results_key = Key::new(&abb.committee.toss()?);
         let mut checkpoint = [0];
         results_key.stream().fill(&mut checkpoint);
         Ok(ActiveParty { abb, results_key, checkpoint: checkpoint[0] })
@@ -197,9 +197,9 @@ impl ActiveParty {
         &mut self,
         call: impl FnOnce(&mut Self) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.abb.session.neighbours.check_alive()?;
+        self.abb.committee.neighbours.check_alive()?;
         self.checkpoint = self.checkpoint.wrapping_add(1);
-        call(self).inspect_err(|_| self.abb.session.neighbours.end())
+        call(self).inspect_err(|_| self.abb.committee.neighbours.end())
     }
 }
 
@@ -213,13 +213,13 @@ fn agree_on(abb: &mut ActiveBlackBox, purpose: &[u8]) -> Result<(), Error> {
     let Settings { bits, network, .. } = abb.settings;
     let rate = network.bits_per_second().unwrap_or(0);
     let terms = [VERSION, bits.into(), network.delay().as_nanos() as u64, rate];
-    let digest = abb.session.digest([cast_slice(&terms), purpose]);
-    abb.session.confirm(digest, digest, Abort::Purpose)
+    let digest = abb.committee.digest([cast_slice(&terms), purpose]);
+    abb.committee.confirm(digest, digest, Abort::Purpose)
 }
 
 /// Succeeds only if all that was ever computed in this session is right.
 fn vouch(abb: &mut ActiveBlackBox) -> Result<(), Error> {
-    abb.session.neighbours.check_alive()?;
+    abb.committee.neighbours.check_alive()?;
     abb.check_all()
 }
 

@@ -8,7 +8,7 @@ use crate::{Error, Settings, Traffic};
 
 /// Party 2 of the real protocol.
 pub struct Dealer {
-    pub(crate) party: Equipment,
+    pub(crate) equipment: Equipment,
     /// One shared with each holder.
     pub(crate) keys: [Key; 2],
 }
@@ -20,28 +20,28 @@ impl Dealer {
     /// If the ring's width is outside 2 to 64, the system refuses threads or randomness, or a link
     /// fails.
     pub fn new(link: impl Link + 'static, settings: Settings) -> Result<Self, Error> {
-        let mut party = Equipment::new(Box::new(link), settings)?;
+        let mut equipment = Equipment::new(Box::new(link), settings)?;
         let mut share_key = |holder| -> Result<Key, Error> {
             let bytes = fresh_key_bytes()?;
-            party.link.send(holder, &*bytes)?;
+            equipment.link.send(holder, &*bytes)?;
             Ok(Key::new(&bytes))
         };
         let keys = [share_key(Role::FirstHolder)?, share_key(Role::SecondHolder)?];
-        party.link.flush()?;
-        Ok(Dealer { party, keys })
+        equipment.link.flush()?;
+        Ok(Dealer { equipment, keys })
     }
 
     /// What this party has done so far.
     pub fn traffic(&self) -> Traffic {
-        self.party.link.traffic
+        self.equipment.link.traffic
     }
 
     pub(super) fn settings(&self) -> &Settings {
-        &self.party.settings
+        &self.equipment.settings
     }
 
     pub(super) fn ring_bits(&self) -> u32 {
-        self.party.settings.bits
+        self.equipment.settings.bits
     }
 
     /// The next stream of each holder's key.
@@ -60,8 +60,8 @@ impl Dealer {
         for (value, drawn) in values.iter_mut().zip(drawn) {
             *value = value.wrapping_sub(drawn);
         }
-        self.party.link.send_words(corrected, self.ring_bits(), &values)?;
-        self.party.link.flush()
+        self.equipment.link.send_words(corrected, self.ring_bits(), &values)?;
+        self.equipment.link.flush()
     }
 
     /// The same for words of bits, which are shared by XOR.
@@ -73,8 +73,8 @@ impl Dealer {
     ) -> Result<(), Error> {
         let drawn = streams[1 - corrected.index()].words(words.len());
         update(&mut words, &drawn, |word, drawn| word ^ drawn);
-        self.party.link.send_bits(corrected, &words)?;
-        self.party.link.flush()
+        self.equipment.link.send_bits(corrected, &words)?;
+        self.equipment.link.flush()
     }
 }
 

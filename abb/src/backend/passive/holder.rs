@@ -7,7 +7,7 @@ use crate::{Error, Settings, Share, Traffic};
 
 /// Party 0 or party 1 of the real protocol.
 pub struct Holder {
-    pub(crate) party: Equipment,
+    pub(crate) equipment: Equipment,
     pub(crate) role: Role,
     pub(crate) peer: Role,
     /// Shared with the dealer.
@@ -39,7 +39,7 @@ impl Holder {
 
     /// What this party has done so far.
     pub fn traffic(&self) -> Traffic {
-        self.party.link.traffic
+        self.equipment.link.traffic
     }
 
     fn start(
@@ -48,25 +48,25 @@ impl Holder {
         role: Role,
         peer: Role,
     ) -> Result<Self, Error> {
-        let mut party = Equipment::new(link, settings)?;
+        let mut equipment = Equipment::new(link, settings)?;
         // The pair's key is the XOR of a half from each holder, so the dealer has no part in it.
         let mut pair = fresh_key_bytes()?;
         let mut theirs = KeyBytes::default();
         let mut dealt = KeyBytes::default();
-        party.link.send(peer, &*pair)?;
-        party.link.receive(Role::Dealer, &mut *dealt)?;
-        party.link.receive(peer, &mut *theirs)?;
-        party.link.flush()?;
+        equipment.link.send(peer, &*pair)?;
+        equipment.link.receive(Role::Dealer, &mut *dealt)?;
+        equipment.link.receive(peer, &mut *theirs)?;
+        equipment.link.flush()?;
         for (ours, theirs) in pair.iter_mut().zip(theirs.iter()) {
             *ours ^= theirs;
         }
         let dealer_key = Key::new(&dealt);
         let pair_key = Key::new(&pair);
-        Ok(Holder { party, role, peer, dealer_key, pair_key, comparison_state: Vec::new() })
+        Ok(Holder { equipment, role, peer, dealer_key, pair_key, comparison_state: Vec::new() })
     }
 
     pub(super) fn ring_bits(&self) -> u32 {
-        self.party.settings.bits
+        self.equipment.settings.bits
     }
 
     /// The first holder's share of a public number is that number, and the second's is zero.
@@ -77,8 +77,8 @@ impl Holder {
 
     /// Shows both holders the low `bits` of words that are already masked or shuffled.
     pub(crate) fn exchange(&mut self, bits: u32, mut words: Vec<u64>) -> Result<Vec<u64>, Error> {
-        self.party.link.send_words(self.peer, bits, &words)?;
-        let theirs = self.party.link.receive_words(self.peer, bits, words.len())?;
+        self.equipment.link.send_words(self.peer, bits, &words)?;
+        let theirs = self.equipment.link.receive_words(self.peer, bits, words.len())?;
         for (ours, theirs) in words.iter_mut().zip(theirs) {
             *ours = ours.wrapping_add(theirs);
         }
@@ -87,8 +87,8 @@ impl Holder {
 
     /// The same for words of bits, which are shared by XOR.
     pub(crate) fn exchange_masked_bits(&mut self, mut words: Vec<u64>) -> Result<Vec<u64>, Error> {
-        self.party.link.send_bits(self.peer, &words)?;
-        let theirs = self.party.link.receive_bits(self.peer, words.len())?;
+        self.equipment.link.send_bits(self.peer, &words)?;
+        let theirs = self.equipment.link.receive_bits(self.peer, words.len())?;
         for (ours, theirs) in words.iter_mut().zip(theirs) {
             *ours ^= theirs;
         }
@@ -103,7 +103,7 @@ impl Holder {
         count: usize,
     ) -> Result<Vec<u64>, Error> {
         if corrected == self.role {
-            self.party.link.receive_bits(Role::Dealer, count)
+            self.equipment.link.receive_bits(Role::Dealer, count)
         } else {
             Ok(stream.words(count))
         }
@@ -117,7 +117,7 @@ impl Holder {
         count: usize,
     ) -> Result<Vec<u64>, Error> {
         if corrected == self.role {
-            self.party.link.receive_words(Role::Dealer, self.ring_bits(), count)
+            self.equipment.link.receive_words(Role::Dealer, self.ring_bits(), count)
         } else {
             Ok(stream.words(count))
         }

@@ -14,7 +14,7 @@ impl Holder {
     ) -> Result<(), Error> {
         Error::check_length(left.len(), right.len())?;
         let count = left.len();
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut stream = self.dealer_key.stream();
         let masks = stream.words(2 * count);
         let opened = self.exchange(self.ring_bits(), masked(left.iter().chain(right), &masks))?;
@@ -26,7 +26,7 @@ impl Holder {
             let s = Share(masks[count + i]);
             *product = (self.share_of(y) - s) * x - r * y + Share(of_masks[i]);
         }
-        self.party.link.flush()
+        self.equipment.link.flush()
     }
 
     /// The dealer shares the unit vector of a mask, which the opened sum turns into place.
@@ -40,14 +40,14 @@ impl Holder {
         let opened = self.exchange(bits, masked(indices, &stream.words(indices.len())))?;
         let mut vectors = Vec::with_capacity(indices.len() * len);
         for sum in opened {
-            let corrected = self.party.next_corrected();
+            let corrected = self.equipment.next_corrected();
             let of_mask = self.dealt(corrected, &mut stream, 1 << bits)?;
             // `sum` is the index plus a uniform mask, so this memory access tells nothing.
             let at =
                 |index: u64| Share(of_mask[(sum.wrapping_sub(index) & low_mask(bits)) as usize]);
             vectors.extend((0..len as u64).map(at));
         }
-        self.party.link.flush()?;
+        self.equipment.link.flush()?;
         Ok(vectors)
     }
 }
@@ -60,7 +60,7 @@ impl Dealer {
         right: &[Blank],
     ) -> Result<(), Error> {
         Error::check_length(left.len(), right.len())?;
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut streams = self.streams();
         let masks = joint_masks(&mut streams, 2 * left.len());
         let (of_left, of_right) = masks.split_at(left.len());
@@ -79,7 +79,7 @@ impl Dealer {
         for mask in joint_masks(&mut streams, indices.len()) {
             // Every place is written alike, so no branch or index follows the mask.
             let unit = (0..1 << bits).map(|index| u64::from(index == mask & low_mask(bits)));
-            let corrected = self.party.next_corrected();
+            let corrected = self.equipment.next_corrected();
             self.deal(corrected, &mut streams, unit.collect())?;
         }
         Ok(vec![Blank; indices.len() * len])

@@ -24,7 +24,7 @@ impl Holder {
         let mut shuffled = destinations.to_vec();
         self.move_rows(&permutation, Direction::Forward, &mut shuffled)?;
         let opened = self.exchange(bits, shuffled.iter().map(|share| share.0).collect())?;
-        self.party.link.flush()?;
+        self.equipment.link.flush()?;
         permutation.last = Step::from_destinations(opened.into_iter(), bits)?;
         Ok(permutation)
     }
@@ -45,7 +45,7 @@ impl Holder {
         if direction == Direction::Forward {
             by.last.apply(direction, rows);
         }
-        self.party.link.flush()
+        self.equipment.link.flush()
     }
 
     /// The other holder hands its share, masked, to the step's owner, and draws a new one. The
@@ -60,11 +60,11 @@ impl Holder {
         let bits = self.ring_bits();
         let mut stream = self.dealer_key.stream();
         if owner == self.role {
-            add_words(rows, self.party.link.receive_words(self.peer, bits, rows.len())?);
+            add_words(rows, self.equipment.link.receive_words(self.peer, bits, rows.len())?);
             step.apply(direction, rows);
         } else {
             let handed = masked(&*rows, &stream.words(rows.len()));
-            self.party.link.send_words(self.peer, bits, &handed)?;
+            self.equipment.link.send_words(self.peer, bits, &handed)?;
             rows.fill(Share::default());
         }
         add_words(rows, self.dealt(owner, &mut stream, rows.len())?);

@@ -38,12 +38,12 @@ impl Ands {
     /// Replaces each of `left` with its product with its partner, in one round.
     pub(super) fn multiply(
         &mut self,
-        session: &mut Committee,
+        committee: &mut Committee,
         left: &mut [BitWord<ReplicatedShare>],
         right: &[BitWord<ReplicatedShare>],
     ) -> Result<(), Error> {
         let len = left.len();
-        let pads = session.streams().map(|mut stream| stream.words(len));
+        let pads = committee.streams().map(|mut stream| stream.words(len));
         // The pads cancel among the parties, and the left neighbour does not know the second.
         let own_terms = |at: usize| {
             let [x, y] = [left[at], right[at]].map(|word| word.0.0);
@@ -51,7 +51,7 @@ impl Ands {
         };
         let own: Vec<_> = (0..len).map(own_terms).collect();
         let mut next = vec![0; len];
-        session.neighbours.pass_left(cast_slice(&own), cast_slice_mut(&mut next))?;
+        committee.neighbours.pass_left(cast_slice(&own), cast_slice_mut(&mut next))?;
 
         for (nth, (known, products)) in self.logs.iter_mut().zip([&own, &next]).enumerate() {
             let rest =
@@ -67,10 +67,10 @@ impl Ands {
         Ok(())
     }
 
-    pub(super) fn check(&mut self, session: &mut Committee) -> Result<(), Error> {
+    pub(super) fn check(&mut self, committee: &mut Committee) -> Result<(), Error> {
         // A gate of zeros is a right one.
         self.resize(self.words().next_multiple_of(TILE_WORDS));
-        proof::prove_and_verify(session, &self.logs)?;
+        proof::prove_and_verify(committee, &self.logs)?;
         self.resize(0);
         Ok(())
     }

@@ -55,47 +55,50 @@ impl ProofSizes {
 }
 
 /// Takes three rounds for each step, and two more. The gates must fill whole tiles.
-pub(super) fn prove_and_verify(session: &mut Committee, gates: &[GateLog; 2]) -> Result<(), Error> {
+pub(super) fn prove_and_verify(
+    committee: &mut Committee,
+    gates: &[GateLog; 2],
+) -> Result<(), Error> {
     let claim = Element::new(GATE_VALUE * 64 * gates[OWN].x.len() as u64);
     let mut verifiers = Verifiers {
         of_right: Verifier { claim, shortfalls: Vec::new() },
         of_left: Verifier { claim: Element::default(), shortfalls: Vec::new() },
     };
-    let crossed = tiles::crossed(gates, &session.workers);
-    let weights = verifiers.step(session, &crossed, 0..ROWS)?;
-    let mut vectors = gates.each_ref().map(|log| log.fold(&weights, &session.workers));
+    let crossed = tiles::crossed(gates, &committee.workers);
+    let weights = verifiers.step(committee, &crossed, 0..ROWS)?;
+    let mut vectors = gates.each_ref().map(|log| log.fold(&weights, &committee.workers));
     while vectors[OWN].u.len() >= RUN {
-        vectors = verifiers.compress(session, vectors, 0..RUN)?;
+        vectors = verifiers.compress(committee, vectors, 0..RUN)?;
     }
-    for (vectors, mut stream) in vectors.iter_mut().zip(session.streams()) {
+    for (vectors, mut stream) in vectors.iter_mut().zip(committee.streams()) {
         vectors.mask(&mut stream);
     }
     // The masks' product is no part of the claim.
-    let [own, next] = verifiers.compress(session, vectors, 1..RUN)?;
+    let [own, next] = verifiers.compress(committee, vectors, 1..RUN)?;
     let of_right = verifiers.of_right.summary(next.u[0]);
     let of_left = verifiers.of_left.summary(own.v[0]);
-    compare_summaries(session, &of_right, &of_left)?;
-    session.exchange_verdicts()
+    compare_summaries(committee, &of_right, &of_left)?;
+    committee.exchange_verdicts()
 }
 
 impl Verifiers {
     fn compress(
         &mut self,
-        session: &mut Committee,
+        committee: &mut Committee,
         mut vectors: [Vectors; 2],
         claimed: Range<usize>,
     ) -> Result<[Vectors; 2], Error> {
         vectors.iter_mut().for_each(Vectors::fill_last_run);
-        let crossed = vectors::crossed(&vectors[OWN].u, &vectors[NEXT].v, &session.workers);
-        let weights = self.step(session, &crossed, claimed)?;
-        Ok(vectors.map(|vectors| vectors.fold(&weights, &session.workers)))
+        let crossed = vectors::crossed(&vectors[OWN].u, &vectors[NEXT].v, &committee.workers);
+        let weights = self.step(committee, &crossed, claimed)?;
+        Ok(vectors.map(|vectors| vectors.fold(&weights, &committee.workers)))
     }
 
     /// Shares `G`, whose `claimed` values should add up to the claim. Returns the weights of the
     /// values of a `p` or a `q` at the challenge.
     fn step(
         &mut self,
-        session: &mut Committee,
+        committee: &mut Committee,
         crossed: &[Element],
         claimed: Range<usize>,
     ) -> Result<Vec<Element>, Error> {
@@ -103,13 +106,13 @@ impl Verifiers {
         let values = sum_of_products(crossed, count);
         // A right verifier draws its share, and the left one is sent the rest.
         let [of_left, for_right] =
-            session.streams().map(|mut stream| vectors::draw(&mut stream, values.len()));
+            committee.streams().map(|mut stream| vectors::draw(&mut stream, values.len()));
         let for_left = values.iter().zip(for_right).map(|(&value, drawn)| value - drawn);
         let mut of_right = vec![0; values.len() * ELEMENT_BYTES];
-        session.neighbours.pass_left(&encode(for_left), &mut of_right)?;
+        committee.neighbours.pass_left(&encode(for_left), &mut of_right)?;
 
         // At one of the given values' own points, the last step would show that value unmasked.
-        let coin = u128::from_le_bytes(*session.toss()?);
+        let coin = u128::from_le_bytes(*committee.toss()?);
         let challenge =
             Element::new((coin % u128::from(PRIME - count as u64)) as u64 + count as u64);
         self.of_right.take(&decode(&of_right), claimed.clone(), challenge);
@@ -132,22 +135,22 @@ impl Verifier {
 
 /// The other verifier of one neighbour's proof is the other neighbour.
 fn compare_summaries(
-    session: &mut Committee,
+    committee: &mut Committee,
     of_right: &[Element],
     of_left: &[Element],
 ) -> Result<(), Error> {
     let [to_left, to_right] = [of_right, of_left].map(|summary| encode(summary.iter().copied()));
     let mut from_left = vec![0; to_left.len()];
     let mut from_right = vec![0; to_right.len()];
-    session.neighbours.round(
+    committee.neighbours.round(
         &[(Left, &to_left), (Right, &to_right)],
         &mut [(Left, &mut from_left), (Right, &mut from_right)],
     )?;
     for (ours, theirs) in [(of_right, decode(&from_left)), (of_left, decode(&from_right))] {
         let joint = |at: usize| ours[at] + theirs[at];
         let adds_up = (2..ours.len()).all(|at| joint(at) == Element::default());
-        session.neighbours.require(adds_up, Abort::Ands)?;
-        session.neighbours.require(ours[0] * theirs[0] == joint(1), Abort::Ands)?;
+        committee.neighbours.require(adds_up, Abort::Ands)?;
+        committee.neighbours.require(ours[0] * theirs[0] == joint(1), Abort::Ands)?;
     }
     Ok(())
 }

@@ -41,13 +41,13 @@ impl<P> Unchecked<P> {
 
 /// Multiplies each matrix by its vector, in one round.
 pub(super) fn multiply<'a>(
-    session: &mut Committee,
+    committee: &mut Committee,
     bits: u32,
     operands: Vec<(Matrix<'a>, Vec<ReplicatedShare>)>,
 ) -> Result<Vec<Product<'a>>, Error> {
     let tasks: Vec<_> =
-        operands.into_iter().map(|operands| (operands, session.streams())).collect();
-    let mut products = session
+        operands.into_iter().map(|operands| (operands, committee.streams())).collect();
+    let mut products = committee
         .workers
         .map(tasks, |((matrix, vector), streams)| Product::start(bits, matrix, vector, streams));
     let mut sent = Vec::new();
@@ -58,23 +58,24 @@ pub(super) fn multiply<'a>(
             received.push((Right, next.bytes_mut()));
         }
     }
-    session.neighbours.round(&sent, &mut received)?;
+    committee.neighbours.round(&sent, &mut received)?;
     Ok(products)
 }
 
 /// Takes five rounds.
-pub(super) fn check(session: &mut Committee, mut products: Vec<Product>) -> Result<(), Error> {
-    let challenge = u128::from_le_bytes(*session.toss()?) as u64;
+pub(super) fn check(committee: &mut Committee, mut products: Vec<Product>) -> Result<(), Error> {
+    let challenge = u128::from_le_bytes(*committee.toss()?) as u64;
 
     let mut missing =
-        session.workers.map(&mut products, |product| product.add_vector_to_mask(challenge));
+        committee.workers.map(&mut products, |product| product.add_vector_to_mask(challenge));
     let shared: Vec<_> =
         products.iter().map(|product| product.mask.each_ref().map(WideVec::bytes)).collect();
-    session.reveal(&shared, &mut missing.iter_mut().map(WideVec::bytes_mut).collect::<Vec<_>>())?;
+    committee
+        .reveal(&shared, &mut missing.iter_mut().map(WideVec::bytes_mut).collect::<Vec<_>>())?;
 
-    let digests = session.workers.map(products.into_iter().zip(missing), |(product, missing)| {
+    let digests = committee.workers.map(products.into_iter().zip(missing), |(product, missing)| {
         product.digests_of_error(challenge, missing)
     });
     let [shows, expects] = [0, 1].map(|nth| joint_digest(digests.iter().map(|pair| pair[nth])));
-    session.confirm(shows, expects, Abort::Products)
+    committee.confirm(shows, expects, Abort::Products)
 }

@@ -18,7 +18,7 @@ enum Coins {
 }
 
 fn rig(party: &mut ActiveParty, coins: Coins) {
-    for key in &mut party.abb.session.keys {
+    for key in &mut party.abb.committee.keys {
         key.fault = (coins == Coins::Rigged).then(|| InsecureFault::every_draw(Damage::Reuse));
     }
 }
@@ -26,7 +26,7 @@ fn rig(party: &mut ActiveParty, coins: Coins) {
 fn rigged_coin() -> u128 {
     let ends = session(&[], None, unaltered, |_, party, _| {
         rig(party, Coins::Rigged);
-        party.abb.session.toss()
+        party.abb.committee.toss()
     });
     let [coin, ..] = ends.results;
     u128::from_le_bytes(*coin.unwrap())

@@ -15,7 +15,7 @@ const SECRETS: [u64; 5] = [3, 0, 4, 1, 2];
 /// From now on, all products of this party are wrong in its own shares and in its messages alike.
 fn start_miscomputing(party: &mut ActiveParty) {
     let result_pads = 1;
-    party.abb.session.keys[NEXT].fault = Some(InsecureFault::one_draw(Damage::Zero, result_pads));
+    party.abb.committee.keys[NEXT].fault = Some(InsecureFault::one_draw(Damage::Zero, result_pads));
 }
 
 /// Runs `play` with each party in turn miscomputing its products.
@@ -171,7 +171,7 @@ impl Job for Square {
 fn a_job_neither_delivers_nor_succeeds_before_its_checks() {
     for delivers in [true, false] {
         let play = |party: &mut ActiveParty, words: Vec<_>| {
-            let is_honest = !party.abb.session.neighbours.insecure_trusts_all;
+            let is_honest = !party.abb.committee.neighbours.insecure_trusts_all;
             party.run(&Square { delivers }, &words, |_| {
                 assert!(!is_honest, "a parcel was delivered");
                 Ok(())
@@ -209,7 +209,7 @@ fn work_that_drops_the_abort_can_neither_go_on_nor_return() {
         let returned = party.compute(|abb| {
             square(abb, &words)?;
             let _ = abb.check_all();
-            later = abb.session.toss().err();
+            later = abb.committee.toss().err();
             Ok(())
         });
         Ok([later, returned.err()].map(|error| matches!(error, Some(Error::Ended))))

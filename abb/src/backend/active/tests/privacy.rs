@@ -67,7 +67,7 @@ fn observe(
     let ends = session(&[], None, unaltered, |role, party, _| {
         let order = party.compute(|abb| abb.random_permutation(LEN))?;
         let is_hidden = components_of(role).map(|component| component == hidden);
-        for (key, is_hidden) in party.abb.session.keys.iter_mut().zip(is_hidden) {
+        for (key, is_hidden) in party.abb.committee.keys.iter_mut().zip(is_hidden) {
             let zero = Some(InsecureFault::every_draw(Damage::Zero));
             key.fault = if is_hidden { fault.clone() } else { zero };
         }
@@ -119,7 +119,7 @@ fn zeroing_or_reusing_any_one_mask_is_noticed() {
 fn masks_of_a_proof(fault: Option<InsecureFault>) -> [bool; 2] {
     let Ends { transcript, .. } = session(&[], None, unaltered, |_, party, parcel| {
         party.input(&parcel)?;
-        for key in &mut party.abb.session.keys {
+        for key in &mut party.abb.committee.keys {
             key.fault = fault.clone();
         }
         party.compute(|abb| {

@@ -104,7 +104,7 @@ impl BlackBox for Dealer {
 
 impl Gateway for Dealer {
     fn set_bits(&mut self, bits: u32) -> Result<(), Error> {
-        self.party.set_bits(bits)
+        self.equipment.set_bits(bits)
     }
 
     fn input(&mut self, parcel: &Parcel) -> Result<Vec<Blank>, Error> {

@@ -20,7 +20,7 @@ impl BlackBox for Holder {
     type Word = Share;
 
     fn bits(&self) -> u32 {
-        self.party.settings.bits
+        self.equipment.settings.bits
     }
 
     #[inline]
@@ -29,12 +29,12 @@ impl BlackBox for Holder {
     }
 
     fn min(&mut self, left: &mut [Share], right: &[Share]) -> Result<(), Error> {
-        let batch = Batch::min(&self.party.settings, left.len(), right.len())?;
+        let batch = Batch::min(&self.equipment.settings, left.len(), right.len())?;
         self.compare(&batch, left, right, &mut [])
     }
 
     fn is_negative(&mut self, tests: &[Share], bits: u32) -> Result<Vec<Share>, Error> {
-        let batch = Batch::new(&self.party.settings, tests.len(), bits, Product::One)?;
+        let batch = Batch::new(&self.equipment.settings, tests.len(), bits, Product::One)?;
         let mut signs = vec![Share::default(); tests.len()];
         self.compare(&batch, &mut signs, tests, &mut [])?;
         Ok(signs)
@@ -46,7 +46,7 @@ impl BlackBox for Holder {
         bits: u32,
         payload: &mut [Share],
     ) -> Result<(), Error> {
-        let batch = Batch::keep(&self.party.settings, tests.len(), bits, payload.len())?;
+        let batch = Batch::keep(&self.equipment.settings, tests.len(), bits, payload.len())?;
         self.compare(&batch, payload, tests, &mut [])
     }
 
@@ -55,7 +55,7 @@ impl BlackBox for Holder {
         left: &mut [Share],
         right: &[Share],
     ) -> Result<Bits<Share>, Error> {
-        let batch = Batch::min(&self.party.settings, left.len(), right.len())?;
+        let batch = Batch::min(&self.equipment.settings, left.len(), right.len())?;
         let mut outcomes = Bits::zeros(left.len());
         self.compare(&batch, left, right, outcomes.words_mut())?;
         Ok(outcomes)
@@ -68,7 +68,7 @@ impl BlackBox for Holder {
         payload: &mut [Share],
     ) -> Result<Bits<Share>, Error> {
         check_payload(tests.len(), payload.len())?;
-        let batch = Batch::keep(&self.party.settings, tests.len(), bits, payload.len())?;
+        let batch = Batch::keep(&self.equipment.settings, tests.len(), bits, payload.len())?;
         let mut outcomes = Bits::zeros(tests.len());
         self.compare(&batch, payload, tests, outcomes.words_mut())?;
         Ok(outcomes)
@@ -165,7 +165,7 @@ impl BlackBox for Holder {
 
 impl Gateway for Holder {
     fn set_bits(&mut self, bits: u32) -> Result<(), Error> {
-        self.party.set_bits(bits)
+        self.equipment.set_bits(bits)
     }
 
     fn input(&mut self, parcel: &Parcel) -> Result<Vec<Share>, Error> {

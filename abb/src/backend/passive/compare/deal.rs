@@ -39,37 +39,37 @@ impl Dealer {
         } else {
             self.compare_in::<u64>(batch)?;
         }
-        self.party.link.traffic.comparisons += batch.count as u64;
+        self.equipment.link.traffic.comparisons += batch.count as u64;
         Ok(())
     }
 
     fn compare_in<L: Lane>(&mut self, batch: &Batch) -> Result<(), Error> {
-        let Dealer { party, keys } = self;
+        let Dealer { equipment, keys } = self;
         // The holders take their turns and their streams in just this order.
         let mut chunks = PerChunk::with_capacity(batch.count.div_ceil(CHUNK));
         for len in chunk_lengths(batch.count) {
-            let receiver = party.next_corrected();
+            let receiver = equipment.next_corrected();
             let corrected = keys[receiver.index()].stream();
             let seeded = keys[1 - receiver.index()].stream();
-            chunks.push(DealtChunk { len, turn: party.turns, receiver, seeded, corrected });
+            chunks.push(DealtChunk { len, turn: equipment.turns, receiver, seeded, corrected });
         }
         // Nothing dealt depends on a message, so all rounds of a chunk are dealt in one go.
-        for group in chunks.chunks_mut(party.workers.buffers.len()) {
-            party.workers.run(group, |chunk, buffers| {
+        for group in chunks.chunks_mut(equipment.workers.buffers.len()) {
+            equipment.workers.run(group, |chunk, buffers| {
                 vectorised(
                     #[inline(always)]
                     || chunk.deal::<L>(batch, buffers),
                 );
             });
-            for (chunk, buffers) in group.iter().zip(&mut party.workers.buffers) {
+            for (chunk, buffers) in group.iter().zip(&mut equipment.workers.buffers) {
                 let message = chunk.message::<L>(batch, &mut buffers.outbox);
-                party.link.send(chunk.receiver, message)?;
+                equipment.link.send(chunk.receiver, message)?;
                 if batch.is_dealt_to_both() {
-                    party.link.send(Role::ALL[1 - chunk.receiver.index()], message)?;
+                    equipment.link.send(Role::ALL[1 - chunk.receiver.index()], message)?;
                 }
             }
         }
-        party.link.flush()
+        equipment.link.flush()
     }
 }
 

@@ -30,7 +30,7 @@ impl Holder {
             _ if batch.is_narrow() => self.compare_in::<u32>(batch, operands)?,
             _ => self.compare_in::<u64>(batch, operands)?,
         }
-        self.party.count_comparisons(batch.count);
+        self.equipment.count_comparisons(batch.count);
         Ok(())
     }
 
@@ -39,8 +39,8 @@ impl Holder {
         let mut turns = PerChunk::new();
         let mut state_len = 0;
         for len in chunk_lengths(batch.count) {
-            let corrected = self.party.next_corrected() == self.role;
-            turns.push(Turn { number: self.party.turns, corrected });
+            let corrected = self.equipment.next_corrected() == self.role;
+            turns.push(Turn { number: self.equipment.turns, corrected });
             state_len += HeldChunk::<L>::state_len(batch, len, corrected);
         }
 
@@ -57,11 +57,11 @@ impl Holder {
         }
 
         for step in 0..=batch.rounds() {
-            for group in chunks.chunks_mut(self.party.workers.buffers.len()) {
-                take_step(&mut self.party, self.peer, batch, step, group)?;
+            for group in chunks.chunks_mut(self.equipment.workers.buffers.len()) {
+                take_step(&mut self.equipment, self.peer, batch, step, group)?;
             }
         }
-        self.party.link.flush()
+        self.equipment.link.flush()
     }
 }
 
@@ -76,24 +76,24 @@ fn in_chunks<'a>(batch: &Batch, all: Operands<'a>) -> impl Iterator<Item = Opera
 /// Step `s` takes in round `s - 1` and sends round `s`, for as many chunks as there are buffers.
 /// Only this thread touches the link, so the messages keep the order of the chunks.
 fn take_step<L: Lane>(
-    party: &mut Equipment,
+    equipment: &mut Equipment,
     peer: Role,
     batch: &Batch,
     step: usize,
     group: &mut [HeldChunk<L>],
 ) -> Result<(), Error> {
-    for (chunk, buffers) in group.iter_mut().zip(&mut party.workers.buffers) {
+    for (chunk, buffers) in group.iter_mut().zip(&mut equipment.workers.buffers) {
         // Step 0 needs nothing dealt, so the dealer has the first round to catch up in.
         if step == 1
             && let Some(dealt) = chunk.room_for_dealt(batch, &mut buffers.dealt)
         {
-            party.link.receive(Role::Dealer, dealt)?;
+            equipment.link.receive(Role::Dealer, dealt)?;
         }
         if let Some(round) = step.checked_sub(1) {
-            party.link.receive(peer, chunk.message(batch, round, &mut buffers.inbox))?;
+            equipment.link.receive(peer, chunk.message(batch, round, &mut buffers.inbox))?;
         }
     }
-    party.workers.run(group, |chunk, buffers| {
+    equipment.workers.run(group, |chunk, buffers| {
         vectorised(
             #[inline(always)]
             || chunk.advance(batch, step, buffers),
@@ -101,8 +101,8 @@ fn take_step<L: Lane>(
     });
     // The last step only multiplies by the sign, which is local.
     if step < batch.rounds() {
-        for (chunk, buffers) in group.iter().zip(&mut party.workers.buffers) {
-            party.link.send(peer, chunk.message(batch, step, &mut buffers.outbox))?;
+        for (chunk, buffers) in group.iter().zip(&mut equipment.workers.buffers) {
+            equipment.link.send(peer, chunk.message(batch, step, &mut buffers.outbox))?;
         }
     }
     Ok(())

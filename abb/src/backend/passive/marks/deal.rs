@@ -15,7 +15,7 @@ impl Dealer {
     ) -> Result<(), Error> {
         check_planes(marks)?;
         let words = marks.packed_words(marks.check_runs(runs)?);
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut streams = self.streams();
         let mut masks = cells::pack(cells::take(&mut marks.gathered[0], runs), marks.lanes);
         update(&mut masks, &joint_bits(&mut streams, words), |share, drawn| share ^ drawn);
@@ -50,7 +50,7 @@ impl Dealer {
         let rows = marks.gathered_bits(run.clone())?;
         let own = &marks.gathered[0][cells::span(&run)];
         let words = (0..marks.lanes).flat_map(|lane| cells::lane(own, lane));
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut streams = self.streams();
         self.deal_bits(corrected, &mut streams, words.collect())?;
         Ok(rows)

@@ -14,13 +14,13 @@ impl Holder {
         runs: &[Range<u32>],
     ) -> Result<(), Error> {
         let words = marks.packed_words(marks.check_runs(runs)?);
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut stream = self.dealer_key.stream();
         let mut opened = cells::pack(cells::take(&mut marks.gathered[0], runs), marks.lanes);
         update(&mut opened, &stream.words(words), |share, mask| share ^ mask);
         let opened = self.exchange_masked_bits(opened)?;
         let of_masks = self.dealt_bits(corrected, &mut stream, words)?;
-        self.party.link.flush()?;
+        self.equipment.link.flush()?;
         for (plane, words) in marks.settled.iter_mut().zip([opened, of_masks]) {
             cells::add(plane, runs, &cells::unpack(&words, marks.lanes));
         }
@@ -59,7 +59,7 @@ impl Holder {
     ) -> Result<Vec<Bits<Share>>, Error> {
         let words = marks.packed_words(run.len());
         let mut rows = marks.gathered_bits(run)?;
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut stream = self.dealer_key.stream();
         let dealt = self.dealt_bits(corrected, &mut stream, words)?;
         for (word, dealt) in rows.iter_mut().flat_map(Bits::words_mut).zip(dealt) {

@@ -36,7 +36,7 @@ impl Dealer {
             return Err(Error::OtherMask);
         }
         self.send_tag(table)?;
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut streams = self.streams();
         let masks = joint_masks(&mut streams, flag_count);
         // The third term, `a R`.
@@ -56,7 +56,7 @@ impl Dealer {
     ) -> Result<(), Error> {
         let count = by.check_rows(rows)?;
         let kept = by.mask()?;
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut streams = self.streams();
         let masks = joint_bits(&mut streams, count);
         let products = masks.into_iter().zip(kept.iter().cycle()).map(|(mask, kept)| mask & kept);
@@ -64,7 +64,7 @@ impl Dealer {
     }
 
     pub(crate) fn deal_lift(&mut self, bits: &Bits<Blank>) -> Result<Vec<Blank>, Error> {
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut streams = self.streams();
         let masks = joint_bits(&mut streams, word_count(bits));
         let each = (0..bits.len()).map(|at| masks[at / 64] >> (at % 64) & 1);
@@ -74,8 +74,8 @@ impl Dealer {
 
     fn send_tag(&mut self, table: &MaskedTable<Blank>) -> Result<(), Error> {
         for holder in Role::Dealer.others() {
-            self.party.link.send(holder, &table.tag)?;
+            self.equipment.link.send(holder, &table.tag)?;
         }
-        self.party.link.flush()
+        self.equipment.link.flush()
     }
 }

@@ -21,14 +21,14 @@ impl Holder {
         // `F` is the sum of both masked shares. All chunks leave before any is awaited: one round.
         for chunk in words.chunks(CHUNK) {
             let sent = masked(chunk, &stream.words(chunk.len()));
-            self.party.link.send_words(self.peer, bits, &sent)?;
+            self.equipment.link.send_words(self.peer, bits, &sent)?;
             table.known.extend(sent);
         }
         for (len, first) in chunk_lengths(words.len()).zip((0..).step_by(CHUNK)) {
-            table.known.add(first, &self.party.link.receive_words(self.peer, bits, len)?);
+            table.known.add(first, &self.equipment.link.receive_words(self.peer, bits, len)?);
         }
-        self.party.link.receive(Role::Dealer, &mut table.tag)?;
-        self.party.link.flush()?;
+        self.equipment.link.receive(Role::Dealer, &mut table.tag)?;
+        self.equipment.link.flush()?;
         Ok(table)
     }
 
@@ -38,13 +38,13 @@ impl Holder {
         requests: &[Request<Share>],
     ) -> Result<Vec<Share>, Error> {
         let [flag_count, output_words] = request_sizes(table, requests, self.ring_bits())?;
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut stream = self.dealer_key.stream();
         let mut masks = stream.words(flag_count);
         let flags = requests.iter().flat_map(|&(_, flags)| flags);
         let opened = self.exchange(self.ring_bits(), masked(flags, &masks))?;
         // The peer must not wait for this holder's message until the scan is over.
-        self.party.link.flush()?;
+        self.equipment.link.flush()?;
 
         // The local terms, `d M - a F`.
         for mask in &mut masks {
@@ -52,7 +52,7 @@ impl Holder {
         }
         let local = table.scan(requests, [(&opened, &table.own), (&masks, &table.known)]);
         let mut tag = [0; TAG_BYTES];
-        self.party.link.receive(Role::Dealer, &mut tag)?;
+        self.equipment.link.receive(Role::Dealer, &mut tag)?;
         // A dealer that has lost `R` would deal a wrong `a R`. The tag is public.
         if tag != table.tag {
             return Err(Error::OtherMask);
@@ -67,7 +67,7 @@ impl Holder {
     ) -> Result<Vec<MaskedBits<Share>>, Error> {
         let masks = self.dealer_key.stream().words(rows.iter().map(word_count).sum());
         let opened = self.exchange_bits(&rows, &masks)?;
-        self.party.link.flush()?;
+        self.equipment.link.flush()?;
         Ok(MaskedBits::from_rows(rows, &opened))
     }
 
@@ -77,7 +77,7 @@ impl Holder {
         by: &MaskedBits<Share>,
     ) -> Result<(), Error> {
         let count = by.check_rows(rows)?;
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut stream = self.dealer_key.stream();
         let masks = stream.words(count);
         let opened = self.exchange_bits(rows, &masks)?;
@@ -92,17 +92,17 @@ impl Holder {
                 at += 1;
             }
         }
-        self.party.link.flush()
+        self.equipment.link.flush()
     }
 
     /// With `d = b ^ a` open and additive shares of `a`, `b` is `a` where `d` is 0, else `1 - a`.
     pub(crate) fn lift_bits(&mut self, bits: &Bits<Share>) -> Result<Vec<Share>, Error> {
-        let corrected = self.party.next_corrected();
+        let corrected = self.equipment.next_corrected();
         let mut stream = self.dealer_key.stream();
         let masks = stream.words(word_count(bits));
         let opened = self.exchange_bits(std::slice::from_ref(bits), &masks)?;
         let of_masks = self.dealt(corrected, &mut stream, bits.len())?;
-        self.party.link.flush()?;
+        self.equipment.link.flush()?;
         let one = self.share_of(1);
         let lift = |(at, mask): (usize, u64)| {
             let flipped = opened[at / 64] >> (at % 64) & 1;
