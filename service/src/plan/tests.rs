@@ -4,6 +4,7 @@ use hushpath_abb::Network;
 use hushpath_semiring::{Problem, WeightFormat};
 
 use super::*;
+use crate::request::{Ends, Request, Subject};
 use crate::rules::{Pooling, Scale};
 use crate::{Combine, Remedy};
 
@@ -112,6 +113,19 @@ fn a_plan_is_written_in_the_earliest_version_that_holds_it() {
     assert!(version(&with_lengths) == 3 && !with_lengths.counts_hops());
     let weightless = on_roads(Rules::new(WeightFormat::up_to(0)).routes(true));
     assert!(version(&weightless) == 2 && weightless.counts_hops());
+}
+
+#[test]
+fn only_a_plan_that_counts_hops_gives_routes_in_the_released_forms() {
+    let rules = || Rules::new(WeightFormat::up_to(600)).routes(true);
+    let served = |plan: Plan| {
+        [Subject::Route, Subject::PackedRoutes, Subject::Routes].map(|subject| {
+            let [sources, targets] = [Ends::Hidden(1), Ends::Hidden(1)];
+            Request { subject, sources, targets, within: None }.check(&plan).is_ok()
+        })
+    };
+    assert_eq!(served(on_a_line(3, rules()).unwrap()), [true; 3]);
+    assert_eq!(served(on_roads(rules())), [false, false, true]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Pooling against the same rules in the clear, for honest words and for any others.
 
 use fastrand::Rng;
-use hushpath_abb::{Clear, Plain, Settings};
+use hushpath_abb::{Clear, Job, Local, Outbox, Plain, Settings};
 use hushpath_formats::ReadOptions;
 use hushpath_semiring::{Answer, Extent, MinPlus, Semiring, WeightFormat, WithSemiring, constant};
 
@@ -171,6 +171,52 @@ fn under_a_horizon_an_arc_beyond_it_keeps_its_weight_and_a_closed_one_is_just_be
         let horizon = format.maximum() * (seed % 4) / 2;
         case.call(MinPlus::shortest_to_horizon(format, Extent::new(2), horizon).unwrap());
     }
+}
+
+/// Pools a word of each owner for every arc, and delivers the weights.
+struct PoolAll<'a>(&'a Plan);
+
+impl Job for PoolAll<'_> {
+    type Error = Error;
+
+    fn run<B: BlackBox>(
+        &self,
+        abb: &mut B,
+        words: &[B::Word],
+        outbox: &mut Outbox<B>,
+    ) -> Result<(), Error> {
+        let all = Coverage::all(ARCS);
+        let owners = words.chunks(ARCS).map(|words| Contribution::new(&all, &all, words));
+        let pooled = pool(abb, self.0, owners.collect())?;
+        Ok(outbox.deliver(abb, &pooled.weights)?)
+    }
+}
+
+#[test]
+fn three_parties_round_means_in_the_narrowest_ring_with_the_same_traffic_for_any_words() {
+    let cases = (0..60).map(|seed| Case::new(seed, Problem::Shortest));
+    let mut owner_counts = std::collections::BTreeSet::new();
+    for mut case in cases.filter(|case| case.plan.rules().scale.round_means) {
+        let owners = case.plan.rules().combine.most_owners();
+        owner_counts.insert(owners);
+        let bits = case.plan.rules().pooling_bits(owners).unwrap();
+        case.abb = Clear::new(Settings::new(bits)).unwrap();
+        let [first, second] = [(); 2].map(|()| {
+            let words: Vec<_> = (0..owners as usize * ARCS).map(|_| case.word()).collect();
+            let (weights, stats) = Local::new(bits).run(&PoolAll(&case.plan), &words).unwrap();
+            for (arc, weight) in weights.into_iter().enumerate() {
+                let of_arc = words[arc..].iter().step_by(ARCS);
+                let said: Vec<_> = of_arc.map(|&word| case.meaning(word)).collect();
+                match case.in_the_clear(arc, &said) {
+                    Weight::Open(right) => assert_eq!(weight, right, "{:?}", case.plan),
+                    Weight::Closed => assert_eq!(weight, 0),
+                }
+            }
+            stats
+        });
+        assert!(first.same_traffic(&second));
+    }
+    assert!(owner_counts.len() >= 5, "{owner_counts:?}");
 }
 
 #[test]
