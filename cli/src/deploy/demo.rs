@@ -60,7 +60,8 @@ impl Demo {
         if graph.roads().is_none() {
             return Err(Failure::Usage("the demo needs an OpenStreetMap extract, as PBF or XML"));
         }
-        let plan = spin("planning", || plan(&graph))?;
+        let has_speeds = self.speeds.is_some() || self.extract.is_none();
+        let plan = spin("planning", || plan(&graph, has_speeds))?;
         let submission = match (&self.speeds, &self.extract) {
             (Some(path), _) => speeds::read(path, &options, &plan)?,
             (None, Some(_)) => Submission::new(&plan, &graph)?,
@@ -84,12 +85,14 @@ impl Demo {
     }
 }
 
-fn plan(graph: &Graph) -> Result<Plan, Error> {
+/// Speeds cover only some roads, and the others need defaults. Without speeds the fleet gives every
+/// weight, and defaults would only have the servers factorise twice.
+fn plan(graph: &Graph, has_speeds: bool) -> Result<Plan, Error> {
     let format = WeightFormat::up_to(graph.max_weight().max(LEAST_MAX_WEIGHT)).with_decimals(1);
     let rules = Rules::new(format.with_closed_arcs(true))
         .routes(true)
-        .defaults(true)
-        .secret_coverage(true)
+        .defaults(has_speeds)
+        .secret_coverage(has_speeds)
         .combine(Combine::Mean(MOST_FLEETS))
         .round_means(true)
         .horizon(LEAST_HORIZON.max(graph.max_weight().saturating_mul(2)))
