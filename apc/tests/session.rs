@@ -316,3 +316,13 @@ fn a_session_plans_by_the_options_that_it_is_given() {
     assert!(matches!(start(10), Err(Error::TooCostly { .. })));
     assert_eq!(start(1_000_000).unwrap().distance(0, 35).unwrap(), Answer::Finite(10));
 }
+
+#[test]
+fn a_route_keeps_to_the_semirings_own_cut_off() {
+    let case = Case::grid(4, |_| 5);
+    let near = MinPlus::shortest_within(case.format, case.map().extent(), 10).unwrap();
+    let mut session = Session::new(case.map(), near, case.weights.clone()).unwrap();
+    let routes = session.routes(&[[0, 2], [0, 3]]).unwrap();
+    let lengths: Vec<_> = routes.iter().map(|route| Some(route.as_ref()?.length)).collect();
+    assert_eq!(lengths, [Some(10), None]);
+}

@@ -120,7 +120,7 @@ impl<const N: usize, S: Semiring<N>, W: Word> Parts<S, W, N> {
         let engine = batch[0].engine();
         let of_question = |asked: &Asked<W>| {
             let place = asked.place;
-            asked.routes().into_iter().map(move |route| (place, route))
+            asked.routes(shortest).into_iter().map(move |route| (place, route))
         };
         let (places, wanted): (Vec<_>, Vec<_>) = batch.iter().flat_map(of_question).unzip();
         for (places, wanted) in places.chunks(ROUTES_AT_ONCE).zip(wanted.chunks(ROUTES_AT_ONCE)) {
@@ -152,7 +152,7 @@ impl<const N: usize, S: Semiring<N>, W: Word> Parts<S, W, N> {
     ) -> Result<(), Error> {
         let prepared = self.routes.as_ref().ok_or(Error::NotPrepared)?;
         let router = asked.engine().router(shortest)?;
-        for wanted in asked.routes().chunks(ROUTES_AT_ONCE) {
+        for wanted in asked.routes(shortest).chunks(ROUTES_AT_ONCE) {
             let words = match asked.question().goal {
                 Goal::Route => router.route_by_way(abb, prepared, wanted[0])?,
                 _ => router.packed_routes(abb, prepared, wanted)?,
@@ -247,9 +247,9 @@ impl<'a, W: Copy> Asked<'a, W> {
         [side(sources, of_sources), side(targets, of_targets)]
     }
 
-    fn routes(&self) -> Vec<Wanted<W>> {
+    fn routes(&self, shortest: &MinPlus) -> Vec<Wanted<W>> {
         let [sources, targets] = self.ends();
-        let limit = self.question().within.unwrap_or(u64::MAX);
+        let limit = self.question().within.unwrap_or(u64::MAX).min(shortest.reach());
         sources.into_iter().zip(targets).map(|ends| Wanted { ends: ends.into(), limit }).collect()
     }
 }

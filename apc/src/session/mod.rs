@@ -171,6 +171,7 @@ impl Session<MinPlus> {
     ///
     /// # Errors
     /// If the semiring is not [`MinPlus::shortest`], an end is no vertex, or the protocol fails.
+    /// The ring always has room for the places of 128 sources, and a narrow one may refuse more.
     pub fn nearest(
         &mut self,
         sources: &[u32],
