@@ -14,7 +14,7 @@ use crate::envelope::Named;
 use crate::pooling::dividing_bits;
 
 /// Keeps the common denominator of a mean within 20 bits.
-const MOST_OWNERS_OF_AN_ARC: u32 = 16;
+pub(crate) const MOST_OWNERS_OF_AN_ARC: u32 = 16;
 
 /// The public terms of a deployment, which its [`Plan`](crate::Plan) fixes.
 #[derive(Clone, Debug)]
@@ -340,10 +340,11 @@ impl Rules {
     }
 
     fn extra_decimals(&self) -> u32 {
-        match self.denominator() {
-            1 => 0,
-            2 => 1,
-            _ => 3,
+        // The rules may not have been checked yet, so the denominator may be past counting.
+        match self.combine {
+            Combine::Mean(2) if !self.scale.round_means => 1,
+            Combine::Mean(3..) if !self.scale.round_means => 3,
+            _ => 0,
         }
     }
 

@@ -9,6 +9,7 @@ use hushpath_semiring::{Semiring, WithSemiring};
 use super::{Asked, Computation, OwnerInput};
 use crate::coverage::Coverage;
 use crate::request::{Ends, Request, Subject};
+use crate::rules::MOST_OWNERS_OF_AN_ARC;
 use crate::{Combine, Error, Plan};
 
 /// The program, its threads and its connections.
@@ -50,7 +51,8 @@ impl Plan {
     pub fn forecast(&self) -> Result<Forecast, Error> {
         let rules = self.rules();
         let owners = match rules.combine {
-            Combine::Min => rules.pooling.quorum,
+            // Its quorum has no bound, and each owner that is counted takes memory.
+            Combine::Min => rules.pooling.quorum.min(MOST_OWNERS_OF_AN_ARC),
             combine => combine.most_owners(),
         };
         let all = Coverage::all(self.arc_count());

@@ -54,9 +54,9 @@ impl Plan {
         let topology = outline.topology(graph.vertex_count())?;
         let file = PlanFile { outline, additions, tuning };
         let mut plan = Plan { hash: Hash::default(), file, ids: graph.ids().clone(), topology };
-        plan.prove_rules()?;
         let wants_positive = plan.rules().positive_weights || plan.serves_lengths();
         plan.file.tuning.has_positive_weights = wants_positive && plan.may_skip_hops();
+        plan.prove_rules()?;
         plan.file.outline.choose_order(&plan.topology)?;
         if plan.rules().pooling.defaults {
             plan.file.additions.defaults = plan.defaults_from(graph)?;
@@ -131,8 +131,12 @@ impl Plan {
     /// arc. Where routes rely on positive weights, it is raised as an owner's word would be.
     pub(crate) fn default_weight(&self, arc: usize) -> Weight {
         let least = u64::from(!self.counts_hops());
-        let units = self.file.additions.defaults.get(arc).copied().unwrap_or(Some(0));
-        units.map(|units| units.max(least)).into()
+        self.stated_default(arc).map(|units| units.max(least)).into()
+    }
+
+    /// The same as the plan states it. `None` is a closed road.
+    pub(crate) fn stated_default(&self, arc: usize) -> Option<u64> {
+        self.file.additions.defaults.get(arc).copied().unwrap_or(Some(0))
     }
 
     pub(crate) fn hash(&self) -> Hash {

@@ -78,7 +78,9 @@ impl Plan {
     /// Shows that the rules hold together, and that each semiring fits 64 bits on this map.
     pub(super) fn prove_rules(&self) -> Result<(), Error> {
         self.rules().check(self.ids.len())?;
-        self.rules().problems().try_for_each(|problem| self.with_semiring(problem, Prove))
+        let of_routes = (!self.counts_hops()).then_some(Problem::Shortest);
+        let mut problems = self.rules().problems().chain(of_routes);
+        problems.try_for_each(|problem| self.with_semiring(problem, Prove))
     }
 
     /// Shows the same for routes that count hops. The order must have been chosen.

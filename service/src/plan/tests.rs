@@ -129,6 +129,18 @@ fn only_a_plan_that_counts_hops_gives_routes_in_the_released_forms() {
 }
 
 #[test]
+fn rules_past_all_bounds_are_refused_or_forecast_at_once() {
+    let rules = || Rules::new(WeightFormat::up_to(9));
+    assert_eq!(rules().combine(Combine::Mean(u32::MAX)).answer_decimals(), 3);
+    let crowded = on_a_line(3, rules().combine(Combine::Min).quorum(u32::MAX)).unwrap();
+    assert_eq!(crowded.forecast().unwrap().owners, 16);
+
+    let heavy = Rules::new(WeightFormat::up_to(1 << 55)).semirings([Problem::Hops]);
+    assert!(on_a_line(999, heavy.clone()).is_ok());
+    assert!(on_a_line(999, heavy.routes(true).positive_weights(true)).is_err());
+}
+
+#[test]
 fn a_horizon_and_rounded_means_each_narrow_a_plan_that_is_too_wide() {
     let format = WeightFormat::up_to(1 << 20).with_closed_arcs(true);
     let rules = || Rules::new(format).combine(Combine::Mean(16)).routes(true);

@@ -105,7 +105,8 @@ fn pool_logarithms<B: BlackBox>(
     };
     let forced = force(abb, words, bounds)?;
 
-    let defaults = (0..plan.arc_count()).map(|arc| encoder.logarithm(plan.default_weight(arc)));
+    let defaults =
+        (0..plan.arc_count()).map(|arc| encoder.logarithm(plan.stated_default(arc).into()));
     let defaults = defaults.collect::<Result<Vec<_>, _>>()?;
     let mut logarithms: Vec<_> = defaults.iter().map(|&default| abb.constant(default)).collect();
     for (place, &arc) in arcs.iter().enumerate() {

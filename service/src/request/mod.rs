@@ -97,7 +97,9 @@ impl Request {
             sources.len(plan).saturating_mul(targets.len(plan)) <= MOST_BACKWARD_VALUES;
         let looks_up = targets.len(plan) <= MOST_LOOKUP_TARGETS || targets.hidden() > 0;
         let subject = match method {
-            Method::Backward if fits_client => Subject::Backward(Named(problem)),
+            Method::Backward if fits_client && targets.hidden() <= MOST_LOOKUP_TARGETS => {
+                Subject::Backward(Named(problem))
+            }
             _ if looks_up => Subject::WideLookup(Named(problem)),
             _ => Subject::Table(Named(problem)),
         };
