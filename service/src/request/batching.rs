@@ -6,10 +6,10 @@ use super::{Request, Subject};
 use crate::Plan;
 
 /// What each thing takes of a batch's [room](Batching::ROOM). A full batch is 128 hidden ends, 512
-/// public ones, 4,096 values or 16 routes: about what the engine does in one pass.
+/// public ones, 4,096 values or 32 routes: about what the engine does in one pass.
 const HIDDEN_END: usize = 32;
 const PUBLIC_END: usize = 8;
-const ROUTE: usize = 256;
+const ROUTE: usize = 128;
 
 /// How a query fits into a batch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +31,13 @@ pub(crate) enum BatchKind {
         within: Option<u64>,
     },
     Routes,
+}
+
+impl BatchKind {
+    /// Whether a batch has work that follows the whole map, however few its queries are.
+    pub(crate) fn takes_a_pass(self) -> bool {
+        !matches!(self, BatchKind::Lookups { hides_ends: false, .. })
+    }
 }
 
 impl Batching {

@@ -31,7 +31,7 @@ const PACKED_ROUTES_PER_SLICE: usize = 8;
 /// The targets climb again for each slice, so a slice is as large as still takes only seconds.
 pub(crate) const WIDE_LOOKUP_SIDE: usize = 1024;
 const WIDE_LOOKUP_PAIRS: usize = 1 << 16;
-const ROUTES_PER_SLICE: usize = 16;
+const ROUTES_PER_SLICE: usize = 32;
 /// All sources of a question for the nearest are weighed in one slice.
 const MOST_NEAREST_SOURCES: usize = 128;
 /// A client holds all values of a backward table, since it hands them over source by source.
@@ -462,7 +462,7 @@ mod tests {
             |subject, sources, targets| request(subject, sources, targets).is_small(&plan);
         assert!(is_small(Subject::Nearest, 8, 128) && is_small(Subject::Nearest, 1, 129));
         assert!(!is_small(Subject::Nearest, 128, 128) && !is_small(Subject::Nearest, 128, 129));
-        assert!(is_small(Subject::Routes, 16, 16) && !is_small(Subject::Routes, 17, 17));
+        assert!(is_small(Subject::Routes, 32, 32) && !is_small(Subject::Routes, 33, 33));
         assert!(
             is_small(Subject::WideLengths, 16, 128) && !is_small(Subject::WideLengths, 17, 128)
         );

@@ -7,9 +7,9 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use crate::primitives::lanes;
 
 /// One bit for each lane.
-pub(crate) type Cell = u16;
+pub(crate) type Cell = u32;
 
-/// This many cells fill a vector register.
+/// This many cells are worked on at once, in vector registers.
 pub(super) const BLOCK: usize = 16;
 
 #[inline]

@@ -1,4 +1,4 @@
-//! Secret bits that follow up to sixteen answers back through a computation at once.
+//! Secret bits that follow up to 32 answers back through a computation at once.
 
 pub(crate) mod cells;
 mod products;

@@ -125,7 +125,7 @@ fn spread_run<const PLANES: usize>(
     let mut sums = [0; BLOCK];
     for block in 0..len.div_ceil(BLOCK) {
         let done = block * BLOCK;
-        let within = Cell::MAX >> BLOCK.saturating_sub(len - done);
+        let within = (1 << BLOCK.min(len - done)) - 1;
         let mut products = [0; BLOCK];
         for plane in 0..PLANES {
             let cells = &settled[plane][run.from as usize + done..][..BLOCK];

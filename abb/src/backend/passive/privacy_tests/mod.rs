@@ -24,7 +24,7 @@ const OTHERS: [Operation; 10] = [
     Operation::And,
     Operation::ToFlags,
     Operation::Settle(3),
-    Operation::Settle(16),
+    Operation::Settle(32),
     Operation::Collect,
 ];
 

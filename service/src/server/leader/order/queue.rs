@@ -71,7 +71,11 @@ impl Queue {
 
     /// The job whose turn is next.
     pub(super) fn next(&self) -> Option<Ticket> {
-        let may_start = |job: &Job| job.kind().is_none_or(|kind| self.may_start(kind));
+        let mut verdicts = HashMap::new();
+        let mut may_start = |job: &Job| {
+            job.kind()
+                .is_none_or(|kind| *verdicts.entry(kind).or_insert_with(|| self.may_start(kind)))
+        };
         let startable = self.waiting.iter().filter(|(_, job)| may_start(job));
         startable.min_by_key(|(_, job)| self.use_by(&job.client)).map(|(&ticket, _)| ticket)
     }
@@ -131,14 +135,29 @@ impl Queue {
         company
     }
 
+    /// A pass over the table costs the same for any batch. So the last place for such a kind is
+    /// kept from stragglers, until they are as many as a batch that runs.
     fn may_start(&self, kind: BatchKind) -> bool {
-        let is_of_kind = |jobs: &&Vec<Job>| jobs.first().and_then(Job::kind) == Some(kind);
-        self.turns.values().filter(is_of_kind).count() < self.batches_of_a_kind
+        let sizes = self.turns.values().map(|jobs| size_of_kind(jobs, kind));
+        let running: Vec<_> = sizes.filter(|&size| size > 0).collect();
+        match self.batches_of_a_kind.saturating_sub(running.len()) {
+            0 => false,
+            1 if kind.takes_a_pass() => {
+                Some(size_of_kind(self.waiting.values(), kind)) >= running.into_iter().min()
+            }
+            _ => true,
+        }
     }
 
     fn use_by(&self, client: &str) -> RecentUse {
         self.clients.get(client).copied().unwrap_or_default()
     }
+}
+
+/// How much of one batch the jobs of this kind would fill.
+fn size_of_kind<'a>(jobs: impl IntoIterator<Item = &'a Job>, kind: BatchKind) -> usize {
+    let of_kind = jobs.into_iter().filter_map(|job| job.batching).filter(|job| job.kind == kind);
+    of_kind.map(|job| job.size).sum::<usize>().min(Batching::ROOM)
 }
 
 impl Job {
@@ -185,6 +204,17 @@ mod tests {
         assert_eq!(queue.leave(lone), 1);
         assert_eq!(start_next(&mut queue), piled);
         assert_eq!(queue.leave(piled[0]), 2);
+    }
+
+    #[test]
+    fn stragglers_take_the_last_place_only_once_they_are_as_many_as_a_running_batch() {
+        let mut queue = Queue::new(2);
+        let running = ["a", "b"].map(|client| queue.join(client, quarters(LOOKUPS, 1)));
+        assert_eq!(start_next(&mut queue), running);
+        let early = queue.join("c", quarters(LOOKUPS, 1));
+        assert_eq!(queue.next(), None);
+        let late = queue.join("d", quarters(LOOKUPS, 1));
+        assert_eq!(start_next(&mut queue), [early, late]);
     }
 
     #[test]
