@@ -88,23 +88,23 @@ impl<W: Word> MaskedTable<W> {
             let rows = flags.len().checked_div(selection.flag_count).unwrap_or(0);
             let terms = terms.map(|(flags, words)| (&flags[first_flag..], words));
             first_flag += flags.len();
-            sums.extend(match self.own {
-                TableWords::Narrow(_) => self.scan_in::<u32, TERMS>(selection, terms, rows),
-                TableWords::Wide(_) => self.scan_in::<u64, TERMS>(selection, terms, rows),
-            });
+            match self.own {
+                TableWords::Narrow(_) => {
+                    scan(selection, self.width, &in_lanes::<u32, TERMS>(terms), rows, &mut sums)
+                }
+                TableWords::Wide(_) => {
+                    scan(selection, self.width, &in_lanes::<u64, TERMS>(terms), rows, &mut sums)
+                }
+            }
         }
         sums
     }
+}
 
-    fn scan_in<L: Lane, const TERMS: usize>(
-        &self,
-        selection: &Selection,
-        terms: [(&[u64], &TableWords); TERMS],
-        rows: usize,
-    ) -> Vec<u64> {
-        let terms = terms.map(|(flags, words)| (flags, words.as_slice::<L>()));
-        scan(selection, self.width, terms, rows)
-    }
+fn in_lanes<'a, L: Lane, const TERMS: usize>(
+    terms: [(&'a [u64], &'a TableWords); TERMS],
+) -> [(&'a [u64], &'a [L]); TERMS] {
+    terms.map(|(flags, words)| (flags, words.as_slice()))
 }
 
 /// Checks requests against a table and a ring, and counts their flags and their output words.

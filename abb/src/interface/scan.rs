@@ -16,6 +16,8 @@ const FACTORS: usize = 8;
 /// Panels have whole vectors of this many lanes, so that no loop ends lane by lane.
 const VECTOR: usize = 16;
 const PANEL_LANES: usize = 23 * VECTOR;
+/// The flags that are transposed at a time, within the nearest cache.
+const TILE_FLAGS: usize = 64;
 const PAGE_BYTES: usize = 4096;
 
 /// A load that straddles two cache lines costs double.
@@ -37,25 +39,26 @@ struct Scan<L> {
     panel: Panel<L>,
 }
 
-/// The outputs of this many `rows` of flags, summed over each `(flags, table)`. An entry of a table
-/// has `width` lanes.
-pub(super) fn scan<L: Lane, const TERMS: usize>(
+/// Adds to the end of `words` the outputs of this many `rows` of flags, summed over each
+/// `(flags, table)`. An entry of a table has `width` lanes.
+pub(super) fn scan<L: Lane>(
     selection: &Selection,
     width: usize,
-    terms: [(&[u64], &[L]); TERMS],
+    terms: &[(&[u64], &[L])],
     rows: usize,
-) -> Vec<u64> {
+    words: &mut Vec<u64>,
+) {
     let outputs = selection.output_len * width;
     if rows * outputs == 0 {
-        return Vec::new();
+        return;
     }
     let row_len = outputs.next_multiple_of(VECTOR);
     let sums = vec![L::zero(); rows * row_len];
     let panel = Panel([[L::zero(); PANEL_LANES]; FACTORS]);
     let mut scan = Scan { row_len, sums, panel };
 
-    let terms =
-        terms.map(|(flags, table)| (by_flag::<L>(flags, selection.flag_count, rows), table));
+    let transposed = |&(flags, table)| (by_flag::<L>(flags, selection.flag_count, rows), table);
+    let terms: Vec<(_, &[L])> = terms.iter().map(transposed).collect();
     let mut factors: Vec<Factor<L>> = Vec::with_capacity(FACTORS);
     for (flag, entries, output) in selection.runs() {
         for (flags, table) in &terms {
@@ -73,18 +76,34 @@ pub(super) fn scan<L: Lane, const TERMS: usize>(
     }
     scan.add(&factors);
 
-    let mut words = Vec::with_capacity(rows * outputs);
+    words.reserve(rows * outputs);
     for sums in scan.sums.chunks(row_len) {
         words.extend(sums[..outputs].iter().map(|sum| sum.widen()));
     }
+}
+
+/// The same for one table of numbers. Compiled in a caller's crate, the loops may not be unrolled.
+#[inline(never)]
+pub(super) fn scan_public(
+    selection: &Selection,
+    flags: &[u64],
+    table: &[u32],
+    rows: usize,
+) -> Vec<u64> {
+    let mut words = Vec::new();
+    scan(selection, 1, &[(flags, table)], rows, &mut words);
     words
 }
 
 /// The flags of all rows, with each flag's rows together.
 fn by_flag<L: Lane>(flags: &[u64], count: usize, rows: usize) -> Vec<L> {
-    let mut transposed = Vec::with_capacity(count * rows);
-    for flag in 0..count {
-        transposed.extend((0..rows).map(|row| L::narrow(flags[row * count + flag])));
+    let mut transposed = vec![L::zero(); count * rows];
+    for (tile, first) in transposed.chunks_mut(TILE_FLAGS * rows).zip((0..).step_by(TILE_FLAGS)) {
+        for (row, flags) in flags.chunks(count).take(rows).enumerate() {
+            for (of_flag, &flag) in tile.chunks_exact_mut(rows).zip(&flags[first..]) {
+                of_flag[row] = L::narrow(flag);
+            }
+        }
     }
     transposed
 }

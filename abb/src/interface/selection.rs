@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::scan::scan;
+use super::scan::scan_public;
 use super::sealed::INSIDE;
 use super::segments::row_width;
 use crate::{Error, Word};
@@ -72,9 +72,11 @@ impl Selection {
         let rows = row_width(self.flag_count, flags.len())?;
         let len = rows * self.output_len;
         // Each part of the words counts as rows of its own.
-        let parts =
-            (0..W::PARTS).flat_map(|nth| flags.iter().map(move |flag| flag.part(nth, INSIDE)));
-        let sums = scan(self, 1, [(&parts.collect::<Vec<_>>(), table)], W::PARTS * rows);
+        let mut parts = Vec::with_capacity(W::PARTS * flags.len());
+        for nth in 0..W::PARTS {
+            parts.extend(flags.iter().map(|flag| flag.part(nth, INSIDE)));
+        }
+        let sums = scan_public(self, &parts, table, W::PARTS * rows);
         Ok((0..len).map(|at| W::from_parts(|nth| sums[nth * len + at], INSIDE)).collect())
     }
 }

@@ -63,7 +63,7 @@ impl Catalogue {
     ) -> Result<Vec<Fetched<B::Word, N>>, Error> {
         let tiers = 0..self.shelves.len();
         let block_flags =
-            |tier: usize| ends.iter().flat_map(|end| &end[tier].blocks).copied().collect();
+            |tier: usize| Vec::from_iter(ends.iter().map(|end| &end[tier].blocks[..])).concat();
         let block_flags: Vec<Vec<_>> = tiers.clone().map(block_flags).collect();
         let mut requests = Vec::new();
         for (tier, flags) in block_flags.iter().enumerate() {
@@ -72,8 +72,8 @@ impl Catalogue {
         }
 
         // The blocks of each word and then those of the steps, each tier by tier and end by end.
-        let mut blocks = Vec::new();
-        for table in &tables[..N] {
+        let mut blocks = abb.select(&tables[0], &requests)?;
+        for table in &tables[1..N] {
             blocks.extend(abb.select(table, &requests)?);
         }
         for (names, flags) in self.names.iter().zip(&block_flags) {

@@ -41,8 +41,12 @@ impl Holder {
         let corrected = self.equipment.next_corrected();
         let mut stream = self.dealer_key.stream();
         let mut masks = stream.words(flag_count);
-        let flags = requests.iter().flat_map(|&(_, flags)| flags);
-        let opened = self.exchange(self.ring_bits(), masked(flags, &masks))?;
+        let mut sent = Vec::with_capacity(flag_count);
+        for (_, flags) in requests {
+            let masks = &masks[sent.len()..];
+            sent.extend(flags.iter().zip(masks).map(|(flag, mask)| flag.0.wrapping_add(*mask)));
+        }
+        let opened = self.exchange(self.ring_bits(), sent)?;
         // The peer must not wait for this holder's message until the scan is over.
         self.equipment.link.flush()?;
 
