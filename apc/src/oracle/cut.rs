@@ -20,6 +20,10 @@ const TALLEST_TIER: usize = 7;
 
 /// In comparisons: scanning one entry for one end, masking one, and a word that is opened or dealt.
 const SCAN_COST: f64 = 0.006;
+/// Beyond this many entries of a tier for each vertex, memory counts too. On a slow link, a few
+/// rounds would else buy gigabytes.
+const ROOMY_ENTRIES: usize = 32;
+const CROWDING_COST: f64 = 0.05;
 const MASKING_COST: f64 = 1.0;
 const WORD_COST: f64 = 0.15;
 const BUILDING_ROUNDS_PER_PIVOT: f64 = 3.0;
@@ -159,7 +163,9 @@ impl<'a> Ladder<'a> {
         let lookup = climbing + prices.round + width.pivots as f64 + words as f64 * WORD_COST;
         let rounds = width.pivots as f64 * BUILDING_ROUNDS_PER_PIVOT * prices.round;
         let building = 2.0 * (building + entries as f64 * MASKING_COST) + rounds;
-        lookup + 2.0 * entries as f64 * SCAN_COST + building / prices.questions
+        let crowding = entries.saturating_sub(ROOMY_ENTRIES * self.layout.order().len());
+        let table = 2.0 * (entries as f64 * SCAN_COST + crowding as f64 * CROWDING_COST);
+        lookup + table + building / prices.questions
     }
 
     fn size(&self, bottom: usize, top: usize, cells: &[u32]) -> Size {

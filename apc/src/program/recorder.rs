@@ -22,7 +22,13 @@ impl Recorder {
         if self.slots < Slot::MAX as usize { Ok(self.slots) } else { Err(Error::TooLarge) }
     }
 
-    pub(crate) fn finish(self) -> Result<Program, Error> {
+    pub(crate) fn finish(mut self) -> Result<Program, Error> {
+        // A server keeps its programs for good.
+        for layer in &mut self.layers {
+            layer.copies.shrink_to_fit();
+            layer.products.shrink_to_fit();
+            layer.updates.shrink_to_fit();
+        }
         Ok(Program { slots: self.check_size()?, layers: self.layers, hops: self.hops })
     }
 

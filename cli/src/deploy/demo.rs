@@ -52,6 +52,7 @@ struct Members {
 
 impl Demo {
     pub fn run(&self) -> Result<(), Failure> {
+        crate::allocator::tune_for_serving();
         let options = ReadOptions::new().decimals(1).max_memory(memory::of_machine());
         let (graph, gateway) = match &self.extract {
             Some(path) => (input::read(path, &options)?, GatewayOptions::new()),

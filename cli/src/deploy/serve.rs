@@ -22,8 +22,8 @@ pub struct Serve {
     /// Threads for a factorisation or a large query [default: the cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=256))]
     threads: Option<u16>,
-    /// For party 0: the small queries that run at once [default: 16, or 128 if the plan's link
-    /// has a delay]
+    /// For party 0: the sessions for small queries, each running one query or a batch
+    /// [default: 16, or 128 if the plan's link has a delay]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     sessions: Option<u16>,
     /// For party 0: the queries that may wait before it says that it is busy [default: 256]
@@ -53,6 +53,7 @@ impl Serve {
             LogFormat::Text => log.init(),
             LogFormat::Json => log.json().flatten_event(true).init(),
         }
+        crate::allocator::tune_for_serving();
         let served = self.serve();
         if let (Err(failure), LogFormat::Json) = (&served, self.log_format) {
             // Whatever collects the log expects nothing but JSON, to the last line.
