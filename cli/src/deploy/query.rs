@@ -77,6 +77,7 @@ struct QueryStatistics {
     computation: Statistics,
     revision: u64,
     newest_revision: u64,
+    batched: bool,
 }
 
 impl Query {
@@ -132,13 +133,13 @@ impl Query {
             announce_table(count(&self.source), count(&self.target));
             self.table(&client, places, &question, targets.as_deref())?
         };
-        let Report { revision, newest_revision, .. } = report;
+        let Report { revision, newest_revision, batched, .. } = report;
         *revisions = Revisions { revision: Some(revision), newest_revision: Some(newest_revision) };
         if let Some(staleness) = staleness(&report) {
             warning!("this is from revision {revision} of the weights{staleness}");
         }
         let computation = Statistics::measured(report.stats, report.plan_seconds);
-        self.output.statistics(&QueryStatistics { computation, revision, newest_revision })
+        self.output.statistics(&QueryStatistics { computation, revision, newest_revision, batched })
     }
 
     fn question(
