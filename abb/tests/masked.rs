@@ -240,7 +240,7 @@ fn a_step_outside_the_marks_or_their_flags_is_refused() {
         Step::Cross([0, end], 0, None),
     ];
     let cases = outside.map(|step| (vec![step], 1));
-    for (steps, lanes) in cases.into_iter().chain([(vec![], 0), (vec![], 17)]) {
+    for (steps, lanes) in cases.into_iter().chain([(vec![], 0), (vec![], 33)]) {
         let outcome = Local::new(8).run(&Mark(steps), &vec![0; (1 + lanes) * CELLS]);
         assert!(matches!(outcome, Err(Error::Length { .. })));
     }
@@ -295,7 +295,7 @@ proptest! {
     }
 
     #[test]
-    fn marks_follow_their_steps_in_every_lane(steps in vec(steps(), 0..60), rows in vec(vec(0u64..2, CELLS), 2..=17)) {
+    fn marks_follow_their_steps_in_every_lane(steps in vec(steps(), 0..60), rows in vec(vec(0u64..2, CELLS), 2..=33)) {
         let right = rows[1..].iter().flat_map(|lane| marked_plainly(&steps, &rows[0], lane));
         prop_assert_eq!(run(5, &Mark(steps.clone()), &rows.concat()), right.collect::<Vec<_>>());
     }
