@@ -38,7 +38,7 @@ impl<'a> Places<'a> {
 
     /// How many vertices users know of. They come first, and the copies of junctions after them.
     pub fn count(self) -> usize {
-        self.roads.map_or(self.ids.len(), RoadMap::junction_count)
+        self.roads.map_or(self.ids.len(), RoadMap::mapped_junction_count)
     }
 
     pub fn is_listed(self, vertex: u32) -> bool {

@@ -20,12 +20,15 @@
 
 mod build;
 mod map;
+mod places;
 mod point;
 mod profile;
+mod search;
 mod speeds;
 mod trip;
 
 pub use build::{Extract, ExtractError, Measure, Member, Network};
-pub use map::{Node, Road, RoadClass, RoadMap, Snap};
+pub use map::{Node, Road, RoadClass, RoadMap, Segment, Snap};
+pub use places::{Anchors, Drive, Locator, Offset, Place, PlaceError, PlaceRequest, Portion, Side};
 pub use point::{Point, PointError};
 pub use speeds::{SpeedRow, Speeds, TravelTime, TravelTimes};

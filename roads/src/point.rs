@@ -54,6 +54,39 @@ impl Point {
         along_surface(differences.map(|(ours, theirs)| (ours - theirs).powi(2)).sum())
     }
 
+    /// The compass bearing of a place nearby, in degrees from 0 up to 360.
+    pub fn bearing_to(self, other: Point) -> f64 {
+        let [east, north] = self.offset_to(other);
+        east.atan2(north).to_degrees().rem_euclid(360.0)
+    }
+
+    /// The place at this share of the straight way to another.
+    pub(crate) fn towards(self, other: Point, share: f64) -> Point {
+        let [east, north] = self.units_to(other).map(|units| (units as f64 * share).round() as i64);
+        let longitude = around_zero(i64::from(self.longitude) + east);
+        Point { longitude: longitude as i32, latitude: (i64::from(self.latitude) + north) as i32 }
+    }
+
+    /// The share of the straight way between two places at which it is nearest to this one.
+    pub(crate) fn share_between(self, [from, to]: [Point; 2]) -> f64 {
+        let [start, end] = [from, to].map(|point| self.offset_to(point));
+        let along = [end[0] - start[0], end[1] - start[1]];
+        let squared_length = along[0].powi(2) + along[1].powi(2);
+        let share = -(start[0] * along[0] + start[1] * along[1]) / squared_length;
+        if share.is_finite() { share.clamp(0.0, 1.0) } else { 0.0 }
+    }
+
+    /// East and north, in a unit of length that is the same for both near this place.
+    fn offset_to(self, other: Point) -> [f64; 2] {
+        let [east, north] = self.units_to(other);
+        [east as f64 * self.degrees()[1].to_radians().cos(), north as f64]
+    }
+
+    fn units_to(self, other: Point) -> [i64; 2] {
+        let east = i64::from(other.longitude) - i64::from(self.longitude);
+        [around_zero(east), i64::from(other.latitude) - i64::from(self.latitude)]
+    }
+
     /// Metres from the Earth's centre. Unlike degrees, these have no seam and no poles.
     pub(crate) fn in_space(self) -> [f64; 3] {
         let [longitude, latitude] = self.degrees().map(f64::to_radians);
@@ -67,6 +100,17 @@ impl Point {
             radius * (1.0 - ECCENTRICITY_SQUARED) * sin_latitude,
         ]
     }
+}
+
+/// The same longitude within half a turn of zero.
+fn around_zero(units: i64) -> i64 {
+    let half_turn = 180 * UNITS_PER_DEGREE as i64;
+    if units.abs() <= half_turn { units } else { units - units.signum() * 2 * half_turn }
+}
+
+/// The angle between two bearings, from 0 to 180 degrees.
+pub(crate) fn degrees_between(first: f64, second: f64) -> f64 {
+    180.0 - ((first - second).rem_euclid(360.0) - 180.0).abs()
 }
 
 /// The length of the arc over a chord, given the square of that chord.

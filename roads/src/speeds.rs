@@ -70,11 +70,10 @@ impl RoadMap {
             let road = self.road(arc);
             let mut seconds = road.usual_seconds();
             let mut slowest: Option<&SpeedRow> = None;
-            for (from, to) in road.nodes().zip(road.nodes().skip(1)) {
-                let Some((row, is_matched)) = rows.get_mut(&(from.id, to.id)) else { continue };
+            for segment in road.segments() {
+                let Some((row, is_matched)) = rows.get_mut(&segment.nodes.into()) else { continue };
                 *is_matched = true;
-                let metres = from.point.metres_to(to.point);
-                seconds += row.seconds_for(metres) - metres / road.usual_metres_per_second();
+                seconds += row.seconds_for(segment.metres) - segment.usual_seconds;
                 if slowest.is_none_or(|other| row.kilometres_per_hour < other.kilometres_per_hour) {
                     slowest = Some(row);
                 }

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::{ExtractError, Limits, Measure, Network, network};
 use crate::Point;
 use crate::map::{Node, OsmWay};
-use crate::profile::{self, Tags, WayProfile};
+use crate::profile::{self, Obstacle, Tags, TurnRule, WayProfile};
 
 /// What a node takes here, and what a way's mention of one takes up to the finished graph.
 const NODE_BYTES: usize = 32;
@@ -16,7 +16,7 @@ const MENTION_BYTES: usize = 120;
 pub struct Extract {
     /// All nodes, since ways come later and a stream cannot be read twice.
     pub(super) nodes: Vec<Node>,
-    barriers: Vec<i64>,
+    obstacles: Vec<(i64, Obstacle)>,
     pub(super) ways: Vec<ExtractWay>,
     pub(super) restrictions: Vec<Restriction>,
     pub(super) texts: IndexSet<String, foldhash::fast::RandomState>,
@@ -29,19 +29,33 @@ pub struct Extract {
 pub(super) struct ExtractWay {
     pub way: OsmWay,
     pub nodes: Vec<i64>,
-    /// The time of the whole crossing, for a ferry that states one.
-    pub seconds: Option<f64>,
+    pub profile: WayProfile,
 }
 
 /// A turn restriction. It has a node or some ways between the ways that it leads from and to.
 #[derive(Default)]
 pub(super) struct Restriction {
-    /// Whether it names the only turn allowed, and not one that is forbidden.
-    pub is_mandatory: bool,
+    pub rule: TurnRule,
     pub from: Vec<i64>,
-    pub via_node: Option<i64>,
+    pub via_nodes: Vec<i64>,
     pub via_ways: Vec<i64>,
     pub to: Vec<i64>,
+}
+
+impl Restriction {
+    /// What a malformed one was meant to say cannot be known, and a guess might close a junction.
+    fn is_well_formed(&self) -> bool {
+        let Restriction { rule, from, via_nodes, via_ways, to } = self;
+        let has_its_ways = |(ways, takes_several): (&Vec<i64>, bool)| {
+            takes_several || ways.iter().all(|way| *way == ways[0])
+        };
+        let has_one_via = via_nodes.len() + usize::from(!via_ways.is_empty()) == 1;
+        // The ways do not say how a car would leave by the one that it came on, but by turning round.
+        let forces_u_turn = rule.is_mandatory && from == to && via_ways.is_empty();
+        [from, to].into_iter().zip(rule.takes_several).all(has_its_ways)
+            && has_one_via
+            && (rule.is_u_turn || !forces_u_turn)
+    }
 }
 
 /// What a relation names.
@@ -82,9 +96,7 @@ impl Extract {
             self.check_memory()?;
         }
         self.nodes.push(Node { id, point });
-        if profile::is_barrier(Tags(tags)) {
-            self.barriers.push(id);
-        }
+        self.obstacles.extend(profile::obstacle(Tags(tags)).map(|obstacle| (id, obstacle)));
         Ok(())
     }
 
@@ -105,7 +117,7 @@ impl Extract {
             return Err(ExtractError::SeveralVersions(id));
         }
         let Some(profile) = profile else { return Ok(false) };
-        let WayProfile { class, is_roundabout, kilometres_per_hour, seconds } = profile;
+        let WayProfile { class, is_roundabout, kilometres_per_hour, .. } = profile;
         let mut nodes: Vec<_> = nodes.into_iter().collect();
         nodes.dedup();
         self.mentions += nodes.len();
@@ -117,7 +129,7 @@ impl Extract {
             is_roundabout,
             metres_per_hour: kilometres_per_hour.map(|speed| (speed * 1000.0).ceil() as u32),
         };
-        self.ways.push(ExtractWay { way, nodes, seconds });
+        self.ways.push(ExtractWay { way, nodes, profile });
         self.check_memory().map(|()| true)
     }
 
@@ -127,18 +139,20 @@ impl Extract {
         members: impl IntoIterator<Item = (&'a str, Member)>,
         tags: &[(&str, &str)],
     ) {
-        let Some(is_mandatory) = profile::restriction_is_mandatory(Tags(tags)) else { return };
-        let mut restriction = Restriction { is_mandatory, ..Restriction::default() };
+        let Some(rule) = profile::turn_rule(Tags(tags)) else { return };
+        let mut restriction = Restriction { rule, ..Restriction::default() };
         for member in members {
             match member {
                 ("from", Member::Way(id)) => restriction.from.push(id),
-                ("via", Member::Node(id)) => restriction.via_node = Some(id),
+                ("via", Member::Node(id)) => restriction.via_nodes.push(id),
                 ("via", Member::Way(id)) => restriction.via_ways.push(id),
                 ("to", Member::Way(id)) => restriction.to.push(id),
                 _ => {}
             }
         }
-        self.restrictions.push(restriction);
+        if restriction.is_well_formed() {
+            self.restrictions.push(restriction);
+        }
     }
 
     /// Makes the graph, for weights of this kind.
@@ -151,8 +165,9 @@ impl Extract {
     }
 
     /// The extract must be sorted.
-    pub(super) fn is_barrier(&self, node: &Node) -> bool {
-        self.barriers.binary_search(&node.id).is_ok()
+    pub(super) fn obstacle(&self, node: &Node) -> Option<Obstacle> {
+        let found = self.obstacles.binary_search_by_key(&node.id, |&(id, _)| id);
+        found.ok().map(|place| self.obstacles[place].1)
     }
 
     /// Orders everything by id. Extracts that were joined have their common elements twice.
@@ -166,7 +181,7 @@ impl Extract {
             }
         }
         self.ways.dedup_by_key(|way| way.way.id);
-        self.barriers.sort_unstable();
+        self.obstacles.sort_by_key(|&(id, _)| id);
         Ok(())
     }
 
@@ -175,6 +190,13 @@ impl Extract {
         let Some(text) = text else { return 0 };
         let known = self.texts.get_index_of(text);
         1 + known.unwrap_or_else(|| self.texts.insert_full(text.to_owned()).0) as u32
+    }
+
+    /// Adds a node of the graph's own, after the extract is sorted.
+    pub(super) fn add_interpolated(&mut self, node: Node) -> Result<(), ExtractError> {
+        self.nodes.push(node);
+        self.mentions += 1;
+        self.check_memory()
     }
 
     fn check_memory(&self) -> Result<(), ExtractError> {

@@ -1,8 +1,12 @@
 //! From OpenStreetMap's elements, through pieces of road and turns, to vertices and arcs.
 
+mod delays;
 mod extract;
+mod graph;
+mod interpolate;
 mod network;
 mod pieces;
+mod private;
 mod turns;
 
 pub use self::extract::{Extract, Member};

@@ -1,17 +1,13 @@
-//! From pieces of road and turn restrictions to vertices and arcs.
-//!
-//! A junction at which something must be remembered is *split*: cars pass through one of its copies,
-//! which has only the arcs that their approach allows. The junction itself becomes a zone, where trips
-//! start and end. So does a barrier, which has no copies. Every arc thus drives a real piece of road.
+//! The finished graph, with all that its map must know.
 
-use foldhash::HashMap;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::pieces::{self, Pieces};
 use super::turns::Turns;
-use super::{Extract, ExtractError, check_limit};
-use crate::map::{Leg, Road, RoadMap};
+use super::{Extract, ExtractError, delays, graph};
+use crate::map::{Details, Edition, Road, RoadMap};
+use crate::search::Neighbours;
 
 /// A part of the map is a scrap if it is this many times smaller than the largest.
 const SCRAP_RATIO: usize = 20;
@@ -32,6 +28,7 @@ pub struct Network {
 
 /// What the weights of a network's arcs stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Measure {
     /// Travel times.
@@ -53,60 +50,30 @@ impl Measure {
     }
 }
 
-/// A junction, and the legs by which a car has come there, as far as they matter.
-type Arrival<'a> = (u32, &'a [Leg]);
-
 /// The extract must be sorted.
-pub(super) fn connect(extract: Extract, measure: Measure) -> Result<Network, ExtractError> {
-    let pieces = pieces::cut(&extract)?;
-    let turns = Turns::new(&pieces, &extract.restrictions);
+pub(super) fn connect(mut extract: Extract, measure: Measure) -> Result<Network, ExtractError> {
+    let pieces = pieces::cut(&mut extract, measure)?;
+    let weighs_seconds = measure == Measure::Seconds;
+    let turns = Turns::new(&pieces, &extract.restrictions, weighs_seconds);
     let limits = extract.limits;
     drop(extract);
+    let graph = graph::build(&pieces, &turns, measure, limits)?;
+    let delays = if weighs_seconds { delays::of_pieces(&pieces) } else { Vec::new() };
 
-    let Pieces { parts, is_barrier, .. } = &pieces;
-    let junctions = parts.junction_count() as u32;
-    let mut is_split = vec![false; is_barrier.len()];
-    for leg in turns.remembered_legs() {
-        let junction = parts.ends(leg)[1] as usize;
-        is_split[junction] = !is_barrier[junction];
-    }
+    let Pieces { mut parts, profiles, interpolated, .. } = pieces;
+    let driveways = (0..).zip(profiles).filter(|(_, profile)| profile.is_driveway);
+    let driveways = driveways.map(|(way, _)| way).collect();
+    let anchors = graph.anchors;
+    parts.edition = Edition::Second(Details { measure, delays, interpolated, anchors, driveways });
+    parts.arcs = graph.arcs.iter().map(|arc| (arc.tail, arc.leg)).collect();
+    parts.copies = graph.copies;
 
-    // Copies are numbered as they are first reached, so the list grows while it is worked through.
-    let mut vertices: Vec<Arrival> = (0..junctions).map(|junction| (junction, &[][..])).collect();
-    let mut copies: HashMap<Arrival, u32> = HashMap::default();
-    let mut arcs = Vec::new();
-    let mut driven = Vec::new();
-    let mut tail = 0;
-    while let Some(&(junction, recent)) = vertices.get(tail as usize) {
-        for leg in pieces.legs_from(junction) {
-            let Some(recent) = turns.after(recent, leg) else { continue };
-            let head = parts.ends(leg)[1];
-            let copy = is_split[head as usize].then(|| {
-                *copies.entry((head, recent)).or_insert_with(|| {
-                    vertices.push((head, recent));
-                    vertices.len() as u32 - 1
-                })
-            });
-            for head in [head].into_iter().chain(copy) {
-                arcs.push((tail, head));
-                driven.push((tail, leg));
-            }
-        }
-        check_limit(vertices.len(), limits.vertices, "vertices")?;
-        check_limit(arcs.len(), limits.arcs, "arcs")?;
-        tail += 1;
-    }
-
-    let Pieces { mut parts, is_barrier, .. } = pieces;
-    parts.arcs = driven;
-    parts.weighs_seconds = measure == Measure::Seconds;
-    parts.copies = vertices[junctions as usize..].iter().map(|&(junction, _)| junction).collect();
-    let is_zone = |vertex: u32| {
-        vertex < junctions && (is_split[vertex as usize] || is_barrier[vertex as usize])
-    };
-    parts.is_well_connected = well_connected(vertices.len(), &arcs, is_zone);
-    parts.is_well_connected.truncate(junctions as usize);
-    let zones = (0..junctions).filter(|&vertex| is_zone(vertex)).collect();
+    let arcs: Vec<_> = graph.arcs.iter().map(|arc| (arc.tail, arc.head)).collect();
+    let junctions = parts.junction_count();
+    let is_zone = |vertex: u32| graph.is_zone.get(vertex as usize) == Some(&true);
+    parts.is_well_connected = well_connected(junctions + parts.copies.len(), &arcs, is_zone);
+    parts.is_well_connected.truncate(junctions);
+    let zones = (0..junctions as u32).filter(|&vertex| is_zone(vertex)).collect();
     Ok(Network { roads: RoadMap::new(parts), arcs, zones })
 }
 
@@ -122,18 +89,9 @@ fn well_connected(
     if largest < SMALLEST_NETWORK {
         return vec![true; vertices];
     }
-    let mut is_within = vec![false; vertices];
-    for component in components.iter().filter(|part| part.len() * SCRAP_RATIO >= largest) {
-        for vertex in component {
-            is_within[vertex.index()] = true;
-        }
-    }
-    // A zone is in no component, and is judged by its neighbours.
-    let mut is_reached = vec![false; vertices];
-    let mut is_left = vec![false; vertices];
-    for &(tail, head) in arcs {
-        is_reached[head as usize] |= is_within[tail as usize];
-        is_left[tail as usize] |= is_within[head as usize];
-    }
+    let large = components.iter().filter(|part| part.len() * SCRAP_RATIO >= largest);
+    let roots: Vec<_> = large.map(|part| part[0].index() as u32).collect();
+    let [is_reached, is_left] = [Neighbours::ahead, Neighbours::behind]
+        .map(|new| new(vertices, arcs).spread(roots.iter().copied(), |vertex| !is_zone(vertex)));
     is_reached.into_iter().zip(is_left).map(|(is_reached, is_left)| is_reached && is_left).collect()
 }

@@ -3,22 +3,38 @@
 use std::ops::Range;
 
 use super::extract::Extract;
-use super::{ExtractError, check_limit};
+use super::interpolate::Interpolator;
+use super::{ExtractError, Measure, check_limit};
 use crate::map::{Leg, Parts, Piece};
+use crate::profile::{Obstacle, WayProfile};
 
-/// Trips start and end at junctions, so one is put this often along a road, where it has a node.
-const LONGEST_PIECE_METRES: f64 = 100.0;
+/// The part of a piece at either end of a trip knows nothing of traffic, so pieces are kept short.
+pub(super) const LONGEST_PIECE_METRES: f64 = 100.0;
 const NO_JUNCTION: u32 = u32::MAX;
 
 /// A road map before it has arcs.
 pub(super) struct Pieces {
     pub parts: Parts,
-    pub is_barrier: Vec<bool>,
+    /// For each junction.
+    pub obstacles: Vec<Option<Obstacle>>,
+    /// For each way.
+    pub profiles: Vec<WayProfile>,
+    /// For each of the last junctions, the two nodes that it lies between.
+    pub interpolated: Vec<[i64; 2]>,
     /// Every leg that can be driven, with the junction that it starts from, in their order.
     departures: Vec<(u32, Leg)>,
 }
 
 impl Pieces {
+    pub fn is_barrier(&self, junction: u32) -> bool {
+        matches!(self.obstacles[junction as usize], Some(Obstacle::Barrier))
+    }
+
+    pub fn is_private(&self, leg: Leg) -> bool {
+        let way = self.parts.pieces[leg.piece as usize].way;
+        self.profiles[way as usize].is_private[usize::from(leg.is_reversed)]
+    }
+
     pub fn legs_from(&self, junction: u32) -> impl Iterator<Item = Leg> {
         let first = self.departures.partition_point(|&(from, _)| from < junction);
         let onward = self.departures[first..].iter();
@@ -41,13 +57,16 @@ struct Step {
 }
 
 /// The extract must be sorted. Pieces come in the order of the ways, and along each.
-pub(super) fn cut(extract: &Extract) -> Result<Pieces, ExtractError> {
-    let (runs, steps) = find_runs(extract);
+pub(super) fn cut(extract: &mut Extract, measure: Measure) -> Result<Pieces, ExtractError> {
+    let mapped = extract.nodes.len();
+    let mut interpolator = Interpolator::new(mapped, measure);
+    let (runs, steps) = find_runs(extract, &mut interpolator)?;
     if runs.is_empty() {
         return Err(ExtractError::NoRoads);
     }
     check_limit(steps.len(), extract.limits.arcs, "arcs")?;
-    let is_junction = choose_junctions(extract, &runs, &steps);
+    let mut is_junction = choose_junctions(extract, measure, &runs, &steps);
+    is_junction[mapped..].fill(true);
 
     let mut parts = Parts::default();
     let mut junctions = vec![NO_JUNCTION; extract.nodes.len()];
@@ -55,8 +74,8 @@ pub(super) fn cut(extract: &Extract) -> Result<Pieces, ExtractError> {
         junctions[node] = parts.nodes.len() as u32;
         parts.nodes.push(extract.nodes[node]);
     }
-    let is_barrier: Vec<_> = parts.nodes.iter().map(|node| extract.is_barrier(node)).collect();
-    parts.is_well_connected = vec![true; is_barrier.len()];
+    let obstacles: Vec<_> = parts.nodes.iter().map(|node| extract.obstacle(node)).collect();
+    parts.is_well_connected = vec![true; obstacles.len()];
     parts.texts = [String::new()].into_iter().chain(extract.texts.iter().cloned()).collect();
     parts.ways = extract.ways.iter().map(|way| way.way).collect();
 
@@ -65,7 +84,8 @@ pub(super) fn cut(extract: &Extract) -> Result<Pieces, ExtractError> {
         add_pieces(&mut parts, extract, &junctions, run.way, steps);
         // A crossing's time tells its speed only if the extract has all of it.
         let way = &extract.ways[run.way as usize];
-        if let Some(seconds) = way.seconds.filter(|_| steps.len() == way.nodes.len()) {
+        let mapped_steps = || steps.iter().filter(|step| step.node < mapped).count();
+        if let Some(seconds) = way.profile.seconds.filter(|_| mapped_steps() == way.nodes.len()) {
             let metres: f64 = steps.iter().map(|step| step.metres).sum();
             let speeds = parts.ways[run.way as usize].metres_per_hour.iter_mut();
             for speed in speeds.filter(|speed| **speed > 0) {
@@ -73,36 +93,60 @@ pub(super) fn cut(extract: &Extract) -> Result<Pieces, ExtractError> {
             }
         }
     }
-    Ok(Pieces { departures: departures(&parts), parts, is_barrier })
+    Ok(Pieces {
+        departures: departures(&parts),
+        parts,
+        obstacles,
+        profiles: extract.ways.iter().map(|way| way.profile).collect(),
+        interpolated: interpolator.into_gaps(),
+    })
 }
 
-fn find_runs(extract: &Extract) -> (Vec<Run>, Vec<Step>) {
-    let nodes = &extract.nodes;
+fn find_runs(
+    extract: &mut Extract,
+    interpolator: &mut Interpolator,
+) -> Result<(Vec<Run>, Vec<Step>), ExtractError> {
+    let mapped = extract.nodes.len();
     let mut runs = Vec::new();
-    let mut steps = Vec::new();
-    for (way, number) in extract.ways.iter().zip(0..) {
-        let find = |id: &i64| nodes.binary_search_by_key(id, |node| node.id).ok();
-        let places: Vec<_> = way.nodes.iter().map(find).collect();
+    let mut steps: Vec<Step> = Vec::new();
+    for way in 0..extract.ways.len() {
+        let find = |id: &i64| extract.nodes[..mapped].binary_search_by_key(id, |node| node.id).ok();
+        let places: Vec<_> = extract.ways[way].nodes.iter().map(find).collect();
         for run in places.split(Option::is_none).filter(|run| run.len() > 1) {
             let start = steps.len();
-            let mut before = None;
             for &node in run.iter().flatten() {
-                let point = nodes[node].point;
-                steps.push(Step { node, metres: before.map_or(0.0, |from| point.metres_to(from)) });
-                before = Some(point);
+                let Some(&Step { node: mut before, .. }) = steps[start..].last() else {
+                    steps.push(Step { node, metres: 0.0 });
+                    continue;
+                };
+                for next in interpolator.between(extract, [before, node])?.chain([node]) {
+                    let metres = extract.nodes[next].point.metres_to(extract.nodes[before].point);
+                    steps.push(Step { node: next, metres });
+                    before = next;
+                }
             }
-            runs.push(Run { way: number, steps: start..steps.len() });
+            runs.push(Run { way: way as u32, steps: start..steps.len() });
         }
     }
-    (runs, steps)
+    Ok((runs, steps))
 }
 
 /// For each node of the extract, whether it becomes a vertex.
-fn choose_junctions(extract: &Extract, runs: &[Run], steps: &[Step]) -> Vec<bool> {
+fn choose_junctions(
+    extract: &Extract,
+    measure: Measure,
+    runs: &[Run],
+    steps: &[Step],
+) -> Vec<bool> {
     let mut is_used = vec![false; extract.nodes.len()];
     let mut is_junction = is_used.clone();
     for &Step { node, .. } in steps {
-        is_junction[node] |= is_used[node] || extract.is_barrier(&extract.nodes[node]);
+        // A delay lies at the end of a piece, so that a place is clearly before it or after it.
+        is_junction[node] |= match extract.obstacle(&extract.nodes[node]) {
+            Some(Obstacle::Barrier) => true,
+            Some(Obstacle::Delay(_)) if measure == Measure::Seconds => true,
+            _ => is_used[node],
+        };
         is_used[node] = true;
     }
     for run in runs {
@@ -143,10 +187,7 @@ fn add_pieces(parts: &mut Parts, extract: &Extract, junctions: &[u32], way: u32,
 }
 
 fn departures(parts: &Parts) -> Vec<(u32, Leg)> {
-    let both_ways = |piece| [false, true].map(|is_reversed| Leg { piece, is_reversed });
-    let legs = (0..parts.pieces.len() as u32).flat_map(both_ways);
-    let drivable = legs.filter(|&leg| parts.metres_per_hour(leg) > 0);
-    let mut departures: Vec<_> = drivable.map(|leg| (parts.ends(leg)[0], leg)).collect();
+    let mut departures: Vec<_> = parts.legs().map(|leg| (parts.ends(leg)[0], leg)).collect();
     departures.sort_unstable();
     departures
 }

@@ -21,21 +21,21 @@ const MARGIN_METRES: f64 = 100.0;
 
 /// Each tree is built when it is first needed, so servers never pay for one.
 #[derive(Default)]
-pub(super) struct Index {
+pub(crate) struct Index {
     /// Without them, it has the whole map.
     surroundings: Option<Surroundings>,
     junctions: OnceLock<RTree<GeomWithData<[f64; 3], u32>>>,
-    segments: OnceLock<RTree<Segment>>,
+    segments: OnceLock<RTree<IndexedLine>>,
 }
 
-/// A straight part of a road, with the junctions at the ends of that road.
-type Segment = GeomWithData<Line<[f64; 3]>, [u32; 2]>;
+/// A straight part of a road, with the number of its piece.
+type IndexedLine = GeomWithData<Line<[f64; 3]>, u32>;
 
 /// The longitudes and the latitudes of all that is within [`METRES`](Self::METRES) of a place.
-pub(super) struct Surroundings([RangeInclusive<f64>; 2]);
+pub(crate) struct Surroundings([RangeInclusive<f64>; 2]);
 
 impl Index {
-    pub(super) fn of(surroundings: Surroundings) -> Index {
+    pub(crate) fn of(surroundings: Surroundings) -> Index {
         Index { surroundings: Some(surroundings), ..Index::default() }
     }
 
@@ -55,12 +55,8 @@ impl Index {
         found.map(|(junction, squared)| (junction.data, squared))
     }
 
-    /// For each segment, the ends of its road and the square of its distance, the nearest first.
-    pub(super) fn roads(
-        &self,
-        map: &RoadMap,
-        point: Point,
-    ) -> impl Iterator<Item = ([u32; 2], f64)> {
+    /// For each segment, its piece and the square of its distance, the nearest first.
+    pub(crate) fn pieces(&self, map: &RoadMap, point: Point) -> impl Iterator<Item = (u32, f64)> {
         let tree = self.segments.get_or_init(|| {
             let mut segments = Vec::new();
             let mut points = Vec::new();
@@ -71,7 +67,7 @@ impl Index {
                     let line = Line::new(pair[0].in_space(), pair[1].in_space());
                     // A segment without length has no direction to measure from.
                     if line.from != line.to {
-                        segments.push(Segment::new(line, road.ends()));
+                        segments.push(IndexedLine::new(line, road.leg.piece));
                     }
                 }
             }
@@ -87,10 +83,10 @@ impl Index {
 }
 
 impl Surroundings {
-    pub(super) const METRES: f64 = 500.0;
+    pub(crate) const METRES: f64 = 500.0;
 
     /// `None` by a pole or the antimeridian.
-    pub(super) fn of(point: Point) -> Option<Surroundings> {
+    pub(crate) fn of(point: Point) -> Option<Surroundings> {
         let [longitude, latitude] = point.degrees();
         let north = (Self::METRES + MARGIN_METRES) / LEAST_METRES_PER_DEGREE;
         let east = north / latitude.to_radians().cos();

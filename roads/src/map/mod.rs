@@ -1,5 +1,6 @@
 //! Where the vertices and arcs of a road network lie. All of it is public.
 
+mod details;
 mod index;
 mod parts;
 mod road;
@@ -8,23 +9,26 @@ mod snap;
 use std::fmt;
 use std::sync::Arc;
 
-use self::index::Index;
-pub(crate) use self::parts::{Leg, OsmWay, Parts, Piece};
+pub(crate) use self::details::{Delays, Details, LegAnchors};
+pub(crate) use self::index::{Index, Surroundings};
+pub(crate) use self::parts::{Edition, Leg, OsmWay, Parts, Piece};
 pub use self::parts::{Node, RoadClass};
-pub use self::road::Road;
+pub use self::road::{Road, Segment};
 pub use self::snap::Snap;
+use crate::Measure;
 
 /// The geometry of a graph that was made from OpenStreetMap. Cloning is cheap.
 ///
 /// The graph's first vertices are *junctions*: the nodes where roads meet or end, and enough others
-/// that no arc is long. A junction with a turn restriction also has *copies*, one for each way of
-/// arriving. Paths pass through the copies, and only start or end at the junction itself.
+/// that no arc is long. A junction where it matters how a car has come, as at a turn restriction or
+/// on a private road, also has *copies*. Paths pass through the copies, and only start or end at
+/// the junction itself.
 ///
 /// The methods panic on a vertex or an arc that the graph does not have.
 #[derive(Clone)]
 pub struct RoadMap {
     pub(crate) parts: Arc<Parts>,
-    index: Arc<Index>,
+    pub(crate) index: Arc<Index>,
 }
 
 impl RoadMap {
@@ -40,6 +44,12 @@ impl RoadMap {
         self.parts.junction_count()
     }
 
+    /// How many junctions are nodes of OpenStreetMap. They come first. The others are interpolated
+    /// where two nodes are far apart, and have negative ids that follow from those of the two.
+    pub fn mapped_junction_count(&self) -> usize {
+        self.junction_count() - self.parts.details().map_or(0, |details| details.interpolated.len())
+    }
+
     /// How many vertices the graph has.
     pub fn vertex_count(&self) -> usize {
         self.junction_count() + self.parts.copies.len()
@@ -52,7 +62,21 @@ impl RoadMap {
 
     /// Whether the graph's weights are seconds, and not metres or a count of arcs.
     pub fn weighs_seconds(&self) -> bool {
-        self.parts.weighs_seconds
+        self.measure() == Some(Measure::Seconds)
+    }
+
+    /// What the graph's weights stand for. A map of release 0.1.0 tells only if that is seconds.
+    pub fn measure(&self) -> Option<Measure> {
+        match &self.parts.edition {
+            Edition::First { weighs_seconds } => weighs_seconds.then_some(Measure::Seconds),
+            Edition::Second(details) => Some(details.measure),
+        }
+    }
+
+    /// Whether release 0.1.0 made it. Such a map has no delays, and near a turn restriction it
+    /// places the ends of trips less exactly.
+    pub fn is_first_edition(&self) -> bool {
+        self.parts.details().is_none()
     }
 
     /// The vertex itself if it is a junction, or else the junction that it is a copy of.
@@ -73,7 +97,11 @@ impl RoadMap {
 
     /// The road that an arc drives. Near a turn restriction, several arcs drive the same one.
     pub fn road(&self, arc: usize) -> Road<'_> {
-        Road { parts: &self.parts, leg: self.parts.arcs[arc].1 }
+        self.road_of(self.parts.arcs[arc].1)
+    }
+
+    pub(crate) fn road_of(&self, leg: Leg) -> Road<'_> {
+        Road { parts: &self.parts, leg }
     }
 
     /// Every road once, in one of the directions in which it can be driven.

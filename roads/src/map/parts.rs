@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::details::Details;
 use crate::Point;
 
 /// A node of OpenStreetMap.
@@ -47,7 +48,20 @@ pub(crate) struct Parts {
     pub pieces: Vec<Piece>,
     /// Each arc's tail, ascending, and the leg that it drives.
     pub arcs: Vec<(u32, Leg)>,
-    pub weighs_seconds: bool,
+    pub edition: Edition,
+}
+
+/// It stands where the maps of release 0.1.0 have a flag for whether they weigh seconds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Edition {
+    First { weighs_seconds: bool },
+    Second(Details),
+}
+
+impl Default for Edition {
+    fn default() -> Edition {
+        Edition::First { weighs_seconds: false }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +97,11 @@ pub(crate) struct Leg {
 }
 
 impl Leg {
+    /// Along the piece, and against it.
+    pub fn both(piece: u32) -> [Leg; 2] {
+        [false, true].map(|is_reversed| Leg { piece, is_reversed })
+    }
+
     pub fn reversed(self) -> Leg {
         Leg { is_reversed: !self.is_reversed, ..self }
     }
@@ -91,6 +110,22 @@ impl Leg {
 impl Parts {
     pub fn junction_count(&self) -> usize {
         self.is_well_connected.len()
+    }
+
+    pub fn details(&self) -> Option<&Details> {
+        match &self.edition {
+            Edition::First { .. } => None,
+            Edition::Second(details) => Some(details),
+        }
+    }
+
+    /// Every leg that can be driven, piece by piece.
+    pub fn legs(&self) -> impl Iterator<Item = Leg> {
+        (0..self.pieces.len() as u32).flat_map(Leg::both).filter(|&leg| self.is_drivable(leg))
+    }
+
+    pub fn is_drivable(&self, leg: Leg) -> bool {
+        self.metres_per_hour(leg) > 0
     }
 
     /// The junctions where a leg starts and ends.
@@ -119,12 +154,13 @@ impl Parts {
                 && (piece.way as usize) < self.ways.len()
         };
         let is_drivable = |&(_, leg): &(u32, Leg)| {
-            (leg.piece as usize) < self.pieces.len() && self.metres_per_hour(leg) > 0
+            (leg.piece as usize) < self.pieces.len() && self.is_drivable(leg)
         };
         (1..=self.nodes.len()).contains(&self.junction_count())
             && self.copies.iter().all(is_junction)
             && self.ways.iter().all(|way| is_text(way.name) && is_text(way.number))
             && self.pieces.iter().all(is_whole)
             && self.arcs.iter().all(is_drivable)
+            && self.details().is_none_or(|details| details.fit(self))
     }
 }

@@ -73,7 +73,8 @@ impl RoadMap {
         let usable = self.nearest_in(index, point).filter(|snap| is_usable(snap.vertex));
         let nearest = first_of_nearest(usable).unwrap_or_else(|| at(0));
         // The nearest junction may well be on the opposite carriageway, many miles off by road.
-        let ends = index.roads(self, point).flat_map(|(ends, squared)| {
+        let ends = index.pieces(self, point).flat_map(|(piece, squared)| {
+            let ends = self.parts.pieces[piece as usize].ends;
             let usable = ends.into_iter().filter(|&end| is_usable(end));
             usable.map(move |end| Snap { metres_to_road: along_surface(squared), ..at(end) })
         });

@@ -1,8 +1,13 @@
 //! Where an ordinary car may drive, and how fast. The choices follow OSRM's car profile, so that
 //! the two give like routes.
 
+mod limits;
+mod nodes;
+mod restrictions;
 mod tags;
 
+pub(crate) use self::nodes::{Obstacle, obstacle};
+pub(crate) use self::restrictions::{TurnRule, turn_rule};
 pub(crate) use self::tags::Tags;
 use crate::RoadClass;
 
@@ -10,8 +15,6 @@ use crate::RoadClass;
 const ACCESS_KEYS: [&str; 4] = ["motorcar", "motor_vehicle", "vehicle", "access"];
 const ONEWAY_KEYS: [&str; 4] =
     ["oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "oneway"];
-const RESTRICTION_KEYS: [&str; 4] =
-    ["restriction:motorcar", "restriction:motor_vehicle", "restriction:vehicle", "restriction"];
 const SPEED_KEYS: [&str; 4] = ["maxspeed:advisory", "maxspeed", "source:maxspeed", "maxspeed:type"];
 
 const CAR_HEIGHT_METRES: f64 = 2.0;
@@ -21,14 +24,22 @@ const CAR_TONNES: f64 = 2.0;
 
 /// Traffic averages this part of the speed limit.
 const SHARE_OF_LIMIT: f64 = 0.8;
-/// In km/h, for a way that is not meant for through traffic. It keeps most routes off it.
+/// In km/h, for a way that is not built for cars.
 const CRAWL: f64 = 10.0;
+/// In km/h. It stands for the wait while the bridge is open.
+const OVER_MOVABLE_BRIDGE: f64 = 5.0;
 
+#[derive(Clone, Copy)]
 pub(crate) struct WayProfile {
     pub class: RoadClass,
     pub is_roundabout: bool,
     /// Along the way and against it; 0 where cars may not drive.
     pub kilometres_per_hour: [f64; 2],
+    /// In each direction, whether it is only for those who have business there.
+    pub is_private: [bool; 2],
+    /// Whether it is a private service road, where a stranger does not stop.
+    pub is_driveway: bool,
+    /// The time of the whole way, for a ferry or a movable bridge that states one.
     pub seconds: Option<f64>,
 }
 
@@ -52,62 +63,32 @@ pub(crate) fn of_way(tags: Tags) -> Option<WayProfile> {
     let is_roundabout = matches!(tags.get("junction"), Some("roundabout" | "circular"));
     let runs = directions(tags, is_roundabout);
     let access = tags.by_direction(&ACCESS_KEYS).map(|value| value.map(access));
-    let limits = tags.by_direction(&SPEED_KEYS).map(|value| tags::kilometres_per_hour(value?));
+    let limits = tags.by_direction(&SPEED_KEYS).map(|value| limits::kilometres_per_hour(value?));
+    let is_ferry = class == RoadClass::Ferry;
+    let is_movable = tags.is("bridge", "movable");
 
     let speed = |side: usize| {
-        let is_road = class != RoadClass::Ferry;
-        let speed = match (kind, access[side]) {
+        let usual = match (kind, access[side]) {
             // A track or a square is open to cars only where its tags say so.
             (None, Some(Access::Yes)) if invites_cars(tags) => CRAWL,
-            (Some(_), Some(Access::Local)) if is_road => CRAWL,
-            (Some((_, usual)), None | Some(Access::Yes)) => {
-                limits[side].map_or(usual, |limit| limit * SHARE_OF_LIMIT)
-            }
-            _ => 0.0,
+            (Some((_, usual)), Some(Access::Local)) if !is_ferry => usual,
+            (Some((_, usual)), None | Some(Access::Yes)) => usual,
+            _ => return 0.0,
         };
+        let usual = if is_movable { OVER_MOVABLE_BRIDGE } else { usual };
+        let speed = limits[side].map_or(usual, |limit| limit * SHARE_OF_LIMIT);
         if runs[side] && has_room(tags, side) { speed.min(surface_limit(tags)) } else { 0.0 }
     };
     let kilometres_per_hour = [speed(0), speed(1)];
-    let duration = tags.get("duration").filter(|_| class == RoadClass::Ferry);
-    let seconds = duration.and_then(tags::seconds);
-    let profile = WayProfile { class, is_roundabout, kilometres_per_hour, seconds };
+    let profile = WayProfile {
+        class,
+        is_roundabout,
+        kilometres_per_hour,
+        is_private: access.map(|access| access == Some(Access::Local)),
+        is_driveway: tags.is("highway", "service") && tags.first(&ACCESS_KEYS) == Some("private"),
+        seconds: tags.get("duration").filter(|_| is_ferry || is_movable).and_then(tags::seconds),
+    };
     (kilometres_per_hour != [0.0; 2]).then_some(profile)
-}
-
-/// Whether no car gets past a node.
-pub(crate) fn is_barrier(tags: Tags) -> bool {
-    if let Some(value) = tags.first(&ACCESS_KEYS) {
-        return access(value) == Access::No;
-    }
-    match tags.get("barrier") {
-        None | Some("no" | "gate" | "lift_gate" | "entrance" | "arch" | "sally_port") => false,
-        Some("toll_booth" | "border_control" | "cattle_grid") => false,
-        Some("height_restrictor") => !has_room(tags, 0),
-        Some(kind) => {
-            let is_flat = matches!(tags.get("kerb"), Some("lowered" | "flush"));
-            let is_crossing = kind == "kerb" && tags.is("highway", "crossing");
-            !(is_flat || is_crossing || tags.is("bollard", "rising"))
-        }
-    }
-}
-
-/// `None` unless the relation is a turn restriction that always binds cars.
-pub(crate) fn restriction_is_mandatory(tags: Tags) -> Option<bool> {
-    let rule = tags.first(&RESTRICTION_KEYS)?;
-    let vehicle = tags.get("type").and_then(|kind| kind.strip_prefix("restriction:"));
-    if vehicle.is_some_and(|vehicle| !ACCESS_KEYS.contains(&vehicle)) {
-        return None;
-    }
-    let mut exceptions = tags.get("except").unwrap_or_default().split(';');
-    if exceptions.any(|vehicle| ACCESS_KEYS.contains(&vehicle.trim())) || rule.ends_with("_on_red")
-    {
-        return None;
-    }
-    match rule.split_once('_')?.0 {
-        "only" => Some(true),
-        "no" => Some(false),
-        _ => None,
-    }
 }
 
 /// The class and the usual speed in km/h of a way that is meant for cars.
@@ -128,7 +109,8 @@ fn kind_of(tags: Tags) -> Option<(RoadClass, f64)> {
         (_, "tertiary_link") => (Main, 20.0),
         (_, "unclassified" | "residential") => (Street, 25.0),
         (_, "living_street") => (Street, 10.0),
-        (_, "service" | "winter_road" | "ice_road") => (Service, 15.0),
+        (_, "winter_road") => (Service, 20.0),
+        (_, "service" | "ice_road") => (Service, 15.0),
         _ => return None,
     })
 }
@@ -194,20 +176,34 @@ fn has_room(tags: Tags, side: usize) -> bool {
 /// The most km/h that the road's surface allows.
 fn surface_limit(tags: Tags) -> f64 {
     let by_material = match tags.get("surface").unwrap_or_default() {
+        "compacted" | "fine_gravel" | "cement" => 80.0,
         "paving_stones" | "bricks" | "metal" => 60.0,
         "unpaved" | "gravel" | "pebblestone" | "sett" | "ground" | "dirt" | "grass" | "wood" => {
             40.0
         }
+        "grass_paver" => 40.0,
         "cobblestone" | "clay" | "snow" => 30.0,
         "earth" | "sand" | "stone" | "rocky" | "ice" => 20.0,
+        "laterite" => 15.0,
         "mud" => 10.0,
         _ => f64::INFINITY,
     };
-    by_material.min(match tags.get("smoothness").unwrap_or_default() {
+    let by_firmness: f64 = match tags.get("tracktype").unwrap_or_default() {
+        "grade1" => 60.0,
+        "grade2" => 40.0,
+        "grade3" => 30.0,
+        "grade4" => 25.0,
+        "grade5" => 20.0,
+        _ => f64::INFINITY,
+    };
+    let by_smoothness = match tags.get("smoothness").unwrap_or_default() {
+        "intermediate" => 80.0,
         "bad" => 40.0,
         "very_bad" => 20.0,
-        "horrible" | "very_horrible" => 10.0,
+        "horrible" => 10.0,
+        "very_horrible" => 5.0,
         "impassable" => 0.0,
         _ => f64::INFINITY,
-    })
+    };
+    by_firmness.min(by_material).min(by_smoothness)
 }

@@ -1,7 +1,5 @@
 //! An element's tags, and the quantities that mappers write in them.
 
-const KILOMETRES_PER_MILE: f64 = 1.609_344;
-const KILOMETRES_PER_NAUTICAL_MILE: f64 = 1.852;
 const METRES_PER_FOOT: f64 = 0.3048;
 
 #[derive(Clone, Copy)]
@@ -33,28 +31,10 @@ impl<'a> Tags<'a> {
 }
 
 /// The number that a value starts with, and its unit.
-fn quantity(value: &str) -> Option<(f64, &str)> {
+pub(super) fn quantity(value: &str) -> Option<(f64, &str)> {
     let length = value.bytes().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.' | b',')).count();
     let (number, unit) = value.split_at(length);
     Some((number.replace(',', ".").parse().ok()?, unit.trim()))
-}
-
-/// From `50`, `30 mph`, or a country's rule such as `DE:urban`.
-pub(super) fn kilometres_per_hour(value: &str) -> Option<f64> {
-    let speed = match quantity(value) {
-        Some((number, unit)) if unit.starts_with("mph") => number * KILOMETRES_PER_MILE,
-        Some((number, unit)) if unit.starts_with("kn") => number * KILOMETRES_PER_NAUTICAL_MILE,
-        Some((number, _)) => number,
-        None => match value.rsplit(':').next()? {
-            "walk" | "living_street" => 10.0,
-            "urban" => 50.0,
-            "rural" | "nsl_single" => 90.0,
-            "trunk" | "nsl_dual" => 110.0,
-            "motorway" | "none" => 130.0,
-            _ => return None,
-        },
-    };
-    (1.0..=300.0).contains(&speed).then_some(speed)
 }
 
 /// From `2.1`, `210 cm`, `7 ft` or `6'6"`.
@@ -107,8 +87,6 @@ mod tests {
     #[test]
     fn quantities_are_read_in_the_units_that_mappers_use() {
         let rounded = |value: Option<f64>| value.map(|value| (value * 100.0).round() / 100.0);
-        let speeds = ["50", "30 mph", "DE:urban", "signals", "0"].map(kilometres_per_hour);
-        assert_eq!(speeds.map(rounded), [Some(50.0), Some(48.28), Some(50.0), None, None]);
         let heights = ["2,1 m", "6'6\"", "180 cm", "default"].map(metres);
         assert_eq!(heights.map(rounded), [Some(2.1), Some(1.98), Some(1.8), None]);
         assert_eq!(["3,5 t", "1500 kg", "3,500 kg"].map(tonnes), [Some(3.5), Some(1.5), Some(3.5)]);

@@ -1,7 +1,7 @@
 //! A plan as it is stored.
 //!
 //! Version 1 is an [`Outline`], version 2 has [`Additions`] after it, and version 3 has a [`Tuning`]
-//! after those. A plan is written in the earliest version that can hold it, so that it keeps its
+//! after those, and a later edition of roads. A plan is written in the earliest version that can hold it, so that it keeps its
 //! fingerprint and older owners and clients can read it.
 
 use hushpath_formats::{RoadMap, VertexIds};
@@ -90,7 +90,9 @@ impl PlanFile {
     }
 
     fn in_earliest_version(&self) -> (u32, Content<'_>) {
-        if self.tuning != Tuning::default() {
+        let has_new_roads =
+            self.additions.roads.as_ref().is_some_and(|map| !map.is_first_edition());
+        if self.tuning != Tuning::default() || has_new_roads {
             (3, Content::Third(&self.outline, &self.additions, &self.tuning))
         } else if self.additions != Additions::default() {
             (2, Content::Second(&self.outline, &self.additions))

@@ -1,0 +1,188 @@
+//! From a point to the places on the roads near it.
+
+use std::sync::atomic::Ordering;
+
+use foldhash::HashSet;
+
+use super::place::Spot;
+use super::{Locator, Place, PlaceError, PlaceRequest};
+use crate::map::{Index, Leg, Surroundings};
+use crate::point::{along_surface, degrees_between};
+use crate::{Point, Road, RoadClass, Segment};
+
+/// A place this near to a junction is that junction.
+const AT_JUNCTION_METRES: f64 = 1.0;
+/// Reading through the map this often takes about as long as indexing it.
+const SEARCHES_WITHOUT_INDEX: usize = 32;
+/// Roads that differ by less than this in distance are equally near.
+const TIE_METRES: f64 = 0.001;
+
+impl Locator {
+    /// The request for exactly this vertex's junction. It is never moved.
+    pub fn junction_request(&self, vertex: u32) -> PlaceRequest {
+        let request = PlaceRequest::at(self.roads.node(vertex).point).any_road(true);
+        PlaceRequest { junction: Some(self.roads.junction(vertex)), ..request }
+    }
+
+    /// The nearest place on each road that suits the request, the nearest first.
+    pub fn nearest(&self, request: PlaceRequest) -> impl Iterator<Item = Place> {
+        self.nearest_in(&self.roads.index, request)
+    }
+
+    /// The road of a place that is partway along one, or else a road at its junction. It comes with
+    /// the segment on which the place lies.
+    pub fn road_at(&self, place: Place) -> Option<(Road<'_>, Segment)> {
+        let road = match place.spot {
+            Spot::OnPiece { .. } => self.roads.road_of(place.legs().next()?.0),
+            Spot::Junction(junction) => {
+                let onward = self.roads.roads_from(junction);
+                let arriving =
+                    || self.legs_into(junction).next().map(|leg| self.roads.road_of(leg));
+                onward.min_by_key(|road| road.name().is_empty()).or_else(arriving)?
+            }
+        };
+        Some((road, foot(road, place.point)?.segment))
+    }
+
+    /// The ways in which a car can pass a place without turning round, each as a place that faces
+    /// one way. A road has one or two. A junction has one for each road that leads to it, and a
+    /// trip that goes on from there obeys its turn restrictions.
+    pub fn passages(&self, place: Place) -> Vec<Place> {
+        let legs: Vec<_> = match place.spot {
+            Spot::OnPiece { .. } => place.legs().collect(),
+            Spot::Junction(_) if self.divisible_measure().is_none() => Vec::new(),
+            Spot::Junction(junction) => self.legs_into(junction).map(|leg| (leg, 1.0)).collect(),
+        };
+        if legs.is_empty() {
+            return vec![place];
+        }
+        let facing = |(leg, share)| Place { spot: Spot::on_leg(leg, share), ..place };
+        legs.into_iter().map(facing).collect()
+    }
+
+    /// The nearer junction of the place's road, for questions that only vertices can be ends of.
+    pub fn nearer_junction(&self, place: Place) -> Place {
+        let Spot::OnPiece { piece, share, .. } = place.spot else { return place };
+        let junction = self.roads.parts.pieces[piece as usize].ends[usize::from(share > 0.5)];
+        Place { point: self.roads.node(junction).point, spot: Spot::Junction(junction), ..place }
+    }
+
+    /// The nearest place that suits the request, which has this position among others.
+    pub(super) fn find(&self, request: PlaceRequest, position: usize) -> Result<Place, PlaceError> {
+        if let Some(junction) = request.junction {
+            let point = request.point;
+            let spot = Spot::Junction(junction);
+            return Ok(Place { asked: point, point, spot, has_left_scrap: false });
+        }
+        let first = |request| self.first_nearest(request, |_| true);
+        // A driveway is better than no road at all.
+        first(request).or_else(|| first(request.any_road(true))).ok_or_else(|| {
+            let has_road = first(PlaceRequest { heading: None, ..request }).is_some();
+            match request.radius {
+                _ if has_road => PlaceError::NoRoadThatWay { position },
+                Some(metres) => PlaceError::OutOfRadius { position, metres },
+                None => PlaceError::OffMap { position },
+            }
+        })
+    }
+
+    pub(super) fn first_nearest(
+        &self,
+        request: PlaceRequest,
+        is_usable: impl Fn(Place) -> bool,
+    ) -> Option<Place> {
+        let first_in = |index: &Index| {
+            let mut usable = self.nearest_in(index, request).filter(|&place| is_usable(place));
+            let first = usable.next()?;
+            // So the choice does not depend on the order within an index.
+            let most_metres = first.metres_moved() + TIE_METRES;
+            let equals = usable.take_while(|place| place.metres_moved() <= most_metres);
+            equals.chain([first]).min_by_key(|place| match place.spot {
+                Spot::Junction(junction) => (0, junction),
+                Spot::OnPiece { piece, .. } => (1, piece),
+            })
+        };
+        let is_among_few = self.searches.fetch_add(1, Ordering::Relaxed) < SEARCHES_WITHOUT_INDEX;
+        let surroundings = Surroundings::of(request.point).filter(|_| is_among_few);
+        let nearby = surroundings.and_then(|around| first_in(&Index::of(around)));
+        nearby
+            .filter(|place| place.metres_moved() < Surroundings::METRES)
+            .or_else(|| first_in(&self.roads.index))
+    }
+
+    fn nearest_in(&self, index: &Index, request: PlaceRequest) -> impl Iterator<Item = Place> {
+        let mut seen = HashSet::default();
+        let reach = request.reach_metres();
+        // The index measures to chords, which lie a little below the ground.
+        let is_in_reach = move |&(_, squared): &(u32, f64)| along_surface(squared) <= reach + 1.0;
+        let pieces = index.pieces(&self.roads, request.point).take_while(is_in_reach);
+        let pieces = pieces.filter_map(move |(piece, _)| seen.insert(piece).then_some(piece));
+        pieces.filter_map(move |piece| self.place_on(piece, request))
+    }
+
+    fn place_on(&self, piece: u32, request: PlaceRequest) -> Option<Place> {
+        let parts = &self.roads.parts;
+        let legs = Leg::both(piece);
+        let road = self.roads.road_of(legs[0]);
+        let way = parts.pieces[piece as usize].way;
+        let is_driveway =
+            parts.details().is_some_and(|all| all.driveways.binary_search(&way).is_ok());
+        if road.class() == RoadClass::Ferry || is_driveway && !request.takes_any_road {
+            return None;
+        }
+        let Foot { point, share, segment } = foot(road, request.point)?;
+        let bearing = segment.points[0].bearing_to(segment.points[1]);
+        let faces = legs.map(|leg| {
+            let bearing = if leg.is_reversed { bearing + 180.0 } else { bearing };
+            let suits = |[wanted, most]: [f64; 2]| degrees_between(bearing, wanted) <= most;
+            parts.is_drivable(leg) && request.heading.is_none_or(suits)
+        });
+        let spot = Spot::OnPiece { piece, share, faces };
+        let place = Place { asked: request.point, point, spot, has_left_scrap: false };
+        if faces == [false; 2] || place.metres_moved() > request.reach_metres() {
+            return None;
+        }
+        let metres_to_end = share.min(1.0 - share) * f64::from(road.decimetres()) / 10.0;
+        // A junction faces no way.
+        let is_at_junction = metres_to_end < AT_JUNCTION_METRES && request.heading.is_none();
+        let must_be_junction = self.divisible_measure().is_none();
+        Some(if is_at_junction || must_be_junction { self.nearer_junction(place) } else { place })
+    }
+
+    fn legs_into(&self, junction: u32) -> impl Iterator<Item = Leg> {
+        let parts = &self.roads.parts;
+        let tails = self.connections().behind.of(junction).iter();
+        let first_arc = |&tail: &u32| parts.arcs.partition_point(|&(other, _)| other < tail);
+        let arcs = tails.flat_map(move |tail| {
+            (first_arc(tail)..parts.arcs.len()).take_while(move |&arc| parts.arcs[arc].0 == *tail)
+        });
+        let arriving = arcs.filter(|&arc| self.arcs[arc].1 == junction);
+        let mut legs: Vec<_> = arriving.map(|arc| parts.arcs[arc].1).collect();
+        legs.sort_unstable();
+        legs.dedup();
+        legs.into_iter()
+    }
+}
+
+/// The point of a road that is nearest to some other.
+struct Foot {
+    point: Point,
+    /// How much of the road's length lies before it.
+    share: f64,
+    segment: Segment,
+}
+
+fn foot(road: Road, target: Point) -> Option<Foot> {
+    let mut metres = 0.0;
+    let mut best: Option<(f64, f64, Point, Segment)> = None;
+    for segment in road.segments().filter(|segment| segment.metres > 0.0) {
+        let share = target.share_between(segment.points);
+        let point = segment.points[0].towards(segment.points[1], share);
+        let distance = target.metres_to(point);
+        if best.is_none_or(|(least, ..)| distance < least) {
+            best = Some((distance, metres + share * segment.metres, point, segment));
+        }
+        metres += segment.metres;
+    }
+    best.map(|(_, before, point, segment)| Foot { point, share: before / metres, segment })
+}
