@@ -20,6 +20,7 @@ pub struct Question {
     pub(super) within: Option<u64>,
     fresh: bool,
     deadline: Option<Duration>,
+    fails_fast: bool,
 }
 
 #[derive(Clone, Default)]
@@ -96,6 +97,13 @@ impl Question {
     pub fn deadline(self, time: Duration) -> Self {
         Question { deadline: Some(time), ..self }
     }
+
+    /// Whether to be refused within a second if the servers are apart, and to give a holder only
+    /// three seconds to take a call. Otherwise a query waits out a restart, for up to the
+    /// configuration's time-out.
+    pub fn fail_fast(self, fails_fast: bool) -> Self {
+        Question { fails_fast, ..self }
+    }
 }
 
 /// Leaves out the ends, which may be secret.
@@ -157,8 +165,8 @@ impl Client {
     ) -> Result<Report, E> {
         request.check(&self.plan).map_err(Error::Request)?;
         let secrets = self.hidden_ends(question)?;
-        let Question { fresh, deadline, .. } = *question;
-        let query = Outgoing { request: &request, secrets: &secrets, fresh, deadline };
+        let Question { fresh, deadline, fails_fast, .. } = *question;
+        let query = Outgoing { request: &request, secrets: &secrets, fresh, deadline, fails_fast };
 
         let (mut slices, words) = Slices::begin(self, &query)?;
         let sent = slices.request.clone();

@@ -50,6 +50,10 @@ impl Connection {
         Err(Error::Refused { by: holder, refusal: Refusal::Malformed })
     }
 
+    pub(super) fn set_timeout(&mut self, timeout: Duration) {
+        self.line.set_timeout(timeout);
+    }
+
     pub(super) fn tell(&mut self, message: &impl Serialize) -> Result<(), Error> {
         self.is_used = true;
         Ok(self.line.tell(message)?)

@@ -3,11 +3,13 @@
 mod answers;
 mod ask;
 mod call;
+mod check;
 mod report;
 mod slices;
 mod submit;
 
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;
@@ -20,6 +22,9 @@ use self::call::{Connection, FOLLOWER, IdleCalls, LEADER};
 use crate::coverage::Coverage;
 use crate::wire::{Errand, Reply};
 use crate::{Config, Error, Plan, Status};
+
+/// A holder that is well takes a call sooner than this, also from another continent.
+const PROMPT_GREETING: Duration = Duration::from_secs(3);
 
 /// An owner or a client. Threads can share one, and their queries then run side by side.
 ///
@@ -61,6 +66,13 @@ impl Client {
             }
             answered => answered,
         }
+    }
+
+    fn connect_promptly(&self, holder: Role, errand: Errand) -> Result<Connection, Error> {
+        let hasty = self.config.clone().with_timeout(self.config.timeout.min(PROMPT_GREETING))?;
+        let mut connection = Connection::open(&hasty, &self.plan, &self.identity, holder, errand)?;
+        connection.set_timeout(self.config.timeout);
+        Ok(connection)
     }
 
     fn connect(&self, holder: Role, errand: Errand) -> Result<Connection, Error> {

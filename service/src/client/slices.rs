@@ -9,7 +9,7 @@ use super::Client;
 use super::call::{Call, Connection, FOLLOWER, LEADER};
 use super::report::Report;
 use crate::request::Request;
-use crate::wire::{Ask, Deadline, Edition, Errand, FirstAsk, FollowUp, Reply, fresh_id};
+use crate::wire::{Ask, Deadline, Edition, Errand, FirstAsk, FollowUp, Haste, Reply, fresh_id};
 use crate::{Error, Refusal};
 
 /// In time-outs: how long connections are kept for the next query.
@@ -21,6 +21,7 @@ pub(super) struct Outgoing<'a> {
     pub(super) secrets: &'a [u64],
     pub(super) fresh: bool,
     pub(super) deadline: Option<Duration>,
+    pub(super) fails_fast: bool,
 }
 
 /// The slices of one answer, as they come.
@@ -51,8 +52,9 @@ impl<'a> Slices<'a> {
                 outcome => return outcome,
             }
         }
-        let follower = client.connect(FOLLOWER, Errand::Ask)?;
-        attempt(Call { leader: client.connect(LEADER, Errand::Ask)?, follower })
+        let connect = if query.fails_fast { Client::connect_promptly } else { Client::connect };
+        let follower = connect(client, FOLLOWER, Errand::Ask)?;
+        attempt(Call { leader: connect(client, LEADER, Errand::Ask)?, follower })
     }
 
     pub(super) fn next(self) -> Result<(Self, Vec<u64>), Error> {
@@ -126,9 +128,11 @@ fn send(call: &mut Call, query: &Outgoing, start: Instant) -> Result<(), Error> 
         let shares = parcel.to_bytes().into();
         let ask = Ask { id, request: query.request.clone(), fresh: query.fresh, shares };
         let time_left = query.deadline.map(|time| time.saturating_sub(start.elapsed()));
+        let haste = Haste { fails_fast: query.fails_fast };
         match holder.edition {
             Edition::First => holder.tell(&FirstAsk::from(ask)),
-            Edition::Second | Edition::Third => holder.tell(&(ask, Deadline { time_left })),
+            Edition::Second => holder.tell(&(ask, Deadline { time_left })),
+            Edition::Third => holder.tell(&(ask, Deadline { time_left }, haste)),
         }
     };
     tell(&mut call.follower, for_follower)?;

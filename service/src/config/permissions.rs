@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use hushpath_formats::Decimal;
 use hushpath_semiring::Problem;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::Plan;
 use crate::envelope::Named;
 
 /// What one client may ask. Whatever is not granted is refused.
-#[derive(Clone, Debug, Deserialize)]
+// This travels as it is, so a new field needs a new edition of the callers' protocol.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[must_use]
 pub struct Permissions {

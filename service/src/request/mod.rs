@@ -196,34 +196,36 @@ impl Request {
 
     pub(crate) fn check_allowed(&self, plan: &Plan, may: &Permissions) -> Result<(), Refusal> {
         let problem = self.subject.problem();
-        let granted = problem.map_or(may.routes, |problem| may.semirings.contains(&Named(problem)));
         // A length tells much of its route.
-        let granted = granted && (may.routes || !self.subject.has_lengths());
-        let most_values =
-            may.values_per_request.into_iter().chain(may.values).min().unwrap_or(u64::MAX);
-        let forbidden = if !granted {
-            self.subject.name()
+        let needs_routes = problem.is_none() || self.subject.has_lengths();
+        let too_many = |most: Option<u64>| most.filter(|&most| self.values(plan) > most);
+        let (what, permission) = if let Some(problem) =
+            problem.filter(|&problem| !may.semirings.contains(&Named(problem)))
+        {
+            (format!("the semiring {problem}"), "semirings")
+        } else if needs_routes && !may.routes {
+            (self.subject.name(), "routes")
         } else if may.requests == 0 {
-            "anything".to_owned()
+            ("anything".to_owned(), "requests")
         } else if self.secret_words() > 0 && !may.hidden {
-            "hidden sources or targets".to_owned()
+            ("hidden sources or targets".to_owned(), "hidden")
         } else if !self.sources.is_within(plan, may.sources.as_deref()) {
-            "sources that are hidden or not on its list".to_owned()
+            ("sources that are hidden or not on its list".to_owned(), "sources")
         } else if !self.targets.is_within(plan, may.targets.as_deref()) {
-            "targets that are hidden or not on its list".to_owned()
+            ("targets that are hidden or not on its list".to_owned(), "targets")
         } else if let Some(most) =
             may.reach(plan).filter(|&most| self.within.is_none_or(|asked| asked > most))
         {
-            format!(
-                "anything without a cut-off of at most {}",
-                Fixed::new(most, plan.answer_decimals())
-            )
-        } else if self.values(plan) > most_values {
-            format!("more than {most_values} values at once")
+            let most = Fixed::new(most, plan.answer_decimals());
+            (format!("anything without a cut-off of at most {most}"), "within")
+        } else if let Some(most) = too_many(may.values_per_request) {
+            (format!("more than {most} values at once"), "values_per_request")
+        } else if let Some(most) = too_many(may.values) {
+            (format!("more than {most} values at once"), "values")
         } else {
             return Ok(());
         };
-        Err(Refusal::Forbidden { subject: forbidden })
+        Err(Refusal::Forbidden { subject: format!("{what} (may.{permission})") })
     }
 
     pub(crate) fn longest_list(plan: &Plan) -> usize {

@@ -19,7 +19,7 @@ use super::frame::Id;
 use crate::coverage::Coverage;
 use crate::refusal::SentRefusal;
 use crate::request::{Ends, Request, Subject};
-use crate::{Refusal, Status};
+use crate::{Permissions, Refusal, Status};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Offer {
@@ -75,6 +75,13 @@ pub(crate) struct Deadline {
     pub(crate) time_left: Option<Duration>,
 }
 
+/// From the third edition on, this follows the [`Deadline`].
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Haste {
+    /// Whether the caller would rather be refused than wait for servers that are apart.
+    pub(crate) fails_fast: bool,
+}
+
 /// What a caller says once its request is in.
 #[derive(Serialize, Deserialize)]
 pub(crate) enum FollowUp {
@@ -105,6 +112,7 @@ pub(crate) enum Reply {
     Effects(Effects),
     /// From the third edition on, party 0's slice of a query that ran in a batch with others.
     BatchedSlice(Box<Slice>),
+    Permissions(Box<Permissions>),
 }
 
 /// One holder's part of the answers for some sources.

@@ -41,6 +41,8 @@ pub(crate) enum Errand {
     Submit,
     Ask,
     Status,
+    /// A client's question of what it may ask.
+    Permissions,
 }
 
 /// Which messages a caller knows. It is never sent any other.
@@ -113,6 +115,7 @@ impl Errand {
     /// The ways to call for this, the latest first. An edition that adds nothing to it is left out.
     pub(crate) fn purposes(self) -> impl Iterator<Item = (Purpose, Edition)> {
         let editions: &[Edition] = match self {
+            Errand::Permissions => &[Edition::Third],
             Errand::Submit => &[Edition::Second, Edition::First],
             Errand::Ask => &[Edition::Third, Edition::Second, Edition::First],
             Errand::Status => &[Edition::Second],

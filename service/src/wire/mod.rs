@@ -9,7 +9,7 @@ mod greeting;
 mod line;
 
 pub(crate) use calls::{
-    Ask, Cost, Deadline, Effects, FirstAsk, FollowUp, Offer, OfferTerms, Reply, Slice,
+    Ask, Cost, Deadline, Effects, FirstAsk, FollowUp, Haste, Offer, OfferTerms, Reply, Slice,
 };
 pub(crate) use frame::{Id, LARGE, SMALL, fresh_id, receive, send};
 pub(crate) use greeting::{Channel, Edition, Errand, Hello, Purpose, Verdict};

@@ -11,7 +11,7 @@ use crate::Refusal;
 use crate::config::Member;
 use crate::server::lifecycle::GLANCE;
 use crate::server::node::ServerNode;
-use crate::wire::{self, Edition, Reply};
+use crate::wire::{self, Edition, Haste, Reply};
 
 /// In time-outs: how long a caller may take over its next step, such as writing out a slice.
 const CALLER_PATIENCE: u32 = 10;
@@ -20,6 +20,8 @@ pub(crate) struct Caller {
     /// As it was listed when it called.
     pub(crate) member: Arc<Member>,
     pub(crate) edition: Edition,
+    /// That of its latest query.
+    pub(crate) haste: Haste,
     stream: TlsStream,
     pulse: Duration,
     /// Since when the caller has been waiting for a word.
@@ -44,7 +46,16 @@ impl Caller {
     ) -> Self {
         stream.set_timeout(CALLER_PATIENCE * node.timeout());
         let pulse = node.pulse();
-        Caller { member, edition, stream, pulse, silent_since: Instant::now(), deadline: None }
+        let haste = Haste::default();
+        Caller {
+            member,
+            edition,
+            haste,
+            stream,
+            pulse,
+            silent_since: Instant::now(),
+            deadline: None,
+        }
     }
 
     pub(crate) fn hear<T: DeserializeOwned>(&mut self, limit: usize) -> Result<T, Stop> {

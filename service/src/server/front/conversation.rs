@@ -14,7 +14,8 @@ use crate::request::Request;
 use crate::server::node::{Duty, ServerNode};
 use crate::server::peers::Rendezvous;
 use crate::wire::{
-    self, Ask, Deadline, Edition, Errand, FirstAsk, Hello, Offer, OfferTerms, Reply, SMALL, Verdict,
+    self, Ask, Deadline, Edition, Errand, FirstAsk, Haste, Hello, Offer, OfferTerms, Reply, SMALL,
+    Verdict,
 };
 
 /// A holder, as its callers meet it.
@@ -88,6 +89,7 @@ impl Conversation<'_> {
         let is_lasting = errand == Errand::Ask && caller.edition >= Edition::Second;
         loop {
             let outcome = match errand {
+                Errand::Permissions => self.permissions(&mut caller),
                 Errand::Submit => self.submit(&mut caller),
                 Errand::Ask => self.query(&mut caller, slot),
                 Errand::Status => caller.reply(&Reply::Status(Box::new(self.host.status()))),
@@ -112,6 +114,13 @@ impl Conversation<'_> {
         }
     }
 
+    fn permissions(&self, caller: &mut Caller) -> Result<(), Stop> {
+        match &self.member.standing {
+            Standing::Client(may) => caller.reply(&Reply::Permissions(Box::new(may.clone()))),
+            _ => Err(Refusal::Role { listed_as: self.member.to_string() }.into()),
+        }
+    }
+
     fn submit(&self, caller: &mut Caller) -> Result<(), Stop> {
         let arcs = self.node.plan.arc_count();
         let words = self.node.plan.rules().words_per_arc() * arcs;
@@ -126,10 +135,14 @@ impl Conversation<'_> {
 
     fn query(&self, caller: &mut Caller, slot: &CallSlot<'_>) -> Result<(), Stop> {
         let limit = SMALL + 16 * Request::longest_list(&self.node.plan);
-        let (ask, deadline) = match caller.edition {
-            Edition::First => (caller.hear::<FirstAsk>(limit)?.into(), Deadline::default()),
-            Edition::Second | Edition::Third => caller.hear(limit)?,
+        let ((ask, deadline), haste) = match caller.edition {
+            Edition::First => {
+                ((caller.hear::<FirstAsk>(limit)?.into(), Deadline::default()), Haste::default())
+            }
+            Edition::Second => (caller.hear(limit)?, Haste::default()),
+            Edition::Third => caller.hear(limit)?,
         };
+        caller.haste = haste;
         slot.set_idle(false);
         caller.allow(deadline.time_left);
         let _request = self.node.lifecycle.begin_request().ok_or_else(|| self.node.stopping())?;

@@ -53,7 +53,7 @@ pub(super) fn hear(node: &ServerNode, who: &Member, stream: &mut TlsStream) -> R
     };
     match (errand, &who.standing) {
         (Errand::Submit, Standing::Owner(_))
-        | (Errand::Ask, Standing::Client(_))
+        | (Errand::Ask | Errand::Permissions, Standing::Client(_))
         | (Errand::Status, _) => Ok(Visit::Call(errand, edition)),
         _ => Err(wrong_role()),
     }

@@ -25,12 +25,16 @@ pub(super) struct Waiter<'a> {
     leader: &'a Leader,
     caller: &'a mut Caller,
     patience: Patience,
+    /// How long the caller waits for servers that are apart.
+    timeout: Duration,
 }
 
 impl<'a> Waiter<'a> {
     pub(super) fn new(leader: &'a Leader, caller: &'a mut Caller) -> Self {
         let patience = Patience::new(&leader.state.lock().health);
-        Waiter { leader, caller, patience }
+        let timeout = leader.holding.node.timeout();
+        let timeout = if caller.haste.fails_fast { timeout.min(REUNION) } else { timeout };
+        Waiter { leader, caller, patience, timeout }
     }
 
     /// Waits for work that is under way, and that a stop lets finish.
@@ -40,7 +44,7 @@ impl<'a> Waiter<'a> {
     ) -> Result<R, Stop> {
         let leader = self.leader;
         let node = &leader.holding.node;
-        let timeout = node.timeout();
+        let timeout = self.timeout;
         let mut attempt = |state: &mut LeaderState| {
             if let Some(result) = ready(state) {
                 Some(Some(result))
@@ -85,7 +89,7 @@ impl<'a> Waiter<'a> {
         booking: Booking,
         start: impl Fn(),
     ) -> Result<Outcome, Stop> {
-        let Waiter { leader, caller, patience } = self;
+        let Waiter { leader, caller, patience, timeout } = self;
         let node = &leader.holding.node;
         start();
         let waited = caller.keep_waiting(|time| match booking.outcome.recv_timeout(time) {
@@ -98,8 +102,7 @@ impl<'a> Waiter<'a> {
                 Some(Err(node.stopping()))
             }
             Err(RecvTimeoutError::Timeout) => {
-                let timeout = node.timeout();
-                if patience.has_run_out(&leader.state.lock().health, timeout, Instant::now()) {
+                if patience.has_run_out(&leader.state.lock().health, *timeout, Instant::now()) {
                     return Some(Err(outage(leader)));
                 }
                 start();
@@ -158,7 +161,7 @@ impl<'a> Waiter<'a> {
         let waited = self.caller.keep_waiting(|time| {
             let together = state.wait(time, |state| state.health.together.then_some(()));
             let one_is_back = holding.rendezvous.absentees().len() == 1;
-            let patience = if one_is_back { REUNION } else { holding.node.timeout() };
+            let patience = if one_is_back { REUNION } else { self.timeout };
             let is_over = start.elapsed() >= patience || !holding.node.lifecycle.is_serving();
             together.or(is_over.then_some(()))
         });
