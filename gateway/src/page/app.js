@@ -1,14 +1,23 @@
-// Asks the gateway for a route between two clicks. Names come from a map that anyone can edit, so
-// they reach the page only through textContent.
+// Asks the gateway for a route between two places. Names come from a map that anyone can edit, so
+// they reach the page only as text.
 
 import { follow } from "./gestures.js";
 import { RoadMap } from "./map.js";
+import { Streets, middleOf } from "./streets.js";
+import { directions, length, time } from "./words.js";
+
+const ENDS = [{ id: "from", name: "start" }, { id: "to", name: "destination" }];
+// The same question again within this time is a slip of the hand.
+const REPEAT_MS = 1000;
 
 const element = (id) => document.getElementById(id);
 let map;
+let streets;
 let start;
+// The texts that the map put into the fields. They have no mistake of the user's in them.
+const picked = new Map();
 // A slow answer must not replace that to a later question.
-let latestQuestion = 0;
+let latest;
 
 function tell(text, isTrouble = false) {
   element("status").textContent = text;
@@ -25,46 +34,94 @@ async function get(path) {
     throw new Error("The gateway cannot be reached.");
   });
   const body = await response.json();
-  if (!response.ok) throw new Error(`${body.code}: ${body.message}.`);
+  if (!response.ok) throw new Error(`${body.code}: ${body.message}.`, { cause: body });
   return body;
 }
 
-function click(place) {
-  const text = place.map((degrees) => degrees.toFixed(6)).join(",");
+function textOf(place) {
+  return place.map((degrees) => degrees.toFixed(6)).join(",");
+}
+
+function pick(place) {
+  const text = textOf(place);
+  if (start && text === textOf(start)) return;
+  const { id } = ENDS[start ? 1 : 0];
+  element(id).value = text;
+  picked.set(id, text);
   if (start) {
-    element("to").value = text;
     ask([start, place]);
     return;
   }
   start = place;
-  latestQuestion++;
-  element("from").value = text;
+  latest = undefined;
   element("to").value = "";
   element("answer").hidden = true;
   map.show([], [place]);
   tell("Click where you want to go.");
 }
 
-async function ask(ends) {
-  const question = ++latestQuestion;
+// What a field says, as coordinates for the gateway.
+function read({ id, name }) {
+  const text = element(id).value.trim();
+  if (!/\p{L}/u.test(text)) return { name, coordinates: text, isTyped: text !== picked.get(id) };
+  const street = find(text);
+  element(id).value = street.name;
+  return { name, coordinates: textOf(middleOf(street)), isTyped: false };
+}
+
+function find(text) {
+  const [street] = streets.matching(text);
+  if (!street) throw new Error(`The map has no street called “${text}”.`);
+  return street;
+}
+
+// `clicked` has the two places if they were chosen on the map, which then stays where it is.
+async function ask(clicked) {
+  const ends = attempt(() => ENDS.map(read));
+  if (!ends) return;
+  const path = `route/v1/driving/${ends.map((end) => encodeURIComponent(end.coordinates)).join(";")}`;
+  if (path === latest?.path && (!latest.isOver || Date.now() - latest.time < REPEAT_MS)) return;
+  const question = (latest = { path, time: Date.now() });
   start = undefined;
   element("answer").hidden = true;
-  map.show([], ends);
+  map.show([], clicked ?? []);
   tell("Asking the three servers…");
-  const coordinates = ["from", "to"].map((id) => encodeURIComponent(element(id).value)).join(";");
   try {
-    const answer = await get(`route/v1/driving/${coordinates}?geometries=geojson&overview=full&steps=true`);
-    if (question === latestQuestion) show(answer);
+    const answer = await get(`${path}?geometries=geojson&overview=full&steps=true`);
+    if (question !== latest) return;
+    show(answer, ends);
+    if (!clicked) map.bringIntoView(answer.routes[0].geometry.coordinates);
   } catch (error) {
-    if (question === latestQuestion) tell(error.message, true);
+    if (question === latest) tell(explain(error, ends), true);
+  } finally {
+    question.isOver = true;
   }
 }
 
-function show({ routes: [route], waypoints, hushpath: { servers_saw: seen, warnings } }) {
+function attempt(action) {
+  try {
+    return action();
+  } catch (error) {
+    tell(error.message, true);
+  }
+}
+
+// The gateway's advice on the order of longitude and latitude is only for numbers that were typed.
+function explain({ message, cause }, ends) {
+  const isOffTheMap = ["NoSegment", "InvalidValue"].includes(cause?.code);
+  const end = isOffTheMap && ends[/coordinate (\d)/.exec(cause.message)?.[1]];
+  return end && !end.isTyped ? `There is no road near the ${end.name}. Choose a place on the map's roads.` : message;
+}
+
+function warn({ warning, distance }, end) {
+  if (!warning) return [];
+  return [end.isTyped ? `${warning}.` : `The ${end.name} was moved by ${length(distance)}, to the nearest road that serves this trip.`];
+}
+
+function show({ routes: [route], waypoints, hushpath: { servers_saw: seen } }, ends) {
   map.show(route.geometry.coordinates, waypoints.map((waypoint) => waypoint.location));
   element("totals").textContent = `${time(route.duration)} · ${length(route.distance)}`;
-  const driven = route.legs[0].steps.filter((step) => step.distance > 0);
-  list("steps", driven.map((step) => `${street(step)}, ${length(step.distance)}`));
+  list("steps", route.distance > 0 ? directions(route.legs[0].steps) : []);
   list("seen", [
     `This gateway asked for one ${seen.question}, at ${new Date().toLocaleTimeString()}.`,
     `It had ${seen.hidden_sources} hidden start and ${seen.hidden_targets} hidden end, as random shares.`,
@@ -74,35 +131,41 @@ function show({ routes: [route], waypoints, hushpath: { servers_saw: seen, warni
       : `They used revision ${seen.revision} of the weights, and exchanged ${(seen.bytes / 1e6).toFixed(2)} MB in ${seen.rounds} rounds. Any other route takes the same.`,
   ]);
   element("answer").hidden = false;
-  tell(warnings.length ? `${warnings.join(". ")}.` : "Click to start another route.", warnings.length > 0);
+  const warnings = waypoints.flatMap((waypoint, number) => warn(waypoint, ends[number]));
+  tell(warnings.join(" ") || "Click to start another route.", warnings.length > 0);
 }
 
-function street({ name, ref, maneuver }) {
-  return maneuver.type === "roundabout" ? `Roundabout, exit ${maneuver.exit}` : name || ref || "Unnamed road";
+function search() {
+  const street = attempt(() => find(element("street").value));
+  if (!street) return;
+  element("street").value = street.name;
+  map.mark(street.lines, middleOf(street));
+  element("map").focus();
+  tell(`This is ${street.name}. Click where you ${start ? "want to go" : "start"}.`);
 }
 
-function time(seconds) {
-  const whole = Math.round(seconds);
-  if (whole < 60) return `${whole} s`;
-  const minutes = Math.floor(whole / 60);
-  return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+function suggest({ target }) {
+  element("streets").replaceChildren(...streets.matching(target.value).map(({ name }) => new Option(name)));
 }
 
-function length(metres) {
-  return metres < 1000 ? `${Math.round(metres)}\u00a0m` : `${(metres / 1000).toFixed(1)}\u00a0km`;
+function onSubmit(id, action) {
+  element(id).addEventListener("submit", (event) => {
+    event.preventDefault();
+    action();
+  });
 }
 
 try {
   const { roads, attribution } = await get("roads");
   element("credit").textContent = attribution;
   map = new RoadMap(element("map"), roads);
-  follow(element("map"), map, click);
+  streets = new Streets(roads);
+  follow(element("map"), map, pick);
   element("closer").addEventListener("click", () => map.zoom(1.5));
   element("further").addEventListener("click", () => map.zoom(1 / 1.5));
-  element("ends").addEventListener("submit", (event) => {
-    event.preventDefault();
-    ask([]);
-  });
+  for (const id of ["from", "to", "street"]) element(id).addEventListener("input", suggest);
+  onSubmit("ends", ask);
+  onSubmit("search", search);
   tell("Click where you start.");
 } catch (error) {
   tell(error.message, true);

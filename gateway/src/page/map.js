@@ -9,15 +9,20 @@ const STYLES = {
   motorway: { colour: "#f5b47c", width: 12, edge: "#c98548" },
 };
 const ROUTE_COLOUR = "#1a66e0";
+const MARK_COLOUR = "#b04fd6";
 const END_COLOURS = ["#188a4a", "#c5332b"];
 const METRES_PER_RADIAN = 6378137;
 const MOST_PIXELS_PER_METRE = 8;
+// A short route or street is shown with its surroundings, and clear of the controls.
+const MOST_FITTED_SCALE = 2;
+const MARGIN_PIXELS = 56;
 const MOST_LABELS = 80;
 const RADIANS = Math.PI / 180;
 
 export class RoadMap {
   route = [];
   ends = [];
+  marked = new Path2D();
 
   constructor(canvas, roads) {
     this.canvas = canvas;
@@ -60,21 +65,39 @@ export class RoadMap {
     this.redraw();
   }
 
+  bringIntoView(places) {
+    this.fit(places.map((place) => this.project(place)), MARGIN_PIXELS);
+  }
+
+  // Colours a street's lines, and shows them all with `middle` in the middle.
+  mark(lines, middle) {
+    const projected = lines.map((line) => line.map((place) => this.project(place)));
+    this.marked = projected.reduce(trace, new Path2D());
+    const [x, y] = this.project(middle);
+    const withMirrored = (point) => [point, [2 * x - point[0], 2 * y - point[1]]];
+    this.fit(projected.flat().flatMap(withMirrored), MARGIN_PIXELS);
+  }
+
   showAll() {
-    const low = [Infinity, Infinity];
-    const high = [-Infinity, -Infinity];
     // A long ferry would make the land small.
     const onLand = this.roads.filter((road) => road.class !== "ferry");
-    for (const point of (onLand.length ? onLand : this.roads).flatMap((road) => road.line)) {
+    this.fit((onLand.length ? onLand : this.roads).flatMap((road) => road.line), MARGIN_PIXELS / 4);
+    this.leastScale = this.scale / 8;
+  }
+
+  fit(points, margin) {
+    const low = [Infinity, Infinity];
+    const high = [-Infinity, -Infinity];
+    for (const point of points) {
       for (const axis of [0, 1]) {
         low[axis] = Math.min(low[axis], point[axis]);
         high[axis] = Math.max(high[axis], point[axis]);
       }
     }
-    const fits = this.middle().map((half, axis) => (1.9 * half) / (high[axis] - low[axis] + 1));
+    const room = this.middle().map((half) => Math.max(2 * (half - margin), half, 1));
     this.centre = [0, 1].map((axis) => (low[axis] + high[axis]) / 2);
-    this.scale = Math.min(...fits, MOST_PIXELS_PER_METRE);
-    this.leastScale = this.scale / 8;
+    this.scale = Math.min(...room.map((pixels, axis) => pixels / (high[axis] - low[axis])), MOST_FITTED_SCALE);
+    this.redraw();
   }
 
   middle() {
@@ -119,6 +142,7 @@ export class RoadMap {
     for (const [name, { colour, width, dash }] of styles) {
       stroke(this.paths[name], colour, width * boldness, dash);
     }
+    stroke(this.marked, MARK_COLOUR, 6);
     const route = trace(new Path2D(), this.route);
     stroke(route, "#ffffff", 9);
     stroke(route, ROUTE_COLOUR, 5.5);

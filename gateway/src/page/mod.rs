@@ -16,6 +16,8 @@ pub(super) fn file(path: &str) -> Option<(&'static str, &'static str)> {
         "/app.js" => (SCRIPT, include_str!("app.js")),
         "/map.js" => (SCRIPT, include_str!("map.js")),
         "/gestures.js" => (SCRIPT, include_str!("gestures.js")),
+        "/streets.js" => (SCRIPT, include_str!("streets.js")),
+        "/words.js" => (SCRIPT, include_str!("words.js")),
         _ => return None,
     })
 }

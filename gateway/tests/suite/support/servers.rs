@@ -7,6 +7,7 @@ use hushpath_gateway::{GatewayOptions, HttpGateway};
 use hushpath_semiring::WeightFormat;
 use hushpath_service::*;
 
+use super::eventually;
 use super::http::Site;
 
 pub struct Servers {
@@ -39,14 +40,22 @@ impl Servers {
             }
             servers.running.push((server.handle(), spawn(|| server.run_until_stopped())));
         }
+        let client = servers.client("van");
+        eventually(|| client.status().ok().filter(|status| status.ready));
         servers
     }
 
     pub fn client(&self, member: &str) -> Client {
-        let path = |name: &str| self.folder.path().join(name);
-        let config = Config::read(path("hushpath.toml")).unwrap();
-        let key = read_key(path(&format!("{member}.key"))).unwrap();
-        Client::new(config, Plan::read(path("map.plan")).unwrap(), key)
+        let plan = Plan::read(self.folder.path().join("map.plan")).unwrap();
+        Client::new(self.config(), plan, self.key(member))
+    }
+
+    pub fn config(&self) -> Config {
+        Config::read(self.folder.path().join("hushpath.toml")).unwrap()
+    }
+
+    pub fn key(&self, member: &str) -> Identity {
+        read_key(self.folder.path().join(format!("{member}.key"))).unwrap()
     }
 
     /// A gateway that listens, and asks as this member.
