@@ -7,6 +7,9 @@ pub enum Error {
     /// The plan is not from OpenStreetMap, or its weights are not times.
     #[error("the plan has no roads with seconds as their weights; make it from OpenStreetMap")]
     NoRoads,
+    /// The servers would answer nothing with this key and this plan.
+    #[error("the gateway could answer nothing: {0}")]
+    Refused(#[source] hushpath_service::Error),
     /// A text is no [`Origin`](crate::Origin).
     #[error("write one site as https://HOST or http://HOST:PORT, without a path or a *")]
     NotAnOrigin,

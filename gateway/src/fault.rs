@@ -49,6 +49,13 @@ impl Code {
     }
 }
 
+impl Fault {
+    /// For what only a defect can cause.
+    pub fn internal() -> Fault {
+        Code::ServiceUnavailable.because("the gateway failed on this request")
+    }
+}
+
 impl From<Error> for Fault {
     fn from(error: Error) -> Fault {
         let refusal = match &error {

@@ -17,14 +17,17 @@ use crate::backend::Backend;
 use crate::fault::{Code, Fault};
 use crate::guard::Guard;
 use crate::listener::{Limits, Listening};
+use crate::osrm::{Bulk, Sizes};
 use crate::{Error, GatewayOptions, osrm, page};
 
 /// A certificate may have 32 connections to a holder, and the user may want some for other commands.
 const MOST_QUERIES: usize = 16;
-const LONGEST_BODY_BYTES: usize = 256 << 10;
+const MOST_LARGE_REQUESTS: usize = 2;
 const PATIENCE: Duration = Duration::from_secs(30);
+/// The HTTP library takes a URL of up to 64 KiB, and the headers come on top.
 const LIMITS: Limits =
-    Limits { connections: 256, head_bytes: 64 << 10, patience: PATIENCE, keep_alive: true };
+    Limits { connections: 256, head_bytes: 128 << 10, patience: PATIENCE, keep_alive: true };
+const METHODS: &str = "GET, HEAD, POST, OPTIONS";
 const JSON: &str = "application/json; charset=utf-8";
 
 /// The browser is told to load nothing from elsewhere, and to keep and pass on nothing.
@@ -48,7 +51,9 @@ type BodyError = Box<dyn std::error::Error + Send + Sync>;
 pub struct HttpGateway {
     backend: Arc<Backend>,
     guard: Arc<Guard>,
+    sizes: Sizes,
     turns: Arc<Semaphore>,
+    large_turns: Arc<Semaphore>,
 }
 
 impl HttpGateway {
@@ -60,8 +65,20 @@ impl HttpGateway {
         Ok(HttpGateway {
             backend: Arc::new(Backend::new(client, &options)?),
             guard: Arc::new(options.guard),
+            sizes: options.sizes,
             turns: Arc::new(Semaphore::new(MOST_QUERIES)),
+            large_turns: Arc::new(Semaphore::new(MOST_LARGE_REQUESTS)),
         })
+    }
+
+    /// Asks the servers whether they take the client's key and plan, and what they permit it. It
+    /// returns a warning for each service that would be refused, or for a server that is not there.
+    /// This blocks, and costs no allowance.
+    ///
+    /// # Errors
+    /// [`Error::Refused`] if neither routes nor tables would be answered.
+    pub fn check(&self) -> Result<Vec<String>, Error> {
+        self.backend.check().map_err(Error::Refused)
     }
 
     /// Serves plain HTTP at `HOST:PORT`, on a thread of its own.
@@ -114,46 +131,60 @@ impl HttpGateway {
         let target = head.uri.path_and_query().map_or("", |target| target.as_str());
         let call = match head.method {
             Method::GET | Method::HEAD if head.uri.path() == page::ROADS_PATH => {
-                return self.work(|backend| Ok(page::roads(backend).to_owned())).await;
+                return self.work(Bulk::Small, |backend| Ok(page::roads(backend).to_owned())).await;
             }
             Method::GET | Method::HEAD => match page::file(head.uri.path()) {
                 Some((content_type, text)) => return Ok(response(content_type, text.to_owned())),
                 None => osrm::Call::from_url(target)?,
             },
-            Method::POST => osrm::Call::from_json(target, &read_body(body).await?)?,
-            Method::OPTIONS => return Ok(response(JSON, "{}".to_owned())),
+            Method::POST => {
+                osrm::Call::from_json(target, &read_body(body, self.sizes.body_bytes()).await?)?
+            }
+            Method::OPTIONS => return Ok(with_methods(response(JSON, "{}".to_owned()))),
             _ => {
                 let mut fault = Code::InvalidUrl.because("use GET, or POST with a JSON body");
                 fault.status = StatusCode::METHOD_NOT_ALLOWED;
-                return Err(fault);
+                return Ok(with_methods(refusal(fault)));
             }
         };
-        self.work(|backend| Ok(call.answer(backend)?.to_string())).await
+        let bulk = self.sizes.weigh(&call)?;
+        self.work(bulk, |backend| call.answer(backend)).await
     }
 
     /// Does blocking work in its turn. If the caller leaves before that, it is never begun.
     async fn work(
         self,
+        bulk: Bulk,
         work: impl FnOnce(&Backend) -> Result<String, Fault> + Send + 'static,
     ) -> Result<Response<String>, Fault> {
+        let large_turn = match bulk {
+            Bulk::Large => Some(self.large_turns.acquire_owned().await),
+            Bulk::Small => None,
+        };
         let turn = self.turns.acquire_owned().await;
         let done = tokio::task::spawn_blocking(move || {
-            let _turn = turn;
+            let _turns = (turn, large_turn);
             Ok(response(JSON, work(&self.backend)?))
         });
-        let broken =
-            |_| Err(Code::ServiceUnavailable.because("the gateway failed on this request"));
-        done.await.unwrap_or_else(broken)
+        done.await.unwrap_or_else(|_| Err(Fault::internal()))
     }
 }
 
-async fn read_body(body: impl Body<Error: Into<BodyError>>) -> Result<Vec<u8>, Fault> {
-    match tokio::time::timeout(PATIENCE, Limited::new(body, LONGEST_BODY_BYTES).collect()).await {
+async fn read_body(
+    body: impl Body<Error: Into<BodyError>>,
+    most_bytes: usize,
+) -> Result<Vec<u8>, Fault> {
+    match tokio::time::timeout(PATIENCE, Limited::new(body, most_bytes).collect()).await {
         Ok(Ok(body)) => Ok(body.to_bytes().into()),
         _ => Err(Code::TooBig.because(format!(
-            "the body is over {LONGEST_BODY_BYTES} bytes, or did not arrive whole; send fewer coordinates"
+            "the body is over {most_bytes} bytes, or did not arrive whole; send fewer coordinates"
         ))),
     }
+}
+
+fn with_methods(mut response: Response<String>) -> Response<String> {
+    response.headers_mut().insert(header::ALLOW, HeaderValue::from_static(METHODS));
+    response
 }
 
 fn refusal(fault: Fault) -> Response<String> {

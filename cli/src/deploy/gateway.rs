@@ -1,6 +1,7 @@
 //! `hushpath gateway`: OSRM's HTTP API and a map, on the client's side.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::num::NonZeroUsize;
 
 use clap::Args;
 use hushpath_formats::Decimal;
@@ -24,7 +25,7 @@ pub struct RunGateway {
     member: Member,
 }
 
-/// Where the gateway listens, and whom it answers.
+/// Where the gateway listens, whom it answers, and how much.
 #[derive(Args)]
 #[group(skip)]
 pub struct WebFlags {
@@ -37,6 +38,15 @@ pub struct WebFlags {
     /// Let the pages of this origin ask, such as `https://dispatch.example.org`; repeat for several
     #[arg(long, value_name = "ORIGIN")]
     allow_origin: Vec<Origin>,
+    /// The most rows of a table, and the most columns [default: 1000]
+    #[arg(long, value_name = "N")]
+    max_table_size: Option<NonZeroUsize>,
+    /// The most coordinates of a route [default: 500]
+    #[arg(long, value_name = "N", alias = "max-viaroute-size")]
+    max_route_size: Option<NonZeroUsize>,
+    /// The most results of /nearest [default: 100]
+    #[arg(long, value_name = "N")]
+    max_nearest_size: Option<NonZeroUsize>,
 }
 
 impl RunGateway {
@@ -60,12 +70,18 @@ impl WebFlags {
     ) -> Result<(), Failure> {
         let options =
             options.allow_hosts(&self.allow_host).allow_origins(self.allow_origin.clone());
-        let listening =
-            HttpGateway::new(client, options).and_then(|gateway| gateway.listen(&self.listen));
-        let listening = listening.map_err(|error| match error {
+        let options = with(options, self.max_table_size, GatewayOptions::max_table_size);
+        let options = with(options, self.max_route_size, GatewayOptions::max_route_size);
+        let options = with(options, self.max_nearest_size, GatewayOptions::max_nearest_size);
+        let explain = |error| match error {
             Error::NoRoads => Failure::NoRoads { plan: plan.to_owned() },
             other => Failure::of_address(other, "listen", "--listen"),
-        })?;
+        };
+        let gateway = HttpGateway::new(client, options).map_err(explain)?;
+        let listening = gateway.listen(&self.listen).map_err(explain)?;
+        for doubt in gateway.check()? {
+            warning!("{doubt}");
+        }
         let mut bound = listening.address();
         if !bound.ip().is_loopback() {
             warning!(

@@ -7,7 +7,6 @@ use serde_json::{Map, Value};
 use super::parameters::Parameters;
 use crate::fault::{Code, Fault};
 
-const MOST_COORDINATES: usize = 2000;
 /// OSRM ignores the profile's name. These would get a car's answer that looks like their own.
 const OTHER_MODES: [&str; 9] =
     ["foot", "walk", "walking", "hiking", "pedestrian", "wheelchair", "bike", "bicycle", "cycling"];
@@ -72,13 +71,7 @@ impl Call {
             return Err(Code::NotImplemented
                 .because("the format flatbuffers is not supported; ask for json"));
         }
-        let points = points(coordinates)?;
-        if points.len() > MOST_COORDINATES {
-            return Err(
-                Code::TooBig.because(format!("give at most {MOST_COORDINATES} coordinates"))
-            );
-        }
-        Ok(Call { service, points, parameters })
+        Ok(Call { service, points: points(coordinates)?, parameters })
     }
 }
 

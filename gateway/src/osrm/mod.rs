@@ -5,31 +5,47 @@ mod nearest;
 mod parameters;
 mod route;
 mod shape;
+mod sizes;
 mod steps;
 mod table;
 mod waypoints;
 
+use serde::Serialize;
 use serde_json::{Value, json};
 
 pub(super) use self::call::Call;
 use self::call::Service;
+pub(super) use self::sizes::{Bulk, Sizes};
+use self::table::Matrices;
 use self::waypoints::Waypoints;
 use crate::backend::Backend;
 use crate::fault::Fault;
 
+/// A table's cells are written straight to the text. As JSON values they would take far more room.
+#[derive(Serialize)]
+struct Answer {
+    #[serde(flatten)]
+    fields: Value,
+    #[serde(flatten)]
+    matrices: Option<Matrices>,
+}
+
 impl Call {
     /// Each service reads all its options before it asks, so a refusal costs no allowance.
-    pub(super) fn answer(self, backend: &Backend) -> Result<Value, Fault> {
+    pub(super) fn answer(self, backend: &Backend) -> Result<String, Fault> {
         let Call { service, points, mut parameters } = self;
         let waypoints = Waypoints::new(&backend.roads, points, &mut parameters, service)?;
-        let mut answer = match service {
-            Service::Route => route::answer(backend, &waypoints, parameters)?,
-            Service::Table => table::answer(backend, &waypoints, parameters)?,
-            Service::Nearest => nearest::answer(&waypoints, parameters)?,
+        let (mut fields, matrices) = match service {
+            Service::Route => (route::answer(backend, &waypoints, parameters)?, None),
+            Service::Nearest => (nearest::answer(&waypoints, parameters)?, None),
+            Service::Table => {
+                let (fields, matrices) = table::answer(backend, &waypoints, parameters)?;
+                (fields, Some(matrices))
+            }
         };
-        answer["code"] = json!("Ok");
-        answer["hushpath"]["attribution"] = json!(backend.credit);
-        answer["hushpath"]["warnings"] = json!(waypoints.warnings());
-        Ok(answer)
+        fields["code"] = json!("Ok");
+        fields["hushpath"]["attribution"] = json!(backend.credit);
+        fields["hushpath"]["warnings"] = json!(waypoints.warnings());
+        serde_json::to_string(&Answer { fields, matrices }).map_err(|_| Fault::internal())
     }
 }

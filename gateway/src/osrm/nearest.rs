@@ -7,18 +7,14 @@ use super::parameters::Parameters;
 use super::waypoints::Waypoints;
 use crate::fault::{Code, Fault};
 
-const MOST_RESULTS: usize = 100;
-
 pub(super) fn answer(waypoints: &Waypoints, mut parameters: Parameters) -> Result<Value, Fault> {
     let number = parameters.number("number")?.unwrap_or(1);
     parameters.finish()?;
     let [point] = waypoints.points[..] else {
         return Err(Code::InvalidOptions.because("nearest takes exactly one coordinate"));
     };
-    match number {
-        0 => return Err(Code::InvalidOptions.because("number must be at least 1")),
-        1..=MOST_RESULTS => {}
-        _ => return Err(Code::TooBig.because(format!("number must be at most {MOST_RESULTS}"))),
+    if number == 0 {
+        return Err(Code::InvalidOptions.because("number must be at least 1"));
     }
 
     let roads = waypoints.roads;

@@ -31,6 +31,11 @@ impl Parameters {
         self.0.remove(name).filter(|value| !value.is_empty())
     }
 
+    /// As [`take`](Self::take), but it stays for the code that honours it.
+    pub fn peek(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(String::as_str).filter(|value| !value.is_empty())
+    }
+
     /// One of `choices`, of which the first is the default.
     pub fn choice(&mut self, name: &str, choices: &[&'static str]) -> Result<&'static str, Fault> {
         let Some(value) = self.take(name) else { return Ok(choices[0]) };
@@ -102,6 +107,11 @@ impl Parameters {
             Err(_) => Err(malformed(name, "indices with semicolons between them")),
         };
         list.split(';').map(position).collect()
+    }
+
+    /// How many [`positions`](Self::positions) there will be.
+    pub fn count_positions(&self, name: &str, count: usize) -> usize {
+        self.peek(name).filter(|&list| list != "all").map_or(count, |list| list.split(';').count())
     }
 
     pub fn finish(self) -> Result<(), Fault> {

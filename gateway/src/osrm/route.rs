@@ -14,7 +14,6 @@ use super::waypoints::Waypoints;
 use crate::backend::Backend;
 use crate::fault::{Code, Fault};
 
-const MOST_COORDINATES: usize = 100;
 const ANNOTATIONS: [&str; 6] = ["nodes", "distance", "duration", "weight", "speed", "datasources"];
 /// Which owner a time came from is not to be known.
 const KNOWN_ANNOTATIONS: &[&str] = ANNOTATIONS.split_at(5).0;
@@ -101,8 +100,6 @@ impl Wanted {
             self.stops.first() == Some(&0) && self.stops.last() == Some(&(count - 1));
         if count < 2 {
             Err(Code::InvalidOptions.because("a route needs at least two coordinates"))
-        } else if count > MOST_COORDINATES {
-            Err(Code::TooBig.because(format!("a route has at most {MOST_COORDINATES} coordinates")))
         } else if self.annotations.contains(&"datasources") {
             Err(unsupported("annotations=datasources"))
         } else if !has_both_ends || !self.stops.is_sorted_by(|a, b| a < b) {

@@ -1,5 +1,6 @@
 //! The table service.
 
+use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
 use super::parameters::Parameters;
@@ -8,16 +9,26 @@ use super::waypoints::Waypoints;
 use crate::backend::{Backend, Cells, Travel};
 use crate::fault::{Code, Fault};
 
-/// OSRM's own default allows 100 by 100.
-const MOST_CELLS: usize = 256 * 256;
-const MOST_OF_A_SIDE: usize = 1000;
 const ANNOTATIONS: [&str; 2] = ["duration", "distance"];
+
+/// The keys of an answer that grow with the number of cells.
+pub(super) struct Matrices {
+    rows: Vec<Cells>,
+    has_durations: bool,
+    has_distances: bool,
+    scale: Option<f64>,
+    /// The cells that `fallback_speed` filled, if it was given.
+    estimated: Option<Vec<[usize; 2]>>,
+}
+
+/// One number of each cell.
+struct Matrix<'a, F>(&'a [Cells], F);
 
 pub(super) fn answer(
     backend: &Backend,
     waypoints: &Waypoints,
     mut parameters: Parameters,
-) -> Result<Value, Fault> {
+) -> Result<(Value, Matrices), Fault> {
     let count = waypoints.points.len();
     let sources = parameters.positions("sources", count)?;
     let destinations = parameters.positions("destinations", count)?;
@@ -30,19 +41,12 @@ pub(super) fn answer(
     if count < 2 {
         return Err(Code::InvalidOptions.because("a table needs at least two coordinates"));
     }
-    if sources.len().max(destinations.len()) > MOST_OF_A_SIDE
-        || sources.len() * destinations.len() > MOST_CELLS
-    {
-        let limits =
-            format!("a table has at most {MOST_OF_A_SIDE} rows or columns, and {MOST_CELLS} cells");
-        return Err(Code::TooBig.because(limits));
-    }
 
     let wants_metres = annotations.contains(&"distance");
     let [from, to] = [&sources, &destinations].map(|side| waypoints.vertices(side));
     let (mut rows, disclosure) = backend.table(&from, &to, wants_metres)?;
     let mut answer = json!({ "hushpath": { "servers_saw": disclosure } });
-    if let Some(speed) = fallback_speed {
+    let estimated = fallback_speed.map(|speed| {
         let place = |position: usize| match falls_back_on_input {
             true => waypoints.points[position],
             false => waypoints.roads.node(waypoints.snaps[position].vertex).point,
@@ -51,23 +55,12 @@ pub(super) fn answer(
             let metres = place(sources[row]).metres_to(place(destinations[column]));
             Travel { seconds: tenths(metres / speed), metres: tenths(metres) }
         };
-        answer["fallback_speed_cells"] = json!(fill_gaps(&mut rows, straight));
-    }
-
-    let matrix = |value: &dyn Fn(Travel) -> f64| -> Vec<Vec<_>> {
-        rows.iter().map(|row| row.iter().map(|cell| cell.map(value)).collect()).collect()
-    };
-    if annotations.is_empty() || annotations.contains(&"duration") {
-        let scaled =
-            |travel: Travel| scale.map_or(travel.seconds, |scale| tenths(travel.seconds * scale));
-        answer["durations"] = json!(matrix(&scaled));
-    }
-    if wants_metres {
-        answer["distances"] = json!(matrix(&|travel| travel.metres));
-    }
+        fill_gaps(&mut rows, straight)
+    });
     waypoints.list(&mut answer, "sources", &sources);
     waypoints.list(&mut answer, "destinations", &destinations);
-    Ok(answer)
+    let has_durations = annotations.is_empty() || annotations.contains(&"duration");
+    Ok((answer, Matrices { rows, has_durations, has_distances: wants_metres, scale, estimated }))
 }
 
 /// Estimates the cells without a route, and returns where they are.
@@ -80,4 +73,31 @@ fn fill_gaps(rows: &mut [Cells], estimate: impl Fn(usize, usize) -> Travel) -> V
         }
     }
     gaps
+}
+
+impl Serialize for Matrices {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let scaled = |travel: Travel| {
+            self.scale.map_or(travel.seconds, |scale| tenths(travel.seconds * scale))
+        };
+        let mut map = serializer.serialize_map(None)?;
+        if self.has_durations {
+            map.serialize_entry("durations", &Matrix(&self.rows, scaled))?;
+        }
+        if self.has_distances {
+            map.serialize_entry("distances", &Matrix(&self.rows, |travel: Travel| travel.metres))?;
+        }
+        if let Some(cells) = &self.estimated {
+            map.serialize_entry("fallback_speed_cells", cells)?;
+        }
+        map.end()
+    }
+}
+
+impl<F: Fn(Travel) -> f64> Serialize for Matrix<'_, F> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Matrix(rows, number) = self;
+        let numbers = |row: &Cells| row.iter().map(|cell| cell.map(number)).collect::<Vec<_>>();
+        serializer.collect_seq(rows.iter().map(numbers))
+    }
 }

@@ -1,5 +1,7 @@
 //! The coordinates of a request on the map, under the options that all services have.
 
+use std::fmt::Display;
+
 use hushpath_roads::{Point, RoadMap, Snap};
 use serde_json::{Value, json};
 
@@ -35,9 +37,7 @@ impl<'a> Waypoints<'a> {
         for (number, (&point, &radius)) in points.iter().zip(&radiuses).enumerate() {
             let snap = if takes_any { roads.snap_to_any(point) } else { roads.snap(point) };
             if snap.metres_to_road > radius {
-                return Err(Code::NoSegment.because(format!(
-                    "no usable road is within {radius} m of coordinate {number}"
-                )));
+                return Err(no_segment(number, format!("no usable road is within {radius} m")));
             }
             snaps.push(snap);
         }
@@ -52,7 +52,14 @@ impl<'a> Waypoints<'a> {
 
     /// Puts the waypoints at these positions into `answer`.
     pub fn list(&self, answer: &mut Value, key: &str, positions: &[usize]) {
-        self.put(answer, key, positions.iter().map(|&at| self.describe(self.snaps[at])).collect());
+        let describe = |&at: &usize| {
+            let mut waypoint = self.describe(self.snaps[at]);
+            if let Some(warning) = self.snaps[at].warning(self.points[at]) {
+                waypoint["warning"] = json!(warning);
+            }
+            waypoint
+        };
+        self.put(answer, key, positions.iter().map(describe).collect());
     }
 
     pub fn put(&self, answer: &mut Value, key: &str, described: Vec<Value>) {
@@ -78,6 +85,12 @@ impl<'a> Waypoints<'a> {
         let snapped = self.points.iter().zip(&self.snaps);
         snapped.filter_map(|(&point, snap)| snap.warning(point)).collect()
     }
+}
+
+/// VROOM and other clients read the coordinate's number from after these very words.
+fn no_segment(number: usize, cause: impl Display) -> Fault {
+    Code::NoSegment
+        .because(format!("Could not find a matching segment for coordinate {number}: {cause}"))
 }
 
 /// Clients send these with their defaults as a matter of course, and only then can they be met.

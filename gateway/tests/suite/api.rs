@@ -149,7 +149,7 @@ fn a_request_may_be_a_polyline_be_escaped_or_come_as_json() {
 #[test]
 fn what_cannot_be_honoured_is_refused_by_name_and_costs_no_query() {
     let (servers, site) = gateway(GatewayOptions::new());
-    let many = vec![WEST; 257].join(";");
+    let many = vec![WEST; 1001].join(";");
     for (path, code, words) in [
         ("/route/v1", "InvalidUrl", "/SERVICE"),
         ("/plan/v1/car/ENDS", "InvalidService", "route, table"),
@@ -171,11 +171,15 @@ fn what_cannot_be_honoured_is_refused_by_name_and_costs_no_query() {
         ("/route/v1/car/ENDS;7,43?continue_straight=true", "InvalidOptions", "continue_straight"),
         ("/route/v1/car/ENDS?waypoints=1", "InvalidValue", "waypoints"),
         ("/route/v1/car/ENDS?radiuses=5", "InvalidOptions", "radiuses"),
-        ("/route/v1/car/ENDS;7,43?radiuses=;;500", "NoSegment", "coordinate 2"),
+        (
+            "/route/v1/car/ENDS;7,43?radiuses=;;500",
+            "NoSegment",
+            "\"Could not find a matching segment for coordinate 2:",
+        ),
         ("/table/v1/car/ENDS?sources=2", "InvalidOptions", "sources"),
         ("/table/v1/car/ENDS?scale_factor=0", "InvalidOptions", "scale_factor"),
-        ("/table/v1/car/MANY", "TooBig", "cells"),
-        ("/route/v1/car/MANY", "TooBig", "coordinates"),
+        ("/table/v1/car/MANY", "TooBig", "--max-table-size"),
+        ("/route/v1/car/MANY", "TooBig", "--max-route-size"),
     ] {
         let reply = site.get(&path.replace("ENDS", LANDINGS).replace("MANY", &many));
         assert_eq!((reply.status, &reply.json()["code"]), (400, &json!(code)), "{path}");
@@ -183,10 +187,11 @@ fn what_cannot_be_honoured_is_refused_by_name_and_costs_no_query() {
     }
     assert_eq!(site.get(&format!("/route/v1/car/{}", "1".repeat(70_000))).status / 100, 4);
     assert_eq!(
-        site.send("POST", "/route/v1/car", &[], &" ".repeat(270_000)).json()["code"],
+        site.send("POST", "/route/v1/car", &[], &" ".repeat(1_030_000)).json()["code"],
         "TooBig"
     );
-    assert_eq!(site.send("DELETE", "/", &[], "").status, 405);
+    let deleted = site.send("DELETE", "/", &[], "");
+    assert!(deleted.status == 405 && deleted.head.contains("allow: get, head, post, options"));
     assert_eq!(servers.client("van").status().unwrap().totals.queries, 0);
 }
 
@@ -235,7 +240,7 @@ fn the_servers_see_the_same_for_any_ends_and_their_refusals_come_through() {
     assert!(spent.head.contains("retry-after: 3"));
     let van = servers.site("van", GatewayOptions::new());
     let forbidden = van.get(&format!("/table/v1/car/{WEST};{EAST}"));
-    assert!(forbidden.status == 403 && forbidden.body.contains("may not ask for hidden"));
+    assert!(forbidden.status == 403 && forbidden.body.contains("(may.hidden)"));
     servers.stop(1);
     assert_eq!(van.get(&path).status, 503);
 }

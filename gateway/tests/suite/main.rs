@@ -3,4 +3,6 @@
 mod api;
 mod embedding;
 mod page;
+mod servers;
+mod sizes;
 mod support;

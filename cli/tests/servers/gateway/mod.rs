@@ -10,14 +10,20 @@ use self::http::Site;
 use crate::deployment::{Deployment, FORMAT, PATIENCE, assert_refused};
 use crate::town::{EAST, Town, WEST};
 
-/// Starts a command that serves, and checks that it lets the named sites ask, and no others.
+/// Starts a command that serves, and checks that it lets only the named sites ask, within its limits.
 fn start(mut command: Command) -> Site {
     command.args(["--allow-host", "routes.invalid", "--allow-origin", "https://fleet.invalid"]);
+    command.args(["--max-table-size", "2", "--max-route-size", "2", "--max-nearest-size", "2"]);
     command.args(["--listen", "127.0.0.1:0"]);
     let site = Site::start(command, "http://127.0.0.1:");
     let status = |header| site.send("GET", "/roads", &[header], "").status;
     assert_eq!(["Host: routes.invalid", "Origin: https://fleet.invalid"].map(status), [200; 2]);
     assert_eq!(["Host: other.invalid", "Origin: https://other.invalid"].map(status), [403; 2]);
+    for service in ["table", "route"] {
+        let reply = site.get(&format!("/{service}/v1/car/{WEST};{EAST};{WEST}"));
+        assert_eq!(reply.json()["code"], "TooBig");
+    }
+    assert_eq!(site.get(&format!("/nearest/v1/car/{WEST}?number=3")).json()["code"], "TooBig");
     site
 }
 
@@ -30,6 +36,8 @@ fn usual_seconds() -> f64 {
 fn the_gateway_asks_the_servers_with_its_cut_off() {
     let servers = Town::deployment("");
     servers.start_all();
+    servers.await_status(|status| status["ready"] == true);
+    assert_refused(servers.call("van", "gateway --listen 127.0.0.1:0"), "(may.hidden)");
     let seconds = usual_seconds();
     let site = start(servers.command_as("analyst", &format!("gateway --within {seconds}")));
     let answer = site.ask(&format!("/route/v1/driving/{WEST};{EAST}"));
