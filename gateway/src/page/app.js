@@ -3,7 +3,7 @@
 
 import { follow } from "./gestures.js";
 import { RoadMap } from "./map.js";
-import { Streets, middleOf } from "./streets.js";
+import { Streets, middleOf, namesakes } from "./streets.js";
 import { directions, length, time } from "./words.js";
 
 const ENDS = [{ id: "from", name: "start" }, { id: "to", name: "destination" }];
@@ -18,6 +18,8 @@ let start;
 const picked = new Map();
 // A slow answer must not replace that to a later question.
 let latest;
+// The street that was last searched for, and which of its namesakes is meant.
+let sought = {};
 
 function tell(text, isTrouble = false) {
   element("status").textContent = text;
@@ -66,7 +68,8 @@ function read({ id, name }) {
   if (!/\p{L}/u.test(text)) return { name, coordinates: text, isTyped: text !== picked.get(id) };
   const street = find(text);
   element(id).value = street.name;
-  return { name, coordinates: textOf(middleOf(street)), isTyped: false };
+  const lines = namesakes(street)[street === sought.street ? sought.number : 0];
+  return { name, coordinates: textOf(middleOf(lines)), isTyped: false };
 }
 
 function find(text) {
@@ -139,9 +142,13 @@ function search() {
   const street = attempt(() => find(element("street").value));
   if (!street) return;
   element("street").value = street.name;
-  map.mark(street.lines, middleOf(street));
+  const all = namesakes(street);
+  const number = street === sought.street ? (sought.number + 1) % all.length : 0;
+  sought = { street, number };
+  map.mark(all[number], middleOf(all[number]));
   element("map").focus();
-  tell(`This is ${street.name}. Click where you ${start ? "want to go" : "start"}.`);
+  const which = all.length > 1 ? `, ${number + 1} of ${all.length} with that name; find it again for the next` : "";
+  tell(`This is ${street.name}${which}. Click where you ${start ? "want to go" : "start"}.`);
 }
 
 function suggest({ target }) {

@@ -60,6 +60,7 @@ export class RoadMap {
   }
 
   show(route, ends) {
+    if (route.length > 0) this.marked = new Path2D();
     this.route = route.map((place) => this.project(place));
     this.ends = ends.map((place) => this.project(place));
     this.redraw();

@@ -54,7 +54,7 @@ function opening(step) {
 }
 
 function turn({ modifier }) {
-  if (modifier === "straight") return "Go straight on";
+  if (modifier === "straight") return "Continue";
   if (modifier === "uturn") return "Turn round";
   return modifier.startsWith("slight") ? modifier.replace("slight", "Bear") : `Turn ${modifier}`;
 }

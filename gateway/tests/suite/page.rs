@@ -22,7 +22,7 @@ fn open(map: &str, device: Device) -> (Servers, Site, Browser) {
     (servers, site, browser)
 }
 
-/// Mill Lane turns at a junction, and the rest of the map is a field.
+/// Mill Lane turns at a junction, two streets are called Yard, and the rest is a field.
 fn village() -> String {
     let points = [
         ('a', [0, 0]),
@@ -32,10 +32,17 @@ fn village() -> String {
         ('e', [260, 0]),
         ('f', [1400, -900]),
         ('g', [400, 300]),
+        ('i', [1400, -100]),
+        ('j', [1400, -500]),
+        ('k', [1300, -900]),
         ('h', [750, 300]),
     ];
     let sketch = Sketch::new(points).way("abc", "name=Mill Lane").way("be", "name=Yard");
-    sketch.way("cghd", "name=Rue de l'Église").way("df", "name=Long Road").xml()
+    sketch
+        .way("cghd", "name=Rue de l'Église")
+        .way("dijf", "name=Long Road")
+        .way("fk", "name=Yard")
+        .xml()
 }
 
 #[test]
@@ -104,6 +111,10 @@ fn the_keyboard_finds_streets_and_places_points_and_each_road_is_one_step() {
     let (_servers, _site, browser) = open(&village(), Device::Desktop);
     browser.type_in("street", &format!("Nowhere{ENTER}"));
     browser.await_text("no street called “Nowhere”");
+    for words in ["Yard, 1 of 2", "Yard, 2 of 2"] {
+        browser.type_in("street", &format!("yard{ENTER}"));
+        browser.await_text(words);
+    }
     browser.type_in("street", &format!("EGLISE rue{ENTER}"));
     browser.await_text("This is Rue de l'Église");
     // The second Enter is on the start itself, and asks nothing.
