@@ -61,12 +61,18 @@ pub enum Error {
     /// The operating system refused a thread for a party of a session.
     #[error("the operating system gave no thread for a party: {0}")]
     NoThread(#[source] std::io::Error),
-    /// A cut-off or a nearest source was asked of another problem than the shortest paths.
-    #[error("cut-offs and nearest sources are only for shortest paths; use that semiring")]
+    /// A cut-off, a place or a nearest source was asked of another problem than the shortest paths.
+    #[error("cut-offs, places and nearest sources are only for shortest paths; use that semiring")]
     NotShortest,
     /// A question was put before what it needs was prepared.
     #[error("the question needs more than is prepared; prepare what its schedule needs")]
     NotPrepared,
+    /// A place lies on a stretch that the map does not have.
+    #[error("there is no stretch {0}; list it with the map's stretches")]
+    UnknownStretch(u32),
+    /// A route between places was asked of a method that only starts from vertices.
+    #[error("routes between places need the rows; give vertices, or declare the weights positive")]
+    NoPlaces,
 }
 
 /// A lost link is the same error in both forms.

@@ -53,6 +53,7 @@ mod error;
 mod factor;
 mod forest;
 mod nearest;
+mod offsets;
 mod oracle;
 mod pick;
 mod plan;

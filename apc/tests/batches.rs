@@ -1,6 +1,7 @@
 //! Batches of questions of every kind against Dijkstra, with and without a horizon.
 
 mod common;
+mod places;
 
 use common::{Case, Planning, cases_and_towns, check_walk, plannings, seeded, towns};
 use hushpath_apc::abb::party::{Party, Script, WordOf};
@@ -52,7 +53,7 @@ impl Script for Batch<'_> {
         let needs = self.schedules.iter().fold(Needs::ROWS, |needs, next| needs | next.needs());
         let prepared = empty.prepare(party, weights.as_chunks().0, needs)?;
         let with_ends =
-            |schedule| (schedule, ends.split_off(..Schedule::hidden_ends(schedule)).unwrap());
+            |schedule| (schedule, ends.split_off(..Schedule::shared_words(schedule)).unwrap());
         let batch: Vec<_> = self.schedules.iter().map(with_ends).collect();
         for answer in prepared.answer_all(party, &batch)? {
             deliver(party.open(&answer)?)?;

@@ -29,6 +29,6 @@ mod trip;
 
 pub use build::{Extract, ExtractError, Measure, Member, Network};
 pub use map::{Node, Road, RoadClass, RoadMap, Segment, Snap};
-pub use places::{Anchors, Drive, Locator, Offset, Place, PlaceError, PlaceRequest, Portion, Side};
+pub use places::{Drive, Locator, Place, PlaceError, PlaceRequest, Portion, Reckoner, Side};
 pub use point::{Point, PointError};
 pub use speeds::{SpeedRow, Speeds, TravelTime, TravelTimes};

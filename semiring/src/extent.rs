@@ -49,6 +49,12 @@ impl Extent {
         Extent { hidden_starts: true, hidden_ends: true, ..self }
     }
 
+    /// States that a path may have a part of an arc before it, and another after it.
+    #[must_use]
+    pub fn with_offsets(self) -> Self {
+        Extent { vertices: self.vertices.saturating_add(1), ..self.with_hidden_ends() }
+    }
+
     /// States that the graph has no cycle.
     #[must_use]
     pub fn without_cycles(self) -> Self {

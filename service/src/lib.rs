@@ -84,7 +84,7 @@ pub use hushpath_formats as formats;
 /// The path algebras.
 pub use hushpath_semiring as semiring;
 
-pub use client::{Client, Question, Receipt, Report, Row};
+pub use client::{Client, Journey, Question, Receipt, Report, Row};
 pub use computation::Forecast;
 pub use config::{Config, OwnerTerms, Permissions};
 pub use describe::{MemberSummary, PlanSummary};

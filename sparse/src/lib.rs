@@ -53,6 +53,6 @@ pub use error::MatrixError;
 pub use matrix::Matrix;
 pub use normalise::{Sorted, Triplets};
 pub use targets::Targets;
-pub use topology::{Link, Topology, TopologyError};
+pub use topology::{Link, Stretch, Topology, TopologyError};
 #[cfg(feature = "basic-formats")]
 pub use weighted_map::WeightedMap;

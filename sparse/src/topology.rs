@@ -1,5 +1,7 @@
 //! The public map, in the form that the path algorithms take.
 
+use std::sync::Arc;
+
 use hushpath_semiring::abb::{self, BlackBox};
 use hushpath_semiring::{Extent, Semiring, constant};
 
@@ -20,7 +22,12 @@ pub struct Topology {
     acyclic: bool,
     /// Ascending. The arrival node of the i-th is `vertex_count + i`.
     zones: Vec<u32>,
+    stretches: Arc<[Stretch]>,
 }
+
+/// A stretch of road on which a path may start or end: the two vertices that it leads to as a
+/// source, and then the two that lead to it as a target.
+pub type Stretch = [[u32; 2]; 2];
 
 /// A step from one node to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +104,7 @@ impl Topology {
             symmetric: undirected,
             acyclic: false,
             zones: Vec::new(),
+            stretches: Arc::default(),
         };
         for (tail, head) in arcs {
             map.check_vertices(&[tail, head])?;
@@ -139,6 +147,42 @@ impl Topology {
             arc: None,
         }));
         Ok(Topology { links, symmetric: false, ..self })
+    }
+
+    /// Lists the stretches on which places may lie. They are numbered from the number of vertices
+    /// on, and each lower number stands for that vertex twice. Elimination treats each two vertices
+    /// as neighbours, which costs nothing where an arc joins them.
+    ///
+    /// # Errors
+    /// If one of their vertices is none, or there are over 2^28.
+    pub fn with_stretches(self, stretches: Vec<Stretch>) -> Result<Self, TopologyError> {
+        if stretches.len() > MOST_ARCS {
+            return Err(TopologyError::TooLarge);
+        }
+        self.check_vertices(stretches.as_flattened().as_flattened())?;
+        Ok(Topology { stretches: stretches.into(), ..self })
+    }
+
+    /// How many numbers stand for a stretch.
+    pub fn stretch_count(&self) -> usize {
+        self.vertex_count + self.stretches.len()
+    }
+
+    /// The stretch with this number, if there is one.
+    pub fn stretch(&self, number: u32) -> Option<Stretch> {
+        match (number as usize).checked_sub(self.vertex_count) {
+            Some(listed) => self.stretches.get(listed).copied(),
+            None => Some([[number; 2]; 2]),
+        }
+    }
+
+    /// The pairs of nodes that elimination must treat as neighbours. Some come more than once.
+    pub fn neighbours(&self) -> impl Iterator<Item = (u32, u32)> {
+        let of_stretch = |&[ahead, behind]: &Stretch| {
+            [ahead.into(), behind.map(|vertex| self.arrival(vertex)).into()]
+        };
+        let of_links = self.links.iter().map(|link| (link.tail, link.head));
+        of_links.chain(self.stretches.iter().flat_map(of_stretch))
     }
 
     /// The number of vertices.

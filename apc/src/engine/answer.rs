@@ -5,15 +5,16 @@ use std::collections::BTreeMap;
 use hushpath_abb::{self as abb, BlackBox, MaskedTable, Word};
 use hushpath_semiring::{MinPlus, Semiring, cut_off};
 
+use super::offset_solves::{Joiner, Offsets, join_runs};
 use super::prepared::{Parts, shortest_of};
 use super::schedule::Way;
 use super::solves::Batches;
 use super::tagged::Tagged;
-use super::{Ends, Engine, Goal, Question, Schedule};
-use crate::oracle::Pairing;
+use super::{Engine, Goal, Question, Schedule};
+use crate::oracle::{Pairing, Terminal};
 use crate::program::Machine;
 use crate::route::{ROUTES_AT_ONCE, Wanted};
-use crate::{End, Error, Factor};
+use crate::{Error, Factor};
 
 /// Takes each part of the answer to the question at this place of the batch.
 type Deliver<'a, B> =
@@ -40,7 +41,7 @@ impl<const N: usize, S: Semiring<N>, W: Word> Parts<S, W, N> {
         let mut of_routes = Vec::new();
         for (place, &(schedule, hidden)) in batch.iter().enumerate() {
             let question = &schedule.question;
-            abb::Error::check_length(question.hidden_ends(), hidden.len())?;
+            abb::Error::check_length(question.shared_words(), hidden.len())?;
             let asked = Asked { place, schedule, hidden };
             match &schedule.way {
                 Way::Solves(batches) => self.solve(abb, semiring, batches, asked, deliver)?,
@@ -102,10 +103,18 @@ impl<const N: usize, S: Semiring<N>, W: Word> Parts<S, W, N> {
         let sources = asked.schedule.sources();
         let tagged = Tagged::with_places(shortest, sources);
         let vertices = asked.engine().topology().vertex_count();
-        let starts = tagged.starts(abb, sources, asked.hidden, vertices)?;
+        let offsets = Offsets::new(abb, asked.engine(), shortest, asked.question(), asked.hidden)?;
+        let starts = match &offsets.sides[0] {
+            Some(offsets) => Tagged::starts_of_places(abb, offsets),
+            None => tagged.starts(abb, sources, &offsets.hidden, vertices)?,
+        };
         let mut machine = Machine::new(abb, &tagged);
         let mut nearest =
             factor.recast(tagged.clone()).sweep(&mut machine, &batches.first, starts)?;
+        if let Some(offsets) = &offsets.sides[1] {
+            let untagged = |target: usize| offsets[target].map(|[weight]| [weight, W::default()]);
+            nearest = join_runs(abb, &tagged, nearest, 1, untagged)?;
+        }
         finish(abb, &tagged, &mut nearest, asked.question().within)?;
         Ok(deliver(abb, asked.place, nearest.as_flattened())?)
     }
@@ -170,7 +179,11 @@ fn solve<const N: usize, S: Semiring<N>, B: BlackBox>(
     asked: Asked<B::Word>,
     deliver: &mut Deliver<B>,
 ) -> Result<(), Error> {
-    batches.solve(abb, &asked.engine().plan, factor, asked.hidden, |abb, mut values| {
+    let engine = asked.engine();
+    let offsets = Offsets::new(abb, engine, &factor.semiring, asked.question(), asked.hidden)?;
+    let mut joiner = Joiner::new(&offsets, asked.question(), engine.topology().vertex_count());
+    batches.solve(abb, &engine.plan, factor, &offsets.hidden, |abb, values| {
+        let mut values = joiner.join(abb, &factor.semiring, values)?;
         finish(abb, &factor.semiring, &mut values, asked.question().within)?;
         Ok(deliver(abb, asked.place, values.as_flattened())?)
     })
@@ -236,15 +249,11 @@ impl<'a, W: Copy> Asked<'a, W> {
     }
 
     /// The sources and the targets.
-    fn ends(&self) -> [Vec<End<W>>; 2] {
+    fn ends(&self) -> [Vec<Terminal<W>>; 2] {
         let vertices = self.engine().topology().vertex_count();
-        let side = |ends: &Ends, hidden: &[W]| match ends.public(0..ends.len(vertices)) {
-            Some(vertices) => vertices.into_iter().map(End::Public).collect(),
-            None => hidden.iter().copied().map(End::Hidden).collect(),
-        };
         let Question { sources, targets, .. } = self.question();
-        let (of_sources, of_targets) = self.hidden.split_at(sources.hidden());
-        [side(sources, of_sources), side(targets, of_targets)]
+        let (of_sources, of_targets) = self.hidden.split_at(sources.shared_words());
+        [sources.terminals(vertices, of_sources), targets.terminals(vertices, of_targets)]
     }
 
     fn routes(&self, shortest: &MinPlus) -> Vec<Wanted<W>> {

@@ -21,8 +21,10 @@
 //! ```
 
 mod answer;
+mod ends;
 mod fingerprint;
 mod footprint;
+mod offset_solves;
 mod prepared;
 mod question;
 mod schedule;
@@ -35,9 +37,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use hushpath_semiring::{MinPlus, Unfit};
 use hushpath_sparse::Topology;
 
+pub use self::ends::{Ends, StretchPoint};
 pub use self::footprint::Footprint;
 pub use self::prepared::{Needs, Prepared};
-pub use self::question::{Ends, Goal, Method, Question};
+pub use self::question::{Goal, Method, Question};
 pub use self::schedule::Schedule;
 use crate::route::{Bounds, Tracer};
 use crate::{Error, Oracle, Plan, PlanOptions, Router};
@@ -81,7 +84,8 @@ impl Engine {
         let vertices = map.vertex_count();
         let lone = |ends: &Ends| (ends.len(vertices) == 1).then(|| ends.public(0..1))?;
         let options = match (lone(&question.sources), lone(&question.targets)) {
-            _ if question.builds_rows(vertices) => {
+            // The oracle also finds the vertices of hidden places.
+            _ if question.builds_rows(vertices) || question.hides_places() => {
                 let ends = question.sources.len(vertices) + question.targets.len(vertices);
                 options.prepared().queries(ends.div_ceil(2) as u64)
             }

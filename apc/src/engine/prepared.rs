@@ -5,7 +5,7 @@ use std::ops::BitOr;
 
 use hushpath_abb::party::{Kept, Party, WordOf};
 use hushpath_abb::{BlackBox, MaskedTable, Word};
-use hushpath_semiring::{MinPlus, Semiring};
+use hushpath_semiring::{MinPlus, Semiring, ring_bits};
 
 use super::{Engine, Schedule};
 use crate::program::Machine;
@@ -78,6 +78,10 @@ impl Engine {
         let mut bits = semiring.bits();
         if semiring.as_shortest().is_some() {
             bits = bits.max(NARROWEST_RING);
+        }
+        let map = self.topology();
+        if map.stretch_count() > map.vertex_count() {
+            bits = bits.max(ring_bits(map.stretch_count() as u128 / 2)?);
         }
         if needs.rows {
             bits = bits.max(self.oracle()?.bits(semiring));

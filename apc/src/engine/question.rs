@@ -1,12 +1,10 @@
 //! What is asked, as far as the parties may know it, and the cheapest method for it.
 
-use std::ops::Range;
-
 use hushpath_abb as abb;
-use hushpath_sparse::{Topology, TopologyError};
+use hushpath_sparse::Topology;
 
-use super::Needs;
-use crate::{Error, Targets};
+use super::{Ends, Needs};
+use crate::Error;
 
 /// With more ends than this on one side, a solve from the other side costs less than a lookup.
 const FEW_ENDS: usize = 128;
@@ -38,25 +36,14 @@ pub enum Goal {
     /// of the earliest source that is so near.
     Nearest,
     /// For each source and the target at the same place, the words of
-    /// [`Route::decode_halves`](crate::Route::decode_halves).
+    /// [`Route::decode_halves`](crate::Route::decode_halves), or for places those of
+    /// [`Route::decode_between`](crate::Route::decode_between).
     Routes,
     /// The same in the words of [`Route::decode_all`](crate::Route::decode_all), which cost more.
     /// They count hops, so an engine with positive weights never has them prepared.
     PackedRoutes,
     /// The same for one pair, in the words of [`Route::decode`](crate::Route::decode).
     Route,
-}
-
-/// The sources or the targets of a question.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ends {
-    /// Every vertex, in order.
-    All,
-    /// These vertices.
-    Listed(Vec<u32>),
-    /// This many vertices, whose numbers are shared.
-    Hidden(usize),
 }
 
 /// How values are found.
@@ -94,12 +81,14 @@ impl Question {
         let sources = self.sources.len(vertices);
         let targets = self.targets.len(vertices);
         // A solve from a hidden end sweeps the whole map, which soon pays for building the rows.
-        let may_look_up = prepared.rows || self.hidden_ends() > 0;
+        let may_look_up = prepared.rows || self.sources.hidden() + self.targets.hidden() > 0;
         let is_one_sided = self.goal == Goal::Table
             && self.sources.hidden() == 0
             && (1..=MOST_BACKWARD_TARGETS.min(sources / 2)).contains(&targets);
         let looks_up = match self.goal {
             _ if !may_look_up => false,
+            // One solve from all hidden places would take a comparison for each and each vertex.
+            Goal::Nearest if matches!(self.sources, Ends::HiddenPlaces(_)) => true,
             _ if is_one_sided => sources <= FEW_ENDS * self.targets.hidden().max(1),
             Goal::Table | Goal::Nearest => targets <= FEW_ENDS || self.targets.hidden() > 0,
             Goal::Pairs | Goal::Routes | Goal::PackedRoutes | Goal::Route => true,
@@ -114,14 +103,22 @@ impl Question {
     /// Whether, asked alone, it is worth building the rows for. They take much of the memory.
     pub fn builds_rows(&self, vertices: usize) -> bool {
         match self.is_for_routes() {
-            true => self.sources.len(vertices) > MOST_SWEPT_ROUTES,
+            true => self.has_places() || self.sources.len(vertices) > MOST_SWEPT_ROUTES,
             false => self.method(vertices, Needs::default()) == Method::Lookup,
         }
     }
 
-    /// How many words the asker shares: the hidden sources, and then the hidden targets.
-    pub(super) fn hidden_ends(&self) -> usize {
-        self.sources.hidden() + self.targets.hidden()
+    /// How many words the asker shares: those of the sources, and then those of the targets.
+    pub(super) fn shared_words(&self) -> usize {
+        self.sources.shared_words() + self.targets.shared_words()
+    }
+
+    pub(super) fn hides_places(&self) -> bool {
+        [&self.sources, &self.targets].iter().any(|ends| matches!(ends, Ends::HiddenPlaces(_)))
+    }
+
+    pub(super) fn has_places(&self) -> bool {
+        self.sources.are_places() || self.targets.are_places()
     }
 
     pub(crate) fn check(&self, map: &Topology) -> Result<(), Error> {
@@ -130,6 +127,7 @@ impl Question {
         let sources = self.sources.len(map.vertex_count());
         let pairs = match self.goal {
             Goal::Table | Goal::Nearest => return Ok(()),
+            Goal::PackedRoutes | Goal::Route if self.has_places() => return Err(Error::NoPlaces),
             Goal::Pairs | Goal::Routes | Goal::PackedRoutes => sources,
             Goal::Route => 1,
         };
@@ -145,66 +143,8 @@ impl Question {
     pub(super) fn purpose(&self) -> Vec<u8> {
         let mut numbers =
             vec![self.goal as u64, self.within.unwrap_or(u64::MAX), self.is_for_distances.into()];
-        for ends in [&self.sources, &self.targets] {
-            match ends {
-                Ends::All => numbers.push(0),
-                Ends::Hidden(count) => numbers.extend([1, *count as u64]),
-                Ends::Listed(list) => {
-                    numbers.extend([2, list.len() as u64]);
-                    numbers.extend(list.iter().map(|&vertex| u64::from(vertex)));
-                }
-            }
-        }
+        numbers.extend(self.sources.describe());
+        numbers.extend(self.targets.describe());
         numbers.into_iter().flat_map(u64::to_le_bytes).collect()
-    }
-}
-
-impl Ends {
-    pub(super) fn len(&self, vertices: usize) -> usize {
-        match self {
-            Ends::All => vertices,
-            Ends::Listed(list) => list.len(),
-            Ends::Hidden(count) => *count,
-        }
-    }
-
-    pub(super) fn hidden(&self) -> usize {
-        if let Ends::Hidden(count) = self { *count } else { 0 }
-    }
-
-    /// The vertices at these places, unless they are hidden.
-    pub(super) fn public(&self, places: Range<usize>) -> Option<Vec<u32>> {
-        match self {
-            Ends::All => Some(places.map(|vertex| vertex as u32).collect()),
-            Ends::Listed(list) => Some(list[places].to_vec()),
-            Ends::Hidden(_) => None,
-        }
-    }
-
-    /// Where a solve is read. Ends are hidden here only if there are none.
-    pub(super) fn as_targets(&self) -> Targets<'_> {
-        match self {
-            Ends::All => Targets::All,
-            Ends::Listed(list) => Targets::Only(list),
-            Ends::Hidden(_) => Targets::Only(&[]),
-        }
-    }
-
-    fn check(&self, map: &Topology) -> Result<(), TopologyError> {
-        match self {
-            Ends::Listed(list) => map.check_vertices(list),
-            // Even a hidden end must stand for some vertex.
-            Ends::Hidden(1..) => map.check_vertices(&[0]),
-            Ends::All | Ends::Hidden(0) => Ok(()),
-        }
-    }
-}
-
-impl From<Targets<'_>> for Ends {
-    fn from(targets: Targets) -> Ends {
-        match targets {
-            Targets::All => Ends::All,
-            Targets::Only(list) => Ends::Listed(list.to_vec()),
-        }
     }
 }

@@ -44,8 +44,11 @@ impl Engine {
             _ if question.is_for_routes() => (Way::Routes, self.plan.extent_with(0)),
             Method::Lookup => (Way::Lookup, self.oracle()?.extent()),
             method => {
-                let batches = self.record(Solves::new(&question, method, vertices))?;
+                let of_vertices = question.between_vertices(self.topology());
+                let batches = self.record(Solves::new(&of_vertices, method, vertices))?;
                 let extent = batches.extent(&self.plan);
+                // An offset may be the zero.
+                let extent = if question.has_places() { extent.with_hidden_ends() } else { extent };
                 (Way::Solves(batches), extent)
             }
         };
@@ -79,8 +82,8 @@ impl Schedule {
     }
 
     /// How many words the asker shares.
-    pub fn hidden_ends(&self) -> usize {
-        self.question.hidden_ends()
+    pub fn shared_words(&self) -> usize {
+        self.question.shared_words()
     }
 
     /// The tightest extent to make the semiring for.
@@ -102,15 +105,15 @@ impl Schedule {
             true => self.engine.bits(shortest_of(semiring)?, self.needs())?,
             false => self.engine.bits(semiring, self.needs())?,
         };
-        if self.question.within.is_some() {
+        if self.question.within.is_some() || self.question.has_places() {
             shortest_of(semiring)?;
         }
         let is_nearest = self.question.goal == Goal::Nearest;
         Ok(if is_nearest { bits.max(place_bits(self.sources())) } else { bits })
     }
 
-    /// The parties' whole work for this question alone. Its inputs are the encoded weights, the
-    /// hidden sources and the hidden targets, and it delivers the answer in batches.
+    /// The parties' whole work for this question alone. Its inputs are the encoded weights and
+    /// then the asker's words of the sources and the targets, and it delivers the answer in batches.
     pub fn job<'a, const N: usize, S: Semiring<N>>(
         &'a self,
         semiring: &'a S,
@@ -139,7 +142,7 @@ impl<S: Semiring<N>, const N: usize> Job for OneQuestion<'_, S, N> {
     ) -> Result<(), Error> {
         let OneQuestion { schedule, semiring } = *self;
         let engine = &schedule.engine;
-        let hidden = schedule.question.hidden_ends();
+        let hidden = schedule.shared_words();
         let (weights, hidden) = inputs.split_at(inputs.len().saturating_sub(hidden));
         let weights = as_values(weights, engine.topology().arc_count())?;
         let mut parts = Parts::default();

@@ -47,6 +47,17 @@ impl Tagged {
         Ok(starts)
     }
 
+    /// The same for listed places: a value for each of their vertices.
+    pub(super) fn starts_of_places<B: BlackBox>(
+        abb: &B,
+        offsets: &[[[B::Word; 1]; 2]],
+    ) -> Vec<[B::Word; 2]> {
+        let tagged = |(tag, offsets): (u64, &[[B::Word; 1]; 2])| {
+            offsets.map(|[weight]| [weight, abb.constant(tag)])
+        };
+        (0..).zip(offsets).flat_map(tagged).collect()
+    }
+
     /// The sum of each column of a table of distances, each tagged with the number of its row.
     pub(super) fn sum_columns<const N: usize, B: BlackBox>(
         &self,

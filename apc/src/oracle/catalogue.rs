@@ -23,9 +23,17 @@ pub(super) struct Catalogue {
     pub(super) rows: Rows,
     pub(super) shelves: Vec<Shelf>,
     pub(super) names: Vec<Names>,
-    /// For each direction and tier, the shelf's first entry and the selection of a block.
-    pub(super) selections: [Vec<(usize, Selection)>; 2],
+    /// For each direction and tier.
+    pub(super) selections: [Vec<Selections>; 2],
     pub(super) len: usize,
+}
+
+/// Where one shelf lies in the table, and how a block of it is selected.
+pub(super) struct Selections {
+    pub(super) first_entry: usize,
+    pub(super) matrices: Selection,
+    /// Only the rows of the tier's own vertices, for the partners of places.
+    pub(super) own_rows: Selection,
 }
 
 impl Catalogue {
@@ -42,7 +50,11 @@ impl Catalogue {
         for of_direction in &mut selections {
             for shelf in &shelves {
                 u32::try_from(len + shelf.len).map_err(|_| Error::TooLarge)?;
-                of_direction.push((len, shelf.selection(len)?));
+                of_direction.push(Selections {
+                    first_entry: len,
+                    matrices: shelf.matrices(len)?,
+                    own_rows: shelf.own_rows(len)?,
+                });
                 len += shelf.len;
             }
         }

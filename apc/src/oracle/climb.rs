@@ -3,9 +3,10 @@
 use hushpath_abb::{BlackBox, MaskedTable};
 use hushpath_semiring::{Semiring, constant};
 
-use super::fetch::Matrix;
-use super::locate::Flags;
+use super::fetch::{Fetched, Located, Matrix};
+use super::locate::locate;
 use super::names::{above_roots, steps};
+use super::places::Company;
 use super::stacks::{self, Contest, Shape, Stack};
 use super::tiers::Width;
 use super::{End, Oracle};
@@ -14,10 +15,12 @@ use crate::direction::Direction;
 use crate::program::Machine;
 
 /// An end that is about to climb.
-pub(super) struct Climber<W> {
+pub(super) struct Climber<W, const N: usize> {
     pub(super) direction: Direction,
     pub(super) end: End<W>,
-    /// For each tier, how many of its labels any partner shares. Only a public end saves the rest.
+    /// If it climbs for a place.
+    pub(super) company: Option<Company<W, N>>,
+    /// For each tier, how many of its labels any other end shares. Only a public end saves the rest.
     pub(super) wanted: Vec<usize>,
 }
 
@@ -29,12 +32,27 @@ pub(super) struct Labels<W, const N: usize> {
 
 /// What the way back needs to know of a climb.
 pub(super) struct Trail<W> {
-    /// For each hidden end, its flags on each shelf.
-    pub(super) flags: Vec<Vec<Flags<W>>>,
-    /// For each tier, each end's rows and columns.
-    pub(super) shapes: Vec<Vec<(usize, Width)>>,
-    /// For each tier but the lowest.
-    pub(super) contests: Vec<Contest>,
+    /// Each hidden vertex, and the number of the end that it is, or is the partner of.
+    pub(super) located: Vec<Located<W>>,
+    pub(super) owners: Vec<usize>,
+    /// For each tier, how each end came through.
+    pub(super) passages: Vec<Vec<Passage>>,
+    /// For each tier. The lowest has none unless there are places.
+    pub(super) contests: Vec<Option<Contest>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Passage {
+    pub(super) rows: usize,
+    pub(super) width: Width,
+    /// Whether a partner's row follows those.
+    pub(super) has_partner: bool,
+}
+
+/// One end's matrix of each tier that is still ahead of it, and its partner's.
+struct Ahead<W, const N: usize> {
+    own: std::vec::IntoIter<Matrix<W, N>>,
+    of_partner: std::vec::IntoIter<Matrix<W, N>>,
 }
 
 impl Oracle {
@@ -44,67 +62,133 @@ impl Oracle {
         &self,
         machine: &mut Machine<B, S>,
         tables: &[MaskedTable<B::Word>],
-        ends: &[Climber<B::Word>],
+        ends: &[Climber<B::Word, N>],
     ) -> Result<(Vec<Labels<B::Word, N>>, Trail<B::Word>), Error> {
         let catalogue = &self.catalogue;
         let abb = &mut *machine.abb;
-        let hidden: Vec<_> =
-            ends.iter().filter_map(|end| Some((end.direction, end.end.hidden()?))).collect();
-        let mut trail = Trail { flags: Vec::new(), shapes: Vec::new(), contests: Vec::new() };
-        let mut fetched = Vec::new();
-        if !hidden.is_empty() {
-            trail.flags = self.directory.locate(abb, &catalogue.shelves, &hidden)?;
-            let forward = hidden.partition_point(|&(direction, _)| direction == Direction::Forward);
-            fetched = catalogue.fetch_hidden(abb, tables, &trail.flags, forward)?;
-        }
-
-        let zero = constant(abb, machine.semiring.zero());
-        let mut fetched = fetched.into_iter();
+        let [zero, one] =
+            [machine.semiring.zero(), machine.semiring.one()].map(|value| constant(abb, value));
+        let mut trail = self.locate_hidden(abb, ends)?;
         let mut labels = Vec::with_capacity(ends.len());
-        let mut matrices = Vec::with_capacity(ends.len());
-        for Climber { direction, end, wanted } in ends {
-            let (own, steps) = match self.position(*direction, *end) {
-                Some(position) => {
-                    let steps =
-                        self.steps(position).into_iter().map(|step| abb.constant(step.into()));
-                    (catalogue.fetch_public(tables, *direction, position, wanted), steps.collect())
-                }
-                None => fetched.next().map(|end| (end.matrices, end.steps)).unwrap_or_default(),
-            };
+        let mut ahead = Vec::with_capacity(ends.len());
+        for [own, of_partner] in self.fetch(abb, tables, ends, &trail)? {
             let mut name = abb.constant(above_roots(&self.plan.layout).into());
             let step_down = |step| {
                 name -= step;
                 name
             };
-            let names = steps.into_iter().map(step_down).collect();
+            let names = own.steps.into_iter().map(step_down).collect();
             labels.push(Labels { values: vec![zero; catalogue.label_count()], names });
-            matrices.push(own.into_iter());
+            let [own, of_partner] = [own.matrices, of_partner.matrices].map(Vec::into_iter);
+            ahead.push(Ahead { own, of_partner });
         }
 
-        let mut arriving = vec![Vec::new(); ends.len()];
+        let start = |end: &Climber<_, N>| end.company.as_ref().map_or(one, |with| with.offset);
+        let mut arriving: Vec<_> = ends.iter().map(|end| vec![start(end)]).collect();
         for tier in 0..catalogue.shelves.len() {
-            let matrices: Vec<_> = matrices.iter_mut().filter_map(Iterator::next).collect();
-            let shapes: Vec<_> =
-                matrices.iter().map(|matrix| (matrix.rows, matrix.width)).collect();
-            let mut stacks: Vec<_> =
-                matrices.into_iter().map(|matrix| restored(matrix, zero)).collect();
-            if tier > 0 {
+            let mut stacks = Vec::with_capacity(ends.len());
+            let mut passages = Vec::with_capacity(ends.len());
+            for ((end, ahead), arriving) in ends.iter().zip(&mut ahead).zip(&mut arriving) {
+                let Some(mut matrix) = ahead.own.next() else { continue };
+                let offset = end.company.as_ref().and_then(|with| with.partner_offsets[tier]);
+                let partner = ahead.of_partner.next().zip(offset);
+                let Matrix { rows, width, .. } = matrix;
+                passages.push(Passage { rows, width, has_partner: partner.is_some() });
+                if let Some((row, offset)) = partner {
+                    // Both lie in one cell, so the row has the first of the matrix's columns.
+                    matrix.rows += 1;
+                    matrix.entries.extend(row.entries);
+                    matrix.entries.resize(matrix.rows * width.total(), [B::Word::default(); N]);
+                    arriving.push(offset);
+                }
+                stacks.push(restored(matrix, zero));
+            }
+
+            // A vertex's lowest matrix is its row as it stands.
+            let is_summed = |end: &Climber<_, N>| tier > 0 || end.company.is_some();
+            let mut contest = None;
+            if ends.iter().any(is_summed) {
                 extend_paths(machine, &mut stacks, &arriving)?;
                 // With the zero among its terms no sum is worse than that, so zeros never pile up.
-                for Stack { shape, terms } in &mut stacks {
-                    shape.rows += 1;
-                    terms.resize(shape.rows * shape.columns, zero);
+                for (stack, _) in stacks.iter_mut().zip(ends).filter(|(_, end)| is_summed(end)) {
+                    stack.shape.rows += 1;
+                    stack.terms.resize(stack.shape.rows * stack.shape.columns, zero);
                 }
-                trail.contests.push(stacks::sum(machine, &mut stacks, self.round_price)?);
+                contest = Some(stacks::sum(machine, &mut stacks, self.round_price)?);
             }
-            for (end, (stack, (_, width))) in stacks.into_iter().zip(&shapes).enumerate() {
-                let (exits, pivots) = stack.terms.split_at(width.boundary);
+            for (end, (stack, passage)) in stacks.into_iter().zip(&passages).enumerate() {
+                let (exits, pivots) = stack.terms.split_at(passage.width.boundary);
                 labels[end].values[catalogue.labels(tier)][..pivots.len()].copy_from_slice(pivots);
                 arriving[end] = exits.to_vec();
             }
-            trail.shapes.push(shapes);
+            trail.passages.push(passages);
+            trail.contests.push(contest);
         }
         Ok((labels, trail))
+    }
+
+    /// A trail that has only the flags so far.
+    fn locate_hidden<const N: usize, B: BlackBox>(
+        &self,
+        abb: &mut B,
+        ends: &[Climber<B::Word, N>],
+    ) -> Result<Trail<B::Word>, Error> {
+        let mut hidden = Vec::new();
+        for (owner, Climber { direction, end, company, .. }) in ends.iter().enumerate() {
+            let partner = company.as_ref().and_then(|with| with.partner.hidden());
+            hidden.extend(end.hidden().map(|number| (*direction, false, owner, number)));
+            hidden.extend(partner.map(|number| (*direction, true, owner, number)));
+        }
+        hidden.sort_by_key(|&(direction, is_partner, ..)| (direction as u8, is_partner));
+        let numbers: Vec<_> =
+            hidden.iter().map(|&(direction, .., number)| (direction, number)).collect();
+        let flags = match numbers.is_empty() {
+            true => Vec::new(),
+            false => locate(abb, &self.directory, &self.catalogue.shelves, &numbers)?,
+        };
+        let located = hidden.iter().zip(flags);
+        let located = located.map(|(&(direction, is_partner, ..), flags)| Located {
+            direction,
+            is_partner,
+            flags,
+        });
+        Ok(Trail {
+            located: located.collect(),
+            owners: hidden.iter().map(|&(_, _, owner, _)| owner).collect(),
+            passages: Vec::new(),
+            contests: Vec::new(),
+        })
+    }
+
+    /// What the table has for each end, and for its partner.
+    fn fetch<const N: usize, B: BlackBox>(
+        &self,
+        abb: &mut B,
+        tables: &[MaskedTable<B::Word>],
+        ends: &[Climber<B::Word, N>],
+        trail: &Trail<B::Word>,
+    ) -> Result<Vec<[Fetched<B::Word, N>; 2]>, Error> {
+        let catalogue = &self.catalogue;
+        let mut fetched = Vec::with_capacity(ends.len());
+        for Climber { direction, end, company, wanted } in ends {
+            let in_clear = |end: Option<End<_>>| {
+                let Some(position) = end.and_then(|end| self.position(*direction, end)) else {
+                    return Fetched { matrices: Vec::new(), steps: Vec::new() };
+                };
+                let steps = self.steps(position).into_iter().map(|step| abb.constant(step.into()));
+                let matrices = catalogue.fetch_public(tables, *direction, position, wanted);
+                Fetched { matrices, steps: steps.collect() }
+            };
+            fetched.push([Some(*end), company.as_ref().map(|with| with.partner)].map(in_clear));
+        }
+        if !trail.located.is_empty() {
+            let hidden = catalogue.fetch_hidden(abb, tables, &trail.located)?;
+            for ((own, vertex), &owner) in hidden.into_iter().zip(&trail.located).zip(&trail.owners)
+            {
+                fetched[owner][usize::from(vertex.is_partner)] = own;
+            }
+        }
+        Ok(fetched)
     }
 
     /// The position that a public end starts from.

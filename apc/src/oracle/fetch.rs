@@ -17,6 +17,14 @@ pub(super) struct Matrix<W, const N: usize> {
     pub(super) entries: Vec<[W; N]>,
 }
 
+/// A hidden vertex whose item on each shelf is known.
+pub(super) struct Located<W> {
+    pub(super) direction: Direction,
+    /// The partner of a place needs only the last row of each item, and no names.
+    pub(super) is_partner: bool,
+    pub(super) flags: Vec<Flags<W>>,
+}
+
 /// A hidden end's matrix of each tier, and the step of the name of each label.
 pub(super) struct Fetched<W, const N: usize> {
     pub(super) matrices: Vec<Matrix<W, N>>,
@@ -35,7 +43,7 @@ impl Catalogue {
     ) -> Vec<Matrix<W, N>> {
         let matrix = |(tier, &wanted): (usize, &usize)| {
             let shelf = &self.shelves[tier];
-            let first_entry = self.selections[direction as usize][tier].0;
+            let first_entry = self.selections[direction as usize][tier].first_entry;
             let item = shelf.item_of[position as usize] as usize;
             let (rows, width) = shelf.shape(item);
             let width = Width { pivots: width.pivots.min(wanted), ..width };
@@ -53,48 +61,63 @@ impl Catalogue {
         wanted.iter().enumerate().map(matrix).collect()
     }
 
-    /// All `ends` share one pass over the table. The first `forward` of them are sources.
+    /// All `ends` share one pass over the table, as far as neighbours in the list are alike.
     pub(super) fn fetch_hidden<const N: usize, B: BlackBox>(
         &self,
         abb: &mut B,
         tables: &[MaskedTable<B::Word>],
-        ends: &[Vec<Flags<B::Word>>],
-        forward: usize,
+        ends: &[Located<B::Word>],
     ) -> Result<Vec<Fetched<B::Word, N>>, Error> {
         let tiers = 0..self.shelves.len();
-        let block_flags =
-            |tier: usize| Vec::from_iter(ends.iter().map(|end| &end[tier].blocks[..])).concat();
-        let block_flags: Vec<Vec<_>> = tiers.clone().map(block_flags).collect();
+        let rows = |tier: usize, end: &Located<_>| match end.is_partner {
+            true => self.shelves[tier].rows.min(1),
+            false => self.shelves[tier].rows,
+        };
+        let block_flags = |tier: usize, ends: &mut dyn Iterator<Item = &Located<B::Word>>| {
+            Vec::from_iter(ends.flat_map(|end| &end.flags[tier].blocks).copied())
+        };
         let mut requests = Vec::new();
-        for (tier, flags) in block_flags.iter().enumerate() {
-            let sides = <[_; 2]>::from(flags.split_at(forward * self.shelves[tier].block_count()));
-            requests.extend(self.selections.iter().map(|side| &side[tier].1).zip(sides));
+        for tier in tiers.clone() {
+            let kind = |end: &Located<_>| (end.direction, rows(tier, end));
+            for alike in ends.chunk_by(|a, b| kind(a) == kind(b)) {
+                let own = &self.selections[alike[0].direction as usize][tier];
+                let is_whole = rows(tier, &alike[0]) == self.shelves[tier].rows;
+                let selection = if is_whole { &own.matrices } else { &own.own_rows };
+                requests.push((selection, block_flags(tier, &mut alike.iter())));
+            }
         }
+        let requests: Vec<_> =
+            requests.iter().map(|(selection, flags)| (*selection, &flags[..])).collect();
 
         // The blocks of each word and then those of the steps, each tier by tier and end by end.
         let mut blocks = abb.select(&tables[0], &requests)?;
         for table in &tables[1..N] {
             blocks.extend(abb.select(table, &requests)?);
         }
-        for (names, flags) in self.names.iter().zip(&block_flags) {
-            blocks.extend(names.selection.apply(&names.steps, flags)?);
+        let named = || ends.iter().filter(|end| !end.is_partner);
+        for (tier, names) in self.names.iter().enumerate() {
+            blocks.extend(names.selection.apply(&names.steps, &block_flags(tier, &mut named()))?);
         }
-        let matrix_len = |tier: usize| self.shelves[tier].rows * self.shelves[tier].width.total();
-        let of_matrices = (0..N).flat_map(|_| tiers.clone().map(|tier| (tier, matrix_len(tier))));
-        let of_steps = tiers.clone().map(|tier| (tier, self.shelves[tier].width.pivots));
-        let parts = of_matrices.chain(of_steps);
-        let parts =
-            parts.flat_map(|(tier, len)| ends.iter().map(move |end| (&end[tier].slots[..], len)));
-        let mut picked = pick_flagged(abb, &blocks, parts)?.into_iter();
+        let matrix_len = |tier: usize, end| rows(tier, end) * self.shelves[tier].width.total();
+        let mut parts = Vec::new();
+        for tier in (0..N).flat_map(|_| tiers.clone()) {
+            parts
+                .extend(ends.iter().map(|end| (&end.flags[tier].slots[..], matrix_len(tier, end))));
+        }
+        for (tier, shelf) in self.shelves.iter().enumerate() {
+            parts.extend(named().map(|end| (&end.flags[tier].slots[..], shelf.width.pivots)));
+        }
+        let mut picked = pick_flagged(abb, &blocks, parts.into_iter())?.into_iter();
 
-        let empty = |tier: usize| Matrix {
-            rows: self.shelves[tier].rows,
-            width: self.shelves[tier].width,
-            entries: vec![[B::Word::default(); N]; matrix_len(tier)],
+        let empty = |end| {
+            let matrix = |tier: usize| Matrix {
+                rows: rows(tier, end),
+                width: self.shelves[tier].width,
+                entries: vec![[B::Word::default(); N]; matrix_len(tier, end)],
+            };
+            let steps = vec![B::Word::default(); self.label_count()];
+            Fetched { matrices: tiers.clone().map(matrix).collect(), steps }
         };
-        let steps = vec![B::Word::default(); self.label_count()];
-        let empty =
-            |_| Fetched { matrices: tiers.clone().map(empty).collect(), steps: steps.clone() };
         let mut fetched: Vec<_> = ends.iter().map(empty).collect();
         for (word, tier) in (0..N).flat_map(|word| tiers.clone().map(move |tier| (word, tier))) {
             for end in &mut fetched {
@@ -104,8 +127,8 @@ impl Catalogue {
             }
         }
         for tier in tiers.clone() {
-            for end in &mut fetched {
-                for (step, picked) in end.steps[self.labels(tier)].iter_mut().zip(&mut picked) {
+            for (own, _) in fetched.iter_mut().zip(ends).filter(|(_, end)| !end.is_partner) {
+                for (step, picked) in own.steps[self.labels(tier)].iter_mut().zip(&mut picked) {
                     *step = picked;
                 }
             }

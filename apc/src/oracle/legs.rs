@@ -3,7 +3,8 @@
 use hushpath_abb::{Bits, BlackBox, Word};
 
 use super::Oracle;
-use super::climb::Trail;
+use super::catalogue::Catalogue;
+use super::climb::{Passage, Trail};
 use super::locate::Flags;
 use super::lookup::Traceable;
 use super::shelf::Shelf;
@@ -12,7 +13,7 @@ use crate::program::Rewinder;
 use crate::unpack::Leg;
 
 /// How a hidden end enters a tier: the shelf, the end's flags on it, and the marks on its rows.
-type Entry<'a, W> = (&'a Shelf, &'a Flags<W>, &'a Bits<W>);
+type Entry<'a, W> = (&'a Shelf, &'a Flags<W>, Bits<W>);
 
 impl Oracle {
     /// Both legs of each pair that is `wanted`. The others get no mark. `rewinder` must have the
@@ -24,7 +25,7 @@ impl Oracle {
         wanted: &Bits<B::Word>,
     ) -> Result<Vec<[Leg<B::Word>; 2]>, Error> {
         let catalogue = &self.catalogue;
-        let Traceable { positions, meetings, contest, trail } = lookup;
+        let Traceable { positions, meetings, contest, trail, .. } = lookup;
         let of_sums: Vec<_> = (0..meetings.len()).map(|pair| part(wanted, pair, 1)).collect();
         let mut labels = Vec::with_capacity(meetings.len());
         for (meeting, terms) in meetings.iter().zip(contest.rewind(rewinder, &of_sums)?) {
@@ -45,7 +46,8 @@ impl Oracle {
         };
         let mut legs: Vec<_> = positions.iter().map(leg).collect();
         let rows = self.rewind_tiers(rewinder, trail, &labels, &mut legs)?;
-        self.mark_starts(rewinder.abb, trail, &rows, &mut legs)?;
+        self.mark_public_starts(lookup, &rows, &mut legs);
+        self.mark_hidden_starts(rewinder.abb, trail, &rows, &mut legs)?;
         let backward = legs.split_off(meetings.len());
         Ok(legs.into_iter().zip(backward).map(<[_; 2]>::from).collect())
     }
@@ -60,10 +62,10 @@ impl Oracle {
     ) -> Result<Vec<Vec<Bits<B::Word>>>, Error> {
         let widths = &self.catalogue.tiers.widths;
         let mut rows: Vec<Vec<Bits<_>>> = vec![Vec::new(); widths.len()];
-        for (tier, shapes) in trail.shapes.iter().enumerate().rev() {
+        for (tier, passages) in trail.passages.iter().enumerate().rev() {
             let first_column: usize = widths[..tier].iter().map(|width| width.total()).sum();
             let mut columns = Vec::with_capacity(legs.len());
-            for (end, (leg, (_, width))) in legs.iter_mut().zip(shapes).enumerate() {
+            for (end, (leg, Passage { width, .. })) in legs.iter_mut().zip(passages).enumerate() {
                 let mut marks = Bits::zeros(width.total());
                 if let Some(above) = rows.get(tier + 1) {
                     marks.add_run(0, &above[end], 0, width.boundary);
@@ -79,12 +81,13 @@ impl Oracle {
                 leg.columns.add_run(first_column + padding, &marks, 0, width.total());
                 columns.push(marks);
             }
-            // The lowest tier has one row, so its columns are its terms.
-            let terms = match tier.checked_sub(1) {
-                Some(nth) => trail.contests[nth].rewind(rewinder, &columns)?,
+            // Without a contest there is one row, so its columns are its terms.
+            let terms = match &trail.contests[tier] {
+                Some(contest) => contest.rewind(rewinder, &columns)?,
                 None => columns,
             };
-            for (terms, &(count, width)) in terms.iter().zip(shapes) {
+            for (terms, passage @ Passage { width, .. }) in terms.iter().zip(passages) {
+                let count = passage.rows + usize::from(passage.has_partner);
                 let mut marks = Bits::zeros(count);
                 for row in 0..count {
                     marks.add_sum(row, terms, row * width.total(), width.total());
@@ -95,51 +98,61 @@ impl Oracle {
         Ok(rows)
     }
 
-    /// Marks the vertex of each marked row. For a hidden end, which that is follows from its flags.
-    fn mark_starts<B: BlackBox>(
+    /// Marks the vertex of each marked row of a public end.
+    fn mark_public_starts<W: Word>(
+        &self,
+        lookup: &Traceable<W>,
+        rows: &[Vec<Bits<W>>],
+        legs: &mut [Leg<W>],
+    ) {
+        let Catalogue { shelves, tiers, .. } = &self.catalogue;
+        for (end, leg) in legs.iter_mut().enumerate() {
+            let Some(position) = leg.public_end else { continue };
+            for (tier, shelf) in shelves.iter().enumerate() {
+                let item = shelf.item_of[position as usize] as usize;
+                let own = shelf.shape(item).0;
+                let own = own.map(|row| shelf.vertex(&self.plan.layout, tiers, item, row));
+                let has_partner = lookup.trail.passages[tier][end].has_partner;
+                let partner = lookup.partner_positions[end].filter(|_| has_partner);
+                for (nth, vertex) in own.chain([partner]).enumerate() {
+                    if let Some(vertex) = vertex {
+                        leg.starts.add_run(vertex as usize, &rows[tier][end], nth, 1);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The same for the hidden ends, where the vertex of a row follows from the flags.
+    fn mark_hidden_starts<B: BlackBox>(
         &self,
         abb: &mut B,
         trail: &Trail<B::Word>,
         rows: &[Vec<Bits<B::Word>>],
         legs: &mut [Leg<B::Word>],
     ) -> Result<(), Error> {
-        let shelves = &self.catalogue.shelves;
-        let vertex = |shelf: &Shelf, item, row| {
-            shelf.vertex(&self.plan.layout, &self.catalogue.tiers, item, row)
-        };
-        let mut hidden = Vec::new();
-        for (end, leg) in legs.iter_mut().enumerate() {
-            let Some(position) = leg.public_end else {
-                hidden.push((end, leg));
-                continue;
-            };
-            for (shelf, rows) in shelves.iter().zip(rows) {
-                let item = shelf.item_of[position as usize] as usize;
-                for (nth, row) in shelf.shape(item).0.enumerate() {
-                    if let Some(vertex) = vertex(shelf, item, row) {
-                        leg.starts.add_run(vertex as usize, &rows[end], nth, 1);
-                    }
-                }
-            }
-        }
-        if hidden.is_empty() {
+        if trail.located.is_empty() {
             return Ok(());
         }
-
-        let parts = hidden.iter().zip(&trail.flags).flat_map(|((end, _), flags)| {
-            shelves
-                .iter()
-                .zip(flags)
-                .zip(rows)
-                .map(|((shelf, flags), rows)| (shelf, flags, &rows[*end]))
-        });
-        let marks = outer_products(abb, &parts.collect::<Vec<_>>())?;
+        let shelves = &self.catalogue.shelves;
+        let mut parts = Vec::new();
+        for (vertex, &owner) in trail.located.iter().zip(&trail.owners) {
+            for ((shelf, flags), rows) in shelves.iter().zip(&vertex.flags).zip(rows) {
+                let mut marks = Bits::zeros(shelf.rows);
+                match vertex.is_partner {
+                    true => marks.add_run(shelf.rows - 1, &rows[owner], shelf.rows, 1),
+                    false => marks.add_run(0, &rows[owner], 0, shelf.rows),
+                }
+                parts.push((shelf, flags, marks));
+            }
+        }
+        let marks = outer_products(abb, &parts)?;
         let mut next = 0..;
         // Blank marks have nothing to move.
-        for (_, leg) in hidden.iter_mut().filter(|_| size_of::<B::Word>() > 0) {
+        for &owner in trail.owners.iter().filter(|_| size_of::<B::Word>() > 0) {
             for (start, mark) in shelves.iter().flat_map(|shelf| &shelf.starts).zip(&mut next) {
                 if let Some(vertex) = *start {
-                    leg.starts.add_run(vertex as usize, &marks, mark, 1);
+                    legs[owner].starts.add_run(vertex as usize, &marks, mark, 1);
                 }
             }
         }
@@ -157,7 +170,7 @@ fn outer_products<B: BlackBox>(
     let [mut slots, mut in_block] = [(); 2].map(|()| Bits::zeros(small));
     let [mut blocks, mut marks] = [(); 2].map(|()| Bits::zeros(large));
     let (mut next_small, mut next_large) = (0, 0);
-    for &(shelf, flags, rows) in parts {
+    for (shelf, flags, rows) in parts {
         let [of_slots, of_blocks] =
             [&flags.slots, &flags.blocks].map(|flags| Bits::from_flags(flags));
         for row in 0..shelf.rows {

@@ -42,7 +42,7 @@ impl Oracle {
         let [first, second] = positions.map(|position| layout.front_of(position));
         let mut above = Some(first.min(second));
         while let Some(front) = above {
-            let place = tiers.places[front as usize];
+            let place = tiers.seats[front as usize];
             if front < first.max(second) {
                 above = layout.parent(front);
                 continue;

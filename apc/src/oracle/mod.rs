@@ -6,6 +6,7 @@
 //!
 //! ```text
 //! Planning                                    A lookup, which `lookup` runs for a `pairing`
+//! directory  reads a table at a secret row    places   stretch -> a vertex and its partner
 //! cut        chooses the `tiers` and cells    locate   hidden number -> flags
 //! rows       builds the rows from the factor  fetch    flags -> a matrix for each tier
 //! shelf      lays out one tier's matrices     climb    matrices -> labels, by sums of `stacks`
@@ -16,6 +17,7 @@
 mod catalogue;
 mod climb;
 mod cut;
+mod directory;
 mod fetch;
 mod legs;
 mod locate;
@@ -23,6 +25,7 @@ mod lookup;
 mod meet;
 mod names;
 mod pairing;
+mod places;
 mod rows;
 mod shared;
 mod shelf;
@@ -31,19 +34,19 @@ mod tiers;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use hushpath_abb::{BlackBox, MaskedTable};
 use hushpath_semiring::{Extent, Semiring, Unfit, constant, ring_bits};
 use hushpath_sparse::Topology;
 
 use self::catalogue::Catalogue;
-use self::locate::Directory;
+use self::directory::Directory;
 pub use self::pairing::End;
-pub(crate) use self::pairing::Pairing;
+pub(crate) use self::pairing::{Pairing, Place, Terminal};
 pub(crate) use self::rows::Rows;
 #[cfg(test)]
-pub(crate) use self::tiers::Place;
+pub(crate) use self::tiers::Seat;
 pub(crate) use self::tiers::Tiers;
 use crate::program::{Inputs, Machine};
 use crate::{Error, Factor, Plan, PlanOptions};
@@ -57,8 +60,11 @@ pub struct Oracle {
     plan: Arc<Plan>,
     catalogue: Catalogue,
     directory: Directory,
+    stretches: OnceLock<Directory>,
     /// The width that tells two names apart, and that holds the number of any vertex or block.
     name_bits: u32,
+    /// The width that holds the number of any stretch too.
+    number_bits: u32,
     /// How many comparisons cost as much as a round.
     round_price: f64,
 }
@@ -85,10 +91,12 @@ impl Oracle {
     /// The plan must be [prepared](PlanOptions::prepared), since rows are built from closures.
     pub(crate) fn of_plan(plan: Arc<Plan>) -> Result<Oracle, Error> {
         let catalogue = Catalogue::new(&plan)?;
-        let directory = Directory::new(&plan, &catalogue.shelves)?;
+        let directory = locate::directory(&plan, &catalogue.shelves)?;
         let name_bits = ring_bits(plan.map.node_count() as u128 + 2)?;
         let round_price = cut::lookup_round_price(&plan.options);
-        Ok(Oracle { plan, catalogue, directory, name_bits, round_price })
+        let number_bits = name_bits.max(ring_bits(plan.map.stretch_count() as u128 / 2)?);
+        let stretches = OnceLock::new();
+        Ok(Oracle { plan, catalogue, directory, stretches, name_bits, number_bits, round_price })
     }
 
     /// The plan of the factorisation, for queries to or from all vertices.
@@ -105,7 +113,7 @@ impl Oracle {
 
     /// The ring's width: the semiring's, or more if the numbers of hidden ends need it.
     pub fn bits<const N: usize>(&self, semiring: &impl Semiring<N>) -> u32 {
-        semiring.bits().max(self.name_bits)
+        semiring.bits().max(self.number_bits)
     }
 
     /// Factorises the map and masks its table, given this party's words of each arc's weight.
@@ -136,7 +144,9 @@ impl Oracle {
         targets: &[End<B::Word>],
     ) -> Result<Vec<[B::Word; N]>, Error> {
         let mut pairing = Pairing::default();
-        pairing.add_table(sources, targets);
+        let [sources, targets] = [sources, targets]
+            .map(|ends| Vec::from_iter(ends.iter().copied().map(Terminal::Vertex)));
+        pairing.add_table(&sources, &targets);
         self.finish(abb, prepared, &pairing)
     }
 
@@ -152,7 +162,7 @@ impl Oracle {
     ) -> Result<Vec<[B::Word; N]>, Error> {
         let mut pairing = Pairing::default();
         for &[source, target] in pairs {
-            pairing.add_pair(source, target);
+            pairing.add_pair(Terminal::Vertex(source), Terminal::Vertex(target));
         }
         self.finish(abb, prepared, &pairing)
     }
@@ -212,8 +222,8 @@ impl Oracle {
         for shelf in &self.catalogue.shelves {
             shelf.item_of.hash(digest);
         }
-        for (_, selection) in self.catalogue.selections.iter().flatten() {
-            selection.runs().for_each(|run| run.hash(digest));
+        for selections in self.catalogue.selections.iter().flatten() {
+            selections.matrices.runs().for_each(|run| run.hash(digest));
         }
     }
 

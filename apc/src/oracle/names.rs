@@ -29,10 +29,10 @@ pub(super) fn steps(
     lowest: Option<u32>,
 ) -> impl Iterator<Item = (usize, u32)> {
     let within_cell =
-        |&front: &u32| layout.parent(front).filter(|_| tiers.places[front as usize].cell != front);
+        |&front: &u32| layout.parent(front).filter(|_| tiers.seats[front as usize].cell != front);
     std::iter::successors(lowest, within_cell).map(|front| {
         let above = layout.parent(front).map_or(above_roots(layout), |parent| parent + 1);
-        (tiers.places[front as usize].depth as usize, above - (front + 1))
+        (tiers.seats[front as usize].depth as usize, above - (front + 1))
     })
 }
 

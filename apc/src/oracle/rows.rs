@@ -55,7 +55,7 @@ impl Rows {
         let mut ready = vec![0; fronts.len()];
         let mut cell_starts = vec![0; fronts.len()];
         for front in fronts.rev() {
-            let place = tiers.places[front as usize];
+            let place = tiers.seats[front as usize];
             if place.cell == front {
                 // Low cells have time to spare. Spreading them out keeps the layers, and with
                 // them the parties' buffers, narrow.
@@ -82,7 +82,7 @@ impl Rows {
 /// The slots of one forward row and of one backward row of a front.
 fn row_lens(plan: &Plan, tiers: &Tiers, front: u32) -> [usize; 2] {
     let width = tiers.row_width(&plan.layout, front);
-    let above = tiers.places[front as usize].depth as usize;
+    let above = tiers.seats[front as usize].depth as usize;
     // On a symmetric map the way down from the boundary is the way up to it.
     [width.total(), if plan.layout.symmetric { above } else { width.boundary + above }]
 }
@@ -115,7 +115,7 @@ impl RowRecorder<'_> {
     fn front(&mut self, index: u32, mut time: Time, ready: &[Time]) -> Time {
         let layout = &self.plan.layout;
         let front = layout.front(index);
-        let cell = self.tiers.places[index as usize].cell;
+        let cell = self.tiers.seats[index as usize].cell;
         let pivots = 0..front.pivots;
         let rows = Direction::BOTH.map(|direction| {
             let rows = pivots.clone().map(|pivot| self.own_slots(direction, front.position(pivot)));

@@ -134,7 +134,7 @@ impl Shelf {
         let entrance = self.entrance(item, row)?;
         let (rows, width) = self.shape(item);
         let own_column = match self.lowest_front(layout, item) {
-            Some(front) => tiers.column(layout, tiers.places[front as usize].cell, entrance),
+            Some(front) => tiers.column(layout, tiers.seats[front as usize].cell, entrance),
             None => row - rows.start,
         };
         let vertex = self.vertex(layout, tiers, item, row);
@@ -152,14 +152,34 @@ impl Shelf {
     }
 
     /// Selects a block of the entries that start at `first_entry`. The outputs are its padded rows.
-    pub(super) fn selection(&self, first_entry: usize) -> Result<Selection, Error> {
+    pub(super) fn matrices(&self, first_entry: usize) -> Result<Selection, Error> {
+        self.selection(first_entry, 0, |_| true)
+    }
+
+    /// The same for only the last row, of only the blocks that have an item of one vertex.
+    pub(super) fn own_rows(&self, first_entry: usize) -> Result<Selection, Error> {
+        let has_one =
+            |block| self.items_of(block).any(|item| self.items[item].entrances.len() == 1);
+        self.selection(first_entry, self.rows.saturating_sub(1), has_one)
+    }
+
+    fn selection(
+        &self,
+        first_entry: usize,
+        first_row: usize,
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Result<Selection, Error> {
         let row_len = self.width.total() * self.slots;
-        let mut selection = Selection::new(self.block_count(), self.rows * row_len);
+        let mut selection = Selection::new(self.block_count(), (self.rows - first_row) * row_len);
         for strip in &self.strips {
+            let Some(row) = strip.row.checked_sub(first_row).filter(|_| is_wanted(strip.block))
+            else {
+                continue;
+            };
             let first = first_entry + strip.first_entry;
             let padding = self.width.boundary - strip.width.boundary;
             let entries = first..first + strip.width.total() * self.slots;
-            selection.add_run(strip.block, entries, strip.row * row_len + padding * self.slots)?;
+            selection.add_run(strip.block, entries, row * row_len + padding * self.slots)?;
         }
         Ok(selection)
     }
@@ -187,7 +207,7 @@ impl Shelf {
         for index in (0..layout.fronts.len() as u32).rev() {
             let front = layout.front(index);
             let pivots = front.first_pivot..front.first_pivot + front.pivots as u32;
-            let own_tier = tiers.places[index as usize].tier;
+            let own_tier = tiers.seats[index as usize].tier;
             if own_tier == tier {
                 for position in pivots {
                     self.item_of[position as usize] = self.push(layout, tiers, &[position]);
@@ -195,7 +215,7 @@ impl Shelf {
                 continue;
             }
             let parent =
-                layout.parent(index).map(|at| (at as usize, tiers.places[at as usize].tier));
+                layout.parent(index).map(|at| (at as usize, tiers.seats[at as usize].tier));
             let mut shared = |entrances| {
                 *known.entry(entrances).or_insert_with(|| self.push(layout, tiers, entrances))
             };

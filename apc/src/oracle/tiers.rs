@@ -8,14 +8,14 @@ use crate::plan::Layout;
 
 /// Where each front lies.
 pub(crate) struct Tiers {
-    pub(crate) places: Vec<Place>,
+    pub(crate) seats: Vec<Seat>,
     /// For each tier, the most boundary columns and the most pivot columns of any row. The boundary
     /// also has room for what passes through the tier on its way to a higher one.
     pub(crate) widths: Vec<Width>,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Place {
+pub(crate) struct Seat {
     pub(crate) tier: u32,
     /// The top front of its cell.
     pub(crate) cell: u32,
@@ -45,16 +45,16 @@ impl Tiers {
     pub(crate) fn new(layout: &Layout, tier_of: impl Fn(u32) -> u32) -> Tiers {
         let fronts = 0..layout.fronts.len() as u32;
         let count = fronts.clone().map(&tier_of).max().unwrap_or(0) as usize + 1;
-        let places = vec![Place::default(); fronts.len()];
-        let mut tiers = Tiers { places, widths: vec![Width::default(); count] };
+        let seats = vec![Seat::default(); fronts.len()];
+        let mut tiers = Tiers { seats, widths: vec![Width::default(); count] };
         for front in fronts.rev() {
             let tier = tier_of(front);
-            let above = layout.parent(front).map(|parent| (parent, tiers.places[parent as usize]));
-            tiers.places[front as usize] = match above {
+            let above = layout.parent(front).map(|parent| (parent, tiers.seats[parent as usize]));
+            tiers.seats[front as usize] = match above {
                 Some((parent, above)) if above.tier == tier => {
-                    Place { depth: above.depth + layout.front(parent).pivots as u32, ..above }
+                    Seat { depth: above.depth + layout.front(parent).pivots as u32, ..above }
                 }
-                _ => Place { tier, cell: front, depth: 0 },
+                _ => Seat { tier, cell: front, depth: 0 },
             };
             let width = tiers.row_width(layout, front);
             tiers.widths[tier as usize].widen(width);
@@ -71,15 +71,15 @@ impl Tiers {
 
     #[inline]
     pub(crate) fn tier_of(&self, layout: &Layout, position: u32) -> usize {
-        self.places[layout.front_of(position) as usize].tier as usize
+        self.seats[layout.front_of(position) as usize].tier as usize
     }
 
     /// The columns of the rows of a front.
     pub(crate) fn row_width(&self, layout: &Layout, front: u32) -> Width {
-        let place = self.places[front as usize];
+        let seat = self.seats[front as usize];
         Width {
-            boundary: layout.front(place.cell).boundary.len(),
-            pivots: place.depth as usize + layout.front(front).pivots,
+            boundary: layout.front(seat.cell).boundary.len(),
+            pivots: seat.depth as usize + layout.front(front).pivots,
         }
     }
 
@@ -92,6 +92,6 @@ impl Tiers {
             return boundary.partition_point(|&earlier| earlier < position);
         }
         let own = position - layout.front(front).first_pivot;
-        boundary.len() + (self.places[front as usize].depth + own) as usize
+        boundary.len() + (self.seats[front as usize].depth + own) as usize
     }
 }

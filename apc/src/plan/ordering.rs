@@ -22,7 +22,7 @@ const ROUNDS_PER_LEVEL: f64 = 6.0;
 const LOOKUP_COMPARISONS_PER_LEVEL: f64 = 70.0;
 
 pub(crate) fn adjacency(map: &Topology) -> Result<Adjacency, Error> {
-    Ok(Adjacency::new(map.node_count(), map.links().iter().map(|link| (link.tail, link.head)))?)
+    Ok(Adjacency::new(map.node_count(), map.neighbours())?)
 }
 
 /// An order, its tree, and what it would cost.

@@ -24,6 +24,7 @@ pub(crate) use self::jobs::ROUTES_AT_ONCE;
 pub(crate) use self::lookup::Tracer;
 use self::sweep::Sweeper;
 use self::words::{MARKS_PER_WORD, Traced};
+use crate::oracle::Terminal;
 use crate::program::Machine;
 use crate::tie_break::TieBreak;
 use crate::unpack::Winners;
@@ -56,7 +57,7 @@ enum Preparation<W> {
 /// A route that is asked for.
 #[derive(Clone, Copy)]
 pub(crate) struct Wanted<W> {
-    pub(crate) ends: [End<W>; 2],
+    pub(crate) ends: [Terminal<W>; 2],
     /// A route that costs more is delivered as one that does not exist.
     pub(crate) limit: u64,
 }
@@ -255,7 +256,7 @@ impl Router {
         if let (Finder::Lookup(_, Some(sweep)), Preparation::Lookup(prepared, _)) =
             (&self.finder, &prepared.0)
         {
-            let source = [wanted.ends[0].word(abb)];
+            let source = [wanted.words(abb)?[0]];
             let distances = prepared.factor.solve_hidden(abb, sweep, &source)?;
             traced.distances = Some(distances.into_flattened());
         }
@@ -270,8 +271,18 @@ impl Router {
         wanted: &[Wanted<B::Word>],
     ) -> Result<Traced<B::Word>, Error> {
         Unfit::check_ring(self.bits, abb.bits())?;
-        let with_hops =
-            |route: &Wanted<_>| Wanted { limit: self.hops.widen_limit(route.limit), ..*route };
+        let widen = |mut end: Terminal<B::Word>| {
+            if let Terminal::Place(place) = &mut end {
+                for [weight, _] in &mut place.offsets {
+                    *weight = self.hops.apply_shared(*weight, B::Word::default());
+                }
+            }
+            end
+        };
+        let with_hops = |route: &Wanted<_>| Wanted {
+            ends: route.ends.map(widen),
+            limit: self.hops.widen_limit(route.limit),
+        };
         let wanted: Vec<_> = wanted.iter().map(with_hops).collect();
         match (&self.finder, &prepared.0) {
             (Finder::Sweep(sweeper), Preparation::Sweep(factor, outcomes)) => {
@@ -286,9 +297,15 @@ impl Router {
     }
 }
 
-impl<W> Wanted<W> {
+impl<W: Word> Wanted<W> {
     fn hidden(ends: [W; 2]) -> Self {
-        Wanted { ends: ends.map(End::Hidden), limit: u64::MAX }
+        Wanted { ends: ends.map(|end| Terminal::Vertex(End::Hidden(end))), limit: u64::MAX }
+    }
+
+    /// This party's words of the numbers of both ends, for a sweep.
+    fn words<B: BlackBox<Word = W>>(&self, abb: &B) -> Result<[W; 2], Error> {
+        let [source, target] = self.ends.map(|end| end.vertex().ok_or(Error::NoPlaces));
+        Ok([source?.word(abb), target?.word(abb)])
     }
 }
 

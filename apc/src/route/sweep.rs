@@ -51,7 +51,7 @@ impl Sweeper {
         let Sweeper { plan, sweep } = self;
         let shortest = &factor.semiring;
         let vertices = plan.map.vertex_count();
-        let mut is_source = abb.unit_vectors(&route.ends.map(|end| end.word(abb)), vertices)?;
+        let mut is_source = abb.unit_vectors(&route.words(abb)?, vertices)?;
         let is_target = is_source.split_off(vertices);
         let starts = factor.flagged_starts(abb, is_source);
         let mut machine = Machine::taping(abb, shortest);

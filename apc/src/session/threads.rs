@@ -53,7 +53,7 @@ impl<S: Semiring<N>, const N: usize> Script for Answering<S, N> {
         while self.reports.send(party.traffic()).is_ok() {
             let Ok(Task { schedule, hidden }) = self.tasks.recv() else { break };
             prepared = prepared.prepare(party, weights, schedule.needs())?;
-            let hidden = party.input_bytes(&hidden, schedule.hidden_ends())?;
+            let hidden = party.input_bytes(&hidden, schedule.shared_words())?;
             let answer = prepared.answer(party, &schedule, &hidden)?;
             deliver(party.open(&answer)?)?;
         }

@@ -45,7 +45,7 @@ impl Hops {
     pub(super) fn new(layout: &Layout, tiers: &Tiers) -> Hops {
         let mut fronts = Vec::with_capacity(layout.fronts.len());
         let mut reaches = Vec::new();
-        for (index, place) in (0..).zip(&tiers.places) {
+        for (index, place) in (0..).zip(&tiers.seats) {
             let front = layout.front(index);
             let column = |position| tiers.column(layout, place.cell, position) as u32;
             let reach = |&position: &u32| {

@@ -133,7 +133,7 @@ impl Side<'_> {
             let wave = earliest[index as usize];
             waves.resize_with(waves.len().max(wave as usize + 1), Vec::new);
             waves[wave as usize].push(index);
-            let cell = self.tiers.places[index as usize].cell;
+            let cell = self.tiers.seats[index as usize].cell;
             if let Some(parent) = self.layout.parent(index).filter(|&parent| parent <= cell) {
                 earliest[parent as usize] = earliest[parent as usize].max(wave + 1);
             }
@@ -170,7 +170,7 @@ impl Side<'_> {
 
     /// The cell of column 0 of a front's rows.
     fn first_column(&self, index: u32) -> u32 {
-        let tier = self.tiers.places[index as usize].tier as usize;
+        let tier = self.tiers.seats[index as usize].tier as usize;
         let boundary = self.tiers.row_width(self.layout, index).boundary;
         let padding = (self.tiers.widths[tier].boundary - boundary) as u32;
         self.cells.first_column[self.direction as usize] + self.cells.tier_columns[tier] + padding

@@ -14,7 +14,7 @@ use proptest::test_runner::RngSeed;
 
 use super::{Cells, Leg, Unpacker};
 use crate::direction::Direction;
-use crate::oracle::{Place, Rows, Tiers};
+use crate::oracle::{Rows, Seat, Tiers};
 use crate::program::{Inputs, Machine};
 use crate::{Error, Plan, PlanOptions, Topology};
 
@@ -139,8 +139,8 @@ impl<S: Semiring<N>, const N: usize> Job for Unpack<'_, S, N> {
 }
 
 impl<S, const N: usize> Unpack<'_, S, N> {
-    fn place(&self, position: u32) -> Place {
-        self.tiers.places[self.plan.layout.front_of(position) as usize]
+    fn place(&self, position: u32) -> Seat {
+        self.tiers.seats[self.plan.layout.front_of(position) as usize]
     }
 
     fn column(&self, start: u32, end: u32) -> usize {
@@ -154,7 +154,7 @@ impl<S, const N: usize> Unpack<'_, S, N> {
         let mut columns = vec![W::default(); before(widths.len())];
         for step in trip.steps.iter().filter(|step| step.direction == direction) {
             starts[step.start as usize] = one;
-            let Place { tier, cell, .. } = self.place(step.start);
+            let Seat { tier, cell, .. } = self.place(step.start);
             let padding =
                 widths[tier as usize].boundary - self.plan.layout.front(cell).boundary.len();
             if let Some(end) = step.end {
@@ -180,7 +180,7 @@ fn tiers_of(plan: &Plan, cuts: &[u32]) -> Tiers {
 fn ends_of((plan, tiers): (&Plan, &Tiers), direction: Direction, start: u32) -> Vec<u32> {
     let layout = &plan.layout;
     let own = layout.front_of(start);
-    let cell = tiers.places[own as usize].cell;
+    let cell = tiers.seats[own as usize].cell;
     let above = std::iter::successors(Some(own), |&front| layout.parent(front));
     let inner = above.take_while(|&front| front <= cell);
     let mut ends = layout.front(cell).boundary.to_vec();
@@ -205,7 +205,7 @@ fn steps_above(
         let front = layout.front(index);
         (0..front.pivots).map(move |pivot| front.position(pivot))
     };
-    let cell_of = |front: u32| tiers.places[front as usize].cell;
+    let cell_of = |front: u32| tiers.seats[front as usize].cell;
     let path: Vec<_> = above(layout.front_of(end)).collect();
     let step = |(fronts, [start, column]): (&[u32], &[Index; 2])| {
         // The lowest front has the longest ways, so it is picked as often as all others together.

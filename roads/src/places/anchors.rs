@@ -1,14 +1,11 @@
 //! How a place joins the graph: by at most two vertices, each at some way from it.
 
-use std::fmt;
-
 use super::place::Spot;
 use super::{Locator, Place, Portion};
 use crate::map::Leg;
 
 /// Which end of a trip a place is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(clippy::exhaustive_enums, reason = "a trip has two ends")]
 pub enum Side {
     /// Where it starts.
     Source,
@@ -17,9 +14,8 @@ pub enum Side {
 }
 
 /// The vertices that a place stands for at one end of a trip.
-#[derive(Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Anchors {
+#[derive(Clone, Copy)]
+pub(super) struct Anchors {
     /// The number of their stretch. One below the count of vertices stands for that vertex twice,
     /// and the later ones for [`Locator::stretches`] in their order.
     pub stretch: u32,
@@ -28,17 +24,14 @@ pub struct Anchors {
 }
 
 /// The way between a place and one vertex.
-#[derive(Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Offset {
-    /// The vertex.
+#[derive(Clone, Copy)]
+pub(super) struct Offset {
     pub vertex: u32,
     /// What the way weighs by the car profile, in the map's measure.
     pub weight: f64,
-    /// Its length.
     pub metres: f64,
     /// The leg that it lies on and the place's share of that, unless the place is the vertex.
-    pub(super) along: Option<(Leg, f64)>,
+    pub along: Option<(Leg, f64)>,
 }
 
 impl Side {
@@ -54,15 +47,15 @@ impl Anchors {
 }
 
 impl Locator {
-    /// For each road, the two vertices that a place on it may stand for at one end of a trip. A road
-    /// that has only one, or none, lists some vertex twice.
-    pub fn stretches(&self, side: Side) -> Vec<[u32; 2]> {
-        let pieces = 0..self.roads.parts.pieces.len() as u32;
-        pieces.map(|piece| self.stretch(piece, side).unwrap_or_default()).collect()
+    /// For each road, the two vertices that a place on it stands for as a source, and the two as a
+    /// target. Where there are not two, it lists vertex 0 twice, and the place uses a lower number.
+    pub fn stretches(&self) -> Vec<[[u32; 2]; 2]> {
+        let of_piece = |piece| Side::BOTH.map(|side| self.stretch(piece, side).unwrap_or_default());
+        (0..self.roads.parts.pieces.len() as u32).map(of_piece).collect()
     }
 
     /// How a place joins the graph at one end of a trip.
-    pub fn anchors(&self, place: Place, side: Side) -> Anchors {
+    pub(super) fn anchors(&self, place: Place, side: Side) -> Anchors {
         let piece = match place.spot {
             Spot::OnPiece { piece, .. } => piece,
             Spot::Junction(vertex) => {
@@ -108,19 +101,5 @@ impl Locator {
         }
         let [along, against] = Leg::both(piece).map(|leg| self.anchor(leg, side));
         Some([along?, against?])
-    }
-}
-
-/// Leaves out the vertices, which may be secret.
-impl fmt::Debug for Anchors {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Anchors").finish_non_exhaustive()
-    }
-}
-
-/// Likewise.
-impl fmt::Debug for Offset {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Offset").finish_non_exhaustive()
     }
 }

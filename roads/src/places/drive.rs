@@ -24,7 +24,7 @@ pub struct Portion<'a> {
 impl Locator {
     /// The way between two places that takes no whole arc, if there is one: along their one road, or
     /// through the junction between their two. The graph may not know of it.
-    pub fn direct(&self, source: Place, target: Place) -> Option<Drive<'_>> {
+    pub(super) fn direct(&self, source: Place, target: Place) -> Option<Drive<'_>> {
         let parts = &self.roads.parts;
         let mut ways: Vec<Vec<Portion>> = Vec::new();
         if source.junction().is_some() && source.spot == target.spot {
@@ -59,10 +59,7 @@ impl Locator {
     }
 
     /// The way that leaves `source` by the first offset, follows the arcs, and ends by the second.
-    ///
-    /// # Panics
-    /// If the graph has no such arc.
-    pub fn drive(&self, source: Place, offsets: [Offset; 2], arcs: &[u32]) -> Drive<'_> {
+    pub(super) fn drive(&self, source: Place, offsets: [Offset; 2], arcs: &[u32]) -> Drive<'_> {
         let end = |side: Side| {
             let (leg, share) = offsets[side as usize].along?;
             Some(self.portion_at(side, leg, share))

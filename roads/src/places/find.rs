@@ -24,6 +24,13 @@ impl Locator {
         PlaceRequest { junction: Some(self.roads.junction(vertex)), ..request }
     }
 
+    /// The place of a vertex's junction.
+    pub fn junction_place(&self, vertex: u32) -> Place {
+        let point = self.roads.node(vertex).point;
+        let spot = Spot::Junction(self.roads.junction(vertex));
+        Place { asked: point, point, spot, has_left_scrap: false }
+    }
+
     /// The nearest place on each road that suits the request, the nearest first.
     pub fn nearest(&self, request: PlaceRequest) -> impl Iterator<Item = Place> {
         self.nearest_in(&self.roads.index, request)
@@ -61,18 +68,19 @@ impl Locator {
     }
 
     /// The nearer junction of the place's road, for questions that only vertices can be ends of.
-    pub fn nearer_junction(&self, place: Place) -> Place {
-        let Spot::OnPiece { piece, share, .. } = place.spot else { return place };
-        let junction = self.roads.parts.pieces[piece as usize].ends[usize::from(share > 0.5)];
-        Place { point: self.roads.node(junction).point, spot: Spot::Junction(junction), ..place }
+    pub fn nearer_junction(&self, place: Place) -> u32 {
+        match place.spot {
+            Spot::Junction(junction) => junction,
+            Spot::OnPiece { piece, share, .. } => {
+                self.roads.parts.pieces[piece as usize].ends[usize::from(share > 0.5)]
+            }
+        }
     }
 
     /// The nearest place that suits the request, which has this position among others.
     pub(super) fn find(&self, request: PlaceRequest, position: usize) -> Result<Place, PlaceError> {
         if let Some(junction) = request.junction {
-            let point = request.point;
-            let spot = Spot::Junction(junction);
-            return Ok(Place { asked: point, point, spot, has_left_scrap: false });
+            return Ok(self.junction_place(junction));
         }
         let first = |request| self.first_nearest(request, |_| true);
         // A driveway is better than no road at all.
@@ -145,8 +153,10 @@ impl Locator {
         let metres_to_end = share.min(1.0 - share) * f64::from(road.decimetres()) / 10.0;
         // A junction faces no way.
         let is_at_junction = metres_to_end < AT_JUNCTION_METRES && request.heading.is_none();
-        let must_be_junction = self.divisible_measure().is_none();
-        Some(if is_at_junction || must_be_junction { self.nearer_junction(place) } else { place })
+        if !is_at_junction && self.divisible_measure().is_some() {
+            return Some(place);
+        }
+        Some(Place { asked: request.point, ..self.junction_place(self.nearer_junction(place)) })
     }
 
     fn legs_into(&self, junction: u32) -> impl Iterator<Item = Leg> {

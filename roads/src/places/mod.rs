@@ -1,21 +1,24 @@
 //! The ends of trips, which lie beside roads and seldom on junctions.
 //!
-//! A [`Locator`] finds each [`Place`], and tells the [`Anchors`] by which it joins the graph. The
-//! best path between those, or else the [direct](Locator::direct) way, makes the [`Drive`].
+//! A [`Locator`] finds each [`Place`], and knows the *anchors* by which it joins the graph. The best
+//! path between those, or else the direct way, makes the [`Drive`]. A [`Reckoner`] tells which.
 
 mod anchors;
 mod drive;
 mod find;
 mod place;
+mod reckoner;
 mod scraps;
 
 use std::fmt;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
 
-pub use self::anchors::{Anchors, Offset, Side};
+use self::anchors::Offset;
+pub use self::anchors::Side;
 pub use self::drive::{Drive, Portion};
 pub use self::place::{Place, PlaceError, PlaceRequest};
+pub use self::reckoner::Reckoner;
 use self::scraps::Connections;
 use crate::map::{Leg, LegAnchors};
 use crate::{Measure, Network, RoadMap};

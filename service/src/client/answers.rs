@@ -1,10 +1,12 @@
 //! Each kind of answer, from the words that the holders deliver.
 
-use hushpath_apc::{NearestSource, Route};
+use hushpath_apc::NearestSource;
+use hushpath_roads::Side;
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, decode_all};
 
-use super::ask::{Part, Side};
+use super::ask::Part;
 use super::call::LEADER;
+use super::sides::OnRoads;
 use super::{Client, Question, Report, Row};
 use crate::envelope::Named;
 use crate::request::{Request, Subject};
@@ -38,31 +40,31 @@ impl Client {
         question: &Question,
         mut receive: impl FnMut(Row<'_>) -> Result<(), E>,
     ) -> Result<Report, E> {
-        let ends = [&question.sources, &question.targets].map(Side::ends);
-        let request = Request::table(&self.plan, problem, ends, question.within);
-        let sources = request.sources.len(&self.plan);
-        let targets = request.targets.len(&self.plan);
-        let mut hand_over = |position, answers: &[Answer]| {
-            receive(Row { source: question.sources.get(position), answers })
+        let plan = &self.plan;
+        let request =
+            |asked: &Question| Request::table(plan, problem, asked.ends(plan), asked.within);
+        let [sources, targets] = question.ends(plan).map(|ends| ends.len(plan));
+        let mut hand_over = |asked: &Question, position, answers: &mut [Answer]| {
+            self.settle(asked, answers, |target| [position, target])?;
+            receive(Row { source: asked.sources.vertex(plan, position), position, answers })
         };
         let mut columns = Vec::new();
-        let report = self.ask(request, question, |Part { subject, positions, words }| {
+        self.ask(question, request, |Part { subject, question, positions, words }| {
             if let Subject::Backward(_) = subject {
                 columns.extend(self.decode(problem, &words, positions.len() * sources)?);
+                // A backward table has whole rows only after its last column.
+                for position in (0..sources).filter(|_| positions.end == targets) {
+                    let row = columns[position..].iter().step_by(sources).copied();
+                    hand_over(question, position, &mut row.collect::<Vec<_>>())?;
+                }
                 return Ok(());
             }
-            let answers = self.decode(problem, &words, positions.len() * targets)?;
-            for (position, row) in positions.zip(answers.chunks(targets)) {
-                hand_over(position, row)?;
+            let mut answers = self.decode(problem, &words, positions.len() * targets)?;
+            for (position, row) in positions.zip(answers.chunks_mut(targets)) {
+                hand_over(question, position, row)?;
             }
-            Ok::<_, E>(())
-        })?;
-        // A backward table has whole rows only after its last column.
-        for position in 0..sources.min(columns.len()) {
-            let row: Vec<_> = columns[position..].iter().step_by(sources).copied().collect();
-            hand_over(position, &row)?;
-        }
-        Ok(report)
+            Ok(())
+        })
     }
 
     /// Asks for the best trip from each source to each of up to 128 targets, or 1,024 hidden ones,
@@ -71,19 +73,33 @@ impl Client {
     /// # Errors
     /// If the servers refuse or cannot be reached.
     pub fn trips(&self, question: &Question) -> Result<(Vec<Option<Trip>>, Report), Error> {
-        let request = question.request(Subject::WideLengths);
-        let not_served = || Refusal::NotServed { subject: request.subject.name() };
-        let semiring = self.plan.lengths()?.ok_or_else(not_served)?;
-        let targets = request.targets.len(&self.plan);
+        let plan = &self.plan;
+        let not_served = || Refusal::NotServed { subject: Subject::WideLengths.name() };
+        let semiring = plan.lengths()?.ok_or_else(not_served)?;
+        let targets = question.ends(plan)[1].len(plan);
         let mut trips = Vec::new();
-        let report = self.ask(request, question, |part| -> Result<(), Error> {
-            trips.extend(decode_all(&semiring, &part.words)?);
-            let is_whole = trips.len() == part.positions.end * targets;
-            is_whole.then_some(()).ok_or(Error::OutOfStep(LEADER))
+        let request = |asked: &Question| asked.request(plan, Subject::WideLengths);
+        let report = self.ask(question, request, |part| -> Result<(), Error> {
+            let found = decode_all(&semiring, &part.words)?;
+            if found.len() != part.positions.len() * targets {
+                return Err(Error::OutOfStep(LEADER));
+            }
+            let on_roads = self.with_places(part.question);
+            for found in found {
+                let mut trip = found.map(|Trip { weight, decimetres }| [weight, decimetres]);
+                if let Some(on_roads) = on_roads {
+                    let ends = on_roads.places([trips.len() / targets, trips.len() % targets]);
+                    trip = on_roads.reckoner.trip(ends, trip);
+                }
+                trips.push(match trip {
+                    Some([weight, decimetres]) => {
+                        Some(Trip { weight: self.answer_units(weight)?, decimetres })
+                    }
+                    None => None,
+                });
+            }
+            Ok(())
         })?;
-        for trip in trips.iter_mut().flatten() {
-            trip.weight = self.answer_units(trip.weight)?;
-        }
         Ok((trips, report))
     }
 
@@ -97,9 +113,11 @@ impl Client {
         question: &Question,
     ) -> Result<(Vec<Answer>, Report), Error> {
         let mut answers = Vec::new();
-        let request = question.request(Subject::Pairs(Named(problem)));
-        let report = self.ask(request, question, |part| -> Result<(), Error> {
-            answers.extend(self.decode(problem, &part.words, part.positions.len())?);
+        let request = |asked: &Question| asked.request(&self.plan, Subject::Pairs(Named(problem)));
+        let report = self.ask(question, request, |part| -> Result<(), Error> {
+            let mut found = self.decode(problem, &part.words, part.positions.len())?;
+            self.settle(part.question, &mut found, |nth| [part.positions.start + nth; 2])?;
+            answers.extend(found);
             Ok(())
         })?;
         Ok((answers, report))
@@ -114,78 +132,90 @@ impl Client {
         &self,
         question: &Question,
     ) -> Result<(Vec<Option<NearestSource>>, Report), Error> {
-        let mut found = Vec::new();
-        let request = question.request(Subject::Nearest);
-        let targets = request.targets.len(&self.plan);
-        let report = self.ask(request, question, |part| -> Result<(), Error> {
-            let Part { positions: sources, words, .. } = part;
-            let (distances, places): (Vec<_>, Vec<_>) =
-                words.as_chunks().0.iter().map(|&[distance, place]| (distance, place)).unzip();
-            for (answer, place) in
-                self.decode(Problem::Shortest, &distances, targets)?.into_iter().zip(places)
+        let (found, report) = self.nearest_positions(question)?;
+        let source = |(position, distance)| {
+            NearestSource::new(question.sources.vertex(&self.plan, position), distance)
+        };
+        Ok((found.into_iter().map(|found| found.map(source)).collect(), report))
+    }
+
+    /// The same, with the position of each source in its list, which tells two places apart.
+    ///
+    /// # Errors
+    /// As for [`table`](Self::table).
+    #[expect(clippy::type_complexity, reason = "a name for the pair would say less")]
+    pub fn nearest_positions(
+        &self,
+        question: &Question,
+    ) -> Result<(Vec<Option<(usize, u64)>>, Report), Error> {
+        let plan = &self.plan;
+        let mut all = Vec::new();
+        let targets = question.ends(plan)[1].len(plan);
+        let request = |asked: &Question| asked.request(plan, Subject::Nearest);
+        let report = self.ask(question, request, |part| -> Result<(), Error> {
+            let Part { positions: sources, words, question, .. } = part;
+            let (distances, tags): (Vec<_>, Vec<_>) =
+                words.as_chunks().0.iter().map(|&[distance, tag]| (distance, tag)).unzip();
+            let on_roads = self.with_places(question);
+            let place = |position| Some(on_roads?.place(Side::Source, position));
+            let places: Vec<_> = sources.clone().filter_map(place).collect();
+            for (answer, tag) in
+                self.decode(Problem::Shortest, &distances, targets)?.into_iter().zip(tags)
             {
-                let place = usize::try_from(place).ok().filter(|place| sources.contains(place));
-                let source = question.sources.get(place.ok_or(Error::OutOfStep(LEADER))?);
-                found.push(match answer {
-                    Answer::Finite(distance) => Some(NearestSource::new(source, distance)),
-                    _ => None,
+                let position =
+                    usize::try_from(tag).ok().filter(|position| sources.contains(position));
+                let position = position.ok_or(Error::OutOfStep(LEADER))?;
+                let mut found = finite(answer).map(|distance| (position, distance));
+                if let Some(on_roads) = on_roads {
+                    let target = on_roads.place(Side::Target, all.len());
+                    found = on_roads.reckoner.nearest(&places, target, found);
+                }
+                all.push(match found {
+                    Some((position, distance)) => Some((position, self.answer_units(distance)?)),
+                    None => None,
                 });
             }
             Ok(())
         })?;
-        Ok((found, report))
+        Ok((all, report))
     }
 
-    /// Asks for a shortest route from one source to one target, if there is any.
-    ///
-    /// # Errors
-    /// As for [`table`](Self::table).
-    pub fn route(&self, question: &Question) -> Result<(Option<Route>, Report), Error> {
-        question.request(Subject::Routes).check_one_pair(&self.plan)?;
-        let (mut routes, report) = self.routes(question)?;
-        Ok((routes.pop().flatten(), report))
-    }
-
-    /// Asks for a shortest route for each of the question's [pairs](Question::pairs), where there
-    /// is one. Several routes share their rounds.
-    ///
-    /// # Errors
-    /// As for [`table`](Self::table).
-    pub fn routes(&self, question: &Question) -> Result<(Vec<Option<Route>>, Report), Error> {
-        let mut routes = Vec::new();
-        let request = question.request(Subject::Routes);
-        let report = self.ask(request, question, |part| -> Result<(), Error> {
-            let pairs: Vec<_> = part.positions.map(|position| question.pair(position)).collect();
-            let map = self.plan.topology();
-            match part.subject {
-                Subject::Route => routes.push(Route::decode(map, pairs[0], &part.words)?),
-                Subject::PackedRoutes => {
-                    routes.extend(Route::decode_all(map, &pairs, &part.words)?)
-                }
-                _ => routes.extend(Route::decode_halves(map, &pairs, &part.words)?),
-            }
-            Ok(())
-        })?;
-        for route in routes.iter_mut().flatten() {
-            route.length = self.answer_units(route.length)?;
-        }
-        Ok((routes, report))
-    }
-
-    /// Exactly `count` answers.
+    /// Exactly `count` answers, in the units that the servers compute in.
     fn decode(&self, problem: Problem, words: &[u64], count: usize) -> Result<Vec<Answer>, Error> {
         let answers = self.plan.with_semiring(problem, Decode(words))?;
-        let mut answers =
-            answers.filter(|answers| answers.len() == count).ok_or(Error::OutOfStep(LEADER))?;
-        for answer in &mut answers {
+        answers.filter(|answers| answers.len() == count).ok_or(Error::OutOfStep(LEADER))
+    }
+
+    /// Makes such answers the user's. `positions` has those of the n-th one's source and target.
+    fn settle(
+        &self,
+        question: &Question,
+        answers: &mut [Answer],
+        positions: impl Fn(usize) -> [usize; 2],
+    ) -> Result<(), Error> {
+        let on_roads = self.with_places(question);
+        for (nth, answer) in answers.iter_mut().enumerate() {
+            if let Some(on_roads) = on_roads {
+                let found = finite(*answer).map(|weight| [weight, 0]);
+                let trip = on_roads.reckoner.trip(on_roads.places(positions(nth)), found);
+                *answer = trip.map_or(Answer::Infinity, |[weight, _]| Answer::Finite(weight));
+            }
             if let Answer::Finite(units) = answer {
                 *units = self.answer_units(*units)?;
             }
         }
-        Ok(answers)
+        Ok(())
     }
 
-    fn answer_units(&self, computed: u64) -> Result<u64, Error> {
+    fn with_places<'q>(&self, question: &'q Question) -> Option<OnRoads<'_, 'q>> {
+        question.on_roads(&self.plan).filter(|_| question.has_places())
+    }
+
+    pub(super) fn answer_units(&self, computed: u64) -> Result<u64, Error> {
         self.plan.rules().answer_units(computed).ok_or(Error::OutOfStep(LEADER))
     }
+}
+
+fn finite(answer: Answer) -> Option<u64> {
+    if let Answer::Finite(units) = answer { Some(units) } else { None }
 }

@@ -3,13 +3,15 @@
 use std::ops::Range;
 use std::time::Duration;
 
+use hushpath_roads::Place;
 use hushpath_semiring::Answer;
 
 use super::Client;
 use super::report::Report;
+use super::sides::{List, Side};
 use super::slices::{Outgoing, Slices};
-use crate::request::{Ends, MOST_LOOKUP_TARGETS, Request, Subject};
-use crate::{Error, Refusal};
+use crate::Error;
+use crate::request::{MOST_LOOKUP_TARGETS, Request, Subject};
 
 /// The ends of a query. Vertices are numbered as in [`Plan::ids`](crate::Plan::ids).
 #[derive(Clone, Default)]
@@ -23,18 +25,14 @@ pub struct Question {
     fails_fast: bool,
 }
 
-#[derive(Clone, Default)]
-pub(super) struct Side {
-    vertices: Option<Vec<u32>>,
-    hidden: bool,
-}
-
 /// The answers from one source.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Row<'a> {
-    /// The source.
+    /// The source. For a place, it is the nearer junction of its road.
     pub source: u32,
+    /// Where the source stands in the question's list.
+    pub position: usize,
     /// One for each target, in the order asked. A weight is in units of
     /// [`Plan::answer_decimals`](crate::Plan::answer_decimals).
     pub answers: &'a [Answer],
@@ -52,13 +50,26 @@ impl Question {
 
     /// Only these sources.
     pub fn sources(mut self, vertices: impl IntoIterator<Item = u32>) -> Self {
-        self.sources.vertices = Some(vertices.into_iter().collect());
+        self.sources.list = List::Vertices(vertices.into_iter().collect());
         self
     }
 
     /// Only these targets.
     pub fn targets(mut self, vertices: impl IntoIterator<Item = u32>) -> Self {
-        self.targets.vertices = Some(vertices.into_iter().collect());
+        self.targets.list = List::Vertices(vertices.into_iter().collect());
+        self
+    }
+
+    /// Only these sources, which the plan's own [locator](crate::Plan::locator) has found. Places
+    /// serve `shortest`, trips and drives. Where they are not hidden, the servers learn their roads.
+    pub fn source_places(mut self, places: impl IntoIterator<Item = Place>) -> Self {
+        self.sources.list = List::Places(places.into_iter().collect());
+        self
+    }
+
+    /// Only these targets, likewise.
+    pub fn target_places(mut self, places: impl IntoIterator<Item = Place>) -> Self {
+        self.targets.list = List::Places(places.into_iter().collect());
         self
     }
 
@@ -113,65 +124,41 @@ impl std::fmt::Debug for Question {
     }
 }
 
-impl Question {
-    pub(super) fn request(&self, subject: Subject) -> Request {
-        Request {
-            subject,
-            sources: self.sources.ends(),
-            targets: self.targets.ends(),
-            within: self.within,
-        }
-    }
-
-    /// The source and the target at one place of their lists.
-    pub(super) fn pair(&self, position: usize) -> [u32; 2] {
-        [self.sources.get(position), self.targets.get(position)]
-    }
-}
-
-impl Side {
-    pub(super) fn ends(&self) -> Ends {
-        match &self.vertices {
-            None => Ends::All,
-            Some(vertices) if self.hidden => Ends::Hidden(vertices.len() as u32),
-            Some(vertices) => Ends::Listed(vertices.clone()),
-        }
-    }
-
-    fn secrets(&self) -> impl Iterator<Item = u32> {
-        self.vertices.iter().flatten().copied().filter(|_| self.hidden)
-    }
-
-    pub(super) fn get(&self, position: usize) -> u32 {
-        self.vertices.as_ref().map_or(position as u32, |vertices| vertices[position])
-    }
-}
-
 /// One slice of an answer.
-pub(super) struct Part {
+pub(super) struct Part<'a> {
     /// What the servers were asked, which tells how to read the words.
     pub(super) subject: Subject,
+    pub(super) question: &'a Question,
     pub(super) positions: Range<usize>,
     pub(super) words: Vec<u64>,
 }
 
 impl Client {
-    /// Sends the request for a question, and hands `receive` each part of the answer.
+    /// Sends the `request` for a question, and hands `receive` each part of the answer.
     pub(super) fn ask<E: From<Error>>(
         &self,
-        request: Request,
         question: &Question,
+        request: impl Fn(&Question) -> Request,
         mut receive: impl FnMut(Part) -> Result<(), E>,
     ) -> Result<Report, E> {
-        request.check(&self.plan).map_err(Error::Request)?;
-        let secrets = self.hidden_ends(question)?;
-        let Question { fresh, deadline, fails_fast, .. } = *question;
-        let query = Outgoing { request: &request, secrets: &secrets, fresh, deadline, fails_fast };
+        let begin = |question: &Question| {
+            let request = request(question);
+            request.check(&self.plan).map_err(Error::Request)?;
+            let secrets = question.secrets(&self.plan)?;
+            let Question { fresh, deadline, fails_fast, .. } = *question;
+            let (request, secrets) = (&request, &secrets[..]);
+            Slices::begin(self, &Outgoing { request, secrets, fresh, deadline, fails_fast })
+        };
+        let mut stand_in = None;
+        let (mut slices, words) = begin(question).or_else(|error| {
+            stand_in = question.at_junctions_after(&self.plan, &error);
+            stand_in.as_ref().map_or(Err(error), begin)
+        })?;
 
-        let (mut slices, words) = Slices::begin(self, &query)?;
         let sent = slices.request.clone();
         let part = |slice, words| Part {
             subject: sent.subject,
+            question: stand_in.as_ref().unwrap_or(question),
             positions: sent.slice(&self.plan, slice),
             words,
         };
@@ -181,16 +168,8 @@ impl Client {
             receive(part(slice, words))?;
             slices = rest;
         }
-        Ok(slices.finish())
-    }
-
-    fn hidden_ends(&self, question: &Question) -> Result<Vec<u64>, Error> {
-        let secrets: Vec<_> =
-            question.sources.secrets().chain(question.targets.secrets()).map(u64::from).collect();
-        if secrets.iter().any(|&vertex| vertex >= self.plan.ids().len() as u64) {
-            let most = Request::longest_list(&self.plan);
-            return Err(Refusal::Ends { most, side: "hidden ends".to_owned() }.into());
-        }
-        Ok(secrets)
+        let mut report = slices.finish();
+        report.used_junctions = stand_in.is_some();
+        Ok(report)
     }
 }

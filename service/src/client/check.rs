@@ -3,7 +3,6 @@
 use hushpath_abb::link::Role;
 use hushpath_semiring::Problem;
 
-use super::ask::Side;
 use super::call::{FOLLOWER, LEADER};
 use super::{Client, Question};
 use crate::request::{Request, Subject};
@@ -18,7 +17,7 @@ impl Client {
     /// # Errors
     /// The one that the table would get for any of these reasons.
     pub fn check_table(&self, problem: Problem, question: &Question) -> Result<(), Error> {
-        let ends = [&question.sources, &question.targets].map(Side::ends);
+        let ends = question.ends(&self.plan);
         self.check(&Request::table(&self.plan, problem, ends, question.within))
     }
 
@@ -27,7 +26,7 @@ impl Client {
     /// # Errors
     /// As for [`check_table`](Self::check_table).
     pub fn check_routes(&self, question: &Question) -> Result<(), Error> {
-        self.check(&question.request(Subject::Routes))
+        self.check(&question.request(&self.plan, Subject::Routes))
     }
 
     fn check(&self, request: &Request) -> Result<(), Error> {

@@ -5,6 +5,8 @@ mod ask;
 mod call;
 mod check;
 mod report;
+mod routes;
+mod sides;
 mod slices;
 mod submit;
 
@@ -16,6 +18,7 @@ use hushpath_abb::link::tls::Identity;
 
 pub use ask::{Question, Row};
 pub use report::Report;
+pub use routes::Journey;
 pub use submit::Receipt;
 
 use self::call::{Connection, FOLLOWER, IdleCalls, LEADER};

@@ -7,11 +7,13 @@ mod semirings;
 mod tests;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use hushpath_apc::engine::Engine;
 use hushpath_apc::separator::{Adjacency, Fill, Order};
 use hushpath_apc::{PlanOptions, Topology};
 use hushpath_formats::{Fixed, Graph, ReadOptions, RoadMap, VertexIds, write_atomically};
+use hushpath_roads::Locator;
 use hushpath_semiring::Weight;
 
 pub(crate) use self::encoder::Encoder;
@@ -26,6 +28,7 @@ pub struct Plan {
     hash: Hash,
     ids: VertexIds,
     topology: Topology,
+    locator: Option<Arc<Locator>>,
 }
 
 impl Plan {
@@ -51,9 +54,8 @@ impl Plan {
             order: Vec::new(),
             fill: 0,
         };
-        let topology = outline.topology(graph.vertex_count())?;
         let file = PlanFile { outline, additions, tuning };
-        let mut plan = Plan { hash: Hash::default(), file, ids: graph.ids().clone(), topology };
+        let mut plan = Plan::assemble(file, Hash::default(), graph.ids().clone())?;
         let wants_positive = plan.rules().positive_weights || plan.serves_lengths();
         plan.file.tuning.has_positive_weights = wants_positive && plan.may_skip_hops();
         plan.prove_rules()?;
@@ -101,6 +103,11 @@ impl Plan {
     /// Where the vertices and arcs lie, if the map was read from OpenStreetMap.
     pub fn roads(&self) -> Option<&RoadMap> {
         self.file.additions.roads.as_ref()
+    }
+
+    /// What finds the ends of trips on those roads.
+    pub fn locator(&self) -> Option<&Locator> {
+        self.locator.as_deref()
     }
 
     /// Whether each arc is an edge both ways.
@@ -183,6 +190,16 @@ impl Plan {
         Ok(outline.options().max_comparisons(u64::MAX).order(order))
     }
 
+    fn assemble(file: PlanFile, hash: Hash, ids: VertexIds) -> Result<Plan, hushpath_apc::Error> {
+        let Outline { arcs, undirected, zones, .. } = &file.outline;
+        let roads = file.additions.roads.as_ref();
+        let locator = roads.and_then(|roads| Locator::new(roads, arcs, zones)).map(Arc::new);
+        let topology = Topology::new(ids.len(), arcs.iter().copied(), *undirected)?
+            .with_zones(zones)?
+            .with_stretches(locator.as_deref().map_or(Vec::new(), Locator::stretches))?;
+        Ok(Plan { file, hash, ids, topology, locator })
+    }
+
     /// `None` if the parts of the file do not fit together.
     fn from_file(mut file: PlanFile, hash: Hash) -> Option<Plan> {
         file.outline.rules.pooling = file.additions.pooling;
@@ -191,16 +208,16 @@ impl Plan {
         if !(1..=file.outline.order.len()).contains(&ids.len()) {
             return None;
         }
-        let topology = file.outline.topology(ids.len()).ok()?;
-        let plan = Plan { hash, file, ids, topology };
+        let plan = Plan::assemble(file, hash, ids).ok()?;
         plan.prove_rules().ok()?;
 
         let defaults = &plan.file.additions.defaults;
         let due = if plan.rules().pooling.defaults { plan.arc_count() } else { 0 };
         let encoder = plan.encoder().ok()?;
         let fits = |&units: &Option<u64>| encoder.word(units.into()).is_ok();
-        let roads_fit =
-            plan.roads().is_none_or(|roads| roads.fits(plan.ids.len(), plan.arc_count()));
+        let roads_fit = plan.roads().is_none_or(|roads| {
+            roads.fits(plan.ids.len(), plan.arc_count()) && plan.locator.is_some()
+        });
         let defaults_fit = defaults.len() == due && defaults.iter().all(fits);
         let routes_fit = plan.counts_hops() || plan.may_skip_hops();
         (roads_fit && defaults_fit && routes_fit).then_some(plan)
@@ -224,16 +241,10 @@ impl Outline {
     fn choose_order(&mut self, topology: &Topology) -> Result<(), hushpath_apc::Error> {
         let options = self.options().max_comparisons(self.rules.max_comparisons);
         let order = options.choose_order(topology)?;
-        let edges = topology.links().iter().map(|link| (link.tail, link.head));
-        let adjacency = Adjacency::new(topology.node_count(), edges)?;
+        let adjacency = Adjacency::new(topology.node_count(), topology.neighbours())?;
         self.fill = Fill::count(&adjacency, &order)?.entries();
         self.order = order.vertices().to_vec();
         Ok(())
-    }
-
-    fn topology(&self, vertex_count: usize) -> Result<Topology, hushpath_apc::Error> {
-        let map = Topology::new(vertex_count, self.arcs.iter().copied(), self.undirected)?;
-        Ok(map.with_zones(&self.zones)?)
     }
 
     fn options(&self) -> PlanOptions {

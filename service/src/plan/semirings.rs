@@ -107,7 +107,11 @@ impl Plan {
     }
 
     fn shortest_for(&self, format: WeightFormat, horizon: Option<u64>) -> Result<MinPlus, Unfit> {
-        let extent = self.topology.extent().with_hidden_ends();
+        // Released clients know what stands for no path, so their plans must keep it.
+        let extent = match self.roads() {
+            Some(roads) if !roads.is_first_edition() => self.topology.extent().with_offsets(),
+            _ => self.topology.extent().with_hidden_ends(),
+        };
         match horizon {
             Some(horizon) => MinPlus::shortest_to_horizon(format, extent, horizon),
             None => MinPlus::shortest(format, extent),

@@ -57,7 +57,7 @@ impl Batching {
             Subject::Nearest => return None,
             _ => subject.problem()?,
         };
-        let hidden_ends = request.secret_words();
+        let hidden_ends = request.hidden_ends();
         let public_ends = request.sources.len(plan) + request.targets.len(plan) - hidden_ends;
         let has_lengths = subject.has_lengths();
         Some(Batching {

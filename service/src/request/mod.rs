@@ -1,15 +1,19 @@
 //! The public part of a query, and whether it may be asked.
 
 mod batching;
+mod ends;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
-use hushpath_apc::engine::{self, Goal, Method, Needs, Question};
+use hushpath_apc::engine::{Goal, Method, Needs, Question};
 use hushpath_formats::Fixed;
 use hushpath_semiring::Problem;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::batching::{BatchKind, Batching};
+pub(crate) use self::ends::Ends;
 use crate::config::Permissions;
 use crate::envelope::Named;
 use crate::wire::Edition;
@@ -75,14 +79,6 @@ pub(crate) enum Subject {
     Routes,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Ends {
-    All,
-    Listed(Vec<u32>),
-    /// This many, as shares of their numbers.
-    Hidden(u32),
-}
-
 impl Request {
     /// Asks for the values from every source to every target, in slices that suit the engine.
     pub(crate) fn table(
@@ -110,6 +106,9 @@ impl Request {
     pub(crate) fn in_edition(&self, edition: Edition, plan: &Plan) -> Result<Request, Refusal> {
         if edition >= Edition::Third {
             return Ok(self.clone());
+        }
+        if self.has_places() {
+            return Err(Refusal::server_lacks("places between junctions"));
         }
         if self.subject.is_wide() && self.targets.len(plan) > MOST_LOOKUP_TARGETS {
             let lacking = format!("more than {MOST_LOOKUP_TARGETS} hidden targets");
@@ -147,7 +146,9 @@ impl Request {
             _ if self.subject.is_wide() && hides_targets => [longest, WIDE_LOOKUP_SIDE],
             _ if self.subject.is_wide() => [longest, MOST_LOOKUP_TARGETS],
             Subject::Lookup(_) | Subject::Lengths => [longest, MOST_LOOKUP_TARGETS],
-            Subject::Nearest if hides_targets => [MOST_NEAREST_SOURCES, MOST_LOOKUP_TARGETS],
+            Subject::Nearest if hides_targets || matches!(self.sources, Ends::HiddenPlaces(_)) => {
+                [MOST_NEAREST_SOURCES, MOST_LOOKUP_TARGETS]
+            }
             Subject::Nearest => [MOST_NEAREST_SOURCES, longest],
             _ if hides_targets => [longest, MOST_LOOKUP_TARGETS],
             _ => [longest, longest],
@@ -179,6 +180,11 @@ impl Request {
                 subject: format!("a cut-off on {}", self.subject.name()),
             });
         }
+        let is_in_words = matches!(self.subject, Subject::Route | Subject::PackedRoutes);
+        if self.has_places() && (!adds_weights || is_in_words || plan.locator().is_none()) {
+            let subject = format!("places between junctions for {}", self.subject.name());
+            return Err(Refusal::NotServed { subject });
+        }
         Ok(())
     }
 
@@ -207,11 +213,11 @@ impl Request {
             (self.subject.name(), "routes")
         } else if may.requests == 0 {
             ("anything".to_owned(), "requests")
-        } else if self.secret_words() > 0 && !may.hidden {
+        } else if self.hidden_ends() > 0 && !may.hidden {
             ("hidden sources or targets".to_owned(), "hidden")
-        } else if !self.sources.is_within(plan, may.sources.as_deref()) {
+        } else if !self.sources.is_within(plan, 0, may.sources.as_deref()) {
             ("sources that are hidden or not on its list".to_owned(), "sources")
-        } else if !self.targets.is_within(plan, may.targets.as_deref()) {
+        } else if !self.targets.is_within(plan, 1, may.targets.as_deref()) {
             ("targets that are hidden or not on its list".to_owned(), "targets")
         } else if let Some(most) =
             may.reach(plan).filter(|&most| self.within.is_none_or(|asked| asked > most))
@@ -254,15 +260,25 @@ impl Request {
             // The first edition tells which way each edge is taken, and that needs a sweep.
             Subject::Route => Some(usize::from(plan.is_undirected())),
             _ if self.subject.is_of_pairs() => Some(0),
-            Subject::Backward(_) => Some(targets),
-            _ if targets > MOST_LOOKUP_TARGETS => (self.targets.hidden() == 0).then_some(sources),
+            Subject::Backward(_) => Some(targets * self.targets.vertices_per_end()),
+            _ if targets > MOST_LOOKUP_TARGETS => {
+                (self.targets.hidden() == 0).then_some(sources * self.sources.vertices_per_end())
+            }
             _ => (sources <= self.sources_per_lookup(plan)).then_some(0),
         }
     }
 
-    /// The client shares the hidden sources, and then the hidden targets.
+    /// The client shares those of the sources, and then those of the targets.
     pub(crate) fn secret_words(&self) -> usize {
+        self.sources.secret_words() + self.targets.secret_words()
+    }
+
+    pub(crate) fn hidden_ends(&self) -> usize {
         self.sources.hidden() + self.targets.hidden()
+    }
+
+    pub(crate) fn has_places(&self) -> bool {
+        self.sources.are_places() || self.targets.are_places()
     }
 
     pub(crate) fn slices(&self, plan: &Plan) -> usize {
@@ -300,8 +316,11 @@ impl Request {
             Subject::PackedRoutes => (Goal::PackedRoutes, part.clone(), part),
             Subject::Route => (Goal::Route, part.clone(), part),
         };
-        let (of_sources, of_targets) = secrets.split_at(self.sources.hidden());
-        let hidden = [of_sources.get(sources.clone()), of_targets.get(targets.clone())];
+        let (of_sources, of_targets) = secrets.split_at(self.sources.secret_words());
+        let hidden = [
+            of_sources.get(self.sources.words_at(&sources)),
+            of_targets.get(self.targets.words_at(&targets)),
+        ];
         let question = Question::new(goal, self.sources.part(sources), self.targets.part(targets));
         // On roads, what is prepared for `shortest` carries lengths too.
         let is_for_distances =
@@ -334,18 +353,20 @@ impl Request {
 
     /// How many positions there are to slice, and how many a slice takes.
     fn slicing(&self, plan: &Plan) -> [usize; 2] {
+        let [per_source, per_target] = [&self.sources, &self.targets].map(Ends::vertices_per_end);
         let sources = self.sources.len(plan);
         let targets = self.targets.len(plan);
         match self.subject {
             Subject::Table(_) | Subject::Route => [
                 sources,
-                solves_per_slice(plan, targets + plan.ids().len() * self.targets.hidden()),
+                solves_per_slice(plan, targets + plan.ids().len() * self.targets.hidden())
+                    .div_ceil(per_source),
             ],
             Subject::Lookup(_) | Subject::Lengths => [sources, self.sources_per_lookup(plan)],
             Subject::WideLookup(_) | Subject::WideLengths => {
                 [sources, (WIDE_LOOKUP_PAIRS / targets).min(WIDE_LOOKUP_SIDE)]
             }
-            Subject::Backward(_) => [targets, solves_per_slice(plan, sources)],
+            Subject::Backward(_) => [targets, solves_per_slice(plan, sources).div_ceil(per_target)],
             Subject::Pairs(_) => [sources, LOOKUP_SOURCES / 2],
             Subject::Nearest => [sources, sources],
             Subject::PackedRoutes => [sources, PACKED_ROUTES_PER_SLICE],
@@ -391,113 +412,5 @@ impl Subject {
 
     fn is_of_pairs(self) -> bool {
         matches!(self, Subject::Pairs(_) | Subject::Route | Subject::PackedRoutes | Subject::Routes)
-    }
-}
-
-impl Ends {
-    pub(crate) fn len(&self, plan: &Plan) -> usize {
-        match self {
-            Ends::All => plan.ids().len(),
-            Ends::Listed(vertices) => vertices.len(),
-            Ends::Hidden(count) => *count as usize,
-        }
-    }
-
-    pub(crate) fn hidden(&self) -> usize {
-        if let Ends::Hidden(count) = self { *count as usize } else { 0 }
-    }
-
-    /// Those at these positions, as the engine takes them.
-    fn part(&self, positions: Range<usize>) -> engine::Ends {
-        let count = positions.len();
-        self.public(positions).map_or(engine::Ends::Hidden(count), engine::Ends::Listed)
-    }
-
-    /// The vertices at these positions, unless they are hidden.
-    fn public(&self, positions: Range<usize>) -> Option<Vec<u32>> {
-        match self {
-            Ends::All => Some(positions.map(|vertex| vertex as u32).collect()),
-            Ends::Listed(vertices) => Some(vertices[positions].to_vec()),
-            Ends::Hidden(_) => None,
-        }
-    }
-
-    fn check(&self, plan: &Plan, longest: usize, side: &str) -> Result<(), Refusal> {
-        let unknown = matches!(self, Ends::Listed(list) if list.iter().any(|&v| v as usize >= plan.ids().len()));
-        let fits = !unknown && (1..=longest).contains(&self.len(plan));
-        fits.then_some(()).ok_or_else(|| Refusal::Ends { most: longest, side: side.to_owned() })
-    }
-
-    fn is_within(&self, plan: &Plan, list: Option<&[String]>) -> bool {
-        let Some(list) = list else { return true };
-        let allowed: std::collections::HashSet<_> =
-            list.iter().filter_map(|id| plan.ids().index_of(id)).collect();
-        self.public(0..self.len(plan))
-            .is_some_and(|ends| ends.iter().all(|end| allowed.contains(end)))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use hushpath_formats::ReadOptions;
-    use hushpath_semiring::WeightFormat;
-
-    use super::*;
-    use crate::Rules;
-
-    const SHORTEST: Named<Problem> = Named(Problem::Shortest);
-
-    fn road(vertices: u32) -> Plan {
-        let graph = ReadOptions::new().read_arcs((1..vertices).map(|to| (to - 1, to, 1))).unwrap();
-        Plan::new(&graph, Rules::new(WeightFormat::up_to(9))).unwrap()
-    }
-
-    fn request(subject: Subject, sources: u32, targets: u32) -> Request {
-        let targets = Ends::Listed((0..targets).collect());
-        Request { subject, sources: Ends::Hidden(sources), targets, within: None }
-    }
-
-    #[test]
-    fn few_values_that_take_many_sweeps_are_not_small() {
-        let plan = road(5000);
-        let is_small =
-            |subject, sources, targets| request(subject, sources, targets).is_small(&plan);
-        assert!(is_small(Subject::Nearest, 8, 128) && is_small(Subject::Nearest, 1, 129));
-        assert!(!is_small(Subject::Nearest, 128, 128) && !is_small(Subject::Nearest, 128, 129));
-        assert!(is_small(Subject::Routes, 32, 32) && !is_small(Subject::Routes, 33, 33));
-        assert!(
-            is_small(Subject::WideLengths, 16, 128) && !is_small(Subject::WideLengths, 17, 128)
-        );
-    }
-
-    #[test]
-    fn earlier_editions_are_asked_in_their_own_subjects() {
-        let plan = road(3);
-        let restated = |subject, ends| {
-            let request = request(subject, ends, ends);
-            [Edition::First, Edition::Second]
-                .map(|edition| request.in_edition(edition, &plan).ok().map(|sent| sent.subject))
-        };
-        let tables = [Subject::Table(SHORTEST), Subject::Lookup(SHORTEST)];
-        assert_eq!(restated(Subject::WideLookup(SHORTEST), 2), tables.map(Some));
-        assert_eq!(restated(Subject::Routes, 1), [Subject::Route, Subject::PackedRoutes].map(Some));
-        assert_eq!(restated(Subject::Routes, 2), [None, Some(Subject::PackedRoutes)]);
-        assert_eq!(restated(Subject::WideLengths, 128), [None, Some(Subject::Lengths)]);
-        assert_eq!(restated(Subject::WideLengths, 129), [None; 2]);
-    }
-
-    #[test]
-    fn only_a_wide_lookup_hides_more_than_128_targets_and_takes_200_sources_in_one_slice() {
-        let plan = road(2000);
-        let hidden = |subject, targets| Request {
-            targets: Ends::Hidden(targets),
-            ..request(subject, 200, 1)
-        };
-        let [narrow, wide] = [Subject::Lookup(SHORTEST), Subject::WideLookup(SHORTEST)];
-        let fits = |subject, targets| hidden(subject, targets).check(&plan).is_ok();
-        assert!(fits(narrow, 128) && !fits(narrow, 129) && fits(wide, 1024) && !fits(wide, 1025));
-        assert!(request(wide, 1, 129).check(&plan).is_err());
-        let slices = |subject, targets| hidden(subject, targets).slices(&plan);
-        assert_eq!([slices(narrow, 128), slices(wide, 200), slices(wide, 1024)], [13, 1, 4]);
     }
 }
