@@ -22,8 +22,7 @@ pub(super) struct Directory {
 }
 
 /// Entry 0's values, and each entry's differences from them. A number past the last entry finds no
-/// difference, and so stands for entry 0. They wrap at 32 bits, so a column may be read at more
-/// only if none of its values is below that of entry 0.
+/// difference, and so stands for entry 0. They wrap at 32 bits, and are never read at more.
 struct Table {
     first: Vec<u32>,
     differences: Vec<u32>,

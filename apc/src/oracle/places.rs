@@ -94,7 +94,10 @@ impl Oracle {
         let columns = self.stretches()?.look_up(abb, stretches)?.as_chunks::<COLUMNS>().0.to_vec();
         let gap = |[first, second]: &[[B::Word; N]; 2]| difference(*second, *first);
         let mut shifts: Vec<_> = offsets.iter().map(gap).collect();
-        let flags: Vec<_> = columns.iter().map(|&[_, _, _, is_swapped]| [is_swapped; N]).collect();
+        // A column is good only to 32 bits, and a flag must be so in the whole ring.
+        let swaps: Vec<_> = columns.iter().map(|&[_, _, _, is_swapped]| is_swapped).collect();
+        let flags = abb.unit_vectors(&swaps, 2)?;
+        let flags: Vec<_> = flags.chunks(2).map(|flags| [flags[1]; N]).collect();
         abb.multiply(shifts.as_flattened_mut(), flags.as_flattened())?;
         let swap = |(&[first, second], shift): (&[[B::Word; N]; 2], _)| {
             [sum(first, shift), difference(second, shift)]

@@ -108,11 +108,11 @@ fn a_plan_is_written_in_the_earliest_version_that_holds_it() {
     assert_eq!(on_line(rules().routes(true).positive_weights(true)), 3);
     assert_eq!(on_line(rules().combine(Combine::Mean(2)).round_means(true)), 3);
 
-    assert_eq!(version(&on_roads(rules())), 2);
+    assert_eq!(version(&on_roads(rules())), 3);
     let with_lengths = on_roads(rules().routes(true));
     assert!(version(&with_lengths) == 3 && !with_lengths.counts_hops());
     let weightless = on_roads(Rules::new(WeightFormat::up_to(0)).routes(true));
-    assert!(version(&weightless) == 2 && weightless.counts_hops());
+    assert!(version(&weightless) == 3 && weightless.counts_hops());
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod kills;
 mod limits;
 mod operating;
 mod owners;
+mod places;
 mod pooling;
 mod questions;
 mod refusals;
