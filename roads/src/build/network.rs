@@ -9,10 +9,11 @@ use super::{Extract, ExtractError, delays, graph};
 use crate::map::{Details, Edition, Road, RoadMap};
 use crate::search::Neighbours;
 
-/// A part of the map is a scrap if it is this many times smaller than the largest.
-const SCRAP_RATIO: usize = 20;
+/// A part of the map is a scrap if it has fewer vertices than this, and than this share of the largest.
+const SMALLEST_ISLAND: usize = 1000;
+const SCRAP_RATIO: usize = 4;
 /// Where even the largest has fewer vertices, nothing is.
-const SMALLEST_NETWORK: usize = 2 * SCRAP_RATIO;
+const SMALLEST_NETWORK: usize = 40;
 
 /// The graph that a car can drive.
 #[derive(Clone, Debug)]
@@ -89,7 +90,8 @@ fn well_connected(
     if largest < SMALLEST_NETWORK {
         return vec![true; vertices];
     }
-    let large = components.iter().filter(|part| part.len() * SCRAP_RATIO >= largest);
+    let least = SMALLEST_ISLAND.min(largest / SCRAP_RATIO);
+    let large = components.iter().filter(|part| part.len() >= least);
     let roots: Vec<_> = large.map(|part| part[0].index() as u32).collect();
     let [is_reached, is_left] = [Neighbours::ahead, Neighbours::behind]
         .map(|new| new(vertices, arcs).spread(roots.iter().copied(), |vertex| !is_zone(vertex)));
