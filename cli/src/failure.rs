@@ -32,6 +32,8 @@ pub enum Failure {
          region needed, or pass a larger --max-memory to try all the same"
     )]
     OutOfMemory { file: String, needed: String, allowed: String },
+    #[error("{end} cannot be the end of a trip: {cause}")]
+    NoPlace { end: String, cause: hushpath_roads::PlaceError },
     #[error("{place}: {id:?} is not a vertex of {file}; give ids as that file has them{other_way}")]
     UnknownEnd { place: String, id: String, file: String, other_way: &'static str },
     #[error(

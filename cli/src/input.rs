@@ -7,6 +7,7 @@ use clap::Args;
 use clap::builder::BoolishValueParser;
 use hushpath_apc::{Error, Topology};
 use hushpath_formats::{Decimal, DecimalMark, Encoding, Format, Graph, ReadError, ReadOptions};
+use hushpath_roads::Locator;
 use hushpath_semiring::{Unfit, Weight, WeightFormat};
 
 use crate::advice::in_flags;
@@ -93,6 +94,7 @@ pub struct Input {
     pub graph: Graph,
     pub format: WeightFormat,
     pub max_memory: u64,
+    locator: Option<Locator>,
     may_have_names: bool,
 }
 
@@ -161,24 +163,27 @@ impl GraphFile {
         let name = name(&self.path);
         let has_nodes = [".graphml", ".gml"].iter().any(|end| name.to_lowercase().contains(end));
         let may_have_names = has_nodes && self.layout.vertex_names.is_none();
-        Ok(Input { name, graph, format, max_memory: self.layout.max_memory(), may_have_names })
+        let locator =
+            graph.roads().and_then(|roads| Locator::new(roads, graph.arcs(), graph.zones()));
+        Ok(Input {
+            name,
+            graph,
+            format,
+            max_memory: self.layout.max_memory(),
+            locator,
+            may_have_names,
+        })
     }
 }
 
 impl Input {
     pub fn places(&self) -> Places<'_> {
-        Places::of_graph(&self.graph, &self.name, self.may_have_names)
+        Places::of_graph(&self.graph, self.locator.as_ref(), &self.name, self.may_have_names)
     }
 
     /// How many vertices a repeatable flag names.
     pub fn count(&self, ids: &[String]) -> usize {
         if ids.is_empty() { self.places().count() } else { ids.len() }
-    }
-
-    /// The vertices that a repeatable flag names, or all if it was not given.
-    pub fn vertices(&self, flag: &'static str, ids: &[String]) -> Result<Vec<u32>, Failure> {
-        let places = self.places();
-        Ok(places.all_of(flag, ids)?.unwrap_or_else(|| (0..places.count() as u32).collect()))
     }
 
     pub fn topology_without_zones(&self) -> Result<Topology, Error> {

@@ -7,6 +7,7 @@
 mod advice;
 mod allocator;
 mod deploy;
+mod ends;
 mod failure;
 mod flags;
 mod input;

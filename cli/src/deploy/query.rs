@@ -6,15 +6,16 @@ use std::time::Duration;
 use clap::{ArgGroup, Args};
 use hushpath_formats::Decimal;
 use hushpath_semiring::Problem;
-use hushpath_service::{Client, Question, Report};
+use hushpath_service::{Client, Journey, Question, Report};
 use serde::Serialize;
 
 use super::member::Member;
 use super::outcome::{OutcomeFile, Revisions};
 use super::seconds;
+use crate::ends::{Ends, Shape};
 use crate::failure::Failure;
 use crate::local::problem_parser;
-use crate::output::{Output, Statistics, announce_table};
+use crate::output::{Output, Statistics, Way, announce_table};
 use crate::places::Places;
 use crate::progress::{spin, warning};
 
@@ -110,29 +111,40 @@ impl Query {
         self.output.check_form(places, self.route || is_reach)?;
 
         let decimals = client.plan().answer_decimals();
-        let targets = places.all_of("--target", &self.target)?;
-        let question = self.question(places.all_of("--source", &self.source)?, &targets, decimals);
-        let report = if let Some(list) = &self.pairs {
-            self.listed(&client, places, question, crate::pairs::read(list, places)?)?
-        } else if self.route {
-            let (route, report) = spin("asking", || client.route(&question))?;
-            self.output.route(places, route.as_ref(), decimals, None)?;
+        let sides = self.ends(places)?;
+        let question = self.question(&sides, decimals);
+        let [sources, targets] = &sides;
+        let or_all =
+            |ends: &Option<Ends>| ends.clone().unwrap_or_else(|| Ends::first(places.count()));
+        let report = if self.route {
+            let (ways, report) = spin("asking", || ways(&client, &question))?;
+            let sides = [&or_all(sources), &or_all(targets)];
+            self.output.routes(places, sides, ways, self.pairs.is_some(), decimals, None)?;
+            report
+        } else if self.pairs.is_some() {
+            let (answers, report) = spin("asking", || client.pairs(self.semiring, &question))?;
+            self.output.pairs(places, &sides.each_ref().map(or_all), answers, decimals)?;
             report
         } else if self.nearest {
-            let (found, report) = spin("asking", || client.nearest(&question))?;
-            let targets = targets.unwrap_or_else(|| (0..places.count() as u32).collect());
-            self.output.nearest(places, targets.into_iter().zip(found), decimals)?;
+            let (found, report) = spin("asking", || client.nearest_positions(&question))?;
+            self.output.nearest(places, [&or_all(sources), &or_all(targets)], found, decimals)?;
             report
         } else if is_from_one {
             client.table(self.semiring, &question, |row| {
-                self.output.reach(places, targets.as_deref(), row.answers, decimals)
+                self.output.reach(places, targets.as_ref(), row.answers, decimals)
             })?
         } else {
             let count =
                 |given: &[String]| if given.is_empty() { places.count() } else { given.len() };
             announce_table(count(&self.source), count(&self.target));
-            self.table(&client, places, &question, targets.as_deref())?
+            self.table(&client, places, &question, &sides)?
         };
+        if report.used_junctions {
+            warning!(
+                "the servers do not take these places partway along roads, so the nearer junction \
+                 stands in for each"
+            );
+        }
         let Report { revision, newest_revision, batched, .. } = report;
         *revisions = Revisions { revision: Some(revision), newest_revision: Some(newest_revision) };
         if let Some(staleness) = staleness(&report) {
@@ -142,22 +154,41 @@ impl Query {
         self.output.statistics(&QueryStatistics { computation, revision, newest_revision, batched })
     }
 
-    fn question(
-        &self,
-        sources: Option<Vec<u32>>,
-        targets: &Option<Vec<u32>>,
-        decimals: u32,
-    ) -> Question {
+    /// `None` stands for all vertices.
+    fn ends(&self, places: Places) -> Result<[Option<Ends>; 2], Failure> {
+        let mut sides = match &self.pairs {
+            Some(list) => crate::pairs::read(list, places)?.map(Some),
+            None => {
+                let sources = places.all_of("--source", &self.source)?;
+                let targets = places.all_of("--target", &self.target)?;
+                Ends::locate(places, [sources, targets], Shape::Table)?
+            }
+        };
+        for (ends, is_hidden) in sides.iter_mut().zip([self.hide_source, self.hide_target]) {
+            match ends {
+                Some(ends) if self.semiring != Problem::Shortest => ends.keep_to_junctions(),
+                Some(ends) if !is_hidden => ends.simplify(),
+                _ => {}
+            }
+        }
+        Ok(sides)
+    }
+
+    fn question(&self, [sources, targets]: &[Option<Ends>; 2], decimals: u32) -> Question {
         let mut question = Question::new()
             .hide_sources(self.hide_source)
             .hide_targets(self.hide_target)
             .fresh(self.fresh);
-        if let Some(sources) = sources {
-            question = question.sources(sources);
-        }
-        if let Some(targets) = targets {
-            question = question.targets(targets.iter().copied());
-        }
+        question = match sources.clone() {
+            Some(Ends { places: Some(places), .. }) => question.source_places(places),
+            Some(Ends { vertices, .. }) => question.sources(vertices),
+            None => question,
+        };
+        question = match targets.clone() {
+            Some(Ends { places: Some(places), .. }) => question.target_places(places),
+            Some(Ends { vertices, .. }) => question.targets(vertices),
+            None => question,
+        };
         if let Some(limit) = self.within {
             question = question.within(limit.units_within(decimals));
         }
@@ -167,46 +198,44 @@ impl Query {
         question
     }
 
-    fn listed(
-        &self,
-        client: &Client,
-        places: Places,
-        question: Question,
-        pairs: Vec<[u32; 2]>,
-    ) -> Result<Report, Failure> {
-        let decimals = client.plan().answer_decimals();
-        let question = question.pairs(pairs.iter().copied());
-        if self.route {
-            let (routes, report) = spin("asking", || client.routes(&question))?;
-            self.output.routes(places, pairs.into_iter().zip(routes), decimals, None)?;
-            return Ok(report);
-        }
-        let (answers, report) = spin("asking", || client.pairs(self.semiring, &question))?;
-        self.output.pairs(places, pairs.into_iter().zip(answers), decimals)?;
-        Ok(report)
-    }
-
     fn table(
         &self,
         client: &Client,
         places: Places,
         question: &Question,
-        targets: Option<&[u32]>,
+        [sources, targets]: &[Option<Ends>; 2],
     ) -> Result<Report, Failure> {
         let decimals = client.plan().answer_decimals();
+        let vertex = |ends: &Option<Ends>, position: usize| {
+            ends.as_ref().map_or(position as u32, |ends| ends.vertices[position])
+        };
         self.output.table(&["source", "target", "distance"], |rows| {
             client.table(self.semiring, question, |row| {
+                let source = vertex(sources, row.position);
                 for (position, &answer) in row.answers.iter().enumerate() {
-                    let target = targets.map_or(position as u32, |targets| targets[position]);
-                    if places.is_listed(row.source) && places.is_listed(target) {
+                    let target = vertex(targets, position);
+                    if places.is_listed(source) && places.is_listed(target) {
                         let value = rows.cell(answer, decimals);
-                        rows.row(&[places.cell(row.source), places.cell(target), value])?;
+                        rows.row(&[places.cell(source), places.cell(target), value])?;
                     }
                 }
                 Ok(())
             })
         })
     }
+}
+
+fn ways<'a>(
+    client: &'a Client,
+    question: &Question,
+) -> Result<(Vec<Option<Way<'a>>>, Report), Failure> {
+    if client.plan().roads().is_none() {
+        let (routes, report) = client.routes(question)?;
+        return Ok((routes.into_iter().map(|route| route.map(Way::Route)).collect(), report));
+    }
+    let (journeys, report) = client.drives(question)?;
+    let way = |journey: Journey<'a>| Way::Drive(journey.weight, journey.drive);
+    Ok((journeys.into_iter().map(|journey| journey.map(way)).collect(), report))
 }
 
 /// Why an answer is not from the newest weights, and what helps.

@@ -9,8 +9,9 @@ use hushpath_semiring::Answer;
 
 use super::Common;
 use super::footprint::Work;
-use super::method::{Ends, Method};
+use super::method::Method;
 use super::runner::Runner;
+use super::trips::Trips;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::{Statistics, announce_table};
@@ -57,15 +58,20 @@ impl Matrix {
         Runner::new(&self.common.protocol, input, work)
     }
 
+    fn trips<'a>(&self, input: &'a Input, goal: Goal) -> Result<Trips<'a>, Failure> {
+        Trips::of_flags(input, goal, [&self.source, &self.target], input.places().count())
+    }
+
     fn all_pairs(&self, input: &Input) -> Result<Statistics, Failure> {
         let runner = self.runner(input, input.count(&self.source), input.count(&self.target))?;
-        let ends @ Ends { sources, targets, .. } = &Ends::new(input, &self.source, &self.target)?;
+        let trips = &self.method.suit(self.trips(input, Goal::Table)?, input.format.decimals());
+        let [sources, targets] = [&trips.sources.vertices, &trips.targets.vertices];
         announce_table(sources.len(), targets.len());
         let id = |&vertex: &u32| input.places().cell(vertex);
         let mut pairs =
             sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)));
         self.common.output.table(&["source", "target", "distance"], |rows| {
-            self.method.answer(&runner, ends, &mut |batch| {
+            self.method.answer(&runner, trips, &mut |batch| {
                 for (answer, (source, target)) in batch.into_iter().zip(&mut pairs) {
                     let value = rows.cell(answer, input.format.decimals());
                     rows.row(&[id(source), id(target), value])?;
@@ -76,36 +82,55 @@ impl Matrix {
     }
 
     fn listed_pairs(&self, input: &Input, file: &Path) -> Result<Statistics, Failure> {
-        let pairs = self.common.read_pairs(input, file)?;
-        let runner = self.runner(input, pairs.len(), pairs.len())?;
+        let sides = self.common.read_pairs(input, file)?;
+        let sources = &sides[0].vertices;
+        let runner = self.runner(input, sources.len(), sources.len())?;
         // Pairs with one source share a solve when they are neighbours.
-        let mut rows: Vec<_> = (0..pairs.len()).collect();
-        rows.sort_by_key(|&row| pairs[row][0]);
-        let ends = Ends::of_pairs(rows.iter().map(|&row| pairs[row]));
-        let mut answers = vec![Answer::Infinity; pairs.len()];
+        let mut rows: Vec<_> = (0..sources.len()).collect();
+        rows.sort_by_key(|&row| sources[row]);
+        let trips = Trips::new(input, Goal::Pairs, sides.each_ref().map(|ends| ends.at(&rows)));
+        let trips = self.method.suit(trips, input.format.decimals());
+        let mut answers = vec![Answer::Infinity; rows.len()];
         let mut rows = rows.into_iter();
-        let statistics = self.method.answer(&runner, &ends, &mut |batch| {
+        let statistics = self.method.answer(&runner, &trips, &mut |batch| {
             for (answer, row) in batch.into_iter().zip(&mut rows) {
                 answers[row] = answer;
             }
             Ok(())
         })?;
-        let answers = pairs.into_iter().zip(answers);
-        self.common.output.pairs(input.places(), answers, input.format.decimals())?;
+        self.common.output.pairs(input.places(), &sides, answers, input.format.decimals())?;
         Ok(statistics)
     }
 
     fn nearest_sources(&self, input: &Input) -> Result<Statistics, Failure> {
         let runner = self.runner(input, 1, input.count(&self.target))?;
-        let ends = Ends { goal: Goal::Nearest, ..Ends::new(input, &self.source, &self.target)? };
-        let mut nearest = Vec::new();
-        let schedule = runner.schedule(ends.question())?;
-        let statistics = runner.answer_shortest(&schedule, [], |shortest, words| {
-            nearest.extend(NearestSource::decode_all(shortest, &ends.sources, &words));
-            Ok(())
-        })?;
-        let found = ends.targets.into_iter().zip(nearest);
-        self.common.output.nearest(input.places(), found, input.format.decimals())?;
+        let trips = self.trips(input, Goal::Nearest)?;
+        let schedule = runner.schedule(&trips, trips.question())?;
+        let positions: Vec<_> = (0..trips.sources.vertices.len() as u32).collect();
+        let mut found = Vec::new();
+        let statistics = runner.answer_shortest(
+            &schedule,
+            &trips,
+            trips.shared_words(),
+            |shortest, words| {
+                let nearest = NearestSource::decode_all(shortest, &positions, &words).into_iter();
+                found.extend(nearest.map(|nearest| {
+                    nearest.map(|nearest| (nearest.source as usize, nearest.distance))
+                }));
+                Ok(())
+            },
+        )?;
+        if let Some((reckoner, locator)) =
+            trips.reckoner().zip(input.places().locator).filter(|_| trips.has_places())
+        {
+            let sources: Vec<_> =
+                (0..positions.len()).map(|at| trips.sources.place(locator, at)).collect();
+            for (at, found) in found.iter_mut().enumerate() {
+                *found = reckoner.nearest(&sources, trips.targets.place(locator, at), *found);
+            }
+        }
+        let sides = [&trips.sources, &trips.targets];
+        self.common.output.nearest(input.places(), sides, found, input.format.decimals())?;
         Ok(statistics)
     }
 }

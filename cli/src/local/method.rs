@@ -2,8 +2,8 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use hushpath_apc::engine::{Goal, Question, Schedule};
-use hushpath_apc::{Error, Targets, Topology, recursive};
+use hushpath_apc::engine::Schedule;
+use hushpath_apc::{Error, Topology, recursive};
 use hushpath_bellman_ford::{self as bellman_ford, Scan};
 use hushpath_formats::Decimal;
 use hushpath_semiring::{
@@ -11,8 +11,8 @@ use hushpath_semiring::{
 };
 
 use super::runner::Runner;
+use super::trips::Trips;
 use crate::failure::Failure;
-use crate::input::Input;
 use crate::output::Statistics;
 
 #[derive(Args)]
@@ -42,12 +42,6 @@ enum Algorithm {
     BellmanFordV2,
 }
 
-pub struct Ends {
-    pub sources: Vec<u32>,
-    pub targets: Vec<u32>,
-    pub goal: Goal,
-}
-
 /// Takes the answers, source by source, in batches.
 type Receiver<'a> = dyn FnMut(Vec<Answer>) -> Result<(), Failure> + 'a;
 
@@ -60,27 +54,6 @@ enum Planned {
 pub fn problem_parser() -> impl TypedValueParser<Value = Problem> {
     PossibleValuesParser::new(Problem::ALL.iter().map(|problem| problem.name()))
         .try_map(|name| name.parse())
-}
-
-impl Ends {
-    pub fn new(input: &Input, sources: &[String], targets: &[String]) -> Result<Self, Failure> {
-        Ok(Ends {
-            sources: input.vertices("--source", sources)?,
-            targets: input.vertices("--target", targets)?,
-            goal: Goal::Table,
-        })
-    }
-
-    /// Only the default algorithm takes these.
-    pub fn of_pairs(pairs: impl Iterator<Item = [u32; 2]>) -> Self {
-        let (sources, targets) = pairs.map(<(_, _)>::from).unzip();
-        Ends { sources, targets, goal: Goal::Pairs }
-    }
-
-    pub fn question(&self) -> Question {
-        let [sources, targets] = [&self.sources, &self.targets].map(|ends| Targets::Only(ends));
-        Question::new(self.goal, sources.into(), targets.into())
-    }
 }
 
 impl Method {
@@ -119,19 +92,29 @@ impl Method {
         if is_lean { words } else { 2.0 * words }
     }
 
+    /// The trips as this method can take them.
+    pub fn suit<'a>(&self, mut trips: Trips<'a>, decimals: u32) -> Trips<'a> {
+        if !self.is_shortest() || self.algorithm != Algorithm::Apc {
+            trips.sources.keep_to_junctions();
+            trips.targets.keep_to_junctions();
+        }
+        trips.within(self.within.map(|limit| limit.units_within(decimals)))
+    }
+
+    /// The trips must [suit](Self::suit) it.
     pub fn answer(
         &self,
         runner: &Runner,
-        ends: &Ends,
+        trips: &Trips,
         receive: &mut Receiver,
     ) -> Result<Statistics, Failure> {
-        let planned = self.plan(runner, ends).map_err(Failure::offering_algorithms)?;
+        let planned = self.plan(runner, trips).map_err(Failure::offering_algorithms)?;
         let extent = match &planned {
-            Planned::Frontal(schedule) => schedule.extent(),
+            Planned::Frontal(schedule) => trips.widen(schedule.extent()),
             Planned::Recursive(plan) => plan.extent(),
             Planned::BellmanFord(plan, _) => plan.extent(),
         };
-        let run = Run { planned, ends, runner, receive };
+        let run = Run { planned, trips, runner, receive };
         let format = runner.input.format;
         let outcome = match self.within.map(|limit| limit.units_within(format.decimals())) {
             Some(limit) => MinPlus::shortest_within(format, extent, limit).map(|cut| run.call(cut)),
@@ -140,9 +123,11 @@ impl Method {
         outcome.map_err(|unfit| runner.input.explain(unfit))?
     }
 
-    fn plan(&self, runner: &Runner, ends: &Ends) -> Result<Planned, Failure> {
+    fn plan(&self, runner: &Runner, trips: &Trips) -> Result<Planned, Failure> {
         let scan = match self.algorithm {
-            Algorithm::Apc => return runner.schedule(ends.question()).map(Planned::Frontal),
+            Algorithm::Apc => {
+                return runner.schedule(trips, trips.question()).map(Planned::Frontal);
+            }
             Algorithm::ApcRecursive => return runner.recursive_plan().map(Planned::Recursive),
             Algorithm::BellmanFord => None,
             Algorithm::BellmanFordV1 => Some(Scan::LeastWork),
@@ -159,7 +144,7 @@ impl Method {
 
 struct Run<'a, 'r> {
     planned: Planned,
-    ends: &'a Ends,
+    trips: &'a Trips<'a>,
     runner: &'a Runner<'a>,
     receive: &'a mut Receiver<'r>,
 }
@@ -171,23 +156,30 @@ impl WithSemiring for Run<'_, '_> {
         self,
         semiring: S,
     ) -> Self::Output {
-        let Run { planned, ends, runner, receive } = self;
+        let Run { planned, trips, runner, receive } = self;
         let input = runner.input;
-        let weights =
+        let mut weights =
             encode_all(&semiring, input.weights()).map_err(|unfit| input.explain(unfit))?;
-        let receive =
-            |words: Vec<u64>| receive(decode_all(&semiring, &words).map_err(Error::from)?);
+        let mut positions = 0..;
+        let receive = |words: Vec<u64>| {
+            let found = decode_all(&semiring, &words).map_err(Error::from)?.into_iter();
+            receive(
+                found.zip(&mut positions).map(|(found, nth)| trips.settle(nth, found)).collect(),
+            )
+        };
+        let [sources, targets] = [&trips.sources.vertices, &trips.targets.vertices];
         match &planned {
             Planned::Frontal(schedule) => {
                 let bits = schedule.bits(&semiring)?;
+                weights.extend(trips.shared_words());
                 runner.stream(bits, &schedule.job(&semiring), None, &weights, receive)
             }
             Planned::Recursive(plan) => {
-                let job = plan.job(&semiring, &ends.sources, &ends.targets)?;
+                let job = plan.job(&semiring, sources, targets)?;
                 runner.stream(semiring.bits(), &job, None, &weights, receive)
             }
             Planned::BellmanFord(plan, map) => {
-                let job = plan.job(&semiring, &ends.sources, &ends.targets)?;
+                let job = plan.job(&semiring, sources, targets)?;
                 let counted = job.count(runner.protocol.network)?;
                 if counted.comparisons > runner.protocol.max_comparisons {
                     return Err(Failure::TooManyIterations {

@@ -5,13 +5,16 @@ mod matrix;
 mod method;
 mod route;
 mod runner;
+mod trips;
 
 use std::path::Path;
 
 use clap::Args;
 use hushpath_apc as apc;
-use hushpath_formats::ReadOptions;
+use hushpath_apc::engine::Goal;
+use hushpath_formats::{ReadOptions, RoadMap};
 
+use crate::ends::Ends;
 use crate::failure::Failure;
 use crate::flags::with;
 use crate::input::{GraphFile, Input};
@@ -19,11 +22,12 @@ use crate::output::{Output, arc_cell};
 use crate::progress::spin;
 use footprint::Work;
 pub use matrix::Matrix;
+use method::Method;
 pub use method::problem_parser;
-use method::{Ends, Method};
 pub use route::Route;
 pub use runner::large_count;
 use runner::{Protocol, Runner};
+use trips::Trips;
 
 /// The flags that all of these commands have.
 #[derive(Args)]
@@ -76,7 +80,7 @@ impl Common {
         self.read(|options| options.allow_speeds(method.allows_speeds()))
     }
 
-    fn read_pairs(&self, input: &Input, file: &Path) -> Result<Vec<[u32; 2]>, Failure> {
+    fn read_pairs(&self, input: &Input, file: &Path) -> Result<[Ends; 2], Failure> {
         self.output.check(file)?;
         crate::pairs::read(file, input.places())
     }
@@ -97,13 +101,13 @@ impl Solve {
             scale: self.method.memory_scale(),
         };
         let runner = Runner::new(&self.common.protocol, &input, work)?;
-        let ends = self.ends(&input)?;
+        let trips = self.trips(&input)?;
         let mut answers = Vec::new();
-        let statistics = self.method.answer(&runner, &ends, &mut |batch| {
+        let statistics = self.method.answer(&runner, &trips, &mut |batch| {
             answers.extend(batch);
             Ok(())
         })?;
-        let targets = (!self.target.is_empty()).then_some(&ends.targets[..]);
+        let targets = (!self.target.is_empty()).then_some(&trips.targets);
         output.reach(input.places(), targets, &answers, input.format.decimals())?;
         output.statistics(&statistics)
     }
@@ -114,13 +118,17 @@ impl Solve {
         let work =
             Work::Count { targets: input.count(&self.target), scale: self.method.memory_scale() };
         let runner = Runner::new(&self.common.protocol, &input, work)?;
-        let ends = self.ends(&input)?;
-        let statistics = self.method.answer(&runner, &ends, &mut |_| Ok(()))?;
+        let trips = self.trips(&input)?;
+        let statistics = self.method.answer(&runner, &trips, &mut |_| Ok(()))?;
         self.common.output.statistics_as_result(&statistics)
     }
 
-    fn ends(&self, input: &Input) -> Result<Ends, Failure> {
-        Ends::new(input, std::slice::from_ref(&self.source), &self.target)
+    fn trips<'a>(&self, input: &'a Input) -> Result<Trips<'a>, Failure> {
+        // An area is drawn through the interpolated junctions too.
+        let all = input.graph.roads().map_or(input.graph.vertex_count(), RoadMap::junction_count);
+        let flags = [std::slice::from_ref(&self.source), &self.target];
+        let trips = Trips::of_flags(input, Goal::Table, flags, all)?;
+        Ok(self.method.suit(trips, input.format.decimals()))
     }
 }
 

@@ -5,11 +5,12 @@ use std::time::Instant;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use hushpath_abb::{Job, Local, Network, Security, Stats};
-use hushpath_apc::engine::{Engine, Question, Schedule};
+use hushpath_apc::engine::{Engine, Needs, Question, Schedule};
 use hushpath_apc::{Error, PlanOptions, recursive};
 use hushpath_semiring::{MinPlus, encode_all};
 
 use super::footprint::{Footprint, Work};
+use super::trips::Trips;
 use crate::failure::Failure;
 use crate::flags::with;
 use crate::input::Input;
@@ -70,8 +71,18 @@ impl<'a> Runner<'a> {
         PlanOptions::new().network(self.protocol.network).max_comparisons(self.max_comparisons())
     }
 
-    pub fn schedule(&self, question: Question) -> Result<Schedule, Failure> {
-        let plan = || Engine::schedule_one(self.input.topology()?, self.plan_options(), question);
+    pub fn schedule(&self, trips: &Trips, question: Question) -> Result<Schedule, Failure> {
+        let plan = || Engine::schedule_one(trips.topology()?, self.plan_options(), question);
+        progress::spin("planning", plan).map_err(|error| self.explain(error))
+    }
+
+    /// For routes between places. Every road weighs at least a unit, so they need not count hops.
+    pub fn schedule_drives(&self, trips: &Trips) -> Result<Schedule, Failure> {
+        let options = self.plan_options().queries(trips.sources.vertices.len() as u64);
+        let plan = || {
+            let engine = Engine::new(trips.topology()?, options)?.with_positive_weights();
+            engine.schedule(trips.question(), Needs::default())
+        };
         progress::spin("planning", plan).map_err(|error| self.explain(error))
     }
 
@@ -85,16 +96,17 @@ impl<'a> Runner<'a> {
     pub fn answer_shortest(
         &self,
         schedule: &Schedule,
-        hidden: impl IntoIterator<Item = u32>,
+        trips: &Trips,
+        shared_words: impl IntoIterator<Item = u64>,
         mut receive: impl FnMut(&MinPlus, Vec<u64>) -> Result<(), Failure>,
     ) -> Result<Statistics, Failure> {
         let ready = || {
-            let shortest = MinPlus::shortest(self.input.format, schedule.extent())?;
+            let shortest = MinPlus::shortest(self.input.format, trips.widen(schedule.extent()))?;
             Ok((schedule.bits(&shortest)?, encode_all(&shortest, self.input.weights())?, shortest))
         };
         let (bits, mut inputs, shortest) =
             progress::spin("planning", ready).map_err(|error| self.explain(error))?;
-        inputs.extend(hidden.into_iter().map(u64::from));
+        inputs.extend(shared_words);
         self.stream(bits, &schedule.job(&shortest), None, &inputs, |words| {
             receive(&shortest, words)
         })

@@ -3,12 +3,13 @@
 use std::io::{BufWriter, Write};
 
 use geo::{ConcaveHull, MultiPoint, Winding};
-use hushpath_apc::Route;
 use hushpath_formats::{Fixed, Road, RoadMap};
+use hushpath_roads::Drive;
 use hushpath_semiring::Answer;
 use serde_json::{Value, json};
 
 use super::{Output, write_to};
+use crate::ends::Ends;
 use crate::failure::Failure;
 
 impl Output {
@@ -27,19 +28,20 @@ impl Output {
     }
 }
 
-pub(super) fn route(roads: &RoadMap, route: &Route, decimals: u32) -> Value {
-    let driven: Vec<_> = route.arcs.iter().map(|&arc| roads.road(arc as usize)).collect();
-    let source = roads.node(route.vertices[0]);
-    let target = roads.node(route.vertices[route.vertices.len() - 1]);
-    let line: Vec<_> = Road::path(source, driven.iter().copied())
-        .iter()
-        .map(|node| node.point.degrees())
-        .collect();
+pub(super) fn route(
+    roads: &RoadMap,
+    ends: [u32; 2],
+    weight: u64,
+    drive: &Drive,
+    decimals: u32,
+) -> Value {
+    let [source, target] = ends.map(|end| roads.node(end).id);
+    let line: Vec<_> = drive.points().into_iter().map(|point| point.degrees()).collect();
     let properties = json!({
-        "source": source.id,
-        "target": target.id,
-        "route_length": Fixed::new(route.length, decimals).to_f64(),
-        "metres": Road::total_metres(driven),
+        "source": source,
+        "target": target,
+        "route_length": Fixed::new(weight, decimals).to_f64(),
+        "metres": drive.metres(),
     });
     feature(json!({ "type": "LineString", "coordinates": line }), properties)
 }
@@ -49,10 +51,17 @@ pub(super) fn no_route(roads: &RoadMap, ends: [u32; 2]) -> Value {
     feature(Value::Null, json!({ "source": source, "target": target, "route_length": null }))
 }
 
-pub(super) fn place(roads: &RoadMap, vertex: u32, answer: Answer, decimals: u32) -> Value {
-    let node = roads.node(vertex);
+pub(super) fn place(
+    roads: &RoadMap,
+    ends: &Ends,
+    position: usize,
+    answer: Answer,
+    decimals: u32,
+) -> Value {
+    let node = roads.node(ends.vertices[position]);
+    let point = ends.places.as_ref().map_or(node.point, |places| places[position].point());
     let properties = json!({ "vertex": node.id, "distance": number(answer, decimals) });
-    feature(json!({ "type": "Point", "coordinates": node.point.degrees() }), properties)
+    feature(json!({ "type": "Point", "coordinates": point.degrees() }), properties)
 }
 
 /// An outline of all that is in reach, and then each road of which both ends are.

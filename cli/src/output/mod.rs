@@ -2,6 +2,7 @@
 
 mod answers;
 mod geojson;
+mod routes;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -13,7 +14,7 @@ use hushpath_formats::{Cell, Fixed, RoadMap, TableFormat, TableWriter, write_ato
 use hushpath_semiring::{Answer, Count};
 use serde::Serialize;
 
-pub use self::answers::arc_cell;
+pub use self::routes::{Way, arc_cell};
 use crate::failure::Failure;
 use crate::memory::describe;
 use crate::places::Places;

@@ -27,7 +27,8 @@ fn a_cut_off_leaves_exactly_what_is_within_it_here_and_on_the_servers() {
         let distance = tenths.map_or("inf".to_owned(), |tenths| (tenths as f64 / 10.0).to_string());
         format!("{},{distance}\n", town.0.ids().id(vertex))
     };
-    let rows: String = (0..).zip(&trips[..town.junctions()]).map(row).collect();
+    let rows: String =
+        (0..).zip(&trips[..town.0.roads().unwrap().mapped_junction_count()]).map(row).collect();
     assert!(rows.contains("inf") && rows.contains('.'));
     let right = format!("vertex,distance\n{rows}");
 
@@ -87,18 +88,52 @@ fn routes_and_areas_are_drawn_as_geojson() {
 }
 
 #[test]
+fn trips_between_places_are_the_same_here_and_on_the_servers() {
+    let town = Town::new();
+    let servers = running("");
+    let roads = town.0.roads().unwrap();
+    let road = roads.roads_from(town.vertex(WEST) as u32).next().unwrap();
+    let segment = road.segments().next().unwrap();
+    let [start, end] = segment.points.map(|point| point.degrees());
+    let [near, far] = [0.25, 0.75].map(|share| {
+        let [lon, lat] = [0, 1].map(|axis| start[axis] + share * (end[axis] - start[axis]));
+        format!("{lon},{lat}")
+    });
+    servers.write("pairs.csv", &format!("from,to\n\"{near}\",\"{far}\"\n\"{far}\",\"{EAST}\"\n"));
+    let several = format!("--source {near} --source {EAST} --target {far} --target {WEST}");
+    for (local, served, ends) in [
+        ("solve", "", format!("--source {near} --within 60")),
+        ("matrix", "--matrix", several.clone()),
+        ("matrix", "--matrix", format!("--target {far}")),
+        ("matrix", "", format!("{several} --nearest")),
+        ("matrix", "", format!("--source {near} --source {EAST} --nearest")),
+        ("matrix", "", "--pairs pairs.csv".to_owned()),
+        ("route", "--route", "--pairs pairs.csv".to_owned()),
+    ] {
+        let here = servers.run(&format!("{local} map.csv {ends}")).unwrap();
+        assert_eq!(servers.query(&format!("{served} {ends}")).unwrap(), here, "{ends}");
+    }
+
+    let ends = format!("--source {near} --target {far} --output-format geojson");
+    let route = servers.query(&format!("--route {ends} --hide-source --hide-target")).unwrap();
+    let [route] = &features(&route)[..] else { panic!("{route}") };
+    let number = |key: &str| route["properties"][key].as_f64().unwrap();
+    assert!((number("metres") - segment.metres / 2.0).abs() < 0.2);
+    assert!(number("route_length") > 0.0 && number("route_length") < road.usual_seconds());
+    let said = servers.remarks_of(&format!("solve map.csv --source {near} --semiring widest"));
+    assert!(said.contains("starts and ends at junctions"), "{said}");
+}
+
+#[test]
 fn a_doubtful_place_gets_a_warning_and_a_wrong_one_an_error() {
     let servers = Town::deployment("");
     let solve = |source: &str| format!("solve map.csv --target {EAST} --source {source}");
     assert!(!servers.remarks_of(&solve(WEST)).contains("warning"));
-    assert!(servers.remarks_of(&solve("40.003,-29.997")).contains("far from any road"));
+    assert!(servers.remarks_of(&solve("-30.003,40.003")).contains("far from any usable road"));
+    assert_refused(servers.run(&solve("40.003,-29.997")), "the longitude before the latitude");
     assert_refused(servers.run(&solve("7,95")), "a latitude from -90 to 90");
     assert_refused(servers.run(&solve("Depot")), "or a place as LON,LAT");
 
-    let town = Town::new();
-    let inner = town.0.roads().unwrap().roads().find(|road| road.nodes().count() > 2).unwrap();
-    let inner = inner.nodes().nth(1).unwrap().id.to_string();
-    assert!(servers.remarks_of(&solve(&inner)).contains("is no junction"));
     servers.write("map.csv", "from,to,minutes\nA,B,1\n");
     assert_refused(servers.run("solve map.csv --source 7,43"), "needs a map from OpenStreetMap");
     assert_refused(servers.run("solve map.csv --source A --output-format geojson"), "needs a map");
