@@ -5,7 +5,8 @@
 //! cargo bench -p hushpath-bench --bench gateway -- [EXTRACT]
 //! ```
 //!
-//! EXTRACT defaults to the made-up town. Every time is checked against Dijkstra's algorithm.
+//! EXTRACT defaults to the made-up town. The ends are random places beside roads, and every time is
+//! checked against Dijkstra's algorithm between the vertices next to them.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -17,12 +18,15 @@ use fastrand::Rng;
 use hushpath_apc::Topology;
 use hushpath_bench::Instance;
 use hushpath_formats::{Graph, ReadOptions};
+use hushpath_roads::{Locator, Place, PlaceRequest, Point, Side};
 use hushpath_semiring::Answer;
 use serde_json::Value;
 
 const ROUTES: usize = 200;
 /// The side of each size of table, and how many are asked for.
 const TABLES: [(usize, usize); 2] = [(25, 20), (200, 3)];
+/// How far a place may lie from a junction: about 50 m.
+const SCATTER_DEGREES: f64 = 0.0005;
 
 type Outcome<T> = Result<T, Box<dyn error::Error>>;
 
@@ -30,6 +34,8 @@ struct Demo {
     process: Child,
     address: String,
     graph: Graph,
+    stretches: Vec<[[u32; 2]; 2]>,
+    locator: Locator,
     random: Rng,
     /// What the servers sent each other for the last request.
     bytes: u64,
@@ -66,6 +72,9 @@ fn report(name: &str, times: impl Iterator<Item = Outcome<Duration>>) -> Outcome
 
 impl Demo {
     fn start(extract: &str, graph: Graph) -> Outcome<Demo> {
+        let locator =
+            graph.roads().and_then(|roads| Locator::new(roads, graph.arcs(), graph.zones()));
+        let locator = locator.ok_or("this is no OpenStreetMap extract")?;
         // A benchmark lies in target/release/deps.
         let program = env::current_exe()?.with_file_name("../hushpath");
         let mut command = Command::new(program);
@@ -74,7 +83,15 @@ impl Demo {
         let output = process.stdout.take().ok_or("no output")?;
         let page = BufReader::new(output).lines().next().ok_or("the demo did not start")??;
         let address = page.trim_start_matches("http://").trim_end_matches('/').to_owned();
-        Ok(Demo { process, address, graph, random: Rng::with_seed(1), bytes: 0 })
+        Ok(Demo {
+            process,
+            address,
+            graph,
+            stretches: locator.stretches(),
+            locator,
+            random: Rng::with_seed(1),
+            bytes: 0,
+        })
     }
 
     fn route(&mut self) -> Outcome<Duration> {
@@ -92,17 +109,14 @@ impl Demo {
         Ok(time)
     }
 
-    /// Asks about random junctions, and returns them with the answer and its time.
+    /// Asks about random places, and returns them with the answer and its time.
     fn ask(
         &mut self,
         service: &str,
         count: usize,
         options: &str,
-    ) -> Outcome<(Vec<u32>, Value, Duration)> {
-        let roads = self.graph.roads().ok_or("this is no OpenStreetMap extract")?;
-        let points =
-            (0..count).map(|_| roads.node(self.random.u32(..roads.junction_count() as u32)).point);
-        let points: Vec<_> = points.collect();
+    ) -> Outcome<(Vec<Place>, Value, Duration)> {
+        let points = (0..count).map(|_| self.random_point()).collect::<Outcome<Vec<_>>>()?;
         let places: Vec<_> = points.iter().map(ToString::to_string).collect();
         let request =
             format!("GET /{service}/v1/driving/{}?{options} HTTP/1.0\r\n\r\n", places.join(";"));
@@ -118,18 +132,49 @@ impl Demo {
             return Err(answer.to_string().into());
         }
         self.bytes = answer["hushpath"]["servers_saw"]["bytes"].as_u64().unwrap_or(0);
-        Ok((points.into_iter().map(|point| roads.snap(point).vertex).collect(), answer, time))
+
+        let requests: Vec<_> = points.into_iter().map(PlaceRequest::at).collect();
+        let trips = (0..count).flat_map(|source| (0..count).map(move |target| [source, target]));
+        let trips = trips.filter(|&trip| service == "table" || trip == [0, 1]);
+        Ok((self.locator.find_all(&requests, trips)?, answer, time))
     }
 
-    fn check(&self, source: u32, targets: &[u32], seconds: &[Value]) -> Outcome<()> {
+    fn random_point(&mut self) -> Outcome<Point> {
+        let roads = self.locator.roads();
+        let junction = roads.node(self.random.u32(..roads.mapped_junction_count() as u32));
+        let scatter = |degrees| degrees + SCATTER_DEGREES * (2.0 * self.random.f64() - 1.0);
+        let [longitude, latitude] = junction.point.degrees().map(scatter);
+        Ok(Point::new(longitude, latitude)?)
+    }
+
+    /// The vertices next to a place, each with the tenths of a second between the two.
+    fn anchors(&self, place: Place, side: Side) -> impl Iterator<Item = (u32, u64)> {
+        let (stretch, offsets) = self.locator.reckoner(1).offsets(place, side);
+        let road = (stretch as usize).checked_sub(self.graph.vertex_count());
+        let vertices = road.map_or([stretch; 2], |road| self.stretches[road][side as usize]);
+        vertices.into_iter().zip(offsets).filter_map(|(vertex, offset)| Some((vertex, offset?[0])))
+    }
+
+    fn check(&self, source: Place, targets: &[Place], seconds: &[Value]) -> Outcome<()> {
         let mut instance = Instance::weighted(Topology::try_from(&self.graph)?, 0);
         instance.weights = self.graph.weights().to_vec();
-        instance.source = source;
-        let right = instance.dijkstra();
-        let tenths = |seconds: f64| Answer::Finite((seconds * 10.0).round() as u64);
-        let found = seconds.iter().map(|seconds| seconds.as_f64().map_or(Answer::Infinity, tenths));
-        let is_right = found.eq(targets.iter().map(|&target| right[target as usize]));
-        is_right.then_some(()).ok_or_else(|| format!("a wrong time from vertex {source}").into())
+        let mut through_graph = vec![None; targets.len()];
+        for (vertex, before) in self.anchors(source, Side::Source) {
+            instance.source = vertex;
+            let between = instance.dijkstra();
+            for (least, &target) in through_graph.iter_mut().zip(targets) {
+                for (vertex, after) in self.anchors(target, Side::Target) {
+                    if let Answer::Finite(tenths) = between[vertex as usize] {
+                        *least = least.iter().copied().chain([[before + tenths + after, 0]]).min();
+                    }
+                }
+            }
+        }
+        let trip = |(&target, found)| self.locator.reckoner(1).trip([source, target], found);
+        let right =
+            targets.iter().zip(through_graph).map(|cell| Some(trip(cell)?[0] as f64 / 10.0));
+        let is_right = seconds.iter().map(Value::as_f64).eq(right);
+        is_right.then_some(()).ok_or_else(|| format!("a wrong time from {}", source.point()).into())
     }
 }
 

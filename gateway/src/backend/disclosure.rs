@@ -12,6 +12,9 @@ pub struct Disclosure {
     question: &'static str,
     hidden_sources: usize,
     hidden_targets: usize,
+    /// Those whose times choose the directions at a route's via points.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) hidden_pairs: Option<usize>,
     cut_off: Option<f64>,
     queries: usize,
     rounds: u64,
@@ -19,7 +22,9 @@ pub struct Disclosure {
     /// Whether a query ran in a batch with others, whose rounds and bytes are not told.
     batched: bool,
     /// That of the last query, and so of the answer.
-    revision: Option<u64>,
+    pub(super) revision: Option<u64>,
+    #[serde(skip)]
+    used_junctions: bool,
 }
 
 impl Disclosure {
@@ -29,6 +34,12 @@ impl Disclosure {
         cut_off: Option<f64>,
     ) -> Self {
         Disclosure { question, hidden_sources, hidden_targets, cut_off, ..Disclosure::default() }
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let text = "the servers' release knows no places between junctions, so the nearer junction \
+                    of each road stands in; upgrade them";
+        self.used_junctions.then(|| text.to_owned())
     }
 
     /// The answer to each part, by a query of its own. All are from one revision.
@@ -55,6 +66,7 @@ impl Disclosure {
 
     fn add(&mut self, report: &Report) {
         self.queries += 1;
+        self.used_junctions |= report.used_junctions;
         self.batched |= report.batched;
         self.rounds += report.stats.rounds;
         self.bytes += report.stats.bytes_sent.iter().sum::<u64>();

@@ -1,17 +1,19 @@
 //! The gateway's questions to the servers. Every one of them hides its ends.
 
 mod disclosure;
-mod routes;
+mod passages;
+mod route;
 mod table;
 
 use std::sync::OnceLock;
 
 use hushpath_formats::Fixed;
-use hushpath_roads::RoadMap;
+use hushpath_roads::{Locator, RoadMap};
 use hushpath_semiring::Problem;
 use hushpath_service::{Client, Error, Question};
 
 pub use self::disclosure::Disclosure;
+pub use self::route::{TimedDrive, Turning};
 pub use self::table::{Cells, Travel};
 use crate::GatewayOptions;
 
@@ -33,7 +35,7 @@ pub struct Backend {
 impl Backend {
     pub fn new(client: Client, options: &GatewayOptions) -> Result<Backend, crate::Error> {
         let plan = client.plan();
-        let roads = plan.roads().filter(|roads| roads.weighs_seconds());
+        let roads = plan.locator().map(Locator::roads).filter(|roads| roads.weighs_seconds());
         Ok(Backend {
             roads: roads.ok_or(crate::Error::NoRoads)?.clone(),
             credit: options.credit.as_deref().unwrap_or(RoadMap::ATTRIBUTION).to_owned(),
@@ -62,6 +64,10 @@ impl Backend {
             (Err(error), Err(_)) => return Err(error),
         };
         Ok(vec![warning])
+    }
+
+    pub fn locator(&self) -> &Locator {
+        self.client.plan().locator().expect("a backend is only made for a plan with a locator")
     }
 
     pub fn seconds(&self, units: u64) -> f64 {

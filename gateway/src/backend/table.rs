@@ -1,5 +1,6 @@
 //! Asking for a table.
 
+use hushpath_roads::Place;
 use hushpath_semiring::{Answer, Problem};
 use hushpath_service::{Error, Question, Refusal, Report};
 
@@ -20,8 +21,8 @@ impl Backend {
     /// A row for each source.
     pub fn table(
         &self,
-        sources: &[u32],
-        targets: &[u32],
+        sources: &[Place],
+        targets: &[Place],
         wants_metres: bool,
     ) -> Result<(Vec<Cells>, Disclosure), Error> {
         let in_blocks = |width| self.table_in_blocks(sources, targets, wants_metres, width);
@@ -40,8 +41,8 @@ impl Backend {
     /// The same, with at most `width` targets in a query.
     fn table_in_blocks(
         &self,
-        sources: &[u32],
-        targets: &[u32],
+        sources: &[Place],
+        targets: &[Place],
         wants_metres: bool,
         width: usize,
     ) -> Result<(Vec<Cells>, Disclosure), Error> {
@@ -50,8 +51,8 @@ impl Backend {
         let band = |targets| sources.chunks(MOST_ENDS).map(move |sources| (sources, targets));
         let blocks: Vec<_> = targets.chunks(width).flat_map(band).collect();
         let answers = disclosure.ask_each(&blocks, |&(sources, targets)| {
-            let question =
-                self.question().sources(sources.iter().copied()).targets(targets.iter().copied());
+            let question = self.question().source_places(sources.iter().copied());
+            let question = question.target_places(targets.iter().copied());
             match wants_metres {
                 true => self.trips(&question, targets.len()),
                 false => self.times(&question),

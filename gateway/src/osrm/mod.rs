@@ -1,6 +1,7 @@
 //! OSRM's route, table and nearest services, version 1.
 
 mod call;
+mod leg;
 mod nearest;
 mod parameters;
 mod route;
@@ -17,7 +18,7 @@ pub(super) use self::call::Call;
 use self::call::Service;
 pub(super) use self::sizes::{Bulk, Sizes};
 use self::table::Matrices;
-use self::waypoints::Waypoints;
+use self::waypoints::Coordinates;
 use crate::backend::Backend;
 use crate::fault::Fault;
 
@@ -34,18 +35,17 @@ impl Call {
     /// Each service reads all its options before it asks, so a refusal costs no allowance.
     pub(super) fn answer(self, backend: &Backend) -> Result<String, Fault> {
         let Call { service, points, mut parameters } = self;
-        let waypoints = Waypoints::new(&backend.roads, points, &mut parameters, service)?;
+        let coordinates = Coordinates::read(backend.locator(), points, &mut parameters)?;
         let (mut fields, matrices) = match service {
-            Service::Route => (route::answer(backend, &waypoints, parameters)?, None),
-            Service::Nearest => (nearest::answer(&waypoints, parameters)?, None),
+            Service::Route => (route::answer(backend, coordinates, parameters)?, None),
+            Service::Nearest => (nearest::answer(&coordinates, parameters)?, None),
             Service::Table => {
-                let (fields, matrices) = table::answer(backend, &waypoints, parameters)?;
+                let (fields, matrices) = table::answer(backend, coordinates, parameters)?;
                 (fields, Some(matrices))
             }
         };
         fields["code"] = json!("Ok");
         fields["hushpath"]["attribution"] = json!(backend.credit);
-        fields["hushpath"]["warnings"] = json!(waypoints.warnings());
         serde_json::to_string(&Answer { fields, matrices }).map_err(|_| Fault::internal())
     }
 }

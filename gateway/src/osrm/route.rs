@@ -1,17 +1,14 @@
 //! The route service.
-//!
-//! The servers tell a route's whole time, and never that of one road, which would give its weight
-//! away. Times within a leg are therefore estimates: its time, shared out as the car profile would.
 
-use hushpath_roads::{Node, Road, RoadMap};
-use hushpath_service::Route;
+use hushpath_roads::RoadMap;
 use serde_json::{Map, Value, json};
 
+use super::leg::{RouteLeg, line, total_metres, total_seconds};
 use super::parameters::{Parameters, malformed, unsupported};
 use super::shape::{Encoding, tenths};
-use super::steps::{self, Stretch};
-use super::waypoints::Waypoints;
-use crate::backend::Backend;
+use super::steps;
+use super::waypoints::Coordinates;
+use crate::backend::{Backend, Turning};
 use crate::fault::{Code, Fault};
 
 const ANNOTATIONS: [&str; 6] = ["nodes", "distance", "duration", "weight", "speed", "datasources"];
@@ -20,6 +17,7 @@ const KNOWN_ANNOTATIONS: &[&str] = ANNOTATIONS.split_at(5).0;
 
 /// What the answer is to hold.
 struct Wanted {
+    turning: Turning,
     steps: bool,
     annotations: Vec<&'static str>,
     encoding: Encoding,
@@ -28,46 +26,56 @@ struct Wanted {
     stops: Vec<usize>,
 }
 
-/// One or more of the servers' routes, end to end.
-struct Journey<'a> {
-    start: Node,
-    stretches: Vec<Stretch<'a>>,
-    seconds: f64,
-}
-
 pub(super) fn answer(
     backend: &Backend,
-    waypoints: &Waypoints,
+    coordinates: Coordinates,
     parameters: Parameters,
 ) -> Result<Value, Fault> {
-    let count = waypoints.points.len();
+    let count = coordinates.points.len();
     let wanted = Wanted::read(parameters, count)?;
-    let (routes, disclosure) = backend.routes(&waypoints.vertices(&Vec::from_iter(0..count)))?;
-    let routes: Vec<_> = routes
+    let waypoints = coordinates.locate((1..count).map(|next| [next - 1, next]))?;
+    let route = backend.route(&waypoints.places, wanted.turning)?;
+    let drives: Vec<_> = route
+        .drives
         .into_iter()
         .collect::<Option<_>>()
         .ok_or_else(|| Code::NoRoute.because("no route leads through these places"))?;
 
-    let leg = |ends: &[usize]| {
-        wanted.leg(&backend.roads, &Journey::new(backend, &routes[ends[0]..ends[1]]))
-    };
-    let whole = Journey::new(backend, &routes);
-    let mut route = whole.totals();
-    route["weight_name"] = json!("duration");
-    route["legs"] = wanted.stops.windows(2).map(leg).collect();
+    let mut legs = Vec::new();
+    let mut whole_line = Vec::new();
+    let mut metres = 0.0;
+    for (&from, &to) in wanted.stops.iter().zip(&wanted.stops[1..]) {
+        let leg = RouteLeg::new(backend.locator(), waypoints.places[from], &drives[from..to]);
+        legs.push(wanted.describe(&backend.roads, &leg));
+        whole_line.extend(line(&leg.stretches));
+        metres += total_metres(&leg.stretches);
+    }
+    // Each leg starts where the last one ended, and a line needs two points.
+    whole_line.dedup();
+    whole_line.resize(whole_line.len().max(2), waypoints.places[0].point());
+    let mut whole = totals(tenths(metres), total_seconds(drives.iter().map(|drive| drive.seconds)));
+    whole["weight_name"] = json!("duration");
+    whole["legs"] = legs.into();
     match wanted.overview {
-        "simplified" => route["geometry"] = wanted.encoding.simplified(&whole.nodes()),
-        "full" => route["geometry"] = wanted.encoding.full(&whole.nodes()),
+        "simplified" => whole["geometry"] = wanted.encoding.simplified(&whole_line),
+        "full" => whole["geometry"] = wanted.encoding.full(&whole_line),
         _ => {}
     }
 
     let has_estimates =
         wanted.steps || wanted.annotations.iter().any(|name| !["nodes", "distance"].contains(name));
-    let about =
-        json!({ "servers_saw": disclosure, "times_within_legs_are_estimates": has_estimates });
-    let mut answer = json!({ "routes": [route], "hushpath": about });
+    let mut answer = json!({ "hushpath": {
+        "servers_saw": route.disclosure,
+        "times_within_legs_are_estimates": has_estimates,
+        "warnings": waypoints.warnings().chain(route.disclosure.warning()).chain(route.warning).collect::<Vec<_>>(),
+    } });
+    answer["routes"] = vec![whole].into();
     waypoints.list(&mut answer, "waypoints", &wanted.stops);
     Ok(answer)
+}
+
+fn totals(metres: f64, seconds: f64) -> Value {
+    json!({ "distance": metres, "duration": seconds, "weight": seconds })
 }
 
 impl Wanted {
@@ -79,12 +87,12 @@ impl Wanted {
         {
             return Err(malformed("alternatives", "true, false or a number"));
         }
-        if parameters.choice("continue_straight", &["default", "false", "true"])? == "true"
-            && count > 2
-        {
-            return Err(unsupported("continue_straight=true"));
-        }
+        let turning = match parameters.choice("continue_straight", &["default", "false", "true"])? {
+            "false" => Turning::AnyWay,
+            _ => Turning::Onward,
+        };
         let wanted = Wanted {
+            turning,
             steps: parameters.is_on("steps")?,
             annotations: parameters.set_of("annotations", &ANNOTATIONS, KNOWN_ANNOTATIONS)?,
             encoding: Encoding::take(&mut parameters)?,
@@ -110,74 +118,22 @@ impl Wanted {
         }
     }
 
-    fn leg(&self, roads: &RoadMap, journey: &Journey) -> Value {
-        let mut leg = journey.totals();
-        leg["summary"] = json!("");
-        leg["steps"] = json!([]);
+    fn describe(&self, roads: &RoadMap, leg: &RouteLeg) -> Value {
+        let mut described = totals(total_metres(&leg.stretches), leg.seconds);
+        described["summary"] = json!("");
+        described["steps"] = json!([]);
         if self.steps {
-            leg["summary"] = json!(steps::summary(&journey.stretches));
-            leg["steps"] =
-                steps::describe(roads, journey.start, &journey.stretches, self.encoding).into();
+            described["summary"] = json!(steps::summary(&leg.stretches));
+            described["steps"] = steps::describe(roads, &leg.stretches, self.encoding).into();
         }
         if self.overview == "by_legs" {
-            leg["geometry"] = self.encoding.full(&journey.nodes());
+            described["geometry"] = self.encoding.full(&line(&leg.stretches));
         }
         if !self.annotations.is_empty() {
-            let annotation = |&name: &&str| (name.to_owned(), journey.annotation(name));
-            leg["annotation"] =
+            let annotation = |&name: &&str| (name.to_owned(), leg.annotation(name));
+            described["annotation"] =
                 self.annotations.iter().map(annotation).collect::<Map<_, _>>().into();
         }
-        leg
-    }
-}
-
-impl<'a> Journey<'a> {
-    fn new(backend: &'a Backend, routes: &[Route]) -> Self {
-        let mut stretches = Vec::new();
-        for route in routes {
-            let roads = || route.arcs.iter().map(|&arc| backend.roads.road(arc as usize));
-            let usual: f64 = roads().map(|road| road.usual_seconds()).sum();
-            let slowdown = if usual > 0.0 { backend.seconds(route.length) / usual } else { 0.0 };
-            stretches.extend(
-                roads().map(|road| Stretch { road, seconds: road.usual_seconds() * slowdown }),
-            );
-        }
-        Journey {
-            start: backend.roads.node(routes[0].vertices[0]),
-            stretches,
-            seconds: backend.seconds(routes.iter().map(|route| route.length).sum()),
-        }
-    }
-
-    fn nodes(&self) -> Vec<Node> {
-        Road::path(self.start, self.stretches.iter().map(|stretch| stretch.road))
-    }
-
-    fn totals(&self) -> Value {
-        let distance = Road::total_metres(self.stretches.iter().map(|stretch| stretch.road));
-        json!({ "distance": distance, "duration": self.seconds, "weight": self.seconds })
-    }
-
-    /// A value for each node, or for each segment between two.
-    fn annotation(&self, name: &str) -> Value {
-        if name == "nodes" {
-            return self.nodes().iter().map(|node| node.id).collect();
-        }
-        let mut values = Vec::new();
-        for &Stretch { road, seconds } in &self.stretches {
-            let speed = if seconds > 0.0 { Road::total_metres([road]) / seconds } else { 0.0 };
-            for (from, to) in road.nodes().zip(road.nodes().skip(1)) {
-                let length = from.point.metres_to(to.point);
-                values.push(match name {
-                    "distance" => length,
-                    "speed" => tenths(speed),
-                    _ if speed > 0.0 => length / speed,
-                    _ => 0.0,
-                });
-            }
-        }
-        // A leg that goes nowhere still has two nodes, and so one segment.
-        values.resize(values.len().max(1), 0.0);
-        values.into_iter().map(|value| (value * 1000.0).round() / 1000.0).collect()
+        described
     }
 }

@@ -1,7 +1,7 @@
 //! A line in the encoding that was asked for.
 
 use geo::{BoundingRect, LineString, Simplify};
-use hushpath_roads::Node;
+use hushpath_roads::Point;
 use serde_json::{Value, json};
 
 use super::parameters::Parameters;
@@ -26,19 +26,19 @@ impl Encoding {
         })
     }
 
-    pub fn full(self, nodes: &[Node]) -> Value {
-        self.encode(line(nodes))
+    pub fn full(self, points: &[Point]) -> Value {
+        self.encode(line(points))
     }
 
-    pub fn simplified(self, nodes: &[Node]) -> Value {
-        let line = line(nodes);
+    pub fn simplified(self, points: &[Point]) -> Value {
+        let line = line(points);
         let span = line.bounding_rect().map_or(0.0, |bounds| bounds.width().max(bounds.height()));
         self.encode(line.simplify(span / OVERVIEW_PIXELS))
     }
 
     fn encode(self, line: LineString) -> Value {
         match self {
-            // Every node is on the Earth, which is all that the encoder asks.
+            // Every point is on the Earth, which is all that the encoder asks.
             Encoding::Polyline(decimals) => {
                 json!(polyline::encode_coordinates(line, decimals).ok())
             }
@@ -50,8 +50,8 @@ impl Encoding {
     }
 }
 
-fn line(nodes: &[Node]) -> LineString {
-    nodes.iter().map(|node| node.point.degrees()).collect()
+fn line(points: &[Point]) -> LineString {
+    points.iter().map(|point| point.degrees()).collect()
 }
 
 /// For numbers that are measured or estimated, whose further digits would mean nothing.

@@ -1,103 +1,93 @@
 //! Turn-by-turn steps, from the public names and shapes of a route's roads.
 
-use geo::{Bearing, Haversine};
-use hushpath_roads::{Node, Road, RoadClass, RoadMap};
+use hushpath_roads::{Point, Road, RoadClass, RoadMap};
 use serde_json::{Value, json};
 
+use super::leg::{Stretch, line, total_metres};
 use super::shape::{Encoding, tenths};
 
 /// Keeping to one street needs a word only where it turns by this many degrees at a junction.
 const NOTABLE_TURN: i32 = 50;
 
-/// A road of a route, with an estimate of its time.
-#[derive(Clone, Copy)]
-pub(super) struct Stretch<'a> {
-    pub road: Road<'a>,
-    pub seconds: f64,
-}
-
 /// Where one step gives way to the next. A leg has nothing before its first, or after its last.
 #[derive(Clone, Copy)]
 struct Turn<'a> {
-    node: Node,
-    before: Option<Road<'a>>,
-    after: Option<Road<'a>>,
+    point: Point,
+    before: Option<&'a Stretch<'a>>,
+    after: Option<&'a Stretch<'a>>,
 }
 
-pub(super) fn describe(
-    map: &RoadMap,
-    start: Node,
-    stretches: &[Stretch],
-    encoding: Encoding,
-) -> Vec<Value> {
-    let mut groups: Vec<_> =
-        stretches.chunk_by(|a, b| !needs_a_word(map, a.road, b.road)).collect();
-    // Even a leg that goes nowhere departs, and then each leg arrives by a step without roads.
-    groups.resize(groups.len().max(1) + 1, &[]);
+pub(super) fn describe(map: &RoadMap, stretches: &[Stretch], encoding: Encoding) -> Vec<Value> {
+    let Some(first) = stretches.first() else { return Vec::new() };
+    let mut groups: Vec<_> = stretches.chunk_by(|a, b| !needs_a_word(map, a, b)).collect();
+    // Each leg arrives by a step without roads.
+    groups.push(&[]);
 
     let mut steps = Vec::new();
-    let mut turn = Turn { node: start, before: None, after: None };
+    let mut turn = Turn { point: first.spans[0].points[0], before: None, after: None };
     for (place, group) in groups.iter().enumerate() {
-        let roads = || group.iter().map(|stretch| stretch.road);
-        let nodes = Road::path(turn.node, roads());
-        turn.after = roads().next();
+        let mut points = line(group);
+        points.resize(points.len().max(2), turn.point);
+        turn.after = group.first();
         let kind = match place {
             0 => "depart",
             _ => turn.kind(),
         };
         let mut maneuver = turn.maneuver(kind);
-        let mut named = turn.after.or(turn.before);
+        let road = turn.after.or(turn.before).unwrap_or(first).road;
+        let mut named = road;
         if kind == "roundabout" {
             maneuver["exit"] = json!(exits_passed(map, group));
-            named = groups[place + 1].first().map(|exit| exit.road).or(named);
+            named = groups[place + 1].first().map_or(road, |exit| exit.road);
         }
-        let seconds = tenths(group.iter().map(|stretch| stretch.seconds).sum());
+        let spans = group.iter().flat_map(|stretch| &stretch.spans);
+        let seconds = tenths(spans.map(|span| span.seconds).sum());
         let mut step = json!({
-            "name": named.map_or("", Road::name),
-            "distance": Road::total_metres(roads()),
+            "name": named.name(),
+            "distance": total_metres(group),
             "duration": seconds,
             "weight": seconds,
-            "geometry": encoding.full(&nodes),
-            "mode": if turn.after.or(turn.before).is_some_and(is_ferry) { "ferry" } else { "driving" },
+            "geometry": encoding.full(&points),
+            "mode": if is_ferry(road) { "ferry" } else { "driving" },
             "driving_side": "right",
             "maneuver": maneuver,
             "intersections": [turn.intersection()],
         });
-        if let Some(number) = named.map(Road::number).filter(|number| !number.is_empty()) {
-            step["ref"] = json!(number);
+        if !named.number().is_empty() {
+            step["ref"] = json!(named.number());
         }
         steps.push(step);
-        turn = Turn { node: nodes[nodes.len() - 1], before: roads().next_back(), after: None };
+        turn = Turn { point: points[points.len() - 1], before: group.last(), after: None };
     }
     steps
 }
 
 /// The two streets that are followed furthest, in the order of travel.
 pub(super) fn summary(stretches: &[Stretch]) -> String {
-    let mut streets: Vec<(&str, u32)> = Vec::new();
-    for road in stretches.iter().map(|stretch| stretch.road).filter(|road| !road.name().is_empty())
-    {
-        match streets.iter_mut().find(|(name, _)| *name == road.name()) {
-            Some((_, length)) => *length = length.saturating_add(road.decimetres()),
-            None => streets.push((road.name(), road.decimetres())),
+    let mut streets: Vec<(&str, f64)> = Vec::new();
+    for stretch in stretches.iter().filter(|stretch| !stretch.road.name().is_empty()) {
+        match streets.iter_mut().find(|(name, _)| *name == stretch.road.name()) {
+            Some((_, length)) => *length += stretch.metres,
+            None => streets.push((stretch.road.name(), stretch.metres)),
         }
     }
     let mut lengths: Vec<_> = streets.iter().map(|&(_, length)| length).collect();
-    lengths.sort_unstable();
-    let second_longest = lengths.iter().rev().nth(1).copied().unwrap_or(0);
+    lengths.sort_unstable_by(f64::total_cmp);
+    let second_longest = lengths.iter().rev().nth(1).copied().unwrap_or(0.0);
     let longest = streets.into_iter().filter(|&(_, length)| length >= second_longest).take(2);
     longest.map(|(name, _)| name).collect::<Vec<_>>().join(", ")
 }
 
-fn needs_a_word(map: &RoadMap, before: Road, after: Road) -> bool {
-    if before.is_roundabout() || after.is_roundabout() {
-        return before.is_roundabout() != after.is_roundabout();
+fn needs_a_word(map: &RoadMap, before: &Stretch, after: &Stretch) -> bool {
+    if before.road.is_roundabout() || after.road.is_roundabout() {
+        return before.road.is_roundabout() != after.road.is_roundabout();
     }
-    let [came_from, junction] = before.ends();
-    let has_choice =
-        map.roads_from(junction).filter(|road| road.ends()[1] != came_from).count() > 1;
-    let turns_back = after.ends()[1] == came_from;
-    !is_same_street(before, after)
+    let came_from = before.road.ends()[0];
+    let has_choice = before.junction.is_some_and(|junction| {
+        map.roads_from(junction).filter(|road| road.ends()[1] != came_from).count() > 1
+    });
+    let turns_back = after.road.ends()[1] == came_from;
+    !is_same_street(before.road, after.road)
         || (has_choice || turns_back) && angle(before, after).abs() >= NOTABLE_TURN
 }
 
@@ -114,19 +104,19 @@ fn is_ferry(road: Road) -> bool {
 /// The ways out of a roundabout along these stretches of it, the last included.
 fn exits_passed(map: &RoadMap, stretches: &[Stretch]) -> usize {
     let has_exit = |junction: &u32| map.roads_from(*junction).any(|road| !road.is_roundabout());
-    stretches.iter().map(|stretch| stretch.road.ends()[1]).filter(has_exit).count().max(1)
+    stretches.iter().filter_map(|stretch| stretch.junction).filter(has_exit).count().max(1)
 }
 
 impl Turn<'_> {
     fn kind(self) -> &'static str {
         let Some((before, after)) = self.before.zip(self.after) else { return "arrive" };
-        if after.is_roundabout() {
+        if after.road.is_roundabout() {
             "roundabout"
-        } else if before.is_roundabout() {
+        } else if before.road.is_roundabout() {
             "exit roundabout"
-        } else if is_ferry(before) != is_ferry(after) {
+        } else if is_ferry(before.road) != is_ferry(after.road) {
             "notification"
-        } else if is_same_street(before, after) {
+        } else if is_same_street(before.road, after.road) {
             "continue"
         } else if modifier(angle(before, after)) == "straight" {
             "new name"
@@ -138,7 +128,7 @@ impl Turn<'_> {
     fn maneuver(self, kind: &str) -> Value {
         let mut maneuver = json!({
             "type": kind,
-            "location": self.node.point.degrees(),
+            "location": self.point.degrees(),
             "bearing_before": self.before.map_or(0, last_bearing),
             "bearing_after": self.after.map_or(0, first_bearing),
         });
@@ -150,9 +140,9 @@ impl Turn<'_> {
 
     /// It has the route's own two roads, and no others.
     fn intersection(self) -> Value {
-        let mut intersection = json!({ "location": self.node.point.degrees() });
-        let back = self.before.map(|road| ((last_bearing(road) + 180) % 360, "in"));
-        let onward = self.after.map(|road| (first_bearing(road), "out"));
+        let mut intersection = json!({ "location": self.point.degrees() });
+        let back = self.before.map(|before| ((last_bearing(before) + 180) % 360, "in"));
+        let onward = self.after.map(|after| (first_bearing(after), "out"));
         let mut arms: Vec<_> = back.into_iter().chain(onward).collect();
         arms.sort_unstable();
         for (place, (_, key)) in arms.iter().enumerate() {
@@ -166,7 +156,7 @@ impl Turn<'_> {
 }
 
 /// Degrees to the right, from -180 to 179.
-fn angle(before: Road, after: Road) -> i32 {
+fn angle(before: &Stretch, after: &Stretch) -> i32 {
     (first_bearing(after) - last_bearing(before) + 180).rem_euclid(360) - 180
 }
 
@@ -183,19 +173,16 @@ fn modifier(angle: i32) -> &'static str {
     }
 }
 
-fn first_bearing(road: Road) -> i32 {
-    bearings(road).next().unwrap_or(0)
+fn first_bearing(stretch: &Stretch) -> i32 {
+    bearings(stretch).next().unwrap_or(0)
 }
 
-fn last_bearing(road: Road) -> i32 {
-    bearings(road).last().unwrap_or(0)
+fn last_bearing(stretch: &Stretch) -> i32 {
+    bearings(stretch).last().unwrap_or(0)
 }
 
-/// Of each segment, in degrees clockwise from north.
-fn bearings(road: Road) -> impl Iterator<Item = i32> {
-    road.nodes().zip(road.nodes().skip(1)).map(|(from, to)| {
-        let bearing: f64 =
-            Haversine.bearing(from.point.degrees().into(), to.point.degrees().into());
-        (bearing.round() as i32).rem_euclid(360)
-    })
+/// Of each span that has one, in degrees clockwise from north.
+fn bearings(stretch: &Stretch) -> impl Iterator<Item = i32> {
+    let ends = stretch.spans.iter().map(|span| span.points).filter(|[from, to]| from != to);
+    ends.map(|[from, to]| from.bearing_to(to).round() as i32 % 360)
 }

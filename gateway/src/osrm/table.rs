@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::parameters::Parameters;
 use super::shape::tenths;
-use super::waypoints::Waypoints;
+use super::waypoints::Coordinates;
 use crate::backend::{Backend, Cells, Travel};
 use crate::fault::{Code, Fault};
 
@@ -26,10 +26,10 @@ struct Matrix<'a, F>(&'a [Cells], F);
 
 pub(super) fn answer(
     backend: &Backend,
-    waypoints: &Waypoints,
+    coordinates: Coordinates,
     mut parameters: Parameters,
 ) -> Result<(Value, Matrices), Fault> {
-    let count = waypoints.points.len();
+    let count = coordinates.points.len();
     let sources = parameters.positions("sources", count)?;
     let destinations = parameters.positions("destinations", count)?;
     let annotations = parameters.set_of("annotations", &ANNOTATIONS, &ANNOTATIONS)?;
@@ -43,13 +43,16 @@ pub(super) fn answer(
     }
 
     let wants_metres = annotations.contains(&"distance");
-    let [from, to] = [&sources, &destinations].map(|side| waypoints.vertices(side));
+    let row = |&source: &usize| destinations.iter().map(move |&target| [source, target]);
+    let waypoints = coordinates.locate(sources.iter().flat_map(row))?;
+    let [from, to] = [&sources, &destinations].map(|side| waypoints.at(side));
     let (mut rows, disclosure) = backend.table(&from, &to, wants_metres)?;
-    let mut answer = json!({ "hushpath": { "servers_saw": disclosure } });
+    let warnings: Vec<_> = waypoints.warnings().chain(disclosure.warning()).collect();
+    let mut answer = json!({ "hushpath": { "servers_saw": disclosure, "warnings": warnings } });
     let estimated = fallback_speed.map(|speed| {
         let place = |position: usize| match falls_back_on_input {
-            true => waypoints.points[position],
-            false => waypoints.roads.node(waypoints.snaps[position].vertex).point,
+            true => waypoints.coordinates.points[position],
+            false => waypoints.places[position].point(),
         };
         let straight = |row: usize, column: usize| {
             let metres = place(sources[row]).metres_to(place(destinations[column]));

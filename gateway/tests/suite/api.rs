@@ -1,6 +1,7 @@
 //! OSRM's API, as the gateway serves it.
 
 use hushpath_gateway::GatewayOptions;
+use hushpath_roads::RoadClass;
 use serde_json::{Value, json};
 
 use crate::support::http::Site;
@@ -32,21 +33,27 @@ fn list(value: &Value) -> &[Value] {
 fn tables_have_the_least_times_and_the_lengths_of_such_routes() {
     let town = Town::new();
     let (_servers, site) = gateway(GatewayOptions::new());
-    // More columns than older servers take, and every junction among them.
-    let places: Vec<_> = (0..town.junctions()).map(|vertex| town.place(vertex)).collect();
+    // More columns than older servers take, and every junction on land among them.
+    let roads = town.0.roads().unwrap();
+    let is_on_land = |&vertex: &usize| {
+        roads.roads_from(vertex as u32).any(|road| road.class() != RoadClass::Ferry)
+    };
+    let vertices: Vec<_> = (0..town.junctions()).filter(is_on_land).collect();
+    let places: Vec<_> = vertices.iter().map(|&vertex| town.place(vertex)).collect();
     assert!(places.len() > 128);
     let sources = [0, 24, 77];
     let path = format!("/table/v1/driving/{}?sources=0;24;77", places.join(";"));
     let table = site.ask(&format!("{path}&annotations=distance,duration"));
     assert_eq!(site.ask(&path)["durations"], table["durations"]);
     for (row, source) in sources.into_iter().enumerate() {
-        let [shortest, longest] = [false, true].map(|longest| town.trips(source, longest));
-        for column in 0..places.len() {
+        let [shortest, longest] =
+            [false, true].map(|longest| town.trips(vertices[source], longest));
+        for (column, &target) in vertices.iter().enumerate() {
             assert_eq!(
                 tenths(&table["durations"][row][column]),
-                shortest[column].map(|trip| trip.0)
+                shortest[target].map(|trip| trip.0)
             );
-            let lengths = shortest[column].map(|trip| trip.1)..=longest[column].map(|trip| trip.1);
+            let lengths = shortest[target].map(|trip| trip.1)..=longest[target].map(|trip| trip.1);
             assert!(lengths.contains(&tenths(&table["distances"][row][column])));
         }
     }
@@ -165,10 +172,10 @@ fn what_cannot_be_honoured_is_refused_by_name_and_costs_no_query() {
         ("/route/v1/car/ENDS?colour=red", "InvalidQuery", "colour"),
         ("/route/v1/car/ENDS?steps=maybe", "InvalidQuery", "steps"),
         ("/route/v1/car/ENDS?exclude=ferry", "InvalidOptions", "exclude"),
-        ("/route/v1/car/ENDS?bearings=0,20;", "InvalidOptions", "bearings"),
+        ("/route/v1/car/ENDS?bearings=400,20;", "InvalidOptions", "bearings"),
+        ("/route/v1/car/ENDS?bearings=north;", "InvalidQuery", "bearings"),
         ("/route/v1/car/ENDS?approaches=curb;", "InvalidOptions", "approaches"),
         ("/route/v1/car/ENDS?annotations=datasources", "InvalidOptions", "datasources"),
-        ("/route/v1/car/ENDS;7,43?continue_straight=true", "InvalidOptions", "continue_straight"),
         ("/route/v1/car/ENDS?waypoints=1", "InvalidValue", "waypoints"),
         ("/route/v1/car/ENDS?radiuses=5", "InvalidOptions", "radiuses"),
         (

@@ -3,6 +3,9 @@
 mod api;
 mod embedding;
 mod page;
+mod places;
 mod servers;
 mod sizes;
+mod snapping;
 mod support;
+mod vias;

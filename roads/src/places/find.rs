@@ -52,18 +52,25 @@ impl Locator {
     }
 
     /// The ways in which a car can pass a place without turning round, each as a place that faces
-    /// one way. A road has one or two. A junction has one for each road that leads to it, and a
-    /// trip that goes on from there obeys its turn restrictions.
+    /// one way. A road has one or two. A junction with turn restrictions has one for each road that
+    /// leads to it, and a trip that goes on from there obeys them. At a barrier, a car turns round.
     pub fn passages(&self, place: Place) -> Vec<Place> {
         let legs: Vec<_> = match place.spot {
             Spot::OnPiece { .. } => place.legs().collect(),
             Spot::Junction(_) if self.divisible_measure().is_none() => Vec::new(),
+            Spot::Junction(junction) if !self.is_zone[junction as usize] => Vec::new(),
             Spot::Junction(junction) => self.legs_into(junction).map(|leg| (leg, 1.0)).collect(),
         };
         if legs.is_empty() {
             return vec![place];
         }
-        let facing = |(leg, share)| Place { spot: Spot::on_leg(leg, share), ..place };
+        let facing = |(leg, share)| {
+            let mut spot = Spot::on_leg(leg, share);
+            if let (Spot::OnPiece { faces, .. }, None) = (&mut spot, self.leg_anchors(leg).after) {
+                *faces = Leg::both(leg.piece).map(|leg| self.roads.parts.is_drivable(leg));
+            }
+            Place { spot, ..place }
+        };
         legs.into_iter().map(facing).collect()
     }
 

@@ -5,6 +5,7 @@ pub mod http;
 pub mod servers;
 pub mod sketch;
 pub mod town;
+pub mod trips;
 
 use std::time::{Duration, Instant};
 

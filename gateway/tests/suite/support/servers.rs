@@ -22,7 +22,8 @@ impl Servers {
         let mut servers = Servers { folder: tempfile::tempdir().unwrap(), running: Vec::new() };
         let path = |name: &str| servers.folder.path().join(name);
         let key = |name| read_key(generate_key(path(name)).unwrap().key).unwrap();
-        let [parties @ .., _, _, _] = ["0", "1", "2", "analyst", "van", "courier"].map(key);
+        let [parties @ .., _, _, _, _] =
+            ["0", "1", "2", "analyst", "van", "courier", "fleet"].map(key);
         let graph = ReadOptions::new().decimals(1).read("map.osm", map.as_bytes()).unwrap();
         let format = WeightFormat::up_to(6000).with_decimals(1).with_closed_arcs(has_closed_roads);
         let plan = Plan::new(&graph, Rules::new(format).routes(true).defaults(true)).unwrap();
@@ -58,6 +59,14 @@ impl Servers {
         read_key(self.folder.path().join(format!("{member}.key"))).unwrap()
     }
 
+    /// Puts rows of `from_node,to_node,km/h` into effect.
+    pub fn submit_speeds(&self, rows: &str) {
+        let fleet = self.client("fleet");
+        let speeds = ReadOptions::new().read_speeds("speeds.csv", rows.as_bytes()).unwrap();
+        let (submission, _) = Submission::from_speeds(fleet.plan(), &speeds).unwrap();
+        fleet.hand_in(&submission).unwrap().wait().unwrap();
+    }
+
     /// A gateway that listens, and asks as this member.
     pub fn site(&self, member: &str, options: GatewayOptions) -> Site {
         let gateway = HttpGateway::new(self.client(member), options).unwrap();
@@ -88,6 +97,7 @@ holder = [
     {{ address = "{second}", certificate = "1.crt" }},
 ]
 dealer.certificate = "2.crt"
+owner = [{{ name = "fleet", certificate = "fleet.crt" }}]
 
 [[client]]
 name = "analyst"

@@ -134,7 +134,8 @@ impl Conversation<'_> {
     }
 
     fn query(&self, caller: &mut Caller, slot: &CallSlot<'_>) -> Result<(), Stop> {
-        let limit = SMALL + 16 * Request::longest_list(&self.node.plan);
+        // A source and a target take five words each, if they are hidden places.
+        let limit = SMALL + 80 * Request::longest_list(&self.node.plan);
         let ((ask, deadline), haste) = match caller.edition {
             Edition::First => {
                 ((caller.hear::<FirstAsk>(limit)?.into(), Deadline::default()), Haste::default())
