@@ -18,6 +18,7 @@
 
 #![warn(clippy::missing_errors_doc)]
 
+mod area;
 mod build;
 mod map;
 mod places;
@@ -25,10 +26,13 @@ mod point;
 mod profile;
 mod search;
 mod speeds;
+mod traces;
 mod trip;
 
+pub use area::Area;
 pub use build::{Extract, ExtractError, Measure, Member, Network};
 pub use map::{Node, Road, RoadClass, RoadMap, Segment, Snap};
 pub use places::{Drive, Locator, Place, PlaceError, PlaceRequest, Portion, Reckoner, Side};
 pub use point::{Point, PointError};
 pub use speeds::{SpeedRow, Speeds, TravelTime, TravelTimes};
+pub use traces::{Fix, FixCounts, MeasuredSpeed, Survey, SurveyOptions};

@@ -1,5 +1,7 @@
 //! The crate through its public interface, on maps of a few streets at the equator.
 
+mod fleet;
+
 use hushpath_roads::{
     Extract, ExtractError, Measure, Member, Network, Point, SpeedRow, Speeds, TravelTime,
 };
