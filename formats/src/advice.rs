@@ -37,6 +37,10 @@ pub enum ReadOption {
     Unweighted,
     VertexNames,
     Weight,
+    LatitudeColumn,
+    LongitudeColumn,
+    TimeColumn,
+    VehicleColumn,
 }
 
 /// A value for a [`ReadOption`].
@@ -75,6 +79,10 @@ impl ReadOption {
             Self::Unweighted => "--unweighted",
             Self::VertexNames => "--vertex-names",
             Self::Weight => "--weight",
+            Self::LatitudeColumn => "--latitude-column",
+            Self::LongitudeColumn => "--longitude-column",
+            Self::TimeColumn => "--time-column",
+            Self::VehicleColumn => "--vehicle-column",
         }
     }
 

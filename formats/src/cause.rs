@@ -206,11 +206,36 @@ pub enum Cause {
         expected: &'static str,
         found: String,
     },
+    #[non_exhaustive]
+    BadValue {
+        expected: &'static str,
+        found: String,
+        way_out: &'static str,
+    },
+    #[non_exhaustive]
+    NoRows {
+        what: &'static str,
+    },
+    #[non_exhaustive]
+    UnknownRole {
+        what: &'static str,
+        option: ReadOption,
+        columns: Vec<String>,
+    },
+    #[non_exhaustive]
+    UnknownPlaces {
+        columns: Vec<String>,
+    },
 }
 
 impl Cause {
     pub(crate) fn unsupported(what: &'static str, way_out: &'static str) -> Cause {
         Cause::Unsupported { what, way_out, sequel: message!() }
+    }
+
+    #[cfg(feature = "osm")]
+    pub(crate) fn bad_value(expected: &'static str, found: &str, way_out: &'static str) -> Cause {
+        Cause::BadValue { expected, found: found.to_owned(), way_out }
     }
 
     pub(crate) fn unknown_column(option: ReadOption, name: &str, columns: Vec<String>) -> Cause {
@@ -399,6 +424,20 @@ impl Explain for Cause {
             },
             Self::BadSpeedRow { expected, found } => message! {
                 "expected {expected}, found " found; "write each row as from_node,to_node,km/h"
+            },
+            Self::BadValue { expected, found, way_out } => message! {
+                "expected {expected}, found " found; "{way_out}"
+            },
+            Self::NoRows { what } => message! {
+                "it has no {what}"; "check the path, or export it again"
+            },
+            Self::UnknownRole { what, option, columns } => message! {
+                "cannot tell which column has the {what}, among " columns;
+                "keep one such column, and call it `{what}`"; "or choose it with " (*option)
+            },
+            Self::UnknownPlaces { columns } => message! {
+                "cannot tell the source and the target, among " columns;
+                "call their columns from_lon, from_lat, to_lon and to_lat"
             },
         }
     }

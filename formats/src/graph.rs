@@ -115,6 +115,19 @@ impl Graph {
         self.roads.as_ref()
     }
 
+    /// Gives some arcs these times as their weights. The bound on the weights grows to hold them.
+    ///
+    /// # Panics
+    /// If a time is for an arc that the graph does not have.
+    #[cfg(feature = "osm")]
+    pub fn set_travel_times(&mut self, times: &[crate::TravelTime]) {
+        for time in times {
+            let units = time.units(self.decimals).map(|units| units.min(CLOSED - 1));
+            self.weights[time.arc] = units.unwrap_or(CLOSED);
+            self.max_weight = self.max_weight.max(units.unwrap_or(0));
+        }
+    }
+
     /// What was rounded or assumed in reading.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings

@@ -17,7 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The default feature `osm` reads OpenStreetMap and speeds, and brings in `hushpath-roads`.
+//! The default feature `osm` reads OpenStreetMap, speeds, traces and areas, and brings in `hushpath-roads`.
 
 #![warn(clippy::missing_errors_doc)]
 
@@ -34,6 +34,8 @@ mod message;
 mod options;
 mod read;
 mod settings;
+#[cfg(feature = "osm")]
+mod timestamp;
 mod warning;
 mod whole;
 mod write;
@@ -45,11 +47,14 @@ pub use error::ReadError;
 pub use graph::{CLOSED, Graph};
 #[cfg(feature = "osm")]
 pub use hushpath_roads::{
-    Node, Point, PointError, Road, RoadClass, RoadMap, Snap, Speeds, TravelTime, TravelTimes,
+    Area, Fix, Node, Point, PointError, Road, RoadClass, RoadMap, Snap, SpeedRow, Speeds,
+    TravelTime, TravelTimes,
 };
 pub use ids::{VertexId, VertexIds};
 pub use message::{Explain, Message};
 pub use options::ReadOptions;
 pub use settings::{DecimalMark, Encoding, Format, UnknownName};
-pub use warning::Warning;
+#[cfg(feature = "osm")]
+pub use timestamp::Timestamp;
+pub use warning::{Reading, Warning};
 pub use write::{Cell, TableFormat, TableWriter, write_atomically};

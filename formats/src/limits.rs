@@ -23,6 +23,8 @@ pub(crate) struct Limit {
 
 pub(crate) const VERTICES: Limit = Limit { what: "vertices", most: MAX_VERTICES };
 pub(crate) const ARCS: Limit = Limit { what: "arcs", most: MAX_ARCS };
+#[cfg(feature = "osm")]
+pub(crate) const FIXES: Limit = Limit { what: "fixes", most: MAX_ARCS };
 pub(crate) const COLUMNS: Limit = Limit { what: "columns", most: MAX_COLUMNS };
 pub(crate) const LINE: Limit = Limit { what: "bytes in one line", most: MAX_LINE_BYTES };
 pub(crate) const EDGE: Limit = Limit { what: "bytes in one edge", most: 4 * MAX_LINE_BYTES };

@@ -28,6 +28,14 @@ pub struct ReadOptions {
     pub(crate) vertex_names: Option<String>,
     pub(crate) arc_ids: Option<String>,
     pub(crate) memory: Allowance,
+    #[cfg(feature = "osm")]
+    pub(crate) vehicle_column: Option<String>,
+    #[cfg(feature = "osm")]
+    pub(crate) time_column: Option<String>,
+    #[cfg(feature = "osm")]
+    pub(crate) longitude_column: Option<String>,
+    #[cfg(feature = "osm")]
+    pub(crate) latitude_column: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -190,5 +198,29 @@ impl ReadOptions {
 
     pub(crate) fn names_an_end(&self) -> bool {
         self.from_column.is_some() || self.to_column.is_some()
+    }
+}
+
+/// The columns of a table of traces, each by name or position from 1.
+#[cfg(feature = "osm")]
+impl ReadOptions {
+    /// The column that tells the vehicles apart (`--vehicle-column`).
+    pub fn vehicle_column(self, column: &str) -> Self {
+        Self { vehicle_column: Some(column.to_owned()), ..self }
+    }
+
+    /// The column of the times (`--time-column`).
+    pub fn time_column(self, column: &str) -> Self {
+        Self { time_column: Some(column.to_owned()), ..self }
+    }
+
+    /// The column of the longitudes (`--longitude-column`).
+    pub fn longitude_column(self, column: &str) -> Self {
+        Self { longitude_column: Some(column.to_owned()), ..self }
+    }
+
+    /// The column of the latitudes (`--latitude-column`).
+    pub fn latitude_column(self, column: &str) -> Self {
+        Self { latitude_column: Some(column.to_owned()), ..self }
     }
 }

@@ -102,6 +102,61 @@ pub enum Warning {
     /// Some vertex has no name of its own, and is called `name`.
     #[non_exhaustive]
     UnnamedVertex { name: String },
+    /// The speeds come from `column` in this `unit`, and its name left one of the two open.
+    #[non_exhaustive]
+    GuessedSpeeds { column: String, unit: String },
+    /// `column` may say which way a speed holds, and is not read.
+    #[non_exhaustive]
+    UnreadDirection { column: String },
+    /// `line` has more columns than the header.
+    #[non_exhaustive]
+    LongRow { line: u64 },
+    /// `count` rows have no speed, the first on `line`.
+    #[non_exhaustive]
+    MissingSpeeds { count: u64, line: u64 },
+    /// `count` rows repeat two nodes, the first on `line`. Unless they `are_averaged`, the last counts.
+    #[non_exhaustive]
+    RepeatedSpeeds { count: u64, line: u64, are_averaged: bool },
+    /// `count` roads have only readings of 0, the first on `line`, and were left out.
+    #[non_exhaustive]
+    Standstills { count: u64, line: u64 },
+    /// The place with the longitude in `column` was taken for the source.
+    #[non_exhaustive]
+    GuessedSource { column: String },
+    /// No column tells vehicles apart.
+    OneVehicle,
+    /// The time on `line` is too small for a date, and was read as seconds.
+    #[non_exhaustive]
+    GuessedSeconds { line: u64 },
+    /// `count` fixes lack a place or a time, the first on `line`.
+    #[non_exhaustive]
+    EmptyFixes { count: u64, line: u64 },
+}
+
+/// What a file holds, and what was assumed or left out in reading it.
+#[non_exhaustive]
+pub struct Reading<T> {
+    /// What it holds.
+    pub content: T,
+    /// What its owner should know.
+    pub warnings: Vec<Warning>,
+}
+
+/// How often something was found, and the first line of it.
+#[cfg(feature = "osm")]
+#[derive(Default)]
+pub(crate) struct Occurrences(Option<(u64, u64)>);
+
+#[cfg(feature = "osm")]
+impl Occurrences {
+    pub fn add(&mut self, line: u64) {
+        self.0.get_or_insert((0, line)).0 += 1;
+    }
+
+    /// `warn` is given the count and the line, if there was any.
+    pub fn warning(&self, warn: impl FnOnce(u64, u64) -> Warning) -> Option<Warning> {
+        self.0.map(|(count, line)| warn(count, line))
+    }
 }
 
 impl fmt::Display for Warning {
@@ -248,6 +303,49 @@ impl Explain for Warning {
             Self::UnnamedVertex { name } => message! {
                 "a vertex with no name keeps its id, and one with a shared name gets its id added, "
                 "as in " name
+            },
+            Self::GuessedSpeeds { column, unit } => message! {
+                "the values are taken from " column ", as {unit}"; "a name such as speed_mph or "
+                "seconds gives the unit"; Weight " chooses the column"
+            },
+            Self::UnreadDirection { column } => message! {
+                column " is not read"; "give each row's nodes in the direction of travel"
+            },
+            Self::LongRow { line } => message! {
+                "line {line} has more columns than the header, and the rest is not read"; "if a "
+                "decimal comma split its speed, put quotes round that"
+            },
+            Self::MissingSpeeds { count, line } => message! {
+                "{count} row(s) have no speed and are left out, the first on line {line}"
+            },
+            Self::RepeatedSpeeds { count, line, are_averaged } => {
+                let effect = match are_averaged {
+                    true => "their travel times are averaged",
+                    false => "the last counts, as in OSRM, but under a header they are averaged",
+                };
+                message! {
+                    "{count} row(s) repeat an earlier row's nodes, the first on line {line}";
+                    "{effect}"
+                }
+            }
+            Self::Standstills { count, line } => message! {
+                "{count} road(s) have only readings of 0 and are left out, the first on line "
+                "{line}"; "to close a road, write `closed` as its speed"
+            },
+            Self::GuessedSource { column } => message! {
+                "the place with " column " is taken for the source"; "the names from_lon, "
+                "from_lat, to_lon and to_lat settle it"
+            },
+            Self::OneVehicle => message! {
+                "all rows are taken to be of one vehicle"; "if they are of several, name their "
+                "column with " VehicleColumn
+            },
+            Self::GuessedSeconds { line } => message! {
+                "line {line}: the time is too small for a date, and is read as seconds"; "if it "
+                "counts days or milliseconds, write it as in 2026-03-02T08:00:00Z"
+            },
+            Self::EmptyFixes { count, line } => message! {
+                "{count} fix(es) lack a place or a time and are left out, the first on line {line}"
             },
         }
     }

@@ -1,11 +1,15 @@
 //! From a file or a stream to the reader of its format.
 
 mod adjacency;
+#[cfg(feature = "osm")]
+mod area;
 mod attributes;
 mod columns;
 mod detect;
 mod dimacs;
 mod foreign;
+#[cfg(feature = "osm")]
+mod gpx;
 mod matrix_market;
 mod memory;
 #[cfg(feature = "osm")]
@@ -15,6 +19,8 @@ mod record;
 mod syntax;
 mod table;
 mod tntp;
+#[cfg(feature = "osm")]
+mod traces;
 mod xml;
 
 use std::fs::File;

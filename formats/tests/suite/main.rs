@@ -4,6 +4,8 @@ mod advice;
 mod attributes;
 mod directions;
 mod exports;
+#[cfg(feature = "osm")]
+mod fleet;
 mod formats;
 mod matrices;
 mod numbers;

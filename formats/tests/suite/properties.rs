@@ -20,7 +20,7 @@ const FORMATS: [Format; 10] = [
     Format::Matrix,
     Format::AdjacencyList,
 ];
-const SPLINTERS: [&str; 33] = [
+pub const SPLINTERS: [&str; 33] = [
     "\n",
     "\r",
     "\t",

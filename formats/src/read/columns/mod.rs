@@ -5,6 +5,8 @@ mod pairs;
 mod weight;
 
 pub(super) use names::{counts_up, fold, is_absent, sounds_like_direction, sounds_like_weight};
+#[cfg(feature = "osm")]
+pub(super) use names::{has_stem, has_word, is_label, mentions_speed, sounds_like_label, words};
 pub(super) use pairs::Pair;
 
 use crate::decimal::parse_count;

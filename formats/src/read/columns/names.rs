@@ -107,7 +107,7 @@ pub(crate) fn fold(name: &str) -> String {
 }
 
 /// The words of a name in lower case, as in `travel_time` or `travelTime`.
-fn words(name: &str) -> Vec<String> {
+pub(crate) fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut after_lowercase = false;
     for character in name.chars() {
@@ -121,16 +121,16 @@ fn words(name: &str) -> Vec<String> {
     words.filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
-fn has_word(name: &str, among: &[&str]) -> bool {
+pub(crate) fn has_word(name: &str, among: &[&str]) -> bool {
     words(name).iter().any(|word| among.contains(&word.as_str()))
 }
 
-fn has_stem(name: &str, among: &[&str]) -> bool {
+pub(crate) fn has_stem(name: &str, among: &[&str]) -> bool {
     let folded = fold(name);
     among.iter().any(|stem| folded.contains(stem))
 }
 
-fn mentions_speed(name: &str) -> bool {
+pub(crate) fn mentions_speed(name: &str) -> bool {
     let spaced = format!(" {} ", words(name).join(" "));
     has_stem(name, &SPEED_STEMS)
         || has_word(name, &SPEED_UNITS)
@@ -151,11 +151,11 @@ pub(super) fn sounds_like_speed(name: &str) -> bool {
     mentions_speed(name) && !names_a_cost(name)
 }
 
-pub(super) fn is_label(folded: &str) -> bool {
+pub(crate) fn is_label(folded: &str) -> bool {
     LABELS.contains(&folded)
 }
 
-pub(super) fn sounds_like_label(name: &str) -> bool {
+pub(crate) fn sounds_like_label(name: &str) -> bool {
     words(name).last().is_some_and(|word| LABEL_WORDS.contains(&word.as_str()))
 }
 

@@ -167,7 +167,7 @@ impl Columns {
     }
 
     /// `5 min` and `$5` are weights that need mending, and not words.
-    fn has_only_words(&self, column: usize) -> bool {
+    pub fn has_only_words(&self, column: usize) -> bool {
         let is_word = |value: &str| {
             let start = value.trim_start_matches(|c: char| !c.is_alphanumeric());
             !start.starts_with(|c: char| c.is_ascii_digit()) && !is_number(value)

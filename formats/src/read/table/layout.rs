@@ -28,7 +28,8 @@ impl<'a> Layout<'a> {
     /// `None` if the start of the file has no rows.
     pub fn find(samples: &'a [Sample], options: &ReadOptions) -> Result<Option<Self>, Fault> {
         let named = samples.iter().filter(|_| options.header != Some(false));
-        let layout = match named.filter_map(|sample| Self::named(sample, options)).next() {
+        let is_header = |row: &Row| names_ends(row, options);
+        let layout = match named.filter_map(|sample| Self::under(sample, is_header)).next() {
             Some(layout) => Some(layout),
             None => Sample::most_plausible(samples)?.and_then(|best| Self::unnamed(best, options)),
         };
@@ -62,11 +63,11 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// The layout, if some row names the ends of an arc.
-    fn named(sample: &'a Sample, options: &ReadOptions) -> Option<Self> {
-        let names_ends = |record: &Record| names_ends(&record.row, options);
+    /// The layout, if some row is a header.
+    pub fn under(sample: &'a Sample, is_header: impl Fn(&Row) -> bool) -> Option<Self> {
+        let is_header = |record: &Record| is_header(&record.row);
         for (at, record) in
-            sample.records.iter().enumerate().filter(|(_, record)| names_ends(record))
+            sample.records.iter().enumerate().filter(|(_, record)| is_header(record))
         {
             let above = &sample.records[..at];
             let below = &sample.records[at + 1..];
@@ -82,7 +83,7 @@ impl<'a> Layout<'a> {
             };
             let layout = Self::with_header(sample, record, below);
             let has_rows = below.is_empty() || below.iter().any(fits) || layout.has_row_names;
-            let is_title = below.first().is_some_and(|next| names_ends(next) && !fits(next));
+            let is_title = below.first().is_some_and(|next| is_header(next) && !fits(next));
             if has_rows && !is_title && !above.iter().any(is_data) {
                 return Some(layout);
             }
@@ -90,12 +91,12 @@ impl<'a> Layout<'a> {
         // SNAP and NumPy write the header as a comment.
         let width = sample.records.first()?.row.len();
         let header =
-            sample.comments.last().filter(|last| last.row.len() == width && names_ends(last))?;
+            sample.comments.last().filter(|last| last.row.len() == width && is_header(last))?;
         Some(Self::with_header(sample, header, &sample.records))
     }
 
     /// The layout of a table with no header, or one with unusual names.
-    fn unnamed(sample: &'a Sample, options: &ReadOptions) -> Option<Self> {
+    pub fn unnamed(sample: &'a Sample, options: &ReadOptions) -> Option<Self> {
         let records = sample.after_titles();
         let (first, rest) = records.split_first()?;
         let found = Counts::find(records, sample.is_whole, options);
@@ -179,7 +180,7 @@ fn ascend(data: &[Record]) -> bool {
     numbers.is_some_and(|numbers| numbers.is_sorted_by(|earlier, later| earlier < later))
 }
 
-fn names_ends(row: &Row, options: &ReadOptions) -> bool {
+pub(super) fn names_ends(row: &Row, options: &ReadOptions) -> bool {
     let columns = Columns::new(row.cells());
     let asked = [&options.from_column, &options.to_column];
     let mut names = asked.into_iter().flatten().filter(|name| !is_number(name)).peekable();

@@ -2,6 +2,8 @@
 
 mod counts;
 mod doubts;
+#[cfg(feature = "osm")]
+mod fleet;
 mod frame;
 mod layout;
 mod matrix;
@@ -10,8 +12,6 @@ mod roles;
 mod row;
 mod rows;
 mod sample;
-#[cfg(feature = "osm")]
-mod speeds;
 
 use super::plain;
 use super::syntax::{is_comment, malformed};
@@ -19,6 +19,8 @@ use crate::collect::{Collector, Way, is_number};
 use crate::error::{AtLine, Fault};
 use crate::input::{Text, trim};
 use crate::{Cause, Format, Warning};
+#[cfg(feature = "osm")]
+pub(super) use fleet::{point, read_traces};
 use layout::Layout;
 use matrix::Matrix;
 use missing::MaybeMissing;

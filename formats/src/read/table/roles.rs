@@ -62,7 +62,7 @@ impl Roles {
 }
 
 /// Without a header, each column is called by its position.
-fn columns(layout: &Layout) -> Columns {
+pub(super) fn columns(layout: &Layout) -> Columns {
     let first = &layout.first.row;
     let columns = match layout.header {
         Some(_) => {
