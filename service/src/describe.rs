@@ -154,7 +154,7 @@ impl Config {
 
     /// `scopes` is `None` if the owners' lists are not at hand.
     pub(crate) fn warnings_given(&self, plan: &Plan, scopes: Option<&Scopes>) -> Vec<String> {
-        let mut warnings = Vec::new();
+        let mut warnings = scopes.map(|scopes| scopes.warnings.clone()).unwrap_or_default();
         let owners = self.members.iter().filter_map(Member::owner_terms).count();
         let quorum = plan.rules().pooling.quorum;
         if owners == 0 {

@@ -115,6 +115,9 @@ pub enum Error {
         /// What is wrong with the file.
         source: ReadError,
     },
+    /// A list of arcs that is no owner's cannot be read.
+    #[error("{}", .0.message().without_advice())]
+    Unreadable(#[source] ReadError),
 }
 
 /// What an [`Error`]'s message ends by advising, for a caller who can say how it is done.
@@ -194,6 +197,12 @@ pub enum FileFault {
         /// What is wrong with it.
         cause: String,
     },
+    /// An area was given for a plan that has no geometry.
+    #[error("an area needs a plan that was made from OpenStreetMap; list the arcs as from,to")]
+    AreaWithoutRoads,
+    /// An area or an extract has no road of the plan.
+    #[error("it has none of the plan's roads; check the district, and that longitudes come first")]
+    Elsewhere,
 }
 
 /// How an owner's graph differs from the plan.
@@ -253,6 +262,22 @@ pub enum WeightsFault {
         /// Why the time does not fit.
         #[source]
         cause: Unfit,
+    },
+    /// The plan lacks too many of its arcs for them to be left out.
+    #[error(
+        "the plan has no arc from '{from}' to '{to}', and lacks {unknown} of the {given} arc(s) in all; \
+         check that the file is for this map, and has the plan's directions"
+    )]
+    #[non_exhaustive]
+    OtherMap {
+        /// The id of the vertex that the first such arc leaves.
+        from: String,
+        /// The id of the vertex that it enters.
+        to: String,
+        /// How many arcs the plan lacks.
+        unknown: usize,
+        /// How many the graph has.
+        given: usize,
     },
 }
 

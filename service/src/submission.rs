@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use hushpath_formats::{Graph, Speeds};
+use hushpath_formats::{Graph, RoadMap, Speeds, TravelTimes};
 use hushpath_semiring::{Unfit, Weight};
 use zeroize::Zeroizing;
 
@@ -13,7 +13,7 @@ use crate::matching::weighed_arcs;
 use crate::plan::Encoder;
 use crate::pooling::{KEPT, UNSEEN};
 use crate::wire::OfferTerms;
-use crate::{Error, Plan, WeightsFault};
+use crate::{Error, ListedArc, Plan, UnknownArcs, WeightsFault};
 
 /// What an owner hands in with [`Client::hand_in`](crate::Client::hand_in).
 #[must_use]
@@ -28,7 +28,7 @@ pub struct Submission {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SpeedReport {
-    /// The lines whose nodes are not neighbours on a road that runs that way.
+    /// The lines whose nodes no one street joins in that direction.
     pub unmatched_lines: Vec<u64>,
     /// The lines that made an arc slower than the plan's maximum, which it was given instead.
     pub capped_lines: Vec<u64>,
@@ -41,40 +41,80 @@ impl Submission {
     /// # Errors
     /// [`Error::Weights`] if an arc is not the plan's, or a weight does not fit it.
     pub fn new(plan: &Plan, graph: &Graph) -> Result<Submission, Error> {
+        Submission::of_graph(plan, graph, UnknownArcs::require_none).map(|(all, _)| all)
+    }
+
+    /// The same, but arcs that the plan lacks are left out and returned.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), where the plan lacks every arc, or several and half of them.
+    pub fn of_known_arcs(plan: &Plan, graph: &Graph) -> Result<(Submission, UnknownArcs), Error> {
+        Submission::of_graph(plan, graph, UnknownArcs::require_few)
+    }
+
+    fn of_graph(
+        plan: &Plan,
+        graph: &Graph,
+        check: fn(&UnknownArcs) -> Result<(), Error>,
+    ) -> Result<(Submission, UnknownArcs), Error> {
         let is_one_way = plan.is_undirected() && !graph.is_undirected();
         if is_one_way || graph.decimals() != plan.rules().owner_format().decimals() {
             return Err(Error::Weights { arc: None, cause: WeightsFault::Format });
         }
         let encoder = plan.encoder()?;
         let mut submission = Submission::empty(plan);
-        for (arc, record) in weighed_arcs(plan, graph)? {
+        let (arcs, unknown) = weighed_arcs(plan, graph)?;
+        check(&unknown)?;
+        for (arc, record) in arcs {
             let weight = (!graph.is_unseen(record)).then(|| graph.open_weight(record).into());
             submission
                 .set(&encoder, arc, weight)
                 .map_err(|cause| Error::unfit_weight(graph, record, cause))?;
         }
-        Ok(submission)
+        Ok((submission, unknown))
     }
 
     /// The times that `speeds` gives the roads of the plan. An arc is covered if any of its segments
-    /// has a speed, and its other segments keep that of the car profile.
+    /// has a speed. Where the plan combines owners, its other segments take the pace that was seen,
+    /// so that no guess dilutes another owner's jam. Otherwise they keep the car profile's time.
     ///
     /// # Errors
     /// [`Error::Weights`] if the plan has no roads whose weights are seconds, or if a time does not
     /// fit it, as when a speed of 0 closes a road and the plan has no closed roads.
     pub fn from_speeds(plan: &Plan, speeds: &Speeds) -> Result<(Submission, SpeedReport), Error> {
+        match plan.rules().combine.most_owners() {
+            1 => Submission::from_lone_speeds(plan, speeds),
+            _ => Submission::timed(plan, |roads| roads.travel_times_at_seen_pace(speeds)),
+        }
+    }
+
+    /// The same for an owner who knows that it is the only one. Under any plan, the segments without
+    /// a speed keep the car profile's time, as in OSRM.
+    ///
+    /// # Errors
+    /// As for [`from_speeds`](Self::from_speeds).
+    pub fn from_lone_speeds(
+        plan: &Plan,
+        speeds: &Speeds,
+    ) -> Result<(Submission, SpeedReport), Error> {
+        Submission::timed(plan, |roads| roads.travel_times(speeds))
+    }
+
+    fn timed(
+        plan: &Plan,
+        times: impl FnOnce(&RoadMap) -> TravelTimes,
+    ) -> Result<(Submission, SpeedReport), Error> {
         let refuse = |cause| Error::Weights { arc: None, cause };
         let roads = plan.roads().filter(|roads| roads.weighs_seconds());
-        let travel = roads.ok_or(refuse(WeightsFault::NoRoads))?.travel_times(speeds);
+        let travel = times(roads.ok_or(refuse(WeightsFault::NoRoads))?);
         let format = plan.rules().owner_format();
-        let units_in_a_second = 10f64.powi(format.decimals() as i32);
         let encoder = plan.encoder()?;
         let mut submission = Submission::empty(plan);
         let mut capped_lines = Vec::new();
         for time in travel.times {
-            let units = ((time.seconds * units_in_a_second).round() as u64).max(1);
-            let weight = time.seconds.is_finite().then_some(units.min(format.maximum()));
-            if weight.is_some_and(|weight| weight < units) {
+            let units = time.units(format.decimals());
+            let weight = units.map(|units| units.min(format.maximum()));
+            if weight < units {
                 capped_lines.push(time.line);
             }
             submission
@@ -110,6 +150,26 @@ impl Submission {
     /// How many of the plan's arcs it says nothing about, not even that they were not seen.
     pub fn omitted_arcs(&self) -> usize {
         self.columns[0].iter().filter(|&&word| word == KEPT).count()
+    }
+
+    /// The arcs that it says something about, with the weights that the servers would get. It is
+    /// empty unless `plan` is the one that the submission was made for.
+    pub fn list_arcs(&self, plan: &Plan) -> Vec<ListedArc> {
+        let words = self.columns[0].iter().enumerate().filter(|_| self.plan == plan.hash());
+        plan.list(words.filter(|&(_, &word)| word != KEPT).map(|(arc, &word)| match word {
+            UNSEEN => (arc, None),
+            _ if word == plan.rules().closed_mark() => (arc, Some(Weight::Closed)),
+            units => (arc, Some(Weight::Open(units))),
+        }))
+    }
+
+    /// Takes out the weights of the arcs that `scope` lacks, and counts those.
+    pub(crate) fn confine(&mut self, scope: &Coverage) -> usize {
+        let given = self.given_arcs();
+        for arc in given.arcs().filter(|&arc| !scope.has(arc)) {
+            self.columns.iter_mut().for_each(|column| column[arc] = KEPT);
+        }
+        given.count_outside(scope)
     }
 
     /// `None` says that the arc was not seen.

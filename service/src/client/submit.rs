@@ -57,6 +57,19 @@ impl Client {
         })
     }
 
+    /// Takes out of a submission the arcs that this owner's `arcs` do not allow, and counts them.
+    /// Unless coverage is secret, an owner needs no copy of that file, and without one this does nothing.
+    ///
+    /// # Errors
+    /// Under secret coverage, if the file cannot be read or does not fit the plan.
+    pub fn keep_own_arcs(&self, submission: &mut Submission) -> Result<usize, Error> {
+        match self.scope() {
+            Ok(scope) => Ok(submission.confine(scope)),
+            Err(error) if self.plan.rules().pooling.secret_coverage => Err(error),
+            Err(_) => Ok(0),
+        }
+    }
+
     /// The arcs to share words for.
     fn coverage_of(&self, submission: &Submission) -> Result<Coverage, Error> {
         if submission.plan != self.plan.hash() {

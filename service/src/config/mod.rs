@@ -1,5 +1,6 @@
 //! Who is who in a deployment, and what each owner and client may do. All of it is public.
 
+pub(crate) mod arc_list;
 mod file;
 mod owner;
 mod permissions;
@@ -120,7 +121,7 @@ impl Config {
     /// Reads the owners' lists of arcs, as a holder does when it starts.
     ///
     /// # Errors
-    /// If a list cannot be read, or names an arc that `plan` lacks.
+    /// If a list cannot be read, or is for another map than `plan`.
     pub fn check_arcs(&self, plan: &Plan) -> Result<(), Error> {
         self.scopes(plan).map(drop)
     }
@@ -128,8 +129,8 @@ impl Config {
     pub(crate) fn scopes(&self, plan: &Plan) -> Result<Scopes, Error> {
         let mut scopes = Scopes::default();
         for member in &self.members {
-            if let Some(arcs) = member.scope(plan)? {
-                scopes.0.insert(member.name.clone(), arcs);
+            if let Some(listed) = member.scope(plan)? {
+                scopes.add(&member.name, listed, plan);
             }
         }
         Ok(scopes)
@@ -142,7 +143,8 @@ impl Config {
         plan: &Plan,
     ) -> Result<Option<Coverage>, Error> {
         let member = self.members.iter().find(|member| member.certificate == *certificate);
-        member.map_or(Ok(None), |member| member.scope(plan))
+        let listed = member.map_or(Ok(None), |member| member.scope(plan))?;
+        Ok(listed.map(|listed| Coverage::new(plan.arc_count(), listed.arcs)))
     }
 
     pub(crate) fn server(&self, role: Role) -> &Member {
@@ -213,7 +215,7 @@ impl Member {
         if let Standing::Owner(terms) = &self.standing { Some(terms) } else { None }
     }
 
-    fn scope(&self, plan: &Plan) -> Result<Option<Coverage>, Error> {
+    fn scope(&self, plan: &Plan) -> Result<Option<arc_list::Listed>, Error> {
         self.owner_terms().map_or(Ok(None), |terms| terms.scope(&self.name, plan))
     }
 }

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroU64;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use hushpath_formats::{Explain, Graph, ReadOptions};
+use hushpath_formats::Graph;
 
+use super::arc_list::{self, Listed};
 use super::permissions::Rate;
 use crate::coverage::Coverage;
-use crate::matching::named_arcs;
-use crate::{Error, FileFault, Plan};
+use crate::{Error, Plan};
 
 /// The limits on one owner. Both holders enforce them.
 #[derive(Clone, Debug, Default)]
@@ -31,7 +31,11 @@ pub(super) enum ArcList {
 
 /// The arcs of each owner that is held to some.
 #[derive(Default)]
-pub(crate) struct Scopes(pub(super) BTreeMap<String, Coverage>);
+pub(crate) struct Scopes {
+    by_owner: BTreeMap<String, Coverage>,
+    /// A sentence for each list that names arcs which the plan lacks.
+    pub(crate) warnings: Vec<String>,
+}
 
 impl OwnerTerms {
     /// Any arcs, at any rate, for as long as the owner likes.
@@ -54,40 +58,33 @@ impl OwnerTerms {
         OwnerTerms { lifetime: Some(lifetime), ..self }
     }
 
-    pub(super) fn scope(&self, owner: &str, plan: &Plan) -> Result<Option<Coverage>, Error> {
-        let arcs = match &self.arcs {
-            None => return Ok(None),
-            Some(ArcList::Graph(list)) => named_arcs(plan, list)?,
-            Some(ArcList::File(path)) => read_list(path, owner, plan)?,
-        };
-        Ok(Some(Coverage::new(plan.arc_count(), arcs)))
+    pub(super) fn scope(&self, owner: &str, plan: &Plan) -> Result<Option<Listed>, Error> {
+        let unreadable = |source| Error::ArcList { owner: owner.to_owned(), source };
+        let listed = self.arcs.as_ref().map(|list| match list {
+            ArcList::Graph(list) => arc_list::of_graph(list, plan),
+            ArcList::File(path) => arc_list::read(path, plan, unreadable),
+        });
+        listed.transpose()
     }
 }
 
 impl Scopes {
+    pub(super) fn add(&mut self, owner: &str, listed: Listed, plan: &Plan) {
+        if !listed.unknown.is_empty() {
+            self.warnings.push(format!("in the arcs of owner '{owner}', {}", listed.unknown));
+        }
+        self.by_owner.insert(owner.to_owned(), Coverage::new(plan.arc_count(), listed.arcs));
+    }
+
     /// The part of `coverage` on which this owner counts.
     pub(crate) fn restrict(&self, owner: &str, coverage: &Coverage) -> Coverage {
-        self.0.get(owner).map_or_else(|| coverage.clone(), |scope| coverage.within(scope))
+        self.by_owner.get(owner).map_or_else(|| coverage.clone(), |scope| coverage.within(scope))
     }
-}
-
-fn read_list(path: &Path, owner: &str, plan: &Plan) -> Result<Vec<usize>, Error> {
-    let list = ReadOptions::new().topology_only(true).read_path(path);
-    let list = list.map_err(|source| Error::ArcList { owner: owner.to_owned(), source })?;
-    for warning in list.warnings() {
-        tracing::warn!("{}: {}", path.display(), warning.message().without_advice());
-    }
-    named_arcs(plan, &list).map_err(|error| match error {
-        Error::Weights { arc: Some(arc), cause } => {
-            let line = list.line_of(arc).unwrap_or(0) as usize;
-            Error::at(path)(FileFault::Setting { line, cause: cause.to_string() })
-        }
-        other => other,
-    })
 }
 
 #[cfg(test)]
 mod tests {
+    use hushpath_formats::ReadOptions;
     use hushpath_semiring::WeightFormat;
 
     use super::*;
@@ -100,7 +97,9 @@ mod tests {
         let list = tempfile::NamedTempFile::new().unwrap();
         let refusal = |content: &str| {
             std::fs::write(list.path(), content).unwrap();
-            read_list(list.path(), "north", &plan).unwrap_err().to_string()
+            let arcs = Some(ArcList::File(list.path().to_owned()));
+            let terms = OwnerTerms { arcs, ..OwnerTerms::new() };
+            terms.scope("north", &plan).map(drop).unwrap_err().to_string()
         };
         let unnamed = refusal("here,there,km\n1,2,5\n");
         assert!(unnamed.contains("a table of from,to will do"), "{unnamed}");
