@@ -17,6 +17,11 @@ pub fn in_flags(explained: &impl Explain) -> String {
     })
 }
 
+/// A reader's message, for a file that no flag bears on.
+pub fn without_flags(explained: &impl Explain) -> String {
+    explained.message().without_advice().to_string()
+}
+
 /// The service's message, and the flag or command that does what it ends by advising.
 pub fn with_flag(error: &Error) -> String {
     match error.remedy() {

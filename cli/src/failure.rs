@@ -17,6 +17,11 @@ pub enum Failure {
     Usage(&'static str),
     #[error("{}", in_flags(.0))]
     Read(#[from] ReadError),
+    /// A reader's refusal, with advice that needs no flag.
+    #[error("{0}")]
+    Unread(String),
+    #[error("{file}: cannot read it: {cause}")]
+    Unopened { file: String, cause: io::Error },
     #[error(
         "{flag} {id:?} is not a vertex of {file}; give an id as the file has it, such as {example:?}{other_way}"
     )]
@@ -89,14 +94,25 @@ pub enum Failure {
     )]
     ClosingSpeed { place: String },
     #[error(
-        "{file}: {rows} of {rows} row(s) match no road, so nothing is submitted; give the ids of \
-         neighbouring nodes in the extract that the plan was made from"
+        "{file}: {rows} of {rows} row(s) match no road, so nothing is submitted or solved; give the \
+         ids of neighbouring nodes in the extract that the map was made from"
     )]
     NoSpeedMatches { file: String, rows: usize },
     #[error(
-        "{file}: it has no speeds, so nothing is submitted; check the path, or export it again"
+        "{file}: it has no speeds, so nothing is submitted or solved; check the path, or export it again"
     )]
     NoSpeeds { file: String },
+    #[error("no road is left with a speed, so nothing is written; see above what was left out")]
+    NoDriving,
+    #[error(
+        "{file}: {arcs} arc(s) are not among those that the configuration allows you; remove them, \
+         or ask the operators to widen your arcs"
+    )]
+    OutsideOwnArcs { file: String, arcs: usize },
+    #[error("{file} exists already; edit it, or choose another folder")]
+    Configured { file: String },
+    #[error("{text}: {cause}")]
+    Setting { text: String, cause: Box<hushpath_service::Error> },
     #[error(
         "{plan} has no roads with seconds as their weights; make the plan from an OpenStreetMap \
          extract, without --weight length"

@@ -1,6 +1,8 @@
 //! The graph file: its flags, and what the algorithms need of it.
 
 use std::fmt::Display;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -75,6 +77,9 @@ pub struct GraphFile {
     /// The graph's file, or - for standard input
     #[arg(value_name = "GRAPH", help_heading = None)]
     pub path: PathBuf,
+    /// Give an extract's roads the speeds in this file. The flags for reading then describe this file
+    #[arg(long, value_name = "FILE", help_heading = None, conflicts_with_all = ["undirected", "unweighted"])]
+    pub speeds: Option<PathBuf>,
     #[command(flatten)]
     layout: Layout,
     /// The decimals that weights keep [default: what the file needs]
@@ -139,6 +144,28 @@ pub fn read_quietly(path: &Path, options: &ReadOptions) -> Result<Graph, ReadErr
     })
 }
 
+/// A file, or standard input for `-`.
+pub fn open(path: &Path) -> Result<Box<dyn Read>, Failure> {
+    if path == Path::new("-") {
+        return Ok(Box::new(std::io::stdin().lock()));
+    }
+    Ok(Box::new(File::open(path).map_err(|cause| Failure::Unopened { file: name(path), cause })?))
+}
+
+/// The same in memory, for a file that is read in more than one way.
+pub fn bytes(path: &Path) -> Result<Vec<u8>, Failure> {
+    let mut bytes = Vec::new();
+    // A stream without end must not take all the memory.
+    let most = memory::of_machine() / 2;
+    let read = open(path)?.take(most).read_to_end(&mut bytes);
+    let cause = match read {
+        Ok(count) if (count as u64) < most => return Ok(bytes),
+        Ok(_) => std::io::ErrorKind::OutOfMemory.into(),
+        Err(cause) => cause,
+    };
+    Err(Failure::Unopened { file: name(path), cause })
+}
+
 pub fn warn(path: &Path, warning: impl Display) {
     say("warning", format_args!("{}: {warning}", name(path)));
 }
@@ -155,8 +182,16 @@ pub fn place(name: &str, line: Option<u64>) -> String {
 impl GraphFile {
     /// `adjust` sets the options that only the command at hand has.
     pub fn read(&self, adjust: impl FnOnce(ReadOptions) -> ReadOptions) -> Result<Input, Failure> {
-        let options = with(adjust(self.layout.options()), self.decimals, ReadOptions::decimals);
-        let graph = read(&self.path, &with(options, self.max_weight, ReadOptions::max_weight))?;
+        let options = match self.speeds {
+            Some(_) => ReadOptions::new().max_memory(self.layout.max_memory()),
+            None => self.layout.options(),
+        };
+        let options = with(adjust(options), self.decimals, ReadOptions::decimals);
+        let mut graph = read(&self.path, &with(options, self.max_weight, ReadOptions::max_weight))?;
+        if let Some(path) = &self.speeds {
+            let is_bounded = self.max_weight.is_some();
+            crate::speeds::apply(path, &self.layout.options(), &mut graph, is_bounded)?;
+        }
         let format = WeightFormat::up_to(graph.max_weight())
             .with_decimals(graph.decimals())
             .with_closed_arcs(self.closed_roads || graph.has_closed_arcs());

@@ -17,6 +17,7 @@ mod output;
 mod pairs;
 mod places;
 mod progress;
+mod speeds;
 
 use std::process::ExitCode;
 

@@ -61,6 +61,10 @@ impl<'a> Places<'a> {
         (vertex as usize) < self.count()
     }
 
+    pub fn has_id(self, text: &str) -> bool {
+        self.ids.index_of(text).is_some()
+    }
+
     /// A vertex's id. A copy of a junction goes by that of the junction.
     pub fn cell(self, vertex: u32) -> Cell<'a> {
         Cell::Id(self.ids.id(self.listed(vertex)))

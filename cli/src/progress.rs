@@ -39,6 +39,11 @@ pub fn compare<T>(total: impl FnOnce() -> u64 + Send, work: impl FnOnce(Arc<Atom
     show("computing {wide_bar} {percent}% of {human_len} comparisons, {eta} left", total, work)
 }
 
+/// Does work that counts the fixes of traces, of which there are `total`, behind a bar.
+pub fn match_fixes<T>(total: u64, work: impl FnOnce(Arc<AtomicU64>) -> T) -> T {
+    show("matching {wide_bar} {percent}% of {human_len} fixes, {eta} left", || total, work)
+}
+
 fn show<T>(
     template: &str,
     total: impl FnOnce() -> u64 + Send,

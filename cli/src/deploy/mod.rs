@@ -1,9 +1,11 @@
 //! The commands of a deployment on three servers.
 
+mod arcs;
 mod check;
 mod demo;
 mod forecast;
 mod gateway;
+mod init;
 mod member;
 mod metrics;
 mod monitor;
@@ -17,6 +19,7 @@ mod signals;
 mod speeds;
 mod stop;
 mod submit;
+mod traces;
 
 use std::path::{Path, PathBuf};
 
@@ -29,6 +32,8 @@ use crate::progress::note;
 
 #[derive(Subcommand)]
 pub enum DeployCommand {
+    /// Write a first configuration, and the keys that its members lack
+    Init(init::Init),
     /// Make a private key and its certificate, for a server, an owner or a client
     Keygen {
         /// The files are NAME.key and NAME.crt
@@ -38,6 +43,8 @@ pub enum DeployCommand {
     Plan(plan::MakePlan),
     /// Run one of the three servers
     Serve(serve::Serve),
+    /// Match an owner's GPS traces to the plan's roads, and write their speeds
+    Speeds(traces::MakeSpeeds),
     /// Split an owner's weights, and send each holder its shares
     Submit(submit::Submit),
     /// Ask the three servers for distances or a route
@@ -50,6 +57,8 @@ pub enum DeployCommand {
     Status(member::Member),
     /// Check a configuration without starting anything, and list its members as JSON
     Check(check::Check),
+    /// List a plan's arcs, as CSV
+    Arcs(arcs::ListArcs),
     /// Print what a plan file declares, as JSON
     Describe {
         /// The plan file
@@ -61,6 +70,9 @@ impl DeployCommand {
     pub fn run(&self) -> Result<(), Failure> {
         match self {
             DeployCommand::Keygen { name } => keygen(name),
+            DeployCommand::Init(init) => init.run(),
+            DeployCommand::Speeds(speeds) => speeds.run(),
+            DeployCommand::Arcs(arcs) => arcs.run(),
             DeployCommand::Plan(plan) => plan.run(),
             DeployCommand::Serve(serve) => serve.run(),
             DeployCommand::Submit(submit) => submit.run(),

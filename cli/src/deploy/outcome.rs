@@ -26,10 +26,12 @@ pub struct Revisions {
 }
 
 #[derive(Serialize)]
-struct Outcome {
+struct Outcome<D> {
     ok: bool,
     #[serde(flatten)]
     revisions: Revisions,
+    #[serde(flatten)]
+    details: D,
     error: Option<&'static str>,
     message: Option<String>,
     retry: bool,
@@ -43,21 +45,30 @@ impl OutcomeFile {
         inputs: impl IntoIterator<Item = &'a Path>,
         call: impl FnOnce(&mut Revisions) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        let mut revisions = Revisions::default();
-        let Some(path) = &self.outcome else { return call(&mut revisions) };
+        self.record_details(inputs, |revisions, ()| call(revisions))
+    }
+
+    /// The same for a call that has more to write down.
+    pub fn record_details<'a, D: Default + Serialize>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a Path>,
+        call: impl FnOnce(&mut Revisions, &mut D) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let (mut revisions, mut details) = Default::default();
+        let Some(path) = &self.outcome else { return call(&mut revisions, &mut details) };
         let inputs = inputs.into_iter().filter_map(|input| input.canonicalize().ok());
         // A fault in the place must be found before the call takes effect.
         claim("--outcome", path, &mut inputs.collect())?;
 
-        let result = call(&mut revisions);
-        let outcome = Outcome::new(revisions, result.as_ref().err());
+        let result = call(&mut revisions, &mut details);
+        let outcome = Outcome::new(revisions, details, result.as_ref().err());
         let written = write_atomically(path, |out| write_json(out, &outcome));
         result.and(written.map_err(|cause| unwritable(path.display(), cause)))
     }
 }
 
-impl Outcome {
-    fn new(revisions: Revisions, failure: Option<&Failure>) -> Self {
+impl<D> Outcome<D> {
+    fn new(revisions: Revisions, details: D, failure: Option<&Failure>) -> Self {
         let retry_after = match failure {
             Some(Failure::Service(error)) => error.retry_after(),
             _ => None,
@@ -65,6 +76,7 @@ impl Outcome {
         Outcome {
             ok: failure.is_none(),
             revisions,
+            details,
             error: failure.map(code),
             message: failure.map(ToString::to_string),
             retry: retry_after.is_some(),

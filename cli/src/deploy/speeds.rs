@@ -1,62 +1,68 @@
-//! A traffic file, as a submission.
+//! A file of speeds, as a submission.
 
 use std::path::Path;
 
 use hushpath_formats::{ReadOptions, Speeds};
 use hushpath_semiring::Unfit;
-use hushpath_service::{Error, Plan, Submission, WeightsFault};
+use hushpath_service::{Error, Plan, SpeedReport, Submission, WeightsFault};
 
+use crate::advice::without_flags;
 use crate::failure::Failure;
 use crate::input;
-use crate::progress::{note, warning};
+use crate::progress::warning;
+use crate::speeds::{report_capped, report_matches};
 
+/// For the one owner of a demo, who has no flags for reading.
 pub fn read(path: &Path, options: &ReadOptions, plan: &Plan) -> Result<Submission, Failure> {
     let name = input::name(path);
-    let speeds = match path == Path::new("-") {
-        true => options.read_speeds(&name, std::io::stdin().lock()),
-        false => options.read_speeds_path(path),
-    };
-    submission(&name, &speeds?, plan)
+    let reading = options.read_speed_table(&name, input::open(path)?);
+    let reading = reading.map_err(|error| Failure::Unread(without_flags(&error)))?;
+    for warning in &reading.warnings {
+        input::warn(path, without_flags(warning));
+    }
+    submission(&name, &reading.content, plan)
 }
 
-/// Reports the rows that do not count as they were written.
+/// For an owner whose weights are combined with nobody's, whatever the plan would allow.
 pub fn submission(file: &str, speeds: &Speeds, plan: &Plan) -> Result<Submission, Failure> {
-    let (submission, report) =
-        Submission::from_speeds(plan, speeds).map_err(|error| match error {
-            Error::Weights {
-                cause: WeightsFault::Speed { line, cause: Unfit::Closed, .. },
-                ..
-            } => Failure::ClosingSpeed { place: input::place(file, Some(line)) },
-            Error::Weights { cause, .. } => Failure::Submission { place: file.to_owned(), cause },
-            other => Failure::from(other),
-        })?;
-    let rows = speeds.len();
-    match report.unmatched_lines[..] {
-        // Submitting it would replace the owner's weights with nothing.
-        [_, ..] if report.unmatched_lines.len() == rows => {
-            return Err(Failure::NoSpeedMatches { file: file.to_owned(), rows });
-        }
-        [first, ..] => warning!(
-            "{file}: {} of {rows} row(s) match no road and are left out, the first on line \
-             {first}; a row names two neighbouring nodes, in the direction of travel",
-            report.unmatched_lines.len()
-        ),
-        [] if rows == 0 && !plan.summary().secret_coverage => {
-            return Err(Failure::NoSpeeds { file: file.to_owned() });
-        }
-        // To stay silent would show that the owner has seen nothing.
-        [] if rows == 0 => {
-            warning!("{file}: it has no speeds, so it gives no weight")
-        }
-        [] => note!("{file}: all {rows} row(s) match a road"),
-    }
-    if let [first, ..] = report.capped_lines[..] {
-        let count = report.capped_lines.len();
-        let most = plan.summary().max_weight;
-        warning!(
-            "{file}: {count} row(s), the first on line {first}, would make an arc take longer \
-             than the plan's {most} s, and give it that time instead"
-        );
-    }
+    let made = Submission::from_lone_speeds(plan, speeds);
+    let (submission, found) = made.map_err(|error| explain(file, error))?;
+    report(file, speeds, &found, plan)?;
     Ok(submission)
+}
+
+pub fn explain(file: &str, error: Error) -> Failure {
+    match error {
+        Error::Weights {
+            cause: WeightsFault::Speed { line, cause: Unfit::Closed, .. }, ..
+        } => Failure::ClosingSpeed { place: input::place(file, Some(line)) },
+        Error::Weights { cause, .. } => Failure::Submission { place: file.to_owned(), cause },
+        other => other.into(),
+    }
+}
+
+/// Tells of the rows that do not count as they were written.
+pub fn report(
+    file: &str,
+    speeds: &Speeds,
+    found: &SpeedReport,
+    plan: &Plan,
+) -> Result<(), Failure> {
+    let summary = plan.summary();
+    match (speeds.is_empty(), summary.secret_coverage) {
+        (false, _) => report_matches(file, speeds, &found.unmatched_lines)?,
+        // To stay silent would show that the owner has seen nothing.
+        (true, true) => warning!("{file}: it has no speeds, so it gives no weight"),
+        (true, false) => return Err(Failure::NoSpeeds { file: file.to_owned() }),
+    }
+    report_capped(file, &found.capped_lines, &format!("the plan's {} s", summary.max_weight));
+    Ok(())
+}
+
+pub fn list_unmatched(file: &str, speeds: &Speeds, found: &SpeedReport) {
+    let mut lines = found.unmatched_lines.iter().peekable();
+    for row in speeds.rows().iter().filter(|row| lines.next_if_eq(&&row.line()).is_some()) {
+        let [from, to] = row.nodes();
+        warning!("{}: no road leads from {from} to {to}", input::place(file, Some(row.line())));
+    }
 }

@@ -71,7 +71,9 @@ struct ArcIds {
 
 impl Common {
     fn read(&self, adjust: impl FnOnce(ReadOptions) -> ReadOptions) -> Result<Input, Failure> {
-        self.output.check(&self.graph.path)?;
+        for file in self.graph.speeds.iter().chain([&self.graph.path]) {
+            self.output.check(file)?;
+        }
         self.graph.read(adjust)
     }
 

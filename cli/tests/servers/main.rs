@@ -2,6 +2,7 @@
 //! What the servers themselves do is tested in `hushpath-service`.
 
 mod deployment;
+mod fleets;
 mod flow;
 mod gateway;
 mod messages;
