@@ -72,6 +72,9 @@ pub struct MemberSummary {
     pub address: Option<String>,
     /// Of its certificate, as [`generate_key`](crate::generate_key) gave it.
     pub fingerprint: String,
+    /// Of its second certificate, while it changes its key.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub next_fingerprint: Option<String>,
 }
 
 impl Plan {
@@ -127,13 +130,14 @@ impl Config {
             },
             address: self.addresses.get(place).cloned(),
             fingerprint: fingerprint(&member.certificate),
+            next_fingerprint: member.next_certificate.as_ref().map(fingerprint),
         });
         summaries.collect()
     }
 
     /// The member whose key this is, if it is listed.
     pub fn member_with(&self, identity: &Identity) -> Option<MemberSummary> {
-        let place = self.members.iter().position(|m| m.certificate == *identity.certificate())?;
+        let place = self.members.iter().position(|m| m.has(identity.certificate()))?;
         self.members().into_iter().nth(place)
     }
 

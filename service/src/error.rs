@@ -72,8 +72,10 @@ pub enum Error {
     /// The server was told to stop, through its [`ServerHandle`](crate::ServerHandle).
     #[error("the server was stopped")]
     Stopped,
-    /// A new configuration has another certificate for one of the servers.
-    #[error("the certificate of {0} has changed; restart the servers to replace it")]
+    /// A new configuration drops the certificate that one of the servers is using.
+    #[error(
+        "the certificate of {0} has changed; list the new one as next_certificate until that server has restarted with its key"
+    )]
     ServerChanged(Role),
     /// The rules of a plan contradict each other.
     #[error("{0}")]
@@ -118,6 +120,17 @@ pub enum Error {
     /// A list of arcs that is no owner's cannot be read.
     #[error("{}", .0.message().without_advice())]
     Unreadable(#[source] ReadError),
+    /// Weights that were given under the previous plan would not be the same under the new one.
+    #[error(
+        "the weights cannot be carried over, as {0}, or leave out the previous plan and have the owners submit again"
+    )]
+    PreviousPlan(&'static str),
+    /// The holders run the plans with these fingerprints.
+    #[error(
+        "the holders run different plans, {} and {}, so neither is taken; try again once both have the same",
+        .0[0], .0[1]
+    )]
+    PlansDiffer([String; 2]),
 }
 
 /// What an [`Error`]'s message ends by advising, for a caller who can say how it is done.
@@ -158,6 +171,14 @@ pub enum ConfigFault {
     /// The time-out or the period of refreshes is out of range.
     #[error("give from 0.1 to 86400 seconds")]
     Time,
+    /// The time of grace is out of range.
+    #[error("give from 1 to 31536000 seconds, which is a year")]
+    Grace,
+    /// A second certificate is for nobody who is listed, or for one who has two.
+    #[error(
+        "no member has that certificate alone; list the member first, and only one next certificate"
+    )]
+    NextCertificate,
 }
 
 /// What is wrong with a file.
@@ -288,7 +309,9 @@ impl Error {
         match self {
             Error::Refused { refusal, .. } | Error::Request(refusal) => refusal.retry_after(),
             Error::Link(error) if error.fault.is_unlisted() => None,
-            Error::Link(_) | Error::Undecided(_) => Some(Duration::from_secs(1)),
+            Error::Link(_) | Error::Undecided(_) | Error::PlansDiffer(_) => {
+                Some(Duration::from_secs(1))
+            }
             _ => None,
         }
     }

@@ -100,5 +100,5 @@ pub use plan::Plan;
 pub use refusal::Refusal;
 pub use rules::{Combine, Rules};
 pub use server::{Server, ServerHandle, ServerOptions};
-pub use status::{PartyStatus, Status, Totals};
+pub use status::{OwnerState, OwnerStatus, PartyStatus, Status, Totals};
 pub use submission::{SpeedReport, Submission};

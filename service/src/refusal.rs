@@ -19,7 +19,9 @@ pub enum Refusal {
         caller: String,
     },
     /// The two ends have different plans.
-    #[error("the plans differ: {server} against {caller}; copy one plan file to everyone")]
+    #[error(
+        "the plans differ: {server} against {caller}; copy one plan file to everyone, or pull the servers'"
+    )]
     #[non_exhaustive]
     Plan {
         /// The fingerprint of the server's plan.
@@ -113,7 +115,7 @@ pub enum Refusal {
     )]
     Owners,
     /// A holder cannot read or write its state folder.
-    #[error("party {} cannot use its state folder; its operator should read its log", party.index())]
+    #[error("party {} cannot use its state folder; its operator should read its log, and see whether the disk is full or read-only", party.index())]
     #[non_exhaustive]
     Storage {
         /// The holder.
@@ -167,6 +169,26 @@ pub enum Refusal {
         /// How long it is until a submission would be taken.
         wait_seconds: u64,
     },
+    /// The holders' clocks are too far apart to agree on a period or an expiry.
+    #[error("the holders' clocks are {seconds} s apart; their operators should set them")]
+    #[non_exhaustive]
+    Clocks {
+        /// How far.
+        seconds: u64,
+    },
+    /// A submission has ended, or will end, before a factor is made from it.
+    #[error(
+        "these weights end before any answer includes them; let them last beyond the next refresh"
+    )]
+    Lapsed,
+    /// One holder has carried the weights over from the previous plan, and the other has not.
+    #[error(
+        "party {} has not carried the weights over; restart it with the previous plan, as the other holder was", party.index())]
+    #[non_exhaustive]
+    NotCarried {
+        /// The one that has not.
+        party: Role,
+    },
 }
 
 impl Refusal {
@@ -190,6 +212,8 @@ impl Refusal {
             | Refusal::Unmatched
             | Refusal::Storage { .. }
             | Refusal::Outage { .. }
+            | Refusal::Owners
+            | Refusal::Clocks { .. }
             | Refusal::Deadline => 1,
             Refusal::Version { .. }
             | Refusal::Plan { .. }
@@ -201,7 +225,8 @@ impl Refusal {
             | Refusal::Overlap { .. }
             | Refusal::Uncovered { .. }
             | Refusal::Damaged { .. }
-            | Refusal::Owners
+            | Refusal::Lapsed
+            | Refusal::NotCarried { .. }
             | Refusal::Scope { .. }
             | Refusal::Restored { .. } => return None,
         };
@@ -233,6 +258,9 @@ impl Refusal {
             Refusal::Restored { .. } => "restored",
             Refusal::Scope { .. } => "scope",
             Refusal::TooOften { .. } => "too_often",
+            Refusal::Clocks { .. } => "clocks",
+            Refusal::Lapsed => "lapsed",
+            Refusal::NotCarried { .. } => "not_carried",
         }
     }
 }
@@ -307,6 +335,14 @@ pub(crate) enum SentRefusal {
     },
     TooOften {
         wait_seconds: u64,
+    },
+    Clocks {
+        seconds: u64,
+    },
+    Lapsed,
+    NotCarried {
+        #[serde(with = "SentRole")]
+        party: Role,
     },
 }
 

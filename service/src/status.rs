@@ -1,11 +1,11 @@
-//! What a server says about itself. All of it is public.
+//! What a server says about itself. None of it depends on a secret.
 
 use serde::{Deserialize, Serialize};
 
 /// One server's view of the deployment at one moment.
 ///
 /// Only party 0 queues work, so the others report nothing as waiting and know of no obstacle.
-// This travels as it is, so a new field needs a new edition of the callers' protocol.
+// It travels as it is in the latest edition, so a new field needs a form for that one in `wire`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Status {
@@ -37,6 +37,51 @@ pub struct Status {
     pub parties: [PartyStatus; 3],
     /// What this server has done since it started.
     pub totals: Totals,
+    /// A sentence on each thing that someone should look into, such as a full disk, or a member on
+    /// which the servers' configurations differ.
+    #[serde(default)]
+    pub warnings: Vec<String>,
+    /// The last submission of each owner that the reader may see. Servers see all, an owner sees
+    /// itself, and a client none.
+    #[serde(default)]
+    pub owners: Vec<OwnerStatus>,
+}
+
+/// One owner's last submission.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OwnerStatus {
+    /// The owner's name.
+    pub name: String,
+    /// Whether the submission counts, or why not.
+    pub state: OwnerState,
+    /// Its number.
+    pub revision: u64,
+    /// How long ago it was stored, unless that was by the first release.
+    pub age_seconds: Option<f64>,
+    /// How long it has left, if it is yet to expire.
+    pub expires_in_seconds: Option<f64>,
+    /// Whether its shares are erased.
+    pub erased: bool,
+    /// When they will be, if there is a date.
+    pub erased_in_seconds: Option<f64>,
+}
+
+/// How an owner's last submission stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum OwnerState {
+    /// Answers include it, or will from the next factor on.
+    Counting,
+    /// It has ended for good.
+    Expired,
+    /// The owner has taken it back.
+    Withdrawn,
+    /// The configuration does not list the owner.
+    Unlisted,
+    /// It is for another plan, and was not carried over.
+    LeftBehind,
 }
 
 /// Whether one of the three servers is there.
@@ -47,7 +92,7 @@ pub struct PartyStatus {
     pub party: usize,
     /// Whether the server that reports is in touch with it.
     pub connected: bool,
-    /// What is known of why it is not.
+    /// What is known of why it is not, or cannot work.
     pub trouble: Option<String>,
 }
 

@@ -51,6 +51,19 @@ impl Parcel {
         Ok(pairs.map(|(first, second)| first.wrapping_add(*second) & mask).collect())
     }
 
+    /// A holder's shares of other words, each of which is the word at some place times a public
+    /// factor. Where there is no pick, its share is `filler`.
+    ///
+    /// # Errors
+    /// If a place is past the end, or the parcel is the dealer's.
+    pub fn rearranged(&self, picks: &[Option<(usize, u64)>], filler: u64) -> Result<Parcel, Error> {
+        if self.bits == 0 || picks.iter().flatten().any(|&(place, _)| place >= self.len) {
+            return Err(Error::Parcel);
+        }
+        let scaled = |(place, factor): (usize, u64)| self.words[place].wrapping_mul(factor);
+        Ok(Parcel::new(self.bits, picks.iter().map(|pick| pick.map_or(filler, scaled))))
+    }
+
     /// The number of words shared.
     pub fn len(&self) -> usize {
         self.len
@@ -149,6 +162,17 @@ mod tests {
         assert!(Parcel::from_bytes(&[&VERSION_1[..], &[0]].concat(), 2).is_err());
         assert!(Parcel::from_bytes(&[&[2], &VERSION_1[1..]].concat(), 2).is_err());
         assert!((0..VERSION_1.len()).all(|cut| Parcel::from_bytes(&VERSION_1[..cut], 2).is_err()));
+    }
+
+    #[test]
+    fn rearranged_halves_add_up_to_the_rearranged_words() {
+        let [first, second, dealers] = Parcel::split(&[5, 6]).unwrap();
+        let picks = [Some((1, 10)), None, Some((1, 1)), Some((0, 100))];
+        let halves = [first.rearranged(&picks, 9).unwrap(), second.rearranged(&picks, 0).unwrap()];
+        assert_eq!(Parcel::join(&halves[0], &halves[1]).unwrap(), [60, 9, 6, 500]);
+        assert!(
+            first.rearranged(&[Some((2, 1))], 0).is_err() && dealers.rearranged(&[], 0).is_err()
+        );
     }
 
     #[test]

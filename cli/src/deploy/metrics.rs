@@ -29,6 +29,7 @@ pub fn render(status: &Status) -> String {
     page.gauge("waiting_submissions", status.waiting_submissions, "Submissions not yet stored.");
     page.gauge("running_queries", status.running_queries, "Queries that are being computed.");
     page.gauge("factors", status.factors, "Factors in memory.");
+    page.gauge("warnings", status.warnings.len(), "Warnings in the status.");
 
     let totals = &status.totals;
     page.counter("queries", totals.queries, "Queries whose first slice was computed.");

@@ -11,6 +11,7 @@ mod metrics;
 mod monitor;
 mod outcome;
 mod plan;
+mod pull;
 mod query;
 mod seconds;
 mod serve;
@@ -20,6 +21,7 @@ mod speeds;
 mod stop;
 mod submit;
 mod traces;
+mod withdraw;
 
 use std::path::{Path, PathBuf};
 
@@ -47,6 +49,10 @@ pub enum DeployCommand {
     Speeds(traces::MakeSpeeds),
     /// Split an owner's weights, and send each holder its shares
     Submit(submit::Submit),
+    /// Take back all of an owner's weights, and have the holders erase their shares
+    Withdraw(withdraw::Withdraw),
+    /// Fetch the plan that the servers run, if both holders have the same
+    Pull(pull::Pull),
     /// Ask the three servers for distances or a route
     Query(query::Query),
     /// Serve OSRM's HTTP API and a map on this machine, and ask the servers with the ends hidden
@@ -76,6 +82,8 @@ impl DeployCommand {
             DeployCommand::Plan(plan) => plan.run(),
             DeployCommand::Serve(serve) => serve.run(),
             DeployCommand::Submit(submit) => submit.run(),
+            DeployCommand::Withdraw(withdraw) => withdraw.run(),
+            DeployCommand::Pull(pull) => pull.run(),
             DeployCommand::Query(query) => query.run(),
             DeployCommand::Gateway(gateway) => gateway.run(),
             DeployCommand::Demo(demo) => demo.run(),

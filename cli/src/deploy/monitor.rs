@@ -26,8 +26,13 @@ fn respond(method: &Method, path: &str, server: &ServerHandle) -> Response<Strin
         }
         "/metrics" => (StatusCode::OK, metrics::render(&server.status())),
         "/health" => {
-            let are_together = server.status().parties.iter().all(|party| party.connected);
-            probe(are_together, "the three servers are not all connected")
+            let parties = server.status().parties;
+            if parties.iter().all(|party| party.connected) {
+                let is_well = parties.iter().all(|party| party.trouble.is_none());
+                probe(is_well, "a holder cannot write to its disk")
+            } else {
+                probe(false, "the three servers are not all connected")
+            }
         }
         "/ready" => probe(server.status().ready, "a query would not be answered now"),
         _ => (StatusCode::NOT_FOUND, "ask for /metrics, /health or /ready\n".to_owned()),

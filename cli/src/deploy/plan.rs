@@ -1,6 +1,6 @@
 //! `hushpath plan`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, value_parser};
 use hushpath_abb::Network;
@@ -85,15 +85,21 @@ enum Rule {
     Min,
 }
 
+/// A plan may take the place of a plan, and of no other file.
+pub fn check_replaceable(output: &Path) -> Result<(), Failure> {
+    let is_other_file = |error| matches!(error, Error::File { cause: FileFault::Kind(_), .. });
+    if output.metadata().is_ok_and(|file| file.len() > 0)
+        && Plan::read(output).is_err_and(is_other_file)
+    {
+        return Err(Failure::NotAPlan { file: output.display().to_string() });
+    }
+    Ok(())
+}
+
 impl MakePlan {
     pub fn run(&self) -> Result<(), Failure> {
         let rules = self.rules()?;
-        let is_other_file = |error| matches!(error, Error::File { cause: FileFault::Kind(_), .. });
-        if self.output.metadata().is_ok_and(|file| file.len() > 0)
-            && Plan::read(&self.output).is_err_and(is_other_file)
-        {
-            return Err(Failure::NotAPlan { file: self.output.display().to_string() });
-        }
+        check_replaceable(&self.output)?;
         let options = match self.defaults {
             true => self.layout.options().decimals(self.decimals).max_weight(self.max_weight),
             false => self.layout.options().topology_only(true),

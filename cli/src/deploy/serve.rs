@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
-use hushpath_service::{Server, ServerOptions};
+use hushpath_service::{Plan, Server, ServerOptions};
 
 use super::member::Member;
 use super::monitor;
@@ -16,6 +16,9 @@ pub struct Serve {
     /// Where a holder keeps its shares; the dealer keeps nothing
     #[arg(long, value_name = "FOLDER")]
     state: Option<PathBuf>,
+    /// Carry the owners' weights over from this plan, on the arcs that are the same
+    #[arg(long, value_name = "FILE")]
+    previous_plan: Option<PathBuf>,
     /// Where a holder listens [default: its address in the configuration]
     #[arg(long, value_name = "HOST:PORT")]
     listen: Option<String>,
@@ -68,7 +71,9 @@ impl Serve {
         #[cfg(unix)]
         let signals = super::signals::catch()?;
         let (config, plan, identity) = self.member.read()?;
-        let server = Server::new(config, plan, identity, self.options())?;
+        let previous = self.previous_plan.as_ref().map(Plan::read).transpose()?;
+        let options = with(self.options(), previous, ServerOptions::previous_plan);
+        let server = Server::new(config, plan, identity, options)?;
         let monitor = |address| monitor::start(address, server.handle());
         let _monitor = self.metrics.as_deref().map(monitor).transpose()?;
         #[cfg(unix)]

@@ -98,10 +98,23 @@ impl Deployment {
         self.await_log(0, "the three servers are connected");
     }
 
+    /// Kills the servers and starts them with these flags. The holders keep their addresses.
+    pub fn restart_all(&mut self, serve_flags: &'static str) {
+        (0..3).for_each(|party| self.kill(party));
+        self.serve_flags = serve_flags;
+        self.logs = Default::default();
+        self.start_all();
+    }
+
     fn start(&self, party: usize) {
         let mut line = format!("serve {}", self.serve_flags);
         if party < 2 {
-            line += &format!(" --state state{party} --listen 127.0.0.1:0");
+            line += &format!(" --state state{party}");
+            line += if self.path(&format!("state{party}")).exists() {
+                ""
+            } else {
+                " --listen 127.0.0.1:0"
+            };
         }
         let mut command = self.command_as(&format!("party{party}"), &line);
         let mut server = command.stderr(Stdio::piped()).spawn().unwrap();
@@ -116,7 +129,9 @@ impl Deployment {
         });
         if party < 2 {
             let address = leading_address(&self.await_log(party, "listening on ")).to_string();
-            self.configure(&holder_entry(party, NOWHERE), &holder_entry(party, &address));
+            let config = fs::read_to_string(self.path("config.toml")).unwrap();
+            let [unbound, bound] = [NOWHERE, &address].map(|address| holder_entry(party, address));
+            self.write("config.toml", &config.replace(&unbound, &bound));
         }
     }
 

@@ -13,3 +13,4 @@ mod roads;
 #[cfg(unix)]
 mod signals;
 mod town;
+mod upkeep;

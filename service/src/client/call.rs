@@ -40,7 +40,7 @@ impl Connection {
         errand: Errand,
     ) -> Result<Connection, Error> {
         let hello = Hello::for_callers(plan);
-        for (purpose, edition) in errand.purposes() {
+        for (purpose, edition) in errand.purposes(config.timeout) {
             match Line::open(config, &hello, identity, holder, purpose) {
                 // A holder takes the purpose of an edition that it does not know to be malformed.
                 Err(Error::Refused { refusal: Refusal::Malformed, .. }) => {}

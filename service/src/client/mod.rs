@@ -4,6 +4,7 @@ mod answers;
 mod ask;
 mod call;
 mod check;
+mod pull;
 mod report;
 mod routes;
 mod sides;
@@ -61,6 +62,7 @@ impl Client {
     pub fn status(&self) -> Result<Status, Error> {
         let ask = |holder| match self.connect(holder, Errand::Status)?.reply()? {
             Reply::Status(status) => Ok(*status),
+            Reply::SecondStatus(status) => Ok((*status).into()),
             _ => Err(Error::OutOfStep(holder)),
         };
         match ask(LEADER) {

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use hushpath_abb::Parcel;
+use hushpath_abb::link::Role;
 use hushpath_formats::Graph;
 
 use super::Client;
@@ -40,20 +41,31 @@ impl Client {
         let coverage = self.coverage_of(submission)?;
         let id = fresh_id()?;
         let [for_leader, for_follower, _] = Parcel::split(&submission.words(&coverage))?;
-        let offer_to = |holder, parcel: Parcel| -> Result<Connection, Error> {
+        let offer_to = |holder, parcel: &Parcel| -> Result<Connection, Error> {
             let offer = Offer { id, coverage: coverage.clone(), shares: parcel.to_bytes().into() };
             let mut connection = self.connect(holder, Errand::Submit)?;
             send(&mut connection, offer, submission.terms)?;
             Ok(connection)
         };
-        let mut follower = offer_to(FOLLOWER, for_follower)?;
-        follower.await_parking()?;
-        let call = Call { leader: offer_to(LEADER, for_leader)?, follower };
-        await_receipt(call).map_err(|error| match error {
-            Error::Link(_) | Error::Refused { refusal: Refusal::Outage { .. }, .. } => {
-                Error::Undecided(Box::new(error))
+        hand_over(|holder| match holder {
+            LEADER => offer_to(holder, &for_leader),
+            _ => offer_to(holder, &for_follower),
+        })
+    }
+
+    /// Takes back all of this owner's weights. Once it returns, neither holder has their shares on
+    /// disk. Answers lose them at the next refresh, which [`Receipt::wait`] waits for.
+    ///
+    /// # Errors
+    /// As for [`hand_in`](Self::hand_in).
+    pub fn withdraw(&self) -> Result<Receipt, Error> {
+        let id = fresh_id()?;
+        hand_over(|holder| match self.connect(holder, Errand::Withdraw) {
+            Ok(mut connection) => connection.tell(&id).map(|()| connection),
+            Err(Error::Refused { refusal: Refusal::Malformed, .. }) => {
+                Err(Refusal::server_lacks("withdrawals").into())
             }
-            decided => decided,
+            Err(error) => Err(error),
         })
     }
 
@@ -94,6 +106,18 @@ impl Client {
         let listed = self.config.scope_of(self.identity.certificate(), &self.plan)?;
         Ok(self.scope.get_or_init(|| listed.unwrap_or(Coverage::all(self.plan.arc_count()))))
     }
+}
+
+/// Sees a call through, which `tell` makes to one holder.
+fn hand_over(tell: impl Fn(Role) -> Result<Connection, Error>) -> Result<Receipt, Error> {
+    let mut follower = tell(FOLLOWER)?;
+    follower.await_parking()?;
+    await_receipt(Call { leader: tell(LEADER)?, follower }).map_err(|error| match error {
+        Error::Link(_) | Error::Refused { refusal: Refusal::Outage { .. }, .. } => {
+            Error::Undecided(Box::new(error))
+        }
+        decided => decided,
+    })
 }
 
 fn send(holder: &mut Connection, offer: Offer, terms: OfferTerms) -> Result<(), Error> {
@@ -148,7 +172,8 @@ impl Receipt {
     /// Waits until answers include the submission.
     ///
     /// # Errors
-    /// If it cannot take effect as things stand, or a server is lost meanwhile.
+    /// If it cannot take effect as things stand, if it [ends](Refusal::Lapsed) before it would, or
+    /// if a server is lost meanwhile.
     pub fn wait(mut self) -> Result<(), Error> {
         self.leader.tell(&FollowUp::Next)?;
         match self.leader.outcome(|| ())? {

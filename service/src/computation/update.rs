@@ -6,7 +6,7 @@ use hushpath_abb::party::Party;
 use super::Computation;
 use crate::Error;
 use crate::coverage::Coverage;
-use crate::pooling::{merge_in_secret, merge_openly};
+use crate::pooling::{merge_in_secret, merge_openly, remark_closures};
 
 /// One party's shares of an owner's words for some arcs.
 #[derive(Clone)]
@@ -16,6 +16,21 @@ pub(crate) struct Shares {
 }
 
 impl Computation {
+    /// This party's shares with the plan's mark for a closed road in place of `old_mark`.
+    pub(crate) fn remark_closures<P: Party<Parcel = Parcel>>(
+        &self,
+        party: &mut P,
+        parcel: &Parcel,
+        old_mark: u64,
+    ) -> Result<Parcel, Error> {
+        let rules = self.plan.rules();
+        party.set_bits(64)?;
+        let mut words = party.input(parcel)?;
+        let weights = &mut words[..parcel.len() / rules.words_per_arc()];
+        party.compute(|abb| remark_closures(abb, weights, [old_mark, rules.closed_mark()]))?;
+        Ok(party.open(&words)?)
+    }
+
     /// This party's shares of `update` laid over `earlier`. No message travels, and the dealer has
     /// no part, unless coverage is secret.
     pub(crate) fn merge<P: Party<Parcel = Parcel>>(

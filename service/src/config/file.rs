@@ -12,7 +12,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::owner::ArcList;
-use super::{Config, OwnerTerms, Permissions, Standing, address, sensible};
+use super::{Config, OwnerTerms, Permissions, Standing, address, sensible, sensible_grace};
 use crate::envelope::folder_of;
 use crate::{ConfigFault, FileFault, text};
 
@@ -30,6 +30,7 @@ struct Text {
     _version: u32,
     timeout_seconds: Option<Spanned<f64>>,
     refresh_seconds: Option<Spanned<f64>>,
+    grace_seconds: Option<Spanned<u64>>,
     holder: Spanned<Vec<HolderText>>,
     dealer: DealerText,
     #[serde(default)]
@@ -43,12 +44,14 @@ struct Text {
 struct HolderText {
     address: Spanned<String>,
     certificate: Spanned<String>,
+    next_certificate: Option<Spanned<String>>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct DealerText {
     certificate: Spanned<String>,
+    next_certificate: Option<Spanned<String>>,
 }
 
 #[derive(Deserialize)]
@@ -56,6 +59,7 @@ struct DealerText {
 struct OwnerText {
     name: Spanned<String>,
     certificate: Spanned<String>,
+    next_certificate: Option<Spanned<String>>,
     arcs: Option<String>,
     submissions: Option<NonZeroU64>,
     per_seconds: Option<NonZeroU64>,
@@ -67,6 +71,7 @@ struct OwnerText {
 struct ClientText {
     name: Spanned<String>,
     certificate: Spanned<String>,
+    next_certificate: Option<Spanned<String>>,
     may: Permissions,
 }
 
@@ -100,18 +105,28 @@ impl Reader<'_> {
             Config::without_members([address(&first.address)?, address(&second.address)?]);
         config.timeout = timeout.unwrap_or(config.timeout);
         config.refresh_period = self.time(text.refresh_seconds)?;
+        if let Some(seconds) = &text.grace_seconds {
+            config.grace =
+                self.at(seconds, sensible_grace(Duration::from_secs(*seconds.get_ref())))?;
+        }
 
-        let servers = [&first.certificate, &second.certificate, &text.dealer.certificate];
-        for (role, certificate) in Role::ALL.into_iter().zip(servers) {
-            self.add(&mut config, role.to_string(), certificate, Standing::Server(role))?;
+        let servers = [
+            (&first.certificate, &first.next_certificate),
+            (&second.certificate, &second.next_certificate),
+            (&text.dealer.certificate, &text.dealer.next_certificate),
+        ];
+        for (role, certificates) in Role::ALL.into_iter().zip(servers) {
+            self.add(&mut config, role.to_string(), certificates, Standing::Server(role))?;
         }
         for owner in text.owner {
             let name = self.at(&owner.name, config.free_name(owner.name.get_ref()))?;
-            self.add(&mut config, name, &owner.certificate, Standing::Owner(self.terms(&owner)?))?;
+            let certificates = (&owner.certificate, &owner.next_certificate);
+            self.add(&mut config, name, certificates, Standing::Owner(self.terms(&owner)?))?;
         }
         for client in text.client {
             let name = self.at(&client.name, config.free_name(client.name.get_ref()))?;
-            self.add(&mut config, name, &client.certificate, Standing::Client(client.may))?;
+            let certificates = (&client.certificate, &client.next_certificate);
+            self.add(&mut config, name, certificates, Standing::Client(client.may))?;
         }
         Ok(config)
     }
@@ -147,10 +162,13 @@ impl Reader<'_> {
         &self,
         config: &mut Config,
         name: String,
-        certificate: &Spanned<String>,
+        (first, next): (&Spanned<String>, &Option<Spanned<String>>),
         standing: Standing,
     ) -> Result<(), FileFault> {
-        self.at(certificate, config.add(name, self.certificate(certificate)?, standing))
+        let certificate = self.certificate(first)?;
+        self.at(first, config.add(name, certificate.clone(), standing))?;
+        let Some(next) = next else { return Ok(()) };
+        self.at(next, config.add_next(&certificate, self.certificate(next)?))
     }
 
     fn certificate(&self, given: &Spanned<String>) -> Result<Certificate, FileFault> {

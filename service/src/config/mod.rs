@@ -2,6 +2,7 @@
 
 pub(crate) mod arc_list;
 mod file;
+mod fingerprints;
 mod owner;
 mod permissions;
 
@@ -12,8 +13,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use hushpath_abb::link::Role;
-use hushpath_abb::link::tls::Certificate;
+use hushpath_abb::link::tls::{Certificate, TlsStream};
 
+pub(crate) use self::fingerprints::Fingerprints;
 pub use self::owner::OwnerTerms;
 pub(crate) use self::owner::Scopes;
 pub use self::permissions::Permissions;
@@ -22,14 +24,20 @@ use crate::coverage::Coverage;
 use crate::{ConfigFault, Error, Plan, text};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
-const SENSIBLE_TIMES: RangeInclusive<Duration> =
+pub(crate) const SENSIBLE_TIMES: RangeInclusive<Duration> =
     Duration::from_millis(100)..=Duration::from_secs(86_400);
+/// Long enough for a slip to outlast a holiday weekend, and still be mended.
+const DEFAULT_GRACE: Duration = Duration::from_secs(7 * 86_400);
+const SENSIBLE_GRACE: RangeInclusive<Duration> =
+    Duration::from_secs(1)..=Duration::from_secs(365 * 86_400);
 
 /// The addresses, certificates and roles of a deployment. Read it from a file, or build it in code.
 #[derive(Clone, Debug)]
 pub struct Config {
     pub(crate) timeout: Duration,
     pub(crate) refresh_period: Option<Duration>,
+    /// How long shares are kept that only a change of the configuration has put out of use.
+    pub(crate) grace: Duration,
     /// The holders'. The dealer only calls.
     pub(crate) addresses: [String; 2],
     /// The three servers come first, in the order of their numbers.
@@ -40,6 +48,8 @@ pub struct Config {
 pub(crate) struct Member {
     pub(crate) name: String,
     pub(crate) certificate: Certificate,
+    /// As good as the first, while the member changes its key.
+    pub(crate) next_certificate: Option<Certificate>,
     pub(crate) standing: Standing,
 }
 
@@ -101,6 +111,29 @@ impl Config {
         Ok(self)
     }
 
+    /// Has the member with the certificate `present` known by `next` too, so that it can change its
+    /// key at a time of its own choosing.
+    ///
+    /// # Errors
+    /// [`Error::Config`] if no member has just that certificate, or `next` is listed already.
+    pub fn with_next_certificate(
+        mut self,
+        present: &Certificate,
+        next: &Certificate,
+    ) -> Result<Config, Error> {
+        self.add_next(present, next.clone())?;
+        Ok(self)
+    }
+
+    /// How long the holders keep the shares of an owner who is no longer listed, in case that is a
+    /// slip. It is seven days at first.
+    ///
+    /// # Errors
+    /// [`Error::Config`] unless it is from a second to a year.
+    pub fn with_grace(self, grace: Duration) -> Result<Config, Error> {
+        Ok(Config { grace: sensible_grace(grace)?, ..self })
+    }
+
     /// How long a silent server is waited for. It is 30 s at first.
     ///
     /// # Errors
@@ -109,7 +142,7 @@ impl Config {
         Ok(Config { timeout: sensible(timeout)?, ..self })
     }
 
-    /// Has new weights taken up only at whole multiples of `period` on party 0's clock, so that all
+    /// Has new weights taken up only at whole multiples of `period`, so that all
     /// changes of one period reach the answers together.
     ///
     /// # Errors
@@ -142,13 +175,21 @@ impl Config {
         certificate: &Certificate,
         plan: &Plan,
     ) -> Result<Option<Coverage>, Error> {
-        let member = self.members.iter().find(|member| member.certificate == *certificate);
+        let member = self.members.iter().find(|member| member.has(certificate));
         let listed = member.map_or(Ok(None), |member| member.scope(plan))?;
         Ok(listed.map(|listed| Coverage::new(plan.arc_count(), listed.arcs)))
     }
 
     pub(crate) fn server(&self, role: Role) -> &Member {
         &self.members[role.index()]
+    }
+
+    /// The member at the other end, with only the certificate that it has shown.
+    pub(crate) fn member_at(&self, stream: &TlsStream) -> Option<Member> {
+        self.members.iter().find_map(|member| {
+            let certificate = member.certificates().find(|listed| stream.peer_is(listed))?.clone();
+            Some(Member { certificate, next_certificate: None, ..member.clone() })
+        })
     }
 
     pub(crate) fn owner_terms(&self, name: &str) -> Option<&OwnerTerms> {
@@ -160,13 +201,19 @@ impl Config {
     pub(crate) fn current(&self, earlier: &Member) -> Option<&Member> {
         self.members.iter().find(|member| {
             member.name == earlier.name
-                && member.certificate == earlier.certificate
+                && member.has(&earlier.certificate)
                 && discriminant(&member.standing) == discriminant(&earlier.standing)
         })
     }
 
     fn without_members(addresses: [String; 2]) -> Config {
-        Config { timeout: DEFAULT_TIMEOUT, refresh_period: None, addresses, members: Vec::new() }
+        Config {
+            timeout: DEFAULT_TIMEOUT,
+            refresh_period: None,
+            grace: DEFAULT_GRACE,
+            addresses,
+            members: Vec::new(),
+        }
     }
 
     /// Names become file names, on systems that ignore case too.
@@ -187,11 +234,25 @@ impl Config {
         certificate: Certificate,
         standing: Standing,
     ) -> Result<(), ConfigFault> {
-        if let Some(twin) = self.members.iter().find(|member| member.certificate == certificate) {
-            return Err(ConfigFault::CertificateTaken { member: twin.to_string() });
-        }
-        self.members.push(Member { name, certificate, standing });
+        self.check_free(&certificate)?;
+        self.members.push(Member { name, certificate, next_certificate: None, standing });
         Ok(())
+    }
+
+    fn add_next(&mut self, present: &Certificate, next: Certificate) -> Result<(), ConfigFault> {
+        self.check_free(&next)?;
+        let mut members = self.members.iter_mut();
+        let member =
+            members.find(|member| member.has(present) && member.next_certificate.is_none());
+        member.ok_or(ConfigFault::NextCertificate)?.next_certificate = Some(next);
+        Ok(())
+    }
+
+    fn check_free(&self, certificate: &Certificate) -> Result<(), ConfigFault> {
+        match self.members.iter().find(|member| member.has(certificate)) {
+            Some(twin) => Err(ConfigFault::CertificateTaken { member: twin.to_string() }),
+            None => Ok(()),
+        }
     }
 }
 
@@ -210,7 +271,19 @@ fn sensible(time: Duration) -> Result<Duration, ConfigFault> {
     SENSIBLE_TIMES.contains(&time).then_some(time).ok_or(ConfigFault::Time)
 }
 
+fn sensible_grace(time: Duration) -> Result<Duration, ConfigFault> {
+    SENSIBLE_GRACE.contains(&time).then_some(time).ok_or(ConfigFault::Grace)
+}
+
 impl Member {
+    pub(crate) fn certificates(&self) -> impl Iterator<Item = &Certificate> {
+        [&self.certificate].into_iter().chain(&self.next_certificate)
+    }
+
+    pub(crate) fn has(&self, certificate: &Certificate) -> bool {
+        self.certificates().any(|listed| listed == certificate)
+    }
+
     pub(crate) fn owner_terms(&self) -> Option<&OwnerTerms> {
         if let Standing::Owner(terms) = &self.standing { Some(terms) } else { None }
     }

@@ -77,8 +77,7 @@ impl Plan {
     pub fn read(path: impl AsRef<Path>) -> Result<Plan, Error> {
         let path = path.as_ref();
         let bytes = std::fs::read(path).map_err(Error::at(path))?;
-        let (file, hash) = PlanFile::from_bytes(&bytes).map_err(Error::at(path))?;
-        Plan::from_file(file, hash).ok_or_else(|| Error::at(path)(FileFault::Damaged))
+        Plan::from_bytes(&bytes).map_err(Error::at(path))
     }
 
     /// Writes a plan file, atomically.
@@ -86,7 +85,7 @@ impl Plan {
     /// # Errors
     /// If the file cannot be written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        write_atomically(&path, |file| file.write_all(&self.file.to_bytes()))
+        write_atomically(&path, |file| file.write_all(&self.to_bytes()))
             .map_err(Error::at(path.as_ref()))
     }
 
@@ -144,6 +143,15 @@ impl Plan {
     /// The same as the plan states it. `None` is a closed road.
     pub(crate) fn stated_default(&self, arc: usize) -> Option<u64> {
         self.file.additions.defaults.get(arc).copied().unwrap_or(Some(0))
+    }
+
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Plan, FileFault> {
+        let (file, hash) = PlanFile::from_bytes(bytes)?;
+        Plan::from_file(file, hash).ok_or(FileFault::Damaged)
+    }
+
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
+        std::mem::take(&mut self.file.to_bytes())
     }
 
     pub(crate) fn hash(&self) -> Hash {

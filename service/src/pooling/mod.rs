@@ -8,6 +8,7 @@
 //! An owner shares one word for each arc that it covers: the weight, or one of the marks below, or
 //! [`Rules::closed_mark`](crate::Rules::closed_mark). For `reliable`, as many logarithms follow.
 
+mod closures;
 mod divide;
 mod encode;
 mod force;
@@ -20,6 +21,7 @@ mod update;
 use hushpath_abb::{BlackBox, Word};
 use hushpath_semiring::{Problem, Weight};
 
+pub(crate) use self::closures::remark_closures;
 pub(crate) use self::divide::dividing_bits;
 pub(crate) use self::encode::encode;
 use self::force::{Bounds, force};

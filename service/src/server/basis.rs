@@ -1,51 +1,62 @@
 //! Which of the stored submissions count, and on which arcs. This is public.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::config::{Config, OwnerTerms, Scopes};
 use crate::coverage::Coverage;
-use crate::manifest::{Entry, Manifest};
+use crate::manifest::{Entry, Manifest, earliest};
 use crate::moment::Moment;
 use crate::{Plan, Refusal};
 
 /// What a factor is made from, by owner. Each holder works it out from its own manifest and
 /// configuration, and they go on only if they agree.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(super) struct Basis(pub(super) BTreeMap<String, Counted>);
 
 /// A submission that counts.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(super) struct Counted {
     pub(super) entry: Entry,
-    /// Those of its arcs that the owner may cover.
+    /// Those of its arcs that the owner may cover, and that have room for it.
     pub(super) arcs: Coverage,
+    /// How many had no room.
+    pub(super) yielded_arcs: usize,
     pub(super) until: Option<Moment>,
 }
 
 impl Basis {
-    /// Leaves out owners who are no longer listed, and submissions that have expired by `now`.
-    pub(super) fn new(manifest: Manifest, config: &Config, scopes: &Scopes, now: Moment) -> Basis {
+    /// Leaves out owners who are no longer listed, and submissions that have ended by `now`.
+    pub(super) fn new(
+        plan: &Plan,
+        manifest: &Manifest,
+        config: &Config,
+        scopes: &Scopes,
+        now: Moment,
+    ) -> Basis {
         let mut basis = Basis::default();
-        for (owner, entry) in manifest.0 {
-            let Some(terms) = config.owner_terms(&owner) else { continue };
-            let until = end_of(&entry, terms);
-            if until.is_some_and(|until| until <= now) {
+        for (owner, entry) in &manifest.0 {
+            let Some(terms) = config.owner_terms(owner) else { continue };
+            let until = end_of(entry, terms);
+            if !entry.may_count() || until.is_some_and(|until| until <= now) {
                 continue;
             }
-            let arcs = scopes.restrict(&owner, &entry.coverage);
-            basis.0.insert(owner, Counted { entry, arcs, until });
+            let arcs = scopes.restrict(owner, &entry.admitted.within(&entry.coverage));
+            let counted = Counted { entry: entry.clone(), arcs, yielded_arcs: 0, until };
+            basis.0.insert(owner.clone(), counted);
         }
+        basis.make_room(plan);
         basis
     }
 
     /// When the first of these submissions expires.
     pub(super) fn until(&self) -> Option<Moment> {
-        self.0.values().filter_map(|counted| counted.until).min()
+        earliest(self.0.values().map(|counted| counted.until))
     }
 
-    /// Whether all of these submissions still count, and on all of their arcs.
+    /// Whether the configuration lets all of these submissions count still, on all of their arcs.
     pub(super) fn still_counts(&self, config: &Config, scopes: &Scopes, now: Moment) -> bool {
         self.0.iter().all(|(owner, counted)| {
             let Some(terms) = config.owner_terms(owner) else { return false };
@@ -60,38 +71,63 @@ impl Basis {
         entries.max_by_key(|(_, entry)| entry.revision)
     }
 
-    /// Checks that no arc has more owners than the ring was proven for, and counts the arcs that
-    /// have neither a quorum nor a default.
-    pub(super) fn check_overlap(&self, plan: &Plan) -> Result<usize, Refusal> {
-        let rules = plan.rules();
+    /// Checks that these arcs have room for one more owner, beside the others who count on them.
+    pub(super) fn check_room(
+        &self,
+        plan: &Plan,
+        owner: &str,
+        arcs: &Coverage,
+    ) -> Result<(), Refusal> {
+        let others = self.0.iter().filter(|(other, _)| *other != owner);
+        let coverages = others.map(|(_, counted)| &counted.arcs).chain([arcs]);
+        match Coverage::crowded(plan, &Coverage::owners(plan.arc_count(), coverages)) {
+            0 => Ok(()),
+            arcs => Err(Refusal::Overlap { arcs, most_owners: plan.rules().combine.most_owners() }),
+        }
+    }
+
+    /// How many arcs have neither a quorum nor a default.
+    pub(super) fn uncovered(&self, plan: &Plan) -> usize {
+        let pooling = plan.rules().pooling;
+        if pooling.defaults {
+            return 0;
+        }
         let coverages = self.0.values().map(|counted| &counted.arcs);
         let owners = Coverage::owners(plan.arc_count(), coverages);
-        match Coverage::crowded(plan, &owners) {
-            0 if rules.pooling.defaults => Ok(0),
-            0 => Ok(owners.iter().filter(|&&owners| owners < rules.pooling.quorum).count()),
-            arcs => Err(Refusal::Overlap { arcs, most_owners: rules.combine.most_owners() }),
-        }
+        owners.iter().filter(|&&owners| owners < pooling.quorum).count()
     }
 
     /// Checks that every arc has a weight, so that there is something to factorise.
     pub(super) fn check_complete(&self, plan: &Plan) -> Result<(), Refusal> {
-        match self.check_overlap(plan)? {
+        match self.uncovered(plan) {
             0 => Ok(()),
             arcs => Err(Refusal::Uncovered { arcs }),
         }
     }
+
+    /// Leaves no arc more owners than the ring was proven for. Each submission had room when it
+    /// was stored, so one that is too many was out of the count meanwhile, and is the older.
+    fn make_room(&mut self, plan: &Plan) {
+        let most = plan.rules().combine.most_owners();
+        if self.0.len() <= most as usize {
+            return;
+        }
+        let mut newest_first: Vec<_> = self.0.values_mut().collect();
+        newest_first.sort_by_key(|counted| Reverse(counted.entry.revision));
+        let mut owners = vec![0; plan.arc_count()];
+        for counted in newest_first {
+            let has_room = |&arc: &usize| owners.get(arc).is_some_and(|&owners| owners < most);
+            let kept = Coverage::new(plan.arc_count(), counted.arcs.arcs().filter(has_room));
+            for arc in kept.arcs() {
+                owners[arc] += 1;
+            }
+            counted.yielded_arcs = counted.arcs.count_outside(&kept);
+            counted.arcs = kept;
+        }
+    }
 }
 
-/// When a submission was last stored or expired, up to `now`.
-pub(super) fn last_change(manifest: &Manifest, config: &Config, now: Moment) -> Moment {
-    let changes = manifest.0.iter().map(|(owner, entry)| {
-        let end = config.owner_terms(owner).and_then(|terms| end_of(entry, terms));
-        end.filter(|&end| end <= now).unwrap_or(entry.stored)
-    });
-    changes.max().unwrap_or_default().min(now)
-}
-
-fn end_of(entry: &Entry, terms: &OwnerTerms) -> Option<Moment> {
-    let configured = terms.lifetime.map(|lifetime| entry.stored.after(lifetime));
-    [entry.expires, entry.limit, configured].into_iter().flatten().min()
+/// When a submission ends, if the owner's terms stay as they are.
+pub(super) fn end_of(entry: &Entry, terms: &OwnerTerms) -> Option<Moment> {
+    earliest([entry.fixed_end(), terms.lifetime.map(|lifetime| entry.stored.after(lifetime))])
 }

@@ -7,12 +7,14 @@ use hushpath_abb::link::Role;
 use hushpath_abb::{Dealer, Parcel};
 
 use super::lifecycle::ConnectionGroup;
-use super::node::{Duty, ServerNode};
+use super::node::{Duty, ServerNode, StoredInput};
 use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
-    Attachment, Concluded, Control, Deal, DealBatch, DealFactors, Endpoint, NetSession, OpenSession,
+    Attachment, Concluded, Control, Deal, DealBatch, DealFactors, Endpoint, HeldState, MergeBlanks,
+    NetSession, OpenSession,
 };
 use crate::computation::{Asked, OwnerInput, Shares};
+use crate::config::Member;
 use crate::coverage::Coverage;
 use crate::wire::{Channel, Cost, Line};
 use crate::{Error, Refusal, Status};
@@ -29,8 +31,8 @@ impl Duty for Dealing {
         subordinate::start(self);
     }
 
-    fn status(&self) -> Status {
-        self.attachment.status()
+    fn status(&self, _: Option<&Member>) -> Status {
+        self.node.status(|status| self.attachment.add_to(status))
     }
 }
 
@@ -39,6 +41,10 @@ impl Subordinate for Dealing {
 
     fn attachment(&self) -> &Attachment<Dealer> {
         &self.attachment
+    }
+
+    fn held_state(&self) -> Option<HeldState> {
+        None
     }
 
     /// Manifests name the owners, and are none of the dealer's business.
@@ -83,7 +89,7 @@ impl Subordinate for Dealing {
                 session.peer(LEADER).reply(&deal, &cost(session))?;
             }
             Deal::MergeBlanks(deal) => {
-                self.deal_merge(session)?;
+                self.deal_merge(session, &deal)?;
                 session.peer(LEADER).reply(&deal, &cost(session))?;
             }
         }
@@ -113,25 +119,38 @@ impl Dealing {
     }
 
     fn factorise(&self, session: &mut NetSession<Dealer>, deal: &DealFactors) -> Result<(), Error> {
-        let plan = &self.node.plan;
-        if !deal.coverages.iter().all(|coverage| coverage.fits(plan.arc_count())) {
-            return Err(Error::OutOfStep(LEADER));
+        let mut inputs = Vec::new();
+        for owner in &deal.owners {
+            self.check_fits(&owner.counted)?;
+            let parcel = self.blank(&owner.sent)?;
+            let input = OwnerInput { sent: &owner.sent, counted: &owner.counted, parcel };
+            inputs.push(StoredInput { input, closed_mark: owner.closed_mark });
         }
-        let inputs = deal.coverages.iter().map(|coverage| OwnerInput {
-            sent: coverage,
-            counted: coverage,
-            parcel: self.blank(coverage),
-        });
-        self.attachment.factorise(session, deal.generation, inputs.collect())
+        self.attachment.factorise(session, deal.generation, inputs)
     }
 
-    fn deal_merge(&self, session: &mut NetSession<Dealer>) -> Result<(), Error> {
-        let coverage = Coverage::all(self.node.plan.arc_count());
-        let shares = Shares { parcel: self.blank(&coverage), coverage };
-        self.node.computation.merge(&mut session.abb, &shares, &shares).map(drop)
+    fn deal_merge(
+        &self,
+        session: &mut NetSession<Dealer>,
+        deal: &MergeBlanks,
+    ) -> Result<(), Error> {
+        let computation = &self.node.computation;
+        let shares = Shares { parcel: self.blank(&deal.earlier)?, coverage: deal.earlier.clone() };
+        if let Some(mark) = deal.closed_mark {
+            computation.remark_closures(&mut session.abb, &shares.parcel, mark)?;
+        }
+        if self.node.plan.rules().pooling.secret_coverage {
+            computation.merge(&mut session.abb, &shares, &shares)?;
+        }
+        Ok(())
     }
 
-    fn blank(&self, coverage: &Coverage) -> Parcel {
-        Parcel::blank(coverage.len() * self.node.plan.rules().words_per_arc())
+    fn check_fits(&self, coverage: &Coverage) -> Result<(), Error> {
+        coverage.fits(self.node.plan.arc_count()).then_some(()).ok_or(Error::OutOfStep(LEADER))
+    }
+
+    fn blank(&self, coverage: &Coverage) -> Result<Parcel, Error> {
+        self.check_fits(coverage)?;
+        Ok(Parcel::blank(coverage.len() * self.node.plan.rules().words_per_arc()))
     }
 }

@@ -22,8 +22,8 @@ impl ServerHandle {
     /// How the server is doing.
     pub fn status(&self) -> Status {
         match self.duty.upgrade() {
-            Some(duty) => duty.status(),
-            None => self.node.status(),
+            Some(duty) => duty.status(None),
+            None => self.node.status(|_| ()),
         }
     }
 
@@ -31,7 +31,7 @@ impl ServerHandle {
     /// permissions also apply to queries that are waiting.
     ///
     /// # Errors
-    /// [`Error::ServerChanged`] if it has another certificate for a server, or those of
+    /// [`Error::ServerChanged`] if it drops a certificate that a server is using, or those of
     /// [`Config::check_arcs`]. The old configuration then stays in force.
     pub fn reload(&self, config: Config) -> Result<(), Error> {
         self.node.reconfigure(config)?;

@@ -1,24 +1,27 @@
 //! What both holders do alike. Each checks every caller for itself.
 
-use std::fs::File;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use hushpath_abb::{Holder, Parcel};
 
-use super::basis::{Basis, Counted};
-use super::disk::{Charge, Ledgers, ShareStore, UnstoredCharge, claim, store_together};
+use super::carry::Passage;
+use super::disk::{
+    Charge, Ledgers, Roster, ShareStore, StateFolder, UnstoredCharge, store_together, succeed,
+};
 use super::front::CallSlots;
 use super::node::ServerNode;
+use super::outlook::DiskFault;
 use super::peers::{NetSession, Rendezvous};
-use crate::computation::{Asked, Factors, OwnerInput};
+use super::timing::Refreshes;
+use super::watch::lock;
+use crate::computation::{Asked, Factors};
 use crate::config::{Member, Permissions, Standing};
 use crate::envelope::{Hash, hash};
-use crate::moment::Moment;
 use crate::request::Request;
-use crate::wire::{Ask, Cost, Slice};
-use crate::{Config, Error, Refusal};
+use crate::wire::{Ask, Cost, Id, Slice};
+use crate::{Config, Error, Plan, Refusal};
 
 pub(super) struct Holding {
     pub(super) node: Arc<ServerNode>,
@@ -26,7 +29,10 @@ pub(super) struct Holding {
     pub(super) rendezvous: Rendezvous,
     pub(super) store: ShareStore,
     pub(super) ledgers: Ledgers,
-    _locks: [File; 2],
+    pub(super) refreshes: Mutex<Refreshes>,
+    /// By party: the submissions that it has erased, though they count here.
+    pub(super) erased_by_peers: Mutex<[Vec<(String, Id)>; 3]>,
+    state: StateFolder,
 }
 
 /// A query that this holder has checked. It is charged for when its work starts.
@@ -46,16 +52,60 @@ pub(super) struct QuerySlice<'a> {
 
 impl Holding {
     /// Shares are kept by plan, so a new plan destroys nothing. Allowances outlast plans.
-    pub(super) fn open(node: Arc<ServerNode>, state: &Path) -> Result<Holding, Error> {
-        let folder = state.join(node.plan.fingerprint());
-        Ok(Holding {
-            _locks: [claim(state)?, claim(&folder)?],
-            store: ShareStore::open(&folder, node.role)?,
-            ledgers: Ledgers::new(state, node.role),
+    pub(super) fn open(
+        node: Arc<ServerNode>,
+        folder: &Path,
+        previous: Option<&Plan>,
+    ) -> Result<Holding, Error> {
+        let plan = node.plan.fingerprint();
+        let state = StateFolder::open(folder, plan.clone())?;
+        let store = ShareStore::open(&state.of_plan(&plan), node.role)?;
+        let passage = previous.map(|previous| Passage::new(previous, &node.plan)).transpose()?;
+        succeed(&state, &store, passage.as_ref())?;
+        let holding = Holding {
+            state,
+            store,
+            ledgers: Ledgers::new(folder, node.role),
             slots: CallSlots::default(),
             rendezvous: Rendezvous::default(),
+            refreshes: Mutex::default(),
+            erased_by_peers: Mutex::default(),
             node,
-        })
+        };
+        // The next start must know that this plan has run, before anything is stored under it.
+        holding.roster();
+        holding.state.save_roster()?;
+        holding.log_owners();
+        Ok(holding)
+    }
+
+    pub(super) fn roster(&self) -> Arc<Roster> {
+        self.state.roster(&self.node.in_force().counting_terms, &self.store.manifest())
+    }
+
+    /// Finds out whether the state folder can be written, for the status of all three servers.
+    pub(super) fn check_disk(&self) -> Option<DiskFault> {
+        self.state.save_roster().ok();
+        let fault = match self.state.probe() {
+            Err(error) => Some(DiskFault { cause: error.kind().to_string(), is_total: true }),
+            Ok(()) => self.store.failure().map(|cause| DiskFault { cause, is_total: false }),
+        };
+        let known = &mut lock(&self.node.outlook).disks[self.node.role.index()];
+        if fault != *known {
+            match &fault {
+                Some(fault) => tracing::error!("cannot write to the state folder: {}", fault.cause),
+                None => tracing::info!("the state folder can be written again"),
+            }
+            known.clone_from(&fault);
+        }
+        fault
+    }
+
+    /// Follows a change of the configuration.
+    pub(super) fn reconfigured(&self) {
+        self.slots.close_unlisted(&self.node.config());
+        self.roster();
+        self.log_owners();
     }
 
     pub(super) fn accept_ask(&self, client: &Arc<Member>, ask: Ask) -> Result<ValidQuery, Refusal> {
@@ -98,25 +148,6 @@ impl Holding {
         };
         request.check_allowed(&self.node.plan, may)?;
         Ok(may)
-    }
-
-    /// Reads the shares of `basis`, if it is complete, and is this holder's too at `moment`.
-    pub(super) fn load<'a>(
-        &self,
-        basis: &'a Basis,
-        moment: Moment,
-    ) -> Result<Vec<OwnerInput<'a>>, Refusal> {
-        if *basis != self.node.basis(self.store.manifest(), moment) {
-            return Err(Refusal::Owners);
-        }
-        basis.check_complete(&self.node.plan)?;
-        let words = self.node.plan.rules().words_per_arc();
-        let mut inputs = Vec::new();
-        for (owner, Counted { entry, arcs, .. }) in &basis.0 {
-            let parcel = self.store.load(owner, entry, words)?;
-            inputs.push(OwnerInput { sent: &entry.coverage, counted: arcs, parcel });
-        }
-        Ok(inputs)
     }
 
     /// Computes this holder's part of each slice of a batch. Party 0 fills in the revisions and the

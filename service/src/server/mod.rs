@@ -28,6 +28,7 @@
 //! the servers   apart --all three meet--> together --any link fails--> apart
 //! an update     --laid over the owner's last submission, in a session--> staged
 //! a submission  staged --party 1 keeps its half--> stored --factorised--> in effect
+//!                  `--replaced, withdrawn, expired, or unlisted for the time of grace--> erased
 //! a generation  being built --> current --a newer one--> retired --no table needs it--> dropped
 //!                                  `--a peer lacks it--> dropped, and built again
 //! a query       admitted --a factor, then a session--> running --more slices--> waits again
@@ -40,12 +41,18 @@
 //! # Layers
 //!
 //! Each module imports only those to its right:
-//! `leader`, `follower`, `dealer` > `offers` > `holding` > `front` > `peers`, `disk` > `node` >
-//! `basis`, `lifecycle`.
+//! `leader`, `follower`, `dealer` > `admission` > `offers`, `refresh`, `erasure`, `standings` >
+//! `holding` > `front` > `peers`, `disk` > `node`, `carry` > `basis`, `timing`, `outlook`, `lifecycle`.
+//!
+//! Party 0 only proposes. Every rule is in the layers from `admission` to `holding`, which each
+//! holder runs on its own manifest, configuration and clock.
 
+mod admission;
 mod basis;
+mod carry;
 mod dealer;
 mod disk;
+mod erasure;
 mod follower;
 mod front;
 mod handle;
@@ -55,7 +62,11 @@ mod lifecycle;
 mod node;
 mod offers;
 mod options;
+mod outlook;
 mod peers;
+mod refresh;
+mod standings;
+mod timing;
 mod watch;
 
 use std::convert::Infallible;
@@ -91,19 +102,24 @@ impl Server {
     ///
     /// # Errors
     /// If the key is no server's, or a holder cannot use its folder, its address or a list of arcs.
+    /// [`Error::PreviousPlan`] if weights cannot be carried over from that to `plan`.
     pub fn new(
         config: Config,
         plan: Plan,
         identity: Identity,
         options: ServerOptions,
     ) -> Result<Server, Error> {
+        let previous = options.previous_plan.as_deref().filter(|old| old.hash() != plan.hash());
+        if let Some(previous) = previous {
+            carry::check_rules(previous, &plan)?;
+        }
         let node = Arc::new(ServerNode::new(config, plan, identity, options.threads)?);
         if node.role == Role::Dealer {
             let duty = Arc::new(Dealing::new(Arc::clone(&node)));
             return Ok(Server { node, duty, listener: None });
         }
         let state = options.state.as_ref().ok_or(Error::NoState(node.role))?;
-        let holding = Holding::open(Arc::clone(&node), state)?;
+        let holding = Holding::open(Arc::clone(&node), state, previous)?;
         let host: Arc<dyn Host> = match node.role {
             Role::FirstHolder => Arc::new(Leader::new(holding, &options)?),
             _ => Arc::new(Follower::new(holding)),

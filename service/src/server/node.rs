@@ -1,18 +1,22 @@
 //! What each of the three servers has.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use hushpath_abb::Parcel;
 use hushpath_abb::link::Role;
-use hushpath_abb::link::tls::Identity;
+use hushpath_abb::link::tls::{Certificate, Closer, Identity, TlsStream};
 use hushpath_abb::party::Party;
 
 use super::basis::Basis;
 use super::lifecycle::Lifecycle;
+use super::outlook::Outlook;
 use super::watch::lock;
-use crate::computation::{Asked, Computation, Factors};
-use crate::config::Scopes;
+use crate::computation::{Asked, Computation, Factors, OwnerInput};
+use crate::config::{Fingerprints, Member, Scopes};
+use crate::envelope::Hash;
 use crate::keys::fingerprint;
 use crate::manifest::Manifest;
 use crate::moment::Moment;
@@ -31,10 +35,28 @@ pub(super) struct ServerNode {
     pub(super) hello: Hello,
     pub(super) threads: usize,
     pub(super) lifecycle: Lifecycle,
-    /// With the arcs that it holds owners to, so that both change together.
-    config: Mutex<(Arc<Config>, Arc<Scopes>)>,
+    pub(super) outlook: Mutex<Outlook>,
+    in_force: Mutex<Arc<InForce>>,
+    /// The connections to the other servers, each with the certificate that it was made with.
+    links: Mutex<Vec<(Certificate, Closer)>>,
     totals: Mutex<Totals>,
     running_queries: AtomicUsize,
+}
+
+/// A configuration and all that follows from it, so that they change together.
+pub(super) struct InForce {
+    config: Arc<Config>,
+    scopes: Arc<Scopes>,
+    pub(super) fingerprints: Fingerprints,
+    /// As [`Config::counting_terms`] gives them.
+    pub(super) counting_terms: BTreeMap<String, Hash>,
+}
+
+/// One owner's shares as they are stored.
+pub(super) struct StoredInput<'a> {
+    pub(super) input: OwnerInput<'a>,
+    /// Their word for a closed road, if it is another plan's.
+    pub(super) closed_mark: Option<u64>,
 }
 
 /// What one party does that the others do not.
@@ -42,7 +64,8 @@ pub(super) trait Duty: Send + Sync {
     /// Starts the threads that last until the server closes.
     fn start(self: Arc<Self>);
 
-    fn status(&self) -> Status;
+    /// As `reader` may see it. Without one, it is for this server's operator.
+    fn status(&self, reader: Option<&Member>) -> Status;
 
     /// Follows a change of the configuration.
     fn reconfigured(&self) {}
@@ -61,9 +84,9 @@ impl ServerNode {
         identity: Identity,
         threads: Option<usize>,
     ) -> Result<ServerNode, Error> {
-        let is_ours = |role: &Role| config.server(*role).certificate == *identity.certificate();
+        let is_ours = |role: &Role| config.server(*role).has(identity.certificate());
         let role = Role::ALL.into_iter().find(is_ours).ok_or(Error::NotAServer)?;
-        let scopes = take_up(role, &config, &plan)?;
+        let in_force = InForce::new(role, config, &plan)?;
         tracing::info!("starting as {role}, with plan {}", plan.fingerprint());
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let plan = Arc::new(plan);
@@ -76,46 +99,74 @@ impl ServerNode {
             identity,
             threads: threads.unwrap_or(cores),
             lifecycle: Lifecycle::default(),
-            config: Mutex::new((Arc::new(config), scopes)),
+            outlook: Mutex::default(),
+            in_force: Mutex::new(Arc::new(in_force)),
+            links: Mutex::default(),
             totals: Mutex::default(),
             running_queries: AtomicUsize::new(0),
         })
     }
 
+    pub(super) fn in_force(&self) -> Arc<InForce> {
+        Arc::clone(&lock(&self.in_force))
+    }
+
     /// The configuration that is in force now.
     pub(super) fn config(&self) -> Arc<Config> {
-        Arc::clone(&lock(&self.config).0)
+        Arc::clone(&lock(&self.in_force).config)
     }
 
     pub(super) fn scopes(&self) -> Arc<Scopes> {
-        Arc::clone(&lock(&self.config).1)
+        Arc::clone(&lock(&self.in_force).scopes)
     }
 
     /// The part of `manifest` that counts at `moment`, under the configuration in force.
-    pub(super) fn basis(&self, manifest: Manifest, moment: Moment) -> Basis {
-        let (config, scopes) = lock(&self.config).clone();
-        Basis::new(manifest, &config, &scopes, moment)
+    pub(super) fn basis(&self, manifest: &Manifest, moment: Moment) -> Basis {
+        let InForce { config, scopes, .. } = &*self.in_force();
+        Basis::new(&self.plan, manifest, config, scopes, moment)
     }
 
     pub(super) fn still_counts(&self, basis: &Basis) -> bool {
-        let (config, scopes) = lock(&self.config).clone();
-        basis.still_counts(&config, &scopes, Moment::now())
+        let InForce { config, scopes, .. } = &*self.in_force();
+        basis.still_counts(config, scopes, Moment::now())
     }
 
+    /// A server's certificate can be dropped only once that server has stopped using it.
     pub(super) fn reconfigure(&self, config: Config) -> Result<(), Error> {
         let old = self.config();
-        for role in Role::ALL {
-            if config.server(role).certificate != old.server(role).certificate {
+        let links = lock(&self.links).clone();
+        let open = links.iter().filter(|(_, link)| !link.is_gone());
+        let in_use = open.map(|(certificate, _)| certificate).chain([self.identity.certificate()]);
+        for certificate in in_use {
+            let is_dropped = |&role: &Role| {
+                old.server(role).has(certificate) && !config.server(role).has(certificate)
+            };
+            if let Some(role) = Role::ALL.into_iter().find(is_dropped) {
                 return Err(Error::ServerChanged(role));
             }
         }
-        let scopes = take_up(self.role, &config, &self.plan)?;
-        *lock(&self.config) = (Arc::new(config), scopes);
+        let in_force = InForce::new(self.role, config, &self.plan)?;
+        *lock(&self.in_force) = Arc::new(in_force);
         Ok(())
     }
 
+    /// Notes which certificate another server is using, for as long as this connection lasts.
+    pub(super) fn note_link(&self, stream: &TlsStream) {
+        let Some(server) = self.config().member_at(stream) else { return };
+        let mut links = lock(&self.links);
+        links.retain(|(_, link)| !link.is_gone());
+        links.push((server.certificate, stream.closer()));
+    }
+
     pub(super) fn timeout(&self) -> Duration {
-        lock(&self.config).0.timeout
+        lock(&self.in_force).config.timeout
+    }
+
+    /// How long another server is waited for. Party 0 goes at the pace of its own time-out, so the
+    /// others must allow at least that.
+    pub(super) fn link_timeout(&self) -> Duration {
+        let leaders = lock(&self.outlook).leaders_timeout;
+        self.timeout().max(leaders)
     }
 
     /// How often a sign of life is due.
@@ -128,6 +179,7 @@ impl ServerNode {
         let purpose = Purpose::Join(channel);
         let line = Line::open(&self.config(), &self.hello, &self.identity, holder, purpose)?;
         self.lifecycle.track(line.stream.closer());
+        self.note_link(&line.stream);
         Ok(line)
     }
 
@@ -155,6 +207,22 @@ impl ServerNode {
         change(&mut lock(&self.totals));
     }
 
+    /// Computes this party's part of the factors.
+    pub(super) fn factorise<P: Party<Parcel = Parcel>>(
+        &self,
+        party: &mut P,
+        stored: Vec<StoredInput>,
+    ) -> Result<Factors<P>, Error> {
+        let mut inputs = Vec::new();
+        for StoredInput { mut input, closed_mark } in stored {
+            if let Some(mark) = closed_mark {
+                input.parcel = self.computation.remark_closures(party, &input.parcel, mark)?;
+            }
+            inputs.push(input);
+        }
+        self.computation.factorise(party, inputs)
+    }
+
     /// Computes this party's parcels of a batch, and counts its queries. It also returns the time
     /// that went on planning.
     pub(super) fn answer<P: Party>(
@@ -174,26 +242,43 @@ impl ServerNode {
         Ok(computed)
     }
 
-    /// The part of the status that is the same for every party.
-    pub(super) fn status(&self) -> Status {
+    /// The status, of which `fill` gives the part that is not the same for every party.
+    pub(super) fn status(&self, fill: impl FnOnce(&mut Status)) -> Status {
         let alone = |role: Role| PartyStatus {
             party: role.index(),
             connected: role == self.role && !self.lifecycle.is_closed(),
             trouble: None,
         };
-        Status {
+        let mut status = Status {
             party: self.role.index(),
             plan: self.plan.fingerprint(),
             running_queries: self.running_queries.load(Ordering::Relaxed),
             parties: Role::ALL.map(alone),
             totals: lock(&self.totals).clone(),
             ..Status::default()
-        }
+        };
+        fill(&mut status);
+        let in_force = self.in_force();
+        lock(&self.outlook).add_to(&mut status, self.role, &in_force.fingerprints);
+        status
     }
 
     /// What a caller is told once the server is stopping.
     pub(super) fn stopping(&self) -> Refusal {
         Refusal::Outage { cause: format!("{} is stopping", self.role) }
+    }
+}
+
+impl InForce {
+    fn new(role: Role, config: Config, plan: &Plan) -> Result<InForce, Error> {
+        let scopes = take_up(role, &config, plan)?;
+        let enforced = (role != Role::Dealer).then_some(&*scopes);
+        Ok(InForce {
+            fingerprints: Fingerprints::new(&config, plan, enforced),
+            counting_terms: config.counting_terms(plan, &scopes),
+            config: Arc::new(config),
+            scopes,
+        })
     }
 }
 
@@ -208,7 +293,9 @@ fn take_up(role: Role, config: &Config, plan: &Plan) -> Result<Arc<Scopes>, Erro
     // The dealer enforces nothing on owners, and needs no copy of their lists.
     let scopes = (role != Role::Dealer).then(|| config.scopes(plan)).transpose()?;
     for member in &config.members {
-        tracing::info!("{member} has certificate {}", fingerprint(&member.certificate));
+        for certificate in member.certificates() {
+            tracing::info!("{member} has certificate {}", fingerprint(certificate));
+        }
     }
     for warning in config.warnings_given(plan, scopes.as_ref()) {
         tracing::warn!("{warning}");

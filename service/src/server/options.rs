@@ -1,12 +1,17 @@
 //! The settings that are one server's own.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-/// How a server runs. The three need not agree on any of it.
+use crate::Plan;
+
+/// How a server runs. The three need not agree on any of it, except that both holders should have
+/// the same previous plan.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ServerOptions {
     pub(super) state: Option<PathBuf>,
+    pub(super) previous_plan: Option<Arc<Plan>>,
     pub(super) listen: Option<String>,
     pub(super) threads: Option<usize>,
     pub(super) sessions: Option<usize>,
@@ -22,6 +27,12 @@ impl ServerOptions {
     /// Where a holder keeps shares and allowances. The dealer keeps nothing.
     pub fn state(self, folder: impl Into<PathBuf>) -> Self {
         ServerOptions { state: Some(folder.into()), ..self }
+    }
+
+    /// Has a holder carry the owners' shares over from this plan, on the arcs that are the same. It
+    /// does no harm to give it again at a later start. The dealer only checks that the rules allow it.
+    pub fn previous_plan(self, plan: Plan) -> Self {
+        ServerOptions { previous_plan: Some(Arc::new(plan)), ..self }
     }
 
     /// Where a holder listens, if not at the address that others call it by.

@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::frame::Id;
+use super::status::SecondStatus;
 use crate::coverage::Coverage;
 use crate::refusal::SentRefusal;
 use crate::request::{Ends, Request, Subject};
@@ -34,6 +35,13 @@ pub(crate) struct OfferTerms {
     /// Whether the arcs that the offer leaves out keep the owner's earlier weights.
     pub(crate) is_update: bool,
     pub(crate) lifetime: Option<Duration>,
+}
+
+/// What an owner has come with.
+pub(crate) enum Handover {
+    Offer(Offer, OfferTerms),
+    /// It takes back all its weights. The message is the name of the call alone.
+    Withdrawal(Id),
 }
 
 /// What storing a submission did.
@@ -87,7 +95,7 @@ pub(crate) struct Haste {
 pub(crate) enum FollowUp {
     /// To the second holder, while the first is working.
     Hold,
-    /// The next slice; or, from an owner, word of when the submission is in effect.
+    /// The next slice; or, from an owner, word of when the submission is in effect; or the plan.
     Next,
     /// The first holder has refused this query, and another may follow on the same connection.
     Withdraw,
@@ -107,12 +115,16 @@ pub(crate) enum Reply {
     Slice(Box<Slice>),
     /// From the second edition on, before a slice: why the newest revision cannot take effect.
     Obstacle(#[serde(with = "SentRefusal")] Refusal),
-    Status(Box<Status>),
+    SecondStatus(Box<SecondStatus>),
     /// From the second edition on, before word that a submission is stored.
     Effects(Effects),
     /// From the third edition on, party 0's slice of a query that ran in a batch with others.
     BatchedSlice(Box<Slice>),
     Permissions(Box<Permissions>),
+    /// From the third edition on.
+    Status(Box<Status>),
+    /// The bytes of the plan's file.
+    Plan(ByteBuf),
 }
 
 /// One holder's part of the answers for some sources.

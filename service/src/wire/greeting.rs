@@ -1,6 +1,8 @@
 //! The start of every connection. The holder sends a [`Hello`], the caller sends its own and a
 //! [`Purpose`], and the holder gives a [`Verdict`].
 
+use std::time::Duration;
+
 use hushpath_abb::PROTOCOL_VERSION;
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +14,7 @@ use crate::{Plan, Refusal};
 /// Owners and clients insist on these very numbers, so what they are sent changes by [`Edition`].
 const CALLER_PROTOCOLS: [u32; 2] = [1, 1];
 /// Changes whenever a message between the servers does.
-const SERVER_PROTOCOL: u32 = 5;
+const SERVER_PROTOCOL: u32 = 6;
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
 /// Its form never changes, so that any two versions can say how they differ.
@@ -33,6 +35,8 @@ pub(crate) enum Purpose {
     Ask,
     Call(Errand, Edition),
     Join(Channel),
+    /// A call in the third edition, with the caller's time-out, within which it must hear from a holder.
+    Timed(Errand, Duration),
 }
 
 /// What an owner or a client has come for.
@@ -43,6 +47,9 @@ pub(crate) enum Errand {
     Status,
     /// A client's question of what it may ask.
     Permissions,
+    Withdraw,
+    /// The plan.
+    Pull,
 }
 
 /// Which messages a caller knows. It is never sent any other.
@@ -53,7 +60,8 @@ pub(crate) enum Edition {
     /// Adds lasting connections, deadlines, the status, obstacles, cut-offs, updates, expiry and five
     /// refusals.
     Second,
-    /// Adds wide lookups, routes in halves, and word that a query ran in a batch.
+    /// Adds wide lookups, routes in halves, word that a query ran in a batch, withdrawals, pulling
+    /// the plan, the caller's time-out, warnings and owners in the status, and three refusals.
     Third,
 }
 
@@ -88,6 +96,10 @@ impl Hello {
         Hello { protocols: CALLER_PROTOCOLS, release: RELEASE.to_owned(), plan: self.plan }
     }
 
+    pub(super) fn plan(&self) -> Hash {
+        self.plan
+    }
+
     pub(crate) fn is_from_caller(&self) -> bool {
         self.protocols == CALLER_PROTOCOLS
     }
@@ -113,16 +125,16 @@ impl Hello {
 
 impl Errand {
     /// The ways to call for this, the latest first. An edition that adds nothing to it is left out.
-    pub(crate) fn purposes(self) -> impl Iterator<Item = (Purpose, Edition)> {
+    pub(crate) fn purposes(self, timeout: Duration) -> impl Iterator<Item = (Purpose, Edition)> {
         let editions: &[Edition] = match self {
-            Errand::Permissions => &[Edition::Third],
-            Errand::Submit => &[Edition::Second, Edition::First],
-            Errand::Ask => &[Edition::Third, Edition::Second, Edition::First],
-            Errand::Status => &[Edition::Second],
+            Errand::Submit | Errand::Ask => &[Edition::Third, Edition::Second, Edition::First],
+            Errand::Status => &[Edition::Third, Edition::Second],
+            Errand::Permissions | Errand::Withdraw | Errand::Pull => &[Edition::Third],
         };
         editions.iter().map(move |&edition| match (self, edition) {
             (Errand::Submit, Edition::First) => (Purpose::Submit, edition),
             (Errand::Ask, Edition::First) => (Purpose::Ask, edition),
+            (_, Edition::Third) => (Purpose::Timed(self, timeout), edition),
             _ => (Purpose::Call(self, edition), edition),
         })
     }
@@ -144,6 +156,13 @@ impl Edition {
             (Edition::First, Refusal::TooOften { wait_seconds }) => {
                 Refusal::Allowance { wait_seconds }
             }
+            (Edition::Third, refusal) => refusal,
+            (_, refusal @ (Refusal::Clocks { .. } | Refusal::NotCarried { .. })) => {
+                Refusal::Outage { cause: refusal.to_string() }
+            }
+            (_, Refusal::Lapsed) => Refusal::Forbidden {
+                subject: "answers from weights that end before they take effect".to_owned(),
+            },
             (_, refusal) => refusal,
         }
     }
@@ -196,6 +215,18 @@ mod tests {
         assert!(ours.check(&theirs).unwrap_err().to_string().contains("schedule 0202"));
         let other_plan = Hello { plan: [0; 32], ..theirs };
         assert!(matches!(ours.check(&other_plan), Err(Refusal::Plan { .. })));
+    }
+
+    #[test]
+    fn the_second_edition_is_sent_only_its_twenty_two_refusals() {
+        let not_carried = Refusal::NotCarried { party: Role::SecondHolder };
+        for refusal in [Refusal::Clocks { seconds: 9 }, Refusal::Lapsed, not_carried] {
+            let variant = |edition: Edition| {
+                encode_onto(Vec::new(), &Verdict::Refused(edition.restate(refusal.clone())))[1]
+            };
+            assert!(variant(Edition::First).max(variant(Edition::Second)) < 17, "{refusal}");
+            assert!(variant(Edition::Third) >= 22);
+        }
     }
 
     #[test]

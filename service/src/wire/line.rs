@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 
 use super::frame::{self, SMALL};
 use super::greeting::{Hello, Purpose, Verdict};
+use crate::envelope::Hash;
 use crate::{Config, Error};
 
 pub(crate) struct Line {
@@ -29,23 +30,19 @@ impl Line {
         peer: Role,
         purpose: Purpose,
     ) -> Result<Line, Error> {
-        let address = &config.addresses[peer.index()];
-        let certificate = &config.server(peer).certificate;
-        let timeout = config.timeout;
-        let stream = TlsStream::connect(&**address, identity, certificate, timeout)
-            .map_err(|error| LinkError::from_io(peer, error, timeout).at(address))?;
-        let mut line = Line { stream, peer, address: Some(address.clone()), timeout };
+        let (line, theirs) = Line::dial(config, identity, peer)?;
+        line.greet(&theirs, ours, purpose)
+    }
 
-        let theirs: Hello = line.hear(SMALL)?;
-        // In one write, so that a holder who refuses the hello closes on no unread bytes. That
-        // would reset the connection, and could lose the reason.
-        frame::queue(&mut line.stream, ours).map_err(|error| line.blame(error))?;
-        line.tell(&purpose)?;
-
-        let refused = |refusal| Error::Refused { by: peer, refusal };
-        theirs.check(&ours.as_caller()).map_err(refused)?;
-        line.hear::<Verdict>(SMALL)?.into_result().map_err(refused)?;
-        Ok(line)
+    /// The same, for a caller that goes along with the holder's plan. It returns that plan's hash.
+    pub(crate) fn open_on_any_plan(
+        config: &Config,
+        identity: &Identity,
+        peer: Role,
+        purpose: Purpose,
+    ) -> Result<(Line, Hash), Error> {
+        let (line, theirs) = Line::dial(config, identity, peer)?;
+        Ok((line.greet(&theirs, &theirs.as_caller(), purpose)?, theirs.plan()))
     }
 
     /// A connection that `peer` made to this holder.
@@ -65,6 +62,30 @@ impl Line {
 
     pub(crate) fn hear<T: DeserializeOwned>(&mut self, limit: usize) -> Result<T, LinkError> {
         frame::receive(&mut self.stream, limit).map_err(|error| self.blame(error))
+    }
+
+    fn dial(config: &Config, identity: &Identity, peer: Role) -> Result<(Line, Hello), Error> {
+        let address = &config.addresses[peer.index()];
+        let trusted = config.server(peer).certificates().cloned();
+        let timeout = config.timeout;
+        let stream = TlsStream::connect_to_any(&**address, identity, trusted, timeout)
+            .map_err(|error| LinkError::from_io(peer, error, timeout).at(address))?;
+        let mut line = Line { stream, peer, address: Some(address.clone()), timeout };
+        let theirs = line.hear(SMALL)?;
+        Ok((line, theirs))
+    }
+
+    fn greet(mut self, theirs: &Hello, ours: &Hello, purpose: Purpose) -> Result<Line, Error> {
+        // In one write, so that a holder who refuses the hello closes on no unread bytes. That
+        // would reset the connection, and could lose the reason.
+        frame::queue(&mut self.stream, ours).map_err(|error| self.blame(error))?;
+        self.tell(&purpose)?;
+
+        let by = self.peer;
+        let refused = |refusal| Error::Refused { by, refusal };
+        theirs.check(&ours.as_caller()).map_err(refused)?;
+        self.hear::<Verdict>(SMALL)?.into_result().map_err(refused)?;
+        Ok(self)
     }
 
     fn blame(&self, error: io::Error) -> LinkError {

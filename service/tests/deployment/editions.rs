@@ -18,8 +18,9 @@ use crate::harness::{
     hiding, rules, table,
 };
 
-/// The purpose that later editions call with, and what the first edition's holders say to it.
+/// The purposes that later editions call with, and what earlier holders say to them.
 const LATER_CALL: u8 = 3;
+const TIMED_CALL: u8 = 5;
 /// The last byte of that purpose in the second edition.
 const SECOND_EDITION: u8 = 1;
 const MALFORMED: &[u8] = &[1, 3];
@@ -66,7 +67,7 @@ fn a_server_with_other_protocols_is_turned_away_while_callers_see_theirs_unchang
     servers.start(0);
     let black_box = hushpath_abb::PROTOCOL_VERSION as u8;
     let joins: [([u8; 2], &[u8]); 3] =
-        [([1, 1], &[0, 0, 0]), ([4, black_box], &[4, 0]), ([5, black_box + 1], &[4, 0])];
+        [([1, 1], &[0, 0, 0]), ([5, black_box], &[4, 0]), ([6, black_box + 1], &[4, 0])];
     for (protocols, purpose) in joins {
         let (mut stream, mut hello) = connect(&servers, 0, "party2");
         assert_eq!(hello[..2], [1, 1]);
@@ -173,6 +174,13 @@ fn a_client_falls_back_to_the_second_edition_and_gets_right_answers() {
         let (lookup, packed_routes) = (2, 6);
         assert_eq!(subjects, [lookup, packed_routes]);
     }
+    drop(heard);
+
+    let north = servers.client("north");
+    let status = north.status().unwrap();
+    assert_eq!((status.ready, status.revision, status.owners.len()), (true, 1, 0));
+    assert_refused(north.withdraw(), "a release without withdrawals");
+    assert_refused(north.follow(), "a release without pulling the plan");
 }
 
 #[test]
@@ -194,7 +202,7 @@ fn a_client_tries_its_own_edition_first_and_understands_a_refusal_in_the_first()
                 put(&mut stream, verdict);
                 stream
             };
-            greet(LATER_CALL, MALFORMED);
+            greet(TIMED_CALL, MALFORMED);
             greet(LATER_CALL, MALFORMED);
             let mut stream = greet(ASK, GRANTED);
             let query = (holder == 1).then(|| get(&mut stream));

@@ -200,17 +200,10 @@ fn a_passing_failure_to_read_shares_blames_no_owner_and_is_retried() {
 fn a_holder_from_an_old_backup_is_named_until_the_owner_submits_again() {
     let servers = Deployment::serving(&Map::grid(3, 3, 0), LONG);
     for holder in 0..HOLDERS {
-        let store = servers.store(holder);
-        let read = |file: fs::DirEntry| (file.path(), fs::read(file.path()).unwrap());
-        let backup: Vec<_> = fs::read_dir(&store).unwrap().flatten().map(read).collect();
+        let backup = servers.back_up(holder);
         let later = Map::grid(3, 3, 1 + holder as u64);
         servers.put_in_effect("north", &later.csv());
-        servers.restart(holder, || {
-            fs::remove_dir_all(&store).and_then(|()| fs::create_dir(&store)).unwrap();
-            for (path, bytes) in &backup {
-                fs::write(path, bytes).unwrap();
-            }
-        });
+        servers.restart(holder, || backup.restore());
         let words = format!(
             "party {holder} was restored from an old backup, or lost its state: it came back at \
              revision {}, without the later shares from owner 'north'",

@@ -161,6 +161,7 @@ fn on_a_fixed_period_a_submission_waits_for_its_end() {
     assert_eq!(servers.ask(between(0, 2)).unwrap(), [Answer::Finite(300)]);
 
     servers.configure("86400", "0.5");
+    servers.reload(1).unwrap();
     servers.restart(0, || ());
     assert_eq!(servers.distance("A", "C"), 207.0);
 }

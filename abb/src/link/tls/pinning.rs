@@ -18,11 +18,14 @@ use rustls::{
 use super::provider::provider;
 use super::{Certificate, Identity};
 
-pub(super) fn client(identity: &Identity, server: &Certificate) -> Result<ClientConfig, Error> {
+pub(super) fn client(
+    identity: &Identity,
+    servers: Vec<Certificate>,
+) -> Result<ClientConfig, Error> {
     let mut config = ClientConfig::builder_with_provider(provider())
         .with_protocol_versions(&[&TLS13])?
         .dangerous()
-        .with_custom_certificate_verifier(Arc::new(Pinned(vec![server.clone()])))
+        .with_custom_certificate_verifier(Arc::new(Pinned(servers)))
         .with_client_cert_resolver(Arc::new(SingleCertAndKey::from(Arc::clone(&identity.key))));
     config.resumption = Resumption::disabled();
     Ok(config)

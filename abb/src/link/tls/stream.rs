@@ -83,12 +83,26 @@ impl TlsStream {
         server: &Certificate,
         timeout: Duration,
     ) -> io::Result<Self> {
+        TlsStream::connect_to_any(address, identity, [server.clone()], timeout)
+    }
+
+    /// As [`connect`](Self::connect), for a server that may present any of these certificates.
+    ///
+    /// # Errors
+    /// As for `connect`.
+    pub fn connect_to_any(
+        address: impl ToSocketAddrs,
+        identity: &Identity,
+        trusted: impl IntoIterator<Item = Certificate>,
+        timeout: Duration,
+    ) -> io::Result<Self> {
         let mut socket = Err(ErrorKind::AddrNotAvailable.into());
         for address in address.to_socket_addrs()? {
             socket = socket.or_else(|_| TcpStream::connect_timeout(&address, timeout));
         }
         let socket = socket?;
-        let config = Arc::new(pinning::client(identity, server).map_err(explain)?);
+        let trusted = trusted.into_iter().collect();
+        let config = Arc::new(pinning::client(identity, trusted).map_err(explain)?);
         let connection = Connection::client(config, socket.peer_addr()?.ip())?;
         TlsStream::start(socket, connection, timeout)
     }

@@ -2,12 +2,14 @@
 
 mod parking;
 
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
 use self::parking::{Parking, SliceProgress};
+use super::basis::Basis;
 use super::disk::Charge;
 use super::front::{CallSlots, Caller, Host, Stop};
 use super::holding::{Holding, QuerySlice, ValidQuery};
@@ -16,12 +18,15 @@ use super::node::Duty;
 use super::offers::Accepted;
 use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
-    Adopted, AnswerBatch, Attachment, Control, Endpoint, Factorise, Finished, Job, MergeUpdate,
-    NetSession, OpenSession, Rendezvous,
+    AnswerBatch, Attachment, Consent, Control, Endpoint, Factorise, Finished, GenerationId,
+    HeldState, Job, KeepStaged, MergeUpdate, NetSession, OpenSession, Rendezvous,
 };
 use super::watch::lock;
-use crate::envelope::Hash;
-use crate::wire::{Ask, Channel, FollowUp, Line, Offer, OfferTerms, Reply, SMALL, Verdict};
+use crate::config::Member;
+use crate::envelope::{Hash, hash};
+use crate::manifest::Manifest;
+use crate::moment::Moment;
+use crate::wire::{Ask, Channel, FollowUp, Handover, Line, Reply, SMALL, Verdict};
 use crate::{Error, Refusal, Status};
 
 const LEADER: Role = Role::FirstHolder;
@@ -31,6 +36,10 @@ pub(super) struct Follower {
     attachment: Attachment<Holder>,
     submissions: Parking<Accepted>,
     queries: Parking<ParkedQuery>,
+    /// The entry of the shares that were last promised, as this holder worked it out.
+    promised: Mutex<Option<Manifest>>,
+    /// What each generation was made from, and when.
+    origins: Mutex<HashMap<GenerationId, (Basis, Moment)>>,
 }
 
 struct ParkedQuery {
@@ -49,15 +58,21 @@ impl ParkedQuery {
 
 impl Duty for Follower {
     fn start(self: Arc<Self>) {
+        let follower = Arc::clone(&self);
+        self.holding.node.lifecycle.spawn_vital("keeper", move || follower.holding.keep_house());
         subordinate::start(self);
     }
 
-    fn status(&self) -> Status {
-        Status { newest_revision: self.holding.store.revision(), ..self.attachment.status() }
+    fn status(&self, reader: Option<&Member>) -> Status {
+        self.holding.node.status(|status| {
+            self.attachment.add_to(status);
+            status.newest_revision = self.holding.store.revision();
+            self.holding.add_owners(status, reader);
+        })
     }
 
     fn reconfigured(&self) {
-        self.holding.slots.close_unlisted(&self.holding.node.config());
+        self.holding.reconfigured();
     }
 
     fn finish(&self) {
@@ -74,13 +89,12 @@ impl Host for Follower {
         &self.holding.rendezvous
     }
 
-    fn submit(
-        self: Arc<Self>,
-        caller: &mut Caller,
-        offer: Offer,
-        terms: OfferTerms,
-    ) -> Result<(), Stop> {
-        let accepted = self.holding.accept_offer(&caller.member, offer, terms)?;
+    fn look_round(&self) {
+        self.holding.check_disk();
+    }
+
+    fn submit(self: Arc<Self>, caller: &mut Caller, handover: Handover) -> Result<(), Stop> {
+        let accepted = self.holding.accept(&caller.member, handover)?;
         let _parked = self.submissions.park(accepted.call, accepted)?;
         caller.reply(&Reply::Parked)?;
         // The owner has its answer from party 0, and then hangs up.
@@ -117,19 +131,34 @@ impl Subordinate for Follower {
         &self.attachment
     }
 
+    fn held_state(&self) -> Option<HeldState> {
+        let manifest = self.holding.store.manifest_hash();
+        Some(HeldState { manifest, disk: self.holding.check_disk() })
+    }
+
     fn obey(&self, order: Control, leader: &mut Line) -> Result<(), Error> {
         let store = &self.holding.store;
+        // A promise holds for the next order alone. If that is lost, the next meeting settles it.
+        let promised = lock(&self.promised).take();
         match order {
-            Control::Heartbeat(_) | Control::OpenSession(_) => {
+            Control::Heartbeat(_) | Control::OpenSession(_) | Control::ShowConfig(_) => {
                 return Err(Error::OutOfStep(LEADER));
             }
-            Control::ShowManifest(order) => leader.reply(&order, &store.manifest())?,
+            Control::ShowManifest(order) => {
+                self.holding.cut_short(&order.overdue, order.moment);
+                leader.reply(&order, &store.manifest())?;
+            }
             Control::KeepStaged(order) => {
-                leader.reply(&order, &Verdict::of(&self.keep_staged(&order.0)))?;
+                leader.reply(&order, &Verdict::of(&self.keep_staged(&order)))?;
+            }
+            Control::StoreKept(order) => {
+                let stored = store.adopt(promised.ok_or(Error::OutOfStep(LEADER))?);
+                self.holding.node.count(|totals| totals.submissions += u64::from(stored.is_ok()));
+                leader.reply(&order, &Verdict::of(&stored))?;
             }
             Control::Adopt(order) => {
-                store.adopt(&order.0)?;
-                leader.reply(&order, &Adopted)?;
+                let adopted = self.holding.take_over(LEADER, order.0.clone());
+                leader.reply(&order, &Verdict::of(&adopted))?;
             }
         }
         Ok(())
@@ -163,26 +192,29 @@ impl Follower {
             holding,
             submissions: Parking::default(),
             queries: Parking::default(),
+            promised: Mutex::default(),
+            origins: Mutex::default(),
         }
     }
 
-    fn keep_staged(&self, call: &Hash) -> Result<(), Refusal> {
-        let accepted = self.submissions.find(call)?;
-        let staged = accepted.staged()?;
-        if let Some(charge) = self.holding.charge_owner(&accepted.owner)? {
-            charge.spend();
-        }
-        staged.keep();
-        self.holding.node.count(|totals| totals.submissions += 1);
+    fn keep_staged(&self, order: &KeepStaged) -> Result<(), Refusal> {
+        let accepted = self.submissions.find(&order.call)?;
+        let admission = match self.holding.admit(&accepted, order.moment) {
+            Ok(admission) if admission.hash() == order.entry => admission,
+            // Party 0 has found room, so the two count different owners.
+            Ok(_) | Err(Refusal::Overlap { .. }) => return Err(Refusal::Owners),
+            Err(refusal) => return Err(refusal),
+        };
+        *lock(&self.promised) = Some(admission.promise(&self.holding)?);
         Ok(())
     }
 
     fn merge(&self, session: &mut NetSession<Holder>, order: &MergeUpdate) -> Result<(), Error> {
         let parked = self.submissions.find(&order.call);
-        let merge = match &parked {
-            Ok(accepted) => self.holding.prepare_merge(accepted, order.earlier.as_ref()),
-            Err(refusal) => Err(refusal.clone()),
-        };
+        let merge = parked.as_ref().map_err(Refusal::clone).and_then(|accepted| {
+            let merge = self.holding.prepare_merge(accepted, order.moment)?;
+            (hash(&merge.earlier()) == order.earlier).then_some(merge).ok_or(Refusal::Owners)
+        });
         session.peer(LEADER).reply(order, &Verdict::of(&merge))?;
         let Ok(merge) = merge else { return Ok(()) };
         let staged = self.holding.merge(&mut session.abb, merge)?;
@@ -191,7 +223,8 @@ impl Follower {
 
     /// Each query of the batch is granted or refused on its own.
     fn answer(&self, session: &mut NetSession<Holder>, order: &AnswerBatch) -> Result<(), Error> {
-        let Some(factors) = self.attachment.factors(order.generation) else {
+        let factors = self.attachment.factors(order.generation);
+        let Some(factors) = factors.filter(|_| self.may_answer(order)) else {
             let refuse = |_| Verdict::Refused(Refusal::Superseded);
             let verdicts = order.slices.iter().map(refuse).collect();
             return Ok(session.peer(LEADER).reply(order, &verdicts)?);
@@ -216,6 +249,14 @@ impl Follower {
         Ok(session.peer(LEADER).send(&Finished)?)
     }
 
+    /// A table that has begun may end on its factor, whatever has happened to the weights since.
+    fn may_answer(&self, order: &AnswerBatch) -> bool {
+        let is_current =
+            |(basis, built): &(Basis, Moment)| !self.holding.is_outlived(basis, *built);
+        order.slices.iter().all(|&(_, slice)| slice > 0)
+            || lock(&self.origins).get(&order.generation).is_some_and(is_current)
+    }
+
     fn clear(&self, order: &AnswerBatch) -> Vec<Result<Cleared, Refusal>> {
         // A slice counts as begun from here on, so that no order can name it a second time.
         let begin = |&(call, slice): &(Hash, usize)| {
@@ -238,11 +279,27 @@ impl Follower {
     }
 
     fn factorise(&self, session: &mut NetSession<Holder>, order: &Factorise) -> Result<(), Error> {
-        let inputs = self.holding.load(&order.basis, order.moment);
-        session.peer(LEADER).reply(order, &Verdict::of(&inputs))?;
-        let Ok(inputs) = inputs else { return Ok(()) };
+        let refuse = |session: &NetSession<Holder>, consent| {
+            Ok(session.peer(LEADER).reply(order, &consent)?)
+        };
+        let basis = match self.holding.consent(order.basis, order.moment) {
+            Ok(Some(basis)) => basis,
+            Ok(None) => return refuse(session, Consent::NotYet),
+            Err(refusal) => return refuse(session, Consent::Refused(refusal)),
+        };
+        let inputs = match self.holding.load(&basis) {
+            Ok(inputs) => inputs,
+            Err(refusal) => return refuse(session, Consent::Refused(refusal)),
+        };
+        let _refreshing = self.holding.begin_refresh();
+        session.peer(LEADER).reply(order, &Consent::Given)?;
         tracing::info!("factorising revision {}", self.holding.store.revision());
         self.attachment.factorise(session, order.generation, inputs)?;
+
+        let mut origins = lock(&self.origins);
+        origins.retain(|&generation, _| self.attachment.factors(generation).is_some());
+        origins.insert(order.generation, (basis, Moment::now()));
+        drop(origins);
         Ok(session.peer(LEADER).send(&Finished)?)
     }
 }

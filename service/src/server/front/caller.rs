@@ -8,13 +8,15 @@ use hushpath_abb::link::tls::TlsStream;
 use serde::de::DeserializeOwned;
 
 use crate::Refusal;
-use crate::config::Member;
+use crate::config::{Member, SENSIBLE_TIMES};
 use crate::server::lifecycle::GLANCE;
 use crate::server::node::ServerNode;
 use crate::wire::{self, Edition, Haste, Reply};
 
 /// In time-outs: how long a caller may take over its next step, such as writing out a slice.
 const CALLER_PATIENCE: u32 = 10;
+/// What is taken for the time-out of a caller whose edition does not tell it.
+const UNTOLD_TIMEOUT: Duration = Duration::from_secs(1);
 
 pub(crate) struct Caller {
     /// As it was listed when it called.
@@ -42,10 +44,14 @@ impl Caller {
         node: &ServerNode,
         member: Arc<Member>,
         edition: Edition,
+        timeout: Option<Duration>,
         mut stream: TlsStream,
     ) -> Self {
-        stream.set_timeout(CALLER_PATIENCE * node.timeout());
-        let pulse = node.pulse();
+        let timeout = timeout.unwrap_or(UNTOLD_TIMEOUT);
+        let timeout = timeout.clamp(*SENSIBLE_TIMES.start(), *SENSIBLE_TIMES.end());
+        // At party 1, a caller speaks only as often as it hears from party 0.
+        stream.set_timeout(CALLER_PATIENCE * node.timeout().max(timeout.min(node.link_timeout())));
+        let pulse = node.pulse().min(timeout / 4);
         let haste = Haste::default();
         Caller {
             member,

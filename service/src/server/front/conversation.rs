@@ -14,8 +14,8 @@ use crate::request::Request;
 use crate::server::node::{Duty, ServerNode};
 use crate::server::peers::Rendezvous;
 use crate::wire::{
-    self, Ask, Deadline, Edition, Errand, FirstAsk, Haste, Hello, Offer, OfferTerms, Reply, SMALL,
-    Verdict,
+    self, Ask, Deadline, Edition, Errand, FirstAsk, FollowUp, Handover, Haste, Hello, OfferTerms,
+    Reply, SMALL, Verdict,
 };
 
 /// A holder, as its callers meet it.
@@ -24,13 +24,11 @@ pub(crate) trait Host: Duty {
 
     fn rendezvous(&self) -> &Rendezvous;
 
-    /// Sees a submission through, with all its replies but a refusal.
-    fn submit(
-        self: Arc<Self>,
-        caller: &mut Caller,
-        offer: Offer,
-        terms: OfferTerms,
-    ) -> Result<(), Stop>;
+    /// Brings what this holder knows of all three servers up to date, for a member who asks.
+    fn look_round(&self);
+
+    /// Sees a submission or a withdrawal through, with all its replies but a refusal.
+    fn submit(self: Arc<Self>, caller: &mut Caller, handover: Handover) -> Result<(), Stop>;
 
     /// Likewise for a query.
     fn query(self: Arc<Self>, caller: &mut Caller, ask: Ask) -> Result<(), Stop>;
@@ -66,11 +64,13 @@ impl Conversation<'_> {
         wire::send(&mut stream, &Verdict::Granted)?;
         match visit {
             Visit::Join(role, channel) => {
-                self.host.rendezvous().arrive(role, channel, stream, 2 * self.node.timeout());
+                self.node.note_link(&stream);
+                self.host.rendezvous().arrive(role, channel, stream, 2 * self.node.link_timeout());
                 Ok(())
             }
-            Visit::Call(errand, edition) => {
-                let caller = Caller::new(self.node, Arc::clone(&self.member), edition, stream);
+            Visit::Call(errand, edition, timeout) => {
+                let member = Arc::clone(&self.member);
+                let caller = Caller::new(self.node, member, edition, timeout, stream);
                 self.serve(caller, errand, &slot)
             }
         }
@@ -92,7 +92,9 @@ impl Conversation<'_> {
                 Errand::Permissions => self.permissions(&mut caller),
                 Errand::Submit => self.submit(&mut caller),
                 Errand::Ask => self.query(&mut caller, slot),
-                Errand::Status => caller.reply(&Reply::Status(Box::new(self.host.status()))),
+                Errand::Status => self.tell_status(&mut caller),
+                Errand::Withdraw => self.withdraw(&mut caller),
+                Errand::Pull => self.send_plan(&mut caller),
             };
             match outcome {
                 Ok(()) => {}
@@ -129,8 +131,32 @@ impl Conversation<'_> {
             Edition::First => (caller.hear(limit)?, OfferTerms::default()),
             Edition::Second | Edition::Third => caller.hear(limit)?,
         };
+        self.hand_over(caller, Handover::Offer(offer, terms))
+    }
+
+    fn withdraw(&self, caller: &mut Caller) -> Result<(), Stop> {
+        let id = caller.hear(SMALL)?;
+        self.hand_over(caller, Handover::Withdrawal(id))
+    }
+
+    fn hand_over(&self, caller: &mut Caller, handover: Handover) -> Result<(), Stop> {
         let _request = self.node.lifecycle.begin_request().ok_or_else(|| self.node.stopping())?;
-        Arc::clone(self.host).submit(caller, offer, terms)
+        Arc::clone(self.host).submit(caller, handover)
+    }
+
+    fn tell_status(&self, caller: &mut Caller) -> Result<(), Stop> {
+        self.host.look_round();
+        let status = self.host.status(Some(&self.member));
+        match caller.edition {
+            Edition::Third => caller.reply(&Reply::Status(Box::new(status))),
+            _ => caller.reply(&Reply::SecondStatus(Box::new(status.into()))),
+        }
+    }
+
+    /// The greeting has named the plan, so a caller that has it already hangs up.
+    fn send_plan(&self, caller: &mut Caller) -> Result<(), Stop> {
+        caller.hear::<FollowUp>(SMALL)?;
+        caller.reply(&Reply::Plan(self.node.plan.to_bytes().into()))
     }
 
     fn query(&self, caller: &mut Caller, slot: &CallSlot<'_>) -> Result<(), Stop> {

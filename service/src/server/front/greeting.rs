@@ -18,7 +18,8 @@ const FAREWELL: Duration = Duration::from_secs(1);
 /// What a member has come for, and may do.
 pub(super) enum Visit {
     Join(Role, Channel),
-    Call(Errand, Edition),
+    /// With the caller's time-out, if it tells.
+    Call(Errand, Edition, Option<Duration>),
 }
 
 /// Reads with one deadline for them all. The stream's own time-out starts again with each byte.
@@ -38,10 +39,11 @@ pub(super) fn hear(node: &ServerNode, who: &Member, stream: &mut TlsStream) -> R
     }
 
     let wrong_role = || Refusal::Role { listed_as: who.to_string() }.into();
-    let (errand, edition) = match wire::receive(&mut greeting, SMALL)? {
-        Purpose::Submit => (Errand::Submit, Edition::First),
-        Purpose::Ask => (Errand::Ask, Edition::First),
-        Purpose::Call(errand, edition) => (errand, edition),
+    let (errand, edition, timeout) = match wire::receive(&mut greeting, SMALL)? {
+        Purpose::Submit => (Errand::Submit, Edition::First, None),
+        Purpose::Ask => (Errand::Ask, Edition::First, None),
+        Purpose::Call(errand, edition) => (errand, edition, None),
+        Purpose::Timed(errand, timeout) => (errand, Edition::Third, Some(timeout)),
         join @ (Purpose::Join(_) | Purpose::OutdatedJoin(..)) => {
             let Standing::Server(role) = who.standing else { return Err(wrong_role()) };
             for_servers.check(&hello)?;
@@ -52,9 +54,9 @@ pub(super) fn hear(node: &ServerNode, who: &Member, stream: &mut TlsStream) -> R
         }
     };
     match (errand, &who.standing) {
-        (Errand::Submit, Standing::Owner(_))
+        (Errand::Submit | Errand::Withdraw, Standing::Owner(_))
         | (Errand::Ask | Errand::Permissions, Standing::Client(_))
-        | (Errand::Status, _) => Ok(Visit::Call(errand, edition)),
+        | (Errand::Status | Errand::Pull, _) => Ok(Visit::Call(errand, edition, timeout)),
         _ => Err(wrong_role()),
     }
 }

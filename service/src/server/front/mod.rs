@@ -4,6 +4,7 @@ mod caller;
 mod conversation;
 mod greeting;
 mod listener;
+mod lobby;
 mod slots;
 
 pub(super) use caller::{Caller, Stop};

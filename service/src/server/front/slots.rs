@@ -39,8 +39,7 @@ impl CallSlots {
         close: impl Fn() + Send + 'static,
     ) -> Result<CallSlot<'_>, Refusal> {
         let mut occupancy = lock(&self.0);
-        let own =
-            || occupancy.open.iter().filter(|(_, c)| c.member.certificate == member.certificate);
+        let own = || occupancy.open.iter().filter(|(_, c)| c.member.name == member.name);
         if own().count() >= MOST_CONNECTIONS_OF_A_MEMBER {
             let idle = own().find(|(_, connection)| connection.is_idle).map(|(&number, _)| number);
             match idle.and_then(|number| occupancy.open.remove(&number)) {
@@ -87,10 +86,11 @@ mod tests {
     use crate::Identity;
     use crate::config::Standing;
 
-    fn member() -> Arc<Member> {
+    fn member(name: &str) -> Arc<Member> {
         let certificate = Identity::generate().unwrap().certificate().clone();
         Arc::new(Member {
-            name: "north".to_owned(),
+            name: name.to_owned(),
+            next_certificate: None,
             certificate,
             standing: Standing::Owner(Default::default()),
         })
@@ -99,7 +99,7 @@ mod tests {
     #[test]
     fn a_panic_frees_its_slot() {
         let slots = CallSlots::default();
-        let member = member();
+        let member = member("north");
         let _others: Vec<_> = (1..32).map(|_| slots.admit(&member, || ()).unwrap()).collect();
         let faulty = || {
             let _last = slots.admit(&member, || ()).unwrap();
@@ -114,7 +114,7 @@ mod tests {
     #[test]
     fn only_the_same_members_idle_connection_makes_way() {
         let slots = CallSlots::default();
-        let [crowded, other] = [member(), member()];
+        let [crowded, other] = ["north", "south"].map(member);
         let (closed, closings) = channel();
         let admit = |member, name: usize| {
             let closed = closed.clone();

@@ -5,17 +5,13 @@ use std::sync::{Arc, OnceLock, Weak};
 
 use super::order::Serial;
 use crate::Refusal;
-use crate::manifest::{Entry, Manifest};
-use crate::moment::Moment;
-use crate::server::disk::{Charge, Staged};
-use crate::server::holding::Holding;
 use crate::server::offers::Accepted;
 use crate::wire::Effects;
 
 pub(super) struct Commit {
     pub(super) accepted: Accepted,
-    /// Set once both holders have staged it. For an update, it has the expiry of what that keeps.
-    pub(super) ready: OnceLock<Option<Moment>>,
+    /// Set once both holders have staged it.
+    pub(super) ready: OnceLock<()>,
     pub(super) outcome: OnceLock<CommitOutcome>,
 }
 
@@ -30,50 +26,6 @@ pub(super) enum CommitOutcome {
     Refused(Refusal),
     /// The holders settle whether it counts when they next meet.
     Interrupted,
-}
-
-/// What storing a submission would do, once party 0 has found nothing against it.
-pub(super) struct Proposal<'a> {
-    pub(super) staged: &'a Staged,
-    pub(super) charge: Option<Charge>,
-    pub(super) manifest: Manifest,
-    pub(super) uncovered: usize,
-    pub(super) effects: Effects,
-}
-
-impl<'a> Proposal<'a> {
-    pub(super) fn new(holding: &Holding, commit: &'a Commit) -> Result<Self, Refusal> {
-        let accepted = &commit.accepted;
-        let owner = &accepted.owner.name;
-        let staged = accepted.staged()?;
-        let now = Moment::now();
-        let mut manifest = holding.store.manifest();
-        let replaced = holding.node.basis(manifest.clone(), now).0.remove(owner);
-
-        let asked_expiry = accepted.terms.lifetime.map(|lifetime| now.after(lifetime));
-        let allowed = holding.node.config().owner_terms(owner).and_then(|terms| terms.lifetime);
-        let entry = Entry {
-            revision: manifest.revision() + 1,
-            id: accepted.id,
-            coverage: staged.coverage.clone(),
-            stored: now,
-            expires: asked_expiry.or(commit.ready.get().copied().flatten()),
-            limit: allowed.map(|lifetime| now.after(lifetime)),
-        };
-        manifest.0.insert(owner.clone(), entry);
-        let basis = holding.node.basis(manifest.clone(), now);
-        let uncovered = basis.check_overlap(&holding.node.plan)?;
-
-        // A submission that is missing from the basis has expired already.
-        let until = basis.0.get(owner).map_or(Some(now), |counted| counted.until);
-        let effects = Effects {
-            has_replaced: replaced.is_some(),
-            dropped_arcs: replaced.map_or(0, |old| old.arcs.count_outside(&staged.coverage)),
-            lifetime: until.map(|until| now.until(until)),
-        };
-        let charge = holding.charge_owner(&accepted.owner)?;
-        Ok(Proposal { staged, charge, manifest, uncovered, effects })
-    }
 }
 
 /// Oldest first. One owner's submissions take turns, since an update builds on the one before.

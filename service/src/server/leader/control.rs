@@ -8,18 +8,16 @@ use std::time::{Duration, Instant};
 use hushpath_abb::Holder;
 use hushpath_abb::link::{Fault, LinkError, Role};
 
-use super::commits::{Commit, CommitOutcome, Proposal};
+use super::commits::{Commit, CommitOutcome};
+use super::heartbeat::Pulse;
 use super::order::{AgreedWeights, Serial};
 use super::runner::start_batches;
 use super::state::{FOLLOWER, Leader, LeaderState, WorkKind};
-use crate::manifest::Manifest;
 use crate::moment::Moment;
-use crate::server::basis::last_change;
 use crate::server::holding::Holding;
 use crate::server::lifecycle::{ConnectionGroup, GLANCE};
 use crate::server::peers::{
-    Adopt, Adopted, Control, Endpoint, Heartbeat, Held, KeepStaged, NetSession, OpenSession,
-    Retention, ShowManifest,
+    Adopt, Control, Endpoint, KeepStaged, NetSession, OpenSession, ShowManifest, StoreKept,
 };
 use crate::wire::{Channel, Line, fresh_id};
 use crate::{Error, Refusal};
@@ -34,17 +32,16 @@ struct Controller<'a> {
     follower: Line,
     dealer: Line,
     epoch: Arc<ConnectionGroup>,
-    /// What the last heartbeat said to keep.
-    told: Option<Retention>,
-    last_heartbeat: Instant,
+    pulse: Pulse,
 }
 
 enum ControlTask {
     Open(WorkKind),
     Heartbeat,
-    /// The configuration has changed, or a submission has expired.
-    ReviewBasis,
-    Commit(Arc<Commit>),
+    /// A holder's configuration or manifest has changed, or a submission has expired.
+    Review,
+    /// With the moment at which it counts as stored.
+    Commit(Arc<Commit>, Moment),
 }
 
 /// Runs until the server closes.
@@ -58,9 +55,7 @@ pub(super) fn run(leader: &Arc<Leader>) {
         let epoch = Arc::<ConnectionGroup>::default();
         epoch.add(follower.stream.closer());
         epoch.add(dealer.stream.closer());
-        let last_heartbeat = Instant::now();
-        let mut controller =
-            Controller { leader, follower, dealer, epoch, told: None, last_heartbeat };
+        let mut controller = Controller { leader, follower, dealer, epoch, pulse: Pulse::new() };
         let Err(error) = controller.meet().and_then(|()| controller.serve());
         leader.end_epoch(&controller.epoch, &error);
         leader.state.lock().health.last_failure.clone().unwrap_or_default()
@@ -74,8 +69,7 @@ impl Controller<'_> {
         // A session also needs the dealer to reach party 1, which nothing else has shown yet.
         let order = self.order_session(WorkKind::SmallQuery)?;
         let session = await_session(self.leader, &order, &self.epoch)?;
-        let theirs = self.follower.exchange(ShowManifest)?;
-        self.adopt(self.leader.holding.store.manifest().merge(theirs))?;
+        self.reconcile()?;
         self.heartbeat()?;
         self.leader.state.update(|state| {
             state.pool(WorkKind::SmallQuery).opened(session, Instant::now());
@@ -95,11 +89,15 @@ impl Controller<'_> {
             match task {
                 Some(ControlTask::Open(work)) => self.open(work)?,
                 Some(ControlTask::Heartbeat) => self.heartbeat()?,
-                Some(ControlTask::ReviewBasis) => {
-                    self.agree(leader.holding.store.manifest());
-                    leader.state.update(|state| state.committing = false);
+                Some(ControlTask::Review) => {
+                    let reconciled = self.reconcile();
+                    leader.state.update(|state| {
+                        state.committing = false;
+                        state.is_reviewing = false;
+                    });
+                    reconciled?;
                 }
-                Some(ControlTask::Commit(commit)) => self.carry_out(&commit)?,
+                Some(ControlTask::Commit(commit, moment)) => self.carry_out(&commit, moment)?,
                 None => {}
             }
             self.check_peers()?;
@@ -115,20 +113,31 @@ impl Controller<'_> {
                 return Some(ControlTask::Open(work));
             }
         }
-        let is_time = self.last_heartbeat.elapsed() >= self.leader.holding.node.pulse();
-        if is_time || self.told.as_ref() != Some(&state.generations.retention()) {
+        if self.pulse.is_due(self.leader, state) {
             return Some(ControlTask::Heartbeat);
         }
         if state.loading {
             return None;
         }
-        let is_reconfigured = std::mem::take(&mut state.reconfigured);
-        let task = match is_reconfigured || state.revisions.has_expired(Moment::now()) {
-            true => ControlTask::ReviewBasis,
-            false => ControlTask::Commit(state.commits.next()?),
+        let now = Moment::now();
+        let task = if std::mem::take(&mut state.wants_review) || state.revisions.has_expired(now) {
+            state.is_reviewing = true;
+            ControlTask::Review
+        } else if self.is_refresh_next(state, now) {
+            return None;
+        } else {
+            ControlTask::Commit(state.commits.next()?, now)
         };
         state.committing = true;
         Some(task)
+    }
+
+    /// When a period ends, its changes are taken up before the next is stored. Otherwise a steady
+    /// stream of submissions would put off every refresh.
+    fn is_refresh_next(&self, state: &LeaderState, now: Moment) -> bool {
+        self.leader.holding.node.config().refresh_period.is_some()
+            && !state.is_factorising()
+            && self.leader.may_refresh(state, now)
     }
 
     /// Frees idle sessions and old generations, outside the lock.
@@ -138,6 +147,7 @@ impl Controller<'_> {
         let sessions = WorkKind::ALL.map(|work| state.pool(work).expire(life, Instant::now()));
         if self.must_retire(&state) {
             state.generations.retire();
+            self.leader.state.wake();
         }
         let generations = state.generations.sweep();
         drop(state);
@@ -147,11 +157,13 @@ impl Controller<'_> {
     /// Where no newer factor is coming, weights that no longer count must not go on answering.
     fn must_retire(&self, state: &LeaderState) -> bool {
         let Some(current) = state.generations.current() else { return false };
+        let holding = &self.leader.holding;
+        let has_ended = || holding.end_of(&current.basis).is_some_and(|end| end <= Moment::now());
         match state.revisions.obstacle() {
-            None => false,
+            None => holding.is_outlived(&current.basis, current.built),
             // Operators reload one after the other, and that should cause no outage.
-            Some(Refusal::Owners) => current.basis.until().is_some_and(|end| end <= Moment::now()),
-            Some(_) => !self.leader.holding.node.still_counts(&current.basis),
+            Some(Refusal::Owners) => has_ended(),
+            Some(_) => has_ended() || !holding.node.still_counts(&current.basis),
         }
     }
 
@@ -165,34 +177,14 @@ impl Controller<'_> {
         Ok(())
     }
 
-    /// Shows that both peers are alive, and gives up any generation that one of them lacks.
     fn heartbeat(&mut self) -> Result<(), Error> {
-        let state = self.leader.state.lock();
-        let heartbeat = Heartbeat {
-            retention: state.generations.retention(),
-            in_effect: state.generations.current().map(|generation| generation.stamp),
-            newest_revision: state.revisions.newest(),
-        };
-        drop(state);
-        let from_follower = self.follower.order(heartbeat.clone())?;
-        let from_dealer = self.dealer.order(heartbeat.clone())?;
-        let replies = [
-            (FOLLOWER, self.follower.collect(from_follower)?),
-            (Role::Dealer, self.dealer.collect(from_dealer)?),
-        ];
-        for (peer, Held(held)) in replies {
-            for &id in heartbeat.retention.complete.iter().filter(|id| !held.contains(id)) {
-                tracing::warn!("{peer} has lost its part of a factor, so that factor is dropped");
-                self.leader.state.update(|state| state.generations.lose(id));
-            }
-        }
-        self.told = Some(heartbeat.retention);
-        self.last_heartbeat = Instant::now();
-        Ok(())
+        self.pulse.beat(self.leader, [&mut self.follower, &mut self.dealer])
     }
 
     fn order_session(&mut self, work: WorkKind) -> Result<OpenSession, Error> {
-        let order = OpenSession { id: fresh_id()?, parallel: work != WorkKind::SmallQuery };
+        let timeout = self.leader.holding.node.timeout();
+        let order =
+            OpenSession { id: fresh_id()?, parallel: work != WorkKind::SmallQuery, timeout };
         self.follower.send(&Control::from(order))?;
         self.dealer.send(&Control::from(order))?;
         Ok(order)
@@ -207,8 +199,8 @@ impl Controller<'_> {
         self.leader.holding.node.lifecycle.spawn("opening", finish).map_err(Error::Thread)
     }
 
-    fn carry_out(&mut self, commit: &Commit) -> Result<(), Error> {
-        let (outcome, result) = match self.commit(commit) {
+    fn carry_out(&mut self, commit: &Commit, moment: Moment) -> Result<(), Error> {
+        let (outcome, result) = match self.commit(commit, moment) {
             Ok(outcome) => (outcome, Ok(())),
             Err(error) => {
                 // First, so that the owner's thread finds the servers apart, and asks why.
@@ -223,46 +215,57 @@ impl Controller<'_> {
         result
     }
 
-    fn commit(&mut self, commit: &Commit) -> Result<CommitOutcome, Error> {
+    fn commit(&mut self, commit: &Commit, moment: Moment) -> Result<CommitOutcome, Error> {
         let holding = &self.leader.holding;
         let accepted = &commit.accepted;
-        let proposal = match Proposal::new(holding, commit) {
-            Ok(proposal) => proposal,
+        let admission = match holding.admit(accepted, moment) {
+            Ok(admission) => admission,
             Err(refusal) => return Ok(CommitOutcome::Refused(refusal)),
         };
-        if let Err(refusal) = self.follower.exchange(KeepStaged(accepted.call))?.into_result() {
+        let order = KeepStaged { call: accepted.call, moment, entry: admission.hash() };
+        if let Err(refusal) = self.follower.exchange(order)?.into_result() {
             return Ok(CommitOutcome::Refused(refusal));
         }
-        let Proposal { staged, charge, manifest, uncovered, effects } = proposal;
-        if let Some(charge) = charge {
-            charge.spend();
-        }
-        staged.keep();
-        let revision = manifest.revision();
-        let serial = self.adopt(manifest)?;
+        let (uncovered, effects) = (admission.uncovered, admission.effects);
+        let news = admission.promise(holding)?;
+        let revision = news.revision();
+        // Writing the manifest here is the moment at which a submission counts.
+        holding.store.adopt(news)?;
+        self.follower.exchange(StoreKept)?.into_result()?;
+        let serial = self.agree();
         holding.node.count(|totals| totals.submissions += 1);
-        tracing::info!("stored revision {revision}, from {}", accepted.owner);
+        let kind = if accepted.is_withdrawal { "a withdrawal by" } else { "from" };
+        tracing::info!("stored revision {revision}, {kind} {}", accepted.owner);
         Ok(CommitOutcome::Stored { revision, serial, uncovered, effects })
     }
 
-    /// Writing the manifest here is the moment at which a submission counts.
-    fn adopt(&mut self, manifest: Manifest) -> Result<Serial, Error> {
-        self.leader.holding.store.adopt(&manifest)?;
-        let Adopted = self.follower.exchange(Adopt(manifest.clone()))?;
-        Ok(self.agree(manifest))
+    /// Brings the holders' manifests together. Party 0 writes first: after a write that failed, its
+    /// file may name shares that its memory does not, and party 1 must keep those until then.
+    fn reconcile(&mut self) -> Result<(), Error> {
+        let holding = &self.leader.holding;
+        let moment = Moment::now();
+        let theirs =
+            self.follower.exchange(ShowManifest { overdue: holding.overdue(moment), moment })?;
+        holding.take_over(FOLLOWER, theirs)?;
+        let merged = holding.store.manifest().as_ref().clone();
+        self.follower.exchange(Adopt(merged))?.into_result()?;
+        self.agree();
+        Ok(())
     }
 
-    fn agree(&self, manifest: Manifest) -> Serial {
-        let node = &self.leader.holding.node;
+    fn agree(&self) -> Serial {
+        let holding = &self.leader.holding;
+        let node = &holding.node;
+        let manifest = holding.store.manifest();
         let revision = manifest.revision();
         let moment = Moment::now();
-        let last_change = last_change(&manifest, &node.config(), moment);
-        let basis = node.basis(manifest, moment);
+        let basis = node.basis(&manifest, moment);
+        let last_change = holding.last_change(&manifest, moment);
         let flaw = basis.check_complete(&node.plan).err();
         if let Some(flaw) = &flaw {
             tracing::warn!("revision {revision} cannot be factorised: {flaw}");
         }
-        let weights = AgreedWeights { revision, basis: Arc::new(basis), moment, last_change, flaw };
+        let weights = AgreedWeights { revision, basis: Arc::new(basis), last_change, flaw };
         self.leader.state.update(|state| state.revisions.agree(weights))
     }
 }

@@ -9,30 +9,28 @@ use hushpath_abb::link::Role;
 use super::lease::Lease;
 use super::order::{AgreedWeights, Generation, Serial};
 use super::state::{FOLLOWER, Leader, LeaderState, WorkKind};
-use super::waiting::Attempt;
-use crate::computation::{Factors, OwnerInput};
+use crate::computation::Factors;
+use crate::envelope::hash;
 use crate::moment::Moment;
+use crate::server::node::StoredInput;
 use crate::server::peers::{
-    DealFactors, Endpoint, Factorise, Finished, GenerationId, NetSession, Stamp,
+    Consent, DealFactors, DealtOwner, Endpoint, Factorise, Finished, NetSession, Stamp,
 };
 use crate::{Error, Refusal};
 
 enum BuildEnd {
     Built(Box<Generation<Factors<Holder>>>),
     Refused(Refusal),
+    /// A holder found it too early.
+    Postponed,
     /// The epoch ended, and the next one tries again.
     Interrupted,
 }
 
 /// Runs until the server closes. Submissions that come during one factorisation share the next.
 pub(super) fn run(leader: &Arc<Leader>) {
-    let node = &leader.holding.node;
-    let lifecycle = &node.lifecycle;
-    let is_due = |state: &mut LeaderState| {
-        let is_due = state.revisions.is_due(state.generations.serial(), Instant::now());
-        let has_waited = state.revisions.has_waited(node.config().refresh_period, Moment::now());
-        (is_due && has_waited && state.health.together && lifecycle.is_serving()).then_some(())
-    };
+    let lifecycle = &leader.holding.node.lifecycle;
+    let is_due = |state: &mut LeaderState| leader.may_refresh(state, Moment::now()).then_some(());
     while lifecycle.wait(&leader.state, Duration::MAX, is_due).is_some() {
         let lease = Lease::request(leader, WorkKind::Factorisation, "");
         let claimed = lifecycle.wait(&leader.state, Duration::MAX, |state| lease.claim(state));
@@ -53,15 +51,21 @@ fn factorise(leader: &Leader, session: &mut NetSession<Holder>) -> bool {
         if state.committing {
             return None;
         }
-        Some((state.revisions.take_up()?, state.generations.next_id()))
+        // A change may have come in since, and must then wait for the end of its period.
+        let moment = Moment::now();
+        let agreed = state.revisions.agreed().filter(|_| leader.may_refresh(state, moment));
+        Some(agreed.map(|(serial, weights)| (serial, weights, moment, state.generations.next_id())))
     });
-    let Some(((serial, weights), id)) = standing else { return false };
+    let Some((serial, weights, moment, id)) = standing.flatten() else {
+        leader.state.update(|state| state.loading = false);
+        return true;
+    };
 
-    let attempt = build(leader, session, serial, &weights, id);
+    let order = Factorise { basis: hash(&*weights.basis), moment, generation: id };
+    let attempt = build(leader, session, serial, &weights, order);
     let is_in_step = attempt.is_ok();
     let outcome = match attempt {
-        Ok(Ok(generation)) => BuildEnd::Built(Box::new(generation)),
-        Ok(Err(refusal)) => BuildEnd::Refused(refusal),
+        Ok(outcome) => outcome,
         Err(error @ Error::Link(_)) => {
             leader.end_epoch(&session.epoch, &error);
             BuildEnd::Interrupted
@@ -78,6 +82,7 @@ fn factorise(leader: &Leader, session: &mut NetSession<Holder>) -> bool {
         _ if session.epoch.is_closed() => {}
         BuildEnd::Built(generation) => built = Some(*generation),
         BuildEnd::Refused(refusal) => news = state.revisions.fail(serial, refusal, Instant::now()),
+        BuildEnd::Postponed => state.revisions.postpone(Instant::now()),
         BuildEnd::Interrupted => {}
     }
     let is_in_effect = built.is_some();
@@ -100,11 +105,12 @@ fn build(
     session: &mut NetSession<Holder>,
     serial: Serial,
     weights: &AgreedWeights,
-    id: GenerationId,
-) -> Attempt<Generation<Factors<Holder>>> {
+    order: Factorise,
+) -> Result<BuildEnd, Error> {
+    let id = order.generation;
     let newest = weights.basis.newest();
     let stored = newest.and_then(|(owner, entry)| leader.holding.store.stored_at(owner, entry));
-    let loaded = load_on_both(leader, session, weights, id);
+    let loaded = load_on_both(leader, session, weights, order);
     leader.state.update(|state| {
         state.loading = false;
         if let Ok(Ok(_)) = loaded {
@@ -114,30 +120,49 @@ fn build(
     });
     let inputs = match loaded? {
         Ok(inputs) => inputs,
-        Err(refusal) => return Ok(Err(refusal)),
+        Err(end) => return Ok(end),
     };
 
+    let _refreshing = leader.holding.begin_refresh();
     tracing::info!("factorising revision {}", weights.revision);
-    let coverages = inputs.iter().map(|input| input.counted.clone()).collect();
-    let dealt = session.peer(Role::Dealer).order(DealFactors { coverages, generation: id })?;
-    let factors = leader.holding.node.computation.factorise(&mut session.abb, inputs)?;
+    let describe = |StoredInput { input, closed_mark }: &StoredInput| DealtOwner {
+        sent: input.sent.clone(),
+        counted: input.counted.clone(),
+        closed_mark: *closed_mark,
+    };
+    let deal = DealFactors { owners: inputs.iter().map(describe).collect(), generation: id };
+    let dealt = session.peer(Role::Dealer).order(deal)?;
+    let factors = leader.holding.node.factorise(&mut session.abb, inputs)?;
     // Both say so only once a query could find the generation with them.
     let Finished = session.peer(FOLLOWER).receive()?;
     session.peer(Role::Dealer).collect(dealt)?;
     let stamp = Stamp::new(weights.revision, stored.unwrap_or_else(SystemTime::now));
-    Ok(Ok(Generation { id, serial, stamp, basis: Arc::clone(&weights.basis), factors }))
+    let basis = Arc::clone(&weights.basis);
+    let built = Moment::now();
+    Ok(BuildEnd::Built(Box::new(Generation { id, serial, stamp, basis, built, factors })))
 }
 
 fn load_on_both<'a>(
     leader: &Leader,
     session: &NetSession<Holder>,
     weights: &'a AgreedWeights,
-    generation: GenerationId,
-) -> Attempt<Vec<OwnerInput<'a>>> {
-    let inputs = match leader.holding.load(&weights.basis, weights.moment) {
-        Ok(inputs) => inputs,
-        refused => return Ok(refused),
+    mut order: Factorise,
+) -> Result<Result<Vec<StoredInput<'a>>, BuildEnd>, Error> {
+    let holding = &leader.holding;
+    let loaded = match holding.consent(order.basis, order.moment) {
+        Ok(Some(_)) => holding.load(&weights.basis).map_err(BuildEnd::Refused),
+        Ok(None) => Err(BuildEnd::Postponed),
+        Err(refusal) => Err(BuildEnd::Refused(refusal)),
     };
-    let order = Factorise { basis: (*weights.basis).clone(), moment: weights.moment, generation };
-    Ok(session.peer(FOLLOWER).exchange(order)?.into_result().map(|()| inputs))
+    let Ok(inputs) = loaded else { return Ok(loaded) };
+    // Reading may have taken longer than party 1 lets a moment be old.
+    let now = Moment::now();
+    if weights.basis.until().is_none_or(|until| now < until) {
+        order.moment = now;
+    }
+    Ok(match session.peer(FOLLOWER).exchange(order)? {
+        Consent::Given => Ok(inputs),
+        Consent::NotYet => Err(BuildEnd::Postponed),
+        Consent::Refused(refusal) => Err(BuildEnd::Refused(refusal)),
+    })
 }

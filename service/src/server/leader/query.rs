@@ -27,8 +27,8 @@ pub(super) fn serve(leader: &Arc<Leader>, caller: &mut Caller, ask: Ask) -> Resu
     let slices = query.request.slices(&leader.holding.node.plan);
     let mut pursuit = Pursuit::admit(leader, query)?;
     if is_fresh {
-        pursuit.oldest = Waiter::new(leader, caller)
-            .until_startable(|state| state.revisions.serial().map(Ok))?;
+        pursuit.oldest =
+            Waiter::new(leader, caller).until_startable(|state| state.present_serial().map(Ok))?;
     }
     for slice in 0..slices {
         if slice > 0 {

@@ -1,20 +1,22 @@
 //! What party 0's threads share. One lock guards it, and is never held across input or output.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
 use super::commits::Commits;
-use super::order::{Generations, Health, Pool, QueryBacklog, RevisionTracker};
+use super::order::{Generations, Health, Pool, QueryBacklog, RevisionTracker, Serial};
 use super::seats::Seats;
 use crate::computation::Factors;
+use crate::moment::Moment;
 use crate::request::Request;
 use crate::server::holding::Holding;
 use crate::server::lifecycle::ConnectionGroup;
 use crate::server::options::ServerOptions;
 use crate::server::peers::NetSession;
-use crate::server::watch::Watch;
+use crate::server::watch::{Watch, lock};
 use crate::wire::fresh_id;
 use crate::{Error, Plan, Refusal};
 
@@ -47,8 +49,12 @@ pub(super) struct LeaderState {
     pools: [Pool<NetSession<Holder>>; 4],
     pub(super) seats: Seats,
     pub(super) commits: Commits,
-    /// The owners or their terms may have changed.
-    pub(super) reconfigured: bool,
+    /// A holder's configuration or manifest may have changed.
+    pub(super) wants_review: bool,
+    pub(super) is_reviewing: bool,
+    pub(super) wants_heartbeat: bool,
+    /// When the last heartbeat began that both others have answered.
+    pub(super) heard_at: Instant,
     /// The control thread is changing the manifest.
     pub(super) committing: bool,
     /// The holders are reading shares to factorise, so the manifest must stand still. Otherwise a
@@ -95,7 +101,10 @@ impl Leader {
             pools: [small, large, 1, 1].map(|limit| Pool::new(limit, batches_of_a_kind)),
             seats: Seats::default(),
             commits: Commits::default(),
-            reconfigured: false,
+            wants_review: false,
+            is_reviewing: false,
+            wants_heartbeat: false,
+            heard_at: Instant::now(),
             committing: false,
             loading: false,
             factorising: false,
@@ -104,15 +113,20 @@ impl Leader {
         Ok(Leader { holding, state: Watch::new(state), queue_places })
     }
 
+    /// Whether a factorisation could begin at this moment.
+    pub(super) fn may_refresh(&self, state: &LeaderState, now: Moment) -> bool {
+        let node = &self.holding.node;
+        state.revisions.is_due(state.generations.serial(), Instant::now())
+            && state.revisions.is_ripe(node.config().refresh_period, now)
+            && state.health.together
+            && node.lifecycle.is_serving()
+    }
+
     /// Closes every connection of an epoch. Only its first failure counts: the rest follow from it.
     pub(super) fn end_epoch(&self, epoch: &Arc<ConnectionGroup>, error: &Error) {
-        let failure = match error {
-            // Callers hear this, and the paths of files are the operator's business.
-            Error::File { .. } => {
-                tracing::error!("{error}");
-                Refusal::Storage { party: Role::FirstHolder }.to_string()
-            }
-            error => error.to_string(),
+        let disk = match error {
+            Error::Request(refusal @ Refusal::Storage { .. }) => Some(refusal.clone()),
+            _ => None,
         };
         self.state.update(|state| {
             if epoch.is_closed() {
@@ -122,7 +136,11 @@ impl Leader {
             if state.health.together {
                 self.holding.node.count(|totals| totals.disconnections += 1);
             }
-            state.health.fail(failure);
+            state.health.fail(error.to_string());
+            if let Some(refusal) = disk {
+                state.health.blame_disk(refusal, Instant::now());
+            }
+            lock(&self.holding.node.outlook).forget_peers(Role::FirstHolder);
             // An operator may be restoring a file, or mending the configuration.
             state.revisions.forget_failure();
             for pool in &mut state.pools {
@@ -135,6 +153,13 @@ impl Leader {
 impl LeaderState {
     pub(super) fn pool(&mut self, work: WorkKind) -> &mut Pool<NetSession<Holder>> {
         &mut self.pools[work as usize]
+    }
+
+    /// The weights as they are now, once every reload and expiry so far has been looked into.
+    pub(super) fn present_serial(&self) -> Option<Serial> {
+        let is_behind =
+            self.wants_review || self.is_reviewing || self.revisions.has_expired(Moment::now());
+        self.revisions.serial().filter(|_| !is_behind)
     }
 
     pub(super) fn is_factorising(&self) -> bool {

@@ -7,23 +7,24 @@ use hushpath_abb::link::Role;
 
 use super::commits::{Commit, CommitOutcome};
 use super::lease::Lease;
-use super::state::{FOLLOWER, Leader, WorkKind};
+use super::order::Serial;
+use super::state::{FOLLOWER, Leader, LeaderState, WorkKind};
 use super::waiting::{Attempt, Waiter};
 use crate::Refusal;
-use crate::manifest::Entry;
+use crate::envelope::hash;
 use crate::moment::Moment;
 use crate::server::front::{Caller, Stop};
 use crate::server::offers::Accepted;
 use crate::server::peers::{Endpoint, MergeBlanks, MergeUpdate, NetSession};
-use crate::wire::{Edition, FollowUp, Offer, OfferTerms, Reply, SMALL, Verdict};
+use crate::wire::{Edition, FollowUp, Handover, Reply, SMALL, Verdict};
 
 pub(super) fn serve(
     leader: &Arc<Leader>,
     caller: &mut Caller,
-    offer: Offer,
-    terms: OfferTerms,
+    handover: Handover,
 ) -> Result<(), Stop> {
-    let accepted = leader.holding.accept_offer(&caller.member, offer, terms)?;
+    let accepted = leader.holding.accept(&caller.member, handover)?;
+    let is_withdrawal = accepted.is_withdrawal;
     let commit = Arc::new(Commit { accepted, ready: OnceLock::new(), outcome: OnceLock::new() });
     leader.state.update(|state| {
         if state.commits.len() >= leader.queue_places {
@@ -34,10 +35,11 @@ pub(super) fn serve(
     })?;
 
     let mut waiter = Waiter::new(leader, caller);
-    let kept_expiry =
-        if terms.is_update { stage_update(leader, &mut waiter, &commit)? } else { None };
-    leader.state.update(|_| commit.ready.set(kept_expiry).ok());
-    let serial = match waiter.until(|_| commit.outcome.get().cloned().map(Ok))? {
+    if commit.accepted.terms.is_update {
+        stage_update(leader, &mut waiter, &commit)?;
+    }
+    leader.state.update(|_| commit.ready.set(()).ok());
+    let (revision, serial) = match waiter.until(|_| commit.outcome.get().cloned().map(Ok))? {
         CommitOutcome::Refused(refusal) => return Err(refusal.into()),
         CommitOutcome::Interrupted => return Err(waiter.diagnose()),
         CommitOutcome::Stored { revision, serial, uncovered, effects } => {
@@ -45,56 +47,94 @@ pub(super) fn serve(
                 caller.reply(&Reply::Effects(effects))?;
             }
             caller.reply(&Reply::Stored { revision, uncovered })?;
-            serial
+            (revision, serial)
         }
     };
     // Shares that are still staged would outlive the submission that replaces them.
     drop(commit);
     if let FollowUp::Next = caller.hear(SMALL)? {
-        Waiter::new(leader, caller).for_factor(serial)?;
+        let owner = caller.member.name.clone();
+        let stored = Stored { owner: &owner, revision, serial };
+        Waiter::new(leader, caller).until_startable(|state| match is_withdrawal {
+            true => stored.is_withdrawn(state),
+            false => stored.is_included(leader, state),
+        })?;
         caller.reply(&Reply::InEffect)?;
     }
     Ok(())
 }
 
-/// Has both holders stage the result of an update, and returns when the kept weights expire.
+/// A submission whose owner waits for it to take effect.
+struct Stored<'a> {
+    owner: &'a str,
+    revision: u64,
+    serial: Serial,
+}
+
+impl Stored<'_> {
+    fn is_included(&self, leader: &Leader, state: &LeaderState) -> Option<Result<(), Refusal>> {
+        let current = state.generations.current();
+        let counted = current.and_then(|current| current.basis.0.get(self.owner));
+        if counted.is_some_and(|counted| counted.entry.revision >= self.revision) {
+            return Some(Ok(()));
+        }
+        // Weights that end with their own period need not be waited for to know their fate.
+        let (_, agreed) = state.revisions.agreed()?;
+        let period = leader.holding.node.config().refresh_period;
+        let has_a_chance = agreed.basis.0.get(self.owner).is_some_and(|counted| {
+            let tick = period.map(|period| counted.entry.stored.next_tick(period));
+            counted.until.zip(tick).is_none_or(|(until, tick)| tick < until)
+        });
+        if !has_a_chance && !state.loading && !state.is_factorising() {
+            return Some(Err(Refusal::Lapsed));
+        }
+        state.revisions.obstacle().cloned().map(Err)
+    }
+
+    /// Answers are also without the weights if there are none at all.
+    fn is_withdrawn(&self, state: &LeaderState) -> Option<Result<(), Refusal>> {
+        let is_out = state.generations.current().is_none_or(|current| {
+            current.serial >= self.serial || !current.basis.0.contains_key(self.owner)
+        });
+        let is_coming = state.is_factorising() && state.generations.serial() < Some(self.serial);
+        (is_out && !is_coming).then_some(Ok(()))
+    }
+}
+
+/// Has both holders stage the result of an update.
 fn stage_update(
     leader: &Arc<Leader>,
     waiter: &mut Waiter,
     commit: &Arc<Commit>,
-) -> Result<Option<Moment>, Stop> {
-    let holding = &leader.holding;
+) -> Result<(), Stop> {
     let owner = &commit.accepted.owner.name;
+    // No other submission changes this owner's entry during its turn.
     waiter.until_startable(|state| state.commits.has_its_turn(commit).then_some(Ok(())))?;
     let (lease, mut session) = Lease::await_session(leader, waiter, WorkKind::Update, owner)?;
-
-    // Nothing else changes this owner's entry during its turn. Expired weights stay expired.
-    let mut basis = holding.node.basis(holding.store.manifest(), Moment::now());
-    let earlier = basis.0.remove(owner).map(|counted| counted.entry);
-    let merge = |session: &mut _| merge(leader, session, &commit.accepted, earlier.as_ref());
-    let attempt = waiter.supervise(&mut session, merge)?;
-    lease.end(session, attempt).map_err(|failure| waiter.explain(failure))??;
-    Ok(earlier.and_then(|entry| entry.expires))
+    let attempt =
+        waiter.supervise(&mut session, |session| merge(leader, session, &commit.accepted))?;
+    Ok(lease.end(session, attempt).map_err(|failure| waiter.explain(failure))??)
 }
 
-fn merge(
-    leader: &Leader,
-    session: &mut NetSession<Holder>,
-    accepted: &Accepted,
-    earlier: Option<&Entry>,
-) -> Attempt<()> {
+fn merge(leader: &Leader, session: &mut NetSession<Holder>, accepted: &Accepted) -> Attempt<()> {
     let holding = &leader.holding;
-    let merge = match holding.prepare_merge(accepted, earlier) {
+    let moment = Moment::now();
+    let merge = match holding.prepare_merge(accepted, moment) {
         Ok(merge) => merge,
         Err(refusal) => return Ok(Err(refusal)),
     };
-    let order = MergeUpdate { call: accepted.call, earlier: earlier.cloned() };
+    let order = MergeUpdate { call: accepted.call, moment, earlier: hash(&merge.earlier()) };
     if let Err(refusal) = session.peer(FOLLOWER).exchange(order)?.into_result() {
         return Ok(Err(refusal));
     }
 
-    let needs_dealer = earlier.is_some() && holding.node.plan.rules().pooling.secret_coverage;
-    let dealt = needs_dealer.then(|| session.peer(Role::Dealer).order(MergeBlanks)).transpose()?;
+    let is_secret = holding.node.plan.rules().pooling.secret_coverage;
+    let needs_dealer = merge.earlier().filter(|entry| is_secret || entry.foreign_mark().is_some());
+    let deal = needs_dealer.map(|entry| MergeBlanks {
+        earlier: entry.coverage.clone(),
+        closed_mark: entry.foreign_mark(),
+    });
+    let dealt = deal.map(|deal| session.peer(Role::Dealer).order(deal)).transpose()?;
     let staged_here = holding.merge(&mut session.abb, merge)?;
     let staged_there: Verdict = session.peer(FOLLOWER).receive()?;
     if let Some(dealt) = dealt {

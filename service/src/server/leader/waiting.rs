@@ -159,11 +159,15 @@ impl<'a> Waiter<'a> {
         let Leader { holding, state, .. } = self.leader;
         let start = Instant::now();
         let waited = self.caller.keep_waiting(|time| {
-            let together = state.wait(time, |state| state.health.together.then_some(()));
+            let is_clear = |state: &mut LeaderState| {
+                let health = &state.health;
+                (health.together || health.disk_failure(Instant::now()).is_some()).then_some(())
+            };
+            let cleared = state.wait(time, is_clear);
             let one_is_back = holding.rendezvous.absentees().len() == 1;
             let patience = if one_is_back { REUNION } else { self.timeout };
             let is_over = start.elapsed() >= patience || !holding.node.lifecycle.is_serving();
-            together.or(is_over.then_some(()))
+            cleared.or(is_over.then_some(()))
         });
         waited.err().unwrap_or_else(|| outage(self.leader).into())
     }
@@ -172,6 +176,9 @@ impl<'a> Waiter<'a> {
 fn outage(leader: &Leader) -> Refusal {
     let absentees = leader.holding.rendezvous.absentees();
     let health = &leader.state.lock().health;
+    if let Some(refusal) = health.disk_failure(Instant::now()) {
+        return Refusal::Outage { cause: refusal.to_string() };
+    }
     let cause = match &health.last_failure {
         Some(failure) if health.together || absentees.len() != 1 => {
             format!("the session ended when {failure}")

@@ -7,11 +7,11 @@ use std::sync::{Arc, Mutex};
 use hushpath_abb::Parcel;
 use hushpath_abb::party::Party;
 
-use super::exchanges::{Heartbeat, Held};
+use super::exchanges::Heartbeat;
 use super::generation::GenerationId;
 use super::session::NetSession;
-use crate::computation::{Factors, OwnerInput};
-use crate::server::node::ServerNode;
+use crate::computation::Factors;
+use crate::server::node::{ServerNode, StoredInput};
 use crate::server::watch::lock;
 use crate::{Error, Status};
 
@@ -29,7 +29,7 @@ enum Contact {
     Apart(Option<String>),
     /// Party 0 has answered, and waits for the third server.
     Waiting,
-    Together(Heartbeat),
+    Together(Box<Heartbeat>),
 }
 
 impl<P: Party<Parcel = Parcel>> Attachment<P> {
@@ -48,6 +48,7 @@ impl<P: Party<Parcel = Parcel>> Attachment<P> {
     }
 
     pub(super) fn lose_contact(&self, error: &Error) {
+        lock(&self.node.outlook).forget_peers(self.node.role);
         if let Contact::Together(_) = self.note(Contact::Apart(Some(error.to_string()))) {
             self.node.count(|totals| totals.disconnections += 1);
         }
@@ -63,15 +64,25 @@ impl<P: Party<Parcel = Parcel>> Attachment<P> {
     }
 
     /// Drops the generations that party 0 will not name again, and says which are left.
-    pub(super) fn heed(&self, heartbeat: &Heartbeat) -> Held {
+    pub(super) fn heed(&self, heartbeat: &Heartbeat) -> Vec<GenerationId> {
+        let mut outlook = lock(&self.node.outlook);
+        outlook.leaders_timeout = heartbeat.timeout;
+        for peer in self.node.role.others() {
+            outlook.disks[peer.index()].clone_from(&heartbeat.disks[peer.index()]);
+        }
+        drop(outlook);
+
         let mut generations = lock(&self.generations);
         let unwanted: Vec<_> =
             generations.extract_if(|&id, _| !heartbeat.retention.keeps(id)).collect();
-        let held = Held(generations.keys().copied().collect());
+        let held = generations.keys().copied().collect();
         // Freeing a generation takes a while, and queries must not wait for the lock meanwhile.
         drop(generations);
         drop(unwanted);
-        if !matches!(self.note(Contact::Together(heartbeat.clone())), Contact::Together(_)) {
+        if !matches!(
+            self.note(Contact::Together(Box::new(heartbeat.clone()))),
+            Contact::Together(_)
+        ) {
             tracing::info!("the three servers are connected");
         }
         held
@@ -86,24 +97,24 @@ impl<P: Party<Parcel = Parcel>> Attachment<P> {
         &self,
         session: &mut NetSession<P>,
         generation: GenerationId,
-        inputs: Vec<OwnerInput>,
+        inputs: Vec<StoredInput>,
     ) -> Result<(), Error> {
         self.factorisations.fetch_add(1, Ordering::Relaxed);
-        let factors = self.node.computation.factorise(&mut session.abb, inputs);
+        let factors = self.node.factorise(&mut session.abb, inputs);
         self.factorisations.fetch_sub(1, Ordering::Relaxed);
         lock(&self.generations).insert(generation, Arc::new(factors?));
         self.node.count(|totals| totals.factorisations += 1);
         Ok(())
     }
 
-    pub(crate) fn status(&self) -> Status {
-        let mut status = self.node.status();
+    pub(crate) fn add_to(&self, status: &mut Status) {
         status.factors = lock(&self.generations).len();
         status.factorising = self.factorisations.load(Ordering::Relaxed) > 0;
         match &*lock(&self.contact) {
             Contact::Apart(failure) => status.parties[0].trouble.clone_from(failure),
             Contact::Waiting => status.parties[0].connected = true,
-            Contact::Together(Heartbeat { in_effect, newest_revision, .. }) => {
+            Contact::Together(heartbeat) => {
+                let Heartbeat { in_effect, newest_revision, .. } = &**heartbeat;
                 for party in &mut status.parties {
                     party.connected = true;
                 }
@@ -113,7 +124,6 @@ impl<P: Party<Parcel = Parcel>> Attachment<P> {
                 status.newest_revision = *newest_revision;
             }
         }
-        status
     }
 
     /// Returns how things stood before.

@@ -8,12 +8,15 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::generation::{GenerationId, Retention};
+use crate::Refusal;
+use crate::config::Fingerprints;
 use crate::coverage::Coverage;
 use crate::envelope::Hash;
-use crate::manifest::{Entry, Manifest};
+use crate::manifest::Manifest;
 use crate::moment::Moment;
+use crate::refusal::SentRefusal;
 use crate::request::Request;
-use crate::server::basis::Basis;
+use crate::server::outlook::DiskFault;
 use crate::wire::{Cost, Id, LARGE, Line, Verdict};
 
 /// An order that calls for a reply.
@@ -46,13 +49,15 @@ macro_rules! orders {
 }
 
 orders! {
-    /// On a control connection. The dealer is sent only the first two.
+    /// On a control connection. The dealer is sent only the first three.
     Control {
         Heartbeat -> Held,
         OpenSession,
+        ShowConfig -> Fingerprints,
         ShowManifest -> Manifest,
         KeepStaged -> Verdict,
-        Adopt -> Adopted,
+        StoreKept -> Verdict,
+        Adopt -> Verdict,
     }
 }
 
@@ -61,7 +66,7 @@ orders! {
     /// for an update a [`Verdict`] on staging the result.
     Job {
         AnswerBatch -> Vec<Verdict>,
-        Factorise -> Verdict,
+        Factorise -> Consent,
         MergeUpdate -> Verdict,
     }
 }
@@ -81,6 +86,9 @@ pub(crate) struct Heartbeat {
     pub(crate) retention: Retention,
     pub(crate) in_effect: Option<Stamp>,
     pub(crate) newest_revision: u64,
+    /// Party 0's. The next sign of life comes within a quarter of it.
+    pub(crate) timeout: Duration,
+    pub(in crate::server) disks: [Option<DiskFault>; 3],
 }
 
 /// A revision, and when it was stored.
@@ -90,9 +98,22 @@ pub(crate) struct Stamp {
     since_1970: Duration,
 }
 
-/// The generations that a server has in memory.
+/// What a server has.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Held(pub(crate) Vec<GenerationId>);
+pub(crate) struct Held {
+    /// Those in memory.
+    pub(crate) generations: Vec<GenerationId>,
+    /// A hash of its fingerprints.
+    pub(crate) config: Hash,
+    pub(crate) state: Option<HeldState>,
+}
+
+/// What a holder has besides.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct HeldState {
+    pub(crate) manifest: Hash,
+    pub(in crate::server) disk: Option<DiskFault>,
+}
 
 /// Both peers answer this by calling in with the session's name.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -100,21 +121,38 @@ pub(crate) struct OpenSession {
     pub(crate) id: Id,
     /// Whether its jobs are large enough to be shared among threads.
     pub(crate) parallel: bool,
+    /// Party 0's, which the others allow too.
+    pub(crate) timeout: Duration,
 }
 
+/// Party 0's own, in exchange for the other's.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct ShowManifest;
+pub(crate) struct ShowConfig(pub(crate) Fingerprints);
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct ShowManifest {
+    /// What party 0's configuration has made expire by `moment`, ahead of the manifest.
+    pub(crate) overdue: Vec<(String, Id)>,
+    pub(crate) moment: Moment,
+}
 
 /// Promise to keep the shares of this call until a manifest settles the matter.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct KeepStaged(pub(crate) Hash);
+pub(crate) struct KeepStaged {
+    pub(crate) call: Hash,
+    /// When it counts as stored.
+    pub(crate) moment: Moment,
+    /// A hash of the entry that party 0 has worked out for it.
+    pub(crate) entry: Hash,
+}
 
+/// Party 0's manifest names the shares that were last promised, so store their entry too.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoreKept;
+
+/// Merge this in.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Adopt(pub(crate) Manifest);
-
-/// The manifest is on disk.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Adopted;
 
 /// Party 1 gives a verdict on each slice, and the job is those that it grants, if any.
 #[derive(Serialize, Deserialize)]
@@ -126,17 +164,28 @@ pub(crate) struct AnswerBatch {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Factorise {
-    pub(in crate::server) basis: Basis,
-    /// When party 0 worked out the basis, so that both holders take the same to have expired.
+    /// A hash of it.
+    pub(crate) basis: Hash,
+    /// When it is taken up, so that both holders take the same to have expired.
     pub(crate) moment: Moment,
     pub(crate) generation: GenerationId,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Consent {
+    Given,
+    /// The changes must wait for the end of their period.
+    NotYet,
+    Refused(#[serde(with = "SentRefusal")] Refusal),
 }
 
 /// Lay the update of this call over its owner's earlier submission, and stage the result.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct MergeUpdate {
     pub(crate) call: Hash,
-    pub(crate) earlier: Option<Entry>,
+    pub(crate) moment: Moment,
+    /// A hash of the entry that counts at that moment, if there is one.
+    pub(crate) earlier: Hash,
 }
 
 /// Party 1 has the job's result where it will be looked for.
@@ -152,14 +201,26 @@ pub(crate) struct DealBatch {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct DealFactors {
-    /// For each owner, the arcs on which it counts.
-    pub(crate) coverages: Vec<Coverage>,
+    pub(crate) owners: Vec<DealtOwner>,
     pub(crate) generation: GenerationId,
 }
 
-/// For an update under secret coverage, whose size follows from the plan.
+/// What is public about one owner's shares.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct MergeBlanks;
+pub(crate) struct DealtOwner {
+    pub(crate) sent: Coverage,
+    pub(crate) counted: Coverage,
+    /// Their word for a closed road, if it is another plan's.
+    pub(crate) closed_mark: Option<u64>,
+}
+
+/// For an update under secret coverage, or of shares that have another plan's mark.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct MergeBlanks {
+    /// The arcs of the earlier submission.
+    pub(crate) earlier: Coverage,
+    pub(crate) closed_mark: Option<u64>,
+}
 
 /// To the dealer: the holders have finished the batch too.
 #[derive(Serialize, Deserialize)]

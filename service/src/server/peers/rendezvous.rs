@@ -57,7 +57,7 @@ impl Rendezvous {
         channel: Channel,
         pointless: impl Fn() -> bool,
     ) -> Result<Line, LinkError> {
-        let timeout = node.timeout();
+        let timeout = node.link_timeout();
         let taken = node.lifecycle.wait(&self.0, timeout, |arrivals| {
             match arrivals.take(role, channel, timeout) {
                 Some(line) => Some(Ok(line)),

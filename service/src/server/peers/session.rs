@@ -72,7 +72,7 @@ impl<B> NetSession<B> {
         start: fn(SharedLink, Settings) -> Result<B, hushpath_abb::Error>,
     ) -> Result<Self, Error> {
         let network = node.plan.rules().network.0;
-        let timeout = node.timeout();
+        let timeout = node.link_timeout();
         let streams = lines.map(|mut line| {
             line.set_timeout(timeout);
             epoch.add(line.stream.closer());

@@ -8,10 +8,12 @@ use hushpath_abb::link::{Fault, Role};
 use hushpath_abb::party::Party;
 
 use super::attachment::Attachment;
-use super::exchanges::{Control, Endpoint, OpenSession};
+use super::exchanges::{Control, Endpoint, Held, HeldState, OpenSession};
 use super::session::NetSession;
 use crate::Error;
+use crate::envelope::hash;
 use crate::server::lifecycle::ConnectionGroup;
+use crate::server::watch::lock;
 use crate::wire::{Channel, Line};
 
 /// In time-outs: how long the others wait for party 0's next order. It is more than one, so that
@@ -24,7 +26,9 @@ pub(crate) trait Subordinate: Send + Sync + 'static {
 
     fn attachment(&self) -> &Attachment<Self::Party>;
 
-    /// Carries out an order that is about neither generations nor sessions.
+    fn held_state(&self) -> Option<HeldState>;
+
+    /// Carries out an order that is about a holder's state.
     fn obey(&self, order: Control, leader: &mut Line) -> Result<(), Error>;
 
     fn open(
@@ -59,12 +63,22 @@ fn take_orders(
     let mut leader = node.join(Role::FirstHolder, Channel::Control)?;
     attachment.make_contact();
     loop {
-        leader.set_timeout(ORDER_PATIENCE * node.timeout());
+        leader.set_timeout(ORDER_PATIENCE * node.link_timeout());
         match leader.receive()? {
             Control::Heartbeat(heartbeat) => {
-                leader.reply(&heartbeat, &attachment.heed(&heartbeat))?;
+                let held = Held {
+                    generations: attachment.heed(&heartbeat),
+                    config: hash(&node.in_force().fingerprints),
+                    state: server.held_state(),
+                };
+                leader.reply(&heartbeat, &held)?;
+            }
+            Control::ShowConfig(order) => {
+                leader.reply(&order, &node.in_force().fingerprints)?;
+                lock(&node.outlook).configs[leader.peer.index()] = Some(order.0);
             }
             Control::OpenSession(order) => {
+                lock(&node.outlook).leaders_timeout = order.timeout;
                 let server = Arc::clone(server);
                 let epoch = Arc::clone(epoch);
                 let serve = move || serve_session(&*server, &order, epoch);

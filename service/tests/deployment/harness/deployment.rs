@@ -3,7 +3,7 @@
 //! Caller `n` reads `n.toml`, whose addresses are those of its own relays.
 
 use std::net::SocketAddr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 use std::sync::{Arc, Mutex};
 use std::{array, fs, thread};
@@ -26,6 +26,8 @@ pub const CONNECTED: &str = "the three servers are connected";
 const KEYS: [&str; 8] =
     ["party0", "party1", "party2", "north", "south", "analyst", "van", "stranger"];
 const PLAN_FILE: &str = "map.plan";
+/// Servers are started with this as their previous plan, if it is there.
+const PREVIOUS_PLAN_FILE: &str = "previous.plan";
 
 pub struct Deployment {
     pub plan: Plan,
@@ -134,7 +136,10 @@ impl Deployment {
     }
 
     pub fn start_with(&self, party: usize, plan: &str) {
-        let launch = Launch { party, plan: plan.to_owned(), capacity: self.capacity };
+        let previous_plan =
+            self.path(PREVIOUS_PLAN_FILE).exists().then(|| PREVIOUS_PLAN_FILE.into());
+        let launch =
+            Launch { party, plan: plan.to_owned(), previous_plan, capacity: self.capacity };
         let log = Arc::clone(&self.logs[party]);
         let (process, address) = Process::start(self.folder.path(), &launch, log);
         *self.processes[party].lock().unwrap() = Some(process);
@@ -145,6 +150,28 @@ impl Deployment {
         self.relays.point(party, None);
         let mut process = self.processes[party].lock().unwrap().take().unwrap();
         assert_eq!(process.ending(), None, "party {party} had stopped by itself");
+    }
+
+    /// Kills those that run.
+    pub fn kill_all(&self) {
+        let is_running = |&party: &usize| self.processes[party].lock().unwrap().is_some();
+        (0..3).filter(is_running).for_each(|party| self.kill(party));
+    }
+
+    /// Restarts all servers on `plan`, with the present one as their previous plan or without any.
+    pub fn change_plan(&mut self, plan: Plan, is_carried: bool) {
+        self.kill_all();
+        self.set_previous_plan(is_carried.then_some(&self.plan));
+        plan.write(self.path(PLAN_FILE)).unwrap();
+        self.plan = plan;
+        self.start_all();
+    }
+
+    pub fn set_previous_plan(&self, plan: Option<&Plan>) {
+        match plan {
+            Some(plan) => plan.write(self.path(PREVIOUS_PLAN_FILE)).unwrap(),
+            None => drop(fs::remove_file(self.path(PREVIOUS_PLAN_FILE))),
+        }
     }
 
     /// Kills and starts a party, and waits until the three are connected again.
@@ -255,6 +282,39 @@ impl Deployment {
     pub fn store(&self, holder: usize) -> PathBuf {
         self.path(&format!("state{holder}")).join(self.plan.fingerprint())
     }
+
+    /// How many share files of an owner each holder has, under all plans.
+    pub fn shares_of(&self, owner: &str) -> [usize; HOLDERS] {
+        let is_owners = |file: &PathBuf| {
+            file.file_stem().map(Path::new).and_then(Path::file_stem) == Some(owner.as_ref())
+        };
+        array::from_fn(|holder| {
+            let plans = fs::read_dir(self.path(&format!("state{holder}"))).unwrap().flatten();
+            plans.flat_map(|plan| share_files(&plan.path())).filter(is_owners).count()
+        })
+    }
+
+    pub fn back_up(&self, holder: usize) -> Backup {
+        let folder = self.store(holder);
+        let read = |file: fs::DirEntry| Some((file.path(), fs::read(file.path()).ok()?));
+        let files = fs::read_dir(&folder).unwrap().flatten().filter_map(read).collect();
+        Backup { folder, files }
+    }
+}
+
+/// A copy of what a holder keeps under one plan.
+pub struct Backup {
+    folder: PathBuf,
+    files: Vec<(PathBuf, Vec<u8>)>,
+}
+
+impl Backup {
+    pub fn restore(&self) {
+        fs::remove_dir_all(&self.folder).and_then(|()| fs::create_dir(&self.folder)).unwrap();
+        for (path, bytes) in &self.files {
+            fs::write(path, bytes).unwrap();
+        }
+    }
 }
 
 impl Drop for Deployment {
@@ -265,7 +325,7 @@ impl Drop for Deployment {
     }
 }
 
-pub fn share_files(store: &std::path::Path) -> Vec<PathBuf> {
-    let files = fs::read_dir(store).unwrap().flatten().map(|file| file.path());
+pub fn share_files(store: &Path) -> Vec<PathBuf> {
+    let files = fs::read_dir(store).into_iter().flatten().flatten().map(|file| file.path());
     files.filter(|path| path.extension().is_some_and(|ending| ending == "shares")).collect()
 }

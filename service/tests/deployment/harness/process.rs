@@ -35,6 +35,7 @@ pub struct Capacity {
 pub struct Launch {
     pub party: usize,
     pub plan: String,
+    pub previous_plan: Option<String>,
     pub capacity: Capacity,
 }
 
@@ -140,11 +141,14 @@ impl Log {
     }
 }
 
-fn serve(Launch { party, plan, capacity }: Launch) {
+fn serve(Launch { party, plan, previous_plan, capacity }: Launch) {
     tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).init();
     let mut options = ServerOptions::new();
     if party < HOLDERS {
         options = options.state(format!("state{party}")).listen("127.0.0.1:0");
+    }
+    if let Some(previous) = previous_plan {
+        options = options.previous_plan(Plan::read(previous).unwrap());
     }
     if let Some(sessions) = capacity.sessions {
         options = options.sessions(sessions);

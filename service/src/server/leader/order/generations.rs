@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::revisions::Serial;
+use crate::moment::Moment;
 use crate::server::basis::Basis;
 use crate::server::peers::{GenerationId, Retention, Stamp};
 use crate::wire::Id;
@@ -17,6 +18,7 @@ pub(crate) struct Generation<F> {
     pub(crate) serial: Serial,
     pub(crate) stamp: Stamp,
     pub(in crate::server) basis: Arc<Basis>,
+    pub(crate) built: Moment,
     pub(crate) factors: F,
 }
 
@@ -119,8 +121,8 @@ mod tests {
 
     fn build(generations: &mut Generations<u32>, factors: u32) -> GenerationId {
         let id = generations.next_id();
-        let (serial, stamp, basis) = Default::default();
-        generations.end_attempt(Some(Generation { id, serial, stamp, basis, factors }));
+        let (serial, stamp, basis, built) = Default::default();
+        generations.end_attempt(Some(Generation { id, serial, stamp, basis, built, factors }));
         generations.sweep();
         id
     }

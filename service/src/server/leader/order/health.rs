@@ -2,14 +2,20 @@
 
 use std::time::{Duration, Instant};
 
+use crate::Refusal;
+
 /// A caller is told of the trouble once the servers have lost each other this often.
 const MOST_FAILURES: u64 = 3;
+/// The servers try to meet far more often than this, so an older failure is no longer the cause.
+const DISK_BLAME: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
 pub(crate) struct Health {
     pub(crate) together: bool,
     pub(crate) last_failure: Option<String>,
     failures: u64,
+    /// The last time that a holder's disk ended an epoch.
+    disk: Option<(Refusal, Instant)>,
 }
 
 /// What one waiting caller has seen.
@@ -24,6 +30,16 @@ impl Health {
         self.together = false;
         self.last_failure = Some(failure);
         self.failures += 1;
+    }
+
+    pub(crate) fn blame_disk(&mut self, refusal: Refusal, now: Instant) {
+        self.disk = Some((refusal, now));
+    }
+
+    /// The refusal that names a disk, if that is what keeps the servers apart.
+    pub(crate) fn disk_failure(&self, now: Instant) -> Option<&Refusal> {
+        let (refusal, since) = self.disk.as_ref()?;
+        (!self.together && now.duration_since(*since) < DISK_BLAME).then_some(refusal)
     }
 }
 

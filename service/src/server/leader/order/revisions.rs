@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use crate::Refusal;
 use crate::moment::Moment;
 use crate::server::basis::Basis;
+use crate::server::timing::is_ripe;
 
 /// How soon a factorisation is tried again after a failure that may pass by itself.
 const RETRY_PAUSE: Duration = Duration::from_secs(1);
@@ -20,9 +21,7 @@ pub(crate) struct Serial(u64);
 pub(crate) struct AgreedWeights {
     pub(crate) revision: u64,
     pub(in crate::server) basis: Arc<Basis>,
-    /// When the basis was worked out.
-    pub(crate) moment: Moment,
-    /// When a submission was last stored or expired.
+    /// When anything last changed that bears on the basis.
     pub(crate) last_change: Moment,
     /// Why it cannot be factorised, as far as the manifest shows.
     pub(crate) flaw: Option<Refusal>,
@@ -33,10 +32,8 @@ pub(crate) struct RevisionTracker {
     /// `None` until the holders have met.
     agreed: Option<AgreedWeights>,
     serial: Serial,
-    /// The first change since a factorisation last began. A fixed period counts from here.
-    changed: Moment,
-    /// Whether one has begun on the agreed weights.
-    is_taken_up: bool,
+    /// When to ask again, after a holder found it too early.
+    postponed: Option<Instant>,
     /// How the last attempt on the agreed weights failed, and when to try again, if at all.
     failure: Option<(Refusal, Option<Instant>)>,
 }
@@ -53,29 +50,16 @@ impl RevisionTracker {
 
     /// Notes what the holders have. Agreeing on the same again calls for no new factor.
     pub(crate) fn agree(&mut self, weights: AgreedWeights) -> Serial {
-        match &self.agreed {
-            Some(old) if old.revision == weights.revision && old.basis == weights.basis => {}
-            Some(old) => {
-                // Later changes join one that is waiting, or a steady stream would wait for ever.
-                if self.is_taken_up || old.flaw.is_some() {
-                    self.changed = weights.moment;
-                }
-                self.serial.0 += 1;
-                self.is_taken_up = false;
-            }
-            // A restart must not bring forward what was waiting for the end of its period.
-            None => self.changed = weights.last_change,
-        }
+        let is_other =
+            |old: &AgreedWeights| old.revision != weights.revision || old.basis != weights.basis;
+        self.serial.0 += u64::from(self.agreed.as_ref().is_some_and(is_other));
         self.agreed = Some(weights);
         self.failure = None;
         self.serial
     }
 
-    /// The agreed weights, for a factorisation that begins now.
-    pub(crate) fn take_up(&mut self) -> Option<(Serial, AgreedWeights)> {
-        let weights = self.agreed.clone()?;
-        self.is_taken_up = true;
-        Some((self.serial, weights))
+    pub(crate) fn agreed(&self) -> Option<(Serial, AgreedWeights)> {
+        Some((self.serial, self.agreed.clone()?))
     }
 
     /// Whether the agreed weights have a submission that no longer counts.
@@ -95,12 +79,20 @@ impl RevisionTracker {
             None => true,
         };
         let is_sound = self.agreed.as_ref().is_some_and(|agreed| agreed.flaw.is_none());
-        may_try && is_sound && current < Some(self.serial)
+        let is_postponed = self.postponed.is_some_and(|until| now < until);
+        may_try && is_sound && !is_postponed && current < Some(self.serial)
     }
 
-    /// Whether the period in which the weights changed is over.
-    pub(crate) fn has_waited(&self, period: Option<Duration>, now: Moment) -> bool {
-        period.is_none_or(|period| self.changed.next_tick(period) <= now)
+    /// Whether the agreed weights still stand, and the period of their last change is over.
+    pub(crate) fn is_ripe(&self, period: Option<Duration>, now: Moment) -> bool {
+        let has_waited = |agreed: &AgreedWeights| is_ripe(agreed.last_change, period, now);
+        self.agreed.as_ref().is_some_and(has_waited) && !self.has_expired(now)
+    }
+
+    /// Notes that a holder found it too early. That is no obstacle, so callers go on waiting.
+    pub(crate) fn postpone(&mut self, now: Instant) {
+        self.postponed = Some(now + RETRY_PAUSE);
+        self.failure = None;
     }
 
     /// Notes a failure to factorise `serial`. Returns it if it is news.
@@ -113,8 +105,7 @@ impl RevisionTracker {
         if self.serial() != Some(serial) {
             return None;
         }
-        // Party 0 is not told when the other holder's operator mends a disk or reloads.
-        let may_pass = refusal.retry_after().is_some() || refusal == Refusal::Owners;
+        let may_pass = refusal.retry_after().is_some();
         let news = (self.obstacle() != Some(&refusal)).then(|| refusal.clone());
         self.failure = Some((refusal, may_pass.then_some(now + RETRY_PAUSE)));
         news
@@ -146,44 +137,31 @@ mod tests {
     fn weights(revision: u64, owners: &[&str], flaw: Option<Refusal>) -> AgreedWeights {
         let arcs = Coverage::new(1, [0]);
         let entry = Entry::undated(1, [0; 16], arcs.clone());
-        let counted = Counted { entry, arcs, until: None };
+        let counted = Counted { entry, arcs, yielded_arcs: 0, until: None };
         let basis =
             Basis(owners.iter().map(|&owner| (owner.to_owned(), counted.clone())).collect());
-        AgreedWeights {
-            revision,
-            basis: Arc::new(basis),
-            moment: Moment::default(),
-            last_change: Moment::default(),
-            flaw,
-        }
+        AgreedWeights { revision, basis: Arc::new(basis), last_change: Moment::default(), flaw }
     }
 
     #[test]
-    fn changes_wait_for_the_end_of_the_period_of_the_first_even_across_a_restart() {
+    fn a_change_that_joins_ripe_weights_makes_them_wait_for_its_own_period() {
         let period = Some(Duration::from_secs(1));
         let at = |revision, time| AgreedWeights {
-            moment: Moment(time),
+            last_change: Moment(time),
             ..weights(revision, &["north"], None)
         };
         let mut revisions = RevisionTracker::default();
-        revisions.agree(at(1, 5100));
-        assert!(revisions.has_waited(period, Moment(5100)));
-        revisions.take_up();
-
+        revisions.agree(at(1, 4100));
+        assert!(revisions.is_ripe(period, Moment(5100)));
         revisions.agree(at(2, 5200));
-        assert!(revisions.has_waited(None, Moment(5200)));
-        assert!(!revisions.has_waited(period, Moment(5999)));
-        revisions.agree(at(3, 6001));
-        assert!(revisions.has_waited(period, Moment(6001)));
-        revisions.take_up();
-        revisions.agree(at(4, 6002));
-        assert!(!revisions.has_waited(period, Moment(6999)));
+        assert!(revisions.is_ripe(None, Moment(5200)));
+        assert!(!revisions.is_ripe(period, Moment(5999)));
+        assert!(revisions.is_ripe(period, Moment(6000)));
 
-        let stored = AgreedWeights { last_change: Moment(6002), ..at(4, 6500) };
-        let mut restarted = RevisionTracker::default();
-        restarted.agree(stored);
-        assert!(!restarted.has_waited(period, Moment(6999)));
-        assert!(restarted.has_waited(period, Moment(7000)));
+        let now = Instant::now();
+        revisions.postpone(now);
+        assert!(!revisions.is_due(None, now) && revisions.is_due(None, now + RETRY_PAUSE));
+        assert!(revisions.obstacle().is_none());
     }
 
     #[test]

@@ -1,0 +1,148 @@
+//! From the plan that ran last to the one that starts.
+//!
+//! The new plan's manifest first takes over every entry of the last one, without its shares. So
+//! revisions count on, an owner that has withdrawn stays out, and no plan that is gone back to
+//! answers from weights that were replaced meanwhile. Shares are then carried over where they can be.
+//!
+//! Each step only adds to the new folder, and can be repeated: the share files come first, then the
+//! manifest, and last the roster, which says that the new plan has run.
+
+use std::path::{Path, PathBuf};
+
+use hushpath_abb::link::Role;
+
+use super::share_file::{self, Listed, ShareFile, file_name, other_plans};
+use super::state::StateFolder;
+use super::store::{MANIFEST, ShareStore};
+use crate::envelope::Stored;
+use crate::manifest::{Entry, Manifest, Source};
+use crate::server::carry::Passage;
+use crate::{Error, FileFault};
+
+pub(crate) fn succeed(
+    state: &StateFolder,
+    store: &ShareStore,
+    passage: Option<&Passage>,
+) -> Result<(), Error> {
+    let own = store.manifest();
+    let mut manifest = Manifest::clone(&own);
+    let previous = passage.map(|passage| state.of_plan(&passage.previous_fingerprint()));
+    let last = state.of_last_plan().or_else(|| guess_last(store.folder(), previous.as_deref()));
+    if let Some(last) = last.filter(|last| last != store.folder()) {
+        manifest = inherit(manifest, read_manifest(&last)?);
+    }
+    if let Some((passage, previous)) = passage.zip(previous) {
+        carry(passage, &previous, store, &mut manifest)?;
+    }
+    if manifest == *own { Ok(()) } else { store.replace(manifest) }
+}
+
+/// For a folder without a roster, as those of earlier releases are.
+fn guess_last(own: &Path, previous: Option<&Path>) -> Option<PathBuf> {
+    let written = |folder: &Path| folder.join(MANIFEST).metadata().ok()?.modified().ok();
+    match previous {
+        Some(previous) if written(previous) > written(own) => Some(previous.to_owned()),
+        _ if written(own).is_some() => None,
+        _ => other_plans(own).into_iter().max_by_key(|folder| written(folder)),
+    }
+}
+
+/// One that is damaged or missing is as good as empty, since the other holder's makes up for it.
+fn read_manifest(folder: &Path) -> Result<Manifest, Error> {
+    let path = folder.join(MANIFEST);
+    if !path.try_exists().map_err(Error::at(&path))? {
+        return Ok(Manifest::default());
+    }
+    Ok(unless_damaged(Manifest::read(&path))?.unwrap_or_default())
+}
+
+fn unless_damaged<T>(read: Result<T, Error>) -> Result<Option<T>, Error> {
+    match read {
+        Err(error @ Error::File { cause: FileFault::Damaged | FileFault::Kind(_), .. }) => {
+            tracing::error!("{error}");
+            Ok(None)
+        }
+        read => read.map(Some),
+    }
+}
+
+fn inherit(own: Manifest, last: Manifest) -> Manifest {
+    for owner in own.0.keys().filter(|&owner| !last.0.contains_key(owner)) {
+        tracing::warn!("owner '{owner}' is back to what it submitted when this plan last ran");
+    }
+    let mut inherited = Manifest::default();
+    for (owner, entry) in last.0 {
+        let mut entry = entry.left_behind();
+        // Earlier releases numbered each plan's revisions from 1.
+        if let Some(older) = own.0.get(&owner).filter(|ours| !ours.is_same_as(&entry)) {
+            entry.revision = entry.revision.max(older.revision.saturating_add(1));
+        }
+        inherited.0.insert(owner, entry);
+    }
+    own.merge(inherited)
+}
+
+/// Files that the old manifest does not name are carried too. A submission may have been decided
+/// just before the stop, with only the other holder knowing of it.
+fn carry(
+    passage: &Passage,
+    previous: &Path,
+    store: &ShareStore,
+    manifest: &mut Manifest,
+) -> Result<(), Error> {
+    let old = read_manifest(previous)?;
+    for file in share_file::list(previous) {
+        let is_of = |entry: &Entry| file_name(&file.owner, &entry.id) == file.name;
+        let entry = manifest.0.get_mut(&file.owner).filter(|entry| is_of(entry));
+        let is_awaited = entry.as_ref().is_some_and(|entry| entry.source == Source::OtherPlan);
+        let has_ended = entry.as_ref().is_some_and(|entry| entry.erased.is_some());
+        let target = store.folder().join(&file.name);
+        let is_there = target.try_exists().map_err(Error::at(&target))?;
+        if has_ended || is_there && !is_awaited {
+            continue;
+        }
+        let Some(carried) = carry_file(passage, &file, store.party())? else { continue };
+        if !is_there {
+            carried.write(&target)?;
+        }
+        // What is there may be this plan's own half, of a submission that the other holder names.
+        let there = unless_damaged(ShareFile::read(&target))?;
+        let is_carried = there.is_some_and(|there| there.offer.id == carried.offer.id);
+        if let Some(entry) = entry.filter(|_| is_awaited && is_carried)
+            && let Some(before) = old.0.get(&file.owner)
+            && before.is_same_as(entry)
+            && before.may_count()
+        {
+            *entry = passage.entry(before, entry);
+            passage.report(&file.owner, before);
+        }
+    }
+    Ok(())
+}
+
+fn carry_file(passage: &Passage, file: &Listed, party: Role) -> Result<Option<ShareFile>, Error> {
+    let carried = ShareFile::read(&file.path).and_then(|old| {
+        let is_ours = usize::from(old.party) == party.index() && old.owner == file.owner;
+        let offer = passage.offer(&old.offer, party).filter(|_| is_ours);
+        let offer = offer.ok_or_else(|| Error::at(&file.path)(FileFault::Damaged))?;
+        Ok(ShareFile { offer, ..old })
+    });
+    unless_damaged(carried)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::coverage::Coverage;
+
+    #[test]
+    fn what_ran_last_prevails_whatever_its_numbers_and_the_same_submission_stays_whole() {
+        let entry = |revision, id| Entry::undated(revision, [id; 16], Coverage::all(3));
+        let own = Manifest::of("north", entry(50, 1)).merge(Manifest::of("south", entry(2, 2)));
+        let last = Manifest::of("north", entry(3, 3)).merge(Manifest::of("south", entry(2, 2)));
+        let inherited = inherit(own, last.clone());
+        assert_eq!(inherited.0["north"], entry(51, 3).left_behind());
+        assert_eq!(inherited.0["south"], entry(2, 2));
+        assert_eq!(inherit(inherited.clone(), last), inherited);
+    }
+}

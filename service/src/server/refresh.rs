@@ -1,0 +1,92 @@
+//! What any holder checks for itself before weights reach the answers, and while they are there.
+
+use super::basis::{Basis, Counted, end_of};
+use super::holding::Holding;
+use super::node::StoredInput;
+use super::timing::{TOLERANCE, check_clock};
+use super::watch::lock;
+use crate::Refusal;
+use crate::computation::OwnerInput;
+use crate::envelope::{Hash, hash};
+use crate::manifest::{Manifest, earliest};
+use crate::moment::Moment;
+
+/// A factorisation counts as under way until this is dropped.
+pub(super) struct Refreshing<'a>(&'a Holding);
+
+impl Holding {
+    /// This holder's own basis at `moment`, if it is the one `proposed` and is complete. It is
+    /// `None` while the changes in it must wait for the end of their period.
+    pub(super) fn consent(&self, proposed: Hash, moment: Moment) -> Result<Option<Basis>, Refusal> {
+        let manifest = self.store.manifest();
+        let basis = self.node.basis(&manifest, moment);
+        let period = self.node.config().refresh_period;
+        let now = Moment::now();
+        if period.is_some() || self.node.basis(&manifest, moment.min(now)).until().is_some() {
+            check_clock(moment, now)?;
+        }
+        self.check_halves(&basis)?;
+        if hash(&basis) != proposed {
+            return Err(Refusal::Owners);
+        }
+        basis.check_complete(&self.node.plan)?;
+        let last_change = self.last_change(&manifest, moment);
+        Ok(lock(&self.refreshes).grant(proposed, last_change, period, moment).then_some(basis))
+    }
+
+    /// When a submission was last stored or ended, or the terms of its owner changed.
+    pub(super) fn last_change(&self, manifest: &Manifest, moment: Moment) -> Moment {
+        let config = self.node.config();
+        let roster = self.roster();
+        let mut changes = Vec::new();
+        for (owner, entry) in &manifest.0 {
+            changes.push(entry.stored);
+            if entry.erased.is_none() {
+                changes.extend(roster.changed(owner));
+            }
+            let end = config.owner_terms(owner).and_then(|terms| end_of(entry, terms));
+            changes.extend(end.filter(|&end| end <= moment));
+        }
+        // A later date is from a clock that was ahead, and would stop all refreshes until then.
+        let is_credible = |change: &Moment| *change <= moment.after(2 * TOLERANCE);
+        changes.into_iter().filter(is_credible).max().unwrap_or_default()
+    }
+
+    /// Reads the shares of `basis`.
+    pub(super) fn load<'a>(&self, basis: &'a Basis) -> Result<Vec<StoredInput<'a>>, Refusal> {
+        let words = self.node.plan.rules().words_per_arc();
+        let mut inputs = Vec::new();
+        for (owner, Counted { entry, arcs, .. }) in &basis.0 {
+            let parcel = self.store.load(owner, entry, words)?;
+            inputs.push(StoredInput {
+                input: OwnerInput { sent: &entry.coverage, counted: arcs, parcel },
+                closed_mark: entry.foreign_mark(),
+            });
+        }
+        Ok(inputs)
+    }
+
+    pub(super) fn begin_refresh(&self) -> Refreshing<'_> {
+        lock(&self.refreshes).begin();
+        Refreshing(self)
+    }
+
+    /// When the first of these submissions ends or has ended for good.
+    pub(super) fn end_of(&self, basis: &Basis) -> Option<Moment> {
+        let ends = basis.0.iter().map(|(owner, counted)| self.store.end_of(owner, &counted.entry));
+        earliest(ends.chain([basis.until()]))
+    }
+
+    /// Whether the factor that was `built` from `basis` may begin no more queries.
+    pub(super) fn is_outlived(&self, basis: &Basis, built: Moment) -> bool {
+        let Some(end) = self.end_of(basis) else { return false };
+        let period = self.node.config().refresh_period;
+        lock(&self.refreshes).is_outlived([built, end], period, Moment::now())
+    }
+}
+
+impl Drop for Refreshing<'_> {
+    fn drop(&mut self) {
+        lock(&self.0.refreshes).end(Moment::now());
+    }
+}
