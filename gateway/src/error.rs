@@ -10,6 +10,9 @@ pub enum Error {
     /// The servers would answer nothing with this key and this plan.
     #[error("the gateway could answer nothing: {0}")]
     Refused(#[source] hushpath_service::Error),
+    /// The servers' plan cannot be fetched.
+    #[error(transparent)]
+    Pull(hushpath_service::Error),
     /// A text is no [`Origin`](crate::Origin).
     #[error("write one site as https://HOST or http://HOST:PORT, without a path or a *")]
     NotAnOrigin,

@@ -35,6 +35,7 @@
 mod backend;
 mod error;
 mod fault;
+mod follow;
 mod guard;
 mod listener;
 mod options;

@@ -15,6 +15,7 @@ use tokio::sync::Semaphore;
 
 use crate::backend::Backend;
 use crate::fault::{Code, Fault};
+use crate::follow::Current;
 use crate::guard::Guard;
 use crate::listener::{Limits, Listening};
 use crate::osrm::{Bulk, Sizes};
@@ -49,7 +50,7 @@ type BodyError = Box<dyn std::error::Error + Send + Sync>;
 /// Clones share that client, and run at most 16 queries at a time between them.
 #[derive(Clone, Debug)]
 pub struct HttpGateway {
-    backend: Arc<Backend>,
+    current: Arc<Current>,
     guard: Arc<Guard>,
     sizes: Sizes,
     turns: Arc<Semaphore>,
@@ -63,7 +64,7 @@ impl HttpGateway {
     /// [`Error::NoRoads`] if the client's plan is not for travel times on a road map.
     pub fn new(client: Client, options: GatewayOptions) -> Result<HttpGateway, Error> {
         Ok(HttpGateway {
-            backend: Arc::new(Backend::new(client, &options)?),
+            current: Arc::new(Current::new(Backend::new(client, &options)?, options.clone())),
             guard: Arc::new(options.guard),
             sizes: options.sizes,
             turns: Arc::new(Semaphore::new(MOST_QUERIES)),
@@ -78,7 +79,16 @@ impl HttpGateway {
     /// # Errors
     /// [`Error::Refused`] if neither routes nor tables would be answered.
     pub fn check(&self) -> Result<Vec<String>, Error> {
-        self.backend.check().map_err(Error::Refused)
+        self.current.backend().check().map_err(Error::Refused)
+    }
+
+    /// Goes over to the plan that both holders run, if that is another, and returns its fingerprint.
+    /// This blocks, and costs no allowance. Call it every few seconds to follow a changing map.
+    ///
+    /// # Errors
+    /// [`Error::Pull`] or [`Error::NoRoads`]. The gateway then keeps its plan.
+    pub fn follow(&self) -> Result<Option<String>, Error> {
+        self.current.follow()
     }
 
     /// Serves plain HTTP at `HOST:PORT`, on a thread of its own.
@@ -164,7 +174,7 @@ impl HttpGateway {
         let turn = self.turns.acquire_owned().await;
         let done = tokio::task::spawn_blocking(move || {
             let _turns = (turn, large_turn);
-            Ok(response(JSON, work(&self.backend)?))
+            Ok(response(JSON, work(&self.current.backend())?))
         });
         done.await.unwrap_or_else(|_| Err(Fault::internal()))
     }

@@ -78,11 +78,17 @@ impl Demo {
         let fleet = Client::new(config.clone(), plan.clone(), members.fleet);
         spin("factorising", || fleet.hand_in(&submission)?.wait())?;
 
-        self.web.serve(Client::new(config, plan, members.asker), "the plan", gateway, |page| {
-            note!("all three servers run here, which gives no privacy from this machine");
-            note!("open this page and click two places; Ctrl-C stops it");
-            writeln!(std::io::stdout(), "{page}").ok();
-        })
+        self.web.serve(
+            Client::new(config, plan, members.asker),
+            "the plan",
+            gateway,
+            false,
+            |page| {
+                note!("all three servers run here, which gives no privacy from this machine");
+                note!("open this page and click two places; Ctrl-C stops it");
+                writeln!(std::io::stdout(), "{page}").ok();
+            },
+        )
     }
 }
 

@@ -9,7 +9,7 @@ use hushpath_gateway::{Error, GatewayOptions, HttpGateway, Origin};
 use hushpath_service::Client;
 
 use super::member::Member;
-use super::stop;
+use super::{follow, stop};
 use crate::failure::Failure;
 use crate::flags::with;
 use crate::progress::{note, warning};
@@ -19,6 +19,9 @@ pub struct RunGateway {
     /// Answer as if nothing further than this many seconds were in reach
     #[arg(long, value_name = "SECONDS")]
     within: Option<Decimal>,
+    /// Go over to the servers' plan whenever both holders run another; the file stays as it is
+    #[arg(long)]
+    follow_plan: bool,
     #[command(flatten)]
     web: WebFlags,
     #[command(flatten)]
@@ -53,7 +56,7 @@ impl RunGateway {
     pub fn run(&self) -> Result<(), Failure> {
         let options = with(GatewayOptions::new(), self.within, GatewayOptions::within);
         let plan = self.member.plan.display().to_string();
-        self.web.serve(self.member.client()?, &plan, options, |page| {
+        self.web.serve(self.member.client()?, &plan, options, self.follow_plan, |page| {
             note!("the gateway is listening on {page}")
         })
     }
@@ -66,6 +69,7 @@ impl WebFlags {
         client: Client,
         plan: &str,
         options: GatewayOptions,
+        follows_plan: bool,
         announce: impl FnOnce(&str),
     ) -> Result<(), Failure> {
         let options =
@@ -79,6 +83,9 @@ impl WebFlags {
         };
         let gateway = HttpGateway::new(client, options).map_err(explain)?;
         let listening = gateway.listen(&self.listen).map_err(explain)?;
+        if follows_plan {
+            follow::start(gateway.clone())?;
+        }
         for doubt in gateway.check()? {
             warning!("{doubt}");
         }

@@ -3,6 +3,7 @@
 mod arcs;
 mod check;
 mod demo;
+mod follow;
 mod forecast;
 mod gateway;
 mod init;

@@ -45,6 +45,10 @@ impl Backend {
         })
     }
 
+    pub fn client(&self) -> &Client {
+        &self.client
+    }
+
     /// Warnings of what would be refused, or the refusal if all would be.
     pub fn check(&self) -> Result<Vec<String>, Error> {
         let question = self.question().pairs([[0, 0]]);

@@ -7,7 +7,7 @@ use std::net::TcpListener;
 use std::process::Command;
 
 use self::http::Site;
-use crate::deployment::{Deployment, FORMAT, PATIENCE, assert_refused};
+use crate::deployment::{Deployment, FORMAT, PATIENCE, assert_refused, eventually};
 use crate::town::{EAST, Town, WEST};
 
 /// Starts a command that serves, and checks that it lets only the named sites ask, within its limits.
@@ -46,6 +46,31 @@ fn the_gateway_asks_the_servers_with_its_cut_off() {
     // The requests for the map did not reach them.
     let status = servers.await_status(|status| status["totals"]["queries"] != 0);
     assert_eq!(status["totals"]["queries"], 1);
+}
+
+#[test]
+fn a_gateway_that_follows_goes_over_to_the_servers_plan_as_it_runs_and_as_it_starts() {
+    let mut servers = Town::deployment("");
+    servers.start_all();
+    let follow =
+        |servers: &Deployment| start(servers.command_as("analyst", "gateway --follow-plan"));
+    let running = follow(&servers);
+    let [current, old] = ["map.plan", "old.plan"].map(|name| servers.path(name));
+    std::fs::rename(&current, &old).unwrap();
+    let in_whole_seconds = "--max-weight 600 --decimals 0 --routes --defaults";
+    servers.run(&format!("plan map.csv --output map.plan {in_whole_seconds}")).unwrap();
+    servers.restart_all("");
+    let trip = format!("/route/v1/driving/{WEST};{EAST}");
+    let on_the_new_plan = start(servers.command_as("analyst", "gateway"));
+    servers.await_status(|status| status["ready"] == true);
+    let right = on_the_new_plan.ask(&trip)["routes"][0]["duration"].clone();
+    std::fs::rename(&old, &current).unwrap();
+
+    for site in [running, follow(&servers)] {
+        let answer =
+            eventually(|| Some(site.get(&trip).json()).filter(|answer| answer["code"] == "Ok"));
+        assert_eq!(answer["routes"][0]["duration"], right);
+    }
 }
 
 #[test]
