@@ -103,32 +103,6 @@ fn a_place_snaps_to_the_nearer_end_of_the_nearest_road() {
 }
 
 #[test]
-fn one_place_snaps_without_the_index_as_it_does_with_it() {
-    let mut rng = fastrand::Rng::with_seed(3);
-    for [east, north] in [[0.0, 0.0], [-8.6, 41.1], [20.0, -78.0], [179.94, 10.0], [5.0, 86.0]] {
-        // Crooked streets of 10 by 10 junctions, up to 2 km apart, with gaps.
-        let place =
-            |steps: [f64; 2]| [east + steps[0].powi(3) / 2e4, north + steps[1].powi(3) / 2e4];
-        let mut extract = Extract::new();
-        for id in 0..100 {
-            let steps = [id % 10, id / 10].map(|steps| steps as f64 + rng.f64() / 2.0);
-            extract.add_node(id, place(steps), &[]).unwrap();
-        }
-        let ways = (0..90)
-            .flat_map(|id| [[id, id + 10], [id / 9 * 10 + id % 9, id / 9 * 10 + id % 9 + 1]]);
-        for (id, nodes) in (1..).zip(ways.filter(|_| rng.u8(..4) > 0)) {
-            extract.add_way(id, nodes, &STREET).unwrap();
-        }
-        let roads = extract.into_network(Measure::Seconds).unwrap().roads;
-        let junctions = (0..roads.junction_count() as u32).map(|vertex| roads.node(vertex).point);
-        let others = (0..400).map(|_| place([(); 2].map(|()| rng.f64() * 12.0 - 2.0)));
-        for point in junctions.chain(others.map(|[east, north]| Point::new(east, north).unwrap())) {
-            assert_eq!(roads.snap_once(point), roads.snap(point), "{point}");
-        }
-    }
-}
-
-#[test]
 fn a_speed_times_the_arc_that_runs_its_way() {
     let network = plain_fork();
     let rows = [(1, (2, 3), 3.6), (2, (1, 3), 50.0), (3, (4, 2), 0.0)];

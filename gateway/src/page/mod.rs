@@ -32,7 +32,8 @@ fn draw(backend: &Backend) -> Value {
     let continues = |a: &Road, b: &Road| a.way_id() == b.way_id() && a.ends()[1] == b.ends()[0];
     let line = |run: &[Road]| {
         let first = run[0];
-        let nodes = Road::path(backend.roads.node(first.ends()[0]), run.iter().copied());
+        let onward = run.iter().flat_map(|road| road.nodes().skip(1));
+        let nodes: Vec<_> = first.nodes().take(1).chain(onward).collect();
         let class = match first.class() {
             RoadClass::Ferry => "ferry",
             RoadClass::Service => "service",

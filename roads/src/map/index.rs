@@ -47,8 +47,7 @@ impl Index {
     ) -> impl Iterator<Item = (u32, f64)> {
         let tree = self.junctions.get_or_init(|| {
             let junctions = map.parts.nodes[..map.junction_count()].iter().zip(0..);
-            let kept = junctions.filter(|(node, _)| self.has(node.point, node.point));
-            let placed = kept.map(|(node, at)| GeomWithData::new(node.point.in_space(), at));
+            let placed = junctions.map(|(node, at)| GeomWithData::new(node.point.in_space(), at));
             RTree::bulk_load(placed.collect())
         });
         let found = tree.nearest_neighbor_iter_with_distance_2(&point.in_space());

@@ -1,7 +1,6 @@
-//! From a place to the junction where a trip starts or ends.
+//! From a point to a junction near it.
 
 use super::RoadMap;
-use super::index::{Index, Surroundings};
 use crate::point::{Point, along_surface};
 
 /// A place this near to a junction means that very junction, however it is connected.
@@ -21,59 +20,40 @@ pub struct Snap {
     pub metres_to_road: f64,
 }
 
+/// Trips take the places of a [`Locator`](crate::Locator), which lie partway along roads.
 impl RoadMap {
     /// All junctions, the nearest to `point` first.
     pub fn nearest(&self, point: Point) -> impl Iterator<Item = Snap> {
-        self.nearest_in(&self.index, point)
-    }
-
-    /// The junction where a trip to or from `point` ends: the nearer end of the nearest road. It
-    /// passes over scraps of road that are cut off from the rest, as by a gate or by a border.
-    pub fn snap(&self, point: Point) -> Snap {
-        self.snap_in(&self.index, point)
-    }
-
-    /// The same junction, for a caller with only a few places. This reads through the map each time,
-    /// which takes far less time than the index that [`snap`](Self::snap) first builds.
-    pub fn snap_once(&self, point: Point) -> Snap {
-        let nearby = Surroundings::of(point).map(|around| self.snap_in(&Index::of(around), point));
-        // Whatever lies outside the surroundings is further than this junction and its road.
-        let is_certain = |snap: &Snap| match self.parts.is_well_connected[snap.vertex as usize] {
-            true => snap.metres < Surroundings::METRES,
-            false => snap.metres < EXACT_METRES,
-        };
-        nearby.filter(is_certain).unwrap_or_else(|| self.snap(point))
-    }
-
-    /// As [`snap`](Self::snap), but a scrap of road will do.
-    pub fn snap_to_any(&self, point: Point) -> Snap {
-        self.snap_among(&self.index, point, |_| true)
-    }
-
-    fn nearest_in(&self, index: &Index, point: Point) -> impl Iterator<Item = Snap> {
-        index.junctions(self, point).map(|(vertex, squared)| {
+        self.index.junctions(self, point).map(|(vertex, squared)| {
             let metres = along_surface(squared);
             Snap { vertex, metres, metres_to_road: metres }
         })
     }
 
-    fn snap_in(&self, index: &Index, point: Point) -> Snap {
-        let exact = first_of_nearest(self.nearest_in(index, point));
+    /// The nearer end of the nearest road. It passes over scraps of road that are cut off from the
+    /// rest, as by a gate or by a border.
+    pub fn snap(&self, point: Point) -> Snap {
+        let exact = first_of_nearest(self.nearest(point));
         let is_usable = |junction: u32| self.parts.is_well_connected[junction as usize];
         exact
             .filter(|snap| snap.metres < EXACT_METRES)
-            .unwrap_or_else(|| self.snap_among(index, point, is_usable))
+            .unwrap_or_else(|| self.snap_among(point, is_usable))
     }
 
-    fn snap_among(&self, index: &Index, point: Point, is_usable: impl Fn(u32) -> bool) -> Snap {
+    /// As [`snap`](Self::snap), but a scrap of road will do.
+    pub fn snap_to_any(&self, point: Point) -> Snap {
+        self.snap_among(point, |_| true)
+    }
+
+    fn snap_among(&self, point: Point, is_usable: impl Fn(u32) -> bool) -> Snap {
         let at = |vertex: u32| {
             let metres = point.metres_to(self.node(vertex).point);
             Snap { vertex, metres, metres_to_road: metres }
         };
-        let usable = self.nearest_in(index, point).filter(|snap| is_usable(snap.vertex));
+        let usable = self.nearest(point).filter(|snap| is_usable(snap.vertex));
         let nearest = first_of_nearest(usable).unwrap_or_else(|| at(0));
         // The nearest junction may well be on the opposite carriageway, many miles off by road.
-        let ends = index.pieces(self, point).flat_map(|(piece, squared)| {
+        let ends = self.index.pieces(self, point).flat_map(|(piece, squared)| {
             let ends = self.parts.pieces[piece as usize].ends;
             let usable = ends.into_iter().filter(|&end| is_usable(end));
             usable.map(move |end| Snap { metres_to_road: along_surface(squared), ..at(end) })

@@ -8,7 +8,7 @@ use hushpath_semiring::Answer;
 
 use super::Client;
 use super::report::Report;
-use super::sides::{List, Side};
+use super::sides::{EndList, List};
 use super::slices::{Outgoing, Slices};
 use crate::Error;
 use crate::request::{MOST_LOOKUP_TARGETS, Request, Subject};
@@ -17,8 +17,8 @@ use crate::request::{MOST_LOOKUP_TARGETS, Request, Subject};
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Question {
-    pub(super) sources: Side,
-    pub(super) targets: Side,
+    pub(super) sources: EndList,
+    pub(super) targets: EndList,
     pub(super) within: Option<u64>,
     fresh: bool,
     deadline: Option<Duration>,

@@ -1,14 +1,14 @@
 //! The ends of a question as the client knows them, and what it tells the servers of them.
 
 use hushpath_apc::engine::StretchPoint;
-use hushpath_roads::{self as roads, Locator, Place, Reckoner};
+use hushpath_roads::{Locator, Place, Reckoner, Side};
 
 use super::Question;
 use crate::request::{Ends, Request, Subject};
 use crate::{Error, Plan, Refusal};
 
 #[derive(Clone, Default)]
-pub(super) struct Side {
+pub(super) struct EndList {
     pub(super) list: List,
     pub(super) hidden: bool,
 }
@@ -36,8 +36,8 @@ impl Question {
     }
 
     pub(super) fn ends(&self, plan: &Plan) -> [Ends; 2] {
-        roads::Side::BOTH.map(|side| {
-            let Side { list, hidden } = self.side(side);
+        Side::BOTH.map(|side| {
+            let EndList { list, hidden } = self.side(side);
             match list {
                 List::All => Ends::All,
                 List::Vertices(list) if *hidden => Ends::Hidden(list.len() as u32),
@@ -53,8 +53,8 @@ impl Question {
     /// The words to share.
     pub(super) fn secrets(&self, plan: &Plan) -> Result<Vec<u64>, Error> {
         let mut secrets = Vec::new();
-        for side in roads::Side::BOTH {
-            let Side { list, hidden } = self.side(side);
+        for side in Side::BOTH {
+            let EndList { list, hidden } = self.side(side);
             if let (List::Vertices(vertices), true) = (list, hidden) {
                 if plan.topology().check_vertices(vertices).is_err() {
                     let most = Request::longest_list(plan);
@@ -90,7 +90,7 @@ impl Question {
     /// The same question between the nearer junctions, if `error` may be for the places alone.
     /// Older servers take none, and a permission's list names only junctions.
     pub(super) fn at_junctions_after(&self, plan: &Plan, error: &Error) -> Option<Question> {
-        let is_listed = |side: &Side| matches!(side.list, List::Places(_)) && !side.hidden;
+        let is_listed = |side: &EndList| matches!(side.list, List::Places(_)) && !side.hidden;
         let may_help = match error {
             Error::Request(Refusal::Version { .. } | Refusal::Ends { .. }) => self.has_places(),
             Error::Refused { refusal: Refusal::Forbidden { .. }, .. } => {
@@ -108,19 +108,19 @@ impl Question {
         Some(question)
     }
 
-    fn side(&self, side: roads::Side) -> &Side {
-        if side == roads::Side::Source { &self.sources } else { &self.targets }
+    fn side(&self, side: Side) -> &EndList {
+        if side == Side::Source { &self.sources } else { &self.targets }
     }
 
     /// None unless the side has places.
-    fn points(&self, plan: &Plan, side: roads::Side) -> impl Iterator<Item = StretchPoint> {
+    fn points(&self, plan: &Plan, side: Side) -> impl Iterator<Item = StretchPoint> {
         let count = if let List::Places(places) = &self.side(side).list { places.len() } else { 0 };
         let on_roads = self.on_roads(plan);
         (0..count).filter_map(move |position| Some(on_roads?.point(side, position)))
     }
 }
 
-impl Side {
+impl EndList {
     /// For a place, that is the nearer junction.
     pub(super) fn vertex(&self, plan: &Plan, position: usize) -> u32 {
         match &self.list {
@@ -136,11 +136,11 @@ impl Side {
 impl OnRoads<'_, '_> {
     /// The source and the target at these positions.
     pub(super) fn places(self, positions: [usize; 2]) -> [Place; 2] {
-        roads::Side::BOTH.map(|side| self.place(side, positions[side as usize]))
+        Side::BOTH.map(|side| self.place(side, positions[side as usize]))
     }
 
     /// For a vertex, that is its junction.
-    pub(super) fn place(self, side: roads::Side, position: usize) -> Place {
+    pub(super) fn place(self, side: Side, position: usize) -> Place {
         match &self.question.side(side).list {
             List::All => self.locator.junction_place(position as u32),
             List::Vertices(vertices) => self.locator.junction_place(vertices[position]),
@@ -148,7 +148,7 @@ impl OnRoads<'_, '_> {
         }
     }
 
-    pub(super) fn point(self, side: roads::Side, position: usize) -> StretchPoint {
+    pub(super) fn point(self, side: Side, position: usize) -> StretchPoint {
         if let List::Vertices(vertices) = &self.question.side(side).list {
             return StretchPoint::new(vertices[position], [Some([0, 0]), None]);
         }
