@@ -1,6 +1,6 @@
 //! The sources and the targets of a command, once its points are on roads.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use hushpath_roads::{Locator, Place, PlaceError, PlaceRequest, Side};
 
@@ -18,6 +18,8 @@ pub struct Ends {
     pub vertices: Vec<u32>,
     /// All of them as places, if any was given as a point.
     pub places: Option<Vec<Place>>,
+    /// Whether any was written as `LON,LAT`.
+    pub has_coordinates: bool,
 }
 
 /// Between which ends trips are wanted.
@@ -25,6 +27,8 @@ pub struct Ends {
 pub enum Shape {
     Table,
     Pairs,
+    /// Neither side may bear on where the other is put, since only one of them is hidden.
+    Apart,
 }
 
 impl Ends {
@@ -48,20 +52,26 @@ impl Ends {
                 (_, locator) => locator.map_or(0, |locator| label(places, locator, own[position])),
             };
             let vertices = named.iter().enumerate().map(vertex).collect();
-            Some(Ends { vertices, places: has_points(&named).then_some(own) })
+            let is_written = |end: &Named| matches!(end, Named::Point { is_node: false, .. });
+            let has_coordinates = named.iter().any(is_written);
+            Some(Ends { vertices, places: has_points(&named).then_some(own), has_coordinates })
         }))
     }
 
     /// The same for a list of pairs.
-    pub fn of_pairs(places: Places, pairs: Vec<[Named; 2]>) -> Result<[Ends; 2], Failure> {
+    pub fn of_pairs(
+        places: Places,
+        pairs: Vec<[Named; 2]>,
+        shape: Shape,
+    ) -> Result<[Ends; 2], Failure> {
         let (sources, targets) = pairs.into_iter().map(<(_, _)>::from).unzip();
-        let sides = Ends::locate(places, [Some(sources), Some(targets)], Shape::Pairs)?;
+        let sides = Ends::locate(places, [Some(sources), Some(targets)], shape)?;
         Ok(sides.map(Option::unwrap_or_default))
     }
 
     /// The first so many vertices.
     pub fn first(count: usize) -> Ends {
-        Ends { vertices: (0..count as u32).collect(), places: None }
+        Ends { vertices: (0..count as u32).collect(), ..Ends::default() }
     }
 
     /// Those at these positions.
@@ -70,6 +80,7 @@ impl Ends {
         Ends {
             vertices: positions.iter().map(|&at| self.vertices[at]).collect(),
             places: self.places.as_ref().map(of_places),
+            has_coordinates: self.has_coordinates,
         }
     }
 
@@ -85,13 +96,15 @@ impl Ends {
         self.places.take_if(|places| places.iter().zip(&self.vertices).all(is_its_vertex));
     }
 
-    /// For a method that knows only vertices.
-    pub fn keep_to_junctions(&mut self) {
+    /// For a `subject` that knows only vertices.
+    pub fn keep_to_junctions(&mut self, subject: &str) {
         self.simplify();
         if self.places.take().is_some() {
             say(
                 "note",
-                "this semiring or algorithm starts and ends at junctions, so a near one stands in for each place",
+                format_args!(
+                    "{subject} starts and ends at junctions, so a near one stands in for each place"
+                ),
             );
         }
     }
@@ -111,28 +124,36 @@ fn find_places(
     let requests: Vec<_> = named.iter().map(request).collect();
     let refusal = |position: usize, cause: PlaceError| Failure::NoPlace {
         end: match named[position] {
-            Named::Point { point, origin } => format!("{origin}: {point}"),
+            Named::Point { point, origin, .. } => format!("{origin}: {point}"),
             Named::Vertex(vertex) => locator.roads().node(*vertex).id.to_string(),
         },
         cause,
     };
-    let places = match sides {
-        [Some(sources), Some(_)] => {
-            let (sources, all) = (sources.len(), requests.len());
-            let trips = (0..sources).flat_map(|source| {
-                let own = sources + source;
-                let targets = if shape == Shape::Pairs { own..own + 1 } else { sources..all };
-                targets.map(move |target| [source, target])
-            });
-            locator.find_all(&requests, trips).map_err(|cause| refusal(cause.position(), cause))?
-        }
-        [sources, _] => {
-            let side = if sources.is_some() { Side::Source } else { Side::Target };
-            let find = |(position, &request)| {
-                locator.find_one(request, side).map_err(|cause| refusal(position, cause))
-            };
-            requests.iter().enumerate().map(find).collect::<Result<_, _>>()?
-        }
+    let sources = sides[0].as_ref().map_or(0, Vec::len);
+    let places: Vec<_> = if shape == Shape::Apart || sides.iter().any(Option::is_none) {
+        let find = |(position, &request)| {
+            let side = if position < sources { Side::Source } else { Side::Target };
+            locator.find_one(request, side).map_err(|cause| refusal(position, cause))
+        };
+        requests.iter().enumerate().map(find).collect::<Result<_, _>>()?
+    } else {
+        // A point of a table must be put in one place, on whichever sides it stands.
+        let mut first_positions = HashMap::new();
+        let first_position = |(position, end): (usize, &&Named)| match **end {
+            Named::Point { point, .. } if shape == Shape::Table => {
+                *first_positions.entry(point).or_insert(position)
+            }
+            _ => position,
+        };
+        let firsts = &Vec::from_iter(named.iter().enumerate().map(first_position));
+        let trips = (0..sources).flat_map(|source| {
+            let targets = &firsts[sources..];
+            let targets = if shape == Shape::Pairs { &targets[source..=source] } else { targets };
+            targets.iter().map(move |&target| [firsts[source], target])
+        });
+        let found = locator.find_all(&requests, trips);
+        let found = found.map_err(|cause| refusal(cause.position(), cause))?;
+        firsts.iter().map(|&first| found[first]).collect()
     };
     warn(&places);
     Ok(places)

@@ -5,7 +5,7 @@ use std::path::Path;
 use hushpath_formats::{Cause, Graph, ReadError, ReadOptions, Warning};
 
 use crate::advice::without_flags;
-use crate::ends::Ends;
+use crate::ends::{Ends, Shape};
 use crate::failure::Failure;
 use crate::input;
 use crate::places::Places;
@@ -16,7 +16,7 @@ const HEADER: &str = "put the header source,target above the pairs";
 type Row = (Option<u64>, [String; 2]);
 
 /// The pairs in the file's order, as the sources and the targets on a map.
-pub fn read(path: &Path, places: Places) -> Result<[Ends; 2], Failure> {
+pub fn read(path: &Path, places: Places, shape: Shape) -> Result<[Ends; 2], Failure> {
     let pair = |(line, [source, target]): Row| {
         let find = |id: String| {
             let origin = || input::place(&input::name(path), line);
@@ -33,7 +33,7 @@ pub fn read(path: &Path, places: Places) -> Result<[Ends; 2], Failure> {
         Ok([find(source)?, find(target)?])
     };
     let pairs = rows(path, places)?.into_iter().map(pair);
-    Ends::of_pairs(places, pairs.collect::<Result<_, Failure>>()?)
+    Ends::of_pairs(places, pairs.collect::<Result<_, Failure>>()?, shape)
 }
 
 /// Columns of coordinates count unless the file also has ids that the map knows.

@@ -13,6 +13,8 @@ pub enum Named {
         point: Point,
         /// For messages: the flag, or the file and its line.
         origin: String,
+        /// Whether it was given as the id of a node between junctions.
+        is_node: bool,
     },
 }
 
@@ -87,7 +89,9 @@ impl<'a> Places<'a> {
         }
         let roads = self.roads?;
         let of_node = || Some(roads.find_node(text.parse().ok()?)?.point);
-        Some(Named::Point { point: text.parse().ok().or_else(of_node)?, origin: origin() })
+        let written = text.parse().ok();
+        let point = written.or_else(of_node)?;
+        Some(Named::Point { point, origin: origin(), is_node: written.is_none() })
     }
 
     fn of_flag(self, flag: &'static str, text: &str) -> Result<Named, Failure> {

@@ -11,7 +11,7 @@ const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_14;
 const MEAN_RADIUS_METRES: f64 = 6_371_008.8;
 
 /// A longitude and a latitude. It parses from and displays as `LON,LAT`, in degrees.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Point {
     longitude: i32,

@@ -156,18 +156,23 @@ impl Query {
 
     /// `None` stands for all vertices.
     fn ends(&self, places: Places) -> Result<[Option<Ends>; 2], Failure> {
+        let shape = |joint| if self.hide_source == self.hide_target { joint } else { Shape::Apart };
         let mut sides = match &self.pairs {
-            Some(list) => crate::pairs::read(list, places)?.map(Some),
+            Some(list) => crate::pairs::read(list, places, shape(Shape::Pairs))?.map(Some),
             None => {
                 let sources = places.all_of("--source", &self.source)?;
                 let targets = places.all_of("--target", &self.target)?;
-                Ends::locate(places, [sources, targets], Shape::Table)?
+                Ends::locate(places, [sources, targets], shape(Shape::Table))?
             }
         };
         for (ends, is_hidden) in sides.iter_mut().zip([self.hide_source, self.hide_target]) {
             match ends {
-                Some(ends) if self.semiring != Problem::Shortest => ends.keep_to_junctions(),
+                Some(ends) if self.semiring != Problem::Shortest => {
+                    ends.keep_to_junctions("this semiring")
+                }
                 Some(ends) if !is_hidden => ends.simplify(),
+                // The servers see whether places are sent, so that must not follow from which id it is.
+                Some(ends) if !ends.has_coordinates => ends.keep_to_junctions("a hidden id"),
                 _ => {}
             }
         }

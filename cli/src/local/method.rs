@@ -95,8 +95,8 @@ impl Method {
     /// The trips as this method can take them.
     pub fn suit<'a>(&self, mut trips: Trips<'a>, decimals: u32) -> Trips<'a> {
         if !self.is_shortest() || self.algorithm != Algorithm::Apc {
-            trips.sources.keep_to_junctions();
-            trips.targets.keep_to_junctions();
+            trips.sources.keep_to_junctions("this semiring or algorithm");
+            trips.targets.keep_to_junctions("this semiring or algorithm");
         }
         trips.within(self.within.map(|limit| limit.units_within(decimals)))
     }

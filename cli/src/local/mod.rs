@@ -14,7 +14,7 @@ use hushpath_apc as apc;
 use hushpath_apc::engine::Goal;
 use hushpath_formats::{ReadOptions, RoadMap};
 
-use crate::ends::Ends;
+use crate::ends::{Ends, Shape};
 use crate::failure::Failure;
 use crate::flags::with;
 use crate::input::{GraphFile, Input};
@@ -84,7 +84,7 @@ impl Common {
 
     fn read_pairs(&self, input: &Input, file: &Path) -> Result<[Ends; 2], Failure> {
         self.output.check(file)?;
-        crate::pairs::read(file, input.places())
+        crate::pairs::read(file, input.places(), Shape::Pairs)
     }
 
     fn read_with(&self, ids: &ArcIds) -> Result<Input, Failure> {

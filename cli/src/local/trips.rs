@@ -59,7 +59,7 @@ impl<'a> Trips<'a> {
 
     pub fn question(&self) -> Question {
         let [sources, targets] = Side::BOTH.map(|side| match self.side(side) {
-            Ends { vertices, places: None } => engine::Ends::Listed(vertices.clone()),
+            Ends { vertices, places: None, .. } => engine::Ends::Listed(vertices.clone()),
             _ => engine::Ends::ListedPlaces(self.points(side).map(StretchPoint::stretch).collect()),
         });
         Question::new(self.goal, sources, targets)

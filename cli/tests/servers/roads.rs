@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::deployment::{Deployment, FORMAT, assert_refused};
-use crate::town::{EAST, JAM, Town, WEST};
+use crate::town::{EAST, JAM, TOWN, Town, WEST};
 
 fn features(text: &str) -> Vec<Value> {
     let collection: Value = serde_json::from_str(text).unwrap();
@@ -122,6 +122,36 @@ fn trips_between_places_are_the_same_here_and_on_the_servers() {
     assert!(number("route_length") > 0.0 && number("route_length") < road.usual_seconds());
     let said = servers.remarks_of(&format!("solve map.csv --source {near} --semiring widest"));
     assert!(said.contains("starts and ends at junctions"), "{said}");
+}
+
+#[test]
+fn what_the_servers_see_of_one_end_does_not_follow_from_a_hidden_one() {
+    // A road that joins nothing lies south of the town.
+    let scrap = r#"<node id="9001" lon="-29.997" lat="39.997"/><node id="9002" lon="-29.996" lat="39.997"/>
+        <way id="9003"><nd ref="9001"/><nd ref="9002"/><tag k="highway" v="service"/></way></osm>"#;
+    let servers = Deployment::prepare(
+        &TOWN.replace("</osm>", scrap),
+        "--max-weight 600 --decimals 1 --defaults",
+    );
+    servers.start_all();
+    let target = |source: &str, hiding: &str| {
+        let rows = servers.query(&format!("--source {source} --target -29.9961,39.997 {hiding}"));
+        rows.unwrap().lines().nth(1).unwrap().split(',').next().unwrap().to_owned()
+    };
+    let on_scrap = "-29.9968,39.997";
+    assert_eq!(target(on_scrap, "--hide-source --hide-target"), "9002");
+    assert_eq!(target(on_scrap, "--hide-source"), target(WEST, "--hide-source"));
+
+    let town = Town::new();
+    let inner = town.0.roads().unwrap().roads().find(|road| road.nodes().count() > 2).unwrap();
+    let [junction, between] = [0, 1].map(|nth| {
+        let id = inner.nodes().nth(nth).unwrap().id;
+        servers
+            .query(&format!("--source {id} --hide-source --target {EAST} --stats cost.json"))
+            .unwrap();
+        servers.json("cost.json")["comparisons"].as_u64().unwrap()
+    });
+    assert_eq!(junction, between);
 }
 
 #[test]

@@ -99,14 +99,17 @@ impl<'a> Builder<'a> {
             is_split[pieces.parts.ends(leg)[1] as usize] = true;
         }
         let private = match measure {
-            Measure::Seconds => PrivateRoads::new(pieces, &is_split),
+            Measure::Seconds => PrivateRoads::new(pieces, turns, &is_split),
             Measure::Metres | Measure::One => PrivateRoads::default(),
         };
         for (is_split, junction) in is_split.iter_mut().zip(0..) {
             *is_split = (*is_split || private.splits(junction)) && !pieces.is_barrier(junction);
         }
-        let start =
-            |junction| State { junction, recent: &[], phase: Some(private.at_start(junction)) };
+        let start = |junction| State {
+            junction,
+            recent: &[],
+            phase: Some(private.at_start(pieces, junction)),
+        };
         let vertices = junctions.map(start).collect();
         let (copies, arcs) = Default::default();
         Builder { pieces, turns, private, is_split, vertices, copies, arcs }
@@ -119,7 +122,8 @@ impl<'a> Builder<'a> {
             return (!self.pieces.is_barrier(junction)).then_some(junction);
         }
         let recent = self.turns.after(&[], leg)?;
-        Some(self.copy(State { junction, recent, phase: Some(self.private.at_start(junction)) }))
+        let phase = self.private.after(self.pieces, Phase::Leaving, leg);
+        Some(self.copy(State { junction, recent, phase }))
     }
 
     fn add_arcs_from(&mut self, tail: u32) {

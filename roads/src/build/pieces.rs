@@ -32,7 +32,9 @@ impl Pieces {
 
     pub fn is_private(&self, leg: Leg) -> bool {
         let way = self.parts.pieces[leg.piece as usize].way;
+        let beyond = self.obstacles[self.parts.ends(leg)[0] as usize];
         self.profiles[way as usize].is_private[usize::from(leg.is_reversed)]
+            || matches!(beyond, Some(Obstacle::PrivateGate))
     }
 
     pub fn legs_from(&self, junction: u32) -> impl Iterator<Item = Leg> {
@@ -144,7 +146,7 @@ fn choose_junctions(
         // A delay lies at the end of a piece, so that a place is clearly before it or after it.
         is_junction[node] |= match extract.obstacle(&extract.nodes[node]) {
             Some(Obstacle::Barrier) => true,
-            Some(Obstacle::Delay(_)) if measure == Measure::Seconds => true,
+            Some(_) if measure == Measure::Seconds => true,
             _ => is_used[node],
         };
         is_used[node] = true;

@@ -4,11 +4,13 @@
 //! to public roads, and once it has left those it never comes back to them. "In public" is measured
 //! against the *core* of each part of the map: the most junctions that public roads join both ways.
 
+use foldhash::HashSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use petgraph::unionfind::UnionFind;
 
 use super::pieces::Pieces;
+use super::turns::Turns;
 use crate::map::Leg;
 use crate::search::Neighbours;
 
@@ -19,9 +21,13 @@ pub(super) enum Phase {
     Entering,
 }
 
-/// How each junction stands to the public roads. It is empty if nothing needs guarding.
 #[derive(Default)]
-pub(super) struct PrivateRoads(Vec<Standing>);
+pub(super) struct PrivateRoads {
+    /// How each junction stands to the public roads. It is empty if nothing needs guarding.
+    standings: Vec<Standing>,
+    /// The legs after which a turn restriction leaves only private ways on.
+    traps: HashSet<Leg>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Standing {
@@ -36,7 +42,7 @@ const PUBLIC: Standing =
 
 impl PrivateRoads {
     /// `has_turn_rules` tells the junctions at which a car might gain by turning round in a dead end.
-    pub fn new(pieces: &Pieces, has_turn_rules: &[bool]) -> PrivateRoads {
+    pub fn new(pieces: &Pieces, turns: &Turns, has_turn_rules: &[bool]) -> PrivateRoads {
         let parts = &pieces.parts;
         if !parts.legs().any(|leg| pieces.is_private(leg)) {
             return PrivateRoads::default();
@@ -46,16 +52,22 @@ impl PrivateRoads {
         let ends = |leg| <(u32, u32)>::from(parts.ends(leg));
         let all: Vec<_> = parts.legs().filter(joins).map(ends).collect();
         let public = parts.legs().filter(joins).filter(|&leg| !pieces.is_private(leg));
+        let is_trap = |&leg: &Leg| {
+            let exits = pieces.legs_from(parts.ends(leg)[1]);
+            let mut lawful = exits.filter(|&exit| turns.after(&[leg], exit).is_some());
+            lawful.all(|exit| pieces.is_private(exit))
+        };
+        let traps: HashSet<_> = turns.remembered_legs().filter(is_trap).collect();
+        let onward: Vec<_> = public.clone().filter(|leg| !traps.contains(leg)).map(ends).collect();
         let public: Vec<_> = public.map(ends).collect();
 
         let count = parts.junction_count();
-        let cores = cores(count, &all, &public);
-        let spread = |arcs: &[(u32, u32)]| {
-            let directions = [Neighbours::ahead(count, arcs), Neighbours::behind(count, arcs)];
-            directions.map(|neighbours| neighbours.spread(cores.iter().copied(), |_| true))
-        };
-        let [is_reached, is_left] = spread(&all);
-        let [is_reached_in_public, is_left_in_public] = spread(&public);
+        let cores = cores(count, &all, &onward);
+        let spread = |neighbours: Neighbours| neighbours.spread(cores.iter().copied(), |_| true);
+        let [is_reached, is_reached_in_public] =
+            [&all, &public].map(|arcs| spread(Neighbours::ahead(count, arcs)));
+        let [is_left, is_left_in_public] =
+            [&all, &onward].map(|arcs| spread(Neighbours::behind(count, arcs)));
         // A public road that only leads in from the border, or out to it, is as public as it can be.
         let standing = |at: usize| Standing {
             is_reached_in_public: is_reached_in_public[at]
@@ -63,7 +75,7 @@ impl PrivateRoads {
             is_left_in_public: is_left_in_public[at] || is_reached_in_public[at] && !is_left[at],
             is_in_dead_end: false,
         };
-        let mut roads = PrivateRoads((0..count).map(standing).collect());
+        let mut roads = PrivateRoads { standings: (0..count).map(standing).collect(), traps };
         roads.find_dead_ends(&all, has_turn_rules);
         roads
     }
@@ -74,20 +86,21 @@ impl PrivateRoads {
         standing != PUBLIC && !standing.is_in_dead_end
     }
 
-    /// The phase of a trip that starts at this junction, or on its way there.
-    pub fn at_start(&self, junction: u32) -> Phase {
+    /// The phase of a trip that starts at this junction.
+    pub fn at_start(&self, pieces: &Pieces, junction: u32) -> Phase {
         let standing = self.standing(junction);
         let may_go_on = standing.is_left_in_public || standing.is_in_dead_end;
-        if may_go_on { Phase::Through } else { Phase::Leaving }
+        if may_go_on && !pieces.is_barrier(junction) { Phase::Through } else { Phase::Leaving }
     }
 
     /// The phase at the end of `leg`, or `None` if a trip that drives it must end on it.
     pub fn after(&self, pieces: &Pieces, phase: Phase, leg: Leg) -> Option<Phase> {
         let [tail, head] = pieces.parts.ends(leg);
         let is_in_dead_end = [tail, head].iter().any(|&end| self.standing(end).is_in_dead_end);
-        let is_guarded = !self.0.is_empty() && pieces.is_private(leg) && !is_in_dead_end;
+        let is_guarded = !self.standings.is_empty() && pieces.is_private(leg) && !is_in_dead_end;
         match phase {
-            Phase::Leaving => Some(self.at_start(head)),
+            Phase::Leaving if self.traps.contains(&leg) => Some(Phase::Leaving),
+            Phase::Leaving => Some(self.at_start(pieces, head)),
             Phase::Through if !is_guarded => Some(Phase::Through),
             _ if pieces.is_barrier(head) => Some(Phase::Entering),
             _ => (!self.standing(head).is_reached_in_public).then_some(Phase::Entering),
@@ -95,13 +108,13 @@ impl PrivateRoads {
     }
 
     fn standing(&self, junction: u32) -> Standing {
-        self.0.get(junction as usize).copied().unwrap_or(PUBLIC)
+        self.standings.get(junction as usize).copied().unwrap_or(PUBLIC)
     }
 
     /// Most private roads are such dead ends, and need no copies.
     fn find_dead_ends(&mut self, arcs: &[(u32, u32)], has_turn_rules: &[bool]) {
         let is_inner = |junction: u32| self.standing(junction) != PUBLIC;
-        let mut areas = UnionFind::new(self.0.len());
+        let mut areas = UnionFind::new(self.standings.len());
         for &(tail, head) in arcs.iter().filter(|&&(tail, head)| is_inner(tail) && is_inner(head)) {
             areas.union(tail, head);
         }
@@ -120,7 +133,7 @@ impl PrivateRoads {
                 is_passable[area] |= is_another || has_turn_rules[other as usize];
             }
         }
-        for (standing, area) in self.0.iter_mut().zip(areas) {
+        for (standing, area) in self.standings.iter_mut().zip(areas) {
             standing.is_in_dead_end = *standing != PUBLIC && !is_passable[area as usize];
         }
     }

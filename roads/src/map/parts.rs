@@ -120,7 +120,7 @@ impl Parts {
     }
 
     /// Every leg that can be driven, piece by piece.
-    pub fn legs(&self) -> impl Iterator<Item = Leg> {
+    pub fn legs(&self) -> impl Iterator<Item = Leg> + Clone {
         (0..self.pieces.len() as u32).flat_map(Leg::both).filter(|&leg| self.is_drivable(leg))
     }
 

@@ -12,6 +12,8 @@ use crate::{Point, Road, RoadClass, Segment};
 
 /// A place this near to a junction is that junction.
 const AT_JUNCTION_METRES: f64 = 1.0;
+/// No road of a later edition is this long.
+const LONG_DECIMETRES: u32 = 2000;
 /// Reading through the map this often takes about as long as indexing it.
 const SEARCHES_WITHOUT_INDEX: usize = 32;
 /// Roads that differ by less than this in distance are equally near.
@@ -28,7 +30,7 @@ impl Locator {
     pub fn junction_place(&self, vertex: u32) -> Place {
         let point = self.roads.node(vertex).point;
         let spot = Spot::Junction(self.roads.junction(vertex));
-        Place { asked: point, point, spot, has_left_scrap: false }
+        Place { asked: point, point, spot, has_left_scrap: false, is_on_uncut_road: false }
     }
 
     /// The nearest place on each road that suits the request, the nearest first.
@@ -153,7 +155,9 @@ impl Locator {
             parts.is_drivable(leg) && request.heading.is_none_or(suits)
         });
         let spot = Spot::OnPiece { piece, share, faces };
-        let place = Place { asked: request.point, point, spot, has_left_scrap: false };
+        let is_on_uncut_road = self.roads.is_first_edition() && road.decimetres() > LONG_DECIMETRES;
+        let place =
+            Place { asked: request.point, point, spot, has_left_scrap: false, is_on_uncut_road };
         if faces == [false; 2] || place.metres_moved() > request.reach_metres() {
             return None;
         }

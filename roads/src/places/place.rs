@@ -31,6 +31,8 @@ pub struct Place {
     pub(super) spot: Spot,
     /// Whether a nearer road was passed over, since the trip could not be made from there.
     pub(super) has_left_scrap: bool,
+    /// Whether it lies on a long road of a map that has no interpolated junctions.
+    pub(super) is_on_uncut_road: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -113,14 +115,20 @@ impl Place {
         let metres = self.metres_moved();
         if self.has_left_scrap {
             return Some(format!(
-                "{asked} is by a road that is cut off from the rest of the trip, so {point} stands \
+                "{asked} is by a road that is cut off from the map in one direction or both, so {point} stands \
                  in, {metres:.0} m away"
             ));
         }
-        (metres > FAR_METRES).then(|| {
-            format!(
+        if metres > FAR_METRES {
+            return Some(format!(
                 "{asked} is far from any usable road, so {point} stands in, {metres:.0} m away; \
                  check that the longitude comes first, and that the map covers it"
+            ));
+        }
+        self.is_on_uncut_road.then(|| {
+            format!(
+                "{asked} is on a long road whose jams and closures this trip does not count; a plan \
+                 made anew from the extract mends that"
             )
         })
     }

@@ -10,7 +10,7 @@ use super::{Locator, Place, PlaceError, PlaceRequest, Side};
 use crate::search::Neighbours;
 
 /// A place stays on a one-way scrap that its trips can use, sooner than move further than this.
-const MOST_NEEDLESS_METRES: f64 = 1000.0;
+const MOST_NEEDLESS_METRES: f64 = 500.0;
 
 /// How each vertex stands to the large parts of the map.
 pub(super) struct Connections {
@@ -23,6 +23,9 @@ pub(super) struct Connections {
 impl Locator {
     /// A place for each request. `trips` are the positions of the sources and the targets between
     /// which trips are wanted. A place leaves its nearest road only if one of them needs it.
+    ///
+    /// So each place may tell something of the others. Where one side of a question is hidden and
+    /// the other is not, find them apart, with [`find_one`](Self::find_one).
     ///
     /// # Errors
     /// For the first request that no road suits.

@@ -10,6 +10,8 @@ const AT_GIVE_WAY_SIGN: u16 = 10;
 #[derive(Clone, Copy)]
 pub(crate) enum Obstacle {
     Barrier,
+    /// A gate or a bollard that only those who have business beyond it may pass.
+    PrivateGate,
     /// The tenths of a second that a car loses, if it comes along its way and if against it.
     Delay([u16; 2]),
 }
@@ -18,6 +20,9 @@ pub(crate) fn obstacle(tags: Tags) -> Option<Obstacle> {
     // A gate whose tags say who may pass is taken to stand open for them.
     match (tags.first(&ACCESS_KEYS), tags.get("barrier")) {
         (Some(value), _) if access(value) == Access::No => return Some(Obstacle::Barrier),
+        (Some(value), Some(kind)) if access(value) == Access::Local && kind != "no" => {
+            return Some(Obstacle::PrivateGate);
+        }
         (None, Some("gate" | "lift_gate")) => return Some(Obstacle::Delay([AT_GATE; 2])),
         (None, Some(kind)) if blocks_cars(kind, tags) => return Some(Obstacle::Barrier),
         _ => {}

@@ -76,3 +76,26 @@ fn no_car_turns_round_in_a_private_road_to_get_past_a_restriction() {
     assert!(town.metres([0.0, -90.0], WEST) > Some(900.0));
     assert_eq!(town.metres([0.0, -90.0], [20.0, 0.0]), Some(110.0));
 }
+
+#[test]
+fn a_private_gate_keeps_through_traffic_off_a_public_road() {
+    let town = yard("", "").mark('m', "barrier=gate access=private").build();
+    assert_eq!([town.metres(WEST, EAST), town.metres(EAST, WEST)], [Some(760.0); 2]);
+    assert_eq!(town.metres(WEST, [60.0, 0.0]), Some(150.0));
+}
+
+#[test]
+fn a_trip_from_a_barrier_or_into_a_forced_turn_may_leave_by_private_roads() {
+    let barred =
+        yard("", "access=private").ways("mxy", "access=private").mark('x', "barrier=block");
+    assert_eq!(barred.build().metres([90.0, -80.0], EAST), Some(260.0));
+
+    let nodes = [('a', -90, 0), ('b', -90, -90), ('c', 0, -90), ('d', -180, -90), ('e', -180, 90)];
+    let town = Sketch::new(&nodes)
+        .with_grid()
+        .ways("oa ab co", "oneway=yes")
+        .ways("bc", "access=destination");
+    let town = town.ways("bdeo", "").restriction("only_left_turn", "from=ab via=b to=bc").build();
+    assert_eq!(town.metres([-40.0, -1.0], [40.0, 0.0]), Some(360.0));
+    assert_eq!(town.metres([-90.0, -40.0], [40.0, 0.0]), Some(270.0));
+}

@@ -23,7 +23,7 @@ pub struct Report {
     /// How many arcs have no owner, if that is the reason.
     pub uncovered_arcs: usize,
     /// Whether the nearer junction of each place's road stood in for it. That happens with servers
-    /// of release 0.1.0, for a client that is held to a list of ends, and for the nearest of hidden
-    /// places to more than 128 targets.
+    /// of release 0.1.0, for a client that is held to a list of ends, for other semirings than
+    /// `shortest`, and for the nearest of hidden places to more than 128 targets.
     pub used_junctions: bool,
 }

@@ -88,11 +88,13 @@ impl Question {
     }
 
     /// The same question between the nearer junctions, if `error` may be for the places alone.
-    /// Older servers take none, and a permission's list names only junctions.
+    /// Older servers and some kinds of question take none, and a permission's list names junctions.
     pub(super) fn at_junctions_after(&self, plan: &Plan, error: &Error) -> Option<Question> {
         let is_listed = |side: &EndList| matches!(side.list, List::Places(_)) && !side.hidden;
         let may_help = match error {
-            Error::Request(Refusal::Version { .. } | Refusal::Ends { .. }) => self.has_places(),
+            Error::Request(
+                Refusal::Version { .. } | Refusal::Ends { .. } | Refusal::NotServed { .. },
+            ) => self.has_places() && plan.locator().is_some(),
             Error::Refused { refusal: Refusal::Forbidden { .. }, .. } => {
                 is_listed(&self.sources) || is_listed(&self.targets)
             }

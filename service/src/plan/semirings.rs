@@ -85,21 +85,34 @@ impl Plan {
 
     /// Shows the same for routes that count hops. The order must have been chosen.
     pub(super) fn prove_routes(&self) -> Result<(), Error> {
-        let rules = self.rules();
-        let format = rules.combined_format();
-        let horizon = rules.computed_horizon();
+        let in_any_order = self.prove_routes_in_any_order();
+        if in_any_order.is_ok() || self.rules().computed_horizon().is_some() {
+            return Ok(in_any_order?);
+        }
+        // The walks of this order may be short enough, and only its program can tell.
+        Router::new(
+            self.topology.clone(),
+            self.rules().combined_format(),
+            self.ordered_options()?,
+        )?;
+        Ok(())
+    }
+
+    /// Whether routes are sure to come from lookups. Otherwise they may take sweeps, which start
+    /// only from vertices.
+    pub(crate) fn looks_up_routes(&self) -> bool {
+        !self.counts_hops() || self.prove_routes_in_any_order().is_ok()
+    }
+
+    fn prove_routes_in_any_order(&self) -> Result<(), Unfit> {
+        let format = self.rules().combined_format();
         // Below each unit there is room for as many hops as the map has nodes.
         let nodes = self.topology.node_count() as u64;
         let widen = |units: u64| units.saturating_add(1).saturating_mul(nodes);
         let widened = WeightFormat::up_to(widen(format.maximum()))
             .with_closed_arcs(format.allows_closed_arcs());
-        let in_any_order = self.shortest_for(widened, horizon.map(|units| widen(units) - 1));
-        if in_any_order.is_ok() || horizon.is_some() {
-            return Ok(in_any_order.map(drop)?);
-        }
-        // The walks of this order may be short enough, and only its program can tell.
-        Router::new(self.topology.clone(), format, self.ordered_options()?)?;
-        Ok(())
+        let horizon = self.rules().computed_horizon().map(|units| widen(units) - 1);
+        self.shortest_for(widened, horizon).map(drop)
     }
 
     fn shortest(&self) -> Result<MinPlus, Unfit> {

@@ -180,8 +180,12 @@ impl Request {
                 subject: format!("a cut-off on {}", self.subject.name()),
             });
         }
-        let is_in_words = matches!(self.subject, Subject::Route | Subject::PackedRoutes);
-        if self.has_places() && (!adds_weights || is_in_words || plan.locator().is_none()) {
+        let takes_places = match self.subject {
+            Subject::Route | Subject::PackedRoutes => false,
+            Subject::Routes => plan.looks_up_routes(),
+            _ => adds_weights,
+        };
+        if self.has_places() && !(takes_places && plan.locator().is_some()) {
             let subject = format!("places between junctions for {}", self.subject.name());
             return Err(Refusal::NotServed { subject });
         }
