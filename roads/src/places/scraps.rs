@@ -9,9 +9,6 @@ use foldhash::{HashMap, HashSet};
 use super::{Locator, Place, PlaceError, PlaceRequest, Side};
 use crate::search::Neighbours;
 
-/// A place stays on a one-way scrap that its trips can use, sooner than move further than this.
-const MOST_NEEDLESS_METRES: f64 = 500.0;
-
 /// How each vertex stands to the large parts of the map.
 pub(super) struct Connections {
     ahead: Neighbours,
@@ -43,15 +40,12 @@ impl Locator {
         // A place that moves may strand another, which shared its scrap.
         loop {
             let mut stranded = self.stranded(&places, trips.clone());
-            stranded.retain(|&(position, _)| std::mem::take(&mut may_move[position]));
+            stranded.retain(|&position| std::mem::take(&mut may_move[position]));
             if stranded.is_empty() {
                 return Ok(places);
             }
-            for (position, has_no_way) in stranded {
-                let is_worth =
-                    |place: &Place| has_no_way || place.metres_moved() <= MOST_NEEDLESS_METRES;
-                let moved = self.off_scrap(requests[position]).filter(is_worth);
-                places[position] = moved.unwrap_or(places[position]);
+            for position in stranded {
+                places[position] = self.off_scrap(requests[position]).unwrap_or(places[position]);
             }
         }
     }
@@ -97,16 +91,15 @@ impl Locator {
         Side::BOTH.map(|side| self.is_connected(place, side))
     }
 
-    /// The positions of the places on scraps whose trips do not all stay on scraps. Each comes with
-    /// whether one of those trips has no way at all.
+    /// The positions of the places on scraps whose trips do not all stay on scraps.
     fn stranded(
         &self,
         places: &[Place],
         trips: impl IntoIterator<Item = [usize; 2]>,
-    ) -> Vec<(usize, bool)> {
+    ) -> Vec<usize> {
         let connectedness: Vec<_> = places.iter().map(|&place| self.connectedness(place)).collect();
         let is_on_scrap = |position: usize| connectedness[position] != [true; 2];
-        let mut stranded = vec![None; places.len()];
+        let mut is_stranded = vec![false; places.len()];
         let mut reached_from = HashMap::default();
         for ends @ [source, target] in trips {
             if !ends.into_iter().any(is_on_scrap) {
@@ -119,13 +112,11 @@ impl Locator {
             if is_reached || self.direct(places[source], places[target]).is_some() {
                 continue;
             }
-            for (side, end) in ends.into_iter().enumerate().filter(|&(_, end)| is_on_scrap(end)) {
-                *stranded[end].get_or_insert(false) |= !connectedness[end][side];
+            for end in ends {
+                is_stranded[end] |= is_on_scrap(end);
             }
         }
-        let with_position =
-            |(position, has_no_way): (usize, Option<bool>)| Some((position, has_no_way?));
-        stranded.into_iter().enumerate().filter_map(with_position).collect()
+        (0..places.len()).filter(|&position| is_stranded[position]).collect()
     }
 
     /// The vertices that a trip from `source` reaches without passing through a large part.

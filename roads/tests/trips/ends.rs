@@ -124,11 +124,12 @@ fn a_place_leaves_a_scrap_only_when_its_trips_need_that() {
 }
 
 #[test]
-fn a_road_out_to_the_border_is_left_for_one_nearby_but_not_for_one_far_off() {
+fn a_road_out_to_the_border_is_a_scrap_unless_the_asker_insists() {
     let town = Sketch::new(&[('a', -3000, 0)]).with_grid().ways("oa", ONE_WAY).build();
     let main = [450.0, 450.0];
     assert_eq!(town.metres(main, [-300.0, 0.0]), Some(900.0));
-    assert!(town.metres(main, [-2000.0, 0.0]) > Some(2890.0));
+    let insisting = town.places([at(main), at([-2000.0, 0.0]).any_road(true)]);
+    assert!(town.trip(insisting).unwrap().metres > 2890.0);
     assert_eq!(town.metres([-2000.0, 0.0], main), Some(900.0));
     assert!(town.metres([-300.0, 0.0], [-2000.0, 0.0]) > Some(1690.0));
 }
