@@ -46,7 +46,7 @@ struct Omissions {
     /// Fixes from this time on
     #[arg(long, value_name = "TIME")]
     until: Option<Timestamp>,
-    /// This much of both ends of each drive, which show where somebody lives or was served [default: 50]
+    /// This much of both ends of each drive, which show where somebody lives or was served [default: 40]
     #[arg(long, value_name = "METRES")]
     trim: Option<u32>,
     /// A vehicle that stands for longer is parked, and not in a jam [default: 120]

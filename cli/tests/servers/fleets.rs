@@ -44,7 +44,7 @@ fn traces_give_the_speeds_that_were_driven_and_what_is_left_out_is_told() {
     assert!(near("north south --min-passes 2", ["41", "132"], 2.0 / (1.0 / 5.0 + 1.0 / 7.0)));
     let late = speeds("south --since 2026-03-02T08:07:00Z --until 1772442000").unwrap();
     assert_eq!(value(&late, ["10", "128"]), None);
-    assert_eq!(value(&speeds("north --trim 100").unwrap(), ["3", "127"]), None);
+    assert_eq!(value(&speeds("north").unwrap(), ["3", "127"]), None);
 
     let said = servers.remarks_of("speeds north --plan map.plan --output north.csv");
     assert!(said.contains("of 96 fix(es), in 2 trace(s)") && said.contains("parked"), "{said}");

@@ -50,7 +50,7 @@ pub struct Fix {
 /// let mut survey = Survey::new(&map, SurveyOptions::new());
 /// survey.add((0..=16).map(fix).collect::<Result<_, _>>()?, |_| ());
 /// let first = survey.speeds()[0];
-/// assert_eq!((first.nodes, first.kilometres_per_hour.round()), ([2, 3], 40.0));
+/// assert_eq!((first.nodes, first.kilometres_per_hour.round()), ([1, 2], 40.0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Survey<'a> {

@@ -48,7 +48,7 @@ impl Drive {
         self.marks[0].metres + trim..=self.marks[self.marks.len() - 1].metres - trim
     }
 
-    /// The passes, as far as they lie within `kept`.
+    /// The passes, as far as they lie within `kept`. If that leaves out the ends, so do they.
     pub fn passes(
         &self,
         map: &RoadMap,
@@ -58,6 +58,7 @@ impl Drive {
         let timetable = Timetable::new(&self.marks, accuracy);
         let segments: Vec<_> =
             self.legs.iter().flat_map(|&leg| map.road_of(leg).segments()).collect();
+        let (first, last) = (self.marks[0].metres, self.marks[self.marks.len() - 1].metres);
         let mut passes = Vec::new();
         let mut end = 0.0;
         for parts in segments.chunk_by(|a, b| a.nodes == b.nodes) {
@@ -66,7 +67,9 @@ impl Drive {
             let (from, to) = (kept.start().max(start), kept.end().min(end));
             let metres = to - from;
             let seconds = timetable.seconds_at(to) - timetable.seconds_at(from);
-            if metres > 0.0 && metres <= seconds * MOST_METRES_PER_SECOND {
+            // A long lane to one house would name that house.
+            let has_an_end = *kept.start() > first && (start <= first || end >= last);
+            if !has_an_end && metres > 0.0 && metres <= seconds * MOST_METRES_PER_SECOND {
                 passes.push(Pass { nodes: parts[0].nodes, metres, seconds });
             }
         }

@@ -114,7 +114,7 @@ fn the_ends_are_left_out_and_passes_are_averaged_by_time() {
     let [mut slow, mut quick] = [1, 2].map(|seed| Van::new(200, seed, 0.0, 1.0));
     slow.east(10, 2.5);
     quick.east(10, 10.0);
-    for (trim, left_out) in [(0.0, 0), (50.0, 1), (170.0, 4)] {
+    for (trim, left_out) in [(0.0, 0), (5.0, 1), (50.0, 1), (170.0, 4)] {
         let (found, _) = survey(SurveyOptions::new().trim(trim), &[&slow.fixes, &quick.fixes]);
         let mut inner = slow.driven[left_out..20 - left_out].to_vec();
         inner.sort_unstable();
