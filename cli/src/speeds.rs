@@ -34,6 +34,7 @@ pub fn apply(
     }
     let mut travel = roads.travel_times(&speeds);
     report_matches(&file, &speeds, &travel.unmatched_lines)?;
+    report_too_fast(&file, &travel.too_fast_lines);
     let most_seconds = graph.max_weight() as f64 / 10f64.powi(graph.decimals() as i32);
     let mut capped_lines = Vec::new();
     for time in travel.times.iter_mut().filter(|time| is_bounded && time.seconds.is_finite()) {
@@ -65,6 +66,16 @@ pub fn report_matches(file: &str, speeds: &Speeds, unmatched_lines: &[u64]) -> R
         ),
     }
     Ok(())
+}
+
+pub fn report_too_fast(file: &str, lines: &[u64]) {
+    if let [first, ..] = lines {
+        warning!(
+            "{file}: {} row(s), the first on line {first}, have a travel time that means more \
+             than 500 km/h; check the column and its unit",
+            lines.len()
+        );
+    }
 }
 
 pub fn report_capped(file: &str, lines: &[u64], bound: &str) {

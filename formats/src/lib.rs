@@ -57,4 +57,4 @@ pub use settings::{DecimalMark, Encoding, Format, UnknownName};
 #[cfg(feature = "osm")]
 pub use timestamp::Timestamp;
 pub use warning::{Reading, Warning};
-pub use write::{Cell, TableFormat, TableWriter, write_atomically};
+pub use write::{Cell, TableFormat, TableWriter, write_atomically, write_privately};

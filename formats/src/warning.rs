@@ -120,6 +120,12 @@ pub enum Warning {
     /// `count` roads have only readings of 0, the first on `line`, and were left out.
     #[non_exhaustive]
     Standstills { count: u64, line: u64 },
+    /// `count` roads were closed by a speed of 0 under a header, the first on `line`.
+    #[non_exhaustive]
+    ClosedByZero { count: u64, line: u64 },
+    /// The times of fixes come from `column`, though `other` has times too.
+    #[non_exhaustive]
+    GuessedTime { column: String, other: String },
     /// The place with the longitude in `column` was taken for the source.
     #[non_exhaustive]
     GuessedSource { column: String },
@@ -332,6 +338,14 @@ impl Explain for Warning {
                 "{count} road(s) have only readings of 0 and are left out, the first on line "
                 "{line}"; "to close a road, write `closed` as its speed"
             },
+            Self::ClosedByZero { count, line } => message! {
+                "{count} road(s) are closed by a speed of 0, the first on line {line}"; "write "
+                "`closed` if that is meant, or leave the cell empty if a vehicle only stood there"
+            },
+            Self::GuessedTime { column, other } => message! {
+                "the times are taken from " column ", and not from " other; TimeColumn
+                " chooses the column"
+            },
             Self::GuessedSource { column } => message! {
                 "the place with " column " is taken for the source"; "the names from_lon, "
                 "from_lat, to_lon and to_lat settle it"
@@ -342,7 +356,7 @@ impl Explain for Warning {
             },
             Self::GuessedSeconds { line } => message! {
                 "line {line}: the time is too small for a date, and is read as seconds"; "if it "
-                "counts days or milliseconds, write it as in 2026-03-02T08:00:00Z"
+                "counts days or milliseconds, or is a time of day, write it as in 2026-03-02T08:00:00Z"
             },
             Self::EmptyFixes { count, line } => message! {
                 "{count} fix(es) lack a place or a time and are left out, the first on line {line}"

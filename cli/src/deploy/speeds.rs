@@ -10,7 +10,7 @@ use crate::advice::without_flags;
 use crate::failure::Failure;
 use crate::input;
 use crate::progress::warning;
-use crate::speeds::{report_capped, report_matches};
+use crate::speeds::{report_capped, report_matches, report_too_fast};
 
 /// For the one owner of a demo, who has no flags for reading.
 pub fn read(path: &Path, options: &ReadOptions, plan: &Plan) -> Result<Submission, Failure> {
@@ -54,6 +54,9 @@ pub fn report(
         // To stay silent would show that the owner has seen nothing.
         (true, true) => warning!("{file}: it has no speeds, so it gives no weight"),
         (true, false) => return Err(Failure::NoSpeeds { file: file.to_owned() }),
+    }
+    if let Some(roads) = plan.roads() {
+        report_too_fast(file, &roads.travel_times(speeds).too_fast_lines);
     }
     report_capped(file, &found.capped_lines, &format!("the plan's {} s", summary.max_weight));
     Ok(())

@@ -13,7 +13,7 @@ use super::seconds;
 use crate::advice::in_flags;
 use crate::failure::Failure;
 use crate::flags::with;
-use crate::output::{claim, write_to};
+use crate::output::{claim, write_secret_to};
 use crate::progress::{self, note, spin, warning};
 use crate::{input, memory};
 
@@ -46,7 +46,7 @@ struct Omissions {
     /// Fixes from this time on
     #[arg(long, value_name = "TIME")]
     until: Option<Timestamp>,
-    /// This much of both ends of each drive, which show where somebody lives or was served [default: 40]
+    /// This much of both ends of each drive, which show where somebody lives or was served [default: 20]
     #[arg(long, value_name = "METRES")]
     trim: Option<u32>,
     /// A vehicle that stands for longer is parked, and not in a jam [default: 120]
@@ -112,7 +112,7 @@ impl MakeSpeeds {
         if speeds.is_empty() && !(is_quiet && plan.summary().secret_coverage) {
             return Err(Failure::NoDriving);
         }
-        write_to(self.output.as_deref(), |out, _| write(out, &speeds))?;
+        write_secret_to(self.output.as_deref(), |out| write(out, &speeds))?;
         note!("{} segment(s) have a speed; hushpath submit takes them with --speeds", speeds.len());
         Ok(())
     }

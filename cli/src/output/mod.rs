@@ -10,7 +10,9 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hushpath_abb::Stats;
-use hushpath_formats::{Cell, Fixed, RoadMap, TableFormat, TableWriter, write_atomically};
+use hushpath_formats::{
+    Cell, Fixed, RoadMap, TableFormat, TableWriter, write_atomically, write_privately,
+};
 use hushpath_semiring::{Answer, Count};
 use serde::Serialize;
 
@@ -222,6 +224,19 @@ pub fn write_to<T>(
             .and_then(|value| io::stdout().flush().map(|()| value)),
     };
     written.map_err(|error| error.downcast().unwrap_or_else(|cause| unwritable(target, cause)))
+}
+
+/// As [`write_to`], but nobody else may read a new file.
+pub fn write_secret_to(
+    path: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
+    match path.filter(|&path| path != Path::new("-")) {
+        Some(path) => {
+            write_privately(path, write).map_err(|cause| unwritable(path.display(), cause))
+        }
+        None => write_to(None, |out, _| write(out)),
+    }
 }
 
 /// Checks that a flag's file can be written and is none of those `used`, and adds it to them.

@@ -23,7 +23,30 @@ pub fn write_atomically<T>(
     path: impl AsRef<Path>,
     write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
 ) -> io::Result<T> {
-    let Some(target) = replaceable(path.as_ref())? else {
+    replace(path.as_ref(), None, write)
+}
+
+/// As [`write_atomically`], but on Unix a new file has mode 0600.
+///
+/// # Errors
+/// The same.
+pub fn write_privately<T>(
+    path: impl AsRef<Path>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+) -> io::Result<T> {
+    #[cfg(unix)]
+    let private = Some(std::os::unix::fs::PermissionsExt::from_mode(0o600));
+    #[cfg(not(unix))]
+    let private = None;
+    replace(path.as_ref(), private, write)
+}
+
+fn replace<T>(
+    path: &Path,
+    permissions_if_new: Option<Permissions>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+) -> io::Result<T> {
+    let Some(target) = replaceable(path)? else {
         return fill(&OpenOptions::new().append(true).open(path)?, write);
     };
     let folder = target.parent().unwrap_or(Path::new("."));
@@ -31,7 +54,7 @@ pub fn write_atomically<T>(
     if permissions.as_ref().is_some_and(Permissions::readonly) {
         return Err(io::ErrorKind::PermissionDenied.into());
     }
-    let draft = Draft::new(folder, permissions)?;
+    let draft = Draft::new(folder, permissions.or(permissions_if_new))?;
     let value = fill(draft.file(), write)?;
     draft.publish(&target)?;
     Ok(value)

@@ -13,7 +13,7 @@ const PREFIX: &str = ".hushpath-";
 pub(super) struct Draft<'a> {
     file: File,
     folder: &'a Path,
-    /// Those of the file that it will replace.
+    /// Those that it will have, if not the usual ones.
     permissions: Option<Permissions>,
     is_linkable: bool,
 }

@@ -5,5 +5,5 @@ mod draft;
 mod graph;
 mod table;
 
-pub use atomic::write_atomically;
+pub use atomic::{write_atomically, write_privately};
 pub use table::{Cell, TableFormat, TableWriter};

@@ -79,25 +79,96 @@ fn speeds_go_by_the_names_and_the_units_of_their_columns() {
         ("from,to,seconds\n1,2,10\n1,2,62", 10.0, "averaged"),
         ("from,to,speed\n1,2,40\n1,2,0", 20.0, "averaged"),
         ("1,2,10\n1,2,40,,jam; from A to B", 40.0, "the last counts"),
-        ("from,to,speed\n1,2,0", 0.0, ""),
+        ("from,to,speed\n1,2,0", 0.0, "closed by a speed of 0"),
+        ("1,2,0", 0.0, ""),
         ("from,to,speed,time\n1,2,closed,08:00", 0.0, ""),
     ] {
         let (found, said) = speed(options(), file).unwrap();
         assert_eq!(found, Some(right), "{file}");
         assert!(said.contains(words) && (said.is_empty() || !words.is_empty()), "{file}: {said}");
     }
-    let (standstill, said) = speed(options(), "from,to,speed,time\n1,2,0,08:00").unwrap();
-    assert!(standstill.is_none() && said.contains("only readings of 0"));
     let chosen = speed(options().weight("pm_mph"), "from,to,am_mph,pm_mph\n1,2,5,10");
     assert_eq!(chosen, Ok((Some(16.1), String::new())));
     assert_eq!(speed(options().weight("4"), "1,2,5,10"), Ok((Some(10.0), String::new())));
 }
 
+#[track_caller]
+fn assert_speed(file: &str, right: Option<f64>, words: &str) {
+    let (found, said) = speed(options(), file).unwrap();
+    assert_eq!(found, right, "{file}");
+    assert!(said.contains(words) && said.is_empty() == words.is_empty(), "{file}: {said}");
+}
+
+#[test]
+fn a_standstill_among_readings_closes_no_road() {
+    for (name, cell) in [
+        ("time", "08:00"),
+        ("observed_at", "2026-03-02T08:00:00Z"),
+        ("created_at", "1772438400"),
+        ("seen", "2026-03-02"),
+        ("seen", "3/2/2026"),
+        ("slot", "08:15"),
+        ("plate", "AB 123"),
+        ("driver", "17"),
+        ("hr", "8"),
+        ("samples", "0"),
+    ] {
+        assert_speed(&format!("from,to,speed,{name}\n1,2,0,{cell}"), None, "only readings of 0");
+    }
+}
+
+#[test]
+fn headers_that_a_release_read_by_position_give_the_same_speeds() {
+    for (file, words) in [
+        ("edge_from,edge_to,speed\n1,2,10", ""),
+        ("segment_start,segment_end,speed\n1,2,10", ""),
+        ("from_segment,to_segment,speed\n1,2,10", ""),
+        ("edge_u,edge_v,speed\n1,2,10", ""),
+        ("link_node1,link_node2,speed\n1,2,10", ""),
+        ("from,to,speed,speed_source\n1,2,10,probe", ""),
+        ("from,to,speed,speed_category\n1,2,10,slow", ""),
+        ("from,to,speed,speed_category\n1,2,10,3", "from `speed`"),
+        ("from,to,kmh,speed_p85\n1,2,10,30", "from `kmh`"),
+        ("from,to,value,rate\n1,2,10,30", "from `value`"),
+        ("from,to,truck\n1,2,10", "from `truck`"),
+    ] {
+        assert_speed(file, Some(10.0), words);
+    }
+}
+
+#[test]
+fn the_ids_of_openstreetmap_go_before_a_providers_own() {
+    let file = "year,month,day,hour,utc_timestamp,segment_id,start_junction_id,end_junction_id,\
+        osm_way_id,osm_start_node_id,osm_end_node_id,speed_mph_mean,speed_mph_stddev\n\
+        2020,1,2,8,2020-01-02T08:00:00.000Z,ab1,cd2,ef3,1,1,2,10,3";
+    assert_speed(file, Some(16.1), "");
+}
+
+#[test]
+fn a_column_of_units_is_known_by_its_cells() {
+    for name in ["unit_of_measure", "Einheit", "measure", "jednostka"] {
+        assert_speed(&format!("from,to,speed,{name}\n1,2,10,mph"), Some(16.1), "");
+    }
+    for (name, cell) in [("street", "Triumph"), ("state", "MS"), ("limit_unit", "mph")] {
+        assert_speed(&format!("from,to,speed,{name}\n1,2,10,{cell}"), Some(10.0), "");
+    }
+    assert_speed("from,to,speed,sign\n1,2,10,30 mph", Some(10.0), "as km/h");
+    assert_speed("from,to,kmh,original_unit\n1,2,10,mph", Some(10.0), "as km/h");
+}
+
+#[test]
+fn a_travel_time_of_zero_is_missing() {
+    assert_speed("from,to,seconds\n1,2,0", None, "1 row(s) have no speed");
+    assert_speed("from,to,seconds\n1,2,0.0\n1,2,36", Some(10.0), "1 row(s) have no speed");
+}
+
 #[test]
 fn speeds_that_would_have_to_be_guessed_are_refused() {
     for (file, words) in [
-        ("from,to,am_speed,pm_speed\n1,2,5,9", "among `am_speed`, `pm_speed`"),
-        ("from,to,speed_limit,avg\n1,2,50,9", "among `speed_limit`, `avg`"),
+        ("from,to,am_mph,pm_mph\n1,2,5,9", "among `am_mph`, `pm_mph`"),
+        ("from,to,hour,am_speed,pm_speed\n1,2,8,5,9", "among `am_speed`, `pm_speed`"),
+        ("to,from,value,rate\n1,2,50,9", "among `value`, `rate`"),
+        ("from,to,speed_source\n1,2,probe", "which column has the speed"),
         ("from,to,length\n1,2,100", "which column has the speed"),
         ("from,to,time\n1,2,8", "which column has the speed"),
         ("from,to,pace (min/km)\n1,2,8", "which column has the speed"),
@@ -189,6 +260,33 @@ fn doubtful_traces_get_a_warning_and_wrong_ones_an_error() {
 }
 
 #[test]
+fn a_second_column_of_times_gets_a_warning_and_a_clock_needs_no_colons() {
+    let two = "van,timestamp,gps_time,lon,lat\na,1772438418,2026-03-02T08:00:10Z,7,43";
+    assert_says(&traces(options(), two).unwrap().1, "from `timestamp`, and not from `gps_time`");
+    let right = Ok(("10:7,43".to_owned(), String::new()));
+    assert_eq!(traces(options().time_column("gps_time"), two), right);
+    for clock in ["080010", "80010", "080010.00"] {
+        let file = format!("van,date,time,lon,lat\na,20260302,{clock},7,43");
+        assert_eq!(traces(options(), &file), right, "{clock}");
+    }
+    let counted = traces(options(), "van,date,time,lon,lat\na,20260302,28890,7,43");
+    assert_says(&counted.unwrap().1, "too small for a date");
+    assert_says(&traces(options(), "van,time,lon,lat\na,080010,7,43").unwrap_err(), "`date`");
+}
+
+#[test]
+fn a_short_number_is_a_date_or_no_moment() {
+    let seconds = |text: &str| text.parse().map(Timestamp::seconds).ok();
+    assert_eq!(seconds("20260302"), Some(EIGHT_O_CLOCK - 8.0 * 3600.0));
+    assert_eq!(seconds("202603020800"), Some(EIGHT_O_CLOCK));
+    for text in
+        ["0900", "2026", "0", "9.30", "20261302", "03022026", "202603022500", "260302080000"]
+    {
+        assert_eq!(seconds(text), None, "{text}");
+    }
+}
+
+#[test]
 fn a_moment_has_many_spellings() {
     for text in [
         "2026-03-02T08:00:00Z",
@@ -196,6 +294,7 @@ fn a_moment_has_many_spellings() {
         "2026-03-01T23:00-09",
         "20260302T080000Z",
         "20260302080000",
+        "20260302080000.0",
         "2026/3/2 8:00:00 AM UTC",
         "2026-03-01 8:00 PM -12:00",
         "1772438400.0",
@@ -231,6 +330,10 @@ fn pairs_of_places_may_have_their_columns_in_any_order() {
         ("startlon,startlat,via_lon,via_lat,endlon,endlat\n1,2,9,9,3,4", ""),
         ("x1,y1,x2,y2\n1,2,3,4", ""),
         ("lat,lon,lat.1,lon.1\n2,1,4,3", "`lon` is taken for the source"),
+        ("lon_d,lat_d,lon_a,lat_a\n1,2,3,4", "`lon_d` is taken for the source"),
+        ("d_lon,d_lat,o_lon,o_lat\n3,4,1,2", "`o_lon` is taken for the source"),
+        ("delivery_start_lon,delivery_start_lat,delivery_end_lon,delivery_end_lat\n1,2,3,4", ""),
+        ("pickup_to_lon,pickup_to_lat,pickup_from_lon,pickup_from_lat\n3,4,1,2", ""),
         ("dest_lon,dest_lat,depot_lon,depot_lat\n3,4,1,2", "`depot_lon`"),
     ] {
         let (ends, said) = pairs(file).unwrap().unwrap();

@@ -56,6 +56,18 @@ fn a_failed_write_leaves_the_old_file_and_nothing_else() {
 
 #[cfg(unix)]
 #[test]
+fn nobody_else_may_read_a_new_private_file() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("speeds.csv");
+    hushpath_formats::write_privately(&path, |out| out.write_all(b"1,2,30")).unwrap();
+    assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o600);
+    assert_eq!(fs::read(&path).unwrap(), b"1,2,30");
+}
+
+#[cfg(unix)]
+#[test]
 fn links_permissions_and_open_descriptors_survive() {
     use std::io::{Read, Write};
     use std::os::fd::AsRawFd;

@@ -37,6 +37,8 @@ pub struct TravelTimes {
     pub times: Vec<TravelTime>,
     /// The lines of the rows whose nodes no one street joins in that direction.
     pub unmatched_lines: Vec<u64>,
+    /// The lines of the rows whose travel times mean more than 500 km/h. They count all the same.
+    pub too_fast_lines: Vec<u64>,
 }
 
 /// How long one arc takes.
@@ -122,6 +124,8 @@ impl RoadMap {
             }
         }
 
+        let mut too_fast_lines: Vec<u64> =
+            paces.values().filter_map(Pace::line_if_too_fast).collect();
         let mut times = Vec::new();
         for arc in 0..self.parts.arcs.len() {
             let road = self.road(arc);
@@ -130,12 +134,21 @@ impl RoadMap {
                 *is_matched = true;
                 row.pace(road.segments().map(|segment| segment.metres).sum())
             });
+            too_fast_lines.extend(own_pace.as_ref().and_then(Pace::line_if_too_fast));
             let time = time_of(road, unseen, |nodes| own_pace.or(paces.get(&nodes).copied()));
             times.extend(time.map(|(seconds, line)| TravelTime { arc, seconds, line }));
         }
         let is_unmatched = |row: &&SpeedRow| matches!(others.get(&row.nodes), Some((_, false)));
         let unmatched_lines = speeds.0.iter().filter(is_unmatched).map(|row| row.line).collect();
-        TravelTimes { times, unmatched_lines }
+        too_fast_lines.sort_unstable();
+        too_fast_lines.dedup();
+        TravelTimes { times, unmatched_lines, too_fast_lines }
+    }
+}
+
+impl Pace {
+    fn line_if_too_fast(&self) -> Option<u64> {
+        (self.seconds_per_metre < 3.6 / SpeedRow::MOST_KILOMETRES_PER_HOUR).then_some(self.line)
     }
 }
 

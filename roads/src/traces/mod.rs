@@ -20,6 +20,7 @@ use foldhash::HashMap;
 use self::matcher::Matcher;
 pub use self::options::SurveyOptions;
 use self::streets::Streets;
+use self::timing::{Drive, Mark};
 use self::trips::{Accuracy, Sample};
 use crate::{Point, RoadMap};
 
@@ -166,21 +167,32 @@ impl<'a> Survey<'a> {
         for trip in trips {
             let trip = trips::thinned(trip, accuracy);
             for drive in self.matcher.drives(&self.streets, &trip, accuracy, &mut self.counts) {
-                let kept = drive.without_ends(self.options.trim_metres);
-                for mark in &drive.marks {
-                    let is_kept = kept.contains(&mark.metres);
-                    let counts = &mut self.counts;
-                    *(if is_kept { &mut counts.matched } else { &mut counts.at_ends }) +=
-                        mark.sample.fixes;
-                }
-                for pass in drive.passes(self.map, kept, accuracy) {
-                    let all = self.passes.entry(pass.nodes).or_default();
-                    all.count += 1;
-                    all.metres += pass.metres;
-                    all.seconds += pass.seconds;
-                }
+                self.add_drive(&drive, accuracy);
             }
         }
+    }
+
+    fn add_drive(&mut self, drive: &Drive, accuracy: Accuracy) {
+        let fixes_of = |mark: &Mark| mark.sample.fixes;
+        let trim = self.options.trim_metres;
+        let spans = drive.spans(self.map);
+        let mut parked: u64 = drive.marks.iter().map(fixes_of).sum();
+        for run in drive.between_stays(accuracy, self.options.parked_seconds) {
+            let kept = run.without_ends(trim);
+            let moving: u64 = run.0.iter().map(fixes_of).sum();
+            let matched: u64 =
+                run.0.iter().filter(|mark| kept.contains(&mark.metres)).map(fixes_of).sum();
+            parked -= moving;
+            self.counts.matched += matched;
+            self.counts.at_ends += moving - matched;
+            for pass in run.passes(&spans, trim, accuracy) {
+                let all = self.passes.entry(pass.nodes).or_default();
+                all.count += 1;
+                all.metres += pass.metres;
+                all.seconds += pass.seconds;
+            }
+        }
+        self.counts.parked += parked;
     }
 }
 

@@ -17,7 +17,7 @@ impl SurveyOptions {
     pub fn new() -> Self {
         SurveyOptions {
             window: f64::MIN..f64::MAX,
-            trim_metres: 40.0,
+            trim_metres: 20.0,
             parked_seconds: 120.0,
             longest_gap_seconds: 120.0,
         }
@@ -34,7 +34,7 @@ impl SurveyOptions {
     }
 
     /// Leaves out this much at both ends of each drive, which show where somebody lives or was
-    /// served. Unless it is 0, the two segments that the ends lie on go too. It is 40 m at first.
+    /// served. A segment that reaches into such an end goes as a whole. It is 20 m at first.
     pub fn trim(self, metres: f64) -> Self {
         SurveyOptions { trim_metres: metres.max(0.0), ..self }
     }

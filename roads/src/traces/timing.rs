@@ -33,6 +33,16 @@ pub(super) struct Pass {
     pub seconds: f64,
 }
 
+/// The part of a drive from a node of OpenStreetMap to its neighbour.
+pub(super) struct Span {
+    nodes: [i64; 2],
+    start: f64,
+    end: f64,
+}
+
+/// The marks of a drive from one stay to the next. There is one at least.
+pub(super) struct Run<'a>(pub &'a [Mark]);
+
 #[derive(Clone, Copy)]
 struct Moment {
     metres: f64,
@@ -43,34 +53,62 @@ struct Moment {
 struct Timetable(Vec<Moment>);
 
 impl Drive {
-    /// The metres that are left once `trim` is taken from both ends.
-    pub fn without_ends(&self, trim: f64) -> RangeInclusive<f64> {
-        self.marks[0].metres + trim..=self.marks[self.marks.len() - 1].metres - trim
-    }
-
-    /// The passes, as far as they lie within `kept`. If that leaves out the ends, so do they.
-    pub fn passes(
-        &self,
-        map: &RoadMap,
-        kept: RangeInclusive<f64>,
-        accuracy: Accuracy,
-    ) -> Vec<Pass> {
-        let timetable = Timetable::new(&self.marks, accuracy);
+    pub fn spans(&self, map: &RoadMap) -> Vec<Span> {
         let segments: Vec<_> =
             self.legs.iter().flat_map(|&leg| map.road_of(leg).segments()).collect();
-        let (first, last) = (self.marks[0].metres, self.marks[self.marks.len() - 1].metres);
-        let mut passes = Vec::new();
+        let mut spans = Vec::new();
         let mut end = 0.0;
         for parts in segments.chunk_by(|a, b| a.nodes == b.nodes) {
             let start = end;
             end += parts.iter().map(|part| part.metres).sum::<f64>();
-            let (from, to) = (kept.start().max(start), kept.end().min(end));
+            spans.push(Span { nodes: parts[0].nodes, start, end });
+        }
+        spans
+    }
+
+    /// Cuts out where the vehicle hardly advanced for more than `parked_seconds`. This finds the
+    /// stays whose fixes scatter too widely to be told before matching.
+    pub fn between_stays(&self, accuracy: Accuracy, parked_seconds: f64) -> Vec<Run<'_>> {
+        let marks = &self.marks[..];
+        let mut runs = Vec::new();
+        let mut run_start = 0;
+        for (first, mark) in marks.iter().enumerate() {
+            let reach = mark.metres + accuracy.stay_radius();
+            let last = first + marks[first + 1..].partition_point(|next| next.metres < reach);
+            if marks[last].sample.last_seconds - mark.sample.seconds > parked_seconds {
+                if run_start < first {
+                    runs.push(Run(&marks[run_start..first]));
+                }
+                run_start = run_start.max(last + 1);
+            }
+        }
+        if run_start < marks.len() {
+            runs.push(Run(&marks[run_start..]));
+        }
+        runs
+    }
+}
+
+impl Run<'_> {
+    /// The metres that are left once `trim` is taken from both ends.
+    pub fn without_ends(&self, trim: f64) -> RangeInclusive<f64> {
+        self.0[0].metres + trim..=self.0[self.0.len() - 1].metres - trim
+    }
+
+    /// The passes that lie wholly between the trimmed ends. With no trim, a part of one counts too.
+    pub fn passes(&self, spans: &[Span], trim: f64, accuracy: Accuracy) -> Vec<Pass> {
+        let timetable = Timetable::new(self.0, accuracy);
+        let (first, last) = self.without_ends(trim).into_inner();
+        let ahead = &spans[spans.partition_point(|span| span.end <= first)..];
+        let mut passes = Vec::new();
+        for span in ahead.iter().take_while(|span| span.start < last) {
+            let (from, to) = (first.max(span.start), last.min(span.end));
             let metres = to - from;
             let seconds = timetable.seconds_at(to) - timetable.seconds_at(from);
-            // A long lane to one house would name that house.
-            let has_an_end = *kept.start() > first && (start <= first || end >= last);
-            if !has_an_end && metres > 0.0 && metres <= seconds * MOST_METRES_PER_SECOND {
-                passes.push(Pass { nodes: parts[0].nodes, metres, seconds });
+            // A row names both its nodes, however little of the way between them was timed.
+            let names_an_end = trim > 0.0 && (span.start < first || span.end > last);
+            if !names_an_end && metres > 0.0 && metres <= seconds * MOST_METRES_PER_SECOND {
+                passes.push(Pass { nodes: span.nodes, metres, seconds });
             }
         }
         passes

@@ -10,8 +10,9 @@ const MOST_JUDGED_METRES: f64 = 80.0;
 /// Even an exact fix is a lane or so from the line that the map has.
 const LEAST_NOISE_METRES: f64 = 5.0;
 const MOST_NOISE_METRES: f64 = 30.0;
-/// So many fixes in a row may stray from a parked vehicle.
+/// So many fixes in a row may stray from a parked vehicle, and more if they last no longer than this.
 const MOST_STRAYS: usize = 2;
+const MOST_STRAY_SECONDS: f64 = 30.0;
 
 /// A fix, together with those after it that hardly left its place.
 #[derive(Clone, Copy)]
@@ -46,6 +47,11 @@ impl Accuracy {
         // On a lone road the deviation is 1.48 medians. In a town the nearest road is often another.
         Accuracy { noise_metres: (1.9 * miss).clamp(LEAST_NOISE_METRES, MOST_NOISE_METRES) }
     }
+
+    /// How far from its spot the fixes of a standing vehicle lie.
+    pub fn stay_radius(self) -> f64 {
+        10.0 + 2.5 * self.noise_metres
+    }
 }
 
 /// It is 0 if there are no values.
@@ -60,12 +66,12 @@ pub(super) fn between_stays(
     accuracy: Accuracy,
     parked_seconds: f64,
 ) -> Vec<&[Sample]> {
-    let radius = 10.0 + 2.5 * accuracy.noise_metres;
+    let stray_seconds = MOST_STRAY_SECONDS.min(parked_seconds);
     let mut trips = Vec::new();
     let mut trip_start = 0;
     let mut first = 0;
     while first < samples.len() {
-        let last = first + last_of_stay(&samples[first..], radius);
+        let last = first + last_of_stay(&samples[first..], accuracy.stay_radius(), stray_seconds);
         if samples[last].seconds - samples[first].seconds > parked_seconds {
             trips.push(&samples[trip_start..first]);
             trip_start = last + 1;
@@ -80,7 +86,7 @@ pub(super) fn between_stays(
 }
 
 /// The place of the last sample before the vehicle leaves the spot of the first.
-fn last_of_stay(samples: &[Sample], radius: f64) -> usize {
+fn last_of_stay(samples: &[Sample], radius: f64, stray_seconds: f64) -> usize {
     let mut centre = samples[0].position;
     let mut count = 1.0;
     let mut last = 0;
@@ -90,7 +96,9 @@ fn last_of_stay(samples: &[Sample], radius: f64) -> usize {
             centre =
                 [0, 1, 2].map(|axis| centre[axis] + (sample.position[axis] - centre[axis]) / count);
             last = place;
-        } else if place - last > MOST_STRAYS {
+        } else if place - last > MOST_STRAYS
+            && sample.seconds - samples[last + 1].seconds > stray_seconds
+        {
             break;
         }
     }

@@ -60,3 +60,12 @@ fn a_long_segment_takes_one_row_and_a_row_against_a_ring_takes_no_way_round() {
     let own = Speeds::new(vec![SpeedRow::timed(1, (from, to), 7.0).unwrap()]);
     assert_eq!(seconds(&map, &map.travel_times(&own)), [([from, to], 7.0)]);
 }
+
+#[test]
+fn a_time_that_no_car_can_drive_is_reported() {
+    let timed = [(1, (101, 151), 0.2), (2, (151, 102), 0.4), (3, (103, 101), 1.0)];
+    let mut rows =
+        timed.map(|(line, nodes, time)| SpeedRow::timed(line, nodes, time).unwrap()).to_vec();
+    rows.extend(SpeedRow::new(4, (201, 251), 500.0));
+    assert_eq!(town().roads.travel_times(&Speeds::new(rows)).too_fast_lines, [1, 3]);
+}

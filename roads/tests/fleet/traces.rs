@@ -114,7 +114,7 @@ fn the_ends_are_left_out_and_passes_are_averaged_by_time() {
     let [mut slow, mut quick] = [1, 2].map(|seed| Van::new(200, seed, 0.0, 1.0));
     slow.east(10, 2.5);
     quick.east(10, 10.0);
-    for (trim, left_out) in [(0.0, 0), (5.0, 1), (50.0, 1), (170.0, 4)] {
+    for (trim, left_out) in [(0.0, 0), (5.0, 1), (50.0, 2), (170.0, 5)] {
         let (found, _) = survey(SurveyOptions::new().trim(trim), &[&slow.fixes, &quick.fixes]);
         let mut inner = slow.driven[left_out..20 - left_out].to_vec();
         inner.sort_unstable();
@@ -138,6 +138,33 @@ fn a_wait_is_a_delay_and_a_parked_van_is_none() {
     let (parked, counts) = with_stop(900.0);
     assert!(all_near(&parked, 36.0) && parked.len() > 11 && counts.parked >= 450);
     assert!(!parked.contains_key(&[354, 305]) && !parked.contains_key(&[305, 355]));
+}
+
+#[test]
+fn a_parked_van_is_no_jam_though_its_fixes_stray() {
+    // Every 90 s, the fixes lie 25 m off, beside the road for a while.
+    for (interval, stray_seconds) in [(1.0, 3.0), (5.0, 15.0), (5.0, 45.0)] {
+        let mut van = Van::new(300, 6, 1.0, interval);
+        van.east(5, 10.0).stand(1200.0).east(5, 10.0);
+        let [east, north] = metres_of(305);
+        for fix in van.fixes.iter_mut().filter(|fix| (60.0..1220.0).contains(&fix.seconds)) {
+            if fix.seconds % 90.0 < stray_seconds {
+                fix.point = point([east + 12.0, north + 22.0]);
+            }
+        }
+        let (found, counts) = usual(&van.fixes);
+        assert!(all_near(&found, 36.0) && found.len() > 7, "{stray_seconds} {found:?}");
+        assert!(counts.parked > 100 && counts.matched as f64 * interval < 80.0, "{counts:?}");
+    }
+    for seed in 0..8 {
+        let mut van = Van::new(300, seed, 0.0, 5.0);
+        van.east(5, 10.0).noise = 15.0;
+        van.stand(1200.0).noise = 0.0;
+        van.east(5, 10.0);
+        let (found, _) = usual(&van.fixes);
+        assert!(found.keys().all(|nodes| van.driven.contains(nodes)), "{seed} {found:?}");
+        assert!(found.values().all(|&speed| speed > 25.0) && found.len() > 7, "{seed} {found:?}");
+    }
 }
 
 #[test]

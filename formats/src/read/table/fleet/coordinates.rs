@@ -21,7 +21,8 @@ pub(super) struct Coordinate {
     pub column: usize,
     /// The rest of its name, folded, such as `pickup`.
     pub place: String,
-    pub side: Option<Side>,
+    /// The words of that rest which could tell its side.
+    pub side_words: Vec<String>,
 }
 
 impl Axis {
@@ -46,12 +47,13 @@ impl Coordinate {
         spellings.iter().find_map(|spelling| {
             let (before, after) = folded.split_once(spelling)?;
             let place = [before, after].concat();
-            let side_word = || words.iter().find_map(|word| Side::of_word(word));
             let is_word = words.iter().any(|word| word == spelling);
             // `fromlat` is a latitude, and `plate` is none.
-            let side = Side::of_word(&place).or_else(|| side_word().filter(|_| is_word));
-            let is_joined = spelling.len() > 1 && (side.is_some() || place == "gps");
-            (is_word || is_joined).then_some(Coordinate { column, place, side })
+            let is_side = Side::of_word(&place).is_some();
+            let is_joined = spelling.len() > 1 && (is_side || place == "gps");
+            let mut side_words = if is_side { vec![place.clone()] } else { words.clone() };
+            side_words.retain(|word| Side::of_word(word).is_some());
+            (is_word || is_joined).then_some(Coordinate { column, place, side_words })
         })
     }
 }

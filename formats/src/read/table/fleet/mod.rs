@@ -6,6 +6,7 @@ mod sheet;
 mod sides;
 mod speeds;
 mod traces;
+mod vehicles;
 
 pub(in crate::read) use coordinates::point;
 pub(in crate::read) use traces::read as read_traces;

@@ -2,9 +2,10 @@
 
 use std::io::Read;
 
+use foldhash::HashMap;
 use hushpath_roads::Point;
 
-use super::coordinates::{Axis, Coordinate, point};
+use super::coordinates::{Axis, point};
 use super::sheet::Sheet;
 use super::sides::Side;
 use crate::error::{AtLine, Fault};
@@ -16,8 +17,17 @@ use crate::{Cause, ReadError, ReadOptions, Reading, Warning, limits};
 /// Each row's line, its source and its target.
 type PlacePairs = Reading<Vec<(u64, [Point; 2])>>;
 
-/// The columns of a longitude and of its latitude.
-type Place<'a> = [&'a Coordinate; 2];
+/// The letters of a source and of its target. Each may as well stand for another word, as in `d`
+/// for departure and `a` for arrival.
+const LETTERS: [[&str; 2]; 3] = [["o", "d"], ["a", "b"], ["u", "v"]];
+
+struct Place {
+    /// Those of its longitude and its latitude.
+    columns: [usize; 2],
+    name: String,
+    /// The words that could tell its side, and that no other place has.
+    own_words: Vec<String>,
+}
 
 impl ReadOptions {
     /// Reads a table with columns such as `from_lon`, `from_lat`, `to_lon` and `to_lat`, in any
@@ -61,29 +71,59 @@ fn read(input: Box<dyn Read + '_>, options: &ReadOptions) -> Result<Option<Place
 
 /// The columns of the source and of the target.
 fn choose(columns: &Columns, warnings: &mut Vec<Warning>) -> Result<[[usize; 2]; 2], Cause> {
-    let longitudes = Axis::Longitude.columns(columns);
-    let mut latitudes: Vec<_> = Axis::Latitude.columns(columns);
-    let mut paired = Vec::new();
-    for longitude in longitudes {
-        let same = latitudes.iter().position(|latitude| latitude.place == longitude.place);
-        paired.extend(same.map(|at| (longitude, latitudes.remove(at))));
-    }
-    let places: Vec<Place> = paired.iter().map(|(east, north)| [east, north]).collect();
-    let on = |side| -> Vec<Place> {
-        places.iter().copied().filter(|place| place[0].side == Some(side)).collect()
+    let places = places(columns);
+    let sole = |fits: &dyn Fn(&Place) -> bool| {
+        let mut found = places.iter().filter(|place| fits(place));
+        found.next().filter(|_| found.next().is_none())
     };
-    let chosen = match (&on(Side::Start)[..], &on(Side::End)[..], &places[..]) {
-        (&[source], &[target], _) => [source, target],
-        (.., &[first, second]) => {
+    let on = |side| sole(&|place| place.side() == Some(side));
+    if let Some((source, target)) = on(Side::Start).zip(on(Side::End)) {
+        return Ok([source.columns, target.columns]);
+    }
+    let lettered = |letter: &str| sole(&|place| place.own_words == [letter]);
+    let by_letters = LETTERS.iter().find_map(|&[start, end]| lettered(start).zip(lettered(end)));
+    let (source, target) = match (by_letters, &places[..]) {
+        (Some(ends), _) => ends,
+        (None, [first, second]) => {
             // pandas and GIS programs mark the second of two equal names with a 1.
-            let is_turned = first[0].side == Some(Side::End)
-                || (second[0].side == Some(Side::Start) && !second[0].place.ends_with('1'));
-            let ends = if is_turned { [second, first] } else { [first, second] };
-            let column = columns.names[ends[0][0].column].clone();
-            warnings.push(Warning::GuessedSource { column });
-            ends
+            let is_turned = first.side() == Some(Side::End)
+                || (second.side() == Some(Side::Start) && !second.name.ends_with('1'));
+            if is_turned { (second, first) } else { (first, second) }
         }
         _ => return Err(Cause::UnknownPlaces { columns: columns.names.clone() }),
     };
-    Ok(chosen.map(|place| place.map(|coordinate| coordinate.column)))
+    warnings.push(Warning::GuessedSource { column: columns.names[source.columns[0]].clone() });
+    Ok([source.columns, target.columns])
+}
+
+/// Each longitude that has a latitude of the same name.
+fn places(columns: &Columns) -> Vec<Place> {
+    let longitudes = Axis::Longitude.columns(columns);
+    let mut latitudes = Axis::Latitude.columns(columns);
+    let mut uses: HashMap<&str, usize> = HashMap::default();
+    for word in longitudes.iter().flat_map(|longitude| &longitude.side_words) {
+        *uses.entry(word).or_default() += 1;
+    }
+    let mut places = Vec::new();
+    for longitude in &longitudes {
+        let same = latitudes.iter().position(|latitude| latitude.place == longitude.place);
+        let Some(latitude) = same.map(|at| latitudes.remove(at)) else { continue };
+        let own_words = longitude.side_words.iter().filter(|word| uses[word.as_str()] == 1);
+        places.push(Place {
+            columns: [longitude.column, latitude.column],
+            name: latitude.place,
+            own_words: own_words.cloned().collect(),
+        });
+    }
+    places
+}
+
+impl Place {
+    /// `None` if its words disagree, or are single letters.
+    fn side(&self) -> Option<Side> {
+        let is_letter = |word: &str| word.len() == 1 && word.starts_with(char::is_alphabetic);
+        let words = self.own_words.iter().filter(|word| !is_letter(word));
+        let mut sides = words.filter_map(|word| Side::of_word(word));
+        sides.next().filter(|&first| sides.all(|side| side == first))
+    }
 }

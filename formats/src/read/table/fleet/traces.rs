@@ -4,52 +4,22 @@ use foldhash::HashMap;
 
 use super::coordinates::{Axis, point};
 use super::sheet::Sheet;
+use super::vehicles::names_vehicle;
 use crate::ReadOption::{LatitudeColumn, LongitudeColumn, TimeColumn, VehicleColumn};
 use crate::error::{AtLine, Fault};
 use crate::input::Text;
-use crate::read::columns::{Columns, has_word, is_absent, words};
+use crate::read::columns::{Columns, has_word, is_absent};
 use crate::read::table::row::Row;
 use crate::read::traces::FixCollector;
-use crate::timestamp::{calendar_seconds, seconds};
+use crate::timestamp::{LEAST_EPOCH_SECONDS, calendar_seconds, clock_seconds, midnight, seconds};
 use crate::{Cause, ReadOption, ReadOptions, Warning};
 
 const PLAIN_TIMES: [&str; 6] = ["time", "timestamp", "datetime", "ts", "t", "epoch"];
 const TIME_WORDS: [&str; 9] =
     ["time", "timestamp", "datetime", "ts", "epoch", "unix", "utc", "zeit", "seconds"];
 const DATES: [&str; 3] = ["date", "day", "datum"];
-const VEHICLE_WORDS: [&str; 22] = [
-    "vehicle",
-    "veh",
-    "device",
-    "tracker",
-    "imei",
-    "plate",
-    "registration",
-    "vin",
-    "car",
-    "van",
-    "truck",
-    "taxi",
-    "cab",
-    "bus",
-    "unit",
-    "asset",
-    "driver",
-    "courier",
-    "user",
-    "fahrzeug",
-    "vehicleid",
-    "deviceid",
-];
-const TRIP_WORDS: [&str; 9] =
-    ["trip", "track", "trace", "trajectory", "journey", "tour", "ride", "tripid", "trackid"];
-/// What else the name of a column of vehicles or trips may say.
-const IDENTITY_WORDS: [&str; 10] =
-    ["id", "uuid", "no", "nr", "number", "name", "code", "fid", "license", "licence"];
 /// These may name the vehicle, or only the row.
 const VAGUE_NAMES: [&str; 3] = ["id", "name", "uid"];
-/// A smaller number of seconds is no date since 1973.
-const LEAST_EPOCH_SECONDS: f64 = 1e8;
 
 struct FixColumns {
     longitude: usize,
@@ -57,6 +27,8 @@ struct FixColumns {
     time: usize,
     /// For times that have no date of their own.
     date: Option<usize>,
+    /// Whether `80010` is ten seconds past eight.
+    has_packed_clocks: bool,
     /// Rows belong to one trace if they agree in all of these.
     identity: Vec<usize>,
     is_identity_vague: bool,
@@ -78,7 +50,7 @@ pub(in crate::read) fn read(text: &mut Text, fixes: &mut FixCollector) -> Result
         Some(sheet) => sheet,
         None => Sheet::unnamed(text, options)?.ok_or(Cause::NoRows { what: "fixes" })?,
     };
-    let chosen = FixColumns::choose(&sheet.columns, options).at(sheet.line)?;
+    let chosen = FixColumns::choose(&sheet.columns, options, &mut fixes.warnings).at(sheet.line)?;
     let measured = [chosen.longitude, chosen.latitude, chosen.time];
     let last_needed = measured.iter().chain(&chosen.identity).copied().max().unwrap_or(0);
 
@@ -118,7 +90,11 @@ pub(in crate::read) fn read(text: &mut Text, fixes: &mut FixCollector) -> Result
 }
 
 impl FixColumns {
-    fn choose(columns: &Columns, options: &ReadOptions) -> Result<FixColumns, Cause> {
+    fn choose(
+        columns: &Columns,
+        options: &ReadOptions,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<FixColumns, Cause> {
         let all = || 0..columns.names.len();
         let called = |names: &[&str]| -> Vec<usize> {
             all().filter(|&column| names.contains(&columns.folded(column))).collect()
@@ -150,29 +126,63 @@ impl FixColumns {
         let latitude = sole(LatitudeColumn, &options.latitude_column, latitude, "latitude")?;
         let time = sole(TimeColumn, &options.time_column, times, "time")?;
 
-        let identifies = |&column: &usize| {
-            let mut words = words(&columns.names[column]);
-            words.retain(|word| !IDENTITY_WORDS.contains(&word.as_str()));
-            let is_known = |word: &String| {
-                VEHICLE_WORDS.contains(&word.as_str()) || TRIP_WORDS.contains(&word.as_str())
-            };
-            !words.is_empty() && words.iter().all(is_known)
-        };
         let named: Vec<usize> = match &options.vehicle_column {
             Some(name) => vec![columns.find(VehicleColumn, name)?],
-            None => all().filter(identifies).collect(),
+            None => all().filter(|&column| names_vehicle(&columns.names[column])).collect(),
         };
         let is_identity_vague = named.is_empty();
         let identity = if is_identity_vague { called(&VAGUE_NAMES) } else { named };
         let date = called(&DATES).into_iter().find(|&column| column != time);
-        Ok(FixColumns { longitude, latitude, time, date, identity, is_identity_vague })
+        let has_moments = |column: usize| {
+            let is_moment = |cell| seconds(cell).is_ok_and(|time| time >= LEAST_EPOCH_SECONDS);
+            let is_named = has_word(&columns.names[column], &TIME_WORDS)
+                || has_word(&columns.names[column], &["at"]);
+            has_dates(&column) || (is_named && columns.values(column).any(is_moment))
+        };
+        let rival =
+            all().find(|&column| column != time && Some(column) != date && has_moments(column));
+        if let Some(rival) = rival.filter(|_| options.time_column.is_none()) {
+            let [column, other] = [time, rival].map(|column| columns.names[column].clone());
+            warnings.push(Warning::GuessedTime { column, other });
+        }
+        let has_packed_clocks = has_packed_clocks(columns, time, date);
+        Ok(FixColumns {
+            longitude,
+            latitude,
+            time,
+            date,
+            has_packed_clocks,
+            identity,
+            is_identity_vague,
+        })
     }
 
     fn seconds_in(&self, row: &Row) -> Result<f64, Cause> {
         let time = row.cell(self.time);
-        seconds(time).or_else(|cause| match self.date {
-            Some(date) => seconds(&format!("{} {time}", row.cell(date))),
-            None => Err(cause),
-        })
+        let dated = |date, clock: &str| seconds(&format!("{} {clock}", row.cell(date)));
+        match (self.date, self.has_packed_clocks) {
+            (Some(date), true) => dated(date, &padded_clock(time)),
+            (Some(date), false) => seconds(time).or_else(|_| dated(date, time)),
+            (None, true) => Err(Cause::bad_value("a date and a time", time, "add a column `date`")),
+            (None, false) => seconds(time),
+        }
     }
+}
+
+/// Whether the times are HHMMSS. A count of seconds would soon end in 60 or more.
+fn has_packed_clocks(columns: &Columns, time: usize, date: Option<usize>) -> bool {
+    let times = || columns.values(time).filter(|cell| !is_absent(cell));
+    let is_clock = |cell: &str| !cell.contains(':') && clock_seconds(&padded_clock(cell)).is_some();
+    let is_padded = |cell: &str| cell.starts_with('0') && padded_clock(cell) == cell;
+    let has_days =
+        date.is_some_and(|date| columns.values(date).any(|cell| midnight(cell).is_some()));
+    !has_word(&columns.names[time], &["seconds"])
+        && times().all(is_clock)
+        && times().any(|cell| has_days || is_padded(cell))
+}
+
+/// Puts back the zeros that a spreadsheet takes from the start of HHMMSS.
+fn padded_clock(cell: &str) -> String {
+    let digits = cell.bytes().take_while(u8::is_ascii_digit).count();
+    "0".repeat(6usize.saturating_sub(digits)) + cell
 }

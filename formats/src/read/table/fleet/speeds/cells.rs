@@ -6,6 +6,7 @@ use super::repeats::Value;
 use super::units::{Unit, kilometres_per_hour_in};
 use crate::collect::{is_infinite, is_negative};
 use crate::input::trim;
+use crate::read::columns::is_absent;
 use crate::read::table::row::Row;
 use crate::whole::{Scientific, whole_number};
 use crate::{Cause, DecimalMark};
@@ -40,7 +41,7 @@ pub(super) fn value(
                 }
             };
             let size =
-                if own_unit.is_empty() { Some(usual) } else { kilometres_per_hour_in(own_unit) };
+                if is_absent(own_unit) { Some(usual) } else { kilometres_per_hour_in(own_unit) };
             let size = size.ok_or_else(|| bad_row("a unit such as km/h, mph or m/s", own_unit))?;
             Ok(Value::KilometresPerHour(number * size))
         }

@@ -1,91 +1,16 @@
 //! Chooses the columns of a table of speeds.
 
 use super::super::sheet::Sheet;
-use super::super::sides::{Side, node_columns};
-use super::units::{Unit, kilometres_per_hour_in, metres_in, seconds_in};
+use super::super::sides::{Side, names_road, node_columns};
+use super::kinds::{Kind, is_plain_speed, is_reference, is_travel_time};
+use super::units::{Unit, is_unit_of_speed, kilometres_per_hour_in, metres_in, seconds_in};
 use crate::ReadOption::{FromColumn, ToColumn, Weight};
 use crate::read::columns::{
-    Columns, has_stem, has_word, is_label, mentions_speed, sounds_like_direction,
-    sounds_like_label, words,
+    Columns, has_stem, has_word, is_absent, is_label, mentions_speed, sounds_like_direction, words,
 };
 use crate::{Cause, ReadOptions, Warning};
 
-/// Words that add nothing to "speed" or "travel time".
-const PLAIN_WORDS: [&str; 13] = [
-    "speed", "speeds", "avg", "average", "mean", "median", "observed", "measured", "current",
-    "actual", "edge", "segment", "in",
-];
-const TRAVEL_WORDS: [&str; 4] = ["travel", "traveltime", "duration", "tt"];
-/// A speed with one of these is what a road allows or usually has.
-const REFERENCE_WORDS: [&str; 12] = [
-    "max",
-    "min",
-    "posted",
-    "legal",
-    "free",
-    "ff",
-    "ref",
-    "reference",
-    "typical",
-    "usual",
-    "design",
-    "default",
-];
-const REFERENCE_STEMS: [&str; 4] = ["limit", "maxspeed", "freeflow", "historic"];
-/// Words for what is neither a speed nor a time, even beside "speed".
-const OTHER_WORDS: [&str; 31] = [
-    "stddev",
-    "stdev",
-    "std",
-    "sd",
-    "deviation",
-    "var",
-    "variance",
-    "ratio",
-    "factor",
-    "pct",
-    "percent",
-    "index",
-    "diff",
-    "delta",
-    "change",
-    "confidence",
-    "n",
-    "count",
-    "samples",
-    "observations",
-    "passes",
-    "trips",
-    "unit",
-    "units",
-    "length",
-    "distance",
-    "dist",
-    "lanes",
-    "lat",
-    "lon",
-    "delay",
-];
-/// A column with one of these says when, or by whom, a reading was taken.
-const READING_WORDS: [&str; 17] = [
-    "time",
-    "timestamp",
-    "datetime",
-    "ts",
-    "date",
-    "year",
-    "month",
-    "week",
-    "weekday",
-    "day",
-    "dow",
-    "hour",
-    "minute",
-    "period",
-    "vehicle",
-    "device",
-    "trip",
-];
+const UNIT_WORDS: [&str; 7] = ["unit", "units", "uom", "measure", "einheit", "unité", "unidad"];
 
 pub(super) struct SpeedColumns {
     pub from: usize,
@@ -98,18 +23,6 @@ pub(super) struct SpeedColumns {
     pub has_readings: bool,
     /// Whether any column has travel times.
     pub has_times: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Speed,
-    /// A limit, or the speed of free flow.
-    Reference,
-    TravelTime,
-    /// Numbers under a name of the user's own.
-    Unknown,
-    Reading,
-    Other,
 }
 
 impl SpeedColumns {
@@ -130,7 +43,7 @@ impl SpeedColumns {
             .collect();
         let value = match &options.weight {
             Some(name) => columns.find(Weight, name)?,
-            None if sheet.has_header() => sole_candidate(columns, &kinds)?,
+            None if sheet.has_header() => best_candidate(columns, &kinds, (from, to))?,
             None => from.max(to) + 1,
         };
         if from == to || value == from || value == to {
@@ -138,41 +51,47 @@ impl SpeedColumns {
             return Err(Cause::ColumnReused { name: columns.names[twice].clone() });
         }
         let name = columns.names.get(value).cloned().unwrap_or_default();
-        let is_unit = |name: &String| {
-            let words = words(name);
-            matches!(&words.join(" ")[..], "unit" | "units" | "uom" | "speed unit" | "speed units")
-        };
-        let names_units = |&column: &usize| {
-            is_unit(&columns.names[column])
-                && (has_word(&columns.names[column], &["speed"])
-                    || columns.values(column).any(|cell| kilometres_per_hour_in(cell).is_some()))
-        };
-        let units = (0..sheet.width()).find(names_units);
         let named_unit = unit_of(&name);
+        let unit_column = unit_column(columns, value);
+        // Beside `speed_kmh`, a column such as `original_unit` tells of something else.
+        let is_overruled =
+            |&column: &usize| named_unit.is_some() && !only_says_unit(&columns.names[column]);
+        let units = unit_column.filter(|column| !is_overruled(column));
         let usual = if is_travel_time(&name) { Unit::Seconds(1.0) } else { unit_in_title(title) };
         let unit = named_unit.unwrap_or(usual);
 
         let is_rival = |(column, kind): (usize, &Kind)| {
-            column != value && matches!(kind, Kind::Reference | Kind::TravelTime | Kind::Unknown)
+            column != value
+                && matches!(kind, Kind::Speed | Kind::Reference | Kind::TravelTime | Kind::Unknown)
         };
         let is_sure_of_column = options.weight.is_some()
             || !sheet.has_header()
             || (kinds[value] != Kind::Reference && !kinds.iter().enumerate().any(is_rival));
-        let is_plain = words(&name).iter().all(|word| PLAIN_WORDS.contains(&word.as_str()));
-        let says_speed = !sheet.has_header() || (is_plain && mentions_speed(&name));
+        let says_speed = !sheet.has_header() || is_plain_speed(&name);
         let is_sure_of_unit = named_unit.is_some()
             || units.is_some()
             || (unit == Unit::KilometresPerHour(1.0) && says_speed);
-        if !(is_sure_of_column && is_sure_of_unit) {
-            warnings.push(Warning::GuessedSpeeds { column: name, unit: unit.name() });
+        let differs = |cell: &str| {
+            kilometres_per_hour_in(cell).is_some_and(|size| Unit::KilometresPerHour(size) != unit)
+        };
+        let is_contradicted = unit_column
+            .filter(is_overruled)
+            .is_some_and(|column| columns.values(column).any(differs));
+        if !(is_sure_of_column && is_sure_of_unit) || is_contradicted {
+            let by_row = units.filter(|_| matches!(unit, Unit::KilometresPerHour(_)));
+            let unit_name = by_row.map_or(unit.name(), |_| "each row's unit says".to_owned());
+            warnings.push(Warning::GuessedSpeeds { column: name, unit: unit_name });
         }
         let says_direction =
             |name: &&String| sounds_like_direction(name) && !has_stem(name, &["way"]);
         let direction = columns.names.iter().find(says_direction).cloned();
         warnings.extend(direction.map(|column| Warning::UnreadDirection { column }));
 
-        let has = |kind| kinds.contains(&kind);
-        let (has_readings, has_times) = (has(Kind::Reading), has(Kind::TravelTime));
+        let tells_of_readings = |(column, kind): (usize, &Kind)| {
+            column != value && matches!(kind, Kind::Reading | Kind::Vehicle | Kind::Count)
+        };
+        let has_readings = kinds.iter().enumerate().any(tells_of_readings);
+        let has_times = kinds.contains(&Kind::TravelTime);
         Ok(SpeedColumns { from, to, value, unit, units, has_readings, has_times })
     }
 }
@@ -185,8 +104,9 @@ fn ends(sheet: &Sheet, options: &ReadOptions) -> Result<(usize, usize), Cause> {
         columns.names.get(column).is_some_and(|name| {
             Side::of_node_column(name) != Some(other_side)
                 && !is_label(columns.folded(column))
-                && !has_word(name, &["way", "link", "edge", "segment"])
-                && Kind::of_name(name).is_none_or(|kind| kind == Kind::Other)
+                && !names_road(name)
+                && Kind::of_name(name)
+                    .is_none_or(|kind| matches!(kind, Kind::Other | Kind::Count | Kind::Vehicle))
         })
     };
     let is_placed = !sheet.has_header() || (fits(first, Side::End) && fits(first + 1, Side::Start));
@@ -200,71 +120,61 @@ fn ends(sheet: &Sheet, options: &ReadOptions) -> Result<(usize, usize), Cause> {
 }
 
 /// A measured speed goes before all else, and a travel time before a limit.
-fn sole_candidate(columns: &Columns, kinds: &[Kind]) -> Result<usize, Cause> {
+fn best_candidate(columns: &Columns, kinds: &[Kind], ends: (usize, usize)) -> Result<usize, Cause> {
     let wanted: &[Kind] = match (kinds.contains(&Kind::Speed), kinds.contains(&Kind::TravelTime)) {
         (true, _) => &[Kind::Speed],
         (_, true) => &[Kind::TravelTime, Kind::Unknown],
-        _ => &[Kind::Reference, Kind::Unknown],
+        _ if kinds.contains(&Kind::Reference) || kinds.contains(&Kind::Unknown) => {
+            &[Kind::Reference, Kind::Unknown]
+        }
+        _ => &[Kind::Vehicle],
     };
     let found: Vec<usize> = (0..kinds.len()).filter(|&at| wanted.contains(&kinds[at])).collect();
     let columns = match found[..] {
         [column] => return Ok(column),
+        [2, ..] if ends == (0, 1) && is_traffic_header(columns) => return Ok(2),
         [] => columns.names.clone(),
         _ => found.iter().map(|&column| columns.names[column].clone()).collect(),
     };
     Err(Cause::UnknownRole { what: "speed", option: Weight, columns })
 }
 
-impl Kind {
-    fn of(columns: &Columns, column: usize) -> Kind {
-        let name = &columns.names[column];
-        let is_text = is_label(columns.folded(column))
-            || sounds_like_label(name)
-            || sounds_like_direction(name)
-            || columns.has_only_words(column);
-        match Kind::of_name(name) {
-            Some(kind @ (Kind::Speed | Kind::Reading)) => kind,
-            _ if is_text => Kind::Other,
-            kind => kind.unwrap_or(Kind::Unknown),
-        }
-    }
-
-    fn of_name(name: &str) -> Option<Kind> {
-        let is_speed = mentions_speed(name) || kilometres_per_hour_in(name).is_some();
-        if is_travel_time(name) {
-            Some(Kind::TravelTime)
-        } else if has_word(name, &OTHER_WORDS) || name.contains('%') {
-            Some(Kind::Other)
-        } else if is_speed && (has_word(name, &REFERENCE_WORDS) || has_stem(name, &REFERENCE_STEMS))
-        {
-            Some(Kind::Reference)
-        } else if is_speed && !(has_word(name, &["time", "timestamp"]) || sounds_like_label(name)) {
-            Some(Kind::Speed)
-        } else if has_word(name, &READING_WORDS) {
-            Some(Kind::Reading)
-        } else {
-            let is_unit = |word: &String| metres_in(word).or(seconds_in(word)).is_some();
-            words(name).iter().any(is_unit).then_some(Kind::Other)
-        }
-    }
+/// Whether the header fits OSRM's order, with km/h in the third column. A release read such
+/// a file by position, so a tie must not refuse it.
+fn is_traffic_header(columns: &Columns) -> bool {
+    let says_speed = |name: &String| has_stem(name, &["speed", "kmh", "kph"]);
+    let [_, _, third, rest @ ..] = &columns.names[..] else { return false };
+    let is_other_unit =
+        has_stem(third, &["mph", "mps", "knot"]) || columns.folded(2).ends_with("ms");
+    let is_other_measure =
+        has_stem(third, &["length", "dist", "time", "duration"]) || rest.iter().any(says_speed);
+    !is_other_unit && (says_speed(third) || !is_other_measure)
 }
 
-/// `seconds` and `travel_time` are, but `time` and `hour` tell the time of day.
-fn is_travel_time(name: &str) -> bool {
-    let words = words(name);
-    let is_known = |word: &str| {
-        PLAIN_WORDS[2..].contains(&word)
-            || TRAVEL_WORDS.contains(&word)
-            || word == "time"
-            || seconds_in(word).is_some()
+/// The column that gives the unit of each speed in the column `value`.
+fn unit_column(columns: &Columns, value: usize) -> Option<usize> {
+    let is_of_reference =
+        |column: usize| columns.names.get(column).is_some_and(|name| is_reference(name));
+    let has_units = |&column: &usize| {
+        let name = &columns.names[column];
+        let mut cells = columns.values(column).filter(|cell| !is_absent(cell)).peekable();
+        if only_says_unit(name) {
+            mentions_speed(name) || cells.any(|cell| kilometres_per_hour_in(cell).is_some())
+        } else if has_word(name, &UNIT_WORDS) {
+            cells.any(is_unit_of_speed)
+        } else {
+            // `MS` and `KN` are also a state and a country.
+            cells.peek().is_some() && cells.all(|cell| cell.len() > 2 && is_unit_of_speed(cell))
+        }
     };
-    let has_unit = |word: &String| match &**word {
-        "seconds" | "secs" | "minutes" | "mins" | "hours" => true,
-        "hour" | "minute" | "second" => false,
-        short => seconds_in(short).is_some() && has_word(name, &["time"]),
-    };
-    words.iter().all(|word| is_known(word))
-        && (has_word(name, &TRAVEL_WORDS) || words.iter().any(has_unit))
+    let others = (0..columns.names.len()).filter(|&column| column != value);
+    let fitting = others.filter(|&column| is_of_reference(value) || !is_of_reference(column));
+    fitting.filter(has_units).min_by_key(|&column| !only_says_unit(&columns.names[column]))
+}
+
+fn only_says_unit(name: &str) -> bool {
+    let is_known = |word: &str| UNIT_WORDS.contains(&word) || word == "speed" || word == "of";
+    has_word(name, &UNIT_WORDS) && words(name).iter().all(|word| is_known(word))
 }
 
 fn unit_of(name: &str) -> Option<Unit> {

@@ -2,6 +2,7 @@
 
 mod cells;
 mod columns;
+mod kinds;
 mod layout;
 mod repeats;
 mod units;
@@ -14,7 +15,7 @@ use hushpath_roads::Speeds;
 use self::cells::{bad_row, bad_value, node, value};
 use self::columns::SpeedColumns;
 use self::layout::{find_sheet, first_row, is_traffic_row};
-use self::repeats::Repeats;
+use self::repeats::{Repeats, Value};
 use crate::collect::is_negative;
 use crate::error::{AtLine, Fault};
 use crate::input::Text;
@@ -101,6 +102,11 @@ fn read(input: Box<dyn Read + '_>, options: &ReadOptions) -> Result<Reading<Spee
             return Ok(());
         }
         let value = value(row, &chosen, options.decimal_mark)?;
+        // No road takes no time: this is how an export says that it saw nothing.
+        if matches!(value, Value::Seconds(0.0)) {
+            missing.add(line);
+            return Ok(());
+        }
         let speed_row = value.row(line, nodes).ok_or_else(|| bad_value(chosen.unit, cell))?;
         as_written.extend(Some(speed_row).filter(|_| !sheet.has_header()));
         repeats.add(line, nodes, value);

@@ -71,17 +71,22 @@ impl Repeats {
 
     /// One row for each pair of nodes. Among readings, standstills alone say nothing of a road.
     pub fn averages(&self, are_readings: bool, warnings: &mut Vec<Warning>) -> Vec<SpeedRow> {
-        let mut standstills = Occurrences::default();
+        let (mut standstills, mut closures) = <(Occurrences, Occurrences)>::default();
         let mut rows = Vec::with_capacity(self.roads.len());
         for (&nodes, sums) in &self.roads {
-            if are_readings && sums.moving == 0 && !sums.is_closed {
+            let has_only_zeros = sums.moving == 0 && !sums.is_closed;
+            if has_only_zeros && are_readings {
                 standstills.add(sums.line);
-            } else {
-                rows.extend(sums.average().row(sums.line, nodes));
+                continue;
             }
+            if has_only_zeros {
+                closures.add(sums.line);
+            }
+            rows.extend(sums.average().row(sums.line, nodes));
         }
         warnings.extend(self.warning(true));
         warnings.extend(standstills.warning(|count, line| Warning::Standstills { count, line }));
+        warnings.extend(closures.warning(|count, line| Warning::ClosedByZero { count, line }));
         rows
     }
 }

@@ -65,3 +65,15 @@ pub(super) fn kilometres_per_hour_in(text: &str) -> Option<f64> {
     };
     quotient.or_else(word).or_else(ending)
 }
+
+/// Whether a cell is a unit of speed and nothing else, unlike `30 mph` or `Triumph`.
+pub(super) fn is_unit_of_speed(cell: &str) -> bool {
+    let mut words = words(cell);
+    words.retain(|word| word != "per");
+    let is_unit = match &words[..] {
+        [word] => look_up(&SPEEDS, word).is_some(),
+        [length, time] => metres_in(length).and(seconds_in(time)).is_some(),
+        _ => false,
+    };
+    is_unit && !cell.contains(|c: char| c.is_ascii_digit())
+}
