@@ -50,6 +50,7 @@
 //! ```
 
 #![warn(clippy::missing_errors_doc)]
+#![allow(unexpected_cfgs, reason = "the fuzz targets set `fuzzing`, and this crate has no other")]
 
 mod client;
 mod computation;
@@ -99,6 +100,8 @@ pub use matching::UnknownArcs;
 pub use plan::Plan;
 pub use refusal::Refusal;
 pub use rules::{Combine, Rules};
+#[cfg(fuzzing)]
+pub use server::fuzzing;
 pub use server::{Server, ServerHandle, ServerOptions};
 pub use status::{OwnerState, OwnerStatus, PartyStatus, Status, Totals};
 pub use submission::{SpeedReport, Submission};

@@ -85,6 +85,20 @@ pub(super) fn read(path: &Path) -> Result<Config, FileFault> {
     Reader { text: &read_text(path)?, folder: folder_of(path) }.read()
 }
 
+/// Any certificate that is not in the text itself is refused, so that no file is opened.
+#[cfg(fuzzing)]
+pub(crate) fn parse_without_files(bytes: &[u8]) -> Option<Config> {
+    let reader = Reader { text: &text::decode(bytes).ok()?, folder: Path::new("") };
+    let text: Text = reader.parse().ok()?;
+    let holders = text.holder.get_ref().iter().map(|h| (&h.certificate, &h.next_certificate));
+    let owners = text.owner.iter().map(|owner| (&owner.certificate, &owner.next_certificate));
+    let clients = text.client.iter().map(|client| (&client.certificate, &client.next_certificate));
+    let dealer = (&text.dealer.certificate, &text.dealer.next_certificate);
+    let members = holders.chain(owners).chain(clients).chain([dealer]);
+    let mut given = members.flat_map(|(first, next)| [first].into_iter().chain(next));
+    given.all(|given| given.get_ref().contains("-----BEGIN")).then(|| reader.read().ok())?
+}
+
 fn read_text(path: &Path) -> Result<String, FileFault> {
     text::decode(&fs::read(path)?)
 }

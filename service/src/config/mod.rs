@@ -15,6 +15,8 @@ use std::time::Duration;
 use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::{Certificate, TlsStream};
 
+#[cfg(fuzzing)]
+pub(crate) use self::file::parse_without_files;
 pub(crate) use self::fingerprints::Fingerprints;
 pub use self::owner::OwnerTerms;
 pub(crate) use self::owner::Scopes;

@@ -55,6 +55,8 @@ mod disk;
 mod erasure;
 mod follower;
 mod front;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod handle;
 mod holding;
 mod leader;
