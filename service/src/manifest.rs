@@ -134,6 +134,11 @@ impl Entry {
         (self.id, self.stored) == (other.id, other.stored)
     }
 
+    /// Whether it may be later than another submission. Those of the earliest release have no date.
+    pub(crate) fn may_outdate(&self, other: &Entry) -> bool {
+        self.stored > other.stored || other.stored == Moment::default()
+    }
+
     /// The end that its owner was told of.
     pub(crate) fn promised_end(&self) -> Option<Moment> {
         earliest([self.expires, self.limit])

@@ -29,7 +29,11 @@ impl Withdraw {
         let receipt = spin("withdrawing", || withdraw_under_any_plan(&client))?;
         revisions.revision = Some(receipt.revision());
         revisions.newest_revision = revisions.revision;
-        note!("both holders have erased your shares, as revision {}", receipt.revision());
+        let revision = receipt.revision();
+        note!(
+            "your weights are withdrawn, as revision {revision}; both holders have erased your \
+             shares, unless hushpath status reports a fault of a disk"
+        );
         if let uncovered @ 1.. = receipt.uncovered_arcs() {
             note!("queries are refused until other owners cover {uncovered} arc(s)");
         }

@@ -66,7 +66,7 @@ fn plan_warns_of_pooling_without_a_quorum_and_refuses_rules_that_cannot_hold() {
 fn check_reads_the_lists_of_owners_arcs() {
     let servers = Deployment::prepare(LINE, FORMAT);
     servers.configure("name = \"north\"", "name = \"north\"\narcs = 'north.arcs'");
-    servers.write("north.arcs", "from,to\nC,A\n");
+    servers.write("north.arcs", "from,to\nC,A\nB,A\nC,B\n");
     let wrong = "north.arcs: line 2: the plan has no arc from 'C' to 'A'";
     assert_refused(servers.call("van", "check"), wrong);
 }

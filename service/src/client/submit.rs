@@ -54,7 +54,7 @@ impl Client {
     }
 
     /// Takes back all of this owner's weights. Once it returns, neither holder has their shares on
-    /// disk. Answers lose them at the next refresh, which [`Receipt::wait`] waits for.
+    /// disk, unless its [status](Self::status) says that the disk refuses. Answers lose them at the next refresh, which [`Receipt::wait`] waits for.
     ///
     /// # Errors
     /// As for [`hand_in`](Self::hand_in).

@@ -8,6 +8,9 @@ use hushpath_formats::{Explain, Graph, ReadError, ReadOptions, RoadMap, SpeedRow
 use crate::matching::{UnknownArcs, named_arcs};
 use crate::{Error, FileFault, Plan};
 
+/// So many may vanish from any list, however short, since that must not stop a holder.
+const ARCS_OF_ONE_STREET: usize = 2;
+
 /// The plan's arcs that a list names.
 pub(crate) struct Listed {
     pub(crate) arcs: Vec<usize>,
@@ -64,7 +67,9 @@ pub(super) fn of_graph(list: &Graph, plan: &Plan) -> Result<Listed, Error> {
                 || travel.unmatched_lines.binary_search(&(nth as u64)).is_ok()
         });
     }
-    unknown.require_few()?;
+    if unknown.len() > ARCS_OF_ONE_STREET {
+        unknown.require_few()?;
+    }
     Ok(Listed { arcs, unknown })
 }
 

@@ -41,9 +41,11 @@ impl Holding {
         let mut changes = Vec::new();
         for (owner, entry) in &manifest.0 {
             changes.push(entry.stored);
-            if entry.erased.is_none() {
-                changes.extend(roster.changed(owner));
-            }
+            // A time of grace that is shorter than the period must not bring a removal forward.
+            changes.extend(match entry.erased {
+                None => roster.changed(owner),
+                Some(_) => roster.unlisted_since(owner),
+            });
             let end = config.owner_terms(owner).and_then(|terms| end_of(entry, terms));
             changes.extend(end.filter(|&end| end <= moment));
         }

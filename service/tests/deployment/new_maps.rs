@@ -201,6 +201,30 @@ fn a_new_plan_without_the_previous_says_so_and_the_weights_can_still_follow() {
 }
 
 #[test]
+fn holders_that_carried_from_different_plans_are_mended_by_naming_each_in_turn() {
+    let mut servers = with_north(rules());
+    let first = servers.plan.clone();
+    servers.change_plan(plan_of(NEW, rules()), true);
+    let second = servers.plan.clone();
+    servers.change_plan(plan_of(NEW, with_format(2000, 0)), false);
+    for holder in 0..HOLDERS {
+        servers.kill(holder);
+    }
+    servers.rejoin(|| {
+        for (holder, previous) in [&first, &second].into_iter().enumerate() {
+            servers.set_previous_plan(Some(previous));
+            servers.start(holder);
+        }
+    });
+    assert!(servers.ask(from(0).fresh(true)).is_err());
+    for previous in [&first, &second] {
+        servers.set_previous_plan(Some(previous));
+        (0..HOLDERS).for_each(|holder| servers.restart(holder, || ()));
+    }
+    assert_eq!(weights(&servers), [10.0, CLOSED, 300.0]);
+}
+
+#[test]
 fn going_back_keeps_what_has_not_changed_and_revives_nothing_that_has() {
     for carries_back in [false, true] {
         let mut servers = with_north(rules());

@@ -200,10 +200,13 @@ fn a_narrower_list_of_arcs_also_binds_what_was_submitted_before() {
     let servers = Deployment::running(LINE, with_secret_coverage());
     servers.submit("north", "from,to,minutes\nA,B,1\nB,C,2\n").unwrap();
     servers.configure(NORTH, &format!("{NORTH}\narcs = 'north.arcs'"));
-    servers.write("north.arcs", "from,to\nB,C\nC,A\nC,Z\n");
+    servers.write("north.arcs", "from,to\nB,C\nC,A\nC,Z\nZ,A\n");
     let wrong = "north.arcs: line 3: the plan has no arc from 'C' to 'A'";
     assert_refused(servers.config(OUTSIDE).unwrap().check_arcs(&servers.plan), wrong);
     assert_refused(servers.reload(0), wrong);
+
+    servers.write("north.arcs", "from,to\nC,Z\nZ,C\n");
+    servers.config(OUTSIDE).unwrap().check_arcs(&servers.plan).unwrap();
 
     servers.write("north.arcs", "from,to\nB,C\n");
     servers.reload_holders();

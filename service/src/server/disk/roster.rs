@@ -1,4 +1,4 @@
-//! Since when a holder has run its plan, and has had each owner's present terms.
+//! Which plan a holder runs, and since when it has had each owner's present terms.
 //!
 //! A configuration has no dates, and a restart must neither bring a change of it forward nor put
 //! off the erasure that follows from it. So each holder notes them, by its own clock.
@@ -16,6 +16,7 @@ pub(super) const ROSTER: &str = "roster";
 pub(crate) struct Roster {
     /// Its fingerprint, or nothing if no plan is known to have run.
     plan: String,
+    /// When it was begun. No time of grace starts earlier.
     since: Moment,
     owners: BTreeMap<String, Listing>,
 }
@@ -75,7 +76,7 @@ impl Roster {
         };
         Roster {
             plan: plan.to_owned(),
-            since: if is_same_plan { self.since } else { now },
+            since: if self.plan().is_some() { self.since } else { now },
             owners: listed.keys().chain(stored).map(listing).collect(),
         }
     }
@@ -107,7 +108,7 @@ mod tests {
             assert_eq!(roster.changed("north"), Some(Moment(changed)), "at {now}");
             assert_eq!(roster.unlisted_since("north").is_some(), terms.is_none());
         }
-        assert_eq!(roster.since(), Moment(5));
+        assert_eq!(roster.since(), Moment(1));
     }
 
     #[test]

@@ -7,6 +7,7 @@
 //! Each step only adds to the new folder, and can be repeated: the share files come first, then the
 //! manifest, and last the roster, which says that the new plan has run.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use hushpath_abb::link::Role;
@@ -40,11 +41,10 @@ pub(crate) fn succeed(
 /// For a folder without a roster, as those of earlier releases are.
 fn guess_last(own: &Path, previous: Option<&Path>) -> Option<PathBuf> {
     let written = |folder: &Path| folder.join(MANIFEST).metadata().ok()?.modified().ok();
-    match previous {
-        Some(previous) if written(previous) > written(own) => Some(previous.to_owned()),
-        _ if written(own).is_some() => None,
-        _ => other_plans(own).into_iter().max_by_key(|folder| written(folder)),
+    if written(own).is_none() {
+        return other_plans(own).into_iter().max_by_key(|folder| written(folder));
     }
+    previous.filter(|&previous| written(previous) > written(own)).map(Path::to_owned)
 }
 
 /// One that is damaged or missing is as good as empty, since the other holder's makes up for it.
@@ -74,8 +74,12 @@ fn inherit(own: Manifest, last: Manifest) -> Manifest {
     for (owner, entry) in last.0 {
         let mut entry = entry.left_behind();
         // Earlier releases numbered each plan's revisions from 1.
-        if let Some(older) = own.0.get(&owner).filter(|ours| !ours.is_same_as(&entry)) {
-            entry.revision = entry.revision.max(older.revision.saturating_add(1));
+        if let Some(ours) = own.0.get(&owner).filter(|ours| !ours.is_same_as(&entry)) {
+            // The plan that ran last may be an old one that was started by mistake.
+            if ours.may_outdate(&entry) {
+                continue;
+            }
+            entry.revision = entry.revision.max(ours.revision.saturating_add(1));
         }
         inherited.0.insert(owner, entry);
     }
@@ -98,16 +102,22 @@ fn carry(
         let has_ended = entry.as_ref().is_some_and(|entry| entry.erased.is_some());
         let target = store.folder().join(&file.name);
         let is_there = target.try_exists().map_err(Error::at(&target))?;
-        if has_ended || is_there && !is_awaited {
+        let seal = entry.as_ref().and_then(|entry| entry.carried()).map(|carried| carried.seal);
+        if has_ended || is_there && !is_awaited && seal.is_none() {
             continue;
         }
         let Some(carried) = carry_file(passage, &file, store.party())? else { continue };
-        if !is_there {
+        let id_there = || {
+            let there = unless_damaged(ShareFile::read(&target))?;
+            Ok::<_, Error>(there.map(|there| there.offer.id))
+        };
+        // The holders may once have carried from different plans, and agreed on the other's way.
+        if !is_there || seal == Some(carried.offer.id) && id_there()? != seal {
             carried.write(&target)?;
+            keep_date(&file.path, &target);
         }
         // What is there may be this plan's own half, of a submission that the other holder names.
-        let there = unless_damaged(ShareFile::read(&target))?;
-        let is_carried = there.is_some_and(|there| there.offer.id == carried.offer.id);
+        let is_carried = id_there()? == Some(carried.offer.id);
         if let Some(entry) = entry.filter(|_| is_awaited && is_carried)
             && let Some(before) = old.0.get(&file.owner)
             && before.is_same_as(entry)
@@ -118,6 +128,12 @@ fn carry(
         }
     }
     Ok(())
+}
+
+/// A file that no manifest names is erased by its age, which a copy must not renew.
+fn keep_date(original: &Path, copy: &Path) {
+    let date = original.metadata().and_then(|file| file.modified());
+    date.and_then(|date| File::options().write(true).open(copy)?.set_modified(date)).ok();
 }
 
 fn carry_file(passage: &Passage, file: &Listed, party: Role) -> Result<Option<ShareFile>, Error> {
@@ -134,15 +150,43 @@ fn carry_file(passage: &Passage, file: &Listed, party: Role) -> Result<Option<Sh
 mod tests {
     use super::*;
     use crate::coverage::Coverage;
+    use crate::moment::Moment;
+
+    fn entry(revision: u64, id: u8, stored: u64) -> Entry {
+        Entry { stored: Moment(stored), ..Entry::undated(revision, [id; 16], Coverage::all(3)) }
+    }
 
     #[test]
-    fn what_ran_last_prevails_whatever_its_numbers_and_the_same_submission_stays_whole() {
-        let entry = |revision, id| Entry::undated(revision, [id; 16], Coverage::all(3));
-        let own = Manifest::of("north", entry(50, 1)).merge(Manifest::of("south", entry(2, 2)));
-        let last = Manifest::of("north", entry(3, 3)).merge(Manifest::of("south", entry(2, 2)));
+    fn a_later_submission_prevails_whatever_its_number_and_the_same_one_stays_whole() {
+        let own =
+            Manifest::of("north", entry(50, 1, 10)).merge(Manifest::of("south", entry(2, 2, 5)));
+        let last =
+            Manifest::of("north", entry(3, 3, 20)).merge(Manifest::of("south", entry(2, 2, 5)));
         let inherited = inherit(own, last.clone());
-        assert_eq!(inherited.0["north"], entry(51, 3).left_behind());
-        assert_eq!(inherited.0["south"], entry(2, 2));
+        assert_eq!(inherited.0["north"], entry(51, 3, 20).left_behind());
+        assert_eq!(inherited.0["south"], entry(2, 2, 5));
         assert_eq!(inherit(inherited.clone(), last), inherited);
+    }
+
+    #[test]
+    fn an_earlier_submission_or_one_of_unknown_age_replaces_nothing() {
+        for [ours, theirs] in [[20, 10], [20, 0], [0, 0]] {
+            let own = Manifest::of("north", entry(1, 1, ours));
+            assert_eq!(inherit(own.clone(), Manifest::of("north", entry(9, 2, theirs))), own);
+        }
+    }
+
+    #[test]
+    fn without_a_roster_a_new_plan_follows_the_newest_whichever_is_named() {
+        let state = tempfile::tempdir().unwrap();
+        let [old, current, new] = ["a", "b", "c"].map(|name| state.path().join(name.repeat(32)));
+        for (folder, seconds) in [(&old, 100), (&current, 200)] {
+            std::fs::create_dir(folder).unwrap();
+            let date = std::time::UNIX_EPOCH + std::time::Duration::from_secs(seconds);
+            File::create(folder.join(MANIFEST)).unwrap().set_modified(date).unwrap();
+        }
+        assert_eq!(guess_last(&new, Some(&old)), Some(current.clone()));
+        assert_eq!(guess_last(&old, Some(&current)), Some(current.clone()));
+        assert_eq!([guess_last(&old, None), guess_last(&current, Some(&old))], [None, None]);
     }
 }

@@ -31,6 +31,16 @@ impl From<IpAddr> for Origin {
     }
 }
 
+impl Origin {
+    /// The /48 of an IPv6 origin, all of which one site may have.
+    fn site(self) -> IpAddr {
+        match self.0 {
+            IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 80 << 80).into(),
+            address => address,
+        }
+    }
+}
+
 impl<T> Lobby<T> {
     pub(super) fn new(places: usize) -> Self {
         Lobby { places, waiting: BTreeMap::new(), arrivals: 0 }
@@ -64,7 +74,12 @@ impl<T> Lobby<T> {
             let credit = || if is_members(origin) { MEMBERS_CREDIT } else { 0 };
             by_origin.entry(origin).or_insert_with(|| (-credit(), Reverse(number))).0 += 1;
         }
-        by_origin.into_values().max().map(|(_, Reverse(oldest))| oldest)
+        let mut by_site: HashMap<_, (isize, _)> = HashMap::new();
+        for (origin, own @ (count, _)) in by_origin {
+            let site = by_site.entry(origin.site()).or_insert((0, own));
+            *site = (site.0 + count, site.1.max(own));
+        }
+        by_site.into_values().max().map(|(_, (_, Reverse(oldest)))| oldest)
     }
 }
 
@@ -94,6 +109,7 @@ mod tests {
         assert!(outlasts(false, |_| "198.51.100.7".to_owned()));
         assert!(outlasts(false, |nth| format!("198.51.100.{}", nth % 50)));
         assert!(outlasts(false, |nth| format!("2001:db8::{nth:x}")));
+        assert!(outlasts(false, |nth| format!("2001:db8:0:{nth:x}::1")));
         assert_eq!(origin("::ffff:192.0.2.1"), origin("192.0.2.1"));
     }
 

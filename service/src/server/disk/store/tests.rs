@@ -114,3 +114,23 @@ fn shares_that_no_manifest_knows_of_stay_for_their_time_of_grace() {
     store.tidy(|_| true);
     assert!(!has(&store, &lost));
 }
+
+#[test]
+fn a_start_on_an_older_plan_leaves_the_later_one_s_shares_their_time_of_grace() {
+    let state = tempfile::tempdir().unwrap();
+    let [(old, earlier), (current, later)] = [("a", 1), ("b", 2)].map(|(name, revision)| {
+        let folder = state.path().join(name.repeat(32));
+        fs::create_dir(&folder).unwrap();
+        let elsewhere = tempfile::tempdir().unwrap();
+        let store = ShareStore::open(elsewhere.path(), Role::SecondHolder).unwrap();
+        let (staged, mut manifest) = stage(&store, revision);
+        manifest.0.get_mut("north").unwrap().stored = Moment(revision);
+        fs::copy(&staged.path, folder.join(staged.path.file_name().unwrap())).unwrap();
+        manifest.write(&folder.join(MANIFEST)).unwrap();
+        (ShareStore::open(&folder, Role::SecondHolder).unwrap(), manifest)
+    });
+    old.adopt(Manifest::default()).unwrap();
+    assert!(has(&old, &earlier) && has(&current, &later));
+    current.adopt(Manifest::default()).unwrap();
+    assert!(!has(&old, &earlier) && has(&current, &later));
+}
