@@ -71,7 +71,7 @@ fn tags_decide_where_a_car_drives_and_how_fast() {
         ("highway=primary tracktype=grade5", [Some(100), Some(100)]),
         ("highway=primary maxspeed=RU:urban", [Some(42), Some(42)]),
         ("highway=primary bridge=movable", [Some(401), Some(401)]),
-        ("highway=primary bridge=movable duration=5", [Some(3000), Some(3000)]),
+        ("highway=primary bridge=movable duration=1", [Some(600), Some(600)]),
         ("highway=residential access=no", [None, None]),
         ("highway=residential access=no motorcar=yes", [Some(80), Some(80)]),
         ("highway=residential motor_vehicle:backward=no", [Some(80), None]),
@@ -215,7 +215,7 @@ fn turning_round_twice_on_a_crossing_does_not_get_round_its_restriction() {
 
 #[test]
 fn a_place_on_a_road_snaps_to_that_road_though_a_junction_of_another_is_nearer() {
-    let graph = read(options(), extract(&dual_road()));
+    let graph = read(options().weight("length"), extract(&dual_road()));
     let roads = graph.roads().unwrap();
     let place = Point::new(0.0026, 0.0).unwrap();
     let id = |snap: Snap| roads.node(snap.vertex).id;
