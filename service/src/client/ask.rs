@@ -104,7 +104,8 @@ impl Question {
     }
 
     /// How long the whole answer may take. After that the servers drop the work, and refuse with
-    /// [`Refusal::Deadline`]. A server that is silent is still given the configuration's time-out.
+    /// [`Refusal::Deadline`](crate::Refusal::Deadline). A server that is silent is still given the
+    /// configuration's time-out.
     pub fn deadline(self, time: Duration) -> Self {
         Question { deadline: Some(time), ..self }
     }
