@@ -12,12 +12,12 @@ use crate::backend::TimedDrive;
 /// One or more drives, end to end.
 pub(super) struct RouteLeg<'a> {
     /// A leg that goes nowhere has one, of no length, on the road where it stands.
-    pub stretches: Vec<Stretch<'a>>,
+    pub sections: Vec<Section<'a>>,
     pub seconds: f64,
 }
 
 /// A road, or the part of it that is driven.
-pub(super) struct Stretch<'a> {
+pub(super) struct Section<'a> {
     pub road: Road<'a>,
     pub metres: f64,
     /// The junction at its end, unless it ends partway along the road.
@@ -37,16 +37,16 @@ pub(super) struct Span {
 
 impl<'a> RouteLeg<'a> {
     pub fn new(locator: &'a Locator, start: Place, drives: &[TimedDrive<'a>]) -> Self {
-        let mut stretches: Vec<_> = drives.iter().flat_map(Stretch::all_of).collect();
-        if stretches.is_empty() {
-            stretches.extend(Stretch::standing_at(locator, start));
+        let mut sections: Vec<_> = drives.iter().flat_map(Section::all_of).collect();
+        if sections.is_empty() {
+            sections.extend(Section::standing_at(locator, start));
         }
-        RouteLeg { stretches, seconds: total_seconds(drives.iter().map(|drive| drive.seconds)) }
+        RouteLeg { sections, seconds: total_seconds(drives.iter().map(|drive| drive.seconds)) }
     }
 
     /// A value for each node, or for each span between two.
     pub fn annotation(&self, name: &str) -> Value {
-        let spans = joined_spans(&self.stretches);
+        let spans = joined_spans(&self.sections);
         if name == "nodes" {
             let first = spans.first().map(|span| span.nodes[0]);
             return first.into_iter().chain(spans.iter().map(|span| span.nodes[1])).collect();
@@ -61,21 +61,21 @@ impl<'a> RouteLeg<'a> {
     }
 }
 
-impl<'a> Stretch<'a> {
+impl<'a> Section<'a> {
     fn all_of(timed: &TimedDrive<'a>) -> Vec<Self> {
         let portions = timed.drive.portions().iter().filter(|portion| portion.metres() > 0.0);
-        let mut stretches: Vec<_> =
-            portions.map(|&portion| Stretch::at_usual_pace(portion)).collect();
-        let usual: f64 = stretches.iter().flat_map(|it| &it.spans).map(|span| span.seconds).sum();
-        for span in stretches.iter_mut().flat_map(|stretch| &mut stretch.spans) {
+        let mut sections: Vec<_> =
+            portions.map(|&portion| Section::at_usual_pace(portion)).collect();
+        let usual: f64 = sections.iter().flat_map(|it| &it.spans).map(|span| span.seconds).sum();
+        for span in sections.iter_mut().flat_map(|section| &mut section.spans) {
             span.seconds *= if usual > 0.0 { timed.seconds / usual } else { 0.0 };
         }
-        stretches
+        sections
     }
 
     fn at_usual_pace(portion: Portion<'a>) -> Self {
         let road = portion.road();
-        Stretch {
+        Section {
             road,
             metres: portion.metres(),
             junction: portion.reaches_junctions()[1].then_some(road.ends()[1]),
@@ -86,7 +86,7 @@ impl<'a> Stretch<'a> {
     fn standing_at(locator: &'a Locator, place: Place) -> Option<Self> {
         let (road, Segment { nodes, .. }) = locator.road_at(place)?;
         let span = Span { nodes, points: [place.point(); 2], metres: 0.0, seconds: 0.0 };
-        Some(Stretch { road, metres: 0.0, junction: None, spans: vec![span] })
+        Some(Section { road, metres: 0.0, junction: None, spans: vec![span] })
     }
 }
 
@@ -97,14 +97,14 @@ impl From<Segment> for Span {
 }
 
 /// It has a point for each of the annotation's nodes, as clients expect.
-pub(super) fn line(stretches: &[Stretch]) -> Vec<Point> {
-    let spans = joined_spans(stretches);
+pub(super) fn line(sections: &[Section]) -> Vec<Point> {
+    let spans = joined_spans(sections);
     let first = spans.first().map(|span| span.points[0]);
     first.into_iter().chain(spans.iter().map(|span| span.points[1])).collect()
 }
 
-pub(super) fn total_metres(stretches: &[Stretch]) -> f64 {
-    tenths(stretches.iter().map(|stretch| stretch.metres).sum())
+pub(super) fn total_metres(sections: &[Section]) -> f64 {
+    tenths(sections.iter().map(|section| section.metres).sum())
 }
 
 /// Without the noise of a sum of fractions. No plan times a road more finely.
@@ -113,9 +113,9 @@ pub(super) fn total_seconds(parts: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// The graph cuts a long segment into several, at junctions that OpenStreetMap does not have.
-fn joined_spans(stretches: &[Stretch]) -> Vec<Span> {
+fn joined_spans(sections: &[Section]) -> Vec<Span> {
     let mut joined: Vec<Span> = Vec::new();
-    for &span in stretches.iter().flat_map(|stretch| &stretch.spans) {
+    for &span in sections.iter().flat_map(|section| &section.spans) {
         match joined.last_mut() {
             Some(last) if last.nodes == span.nodes => {
                 last.points[1] = span.points[1];

@@ -47,8 +47,8 @@ pub(super) fn answer(
     for (&from, &to) in wanted.stops.iter().zip(&wanted.stops[1..]) {
         let leg = RouteLeg::new(backend.locator(), waypoints.places[from], &drives[from..to]);
         legs.push(wanted.describe(&backend.roads, &leg));
-        whole_line.extend(line(&leg.stretches));
-        metres += total_metres(&leg.stretches);
+        whole_line.extend(line(&leg.sections));
+        metres += total_metres(&leg.sections);
     }
     // Each leg starts where the last one ended, and a line needs two points.
     whole_line.dedup();
@@ -119,15 +119,15 @@ impl Wanted {
     }
 
     fn describe(&self, roads: &RoadMap, leg: &RouteLeg) -> Value {
-        let mut described = totals(total_metres(&leg.stretches), leg.seconds);
+        let mut described = totals(total_metres(&leg.sections), leg.seconds);
         described["summary"] = json!("");
         described["steps"] = json!([]);
         if self.steps {
-            described["summary"] = json!(steps::summary(&leg.stretches));
-            described["steps"] = steps::describe(roads, &leg.stretches, self.encoding).into();
+            described["summary"] = json!(steps::summary(&leg.sections));
+            described["steps"] = steps::describe(roads, &leg.sections, self.encoding).into();
         }
         if self.overview == "by_legs" {
-            described["geometry"] = self.encoding.full(&line(&leg.stretches));
+            described["geometry"] = self.encoding.full(&line(&leg.sections));
         }
         if !self.annotations.is_empty() {
             let annotation = |&name: &&str| (name.to_owned(), leg.annotation(name));

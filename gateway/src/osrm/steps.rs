@@ -3,7 +3,7 @@
 use hushpath_roads::{Point, Road, RoadClass, RoadMap};
 use serde_json::{Value, json};
 
-use super::leg::{Stretch, line, total_metres};
+use super::leg::{Section, line, total_metres};
 use super::shape::{Encoding, tenths};
 
 /// Keeping to one street needs a word only where it turns by this many degrees at a junction.
@@ -13,13 +13,13 @@ const NOTABLE_TURN: i32 = 50;
 #[derive(Clone, Copy)]
 struct Turn<'a> {
     point: Point,
-    before: Option<&'a Stretch<'a>>,
-    after: Option<&'a Stretch<'a>>,
+    before: Option<&'a Section<'a>>,
+    after: Option<&'a Section<'a>>,
 }
 
-pub(super) fn describe(map: &RoadMap, stretches: &[Stretch], encoding: Encoding) -> Vec<Value> {
-    let Some(first) = stretches.first() else { return Vec::new() };
-    let mut groups: Vec<_> = stretches.chunk_by(|a, b| !needs_a_word(map, a, b)).collect();
+pub(super) fn describe(map: &RoadMap, sections: &[Section], encoding: Encoding) -> Vec<Value> {
+    let Some(first) = sections.first() else { return Vec::new() };
+    let mut groups: Vec<_> = sections.chunk_by(|a, b| !needs_a_word(map, a, b)).collect();
     // Each leg arrives by a step without roads.
     groups.push(&[]);
 
@@ -40,7 +40,7 @@ pub(super) fn describe(map: &RoadMap, stretches: &[Stretch], encoding: Encoding)
             maneuver["exit"] = json!(exits_passed(map, group));
             named = groups[place + 1].first().map_or(road, |exit| exit.road);
         }
-        let spans = group.iter().flat_map(|stretch| &stretch.spans);
+        let spans = group.iter().flat_map(|section| &section.spans);
         let seconds = tenths(spans.map(|span| span.seconds).sum());
         let mut step = json!({
             "name": named.name(),
@@ -63,12 +63,12 @@ pub(super) fn describe(map: &RoadMap, stretches: &[Stretch], encoding: Encoding)
 }
 
 /// The two streets that are followed furthest, in the order of travel.
-pub(super) fn summary(stretches: &[Stretch]) -> String {
+pub(super) fn summary(sections: &[Section]) -> String {
     let mut streets: Vec<(&str, f64)> = Vec::new();
-    for stretch in stretches.iter().filter(|stretch| !stretch.road.name().is_empty()) {
-        match streets.iter_mut().find(|(name, _)| *name == stretch.road.name()) {
-            Some((_, length)) => *length += stretch.metres,
-            None => streets.push((stretch.road.name(), stretch.metres)),
+    for section in sections.iter().filter(|section| !section.road.name().is_empty()) {
+        match streets.iter_mut().find(|(name, _)| *name == section.road.name()) {
+            Some((_, length)) => *length += section.metres,
+            None => streets.push((section.road.name(), section.metres)),
         }
     }
     let mut lengths: Vec<_> = streets.iter().map(|&(_, length)| length).collect();
@@ -78,7 +78,7 @@ pub(super) fn summary(stretches: &[Stretch]) -> String {
     longest.map(|(name, _)| name).collect::<Vec<_>>().join(", ")
 }
 
-fn needs_a_word(map: &RoadMap, before: &Stretch, after: &Stretch) -> bool {
+fn needs_a_word(map: &RoadMap, before: &Section, after: &Section) -> bool {
     if before.road.is_roundabout() || after.road.is_roundabout() {
         return before.road.is_roundabout() != after.road.is_roundabout();
     }
@@ -101,10 +101,10 @@ fn is_ferry(road: Road) -> bool {
     road.class() == RoadClass::Ferry
 }
 
-/// The ways out of a roundabout along these stretches of it, the last included.
-fn exits_passed(map: &RoadMap, stretches: &[Stretch]) -> usize {
+/// The ways out of a roundabout along these sections of it, the last included.
+fn exits_passed(map: &RoadMap, sections: &[Section]) -> usize {
     let has_exit = |junction: &u32| map.roads_from(*junction).any(|road| !road.is_roundabout());
-    stretches.iter().filter_map(|stretch| stretch.junction).filter(has_exit).count().max(1)
+    sections.iter().filter_map(|section| section.junction).filter(has_exit).count().max(1)
 }
 
 impl Turn<'_> {
@@ -156,7 +156,7 @@ impl Turn<'_> {
 }
 
 /// Degrees to the right, from -180 to 179.
-fn angle(before: &Stretch, after: &Stretch) -> i32 {
+fn angle(before: &Section, after: &Section) -> i32 {
     (first_bearing(after) - last_bearing(before) + 180).rem_euclid(360) - 180
 }
 
@@ -173,16 +173,16 @@ fn modifier(angle: i32) -> &'static str {
     }
 }
 
-fn first_bearing(stretch: &Stretch) -> i32 {
-    bearings(stretch).next().unwrap_or(0)
+fn first_bearing(section: &Section) -> i32 {
+    bearings(section).next().unwrap_or(0)
 }
 
-fn last_bearing(stretch: &Stretch) -> i32 {
-    bearings(stretch).last().unwrap_or(0)
+fn last_bearing(section: &Section) -> i32 {
+    bearings(section).last().unwrap_or(0)
 }
 
 /// Of each span that has one, in degrees clockwise from north.
-fn bearings(stretch: &Stretch) -> impl Iterator<Item = i32> {
-    let ends = stretch.spans.iter().map(|span| span.points).filter(|[from, to]| from != to);
+fn bearings(section: &Section) -> impl Iterator<Item = i32> {
+    let ends = section.spans.iter().map(|span| span.points).filter(|[from, to]| from != to);
     ends.map(|[from, to]| from.bearing_to(to).round() as i32 % 360)
 }
