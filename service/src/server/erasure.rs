@@ -20,9 +20,16 @@ const READING_TIME: Duration = Duration::from_secs(1);
 const ROUND: Duration = Duration::from_millis(500);
 
 impl Holding {
-    /// Runs until the server closes.
-    pub(super) fn keep_house(&self) {
+    /// Runs until the server closes, and calls `review` when other submissions have become overdue.
+    pub(super) fn keep_house(&self, review: impl Fn()) {
+        let mut known = Vec::new();
         while !self.node.lifecycle.is_closed() {
+            // One that was left behind with another plan ends no factor, so nothing else notices.
+            let overdue = self.overdue(Moment::now());
+            if overdue.iter().any(|submission| !known.contains(submission)) {
+                review();
+            }
+            known = overdue;
             self.erase_what_is_due();
             self.check_disk();
             self.node.lifecycle.pause(ROUND);

@@ -139,8 +139,8 @@ fn bad_messages_are_refused_and_idle_callers_block_nobody() {
         let mut unfinished = admitted();
         put_claiming(&mut unfinished, 100, &[1, 2, 3]);
         let silent: Vec<_> =
-            (0..130).map(|_| TcpStream::connect(servers.relays.holder(holder)).unwrap()).collect();
-        // With more unfinished handshakes than it keeps, the server drops the oldest.
+            (0..260).map(|_| TcpStream::connect(servers.relays.holder(holder)).unwrap()).collect();
+        // With more silent connections than it keeps, the server drops the oldest.
         silent[0].set_read_timeout(Some(PATIENCE)).unwrap();
         assert_eq!((&silent[0]).read(&mut [0]).unwrap(), 0);
         idle.push((admitted(), unfinished, silent));

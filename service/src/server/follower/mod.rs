@@ -59,7 +59,10 @@ impl ParkedQuery {
 impl Duty for Follower {
     fn start(self: Arc<Self>) {
         let follower = Arc::clone(&self);
-        self.holding.node.lifecycle.spawn_vital("keeper", move || follower.holding.keep_house());
+        self.holding
+            .node
+            .lifecycle
+            .spawn_vital("keeper", move || follower.holding.keep_house(|| ()));
         subordinate::start(self);
     }
 

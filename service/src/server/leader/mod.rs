@@ -36,7 +36,9 @@ impl Duty for Leader {
         let leader = Arc::clone(&self);
         lifecycle.spawn_vital("control", move || control::run(&leader));
         let leader = Arc::clone(&self);
-        lifecycle.spawn_vital("keeper", move || leader.holding.keep_house());
+        lifecycle.spawn_vital("keeper", move || {
+            leader.holding.keep_house(|| leader.state.update(|state| state.wants_review = true))
+        });
         lifecycle.spawn_vital("factoriser", move || factoriser::run(&self));
     }
 
