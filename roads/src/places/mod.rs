@@ -66,7 +66,7 @@ impl Locator {
 
     /// What the graph weighs, if a part of a road has its part of that. Otherwise every place is
     /// moved to a junction.
-    pub fn divisible_measure(&self) -> Option<Measure> {
+    fn divisible_measure(&self) -> Option<Measure> {
         self.roads.measure().filter(|&measure| measure != Measure::One)
     }
 

@@ -113,29 +113,6 @@ impl Config {
         Ok(self)
     }
 
-    /// Has the member with the certificate `present` known by `next` too, so that it can change its
-    /// key at a time of its own choosing.
-    ///
-    /// # Errors
-    /// [`Error::Config`] if no member has just that certificate, or `next` is listed already.
-    pub fn with_next_certificate(
-        mut self,
-        present: &Certificate,
-        next: &Certificate,
-    ) -> Result<Config, Error> {
-        self.add_next(present, next.clone())?;
-        Ok(self)
-    }
-
-    /// How long the holders keep the shares of an owner who is no longer listed, in case that is a
-    /// slip. It is seven days at first.
-    ///
-    /// # Errors
-    /// [`Error::Config`] unless it is from a second to a year.
-    pub fn with_grace(self, grace: Duration) -> Result<Config, Error> {
-        Ok(Config { grace: sensible_grace(grace)?, ..self })
-    }
-
     /// How long a silent server is waited for. It is 30 s at first.
     ///
     /// # Errors

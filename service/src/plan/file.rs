@@ -1,8 +1,8 @@
 //! A plan as it is stored.
 //!
 //! Version 1 is an [`Outline`], version 2 has [`Additions`] after it, and version 3 has a [`Tuning`]
-//! after those, and a later edition of roads. A plan is written in the earliest version that can hold it, so that it keeps its
-//! fingerprint and older owners and clients can read it.
+//! after those, and a later edition of roads. A plan is written in the earliest version that can
+//! hold it, so that it keeps its fingerprint and older owners and clients can read it.
 
 use hushpath_formats::{RoadMap, VertexIds};
 use serde::{Deserialize, Serialize};
