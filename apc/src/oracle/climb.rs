@@ -114,7 +114,7 @@ impl Oracle {
                     stack.shape.rows += 1;
                     stack.terms.resize(stack.shape.rows * stack.shape.columns, zero);
                 }
-                contest = Some(stacks::sum(machine, &mut stacks, self.round_price)?);
+                contest = Some(stacks::sum(machine, &mut stacks, self.prices.of_sums())?);
             }
             for (end, (stack, passage)) in stacks.into_iter().zip(&passages).enumerate() {
                 let (exits, pivots) = stack.terms.split_at(passage.width.boundary);

@@ -8,8 +8,7 @@ use rayon::prelude::*;
 
 use super::shelf::block_slots;
 use super::tiers::{Tiers, Width};
-use crate::plan::{Layout, PlanOptions};
-use crate::program::cheapest_width;
+use crate::plan::{Layout, PlanOptions, Prices};
 
 /// For each ladder, the part of the map whose subtrees keep within a rung's boundary. The others
 /// are cut further, since every hidden end pays for the widest boundary.
@@ -18,42 +17,23 @@ const SMALLEST_CELL: usize = 4;
 /// A tier has at most this many rungs, unless it is the highest. Taller ones never pay.
 const TALLEST_TIER: usize = 7;
 
-/// In comparisons: scanning one entry for one end, masking one, and a word that is opened or dealt.
-const SCAN_COST: f64 = 0.006;
 /// Beyond this many entries of a tier for each vertex, memory counts too. On a slow link, a few
 /// rounds would else buy gigabytes.
 const ROOMY_ENTRIES: usize = 32;
 const CROWDING_COST: f64 = 0.05;
-const MASKING_COST: f64 = 1.0;
-const WORD_COST: f64 = 0.15;
-const BUILDING_ROUNDS_PER_PIVOT: f64 = 3.0;
-/// Lookups are for servers, and between those even a link without delay takes about this long.
-const SHORTEST_ROUND_SECONDS: f64 = 50e-6;
-
-/// How many comparisons cost as much as a round of a lookup.
-pub(super) fn lookup_round_price(options: &PlanOptions) -> f64 {
-    let network = options.network;
-    network.round_seconds().max(SHORTEST_ROUND_SECONDS) / network.comparison_seconds()
-}
 
 /// The cut that makes the expected hidden pairs and one building of the rows quickest.
 pub(super) fn choose(layout: &Layout, options: &PlanOptions) -> Tiers {
-    let prices =
-        Prices { round: lookup_round_price(options), questions: options.queries.max(1) as f64 };
+    let prices = options.prices().of_lookups();
+    let questions = options.queries.max(1) as f64;
     let best_of = |&part: &f64| {
         let ladder = Ladder::new(layout, part);
-        (ladder.cheapest_cut(prices), ladder)
+        (ladder.cheapest_cut(&prices, questions), ladder)
     };
     let candidates: Vec<_> = FITTING_PARTS.par_iter().map(best_of).collect();
     let best = candidates.into_iter().min_by(|a, b| a.0.0.total_cmp(&b.0.0));
     let ((_, tops), ladder) = best.expect("there are ladders");
     Tiers::new(layout, |front| tops.partition_point(|&top| top < ladder.rung(front)) as u32)
-}
-
-#[derive(Clone, Copy)]
-struct Prices {
-    round: f64,
-    questions: f64,
 }
 
 struct Ladder<'a> {
@@ -115,7 +95,7 @@ impl<'a> Ladder<'a> {
     }
 
     /// Its cost for each question, and the highest rung of each tier.
-    fn cheapest_cut(&self, prices: Prices) -> (f64, Vec<usize>) {
+    fn cheapest_cut(&self, prices: &Prices, questions: f64) -> (f64, Vec<usize>) {
         let Some(last) = self.fronts.iter().rposition(|fronts| !fronts.is_empty()) else {
             return (0.0, Vec::new());
         };
@@ -130,7 +110,7 @@ impl<'a> Ladder<'a> {
                 if self.fronts[bottom..=top].iter().all(Vec::is_empty) {
                     continue;
                 }
-                let own = self.cost(bottom, top, &cells, prices);
+                let own = self.cost(bottom, top, &cells, prices, questions);
                 if best[bottom].0 + own < cheapest.0 {
                     cheapest = (best[bottom].0 + own, [&best[bottom].1[..], &[top]].concat());
                 }
@@ -149,7 +129,14 @@ impl<'a> Ladder<'a> {
     }
 
     /// In comparisons: what a hidden pair takes in one tier, with its part of the tier's building.
-    fn cost(&self, bottom: usize, top: usize, cells: &[u32], prices: Prices) -> f64 {
+    fn cost(
+        &self,
+        bottom: usize,
+        top: usize,
+        cells: &[u32],
+        prices: &Prices,
+        questions: f64,
+    ) -> f64 {
         let Size { width, building, items, entries } = self.size(bottom, top, cells);
         let rows = bottom.checked_sub(1).map_or(1, |below| self.boundaries[below].max(1));
         let columns = 2.0 * width.total() as f64;
@@ -158,14 +145,15 @@ impl<'a> Ladder<'a> {
         let words = 2 * (3 * items / slots + picks * rows * width.total());
         let climbing = match bottom {
             0 => 0.0,
-            _ => columns * cheapest_width(rows + 1, prices.round / columns).0,
+            _ => columns * prices.of_sums().shared_by(columns).cheapest_width(rows + 1).0,
         };
-        let lookup = climbing + prices.round + width.pivots as f64 + words as f64 * WORD_COST;
-        let rounds = width.pivots as f64 * BUILDING_ROUNDS_PER_PIVOT * prices.round;
-        let building = 2.0 * (building + entries as f64 * MASKING_COST) + rounds;
+        let locating = prices.index_rounds * prices.round();
+        let lookup = climbing + locating + width.pivots as f64 + words as f64 * prices.sent_word;
+        let rounds = width.pivots as f64 * prices.layer_rounds * prices.round();
+        let building = 2.0 * (building + entries as f64 * prices.masked_entry) + rounds;
         let crowding = entries.saturating_sub(ROOMY_ENTRIES * self.layout.order().len());
-        let table = 2.0 * (entries as f64 * SCAN_COST + crowding as f64 * CROWDING_COST);
-        lookup + table + building / prices.questions
+        let table = 2.0 * (entries as f64 * prices.scanned_entry + crowding as f64 * CROWDING_COST);
+        lookup + table + building / questions
     }
 
     fn size(&self, bottom: usize, top: usize, cells: &[u32]) -> Size {

@@ -86,7 +86,7 @@ impl Oracle {
             stack.terms.push(constant(machine.abb, machine.semiring.zero()));
             stack.shape.rows = 1;
         }
-        let contest = stacks::sum(machine, &mut stacks, self.round_price)?;
+        let contest = stacks::sum(machine, &mut stacks, self.prices.of_sums())?;
         Ok((stacks.into_iter().map(|stack| stack.terms[0]).collect(), contest))
     }
 
@@ -105,7 +105,7 @@ impl Oracle {
             })
         };
         let pairs: Vec<_> = meetings.map(|meeting| meeting.ends.map(&mut place)).collect();
-        Ok(shared_labels(abb, &names, &pairs, self.name_bits, self.round_price)?)
+        Ok(shared_labels(abb, &names, &pairs, self.name_bits, &self.prices)?)
     }
 }
 

@@ -48,6 +48,7 @@ pub(crate) use self::rows::Rows;
 #[cfg(test)]
 pub(crate) use self::tiers::Seat;
 pub(crate) use self::tiers::Tiers;
+use crate::plan::Prices;
 use crate::program::{Inputs, Machine};
 use crate::{Error, Factor, Plan, PlanOptions};
 
@@ -65,8 +66,7 @@ pub struct Oracle {
     name_bits: u32,
     /// The width that holds the number of any stretch too.
     number_bits: u32,
-    /// How many comparisons cost as much as a round.
-    round_price: f64,
+    prices: Prices,
 }
 
 /// One party's part of what an [`Oracle`] needs of one set of weights. It answers any number of
@@ -93,10 +93,10 @@ impl Oracle {
         let catalogue = Catalogue::new(&plan)?;
         let directory = locate::directory(&plan, &catalogue.shelves)?;
         let name_bits = ring_bits(plan.map.node_count() as u128 + 2)?;
-        let round_price = cut::lookup_round_price(&plan.options);
+        let prices = plan.options.prices().of_lookups();
         let number_bits = name_bits.max(ring_bits(plan.map.stretch_count() as u128 / 2)?);
         let stretches = OnceLock::new();
-        Ok(Oracle { plan, catalogue, directory, stretches, name_bits, number_bits, round_price })
+        Ok(Oracle { plan, catalogue, directory, stretches, name_bits, number_bits, prices })
     }
 
     /// The plan of the factorisation, for queries to or from all vertices.
@@ -218,7 +218,7 @@ impl Oracle {
 
     pub(crate) fn hash_into(&self, digest: &mut impl Hasher) {
         self.catalogue.rows.program.hash(digest);
-        self.round_price.to_bits().hash(digest);
+        self.prices.round().to_bits().hash(digest);
         for shelf in &self.catalogue.shelves {
             shelf.item_of.hash(digest);
         }

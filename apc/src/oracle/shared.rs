@@ -6,8 +6,7 @@
 
 use hushpath_abb::{BlackBox, Error, Selection};
 
-/// Searching in two steps takes this many more rounds than comparing every name.
-const SEARCH_ROUNDS: f64 = 4.0;
+use crate::plan::Prices;
 
 /// For each of `pairs`, a flag for each label: 1 if the two share it. The pairs are places in
 /// `names`, whose differences must fit `name_bits`.
@@ -16,10 +15,10 @@ pub(super) fn shared_labels<B: BlackBox>(
     names: &[&[B::Word]],
     pairs: &[[usize; 2]],
     name_bits: u32,
-    round_price: f64,
+    prices: &Prices,
 ) -> Result<Vec<B::Word>, Error> {
     let Some(labels) = names.first().map(|names| names.len()) else { return Ok(Vec::new()) };
-    let is_few = ((2 * pairs.len() * labels) as f64) < SEARCH_ROUNDS * round_price;
+    let is_few = ((2 * pairs.len() * labels) as f64) < prices.search_rounds * prices.round();
     let group = if is_few { 1 } else { labels.isqrt() };
     let groups = labels.div_ceil(group);
     // The last group is filled up with the end's own name.

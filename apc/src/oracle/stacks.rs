@@ -3,7 +3,7 @@
 use hushpath_abb::{Bits, BlackBox, Error};
 use hushpath_semiring::Semiring;
 
-use crate::program::{Machine, Rewinder, cheapest_width};
+use crate::program::{Machine, Rewinder, SumPrices};
 
 /// Terms, row by row. Each column is one sum, and has at least one term.
 pub(super) struct Stack<T> {
@@ -33,11 +33,11 @@ impl Shape {
     }
 }
 
-/// Leaves each stack with one row: its sums. A round costs as much as `round_price` comparisons.
+/// Leaves each stack with one row: its sums.
 pub(super) fn sum<const N: usize, S: Semiring<N>, B: BlackBox>(
     machine: &mut Machine<B, S>,
     stacks: &mut [Stack<[B::Word; N]>],
-    round_price: f64,
+    prices: SumPrices,
 ) -> Result<Contest, Error> {
     let shapes = |stacks: &[Stack<_>]| stacks.iter().map(|stack| stack.shape).collect::<Vec<_>>();
     let mut contest = Contest { levels: Vec::new(), ends_wide: false, shapes: shapes(stacks) };
@@ -46,7 +46,7 @@ pub(super) fn sum<const N: usize, S: Semiring<N>, B: BlackBox>(
     let mut terms = Vec::new();
     while let Some(tallest @ 2..) = stacks.iter().map(|stack| stack.shape.rows).max() {
         contest.levels.push(shapes(stacks));
-        if cheapest_width(tallest, round_price / columns as f64).1 > 2 {
+        if prices.shared_by(columns as f64).cheapest_width(tallest).1 > 2 {
             contest.ends_wide = true;
             sum_at_once(machine, stacks)?;
             break;

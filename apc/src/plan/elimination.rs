@@ -12,7 +12,7 @@ use super::agenda::Agenda;
 use super::layout::{Front, Layout};
 use super::links::{LinksByFront, PlacedLink};
 use crate::Error;
-use crate::program::{Buckets, Loan, Run, Slot, Source, Term, Time, Workspace};
+use crate::program::{Buckets, Loan, Run, Slot, Source, SumPrices, Term, Time, Workspace};
 
 /// The `Z` of an eliminated front: the values between its boundary vertices, through its subtree.
 #[derive(Clone, Copy)]
@@ -187,8 +187,7 @@ impl<'a> Elimination<'a> {
         let slots = (front.factor_start..).take(factor_len).chain(front.contribution_start..);
         for (key, slot) in (0..len).zip(slots) {
             self.candidates.drain_into(key, &mut self.terms);
-            // A round is priced at nothing, so sums go in pairs: the fewest comparisons.
-            if let Some(total) = self.space.recorder.sum(&mut self.terms, 0.0) {
+            if let Some(total) = self.space.recorder.sum(&mut self.terms, SumPrices::IN_PAIRS) {
                 self.space.store(total.ready.max(earliest), slot, total.slot, total.hops);
                 done = done.max(total.ready);
             }

@@ -13,9 +13,6 @@ use crate::Error;
 use crate::direction::Direction;
 use crate::program::Slot;
 
-/// The rounds that each pivot of a front without a closure adds to one pass of a solve.
-const ROUNDS_PER_PIVOT: f64 = 3.0;
-
 pub(crate) struct Layout {
     structure: Fronts,
     pub(crate) fronts: Vec<Header>,
@@ -50,6 +47,7 @@ impl Layout {
         symmetric: bool,
         options: &PlanOptions,
     ) -> Result<Self, Error> {
+        let prices = options.prices();
         let header = |_| Header { first_slot: 0, subtree: 0, closed: false };
         let fronts = (0..structure.len()).map(header).collect();
         let mut layout = Layout { structure, fronts, symmetric, factor_slots: 0 };
@@ -59,9 +57,10 @@ impl Layout {
             let slots = front.factor_len();
             let extra = front.closure_comparisons();
             layout.fronts[index as usize].subtree += pivots as u32;
-            let saved = ROUNDS_PER_PIVOT
+            // Without a closure, each pivot adds a layer to one pass of a solve.
+            let saved = prices.layer_rounds
                 * (pivots - 1) as f64
-                * options.round_price()
+                * prices.round()
                 * layout.layer_fraction(index);
             let header = &mut layout.fronts[index as usize];
             // A solve passes a front twice, unless its start is eliminated last.

@@ -7,6 +7,7 @@ mod links;
 mod options;
 mod ordering;
 mod parts;
+mod prices;
 
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -18,6 +19,7 @@ use hushpath_sparse::Topology;
 pub(crate) use layout::{Front, Layout};
 pub use options::PlanOptions;
 pub(crate) use ordering::adjacency;
+pub(crate) use prices::Prices;
 
 use crate::Error;
 use crate::program::{Program, Slot};

@@ -1,14 +1,16 @@
 //! What the planner is told.
 
-use hushpath_abb::Network;
+use hushpath_abb::{Network, Security};
 use hushpath_separator::Order;
 
+use super::Prices;
 use crate::direction::Direction;
 
 /// How to plan. Whatever the options, a plan answers every query; they only move its cost.
 #[derive(Clone, Debug)]
 pub struct PlanOptions {
     pub(crate) network: Network,
+    pub(crate) security: Security,
     pub(crate) order: Option<Order>,
     pub(crate) usage: Usage,
     pub(crate) max_comparisons: u64,
@@ -32,10 +34,11 @@ impl PlanOptions {
     /// How many [queries](Self::queries) the rows are planned for unless told otherwise.
     pub const DEFAULT_QUERIES: u64 = 100;
 
-    /// For one query, on a link without limits.
+    /// For one query under passive security, on a link without limits.
     pub fn new() -> Self {
         PlanOptions {
             network: Network::default(),
+            security: Security::default(),
             order: None,
             usage: Usage::OneQuery,
             max_comparisons: Self::DEFAULT_MAX_COMPARISONS,
@@ -49,6 +52,13 @@ impl PlanOptions {
     #[must_use]
     pub fn network(self, network: Network) -> Self {
         PlanOptions { network, ..self }
+    }
+
+    /// The protocol to plan for. An active comparison takes more rounds, bytes and work than a
+    /// passive one, which moves the same choices as the link does. Any plan runs under either.
+    #[must_use]
+    pub fn security(self, security: Security) -> Self {
+        PlanOptions { security, ..self }
     }
 
     /// Eliminates the map's nodes in this order instead of choosing one.
@@ -98,9 +108,8 @@ impl PlanOptions {
         PlanOptions { max_comparisons: comparisons, ..self }
     }
 
-    /// How many comparisons cost as much as a round.
-    pub(crate) fn round_price(&self) -> f64 {
-        self.network.round_seconds() / self.network.comparison_seconds()
+    pub(crate) fn prices(&self) -> Prices {
+        Prices::new(self.security, self.network)
     }
 }
 

@@ -8,8 +8,8 @@ use crate::Error;
 
 /// About what lowering the tree takes for each vertex.
 const LOWERING_SECONDS: f64 = 1.5e-7;
-/// It saves at most about this many rounds, times the square root of the vertices.
-const LOWERING_GAIN: f64 = 12.0;
+/// It saves at most about this many layers, times the square root of the vertices.
+const LOWERING_GAIN: f64 = 4.0;
 /// About what the partitioner takes for each vertex.
 const DISSECTION_SECONDS: f64 = 2.5e-6;
 /// Dissection seldom saves more than this part of the time that minimum degree leads to.
@@ -17,7 +17,7 @@ const DISSECTION_GAIN: f64 = 0.4;
 /// No order is this many times cheaper than minimum degree, so beyond it the map is hopeless.
 const HOPELESS: u64 = 5;
 /// For each level of the elimination tree: a layer to factorise, and most of one to solve.
-const ROUNDS_PER_LEVEL: f64 = 6.0;
+const LAYERS_PER_LEVEL: f64 = 2.0;
 /// For each level too: the comparisons of a hidden pair, whose ends climb to every ancestor.
 const LOOKUP_COMPARISONS_PER_LEVEL: f64 = 70.0;
 
@@ -39,7 +39,7 @@ pub(super) fn choose<'a>(
     graph: &'a Adjacency,
     options: &mut PlanOptions,
 ) -> Result<CostedOrder<'a>, Error> {
-    let network = options.network;
+    let prices = options.prices();
     let limit = options.max_comparisons;
     let last = match options.usage {
         Usage::OneSolve(direction, vertex) => {
@@ -49,8 +49,8 @@ pub(super) fn choose<'a>(
         Usage::OneQuery | Usage::ManyQueries => None,
     };
     let lookups = if options.usage == Usage::ManyQueries { options.queries as f64 } else { 0.0 };
-    let level_seconds = ROUNDS_PER_LEVEL * network.round_seconds()
-        + lookups * LOOKUP_COMPARISONS_PER_LEVEL * network.comparison_seconds();
+    let level_seconds = LAYERS_PER_LEVEL * prices.layer_rounds * prices.round_seconds
+        + lookups * LOOKUP_COMPARISONS_PER_LEVEL * prices.comparison_seconds;
     let weigh = |mut order: Order| -> Result<CostedOrder, Error> {
         // A solve from the root has no way up.
         if let Some(last) = last {
@@ -61,8 +61,8 @@ pub(super) fn choose<'a>(
         let tree = EliminationTree::new(graph, &order)?;
         let fill = Fill::of(&tree);
         let comparisons = fill.triangles().saturating_mul(if map.is_symmetric() { 1 } else { 2 });
-        let seconds = comparisons as f64 * network.comparison_seconds()
-            + fill.height() as f64 * level_seconds;
+        let seconds =
+            comparisons as f64 * prices.comparison_seconds + fill.height() as f64 * level_seconds;
         Ok(CostedOrder { order, tree, comparisons, seconds })
     };
     let best = if let Some(order) = options.order.take() {
@@ -74,8 +74,9 @@ pub(super) fn choose<'a>(
         let nodes = map.node_count() as f64;
         let pays =
             |saved: f64, each: f64| options.usage == Usage::ManyQueries || saved > nodes * each;
+        let lowering_rounds = LOWERING_GAIN * prices.layer_rounds;
         let greedy =
-            match pays(nodes.sqrt() * network.round_seconds() * LOWERING_GAIN, LOWERING_SECONDS) {
+            match pays(nodes.sqrt() * prices.round_seconds * lowering_rounds, LOWERING_SECONDS) {
                 true => weigh(Order::try_minimum_degree(graph)?)?,
                 false => weigh(Order::try_rough_minimum_degree(graph)?)?,
             };

@@ -9,6 +9,7 @@ mod instruction;
 mod recorder;
 mod rewind;
 mod sum;
+mod sum_prices;
 mod workspace;
 
 pub(crate) use buckets::Buckets;
@@ -16,5 +17,6 @@ pub(crate) use execute::{Inputs, Machine};
 pub(crate) use instruction::{Program, Run, Slot, Time};
 pub(crate) use recorder::Recorder;
 pub(crate) use rewind::{Heir, Rewinder};
-pub(crate) use sum::{Source, Term, Total, cheapest_width};
+pub(crate) use sum::{Source, Term, Total};
+pub(crate) use sum_prices::SumPrices;
 pub(crate) use workspace::{Loan, Workspace};

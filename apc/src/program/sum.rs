@@ -2,11 +2,8 @@
 
 use smallvec::SmallVec;
 
+use super::sum_prices::{SumPrices, WIDEST};
 use super::{Recorder, Run, Slot, Time};
-
-/// The ways to compare a layer: its rounds, and what each comparison then costs in typical ones.
-const METHODS: [(f64, f64); 4] = [(1.0, 30.0), (2.0, 5.0), (3.0, 1.3), (5.0, 1.0)];
-const WIDEST: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Term {
@@ -37,10 +34,10 @@ pub(crate) struct Total {
 impl Recorder {
     /// Pairs off terms as soon as they are ready, and empties `terms`.
     ///
-    /// Once the last has come, it may add many at a time, if that saves rounds for less than
-    /// `round_price` comparisons each.
+    /// Once the last has come, it may add many at a time, if the rounds that this saves are worth
+    /// the comparisons.
     #[inline]
-    pub(crate) fn sum(&mut self, terms: &mut Vec<Term>, round_price: f64) -> Option<Total> {
+    pub(crate) fn sum(&mut self, terms: &mut Vec<Term>, prices: SumPrices) -> Option<Total> {
         // Most entries of a road network have one candidate, or none.
         match terms[..] {
             [] => None,
@@ -49,11 +46,11 @@ impl Recorder {
                 terms.clear();
                 Some(Total { slot, ready, hops })
             }
-            _ => self.sum_of_several(terms, round_price),
+            _ => self.sum_of_several(terms, prices),
         }
     }
 
-    fn sum_of_several(&mut self, terms: &mut Vec<Term>, round_price: f64) -> Option<Total> {
+    fn sum_of_several(&mut self, terms: &mut Vec<Term>, prices: SumPrices) -> Option<Total> {
         // A sum is no worse than its best term, but the ring must hold its worst.
         let hops = terms.iter().map(|term| term.hops).min()?;
         self.hops = terms.iter().fold(self.hops, |most, term| most.max(term.hops));
@@ -72,7 +69,7 @@ impl Recorder {
                 pooled += 1;
                 next += 1;
             }
-            let width = if next < terms.len() { 2 } else { best_width(pooled, round_price) };
+            let width = if next < terms.len() { 2 } else { prices.best_width(pooled) };
             for (group, start) in (0..pooled).step_by(width).enumerate() {
                 terms[group].source = self.add(time, &terms[start..pooled.min(start + width)]);
             }
@@ -126,31 +123,4 @@ impl Recorder {
         }
         to
     }
-}
-
-/// How many of `count` ready terms to add at a time.
-#[inline]
-fn best_width(count: usize, round_price: f64) -> usize {
-    if count <= 2 || round_price < 1.0 { 2 } else { cheapest_width(count, round_price).1 }
-}
-
-/// What a sum of `count` terms costs in comparisons, and the width of its first layer.
-pub(crate) fn cheapest_width(count: usize, round_price: f64) -> (f64, usize) {
-    let layer = |comparisons: usize| {
-        let cost = |(rounds, each)| rounds * round_price + each * comparisons as f64;
-        METHODS.map(cost).into_iter().fold(f64::INFINITY, f64::min)
-    };
-    let mut left = count;
-    let mut in_pairs = 0.0;
-    let mut best = (f64::INFINITY, 2);
-    // Pairs are cheapest while there are many terms, so only the last layer is ever wide.
-    while left > 1 {
-        let at_once = in_pairs + layer(left * (left - 1) / 2) + layer(left / 2);
-        if (3..=WIDEST).contains(&left) && at_once < best.0 {
-            best = (at_once, if left == count { count } else { 2 });
-        }
-        in_pairs += layer(left / 2);
-        left = left.div_ceil(2);
-    }
-    if in_pairs <= best.0 { (in_pairs, 2) } else { best }
 }

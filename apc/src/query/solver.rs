@@ -7,7 +7,7 @@
 use super::recorded::{FIRST_START, ONE, Query, ZERO};
 use super::targets::Targets;
 use crate::direction::Direction;
-use crate::program::{Buckets, Recorder, Slot, Source, Term, Total};
+use crate::program::{Buckets, Recorder, Slot, Source, SumPrices, Term, Total};
 use crate::{Error, Plan};
 
 pub(crate) struct Solver<'a> {
@@ -21,7 +21,7 @@ pub(crate) struct Solver<'a> {
     /// For each front. All are clear between calls.
     visited: Vec<bool>,
     /// How many comparisons of one solve cost as much as a round.
-    round_price: f64,
+    prices: SumPrices,
     /// For each position, the terms that have come up to it.
     arriving: Buckets<Term>,
     /// Their sums: the values of the paths that only climb.
@@ -65,7 +65,7 @@ impl<'a> Solver<'a> {
             wanted: Vec::new(),
             needed: Vec::new(),
             visited: vec![false; plan.layout.fronts.len()],
-            round_price: plan.options.round_price() / solves.max(1) as f64,
+            prices: plan.options.prices().of_sums().shared_by(solves.max(1) as f64),
             arriving: Buckets::new(nodes),
             upward: Totals(vec![[0; 3]; nodes]),
             settled: Totals(vec![[0; 3]; nodes]),
@@ -190,11 +190,11 @@ impl<'a> Solver<'a> {
     /// straight to its boundary, since its entries already go through all its pivots.
     fn go_up(&mut self, index: u32) {
         let front = self.plan.layout.front(index);
-        let price = self.price(index);
+        let prices = self.prices_in(index);
         for pivot in 0..front.pivots {
             let position = front.position(pivot);
             self.arriving.drain_into(position as usize, &mut self.terms);
-            let arrived = self.sum(price);
+            let arrived = self.sum(prices);
             self.upward.set(position, arrived);
             let first_later = if front.closed { front.pivots } else { pivot + 1 };
             for later in first_later..front.size() {
@@ -210,7 +210,7 @@ impl<'a> Solver<'a> {
     /// upward values, so none waits for another.
     fn go_down(&mut self, index: u32) {
         let front = self.plan.layout.front(index);
-        let price = self.price(index);
+        let prices = self.prices_in(index);
         for pivot in (0..front.pivots).rev() {
             let position = front.position(pivot);
             // Other sums read this slot too, so this one must not build in it.
@@ -226,7 +226,7 @@ impl<'a> Solver<'a> {
                     self.terms.push(term);
                 }
             }
-            let total = self.sum(price);
+            let total = self.sum(prices);
             self.settled.set(position, total);
         }
     }
@@ -242,7 +242,7 @@ impl<'a> Solver<'a> {
         })
     }
 
-    fn sum(&mut self, round_price: f64) -> Option<Total> {
+    fn sum(&mut self, prices: SumPrices) -> Option<Total> {
         let is_product = |term: &Term| matches!(term.source, Source::Product(..));
         // Any other term is a start or a sum, and so is capped already.
         if self.plan.options.capped
@@ -252,18 +252,19 @@ impl<'a> Solver<'a> {
             self.terms.push(Term { ready: 0, source: Source::Kept(ZERO), ..first });
         }
         self.terms_used += self.terms.len();
-        self.recorder.sum(&mut self.terms, round_price)
+        self.recorder.sum(&mut self.terms, prices)
     }
 
     /// What one of a front's sums may spend to save a round. Without a closure, its pivots wait
     /// for one another anyway.
-    fn price(&self, index: u32) -> f64 {
+    fn prices_in(&self, index: u32) -> SumPrices {
         let layout = &self.plan.layout;
         let front = self.plan.layout.front(index);
         if front.closed {
-            self.round_price * layout.layer_fraction(index) / front.pivots as f64
+            let round = self.prices.round * layout.layer_fraction(index);
+            SumPrices { round, ..self.prices }.shared_by(front.pivots as f64)
         } else {
-            0.0
+            SumPrices::IN_PAIRS
         }
     }
 }

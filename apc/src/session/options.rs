@@ -36,12 +36,12 @@ impl SessionOptions {
     }
 
     /// An order, a limit or a link of your own. The link is emulated. The session plans for many
-    /// questions, whatever use these name.
+    /// questions and for its own [`security`](Self::security), whatever these name.
     pub fn plan(self, plan: PlanOptions) -> Self {
         SessionOptions { plan, ..self }
     }
 
-    /// Which protocol the parties run.
+    /// Which protocol the parties run, and the session plans for.
     pub fn security(self, security: Security) -> Self {
         SessionOptions { security, ..self }
     }
@@ -82,7 +82,7 @@ impl SessionOptions {
         abb::Error::check_length(map.arc_count() * N, words.len())?;
         let SessionOptions { plan, security, hides } = self;
         let local = Local::new(semiring.bits()).network(plan.network).security(security);
-        let engine = Engine::new(map, plan)?;
+        let engine = Engine::new(map, plan.security(security))?;
         let threads = Threads::start(local, &engine, &semiring, words)?;
         let prepared = Needs::FACTOR;
         Ok(Session { engine, semiring, threads, security, hides, prepared, within: None })

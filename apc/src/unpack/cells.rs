@@ -12,9 +12,6 @@ use crate::oracle::Tiers;
 use crate::plan::{Front, Layout};
 use crate::{Error, Plan};
 
-/// About how many products of a mark and a flag take as long as a comparison.
-const PRODUCTS_PER_COMPARISON: f64 = 30.0;
-
 /// The fronts of one round lie far apart. Looking up this many before any is worked on lets the
 /// processor wait for their memory all at once.
 pub(super) const LOOKAHEAD: usize = 64;
@@ -65,14 +62,15 @@ impl Cells {
         let mut pair_flags = 0;
         let mut row_flags = [0; 2];
         let hops = Hops::new(layout, tiers);
+        let prices = plan.options.prices();
         for (index, starts) in (0..).zip(&mut fronts) {
             let front = directed(layout, index);
             starts.entries = claim(&mut len, front.factor_len())?;
             let matrix = front.size() * front.size();
             starts.pivot_flags = claim(&mut pivot_flags, front.pivots * matrix)?;
             // A pair saves this front's part of a round, and takes three more products an entry.
-            let saved = plan.options.round_price() * layout.layer_fraction(index);
-            if front.pivots > 1 && saved * PRODUCTS_PER_COMPARISON > 3.0 * matrix as f64 {
+            let saved = prices.round() * layout.layer_fraction(index);
+            if front.pivots > 1 && saved * prices.marks_per_comparison > 3.0 * matrix as f64 {
                 starts.pair_flags = Some(claim(&mut pair_flags, front.pivots / 2 * 2 * matrix)?);
             }
             for direction in Direction::BOTH {
