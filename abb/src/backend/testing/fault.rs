@@ -19,6 +19,8 @@ pub(crate) struct InsecureFault {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Damage {
     Zero,
+    /// As if a mask were a little too short, or too narrow.
+    ZeroLastByte,
     /// Every stream gets the same random bytes.
     Reuse,
     /// Each run of this many streams gets the same bytes, as if one stream served all chunks of
@@ -49,6 +51,7 @@ impl InsecureFault {
             self.hit.store(true, Ordering::Relaxed);
             match self.damage {
                 Damage::Zero => drawn.fill(0),
+                Damage::ZeroLastByte => drawn.iter_mut().rev().take(1).for_each(|byte| *byte = 0),
                 Damage::Reuse => self.fill_for(0, drawn),
                 Damage::ShareAmong(streams) => self.fill_for((stream - 1) / streams, drawn),
                 Damage::RepeatLast => drawn.copy_from_slice(&self.last_draw),

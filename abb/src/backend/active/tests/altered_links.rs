@@ -1,6 +1,6 @@
 //! A cheater that alters one message, for every message of every operation.
 
-use super::{BITS, Ends, SET_UP_MESSAGES, flip, session, unaltered};
+use super::{BITS, Ends, SET_UP_MESSAGES, flip, session, session_in, unaltered};
 use crate::backend::active::products::wide_bytes;
 use crate::backend::testing::Tap;
 use crate::link::Role;
@@ -71,6 +71,20 @@ fn any_altered_message_of_any_party_aborts_the_run_whatever_the_secrets() {
     assert_eq!(sweep(&ZEROS, Role::FirstHolder), failed);
     assert_eq!(sweep(&SECRETS, Role::SecondHolder), failed);
     assert_eq!(sweep(&SECRETS, Role::Dealer), failed);
+}
+
+#[test]
+fn the_last_bit_of_each_message_counts_too_in_a_wide_ring() {
+    let bits = 62;
+    let right = session_in(bits, &SECRETS, None, unaltered, everything);
+    let sent = right.transcript.sent_by(Role::FirstHolder);
+    // The top of a wide number lies above the ring, so a product may be wrong there.
+    let is_wide = |len: usize| len.is_multiple_of(wide_bytes(bits));
+    for (nth, message) in sent.iter().enumerate().filter(|(_, sent)| !is_wide(sent.len())) {
+        let alter = flip(nth, 8 * message.len() - 1);
+        let ends = session_in(bits, &SECRETS, Some(Role::ALL[nth % 3]), alter, everything);
+        assert!(ends.honest().any(|(_, result)| result.is_err()), "message {nth}");
+    }
 }
 
 #[test]

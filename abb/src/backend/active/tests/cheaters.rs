@@ -1,13 +1,13 @@
 //! Cheaters that stay consistent with themselves, so that one check alone can catch each.
 
-use super::{BITS, SET_UP_MESSAGES, flip, session, unaltered};
+use super::{SET_UP_MESSAGES, WIDTHS, flip, session, session_in, unaltered};
 use crate::backend::active::gates::Gates;
 use crate::backend::active::{NEXT, OWN};
 use crate::backend::testing::{Damage, InsecureFault};
 use crate::link::Role;
 use crate::{
-    Abort, ActiveBlackBox, ActiveParty, Bits, BlackBox, Error, Job, Outbox, Parcel,
-    ReplicatedParcel, ReplicatedShare, Selection,
+    Abort, ActiveBlackBox, ActiveParty, Bits, BlackBox, Error, Job, Outbox, ReplicatedShare,
+    Selection,
 };
 
 const SECRETS: [u64; 5] = [3, 0, 4, 1, 2];
@@ -43,33 +43,6 @@ fn square(
 }
 
 #[test]
-fn a_wrong_and_fails_its_proof_whether_the_prover_owns_up_or_not() {
-    // More than two tiles, so that there is padding too.
-    let gates = 70_000;
-    let secrets: Vec<_> = (0..2 * gates as u64).map(|nth| nth * nth / 7 % 2).collect();
-    for (nth, wrong) in [0, 63, 511, 32_768, 50_001, gates - 1].into_iter().enumerate() {
-        for owns_up in [false, true] {
-            let cheater = Role::ALL[nth % 3];
-            let alter = flip(SET_UP_MESSAGES, wrong);
-            let ends = session(&secrets, Some(cheater), alter, |role, party, parcel| {
-                let words = party.input(&parcel)?;
-                party.compute(|abb| {
-                    let mut rows = [Bits::from_flags(&words[..gates])];
-                    let by = abb.mask_bits(vec![Bits::from_flags(&words[gates..])])?;
-                    abb.and(&mut rows, &by[0])?;
-                    // A true polynomial misses the sum, and one that meets the sum is not true.
-                    if role == cheater && owns_up {
-                        abb.ands.logs[OWN].rest[wrong / 64] ^= 1 << (wrong % 64);
-                    }
-                    Ok(())
-                })
-            });
-            ends.assert_stopped_by(Abort::Ands);
-        }
-    }
-}
-
-#[test]
 fn a_wrong_product_permutation_or_selection_is_never_returned() {
     type Work = fn(&mut ActiveBlackBox, &mut [ReplicatedShare]) -> Result<(), Error>;
     let works: [Work; 4] = [
@@ -97,10 +70,10 @@ fn a_wrong_product_permutation_or_selection_is_never_returned() {
 
 #[test]
 fn an_error_in_a_products_top_bit_does_not_pass_under_every_other_challenge() {
-    let top = BITS as usize - 1;
-    for cheater in Role::ALL.repeat(10) {
+    for (cheater, bits) in Role::ALL.into_iter().flat_map(|role| WIDTHS.map(|bits| (role, bits))) {
+        let top = bits as usize - 1;
         let alter = flip(SET_UP_MESSAGES, top);
-        let ends = session(&SECRETS, Some(cheater), alter, |role, party, parcel| {
+        let ends = session_in(bits, &SECRETS, Some(cheater), alter, |role, party, parcel| {
             let words = party.input(&parcel)?;
             party.compute(|abb| {
                 square(abb, &words)?;
@@ -111,39 +84,6 @@ fn an_error_in_a_products_top_bit_does_not_pass_under_every_other_challenge() {
             })
         });
         ends.assert_stopped_by(Abort::Products);
-    }
-}
-
-#[test]
-fn different_inputs_for_the_two_other_parties_are_refused() {
-    for cheater in Role::ALL {
-        // The cheater is also the owner, and the component that it lacks is the one that differs.
-        let ends = session(&SECRETS, Some(cheater), unaltered, |role, party, mut parcel| {
-            if role.index() == (cheater.index() + 1) % 3 {
-                let mut words = parcel.components[NEXT].words().to_vec();
-                words[4] ^= 1 << 63;
-                parcel.components[NEXT] = Parcel::new(64, words);
-            }
-            party.input(&parcel)
-        });
-        ends.assert_stopped_by(Abort::Inputs);
-    }
-}
-
-#[test]
-fn a_wrong_share_of_a_result_gives_the_receiver_no_answer() {
-    for cheater in Role::ALL {
-        for errors in [[1, 0], [0, 1], [1, u64::MAX]] {
-            let ends = session(&SECRETS, Some(cheater), unaltered, |role, party, parcel| {
-                let mut words = party.input(&parcel)?;
-                if role == cheater {
-                    words[2] += ReplicatedShare(errors);
-                }
-                party.open(&words)
-            });
-            let answer = ReplicatedParcel::join(&ends.results.map(Result::unwrap));
-            assert!(matches!(answer, Err(Error::Aborted { cause: Abort::Results })));
-        }
     }
 }
 

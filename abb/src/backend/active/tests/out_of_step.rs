@@ -52,6 +52,9 @@ fn parties_with_another_ring_network_or_purpose_stop() {
             party.agree_on(&[differ(nth)])
         }));
         assert_disagree(&start(for_purposes([0; 3]), |nth, mut party| {
+            party.agree_on(&[vec![7; 200_000], vec![differ(nth)]].concat())
+        }));
+        assert_disagree(&start(for_purposes([0; 3]), |nth, mut party| {
             party.set_bits(20 + u32::from(differ(nth)))
         }));
     }

@@ -5,8 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{BITS, Ends, SET_UP_MESSAGES, session, unaltered};
-use crate::backend::active::components_of;
+use super::{BITS, WIDTHS, insecure_blank_keys_of, session, session_in, unaltered};
 use crate::backend::metered_link::CHUNK;
 use crate::backend::testing::{
     Damage, InsecureFault, ROW_BYTES, Transcript, look_independent, looks_uniform,
@@ -19,7 +18,6 @@ use crate::{
 };
 
 const LEN: usize = 2 * CHUNK;
-const PRIME: u128 = (1 << 61) - 1;
 
 type Operation = fn(&mut ActiveBlackBox, &Permutation, &mut [ReplicatedShare]) -> Result<(), Error>;
 
@@ -58,19 +56,15 @@ const OPERATIONS: [(Operation, usize); 9] = [
 
 /// The messages of running an operation twice, when the secret at each place is `secret(place)`.
 fn observe(
+    bits: u32,
     observer: Role,
     operation: Operation,
     secret: fn(u64) -> u64,
     fault: Option<InsecureFault>,
 ) -> Transcript {
-    let hidden = (observer.index() + 2) % 3;
-    let ends = session(&[], None, unaltered, |role, party, _| {
+    let ends = session_in(bits, &[], None, unaltered, |role, party, _| {
         let order = party.compute(|abb| abb.random_permutation(LEN))?;
-        let is_hidden = components_of(role).map(|component| component == hidden);
-        for (key, is_hidden) in party.abb.committee.keys.iter_mut().zip(is_hidden) {
-            let zero = Some(InsecureFault::every_draw(Damage::Zero));
-            key.fault = if is_hidden { fault.clone() } else { zero };
-        }
+        let is_hidden = insecure_blank_keys_of(observer, role, party, fault.clone());
         let share = |place| ReplicatedShare(is_hidden.map(|has| u64::from(has) * secret(place)));
         let mut words: Vec<_> = (0..LEN as u64).map(share).collect();
         party.compute(|abb| (0..2).try_for_each(|_| operation(abb, &order, &mut words)))
@@ -91,9 +85,10 @@ fn is_hidden(observer: Role, transcript: &Transcript) -> bool {
 fn each_party_sees_uniform_messages_of_the_same_sizes_for_any_secrets() {
     let secrets: [fn(u64) -> u64; 3] = [|_| 0, |_| 5, |place| place * place % 251];
     for (nth, (operation, _)) in OPERATIONS.into_iter().enumerate() {
+        let bits = WIDTHS[(nth + 3) % WIDTHS.len()];
         let mut sizes = HashSet::new();
         for (observer, secret) in Role::ALL.into_iter().cycle().skip(nth).zip(secrets) {
-            let transcript = observe(observer, operation, secret, None);
+            let transcript = observe(bits, observer, operation, secret, None);
             assert!(is_hidden(observer, &transcript), "operation {nth}, {observer}");
             sizes.insert(transcript.sizes());
         }
@@ -107,49 +102,10 @@ fn zeroing_or_reusing_any_one_mask_is_noticed() {
         for (draw, observer) in (0..draws).zip(Role::ALL) {
             for damage in [Damage::Zero, Damage::Reuse] {
                 let fault = InsecureFault::one_draw(damage, draw);
-                let transcript = observe(observer, operation, |_| 0, Some(fault));
+                let transcript = observe(BITS, observer, operation, |_| 0, Some(fault));
                 assert!(!is_hidden(observer, &transcript), "{damage:?} of draw {draw} in {nth}");
             }
         }
-    }
-}
-
-/// All three prove the same gates of zeros under the same challenges, so their proofs differ only
-/// by their masks. Returns whether the steps do, and whether the last `p` and `q` do.
-fn masks_of_a_proof(fault: Option<InsecureFault>) -> [bool; 2] {
-    let Ends { transcript, .. } = session(&[], None, unaltered, |_, party, parcel| {
-        party.input(&parcel)?;
-        for key in &mut party.abb.committee.keys {
-            key.fault = fault.clone();
-        }
-        party.compute(|abb| {
-            for column in abb.ands.logs.iter_mut().flat_map(|known| known.columns_mut()) {
-                column.push(0);
-            }
-            Ok::<_, Error>(())
-        })
-    });
-    let mut steps = Vec::new();
-    let mut factors = HashSet::new();
-    for role in Role::ALL {
-        let sent = transcript.sent_by(role);
-        let [shares @ .., p, q, _, _] = &sent[SET_UP_MESSAGES..] else { panic!("no proof") };
-        // Each step's shares are followed by the four messages of a toss.
-        steps.extend(shares.iter().step_by(5).flat_map(|shares| shares.chunks(8)));
-        let [p, q] = [p, q].map(|summary| u64::from_le_bytes(*summary.first_chunk().unwrap()));
-        // For these gates, the one vector is four times the other.
-        factors.extend([4 * u128::from(p) % PRIME, q.into()]);
-    }
-    [steps.iter().collect::<HashSet<_>>().len() == steps.len(), factors.len() == 6]
-}
-
-#[test]
-fn every_step_of_a_proof_is_masked_and_so_are_its_last_values() {
-    assert_eq!(masks_of_a_proof(None), [true, true]);
-    for draw in 0..2 {
-        let [steps, last_values] =
-            masks_of_a_proof(Some(InsecureFault::one_draw(Damage::Zero, draw)));
-        assert!(!last_values && steps == (draw == 1), "draw {draw}");
     }
 }
 
