@@ -46,6 +46,18 @@ pub enum Error {
     /// A parcel is damaged, of an unknown version, or meant for another party.
     #[error("the shares are damaged, of a newer version, or meant for another party")]
     Parcel,
+    /// The ring was to be widened beyond a parcel that is in use.
+    #[error(
+        "an input was shared in {bits} bits, and would be wrong in a ring of {ring}; share it in \
+         the wider ring, or open its results before you widen"
+    )]
+    #[non_exhaustive]
+    NarrowInput {
+        /// The parcel's width.
+        bits: u32,
+        /// The width asked for.
+        ring: u32,
+    },
     /// What was masked once is used by a dealer that did not take part in masking it, or in a
     /// wider ring than it was masked in.
     #[error("the parties did not mask this table together, or not in this ring; prepare it again")]

@@ -22,11 +22,10 @@ pub trait Party: Sealed + Sized + 'static {
     /// How its shares come in and go out.
     type Parcel: Send;
 
-    /// Changes the ring's width. Inputs are good in any ring; computed words are good in the ring
-    /// that they were computed in, and in narrower ones.
+    /// Changes the ring's width. Words are good in the rings that [`Gateway::set_bits`] names.
     ///
     /// # Errors
-    /// If `bits` is outside 2 to 64.
+    /// If `bits` is outside 2 to 64, or too wide for a parcel in use.
     fn set_bits(&mut self, bits: u32) -> Result<(), Error>;
 
     /// Takes this party's parcel of an input.

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use hushpath_abb::party::{Party, Script, WordOf};
 use hushpath_abb::{
     BlackBox, Clear, Counter, Error, Job, Local, Network, Outbox, Security, Settings, Stats,
 };
@@ -227,6 +228,67 @@ fn a_shuffle_keeps_rows_whole_and_moves_them() {
         let mut rows: Vec<_> = shuffled.chunks(2).collect();
         rows.sort();
         assert_eq!(rows.concat(), inputs);
+    }
+}
+
+/// What a party does with its inputs, and with the parcel that it opens of them in a first ring.
+#[derive(Clone, Copy)]
+enum Step {
+    Ring(u32),
+    TakeNarrow,
+    DeliverNarrow,
+    DeliverInputs,
+}
+
+struct Steps<'a>(&'a [Step]);
+
+impl Script for Steps<'_> {
+    type Error = Error;
+
+    fn play<P: Party>(
+        self,
+        party: &mut P,
+        inputs: Vec<WordOf<P>>,
+        mut deliver: impl FnMut(P::Parcel) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let parcel = party.open(&inputs)?;
+        let mut narrow = Vec::new();
+        for step in self.0 {
+            match *step {
+                Step::Ring(bits) => party.set_bits(bits)?,
+                Step::TakeNarrow => narrow = party.input(&parcel)?,
+                Step::DeliverNarrow => deliver(party.open(&narrow)?)?,
+                Step::DeliverInputs => deliver(party.open(&inputs)?)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+#[test]
+fn a_narrow_parcel_is_refused_in_a_wider_ring_and_leaves_later_work_free() {
+    use Step::{DeliverInputs, DeliverNarrow, Ring, TakeNarrow};
+    for (security, bits) in BOTH.into_iter().flat_map(|both| [3, 16, 32, 63].map(|n| (both, n))) {
+        let play = |steps: &[Step]| {
+            let mut opened = Vec::new();
+            let receive = |batch| {
+                opened.extend(batch);
+                Ok::<_, Error>(())
+            };
+            let scripts = [(); 3].map(|()| Steps(steps));
+            Local::new(bits).security(security).play(scripts, &[u64::MAX], receive).map(|_| opened)
+        };
+        assert!(matches!(play(&[Ring(bits + 1), TakeNarrow]), Err(Error::Parcel)));
+        for ring in [bits + 1, 64] {
+            for first in [bits, 2] {
+                let widened = play(&[Ring(first), TakeNarrow, Ring(ring), DeliverNarrow]);
+                assert!(matches!(widened, Err(Error::NarrowInput { .. })), "{widened:?}");
+            }
+        }
+        let up_to_its_width = [Ring(2), TakeNarrow, Ring(bits), DeliverNarrow];
+        let later_work = [Ring(64), DeliverInputs, Ring(2), Ring(64), DeliverInputs];
+        let opened = play(&[&up_to_its_width[..], &later_work].concat()).unwrap();
+        assert_eq!(opened, [u64::MAX >> (64 - bits), u64::MAX, u64::MAX]);
     }
 }
 

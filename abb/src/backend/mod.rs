@@ -8,6 +8,7 @@ pub(crate) mod clear;
 pub(crate) mod local;
 mod metered_link;
 pub(crate) mod passive;
+mod ring_limit;
 pub(crate) mod settings;
 #[cfg(test)]
 pub(crate) mod testing;

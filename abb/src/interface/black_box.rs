@@ -357,11 +357,12 @@ pub trait BlackBox: Sealed {
 
 /// The way in and out of the black box, for the code that takes inputs and delivers results.
 pub trait Gateway: BlackBox {
-    /// Changes the ring's width. Inputs are good in any ring; computed words are good in the ring
-    /// that they were computed in, and in narrower ones.
+    /// Changes the ring's width. What was [split](Parcel::split) is good in any ring. Other words
+    /// are good in the ring that they were computed or opened in, and in narrower ones.
     ///
     /// # Errors
-    /// If `bits` is outside 2 to 64.
+    /// If `bits` is outside 2 to 64, or wider than a parcel that this party has taken since it last
+    /// opened a result.
     fn set_bits(&mut self, bits: u32) -> Result<(), Error>;
 
     /// Takes this party's parcel from [`Parcel::split`].

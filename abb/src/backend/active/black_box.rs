@@ -11,6 +11,7 @@ use super::gates::{Backlog, BitWord, Gates};
 use super::operations::black_box_from_gates;
 use super::products::{self, Matrix, Product, Unchecked};
 use crate::backend::metered_link::CHUNK;
+use crate::backend::ring_limit::RingLimit;
 use crate::interface::masked_table::Request;
 use crate::interface::permutation::{Direction, Step};
 use crate::interface::word::low_mask;
@@ -24,6 +25,7 @@ use crate::{Error, MaskedTable, Permutation, ReplicatedShare, Settings};
 /// [`Local::count`](crate::Local::count) gives the figures.
 pub struct ActiveBlackBox {
     pub(super) settings: Settings,
+    pub(super) ring_limit: RingLimit,
     pub(super) committee: Committee,
     pub(super) comparisons: u64,
     pub(super) ands: Ands,
@@ -34,6 +36,7 @@ impl ActiveBlackBox {
     pub(super) fn new(settings: Settings, committee: Committee) -> Self {
         ActiveBlackBox {
             settings,
+            ring_limit: RingLimit::NONE,
             committee,
             comparisons: 0,
             ands: Ands::default(),

@@ -9,6 +9,7 @@ use super::committee::Committee;
 use super::gates::Gates;
 use super::neighbours::Neighbours;
 use super::{NEXT, OWN, VERSION, components_of};
+use crate::backend::ring_limit::RingLimit;
 use crate::link::{Link, Role};
 use crate::primitives::keystream::Key;
 use crate::{
@@ -88,14 +89,15 @@ impl ActiveParty {
         self.checkpoint
     }
 
-    /// Changes the ring's width, in two rounds. Inputs are good in any ring; computed words are
-    /// good in the ring that they were computed in, and in narrower ones.
+    /// Changes the ring's width, in two rounds. Words are good in the rings that
+    /// [`Gateway::set_bits`](crate::Gateway::set_bits) names.
     ///
     /// # Errors
-    /// If `bits` is outside 2 to 64, the parties do not agree on it, or a link fails.
+    /// If `bits` is outside 2 to 64 or too wide for a parcel in use, the parties do not agree on
+    /// it, or a link fails.
     pub fn set_bits(&mut self, bits: u32) -> Result<(), Error> {
         self.attempt(|party| {
-            Error::check_width(bits, 64)?;
+            party.abb.ring_limit.check(bits)?;
             party.abb.settings.bits = bits;
             agree_on(&mut party.abb, &[])
         })
@@ -109,8 +111,11 @@ impl ActiveParty {
     pub fn input(&mut self, parcel: &ReplicatedParcel) -> Result<Vec<ReplicatedShare>, Error> {
         self.attempt(|party| {
             let [own, next] = parcel.components_for(party.abb.role(), party.abb.settings.bits)?;
+            let width = parcel.components[OWN].bits();
+            party.abb.ring_limit.take_parcel(width);
             let committee = &mut party.abb.committee;
-            let [shows, expects] = [own, next].map(|words| committee.digest([cast_slice(words)]));
+            let digest = |words| committee.digest([&width.to_le_bytes(), cast_slice(words)]);
+            let [shows, expects] = [own, next].map(digest);
             committee.confirm(shows, expects, Abort::Inputs)?;
             Ok(own.iter().zip(next).map(|(&own, &next)| ReplicatedShare([own, next])).collect())
         })
@@ -229,6 +234,7 @@ fn open(
     words: &[ReplicatedShare],
 ) -> Result<ReplicatedParcel, Error> {
     vouch(abb)?;
+    abb.ring_limit = RingLimit::NONE;
     // Without a fresh sharing of zero, each component would tell the receiver how it was computed.
     let mut stream = results_key.stream();
     let first = stream.words(words.len());

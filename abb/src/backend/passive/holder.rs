@@ -1,6 +1,7 @@
 //! A party that holds shares.
 
 use super::equipment::Equipment;
+use crate::backend::ring_limit::RingLimit;
 use crate::link::{Link, Role};
 use crate::primitives::keystream::{Key, KeyBytes, Stream, fresh_key_bytes};
 use crate::{Error, Settings, Share, Traffic};
@@ -14,6 +15,7 @@ pub struct Holder {
     pub(crate) dealer_key: Key,
     /// Shared with the other holder, and unknown to the dealer.
     pub(crate) pair_key: Key,
+    pub(super) ring_limit: RingLimit,
     /// Memory for the state of all chunks of a comparison, kept from batch to batch.
     pub(super) comparison_state: Vec<u64>,
 }
@@ -62,7 +64,15 @@ impl Holder {
         }
         let dealer_key = Key::new(&dealt);
         let pair_key = Key::new(&pair);
-        Ok(Holder { equipment, role, peer, dealer_key, pair_key, comparison_state: Vec::new() })
+        Ok(Holder {
+            equipment,
+            role,
+            peer,
+            dealer_key,
+            pair_key,
+            ring_limit: RingLimit::NONE,
+            comparison_state: Vec::new(),
+        })
     }
 
     pub(super) fn ring_bits(&self) -> u32 {

@@ -64,6 +64,17 @@ fn different_inputs_for_the_two_other_parties_are_refused() {
 }
 
 #[test]
+fn copies_of_an_input_must_be_of_one_width() {
+    for odd in Role::ALL {
+        let ends = session(&[], None, unaltered, |role, party, _| {
+            let bits = if role == odd { 32 } else { 64 };
+            party.input(&ReplicatedParcel::new(role, [(); 2].map(|()| Parcel::new(bits, [1]))))
+        });
+        ends.assert_stopped_by(Abort::Inputs);
+    }
+}
+
+#[test]
 fn a_wrong_share_of_a_result_gives_the_receiver_no_answer() {
     for (cheater, bits, len, at) in cases() {
         let top = 1 << (bits - 1);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::backend::passive::compare::batch::{Batch, Product};
 use crate::backend::passive::holder::{Holder, masked};
+use crate::backend::ring_limit::RingLimit;
 use crate::interface::masked_table::Request;
 use crate::interface::permutation::Direction;
 use crate::interface::sealed::Sealed;
@@ -165,14 +166,18 @@ impl BlackBox for Holder {
 
 impl Gateway for Holder {
     fn set_bits(&mut self, bits: u32) -> Result<(), Error> {
+        self.ring_limit.check(bits)?;
         self.equipment.set_bits(bits)
     }
 
     fn input(&mut self, parcel: &Parcel) -> Result<Vec<Share>, Error> {
-        parcel.shares(self.bits())
+        let shares = parcel.shares(self.bits())?;
+        self.ring_limit.take_parcel(parcel.bits());
+        Ok(shares)
     }
 
     fn open(&mut self, words: &[Share]) -> Parcel {
+        self.ring_limit = RingLimit::NONE;
         // Without a fresh sharing of zero, each share would tell the receiver how it was computed.
         let mut zero_shares = self.pair_key.stream().words(words.len());
         if self.role == Role::SecondHolder {
