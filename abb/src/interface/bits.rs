@@ -133,8 +133,9 @@ impl<W: Word> Bits<W> {
         }
     }
 
+    /// One part of up to 64 bits.
     #[inline(always)]
-    fn read(&self, part: usize, at: usize, len: usize) -> u64 {
+    pub(crate) fn read(&self, part: usize, at: usize, len: usize) -> u64 {
         assert!(at + len <= self.len, "a position is past the end of the bits");
         let word = at / 64 * W::PARTS + part;
         let shift = at % 64;
@@ -145,8 +146,9 @@ impl<W: Word> Bits<W> {
         bits & low_mask(len as u32)
     }
 
+    /// Adds to one part of up to 64 bits. Those of `bits` from `len` on must be clear.
     #[inline(always)]
-    fn add(&mut self, part: usize, at: usize, len: usize, bits: u64) {
+    pub(crate) fn add(&mut self, part: usize, at: usize, len: usize, bits: u64) {
         assert!(at + len <= self.len, "a position is past the end of the bits");
         let word = at / 64 * W::PARTS + part;
         let shift = at % 64;

@@ -14,6 +14,6 @@ mod scan;
 pub(crate) mod sealed;
 pub(crate) mod segments;
 pub(crate) mod selection;
-mod table_words;
+pub(crate) mod table_words;
 mod tournament;
 pub(crate) mod word;

@@ -10,7 +10,7 @@ use crate::primitives::lanes;
 pub(crate) type Cell = u32;
 
 /// This many cells are worked on at once, in vector registers.
-pub(super) const BLOCK: usize = 16;
+pub(crate) const BLOCK: usize = 16;
 
 #[inline]
 pub(crate) fn span(run: &Range<u32>) -> Range<usize> {

@@ -1,11 +1,23 @@
 //! The products of marks, each as an AND gate for every lane in use.
 
-use super::and;
-use crate::backend::active::gates::{BitWord, Gates};
-use crate::interface::marks::cells::{self, Cell};
-use crate::interface::sealed::{INSIDE, Raw};
-use crate::{Cross, Error, Marks, MaskedBits, Spread};
+use std::hint::black_box;
 
+use super::{and, and_rows};
+use crate::backend::active::gates::{BitWord, Gates};
+use crate::interface::marks::cells::{self, BLOCK, Cell};
+use crate::interface::sealed::{INSIDE, Raw};
+use crate::primitives::lanes::vectorised;
+use crate::{Bits, Cross, Error, Marks, MaskedBits, Spread, Word};
+
+/// Up to a [`BLOCK`] of the products of one run.
+struct Piece {
+    /// Where it starts in its run, and in the whole batch.
+    done: usize,
+    at: usize,
+    len: usize,
+}
+
+/// Each lane becomes a row of bits, so a lone route moves one bit for each product and not a cell.
 pub(crate) fn spread<G: Gates>(
     gates: &mut G,
     marks: &mut Marks<G::Word>,
@@ -13,31 +25,19 @@ pub(crate) fn spread<G: Gates>(
     runs: &[Spread],
 ) -> Result<(), Error> {
     let count = marks.check_spreads(flags, runs)?;
-    let operands = |part: usize| {
-        let flag = |at: usize| flags.own.words()[at / 64 * G::Word::PARTS + part] >> (at % 64) & 1;
-        let mut cells = Vec::with_capacity(count);
-        let mut in_all_lanes = Vec::with_capacity(count);
-        for run in runs {
-            let len = run.len as usize;
-            cells.extend_from_slice(&marks.settled[part][run.from as usize..][..len]);
-            in_all_lanes
-                .extend((run.flag..run.flag + len).map(|at| flag(at).wrapping_neg() as Cell));
-        }
-        [cells, in_all_lanes]
-    };
-    let products = multiply_cells(gates, marks, count, operands)?;
-    for (gathered, products) in marks.gathered.iter_mut().zip(products) {
-        let mut products = products.into_iter();
-        for run in runs {
-            for (nth, product) in products.by_ref().take(run.len as usize).enumerate() {
-                if let Some(each) = run.each {
-                    gathered[each as usize + nth] ^= product;
-                }
-                if let Some(sum) = run.sum {
-                    gathered[sum as usize] ^= product;
-                }
-            }
-        }
+    let mut by = Bits::zeros(count);
+    let mut next = 0;
+    for run in runs {
+        by.add_run(next, &flags.own, run.flag, run.len as usize);
+        next += run.len as usize;
+    }
+    let mut rows = vec![Bits::zeros(count); marks.lanes];
+    for (part, settled) in marks.settled.iter().enumerate() {
+        read_lanes(settled, runs, part, &mut rows);
+    }
+    and_rows(gates, &mut rows, &MaskedBits::unmasked(by))?;
+    for (part, gathered) in marks.gathered.iter_mut().enumerate() {
+        hand_on(gathered, runs, part, &rows);
     }
     Ok(())
 }
@@ -48,39 +48,81 @@ pub(crate) fn cross<G: Gates>(
     crosses: &[Cross],
 ) -> Result<(), Error> {
     marks.check_crosses(crosses)?;
-    let operands = |part: usize| {
-        let settled = &marks.settled[part];
-        [0, 1]
-            .map(|side| crosses.iter().map(|cross| settled[cross.factors[side] as usize]).collect())
-    };
-    let products = multiply_cells(gates, marks, crosses.len(), operands)?;
-    for (gathered, products) in marks.gathered.iter_mut().zip(products) {
-        for (cross, product) in crosses.iter().zip(products) {
+    let [mut left, right] = [0, 1].map(|side| -> Vec<_> {
+        let pack = |settled: &Vec<Cell>| {
+            let factors = crosses.iter().map(|cross| settled[cross.factors[side] as usize]);
+            cells::pack(factors.collect(), marks.lanes)
+        };
+        let packed: Vec<_> = marks.settled.iter().map(pack).collect();
+        let word = |at| BitWord(G::Word::from_parts(|part| packed[part][at], INSIDE));
+        (0..marks.packed_words(crosses.len())).map(word).collect()
+    });
+    and(gates, &mut left, &right)?;
+    for (part, gathered) in marks.gathered.iter_mut().enumerate() {
+        let words: Vec<_> = left.iter().map(|word| word.0.part(part, INSIDE)).collect();
+        for (cross, product) in crosses.iter().zip(cells::unpack(&words, marks.lanes)) {
             cross.hand_on(gathered, product);
         }
     }
     Ok(())
 }
 
-/// For each part, the products of the two rows of `count` cells that `operands` gives for it.
-fn multiply_cells<G: Gates>(
-    gates: &mut G,
-    marks: &Marks<G::Word>,
-    count: usize,
-    operands: impl Fn(usize) -> [Vec<Cell>; 2],
-) -> Result<Vec<Vec<Cell>>, Error> {
-    let parts = 0..G::Word::PARTS;
-    let pack = |part| operands(part).map(|row| cells::pack(row, marks.lanes));
-    let packed: Vec<_> = parts.clone().map(pack).collect();
-    let [mut left, right] = [0, 1].map(|side| -> Vec<_> {
-        let word = |at| BitWord(G::Word::from_parts(|part| packed[part][side][at], INSIDE));
-        (0..marks.packed_words(count)).map(word).collect()
-    });
-    drop(packed);
-    and(gates, &mut left, &right)?;
-    let unpack = |part| {
-        let words: Vec<_> = left.iter().map(|word| word.0.part(part, INSIDE)).collect();
-        cells::unpack(&words, marks.lanes)
-    };
-    Ok(parts.map(unpack).collect())
+/// Fills one part of each lane's row from the cells of the runs.
+fn read_lanes<W: Word>(settled: &[Cell], runs: &[Spread], part: usize, rows: &mut [Bits<W>]) {
+    in_pieces(
+        runs,
+        #[inline(always)]
+        |run, Piece { done, at, len }, one| {
+            let cells = &settled[run.from as usize + done..][..BLOCK];
+            for (lane, row) in rows.iter_mut().enumerate() {
+                let bit = |nth: usize| (cells[nth] >> lane & one) << nth;
+                let bits = (0..BLOCK).map(bit).fold(0, |all, bit| all | bit);
+                row.add(part, at, len, u64::from(bits) & ((1 << len) - 1));
+            }
+        },
+    );
+}
+
+/// Gathers one part of the products. The cells past the end of a piece gain nothing.
+fn hand_on<W: Word>(gathered: &mut [Cell], runs: &[Spread], part: usize, rows: &[Bits<W>]) {
+    in_pieces(
+        runs,
+        #[inline(always)]
+        |run, Piece { done, at, len }, one| {
+            for (lane, row) in rows.iter().enumerate() {
+                let bits = row.read(part, at, len) as Cell;
+                if let Some(sum) = run.sum {
+                    gathered[sum as usize] ^= (bits.count_ones() & 1) << lane;
+                }
+                if let Some(each) = run.each {
+                    let cells = &mut gathered[each as usize + done..][..BLOCK];
+                    for (nth, cell) in cells.iter_mut().enumerate() {
+                        *cell ^= (bits >> nth & one) << lane;
+                    }
+                }
+            }
+        },
+    );
+}
+
+/// `visit` is also given a 1 that the compiler cannot see. If it knew that a masked share is a single
+/// bit, it could branch on that.
+#[inline(always)]
+fn in_pieces(runs: &[Spread], mut visit: impl FnMut(&Spread, Piece, Cell)) {
+    vectorised(
+        #[inline(always)]
+        || {
+            let one = black_box(1);
+            let mut at = 0;
+            for run in runs {
+                let mut done = 0;
+                while done < run.len as usize {
+                    let len = BLOCK.min(run.len as usize - done);
+                    visit(run, Piece { done, at, len }, one);
+                    done += len;
+                    at += len;
+                }
+            }
+        },
+    );
 }

@@ -1,5 +1,6 @@
 //! The secret matrices that a secret vector is multiplied by. Each has a public pattern.
 
+use super::selection::select;
 use super::wide::{Wide, WideVec, widen};
 use crate::backend::active::{NEXT, OWN};
 use crate::interface::masked_table::Request;
@@ -51,10 +52,33 @@ impl Matrix<'_> {
                 sums.update::<N>(|at, old| rest(at, old) + vectors(origin(at))[*component]);
             }
             Matrix::Selection { table, requests, .. } => {
-                let selected = scan(table, requests, vectors);
+                let flags = |nth| (0..flag_count(requests)).map(|at| vectors(at)[nth]).collect();
+                let selected =
+                    select(table, requests, N, &[OWN, NEXT].map(|nth| (nth, flags(nth))));
                 sums.update::<N>(|at, old| rest(at, old) + selected[at]);
             }
         }
+    }
+
+    /// The same for one `component` alone, so that a selection leaves the other unread.
+    #[inline(always)]
+    pub(super) fn multiply_component_into<const N: usize>(
+        &self,
+        component: usize,
+        sums: &mut WideVec,
+        vector: impl Fn(usize) -> Wide,
+        rest: impl Fn(usize, Wide) -> Wide,
+    ) {
+        if let Matrix::Selection { table, requests, .. } = self {
+            let flags = (0..flag_count(requests)).map(vector).collect();
+            let selected = select(table, requests, N, &[(component, flags)]);
+            return sums.update::<N>(|at, old| rest(at, old) + selected[at]);
+        }
+        let vectors = move |at| match component {
+            OWN => [vector(at), widen(0)],
+            _ => [widen(0), vector(at)],
+        };
+        self.multiply_into::<N>(sums, vectors, rest);
     }
 }
 
@@ -63,28 +87,6 @@ fn dot(components: [u64; 2], operands: [Wide; 2]) -> Wide {
     widen(components[OWN]) * operands[OWN] + widen(components[NEXT]) * operands[NEXT]
 }
 
-#[inline(always)]
-fn scan(
-    table: &MaskedTable<ReplicatedShare>,
-    requests: &[Request<ReplicatedShare>],
-    operands_of_flag: impl Fn(usize) -> [Wide; 2],
-) -> Vec<Wide> {
-    let width = table.width;
-    let mut sums = Vec::new();
-    let mut first_flag = 0;
-    for &(selection, flags) in requests {
-        for _ in 0..flags.len().checked_div(selection.flag_count).unwrap_or(0) {
-            let first_sum = sums.len();
-            sums.resize(first_sum + selection.output_len * width, widen(0));
-            for (flag, entries, output) in selection.runs() {
-                let operands = operands_of_flag(first_flag + flag);
-                let words = entries.start * width..entries.end * width;
-                for (sum, at) in sums[first_sum + output * width..].iter_mut().zip(words) {
-                    *sum += dot([table.own.get(at), table.known.get(at)], operands);
-                }
-            }
-            first_flag += selection.flag_count;
-        }
-    }
-    sums
+fn flag_count(requests: &[Request<ReplicatedShare>]) -> usize {
+    requests.iter().map(|(_, flags)| flags.len()).sum()
 }

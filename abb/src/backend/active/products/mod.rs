@@ -8,6 +8,7 @@
 
 mod matrix;
 mod product;
+mod selection;
 mod wide;
 
 pub(super) use matrix::Matrix;

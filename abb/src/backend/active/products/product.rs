@@ -84,15 +84,17 @@ impl<'a> Product<'a> {
         let e = opened.numbers::<N>();
         let [z_own, z_next] = self.result.each_ref().map(WideVec::numbers::<N>);
         let [mut own, mut lacking] = self.sacrifice;
-        self.matrix.multiply_into::<N>(
+        self.matrix.multiply_component_into::<N>(
+            OWN,
             &mut own,
-            move |at| [-read(&e[at]), widen(0)],
+            move |at| -read(&e[at]),
             move |at, c_own| widen(r) * read(&z_own[at]) + c_own,
         );
         let t_own = own.numbers::<N>();
-        self.matrix.multiply_into::<N>(
+        self.matrix.multiply_component_into::<N>(
+            NEXT,
             &mut lacking,
-            move |at| [widen(0), read(&e[at])],
+            move |at| read(&e[at]),
             move |at, c_next| -(read(&t_own[at]) + widen(r) * read(&z_next[at]) + c_next),
         );
         [lacking, own]
