@@ -20,6 +20,21 @@ fn the_fingerprint_follows_the_schedule() {
     assert_ne!(fingerprint(9, PlanOptions::new().network(Network::HBHL)), usual);
 }
 
+#[test]
+fn active_parties_are_quicker_on_their_own_plan() {
+    let case = Case::grid(50, |_| 1);
+    let seconds = |planned_for| {
+        let options = PlanOptions::new().network(Network::HBHL).security(planned_for);
+        let question = Question::new(Goal::Pairs, Ends::Hidden(1), Ends::Hidden(1));
+        let schedule = Engine::schedule_one(case.map(), options, question).unwrap();
+        let shortest = MinPlus::shortest(case.format, schedule.extent()).unwrap();
+        let parties = Local::new(schedule.bits(&shortest).unwrap()).network(Network::HBHL);
+        let inputs = case.weights.len() + schedule.shared_words();
+        parties.security(Security::Active).count(&schedule.job(&shortest), inputs).unwrap().seconds
+    };
+    assert!(seconds(Security::Active) < seconds(Security::Passive));
+}
+
 /// Factorises twice, and then asks from this source of the factor with this number.
 struct Twice<'a> {
     engine: &'a Engine,

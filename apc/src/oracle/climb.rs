@@ -144,7 +144,7 @@ impl Oracle {
             hidden.iter().map(|&(direction, .., number)| (direction, number)).collect();
         let flags = match numbers.is_empty() {
             true => Vec::new(),
-            false => locate(abb, &self.directory, &self.catalogue.shelves, &numbers)?,
+            false => locate(abb, &self.directory, &self.catalogue.shelves, &numbers, &self.prices)?,
         };
         let located = hidden.iter().zip(flags);
         let located = located.map(|(&(direction, is_partner, ..), flags)| Located {

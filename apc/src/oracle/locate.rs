@@ -6,6 +6,7 @@ use super::directory::Directory;
 use super::shelf::Shelf;
 use crate::Plan;
 use crate::direction::Direction;
+use crate::plan::Prices;
 
 /// One party's words of the flags of one hidden end on one shelf.
 pub(super) struct Flags<W> {
@@ -30,6 +31,7 @@ pub(super) fn locate<B: BlackBox>(
     directory: &Directory,
     shelves: &[Shelf],
     ends: &[(Direction, B::Word)],
+    prices: &Prices,
 ) -> Result<Vec<Vec<Flags<B::Word>>>, Error> {
     let found = directory.look_up(abb, ends)?;
     let found = found.as_chunks::<2>().0;
@@ -38,13 +40,25 @@ pub(super) fn locate<B: BlackBox>(
     let slots: Vec<_> = found.iter().map(|&[_, slot]| slot).collect();
     let slots = abb.unit_vectors(&slots, most_slots)?;
 
+    // So it does for the blocks, where the rounds are worth their many more flags.
+    let most_blocks = shelves.iter().map(Shelf::block_count).max().unwrap_or(1);
+    let padding: usize = shelves.iter().map(|shelf| most_blocks - shelf.block_count()).sum();
+    let pads = prices.pads_indices(padding * ends.len(), shelves.len().saturating_sub(1));
+    let at_once = if pads { shelves.len() } else { 1 };
+
     let mut located: Vec<_> = ends.iter().map(|_| Vec::new()).collect();
-    for (tier, shelf) in shelves.iter().enumerate() {
-        let blocks: Vec<_> = found.chunks(shelves.len()).map(|end| end[tier][0]).collect();
-        let blocks = abb.unit_vectors(&blocks, shelf.block_count())?;
-        for (end, blocks) in blocks.chunks(shelf.block_count()).enumerate() {
-            let slots = &slots[(end * shelves.len() + tier) * most_slots..][..shelf.slots];
-            located[end].push(Flags { blocks: blocks.to_vec(), slots: slots.to_vec() });
+    for first in (0..shelves.len()).step_by(at_once) {
+        let tiers = first..first + at_once;
+        let len = if pads { most_blocks } else { shelves[first].block_count() };
+        let blocks = found.chunks(shelves.len()).flat_map(|end| &end[tiers.clone()]);
+        let blocks: Vec<_> = blocks.map(|&[block, _]| block).collect();
+        for (nth, blocks) in abb.unit_vectors(&blocks, len)?.chunks(len).enumerate() {
+            let end = nth / at_once;
+            let tier = first + nth % at_once;
+            let shelf = &shelves[tier];
+            let blocks = blocks[..shelf.block_count()].to_vec();
+            let slots = slots[(end * shelves.len() + tier) * most_slots..][..shelf.slots].to_vec();
+            located[end].push(Flags { blocks, slots });
         }
     }
     Ok(located)

@@ -18,6 +18,8 @@ const ACTIVE_COMPARISON_ROUNDS: f64 = 6e-5;
 /// Its work on one entry of a table, to scan it for one end and to store it.
 const ACTIVE_SCAN_SECONDS: f64 = 3e-9;
 const ACTIVE_STORING_SECONDS: f64 = 2e-8;
+/// In comparisons: a flag of a hidden index, which takes one product.
+const ACTIVE_FLAG_COST: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Prices {
@@ -39,6 +41,8 @@ pub(crate) struct Prices {
     pub(crate) sent_word: f64,
     /// How many products of a mark and a flag take as long as a comparison.
     pub(crate) marks_per_comparison: f64,
+    /// The steps on marks that make a batch. Few stay in the cache, but an active batch is a round.
+    pub(crate) marking_batch: usize,
 }
 
 impl Prices {
@@ -63,6 +67,13 @@ impl Prices {
         SumPrices { round: self.round(), security: self.security }
     }
 
+    /// Whether to pay for this many more flags, so that `calls` more kinds of hidden indices share
+    /// the rounds of one. A passive index takes only one round.
+    pub(crate) fn pads_indices(&self, flags: usize, calls: usize) -> bool {
+        self.security == Security::Active
+            && flags as f64 * ACTIVE_FLAG_COST < calls as f64 * self.index_rounds * self.round()
+    }
+
     fn passive(network: Network) -> Prices {
         Prices {
             security: Security::Passive,
@@ -75,6 +86,7 @@ impl Prices {
             masked_entry: 1.0,
             sent_word: 0.15,
             marks_per_comparison: 30.0,
+            marking_batch: 1 << 14,
         }
     }
 
@@ -95,6 +107,46 @@ impl Prices {
             masked_entry: ACTIVE_STORING_SECONDS / comparison_seconds,
             sent_word: 0.09,
             marks_per_comparison: 80.0,
+            marking_batch: if network.is_far() { 1 << 19 } else { 1 << 15 },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hushpath_abb::{BlackBox, Error, Job, Local, Outbox};
+
+    use super::*;
+
+    /// This many layers of minima, each of all inputs.
+    struct Layers(usize);
+
+    impl Job for Layers {
+        type Error = Error;
+
+        fn run<B: BlackBox>(
+            &self,
+            abb: &mut B,
+            inputs: &[B::Word],
+            _: &mut Outbox<B>,
+        ) -> Result<(), Error> {
+            (0..self.0).try_for_each(|_| abb.min(&mut inputs.to_vec(), inputs))
+        }
+    }
+
+    /// If this fails, the protocol has changed so much that its prices should follow.
+    #[test]
+    fn active_prices_are_near_the_counted_cost_of_a_layer() {
+        for network in [Network::HBHL, Network::LBHL] {
+            let prices = Prices::new(Security::Active, network);
+            let parties = Local::new(24).network(network).security(Security::Active);
+            for width in [1, 1 << 21] {
+                let seconds = |layers| parties.count(&Layers(layers), width).unwrap().seconds;
+                let counted = (seconds(3) - seconds(1)) / 2.0;
+                let priced = prices.layer_rounds * prices.round_seconds
+                    + width as f64 * prices.comparison_seconds;
+                assert!((0.6..1.6).contains(&(priced / counted)), "{priced} for {counted}");
+            }
         }
     }
 }

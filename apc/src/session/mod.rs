@@ -227,6 +227,19 @@ mod tests {
 
     use super::*;
 
+    #[test]
+    fn a_session_plans_for_its_own_security() {
+        let map = || Topology::undirected(3, [(0, 1), (1, 2)]).unwrap();
+        let options = SessionOptions::new().security(Security::Active);
+        let session = options.shortest(map(), WeightFormat::up_to(2), [Weight::Open(2); 2]);
+        let planned = session.unwrap().engine.fingerprint().unwrap();
+        let is_planned_for = |security| {
+            let engine = Engine::new(map(), PlanOptions::new().security(security)).unwrap();
+            engine.fingerprint().unwrap() == planned
+        };
+        assert_eq!([Security::Passive, Security::Active].map(is_planned_for), [false, true]);
+    }
+
     /// Unit tests have a small budget, so each of these tables takes several batches.
     #[test]
     fn tables_past_the_budget_come_whole_and_in_order() {

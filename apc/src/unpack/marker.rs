@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use hushpath_abb::{Bits, BlackBox, Cross, Error, Marks, MaskedBits, Spread};
 
-/// This many steps stay in the cache, and are still worth a round of the active protocol.
-const BATCH: usize = if cfg!(test) { 300 } else { 1 << 14 };
+use crate::plan::Prices;
 
 /// Marks, and the steps that wait for them. A product may wait until the next settling, so its
 /// factors must not be overwritten before then.
@@ -17,10 +16,17 @@ pub(super) struct Marker<'a, B: BlackBox> {
     spreads: Vec<Spread>,
     crosses: Vec<Cross>,
     due: Vec<Range<u32>>,
+    /// The most steps of a kind that wait.
+    batch: usize,
 }
 
 impl<'a, B: BlackBox> Marker<'a, B> {
-    pub(super) fn new(abb: &'a mut B, cells: usize, lanes: usize) -> Result<Self, Error> {
+    pub(super) fn new(
+        abb: &'a mut B,
+        cells: usize,
+        lanes: usize,
+        prices: &Prices,
+    ) -> Result<Self, Error> {
         let marks = abb.marks(cells, lanes)?;
         Ok(Marker {
             abb,
@@ -29,6 +35,7 @@ impl<'a, B: BlackBox> Marker<'a, B> {
             spreads: Vec::new(),
             crosses: Vec::new(),
             due: Vec::new(),
+            batch: if cfg!(test) { 300 } else { prices.marking_batch },
         })
     }
 
@@ -42,13 +49,13 @@ impl<'a, B: BlackBox> Marker<'a, B> {
     #[inline]
     pub(super) fn spread(&mut self, spread: Spread) -> Result<(), Error> {
         self.spreads.push(spread);
-        if self.spreads.len() < BATCH { Ok(()) } else { self.flush() }
+        if self.spreads.len() < self.batch { Ok(()) } else { self.flush() }
     }
 
     #[inline]
     pub(super) fn cross(&mut self, cross: Cross) -> Result<(), Error> {
         self.crosses.push(cross);
-        if self.crosses.len() < BATCH { Ok(()) } else { self.flush() }
+        if self.crosses.len() < self.batch { Ok(()) } else { self.flush() }
     }
 
     /// Adds `len` cells to those of the next [`settle`](Self::settle).

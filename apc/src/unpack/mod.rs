@@ -74,9 +74,10 @@ impl Unpacker {
         winners: &Winners<B::Word>,
         routes: &[[Leg<B::Word>; 2]],
     ) -> Result<Vec<Bits<B::Word>>, Error> {
+        let prices = plan.options.prices();
         let mut on_links = Vec::with_capacity(routes.len());
         for batch in routes.chunks(Marks::<B::Word>::MOST_LANES) {
-            let mut marker = Marker::new(abb, self.cells.len(), batch.len())?;
+            let mut marker = Marker::new(abb, self.cells.len(), batch.len(), &prices)?;
             legs::mark_factor(&mut marker, plan, tiers, &self.cells, &winners.rows, batch)?;
             fronts::mark_entries(&mut marker, &plan.layout, &self.cells, &winners.fronts)?;
             on_links.extend(fronts::mark_links(marker, &self.cells, &winners.links)?);

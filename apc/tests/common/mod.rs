@@ -111,6 +111,8 @@ pub fn cases_and_towns() -> impl Strategy<Value = Case> {
 #[derive(Clone, Debug)]
 pub struct Planning {
     slow: bool,
+    /// Only the prices of this protocol, since any plan runs under either.
+    security: Security,
     usage: u8,
     /// Many queries give few tiers, and few give many.
     queries: u64,
@@ -119,20 +121,25 @@ pub struct Planning {
 
 pub fn plannings() -> impl Strategy<Value = Planning> {
     let queries = prop::sample::select(vec![1, 30, 1_000_000]);
-    (any::<bool>(), 0..4u8, queries, prop::option::of(prop::collection::vec(any::<u16>(), 32)))
-        .prop_map(|(slow, usage, queries, order_keys)| Planning {
+    let security = prop::sample::select(vec![Security::Passive, Security::Active]);
+    let order_keys = prop::option::of(prop::collection::vec(any::<u16>(), 32));
+    (any::<bool>(), security, 0..4u8, queries, order_keys).prop_map(
+        |(slow, security, usage, queries, order_keys)| Planning {
             slow,
+            security,
             usage,
             queries,
             order_keys,
-        })
+        },
+    )
 }
 
 impl Planning {
     pub fn options(&self, map: &Topology) -> PlanOptions {
         // On the very thin link, no closure and no wide sum pays.
         let network = if self.slow { Network::HBHL } else { Network::new(Duration::ZERO, 1000) };
-        let mut options = PlanOptions::new().network(network).queries(self.queries);
+        let mut options =
+            PlanOptions::new().network(network).security(self.security).queries(self.queries);
         if let Some(keys) = &self.order_keys {
             let mut nodes: Vec<_> = (0..map.node_count() as u32).collect();
             nodes.sort_by_key(|&node| keys[node as usize % keys.len()]);

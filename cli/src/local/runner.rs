@@ -68,7 +68,11 @@ impl<'a> Runner<'a> {
     }
 
     pub fn plan_options(&self) -> PlanOptions {
-        PlanOptions::new().network(self.protocol.network).max_comparisons(self.max_comparisons())
+        let Protocol { security, network, .. } = *self.protocol;
+        PlanOptions::new()
+            .security(security)
+            .network(network)
+            .max_comparisons(self.max_comparisons())
     }
 
     pub fn schedule(&self, trips: &Trips, question: Question) -> Result<Schedule, Failure> {
