@@ -9,7 +9,7 @@ use super::committee::Committee;
 use super::components_of;
 use super::gates::{Backlog, BitWord, Gates};
 use super::operations::black_box_from_gates;
-use super::products::{self, Matrix, Product, Unchecked};
+use super::products::{self, Matrix, Product, Spares, Unchecked};
 use crate::backend::metered_link::CHUNK;
 use crate::backend::ring_limit::RingLimit;
 use crate::interface::masked_table::Request;
@@ -30,6 +30,7 @@ pub struct ActiveBlackBox {
     pub(super) comparisons: u64,
     pub(super) ands: Ands,
     pub(super) unchecked: Unchecked<Product<'static>>,
+    spares: Spares,
 }
 
 impl ActiveBlackBox {
@@ -41,20 +42,23 @@ impl ActiveBlackBox {
             comparisons: 0,
             ands: Ands::default(),
             unchecked: Unchecked::NONE,
+            spares: Spares::default(),
         }
+    }
+
+    fn product<'a>(&mut self, matrix: Matrix<'a>, vector: &[ReplicatedShare]) -> Product<'a> {
+        let vector = self.spares.copy_of(vector);
+        Product::new(self.settings.bits, matrix, vector, &mut self.spares)
     }
 
     /// Writes the products into `results`, and keeps them for their check.
     fn multiply_and_keep(
         &mut self,
-        operands: Vec<(Matrix<'static>, Vec<ReplicatedShare>)>,
+        mut products: Vec<Product<'static>>,
         results: &mut [ReplicatedShare],
     ) -> Result<(), Error> {
-        let mut places = results.iter_mut();
-        for product in products::multiply(&mut self.committee, self.settings.bits, operands)? {
-            for (result, place) in product.results().zip(&mut places) {
-                *place = result;
-            }
+        products::multiply(&mut self.committee, &mut products, results)?;
+        for product in products {
             self.unchecked.push(product.vector_len(), product);
         }
         Ok(())
@@ -62,7 +66,11 @@ impl ActiveBlackBox {
 
     fn check_products_with(&mut self, mut lent: Vec<Product>) -> Result<(), Error> {
         lent.extend(self.unchecked.take());
-        products::check(&mut self.committee, lent)
+        products::check(&mut self.committee, &mut lent)?;
+        // What found no use since the last check goes, so no more than one backlog is kept.
+        self.spares = Spares::default();
+        lent.into_iter().for_each(|product| product.retire(&mut self.spares));
+        Ok(())
     }
 }
 
@@ -103,9 +111,12 @@ impl Gates for ActiveBlackBox {
         left: &mut [ReplicatedShare],
         right: &[ReplicatedShare],
     ) -> Result<(), Error> {
-        let chunks = left.chunks(CHUNK).zip(right.chunks(CHUNK));
-        let operands = chunks.map(|(x, y)| (Matrix::Diagonal(y.to_vec()), x.to_vec()));
-        self.multiply_and_keep(operands.collect(), left)
+        let mut products = Vec::new();
+        for (x, y) in left.chunks(CHUNK).zip(right.chunks(CHUNK)) {
+            let partners = Matrix::Diagonal(self.spares.copy_of(y));
+            products.push(self.product(partners, x));
+        }
+        self.multiply_and_keep(products, left)
     }
 
     fn select_words(
@@ -115,9 +126,10 @@ impl Gates for ActiveBlackBox {
         outputs: usize,
     ) -> Result<Vec<ReplicatedShare>, Error> {
         let flags = requests.iter().flat_map(|&(_, flags)| flags).copied().collect();
-        let operands = vec![(Matrix::Selection { table, requests, outputs }, flags)];
-        let lent = products::multiply(&mut self.committee, self.settings.bits, operands)?;
-        let selected = lent.iter().flat_map(Product::results).collect();
+        let matrix = Matrix::Selection { table, requests, outputs };
+        let mut lent = vec![Product::new(self.settings.bits, matrix, flags, &mut self.spares)];
+        let mut selected = vec![ReplicatedShare::default(); outputs];
+        products::multiply(&mut self.committee, &mut lent, &mut selected)?;
         self.check_products_with(lent)?;
         Ok(selected)
     }
@@ -142,7 +154,8 @@ impl Gates for ActiveBlackBox {
             (nth, origins)
         });
         let matrix = Matrix::Step { known, rows: by.len, width: rows.len() / by.len };
-        self.multiply_and_keep(vec![(matrix, rows.to_vec())], rows)
+        let product = self.product(matrix, rows);
+        self.multiply_and_keep(vec![product], rows)
     }
 
     fn open_step(&mut self, destinations: &[ReplicatedShare], bits: u32) -> Result<Step, Error> {

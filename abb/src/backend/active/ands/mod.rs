@@ -7,6 +7,7 @@
 mod field;
 mod polynomial;
 mod proof;
+mod signed_sums;
 mod tiles;
 mod vectors;
 
@@ -14,6 +15,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 pub(super) use proof::ProofSizes;
 use tiles::{GateLog, TILE_WORDS};
+use vectors::Vectors;
 
 use super::committee::Committee;
 use super::gates::BitWord;
@@ -28,6 +30,8 @@ pub(super) const AND_SECONDS: f64 = 6e-9;
 pub(super) struct Ands {
     /// For this party's own component, and for the next.
     pub(super) logs: [GateLog; 2],
+    /// The memory of the last proof, which costs less to keep than to fetch again.
+    vectors: [Vectors; 2],
 }
 
 impl Ands {
@@ -42,27 +46,32 @@ impl Ands {
         left: &mut [BitWord<ReplicatedShare>],
         right: &[BitWord<ReplicatedShare>],
     ) -> Result<(), Error> {
-        let len = left.len();
-        let pads = committee.streams().map(|mut stream| stream.words(len));
-        // The pads cancel among the parties, and the left neighbour does not know the second.
-        let own_terms = |at: usize| {
-            let [x, y] = [left[at], right[at]].map(|word| word.0.0);
-            x[OWN] & y[OWN] ^ x[OWN] & y[NEXT] ^ x[NEXT] & y[OWN] ^ pads[OWN][at] ^ pads[NEXT][at]
-        };
-        let own: Vec<_> = (0..len).map(own_terms).collect();
-        let mut next = vec![0; len];
-        committee.neighbours.pass_left(cast_slice(&own), cast_slice_mut(&mut next))?;
-
-        for (nth, (known, products)) in self.logs.iter_mut().zip([&own, &next]).enumerate() {
-            let rest =
-                |at: usize| products[at] ^ left[at].0.0[nth] & right[at].0.0[nth] ^ pads[nth][at];
-            known.rest.extend((0..len).map(rest));
-            known.x.extend(left.iter().map(|word| word.0.0[nth]));
-            known.y.extend(right.iter().map(|word| word.0.0[nth]));
-            known.pad.extend_from_slice(&pads[nth]);
+        let first = self.words();
+        for (nth, (log, mut stream)) in self.logs.iter_mut().zip(committee.streams()).enumerate() {
+            log.x.extend(left.iter().map(|word| word.0.0[nth]));
+            log.y.extend(right.iter().map(|word| word.0.0[nth]));
+            log.pad.resize(log.x.len(), 0);
+            log.rest.resize(log.x.len(), 0);
+            stream.fill(&mut log.pad[first..]);
         }
-        for ((word, own), next) in left.iter_mut().zip(own).zip(next) {
+        // Each component of the products lies where its `rest` will be.
+        let [(own_pads, own), (next_pads, next)] =
+            self.logs.each_mut().map(|log| (&log.pad[first..], &mut log.rest[first..]));
+        let pads = own_pads.iter().zip(next_pads);
+        for ((product, (x, y)), pads) in own.iter_mut().zip(left.iter().zip(right)).zip(pads) {
+            let [x, y] = [x.0.0, y.0.0];
+            // The pads cancel among the parties, and the left neighbour does not know the second.
+            *product = x[OWN] & y[OWN] ^ x[OWN] & y[NEXT] ^ x[NEXT] & y[OWN] ^ pads.0 ^ pads.1;
+        }
+        committee.neighbours.pass_left(cast_slice(own), cast_slice_mut(next))?;
+        for ((word, &own), &next) in left.iter_mut().zip(&*own).zip(&*next) {
             *word = BitWord(ReplicatedShare([own, next]));
+        }
+        for log in &mut self.logs {
+            let known = log.x[first..].iter().zip(&log.y[first..]).zip(&log.pad[first..]);
+            for (rest, ((x, y), pad)) in log.rest[first..].iter_mut().zip(known) {
+                *rest ^= x & y ^ pad;
+            }
         }
         Ok(())
     }
@@ -70,7 +79,7 @@ impl Ands {
     pub(super) fn check(&mut self, committee: &mut Committee) -> Result<(), Error> {
         // A gate of zeros is a right one.
         self.resize(self.words().next_multiple_of(TILE_WORDS));
-        proof::prove_and_verify(committee, &self.logs)?;
+        proof::prove_and_verify(committee, &self.logs, &mut self.vectors)?;
         self.resize(0);
         Ok(())
     }

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::field::{Element, PRIME};
 use super::polynomial::{evaluate, sum_of_products, weights};
+use super::signed_sums::Weights;
 use super::tiles::{self, GATE_VALUE, GateLog, ROWS, TILE_ELEMENTS, TILE_WORDS};
 use super::vectors::{self, RUN, Vectors};
 use crate::backend::active::committee::Committee;
@@ -55,9 +56,11 @@ impl ProofSizes {
 }
 
 /// Takes three rounds for each step, and two more. The gates must fill whole tiles.
+/// The vectors of the second step are written to `longest`.
 pub(super) fn prove_and_verify(
     committee: &mut Committee,
     gates: &[GateLog; 2],
+    longest: &mut [Vectors; 2],
 ) -> Result<(), Error> {
     let claim = Element::new(GATE_VALUE * 64 * gates[OWN].x.len() as u64);
     let mut verifiers = Verifiers {
@@ -65,16 +68,19 @@ pub(super) fn prove_and_verify(
         of_left: Verifier { claim: Element::default(), shortfalls: Vec::new() },
     };
     let crossed = tiles::crossed(gates, &committee.workers);
-    let weights = verifiers.step(committee, &crossed, 0..ROWS)?;
-    let mut vectors = gates.each_ref().map(|log| log.fold(&weights, &committee.workers));
+    let weights = Weights::new(&verifiers.step(committee, &crossed, 0..ROWS)?);
+    for (log, folded) in gates.iter().zip(&mut *longest) {
+        log.fold(&weights, &committee.workers, folded);
+    }
+    let mut vectors = verifiers.compress(committee, longest, 0..RUN)?;
     while vectors[OWN].u.len() >= RUN {
-        vectors = verifiers.compress(committee, vectors, 0..RUN)?;
+        vectors = verifiers.compress(committee, &mut vectors, 0..RUN)?;
     }
     for (vectors, mut stream) in vectors.iter_mut().zip(committee.streams()) {
         vectors.mask(&mut stream);
     }
     // The masks' product is no part of the claim.
-    let [own, next] = verifiers.compress(committee, vectors, 1..RUN)?;
+    let [own, next] = verifiers.compress(committee, &mut vectors, 1..RUN)?;
     let of_right = verifiers.of_right.summary(next.u[0]);
     let of_left = verifiers.of_left.summary(own.v[0]);
     compare_summaries(committee, &of_right, &of_left)?;
@@ -85,13 +91,13 @@ impl Verifiers {
     fn compress(
         &mut self,
         committee: &mut Committee,
-        mut vectors: [Vectors; 2],
+        vectors: &mut [Vectors; 2],
         claimed: Range<usize>,
     ) -> Result<[Vectors; 2], Error> {
         vectors.iter_mut().for_each(Vectors::fill_last_run);
         let crossed = vectors::crossed(&vectors[OWN].u, &vectors[NEXT].v, &committee.workers);
         let weights = self.step(committee, &crossed, claimed)?;
-        Ok(vectors.map(|vectors| vectors.fold(&weights, &committee.workers)))
+        Ok(vectors.each_ref().map(|vectors| vectors.fold(&weights, &committee.workers)))
     }
 
     /// Shares `G`, whose `claimed` values should add up to the claim. Returns the weights of the

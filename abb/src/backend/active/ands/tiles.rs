@@ -11,29 +11,28 @@
 //! is 4 for a right gate and -4 for a wrong one. These are the draft's `g` and `h`, scaled. They
 //! are never written out. The gates lie in the rows of tiles, and row `i` of every tile is the
 //! value at `i` of the step's polynomials. Counts of bits then give the prover's message, and
-//! masked sums the next step's vectors, with no table that a share would index.
+//! signed sums the next step's vectors.
 
 use std::array::from_fn;
 
-use super::field::{Element, shorten};
+use super::field::Element;
+use super::signed_sums::{PLACES, Weights};
 use super::vectors::Vectors;
 use crate::backend::workers::Workers;
-use crate::primitives::lanes::{Lane, vectorised};
+use crate::primitives::lanes::vectorised;
 
 /// `L` in the first step.
 pub(super) const ROWS: usize = 64;
-const COLUMNS: usize = 8;
+pub(super) const COLUMNS: usize = 8;
 pub(super) const TILE_WORDS: usize = ROWS * COLUMNS;
 /// What the gates of one tile leave in each vector of the next step.
-pub(super) const TILE_ELEMENTS: usize = 4 * 64 * COLUMNS;
+pub(super) const TILE_ELEMENTS: usize = 4 * PLACES;
 /// What a right gate adds to the inner product.
 pub(super) const GATE_VALUE: u64 = 4;
 const TILES_IN_A_TASK: usize = 8;
-/// This many elements can be added to a shortened sum within 64 bits.
-const SAFE_TERMS: usize = 7;
 
 type Row = [u64; COLUMNS];
-type Tile = [Row; ROWS];
+pub(super) type Tile = [Row; ROWS];
 
 /// What the two parties that share one component know of the gates `x y`, 64 to a word.
 #[derive(Default)]
@@ -55,12 +54,9 @@ impl GateLog {
         self.x.len() / TILE_WORDS
     }
 
-    /// The vectors of the next step, given the polynomials' `weights` at the challenge.
-    pub(super) fn fold(&self, weights: &[Element], workers: &Workers) -> Vectors {
-        let weights = Weights::new(weights);
-        let len = self.tile_count() * TILE_ELEMENTS;
-        let mut folded =
-            Vectors { u: vec![Element::default(); len], v: vec![Element::default(); len] };
+    /// Writes the vectors of the next step, given the polynomials' `weights` at the challenge.
+    pub(super) fn fold(&self, weights: &Weights, workers: &Workers, folded: &mut Vectors) {
+        folded.resize(self.tile_count() * TILE_ELEMENTS);
         let tasks = folded.u.chunks_mut(TILE_ELEMENTS).zip(folded.v.chunks_mut(TILE_ELEMENTS));
         workers.map(tasks.enumerate(), |(nth, (u, v))| {
             let [x, y, pad, rest] =
@@ -68,13 +64,12 @@ impl GateLog {
             vectorised(
                 #[inline(always)]
                 || {
-                    weights.fold(rest, [x, y], u);
-                    weights.fold(pad, [y, x], v);
+                    fold(weights, rest, [x, y], u);
+                    fold(weights, pad, [y, x], v);
                     scale_to_h(v);
                 },
             );
         });
-        folded
     }
 }
 
@@ -134,55 +129,22 @@ fn scale_to_h(terms: &mut [Element]) {
     }
 }
 
-/// A sum of weights under signs starts from their total, and a set bit takes its weight off twice.
-struct Weights {
-    total: u64,
-    flips: [u64; ROWS],
-}
-
-impl Weights {
-    fn new(weights: &[Element]) -> Self {
-        Weights {
-            total: weights.iter().copied().sum::<Element>().value(),
-            flips: from_fn(|row| (Element::default() - weights[row] - weights[row]).value()),
-        }
+/// Adds up `S (1, -2a, -2c, 4ac)` over the rows, where `S` is the sign of `signs`. Since `-2a` is
+/// `(-1)^a - 1`, four sums of plain signs give all four terms.
+#[inline(always)]
+fn fold(weights: &Weights, signs: &Tile, [a, c]: [&Tile; 2], terms: &mut [Element]) {
+    let signs_and_a = xor(signs, a);
+    let flipped = [signs, &signs_and_a, &xor(signs, c), &xor(&signs_and_a, c)];
+    let (runs, _) = terms.as_chunks_mut::<PLACES>();
+    for (run, signs) in runs.iter_mut().zip(flipped) {
+        weights.signed_sums(signs, run);
     }
-
-    /// Adds up `S (1, -2a, -2c, 4ac)` over the rows, where `S` is the sign of `signs`. Since `-2a`
-    /// is `(-1)^a - 1`, four sums of plain signs give all four terms.
-    #[inline(always)]
-    fn fold(&self, signs: &Tile, [a, c]: [&Tile; 2], terms: &mut [Element]) {
-        let signs_and_a = xor(signs, a);
-        let flipped = [signs, &signs_and_a, &xor(signs, c), &xor(&signs_and_a, c)];
-        let (runs, _) = terms.as_chunks_mut::<{ TILE_ELEMENTS / 4 }>();
-        for (run, signs) in runs.iter_mut().zip(flipped) {
-            for (bit, sums) in run.as_chunks_mut().0.iter_mut().enumerate() {
-                *sums = self.signed_sums(signs, bit);
-            }
+    if let [plain, with_a, with_c, with_both] = runs {
+        for at in 0..PLACES {
+            with_a[at] = with_a[at] - plain[at];
+            with_both[at] = with_both[at] - with_c[at] - with_a[at];
+            with_c[at] = with_c[at] - plain[at];
         }
-        if let [plain, with_a, with_c, with_both] = runs {
-            for at in 0..plain.len() {
-                with_a[at] = with_a[at] - plain[at];
-                with_both[at] = with_both[at] - with_c[at] - with_a[at];
-                with_c[at] = with_c[at] - plain[at];
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn signed_sums(&self, signs: &Tile, bit: usize) -> [Element; COLUMNS] {
-        let mut sums = [self.total; COLUMNS];
-        for (rows, flips) in signs.chunks(SAFE_TERMS).zip(self.flips.chunks(SAFE_TERMS)) {
-            for (row, flip) in rows.iter().zip(flips) {
-                for (sum, word) in sums.iter_mut().zip(row) {
-                    *sum += flip & word.spread(bit);
-                }
-            }
-            for sum in &mut sums {
-                *sum = shorten(*sum);
-            }
-        }
-        sums.map(Element::new)
     }
 }
 

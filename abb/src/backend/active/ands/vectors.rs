@@ -3,14 +3,19 @@
 use super::field::{Element, MOST_TERMS};
 use crate::backend::workers::Workers;
 use crate::primitives::keystream::Stream;
-use crate::primitives::lanes::vectorised;
+use crate::primitives::lanes::{prefetch, vectorised};
 
 /// `L` in these steps: each run of this many elements is the values of one polynomial.
 pub(super) const RUN: usize = 8;
 const TASK_ELEMENTS: usize = 1 << 15;
+/// In bytes. A fold does so little for each that it would wait for memory.
+const FETCHED_AHEAD: usize = 2048;
+/// This many sums of products fit the registers, and do not wait for each other.
+const SUMS_AT_ONCE: usize = 4;
 
 /// What the two parties that share one component know. Each is a prover, with the other as a
 /// verifier.
+#[derive(Default)]
 pub(super) struct Vectors {
     /// For the proof of the party whose own component this is.
     pub(super) u: Vec<Element>,
@@ -35,10 +40,14 @@ impl Vectors {
         Vectors { u: fold(&self.u), v: fold(&self.v) }
     }
 
-    pub(super) fn fill_last_run(&mut self) {
+    pub(super) fn resize(&mut self, len: usize) {
         for vector in [&mut self.u, &mut self.v] {
-            vector.resize(vector.len().next_multiple_of(RUN), Element::default());
+            vector.resize(len, Element::default());
         }
+    }
+
+    pub(super) fn fill_last_run(&mut self) {
+        self.resize(self.u.len().next_multiple_of(RUN));
     }
 
     /// Puts a random value first in each of the last polynomials, so that their values at the
@@ -62,10 +71,7 @@ pub(super) fn crossed(u: &[Element], v: &[Element], workers: &Workers) -> Vec<El
         let mut sums = [Element::default(); RUN * RUN];
         let [u, v] = [u, v].map(|vector| vector.as_chunks::<RUN>().0.chunks(MOST_TERMS));
         for (u, v) in u.zip(v) {
-            vectorised(
-                #[inline(always)]
-                || add_crossed(u, v, &mut sums),
-            );
+            add_crossed(u, v, &mut sums);
         }
         sums
     });
@@ -76,24 +82,33 @@ pub(super) fn crossed(u: &[Element], v: &[Element], workers: &Workers) -> Vec<El
 fn fold_runs(values: &[Element], weights: &[Element], folded: &mut [Element]) {
     let weights = &weights[..RUN];
     for (folded, run) in folded.iter_mut().zip(values.as_chunks::<RUN>().0) {
+        prefetch(run, FETCHED_AHEAD);
         *folded = Element::dot(run, weights);
     }
 }
 
-#[inline(always)]
 fn add_crossed(u: &[[Element; RUN]], v: &[[Element; RUN]], sums: &mut [Element; RUN * RUN]) {
-    // Four sums at a time fit the registers, and do not wait for each other.
-    for (nth, sums) in sums.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-        let i = 4 * nth / RUN;
-        let j = 4 * nth % RUN;
-        let mut products = [0; 4];
-        for (u, v) in u.iter().zip(v) {
-            for k in 0..4 {
-                products[k] += u[i].wide_mul(v[j + k]);
-            }
-        }
-        for (sum, products) in sums.iter_mut().zip(products) {
+    for (nth, sums) in sums.as_chunks_mut::<SUMS_AT_ONCE>().0.iter_mut().enumerate() {
+        for (sum, products) in sums.iter_mut().zip(sums_of_products(u, v, nth * SUMS_AT_ONCE)) {
             *sum = *sum + Element::from_wide(products);
         }
     }
+}
+
+/// The crossed sums from the `first` on. Inlined, they would be spilled from their registers.
+#[inline(never)]
+fn sums_of_products(
+    u: &[[Element; RUN]],
+    v: &[[Element; RUN]],
+    first: usize,
+) -> [u128; SUMS_AT_ONCE] {
+    let i = first / RUN % RUN;
+    let j = first % RUN / SUMS_AT_ONCE * SUMS_AT_ONCE;
+    let mut sums = [0; SUMS_AT_ONCE];
+    for (u, v) in u.iter().zip(v) {
+        for (k, sum) in sums.iter_mut().enumerate() {
+            *sum += u[i].wide_mul(v[j + k]);
+        }
+    }
+    sums
 }

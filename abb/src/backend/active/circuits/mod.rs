@@ -48,12 +48,11 @@ pub(super) fn to_flags<G: Gates>(
     gates: &mut G,
     bits: &Bits<G::Word>,
 ) -> Result<Vec<G::Word>, Error> {
-    let spread = |word| (0..64).map(move |nth| BitWord(map_parts(word, |part| part >> nth)));
-    let mut unpacked = bits.packed().flat_map(spread).take(bits.len());
+    let packed: Vec<_> = bits.packed().map(BitWord).collect();
+    let slice = gates.pace().slice;
     let mut flags = Vec::with_capacity(bits.len());
-    while flags.len() < bits.len() {
-        let slice: Vec<_> = unpacked.by_ref().take(gates.pace().slice).collect();
-        flags.extend(lift(gates, &slice)?);
+    for packed in packed.chunks(slice / 64) {
+        flags.extend(lift(gates, packed, slice.min(bits.len() - flags.len()))?);
     }
     Ok(flags)
 }
@@ -81,19 +80,33 @@ fn in_slices<G: Gates, T>(
     Ok(())
 }
 
-/// The lowest bit of each word as a flag of 0 or 1, by two products: a XOR b is a + b - 2ab.
-fn lift<G: Gates>(gates: &mut G, bits: &[BitWord<G::Word>]) -> Result<Vec<G::Word>, Error> {
+/// The first `len` bits as flags of 0 or 1, by two products: a XOR b is a + b - 2ab.
+fn lift<G: Gates>(
+    gates: &mut G,
+    bits: &[BitWord<G::Word>],
+    len: usize,
+) -> Result<Vec<G::Word>, Error> {
     let role = gates.role();
-    let only =
-        |bit: &BitWord<G::Word>, nth| component(role, map_parts(bit.0, |part| part & 1), nth);
-    let mut flags: Vec<_> = bits.iter().map(|bit| only(bit, 0)).collect();
-    let mut both = Vec::new();
+    let unpack = |nth, flags: &mut Vec<G::Word>| {
+        flags.clear();
+        for word in bits {
+            let word = component(role, word.0, nth);
+            flags.extend((0..64).map(|place| map_parts(word, |part| part >> place & 1)));
+        }
+        flags.truncate(len);
+    };
+    let mut flags = Vec::with_capacity(64 * bits.len());
+    let mut both = Vec::with_capacity(64 * bits.len());
+    unpack(0, &mut flags);
     for nth in 1..3 {
-        both.clear();
-        both.extend(bits.iter().map(|bit| only(bit, nth)));
+        unpack(nth, &mut both);
         multiply(gates, &mut both, &flags)?;
-        for ((flag, bit), &both) in flags.iter_mut().zip(bits).zip(&both) {
-            *flag += only(bit, nth) - both * 2;
+        for ((flags, both), word) in flags.chunks_mut(64).zip(both.chunks(64)).zip(bits) {
+            let mut word = component(role, word.0, nth);
+            for (flag, &both) in flags.iter_mut().zip(both) {
+                *flag += map_parts(word, |part| part & 1) - both * 2;
+                word = map_parts(word, |part| part >> 1);
+            }
         }
     }
     Ok(flags)

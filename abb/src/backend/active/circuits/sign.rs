@@ -7,9 +7,11 @@ use super::carry::{Carry, Sum};
 use super::{and, component, lift};
 use crate::backend::active::gates::{BitWord, Gates};
 use crate::interface::sealed::INSIDE;
-use crate::interface::word::map_parts;
 use crate::primitives::lanes::{transpose, vectorised};
 use crate::{Error, Word};
+
+/// The words of each plane that are transposed at a time, within the first cache.
+const BLOCK_COLUMNS: usize = 16;
 
 /// 1 for each test that is negative as a `bits`-bit number, else 0. There must be some tests.
 pub(super) fn negative_flags<G: Gates>(
@@ -17,6 +19,16 @@ pub(super) fn negative_flags<G: Gates>(
     tests: &[G::Word],
     bits: u32,
 ) -> Result<Vec<G::Word>, Error> {
+    let signs = signs(gates, tests, bits)?;
+    lift(gates, &signs, tests.len())
+}
+
+/// The plane of the top bits.
+fn signs<G: Gates>(
+    gates: &mut G,
+    tests: &[G::Word],
+    bits: u32,
+) -> Result<Vec<BitWord<G::Word>>, Error> {
     let columns = tests.len().div_ceil(64);
     let top = bits as usize - 1;
     // Read as XOR, a word's components are the bits of their sum without its carries.
@@ -28,30 +40,39 @@ pub(super) fn negative_flags<G: Gates>(
     let (carries, top_carries) = carries.split_at((top - 1) * columns);
     let circuit = Carry::quickest(top - 1, tests.len(), gates.settings().network);
     let carry = evaluate(gates, circuit, [below, carries], columns)?;
-    let signs: Vec<_> = (0..columns).map(|at| top_sums[at] ^ top_carries[at] ^ carry[at]).collect();
-
-    let row = |nth| signs.iter().map(move |sign| BitWord(map_parts(sign.0, |part| part >> nth)));
-    let mut unpacked = Vec::with_capacity(64 * columns);
-    for nth in 0..64 {
-        unpacked.extend(row(nth));
-    }
-    lift(gates, &unpacked[..tests.len()])
+    Ok((0..columns).map(|at| top_sums[at] ^ top_carries[at] ^ carry[at]).collect())
 }
 
-/// The lowest `count` planes. Test `r * columns + j` is at bit `r` of a plane's word `j`.
+/// The lowest `count` planes. Test `64 j + r` is at bit `r` of a plane's word `j`.
 fn planes<W: Word>(tests: &[W], columns: usize, count: usize) -> Vec<BitWord<W>> {
-    let transposed = |part| {
-        let mut rows = Vec::with_capacity(64 * columns);
-        rows.extend(tests.iter().map(|test| test.part(part, INSIDE)));
-        rows.resize(64 * columns, 0);
+    let mut planes = vec![BitWord::default(); count * columns];
+    if W::PARTS == 0 {
+        return planes;
+    }
+    let mut rows = Vec::new();
+    for (block, tests) in tests.chunks(64 * BLOCK_COLUMNS).enumerate() {
+        let width = tests.len().div_ceil(64) * W::PARTS;
+        rows.clear();
+        rows.resize(64 * width, 0);
+        for (column, tests) in tests.chunks(64).enumerate() {
+            for (row, test) in rows.chunks_exact_mut(width).zip(tests) {
+                for (part, word) in row[column * W::PARTS..][..W::PARTS].iter_mut().enumerate() {
+                    *word = test.part(part, INSIDE);
+                }
+            }
+        }
         vectorised(
             #[inline(always)]
             || transpose(&mut rows),
         );
-        rows
-    };
-    let parts: Vec<_> = (0..W::PARTS).map(transposed).collect();
-    (0..count * columns).map(|at| BitWord(W::from_parts(|part| parts[part][at], INSIDE))).collect()
+        for (plane, row) in planes.chunks_exact_mut(columns).zip(rows.chunks_exact(width)) {
+            let words = plane[block * BLOCK_COLUMNS..].iter_mut();
+            for (word, parts) in words.zip(row.chunks_exact(W::PARTS)) {
+                *word = BitWord(W::from_parts(|part| parts[part], INSIDE));
+            }
+        }
+    }
+    planes
 }
 
 /// Whether at least two of a bit's components a, b and c are set: (a + c)(b + c) + c.

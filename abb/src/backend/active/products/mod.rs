@@ -9,10 +9,12 @@
 mod matrix;
 mod product;
 mod selection;
+mod spares;
 mod wide;
 
 pub(super) use matrix::Matrix;
 pub(super) use product::Product;
+pub(super) use spares::Spares;
 use wide::WideVec;
 pub(super) use wide::wide_bytes;
 
@@ -40,43 +42,41 @@ impl<P> Unchecked<P> {
     }
 }
 
-/// Multiplies each matrix by its vector, in one round.
-pub(super) fn multiply<'a>(
+/// Works out the `products` in one round, and writes them to `results`, one after another.
+pub(super) fn multiply(
     committee: &mut Committee,
-    bits: u32,
-    operands: Vec<(Matrix<'a>, Vec<ReplicatedShare>)>,
-) -> Result<Vec<Product<'a>>, Error> {
-    let tasks: Vec<_> =
-        operands.into_iter().map(|operands| (operands, committee.streams())).collect();
-    let mut products = committee
-        .workers
-        .map(tasks, |((matrix, vector), streams)| Product::start(bits, matrix, vector, streams));
+    products: &mut [Product],
+    mut results: &mut [ReplicatedShare],
+) -> Result<(), Error> {
+    let tasks: Vec<_> = products.iter_mut().map(|product| (product, committee.streams())).collect();
+    committee.workers.map(tasks, |(product, streams)| product.start(streams));
     let mut sent = Vec::new();
     let mut received = Vec::new();
-    for product in &mut products {
+    for product in &mut *products {
         for [own, next] in [&mut product.result, &mut product.sacrifice] {
             sent.push((Left, own.bytes()));
             received.push((Right, next.bytes_mut()));
         }
     }
     committee.neighbours.round(&sent, &mut received)?;
-    Ok(products)
+    for product in products {
+        results = product.write_results(results);
+    }
+    Ok(())
 }
 
 /// Takes five rounds.
-pub(super) fn check(committee: &mut Committee, mut products: Vec<Product>) -> Result<(), Error> {
+pub(super) fn check(committee: &mut Committee, products: &mut [Product]) -> Result<(), Error> {
     let challenge = u128::from_le_bytes(*committee.toss()?) as u64;
 
-    let mut missing =
-        committee.workers.map(&mut products, |product| product.add_vector_to_mask(challenge));
-    let shared: Vec<_> =
-        products.iter().map(|product| product.mask.each_ref().map(WideVec::bytes)).collect();
-    committee
-        .reveal(&shared, &mut missing.iter_mut().map(WideVec::bytes_mut).collect::<Vec<_>>())?;
+    committee.workers.map(&mut *products, |product| product.add_vector_to_mask(challenge));
+    let (shared, mut missing): (Vec<_>, Vec<_>) = products
+        .iter_mut()
+        .map(|product| (product.mask.each_ref().map(WideVec::bytes), product.opened.bytes_mut()))
+        .unzip();
+    committee.reveal(&shared, &mut missing)?;
 
-    let digests = committee.workers.map(products.into_iter().zip(missing), |(product, missing)| {
-        product.digests_of_error(challenge, missing)
-    });
+    let digests = committee.workers.map(products, |product| product.digests_of_error(challenge));
     let [shows, expects] = [0, 1].map(|nth| joint_digest(digests.iter().map(|pair| pair[nth])));
     committee.confirm(shows, expects, Abort::Products)
 }

@@ -1,6 +1,7 @@
 //! One party's local steps for one product and its sacrifice.
 
 use super::matrix::Matrix;
+use super::spares::Spares;
 use super::wide::{Wide, WideVec, read, wide_bytes, widen, with_wide_bytes};
 use crate::ReplicatedShare;
 use crate::backend::active::{NEXT, OWN};
@@ -19,81 +20,108 @@ pub(crate) struct Product<'a> {
     pub(crate) result: [WideVec; 2],
     /// `a`, until the check makes `e` of it.
     pub(super) mask: [WideVec; 2],
-    /// `c`.
+    /// The third component of `e`, and then `e` itself.
+    pub(super) opened: WideVec,
+    /// `c`, until the check makes `t` of it.
     pub(crate) sacrifice: [WideVec; 2],
 }
 
 impl<'a> Product<'a> {
-    /// Works out this party's components of `z` and of `c`. The next ones are still to be received.
-    pub(super) fn start(
+    /// Only room for the product, which is still to be [started](Self::start).
+    pub(crate) fn new(
         bits: u32,
         matrix: Matrix<'a>,
         vector: Vec<ReplicatedShare>,
-        mut streams: [Stream; 2],
+        spares: &mut Spares,
     ) -> Self {
         let size = wide_bytes(bits);
-        let mut draw = |len| streams.each_mut().map(|stream| WideVec::draw(size, len, stream));
-        let mask = draw(vector.len());
-        let mut result = draw(matrix.outputs());
-        let mut sacrifice = draw(matrix.outputs());
-        let x = &vector[..];
-        with_wide_bytes!(bits, N => {
-            let [a_own, a_next] = mask.each_ref().map(WideVec::numbers::<N>);
-            add_own_terms::<N>(&mut result, &matrix, move |at| x[at].0.map(widen));
+        let opened = spares.numbers(size, vector.len());
+        let [mask, result, sacrifice] = [vector.len(), matrix.outputs(), matrix.outputs()]
+            .map(|len| [spares.numbers(size, len), spares.numbers(size, len)]);
+        Product { bits, matrix, vector, result, mask, opened, sacrifice }
+    }
+
+    /// Works out this party's components of `z` and of `c`. The next ones are still to be received.
+    pub(super) fn start(&mut self, mut streams: [Stream; 2]) {
+        for drawn in [&mut self.mask, &mut self.result, &mut self.sacrifice] {
+            for (component, stream) in drawn.iter_mut().zip(&mut streams) {
+                stream.fill(component.bytes_mut());
+            }
+        }
+        let x = &self.vector[..];
+        with_wide_bytes!(self.bits, N => {
+            let [a_own, a_next] = self.mask.each_ref().map(WideVec::numbers::<N>);
+            add_own_terms::<N>(&mut self.result, &self.matrix, move |at| x[at].0.map(widen));
             let a = move |at: usize| [read(&a_own[at]), read(&a_next[at])];
-            add_own_terms::<N>(&mut sacrifice, &matrix, a);
+            add_own_terms::<N>(&mut self.sacrifice, &self.matrix, a);
         });
-        Product { bits, matrix, vector, result, mask, sacrifice }
     }
 
     pub(crate) fn vector_len(&self) -> usize {
         self.vector.len()
     }
 
-    /// The check does not vouch for the bits above the ring, so they are dropped.
-    pub(crate) fn results(&self) -> impl Iterator<Item = ReplicatedShare> {
+    /// Writes the results to the first of `places`, and returns the rest. The check does not vouch
+    /// for the bits above the ring, so they are dropped.
+    pub(super) fn write_results<'p>(
+        &self,
+        places: &'p mut [ReplicatedShare],
+    ) -> &'p mut [ReplicatedShare] {
         let mask = low_mask(self.bits);
-        let word = move |number: &[u8]| {
-            number.first_chunk().map_or(0, |&low| u64::from_le_bytes(low) & mask)
-        };
-        let size = wide_bytes(self.bits);
-        let [own, next] = self.result.each_ref().map(|numbers| numbers.bytes().chunks_exact(size));
-        own.zip(next).map(move |(own, next)| ReplicatedShare([word(own), word(next)]))
+        let (places, rest) = places.split_at_mut(self.matrix.outputs());
+        with_wide_bytes!(self.bits, N => {
+            let [own, next] = self.result.each_ref().map(WideVec::numbers::<N>);
+            for ((place, own), next) in places.iter_mut().zip(own).zip(next) {
+                *place = ReplicatedShare([read(own).0 as u64 & mask, read(next).0 as u64 & mask]);
+            }
+        });
+        rest
     }
 
-    /// Makes this party's components of `e`, and returns room for the third.
-    pub(super) fn add_vector_to_mask(&mut self, challenge: u64) -> WideVec {
+    /// Makes this party's components of `e`.
+    pub(super) fn add_vector_to_mask(&mut self, challenge: u64) {
         let x = &self.vector[..];
         for (component, mask) in self.mask.iter_mut().enumerate() {
             let masked = move |at: usize, a| widen(challenge) * widen(x[at].0[component]) + a;
             with_wide_bytes!(self.bits, N => mask.update::<N>(masked));
         }
-        WideVec::zeros(wide_bytes(self.bits), x.len())
     }
 
-    /// Given the `missing` component of `e`, the digests of two components of `t`: what the one
-    /// that this party lacks must be if `t` is zero, and its own, which its right neighbour lacks.
-    pub(super) fn digests_of_error(self, challenge: u64, missing: WideVec) -> [blake3::Hash; 2] {
-        let components = with_wide_bytes!(self.bits, N => self.error::<N>(challenge, missing));
+    /// Given all of `e`, the digests of two components of `t`: what the one that this party lacks
+    /// must be if `t` is zero, and its own, which its right neighbour lacks.
+    pub(super) fn digests_of_error(&mut self, challenge: u64) -> [blake3::Hash; 2] {
+        let components = with_wide_bytes!(self.bits, N => self.error::<N>(challenge));
         components.map(|error| blake3::hash(error.bytes()))
     }
 
-    fn error<const N: usize>(self, r: u64, mut opened: WideVec) -> [WideVec; 2] {
+    pub(crate) fn retire(self, spares: &mut Spares) {
+        spares.keep_words(self.vector);
+        if let Matrix::Diagonal(partners) = self.matrix {
+            spares.keep_words(partners);
+        }
+        spares.keep_numbers(self.opened);
+        for numbers in [self.mask, self.result, self.sacrifice].into_iter().flatten() {
+            spares.keep_numbers(numbers);
+        }
+    }
+
+    fn error<const N: usize>(&mut self, r: u64) -> [&WideVec; 2] {
+        let opened = &mut self.opened;
         let [e_own, e_next] = self.mask.each_ref().map(WideVec::numbers::<N>);
         opened.update::<N>(move |at, e_missing| read(&e_own[at]) + read(&e_next[at]) + e_missing);
         let e = opened.numbers::<N>();
         let [z_own, z_next] = self.result.each_ref().map(WideVec::numbers::<N>);
-        let [mut own, mut lacking] = self.sacrifice;
+        let [own, lacking] = &mut self.sacrifice;
         self.matrix.multiply_component_into::<N>(
             OWN,
-            &mut own,
+            own,
             move |at| -read(&e[at]),
             move |at, c_own| widen(r) * read(&z_own[at]) + c_own,
         );
         let t_own = own.numbers::<N>();
         self.matrix.multiply_component_into::<N>(
             NEXT,
-            &mut lacking,
+            lacking,
             move |at| read(&e[at]),
             move |at, c_next| -(read(&t_own[at]) + widen(r) * read(&z_next[at]) + c_next),
         );

@@ -2,8 +2,6 @@
 
 use std::num::Wrapping;
 
-use crate::primitives::keystream::Stream;
-
 /// An error in the low l bits has at most l - 1 factors of two. It therefore fixes 41 bits of the
 /// one challenge that would hide it.
 const EXTRA_BITS: u32 = 40;
@@ -13,7 +11,7 @@ const WORD_BYTES: usize = size_of::<u64>();
 pub(super) type Wide = Wrapping<u128>;
 
 /// Wide numbers of `N` bytes each, which are drawn, sent and hashed as they lie.
-pub(crate) struct WideVec(Vec<u8>);
+pub(crate) struct WideVec(pub(super) Vec<u8>);
 
 /// `N` for a black box of `bits`.
 pub(crate) fn wide_bytes(bits: u32) -> usize {
@@ -45,16 +43,6 @@ pub(super) fn widen(word: u64) -> Wide {
 }
 
 impl WideVec {
-    pub(super) fn zeros(size: usize, len: usize) -> Self {
-        WideVec(vec![0; size * len])
-    }
-
-    pub(super) fn draw(size: usize, len: usize, stream: &mut Stream) -> Self {
-        let mut drawn = WideVec::zeros(size, len);
-        stream.fill(&mut drawn.0);
-        drawn
-    }
-
     /// Replaces each number with what `rule` makes of its position and its value.
     #[inline(always)]
     pub(super) fn update<const N: usize>(&mut self, rule: impl Fn(usize, Wide) -> Wide) {
@@ -99,7 +87,7 @@ mod tests {
         for bits in 2..=64 {
             let mask = (1 << (bits + 40)) - 1;
             let numbers = [u128::MAX, 0, 1 << (bits + 39), u128::MAX / 251];
-            let mut packed = WideVec::zeros(wide_bytes(bits), numbers.len());
+            let mut packed = WideVec(vec![0; wide_bytes(bits) * numbers.len()]);
             let found = with_wide_bytes!(bits, N => {
                 packed.update::<N>(|at, _| Wrapping(numbers[at]));
                 [0, 1, 2, 3].map(|at| read(&packed.numbers::<N>()[at]).0 & mask)
