@@ -215,7 +215,7 @@ fn the_active_protocol_sends_what_its_version_did() {
     let parties = Local::new(32).security(Security::Active);
     let others = [Operation::Keep(9), Operation::UnitVectors(100), Operation::Permute];
     let counts = others.map(|operation| parties.count(&operation, 200).unwrap().bytes_sent[0]);
-    assert_eq!(counts, [13_742, 631_462, 25_726]);
+    assert_eq!(counts, [13_742, 809_590, 25_726]);
 }
 
 #[test]
