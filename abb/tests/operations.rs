@@ -200,6 +200,23 @@ fn active_batches_that_span_several_checks_are_right_and_take_under_300_bytes_a_
     );
 }
 
+#[test]
+fn a_wide_active_batch_makes_its_flags_without_products_at_every_width() {
+    let count = 30_001;
+    let inputs: Vec<u64> =
+        (0..2 * count).map(|i: u64| i.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(9)).collect();
+    for bits in [2, 3, 8, 31, 32, 33, 63, 64] {
+        let (kept, stats) = run_actively(Local::new(bits), &Operation::Keep(2), &inputs);
+        let (left, right) = inputs.split_at(count as usize);
+        let keep = |test: u64, word: u64| (test >> 1 & 1) * (word & u64::MAX >> (64 - bits));
+        let rows = left.iter().zip(right).flat_map(|(&a, &b)| [keep(a, a), keep(a, b)]);
+        assert!(kept.into_iter().eq(rows), "{bits} bits");
+        // Each product sends three numbers, and only the two words of a row take one.
+        let product = 3 * u64::from((bits + 40).div_ceil(8).max(8));
+        assert!(stats.bytes_sent[0] < 3 * product * count, "{bits} bits");
+    }
+}
+
 /// Parties that count differently cannot work together, so a change here needs a new version.
 #[test]
 fn the_active_protocol_sends_what_its_version_did() {
@@ -210,8 +227,8 @@ fn the_active_protocol_sends_what_its_version_did() {
     };
     let counts = [Network::default(), Network::LBHL]
         .map(|network| [1, 1000, 1_000_000].map(|pairs| count(network, pairs)));
-    assert_eq!(counts[0], [(39, 3495), (42, 96_520), (443, 88_649_486)]);
-    assert_eq!(counts[1], [(39, 3495), (42, 96_520), (120, 93_391_506)]);
+    assert_eq!(counts[0], [(39, 3495), (42, 96_520), (687, 38_524_666)]);
+    assert_eq!(counts[1], [(39, 3495), (42, 96_520), (117, 93_391_280)]);
     let parties = Local::new(32).security(Security::Active);
     let others = [Operation::Keep(9), Operation::UnitVectors(100), Operation::Permute];
     let counts = others.map(|operation| parties.count(&operation, 200).unwrap().bytes_sent[0]);

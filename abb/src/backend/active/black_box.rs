@@ -106,6 +106,10 @@ impl Gates for ActiveBlackBox {
         self.ands.multiply(&mut self.committee, left, right)
     }
 
+    fn majority_words(&mut self, bits: &mut [BitWord<ReplicatedShare>]) -> Result<(), Error> {
+        self.ands.majorities(&mut self.committee, bits)
+    }
+
     fn multiply_words(
         &mut self,
         left: &mut [ReplicatedShare],

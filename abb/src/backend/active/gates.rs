@@ -30,6 +30,10 @@ pub(crate) trait Gates {
         right: &[BitWord<Self::Word>],
     ) -> Result<(), Error>;
 
+    /// The majority of each bit's components a, b and c is ab + bc + ca, so it is an AND gate in
+    /// which each party has one term.
+    fn majority_words(&mut self, bits: &mut [BitWord<Self::Word>]) -> Result<(), Error>;
+
     fn multiply_words(
         &mut self,
         left: &mut [Self::Word],

@@ -39,7 +39,7 @@ use crate::link::Role;
 
 /// Changes whenever a message or the use of a keystream does. That includes the choice of a circuit
 /// and the pace, and so the estimates of time behind them.
-const VERSION: u64 = 4;
+const VERSION: u64 = 5;
 
 const OWN: usize = 0;
 const NEXT: usize = 1;

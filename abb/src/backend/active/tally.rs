@@ -1,11 +1,11 @@
 //! The gates, only counted. All three parties send the same, so one stands for all.
 
-use super::ands::{AND_SECONDS, ProofSizes};
+use super::ands::{AND_SECONDS, MAJORITY_SECONDS, ProofSizes};
 use super::committee::{ALL_IS_WELL, DIGEST_BYTES};
 use super::gates::{Backlog, BitWord, Gates};
 use super::neighbours::MESSAGE_BYTES;
 use super::operations::black_box_from_gates;
-use super::products::{Unchecked, wide_bytes};
+use super::products::{Unchecked, WORK_SECONDS_PER_BYTE, wide_bytes};
 use crate::backend::metered_link::chunk_lengths;
 use crate::interface::masked_table::Request;
 use crate::interface::permutation::{Direction, Step};
@@ -13,14 +13,12 @@ use crate::link::{HEADER_BYTES, Role};
 use crate::primitives::keystream::KEY_BYTES;
 use crate::{Blank, Error, Job, MaskedTable, Outbox, Permutation, Settings, Stats, Traffic};
 
-/// Products make nearly all of the bytes, so those price their work.
-const WORK_SECONDS_PER_BYTE: f64 = 7e-9;
-
 pub(crate) struct Tally {
     settings: Settings,
     traffic: Traffic,
     seconds: f64,
     and_words: usize,
+    majority_words: usize,
     /// The length of the vector of each unchecked product.
     unchecked: Unchecked<usize>,
 }
@@ -38,6 +36,7 @@ impl Tally {
             traffic: Traffic::default(),
             seconds: 0.0,
             and_words: 0,
+            majority_words: 0,
             unchecked: Unchecked::NONE,
         };
         tally.round([KEY_BYTES]);
@@ -123,6 +122,13 @@ impl Gates for Tally {
         Ok(())
     }
 
+    fn majority_words(&mut self, bits: &mut [BitWord<Blank>]) -> Result<(), Error> {
+        self.round([bits.len() * size_of::<u64>()]);
+        self.majority_words += bits.len();
+        self.seconds += 64.0 * bits.len() as f64 * MAJORITY_SECONDS;
+        Ok(())
+    }
+
     fn multiply_words(&mut self, left: &mut [Blank], _: &[Blank]) -> Result<(), Error> {
         self.multiply_all(chunk_lengths(left.len()).map(|len| [len; 2]));
         Ok(())
@@ -161,11 +167,16 @@ impl Gates for Tally {
     }
 
     fn backlog(&self) -> Backlog {
-        Backlog { and_words: self.and_words, products: self.unchecked.backlog }
+        Backlog {
+            and_words: self.and_words + self.majority_words,
+            products: self.unchecked.backlog,
+        }
     }
 
     fn check_ands(&mut self) -> Result<(), Error> {
-        let sizes = ProofSizes::of(std::mem::take(&mut self.and_words));
+        let [ands, majorities] =
+            [&mut self.and_words, &mut self.majority_words].map(std::mem::take);
+        let sizes = ProofSizes::of(ands, majorities);
         for message in sizes.steps {
             self.round([message]);
             self.toss();

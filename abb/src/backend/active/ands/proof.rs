@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::field::{Element, PRIME};
 use super::polynomial::{evaluate, sum_of_products, weights};
 use super::signed_sums::Weights;
-use super::tiles::{self, GATE_VALUE, GateLog, ROWS, TILE_ELEMENTS, TILE_WORDS};
+use super::tiles::{GATE_VALUE, Logs, ROWS, folded_len};
 use super::vectors::{self, RUN, Vectors};
 use crate::backend::active::committee::Committee;
 use crate::backend::active::neighbours::Neighbour::{Left, Right};
@@ -42,10 +42,10 @@ struct Verifiers {
 }
 
 impl ProofSizes {
-    pub(crate) fn of(and_words: usize) -> Self {
+    pub(crate) fn of(and_words: usize, majority_words: usize) -> Self {
         let message = |count: usize| (2 * count - 1) * ELEMENT_BYTES;
         let mut steps = vec![message(ROWS)];
-        let mut len = and_words.div_ceil(TILE_WORDS) * TILE_ELEMENTS;
+        let mut len = folded_len(and_words, majority_words);
         while len >= RUN {
             steps.push(message(RUN));
             len = len.div_ceil(RUN);
@@ -59,19 +59,17 @@ impl ProofSizes {
 /// The vectors of the second step are written to `longest`.
 pub(super) fn prove_and_verify(
     committee: &mut Committee,
-    gates: &[GateLog; 2],
+    gates: &Logs,
     longest: &mut [Vectors; 2],
 ) -> Result<(), Error> {
-    let claim = Element::new(GATE_VALUE * 64 * gates[OWN].x.len() as u64);
+    let claim = Element::new(GATE_VALUE * 64 * gates.words() as u64);
     let mut verifiers = Verifiers {
         of_right: Verifier { claim, shortfalls: Vec::new() },
         of_left: Verifier { claim: Element::default(), shortfalls: Vec::new() },
     };
-    let crossed = tiles::crossed(gates, &committee.workers);
+    let crossed = gates.crossed(&committee.workers);
     let weights = Weights::new(&verifiers.step(committee, &crossed, 0..ROWS)?);
-    for (log, folded) in gates.iter().zip(&mut *longest) {
-        log.fold(&weights, &committee.workers, folded);
-    }
+    gates.fold(&weights, &committee.workers, longest);
     let mut vectors = verifiers.compress(committee, longest, 0..RUN)?;
     while vectors[OWN].u.len() >= RUN {
         vectors = verifiers.compress(committee, &mut vectors, 0..RUN)?;

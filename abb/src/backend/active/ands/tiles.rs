@@ -12,86 +12,152 @@
 //! are never written out. The gates lie in the rows of tiles, and row `i` of every tile is the
 //! value at `i` of the step's polynomials. Counts of bits then give the prover's message, and
 //! signed sums the next step's vectors.
+//!
+//! In a majority `c` and `d` are zero, and so are the last two terms of each vector. Majorities
+//! therefore have tiles of their own, which leave those terms out.
 
 use std::array::from_fn;
 
 use super::field::Element;
 use super::signed_sums::{PLACES, Weights};
 use super::vectors::Vectors;
+use crate::backend::active::OWN;
 use crate::backend::workers::Workers;
-use crate::primitives::lanes::vectorised;
+use crate::primitives::lanes::{update, vectorised};
 
 /// `L` in the first step.
 pub(super) const ROWS: usize = 64;
 pub(super) const COLUMNS: usize = 8;
 pub(super) const TILE_WORDS: usize = ROWS * COLUMNS;
-/// What the gates of one tile leave in each vector of the next step.
-pub(super) const TILE_ELEMENTS: usize = 4 * PLACES;
 /// What a right gate adds to the inner product.
 pub(super) const GATE_VALUE: u64 = 4;
 const TILES_IN_A_TASK: usize = 8;
 
 type Row = [u64; COLUMNS];
 pub(super) type Tile = [Row; ROWS];
+/// What one verifier knows of a tile: its factors, and the bits that are added to their products.
+type Side<'a, const FACTORS: usize> = ([&'a Tile; FACTORS], &'a Tile);
 
-/// What the two parties that share one component know of the gates `x y`, 64 to a word.
+/// The gates of one proof. Each pair is for this party's own component, and for the next.
 #[derive(Default)]
-pub(crate) struct GateLog {
-    pub(crate) x: Vec<u64>,
-    pub(crate) y: Vec<u64>,
+pub(crate) struct Logs {
+    pub(crate) ands: [GateLog<2>; 2],
+    pub(crate) majorities: [GateLog<1>; 2],
+}
+
+/// What the two parties that share one component know of some gates, 64 to a word.
+pub(crate) struct GateLog<const FACTORS: usize> {
+    /// In this order they are `a` and `c` in one party's proof, and in the other order `b` and `d`
+    /// in the other's.
+    pub(crate) factors: [Vec<u64>; FACTORS],
     /// Their draw from the component's key, which is `f` in the proof of the first of them.
     pub(crate) pad: Vec<u64>,
     /// The product's component less the terms that they know, which is `e` in the other's proof.
     pub(crate) rest: Vec<u64>,
 }
 
-impl GateLog {
-    pub(crate) fn columns_mut(&mut self) -> [&mut Vec<u64>; 4] {
-        [&mut self.x, &mut self.y, &mut self.pad, &mut self.rest]
+/// The length of the second step's vectors, for so many words of each kind of gate.
+pub(super) fn folded_len(and_words: usize, majority_words: usize) -> usize {
+    and_words.div_ceil(TILE_WORDS) * GateLog::<2>::TILE_ELEMENTS
+        + majority_words.div_ceil(TILE_WORDS) * GateLog::<1>::TILE_ELEMENTS
+}
+
+impl Logs {
+    pub(super) fn words(&self) -> usize {
+        self.ands[OWN].words() + self.majorities[OWN].words()
     }
 
-    fn tile_count(&self) -> usize {
-        self.x.len() / TILE_WORDS
+    /// Cuts each log, or fills it with zeros, to what `rule` makes of its length.
+    pub(crate) fn resize(&mut self, rule: impl Fn(usize) -> usize) {
+        let ands = self.ands.iter_mut().flat_map(GateLog::columns_mut);
+        for column in ands.chain(self.majorities.iter_mut().flat_map(GateLog::columns_mut)) {
+            column.resize(rule(column.len()), 0);
+        }
+    }
+
+    /// For each two rows, the inner product of the prover's left vector in the one with its right
+    /// vector in the other.
+    pub(super) fn crossed(&self, workers: &Workers) -> Vec<Element> {
+        let mut counts = odd_counts(&self.ands, workers);
+        counts.extend(odd_counts(&self.majorities, workers));
+        let gates = Element::new(GATE_VALUE * (64 * self.words() / ROWS) as u64);
+        let odd = |at: usize| counts.iter().map(|odd| odd[at]).sum::<u64>();
+        (0..ROWS * ROWS).map(|at| gates - Element::new(2 * GATE_VALUE * odd(at))).collect()
     }
 
     /// Writes the vectors of the next step, given the polynomials' `weights` at the challenge.
-    pub(super) fn fold(&self, weights: &Weights, workers: &Workers, folded: &mut Vectors) {
-        folded.resize(self.tile_count() * TILE_ELEMENTS);
-        let tasks = folded.u.chunks_mut(TILE_ELEMENTS).zip(folded.v.chunks_mut(TILE_ELEMENTS));
+    pub(super) fn fold(&self, weights: &Weights, workers: &Workers, folded: &mut [Vectors; 2]) {
+        for ((ands, majorities), folded) in self.ands.iter().zip(&self.majorities).zip(folded) {
+            folded.resize(folded_len(ands.words(), majorities.words()));
+            let (u_ands, u_majorities) = folded.u.split_at_mut(folded_len(ands.words(), 0));
+            let (v_ands, v_majorities) = folded.v.split_at_mut(u_ands.len());
+            ands.fold(weights, workers, [u_ands, v_ands]);
+            majorities.fold(weights, workers, [u_majorities, v_majorities]);
+        }
+    }
+}
+
+impl<const FACTORS: usize> Default for GateLog<FACTORS> {
+    fn default() -> Self {
+        GateLog { factors: from_fn(|_| Vec::new()), pad: Vec::new(), rest: Vec::new() }
+    }
+}
+
+impl<const FACTORS: usize> GateLog<FACTORS> {
+    /// What the gates of one tile leave in each vector of the next step.
+    const TILE_ELEMENTS: usize = PLACES << FACTORS;
+
+    pub(super) fn words(&self) -> usize {
+        self.rest.len()
+    }
+
+    pub(crate) fn columns_mut(&mut self) -> impl Iterator<Item = &mut Vec<u64>> {
+        self.factors.iter_mut().chain([&mut self.pad, &mut self.rest])
+    }
+
+    /// `a` and `c`, and `e`, of the `nth` tile.
+    fn left(&self, nth: usize) -> Side<'_, FACTORS> {
+        (from_fn(|factor| tile(&self.factors[factor], nth)), tile(&self.rest, nth))
+    }
+
+    /// `b` and `d`, and `f`.
+    fn right(&self, nth: usize) -> Side<'_, FACTORS> {
+        (from_fn(|factor| tile(&self.factors[FACTORS - 1 - factor], nth)), tile(&self.pad, nth))
+    }
+
+    fn fold(&self, weights: &Weights, workers: &Workers, [u, v]: [&mut [Element]; 2]) {
+        let tasks = u.chunks_mut(Self::TILE_ELEMENTS).zip(v.chunks_mut(Self::TILE_ELEMENTS));
         workers.map(tasks.enumerate(), |(nth, (u, v))| {
-            let [x, y, pad, rest] =
-                [&self.x, &self.y, &self.pad, &self.rest].map(|words| tile(words, nth));
+            let [left, right] = [self.left(nth), self.right(nth)];
             vectorised(
                 #[inline(always)]
                 || {
-                    fold(weights, rest, [x, y], u);
-                    fold(weights, pad, [y, x], v);
-                    scale_to_h(v);
+                    fold(weights, left, u);
+                    fold(weights, right, v);
+                    scale_to_h::<FACTORS>(v);
                 },
             );
         });
     }
 }
 
-/// For each two rows, the inner product of the prover's left vector in the one with its right
-/// vector in the other.
-pub(super) fn crossed([own, next]: &[GateLog; 2], workers: &Workers) -> Vec<Element> {
-    let tiles = own.tile_count();
-    let counts = workers.map((0..tiles).step_by(TILES_IN_A_TASK), |first| {
+/// For each task, and each two rows, the places where the prover's sum is odd.
+fn odd_counts<const FACTORS: usize>(
+    [own, next]: &[GateLog<FACTORS>; 2],
+    workers: &Workers,
+) -> Vec<Vec<u64>> {
+    let tiles = own.words() / TILE_WORDS;
+    workers.map((0..tiles).step_by(TILES_IN_A_TASK), |first| {
         let mut odd = vec![0; ROWS * ROWS];
         for nth in first..tiles.min(first + TILES_IN_A_TASK) {
-            let left = [&own.x, &own.y, &own.rest].map(|words| tile(words, nth));
-            let right = [&next.y, &next.x, &next.pad].map(|words| tile(words, nth));
+            let [left, right] = [own.left(nth), next.right(nth)];
             vectorised(
                 #[inline(always)]
                 || count_odd(left, right, &mut odd),
             );
         }
         odd
-    });
-    let gates = Element::new(GATE_VALUE * (tiles * COLUMNS * 64) as u64);
-    let odd = |at: usize| counts.iter().map(|odd| odd[at]).sum::<u64>();
-    (0..ROWS * ROWS).map(|at| gates - Element::new(2 * GATE_VALUE * odd(at))).collect()
+    })
 }
 
 fn tile(words: &[u64], nth: usize) -> &Tile {
@@ -99,14 +165,22 @@ fn tile(words: &[u64], nth: usize) -> &Tile {
 }
 
 #[inline(always)]
-fn count_odd([a, c, e]: [&Tile; 3], [b, d, f]: [&Tile; 3], odd: &mut [u64]) {
+fn count_odd<const FACTORS: usize>(
+    (left, e): Side<FACTORS>,
+    (right, f): Side<FACTORS>,
+    odd: &mut [u64],
+) {
     for k in 0..COLUMNS {
-        // With a column's words side by side, the innermost loop vectorises.
-        let [b, d, f] = [column(b, k), column(d, k), column(f, k)];
+        // With a column's words side by side, the loop over `j` vectorises.
+        let right = right.map(|factor| column(factor, k));
+        let f = column(f, k);
         for (i, odd) in odd.as_chunks_mut::<ROWS>().0.iter_mut().enumerate() {
-            let [a, c, e] = [a[i][k], c[i][k], e[i][k]];
             for j in 0..ROWS {
-                odd[j] += u64::from((a & b[j] ^ c & d[j] ^ e ^ f[j]).count_ones());
+                let mut sum = e[i][k] ^ f[j];
+                for factor in 0..FACTORS {
+                    sum ^= left[factor][i][k] & right[factor][j];
+                }
+                odd[j] += u64::from(sum.count_ones());
             }
         }
     }
@@ -117,42 +191,39 @@ fn column(tile: &Tile, nth: usize) -> [u64; ROWS] {
     from_fn(|row| tile[row][nth])
 }
 
-/// From `F (1, -2b, -2d, 4bd)` to `4F (1, b, d, bd)`, whose terms lie in four equal runs.
+/// From `F (1, -2b, -2d, 4bd)` to `4F (1, b, d, bd)`, whose terms lie in equal runs.
 #[inline(always)]
-fn scale_to_h(terms: &mut [Element]) {
-    let (ones, later) = terms.split_at_mut(TILE_ELEMENTS / 4);
+fn scale_to_h<const FACTORS: usize>(terms: &mut [Element]) {
+    let (ones, later) = terms.split_at_mut(PLACES);
     for one in ones {
         *one = Element::new(4 * one.value());
     }
-    for single in &mut later[..TILE_ELEMENTS / 2] {
+    for single in &mut later[..FACTORS * PLACES] {
         *single = Element::default() - *single - *single;
     }
 }
 
 /// Adds up `S (1, -2a, -2c, 4ac)` over the rows, where `S` is the sign of `signs`. Since `-2a` is
-/// `(-1)^a - 1`, four sums of plain signs give all four terms.
+/// `(-1)^a - 1`, each factor flips the signs or not, and then the difference is taken.
 #[inline(always)]
-fn fold(weights: &Weights, signs: &Tile, [a, c]: [&Tile; 2], terms: &mut [Element]) {
-    let signs_and_a = xor(signs, a);
-    let flipped = [signs, &signs_and_a, &xor(signs, c), &xor(&signs_and_a, c)];
+fn fold<const FACTORS: usize>(
+    weights: &Weights,
+    (factors, signs): Side<FACTORS>,
+    terms: &mut [Element],
+) {
     let (runs, _) = terms.as_chunks_mut::<PLACES>();
-    for (run, signs) in runs.iter_mut().zip(flipped) {
-        weights.signed_sums(signs, run);
+    // Each run differs from the one before it in one factor.
+    let mut signs = *signs;
+    for step in 0..runs.len() {
+        if let Some(factor) = factors.get(step.trailing_zeros() as usize) {
+            update(signs.as_flattened_mut(), factor.as_flattened(), |sign, bit| sign ^ bit);
+        }
+        weights.signed_sums(&signs, &mut runs[step ^ step >> 1]);
     }
-    if let [plain, with_a, with_c, with_both] = runs {
-        for at in 0..PLACES {
-            with_a[at] = with_a[at] - plain[at];
-            with_both[at] = with_both[at] - with_c[at] - with_a[at];
-            with_c[at] = with_c[at] - plain[at];
+    for factor in 0..FACTORS {
+        for pair in terms.chunks_exact_mut((2 * PLACES) << factor) {
+            let (plain, flipped) = pair.split_at_mut(PLACES << factor);
+            update(flipped, plain, |flipped, plain| flipped - plain);
         }
     }
-}
-
-#[inline(always)]
-fn xor(first: &Tile, second: &Tile) -> Tile {
-    let mut sum = *first;
-    for (word, other) in sum.as_flattened_mut().iter_mut().zip(second.as_flattened()) {
-        *word ^= other;
-    }
-    sum
 }

@@ -53,7 +53,7 @@ impl Carry {
     pub(super) fn quickest(places: usize, count: usize, network: Network) -> &'static Carry {
         let gate_seconds = count as f64 * (AND_SECONDS + network.sending_seconds(1.0 / 8.0));
         let seconds = |circuit: &Carry| {
-            circuit.layers.len() as f64 * (network.round_seconds() + WAKING_SECONDS)
+            circuit.layers.len() as f64 * layer_seconds(network)
                 + circuit.gates() as f64 * gate_seconds
         };
         let all = Carry::all(places);
@@ -69,6 +69,11 @@ impl Carry {
     fn gates(&self) -> usize {
         self.layers.iter().map(Vec::len).sum()
     }
+}
+
+/// About what one more round of gates takes, however few they are.
+pub(super) fn layer_seconds(network: Network) -> f64 {
+    network.round_seconds() + WAKING_SECONDS
 }
 
 fn build(places: usize, digit: usize) -> Carry {

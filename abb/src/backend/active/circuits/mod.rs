@@ -1,9 +1,11 @@
 //! The operations of the black box as circuits of [`Gates`]. Nothing here knows of messages.
 
 mod carry;
+mod chain;
 pub(super) mod compare;
 pub(super) mod lookup;
 pub(super) mod marks;
+mod planes;
 pub(super) mod shuffle;
 mod sign;
 
@@ -65,6 +67,15 @@ fn and<G: Gates>(
     in_slices(gates, left, right, G::and_words)
 }
 
+/// Replaces each bit with whether at least two of its components are set.
+fn majorities<G: Gates>(gates: &mut G, bits: &mut [BitWord<G::Word>]) -> Result<(), Error> {
+    for bits in bits.chunks_mut(gates.pace().slice) {
+        gates.majority_words(bits)?;
+        gates.check_if_due()?;
+    }
+    Ok(())
+}
+
 fn in_slices<G: Gates, T>(
     gates: &mut G,
     left: &mut [T],
@@ -86,6 +97,9 @@ fn lift<G: Gates>(
     bits: &[BitWord<G::Word>],
     len: usize,
 ) -> Result<Vec<G::Word>, Error> {
+    if chain::is_quicker(gates.settings(), len) {
+        return chain::lift(gates, bits, len);
+    }
     let role = gates.role();
     let unpack = |nth, flags: &mut Vec<G::Word>| {
         flags.clear();

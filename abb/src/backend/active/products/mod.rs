@@ -20,7 +20,10 @@ pub(super) use wide::wide_bytes;
 
 use super::committee::{Committee, joint_digest};
 use super::neighbours::Neighbour::{Left, Right};
-use crate::{Abort, Error, ReplicatedShare};
+use crate::{Abort, Error, Network, ReplicatedShare};
+
+/// The work on a product grows with the bytes that it sends.
+pub(super) const WORK_SECONDS_PER_BYTE: f64 = 7e-9;
 
 /// The products that wait for their check. A run and its count must find it due at the same time.
 pub(super) struct Unchecked<P> {
@@ -40,6 +43,12 @@ impl<P> Unchecked<P> {
     pub(super) fn take(&mut self) -> Vec<P> {
         std::mem::replace(self, Self::NONE).products
     }
+}
+
+/// About what one more product in a round takes, with its check. It sends `z`, `c` and `e`.
+pub(super) fn product_seconds(bits: u32, network: Network) -> f64 {
+    let bytes = (3 * wide_bytes(bits)) as f64;
+    bytes * WORK_SECONDS_PER_BYTE + network.sending_seconds(bytes)
 }
 
 /// Works out the `products` in one round, and writes them to `results`, one after another.

@@ -11,16 +11,27 @@ use crate::link::Role;
 use crate::{Abort, Error};
 
 /// Words of gates: one, more than a tile, and more than one task of a worker in the first two steps.
-const SIZES: [usize; 3] = [1, 1100, 8800];
+const SIZES: [(Kind, usize); 5] =
+    [ONE_WORD, (Kind::Majority, 1), (Kind::And, 1100), (Kind::And, 8800), (Kind::Majority, 8800)];
+const ONE_WORD: (Kind, usize) = (Kind::And, 1);
 /// What a wrong gate takes off the first sum.
 const WRONG_GATE: u128 = 8;
+const GATE_MESSAGES: usize = 2;
 /// A step's polynomial, and the four messages of its toss.
 const STEP_MESSAGES: usize = 5;
 
-/// The same gates are computed and proved twice, and the lie is told in one `turn`.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    And,
+    Majority,
+}
+
+/// The same gates are computed and proved twice, and the lie is told in one `turn`. A word of the
+/// other `kind` of gate shares their proof.
 #[derive(Clone)]
 struct Forgery {
     cheater: Role,
+    kind: Kind,
     words: usize,
     turn: usize,
     is_rigged: bool,
@@ -34,9 +45,10 @@ struct Forgery {
 }
 
 impl Forgery {
-    fn none(words: usize, variant: usize) -> Self {
+    fn none((kind, words): (Kind, usize), variant: usize) -> Self {
         Forgery {
             cheater: Role::ALL[variant % 3],
+            kind,
             words,
             turn: variant % 2,
             is_rigged: false,
@@ -48,7 +60,9 @@ impl Forgery {
     }
 
     fn steps(&self) -> usize {
-        ProofSizes::of(self.words).steps.len()
+        let [ands, majorities] =
+            [Kind::And, Kind::Majority].map(|kind| if kind == self.kind { self.words } else { 1 });
+        ProofSizes::of(ands, majorities).steps.len()
     }
 
     /// The values of a step's polynomial that must add up to its claim.
@@ -81,7 +95,7 @@ impl Forgery {
     }
 
     fn alter(&self, nth: usize, bytes: &mut [u8]) {
-        let summary = 1 + STEP_MESSAGES * self.steps();
+        let summary = GATE_MESSAGES + STEP_MESSAGES * self.steps();
         // Two summaries and two verdicts end a turn.
         let Some(nth) = nth.checked_sub(SET_UP_MESSAGES + self.turn * (summary + 4)) else {
             return;
@@ -89,9 +103,8 @@ impl Forgery {
         if let (0, Some(gate)) = (nth, self.wrong_gate) {
             bytes[gate / 8] ^= 1 << (gate % 8);
         }
-        if let (1, Some([height, slope])) =
-            (nth % STEP_MESSAGES, self.lines.get(nth / STEP_MESSAGES))
-        {
+        let line = self.lines.get(nth / STEP_MESSAGES);
+        if let (GATE_MESSAGES, Some([height, slope])) = (nth % STEP_MESSAGES, line) {
             for (at, value) in (0..).zip(bytes.chunks_mut(8)) {
                 add(value, (height + slope * at) % PRIME);
             }
@@ -115,10 +128,18 @@ impl Forgery {
             }
             (0..2).try_for_each(|turn| {
                 party.compute(|abb| {
-                    abb.and_words(&mut left.to_vec(), right)?;
+                    let rest = if self.kind == Kind::And {
+                        abb.and_words(&mut left.to_vec(), right)?;
+                        abb.majority_words(&mut [left[0]])?;
+                        &mut abb.ands.logs.ands[OWN].rest
+                    } else {
+                        abb.majority_words(&mut left.to_vec())?;
+                        abb.and_words(&mut [left[0]], &right[..1])?;
+                        &mut abb.ands.logs.majorities[OWN].rest
+                    };
                     let is_lying = role == self.cheater && turn == self.turn;
                     if let Some(gate) = self.wrong_gate.filter(|_| is_lying && self.owns_up) {
-                        abb.ands.logs[OWN].rest[gate / 64] ^= 1 << (gate % 64);
+                        rest[gate / 64] ^= 1 << (gate % 64);
                     }
                     Ok::<_, Error>(())
                 })
@@ -129,12 +150,12 @@ impl Forgery {
 
 #[test]
 fn a_wrong_gate_anywhere_fails_its_proof_whether_the_prover_owns_up_or_not() {
-    for words in SIZES {
-        let gates = 64 * words;
+    for size in SIZES {
+        let gates = 64 * size.1;
         let places = [0, 31, 32, 511, 32_767, 32_768, gates / 2 + 45, gates - 1];
         for (variant, gate) in places.into_iter().filter(|&gate| gate < gates).enumerate() {
             for owns_up in [false, true] {
-                let honest = Forgery::none(words, variant);
+                let honest = Forgery::none(size, variant);
                 let forgery = Forgery { wrong_gate: Some(gate), owns_up, ..honest };
                 forgery.run().assert_stopped_by(Abort::Ands);
             }
@@ -144,9 +165,9 @@ fn a_wrong_gate_anywhere_fails_its_proof_whether_the_prover_owns_up_or_not() {
 
 #[test]
 fn a_lie_that_is_put_off_to_any_step_or_past_the_last_is_caught_there() {
-    for words in SIZES {
-        for steps in 0..=Forgery::none(words, 0).steps() {
-            let mut forgery = Forgery::none(words, steps);
+    for size in SIZES {
+        for steps in 0..=Forgery::none(size, 0).steps() {
+            let mut forgery = Forgery::none(size, steps);
             forgery.put_off(steps);
             forgery.run().assert_stopped_by(Abort::Ands);
         }
@@ -157,15 +178,16 @@ fn a_lie_that_is_put_off_to_any_step_or_past_the_last_is_caught_there() {
 fn the_shortfalls_of_several_steps_do_not_make_up_for_each_other() {
     // The first three sums miss their claims by 64, -73 and 9.
     let lines = vec![[1, 0], [minus(0, 9), 0]];
-    Forgery { lines, ..Forgery::none(1, 0) }.run().assert_stopped_by(Abort::Ands);
+    Forgery { lines, ..Forgery::none(ONE_WORD, 0) }.run().assert_stopped_by(Abort::Ands);
 }
 
 #[test]
 fn the_verifiers_compare_every_element_in_its_whole_width() {
-    let honest = Forgery::none(1, 0);
+    let honest = Forgery::none(ONE_WORD, 0);
     for element in 0..2 * (honest.steps() + 2) {
         for error in [1, 1 << 60] {
-            let forgery = Forgery { slander: Some((element, error)), ..Forgery::none(1, element) };
+            let forgery =
+                Forgery { slander: Some((element, error)), ..Forgery::none(ONE_WORD, element) };
             forgery.run().assert_stopped_by(Abort::Ands);
         }
     }
@@ -173,16 +195,16 @@ fn the_verifiers_compare_every_element_in_its_whole_width() {
 
 #[test]
 fn a_forged_step_passes_only_under_the_very_coin_that_it_bet_on() {
-    for (size, words) in SIZES.into_iter().enumerate() {
-        let rigged = |variant| Forgery { is_rigged: true, ..Forgery::none(words, variant) };
+    for (nth, size) in SIZES.into_iter().enumerate() {
+        let rigged = |variant| Forgery { is_rigged: true, ..Forgery::none(size, variant) };
         let steps = rigged(0).steps();
         let coins = rigged(0).run().coins();
         assert_eq!(coins.len(), 2 * steps);
         for step in 0..steps {
-            let rigged = rigged(size + step);
+            let rigged = rigged(nth + step);
             let coin = coins[rigged.turn * steps + step];
             rigged.clone().bet_on(step, coin).run().assert_passed();
-            if size == 0 {
+            if size == ONE_WORD {
                 for bit in [0, 16, 40, 63, 64, 127] {
                     let near_miss = rigged.clone().bet_on(step, coin ^ 1 << bit);
                     near_miss.run().assert_stopped_by(Abort::Ands);

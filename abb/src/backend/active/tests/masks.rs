@@ -116,6 +116,8 @@ fn every_and_gate_is_masked() {
         let zeros = vec![BitWord::default(); words];
         let and = |abb: &mut ActiveBlackBox| abb.and_words(&mut zeros.clone(), &zeros);
         assert!(is_masked(observer, 32, [8, 1], None, and), "{words} words");
+        let majority = |abb: &mut ActiveBlackBox| abb.majority_words(&mut zeros.clone());
+        assert!(is_masked(observer, 32, [8, 1], None, majority), "{words} words");
         let fault = Some(InsecureFault::every_draw(Damage::ZeroLastByte));
         assert!(!is_masked(observer, 32, [8, 1], fault, and), "{words} words");
     }
@@ -147,14 +149,15 @@ fn masks_of_a_proof(fault: Option<InsecureFault>) -> [bool; 2] {
             key.fault = fault.clone();
         }
         (0..turns).try_for_each(|_| {
-            for column in party.abb.ands.logs.iter_mut().flat_map(|known| known.columns_mut()) {
+            for column in party.abb.ands.logs.ands.iter_mut().flat_map(|known| known.columns_mut())
+            {
                 column.push(0);
             }
             party.abb.check_all()
         })
     });
     ends.assert_passed();
-    let steps = ProofSizes::of(1).steps.len();
+    let steps = ProofSizes::of(1, 0).steps.len();
     let coins = ends.coins();
     let mut polynomials = vec![Vec::new(); steps];
     let mut last_masks = [Vec::new(), Vec::new()];

@@ -22,12 +22,14 @@ const LEN: usize = 2 * CHUNK;
 type Operation = fn(&mut ActiveBlackBox, &Permutation, &mut [ReplicatedShare]) -> Result<(), Error>;
 
 /// Each operation, and the most draws that it makes from one stream.
-const OPERATIONS: [(Operation, usize); 9] = [
+const OPERATIONS: [(Operation, usize); 10] = [
     (|abb, _, words| abb.min(&mut words.to_vec(), words), 3),
     (|abb, _, words| abb.keep_if_negative(&words[..CHUNK], 5, &mut words.to_vec()), 3),
     (|abb, _, words| abb.multiply(&mut words.to_vec(), words), 3),
     (|abb, _, words| abb.unit_vectors(&words[..CHUNK], 3).map(drop), 3),
-    (|abb, _, words| abb.to_flags(&Bits::from_flags(words)).map(drop), 3),
+    // A few bits are lifted by products, and many by carries.
+    (|abb, _, words| abb.to_flags(&Bits::from_flags(&words[..2048])).map(drop), 3),
+    (|abb, _, words| abb.to_flags(&Bits::from_flags(words)).map(drop), 1),
     (|abb, order, words| abb.permute(order, &mut words.to_vec()), 3),
     (
         |abb, _, words| {
