@@ -227,12 +227,12 @@ fn the_active_protocol_sends_what_its_version_did() {
     };
     let counts = [Network::default(), Network::LBHL]
         .map(|network| [1, 1000, 1_000_000].map(|pairs| count(network, pairs)));
-    assert_eq!(counts[0], [(39, 3495), (42, 96_520), (687, 38_524_666)]);
-    assert_eq!(counts[1], [(39, 3495), (42, 96_520), (117, 93_391_280)]);
+    assert_eq!(counts[0], [(37, 3471), (40, 96_616), (687, 38_524_666)]);
+    assert_eq!(counts[1], [(37, 3471), (40, 96_616), (113, 93_516_248)]);
     let parties = Local::new(32).security(Security::Active);
     let others = [Operation::Keep(9), Operation::UnitVectors(100), Operation::Permute];
     let counts = others.map(|operation| parties.count(&operation, 200).unwrap().bytes_sent[0]);
-    assert_eq!(counts, [13_742, 809_590, 25_726]);
+    assert_eq!(counts, [13_798, 809_934, 25_726]);
 }
 
 #[test]

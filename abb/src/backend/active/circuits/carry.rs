@@ -1,6 +1,6 @@
 //! Circuits for the carry out of a sum of two numbers, from few layers to few gates.
 //!
-//! The places are cut into digits. The carry ripples through each digit, and a tree joins the
+//! The places are cut into digits. The carry ripples through each digit, and trees join the
 //! digits. A single digit takes one gate a place, and digits of one place take the fewest layers.
 
 use std::ops::Range;
@@ -25,7 +25,7 @@ pub(super) struct Carry {
     pub(super) output: Wire,
 }
 
-/// Sets `output` to (`left` AND `right`) XOR `plus`.
+/// Sets `output` to (`left` AND `right`) XOR `plus`, which an earlier gate of its layer may have set.
 pub(super) struct Gate {
     pub(super) left: Sum,
     pub(super) right: Sum,
@@ -82,14 +82,19 @@ fn build(places: usize, digit: usize) -> Carry {
     for start in (0..places).step_by(digit) {
         spans.push(builder.ripple(start..places.min(start + digit)));
     }
-    while spans.len() > 1 {
-        let join = |pair: &[Span]| match *pair {
-            [low, high] => builder.join(low, high),
-            _ => pair[0],
-        };
-        spans = spans.chunks(2).map(join).collect();
+    // A gate's `plus` may come from its own layer, so each tree can be a layer deeper than the one
+    // below it, and twice as wide.
+    let mut below = None;
+    let mut rest = &spans[..];
+    let mut width = 1;
+    while !rest.is_empty() {
+        let (digits, above) = rest.split_at(width.min(rest.len()));
+        let high = builder.tree(digits);
+        below = Some(below.map_or(high, |low| builder.join(low, high)));
+        rest = above;
+        width *= 2;
     }
-    let output = spans.first().map_or(CLEAR, |span| span.makes);
+    let output = below.map_or(CLEAR, |span| span.makes);
     Carry { layers: builder.layers, wires: builder.depths.len(), output }
 }
 
@@ -111,6 +116,15 @@ impl Builder {
         Span { makes, passes }
     }
 
+    fn tree(&mut self, digits: &[Span]) -> Span {
+        if let [digit] = *digits {
+            return digit;
+        }
+        let (low, high) = digits.split_at(digits.len() / 2);
+        let [low, high] = [low, high].map(|half| self.tree(half));
+        self.join(low, high)
+    }
+
     fn join(&mut self, low: Span, high: Span) -> Span {
         let through = high.passes.unwrap_or([CLEAR; 2]);
         let makes = self.gate(through, [low.makes, CLEAR], high.makes);
@@ -120,8 +134,8 @@ impl Builder {
 
     /// Adds a gate to the earliest layer that has its inputs.
     fn gate(&mut self, left: Sum, right: Sum, plus: Wire) -> Wire {
-        let inputs = left.into_iter().chain(right).chain([plus]);
-        let layer = inputs.map(|wire| self.depths[wire]).fold(0, usize::max);
+        let factors = left.into_iter().chain(right).map(|wire| self.depths[wire]);
+        let layer = factors.fold(self.depths[plus].saturating_sub(1), usize::max);
         if layer == self.layers.len() {
             self.layers.push(Vec::new());
         }
@@ -145,7 +159,7 @@ mod tests {
             let before = wires.clone();
             let sum = |[a, b]: Sum| before[a] ^ before[b];
             for gate in layer {
-                wires[gate.output] = sum(gate.left) & sum(gate.right) ^ before[gate.plus];
+                wires[gate.output] = sum(gate.left) & sum(gate.right) ^ wires[gate.plus];
             }
         }
         wires[circuit.output]
@@ -170,6 +184,6 @@ mod tests {
     #[test]
     fn a_wide_batch_saves_gates_and_a_slow_link_saves_layers() {
         assert_eq!(Carry::quickest(30, 16_384, Network::default()).gates(), 30);
-        assert_eq!(Carry::quickest(30, 16_384, Network::HBHL).layers.len(), 6);
+        assert_eq!(Carry::quickest(30, 16_384, Network::HBHL).layers.len(), 5);
     }
 }

@@ -1,19 +1,17 @@
-//! Comparisons: the sign as a flag, and then one product for each word that it governs.
+//! Comparisons: the sign as a bit, which then keeps or clears the words that it governs.
 
-use std::iter::repeat_n;
-
-use super::multiply;
-use super::sign::negative_flags;
-use crate::backend::active::gates::Gates;
+use super::lift::{keep_rows, lift};
+use super::sign::signs;
+use crate::backend::active::gates::{BitWord, Gates};
 use crate::interface::segments::row_width;
 use crate::{Bits, Error, Word};
 
-/// `note` is shown where each slice starts, and its flags.
+/// `note` is shown where each slice starts, and its outcomes.
 pub(crate) fn min<G: Gates>(
     gates: &mut G,
     left: &mut [G::Word],
     right: &[G::Word],
-    mut note: impl FnMut(usize, &[G::Word]),
+    mut note: impl FnMut(usize, &Bits<G::Word>),
 ) -> Result<(), Error> {
     Error::check_length(left.len(), right.len())?;
     let bits = gates.settings().bits;
@@ -22,9 +20,9 @@ pub(crate) fn min<G: Gates>(
         for (a, &b) in left.iter_mut().zip(right) {
             *a -= b;
         }
-        let flags = compare(gates, left, bits)?;
-        note(nth * slice, &flags);
-        multiply(gates, left, &flags)?;
+        let outcomes = compare(gates, left, bits)?;
+        note(nth * slice, &as_bits(&outcomes, left.len()));
+        keep_rows(gates, &outcomes, left.len(), left)?;
         for (a, &b) in left.iter_mut().zip(right) {
             *a += b;
         }
@@ -50,7 +48,8 @@ pub(super) fn signs_in_slices<G: Gates>(
 ) -> Result<Vec<G::Word>, Error> {
     let mut flags = Vec::with_capacity(tests.len());
     for tests in tests.chunks(gates.pace().slice) {
-        flags.extend(negative_flags(gates, tests, bits)?);
+        let signs = signs(gates, tests, bits)?;
+        flags.extend(lift(gates, &signs, tests.len())?);
     }
     Ok(flags)
 }
@@ -60,28 +59,37 @@ pub(crate) fn keep<G: Gates>(
     tests: &[G::Word],
     bits: u32,
     payload: &mut [G::Word],
-    mut note: impl FnMut(usize, &[G::Word]),
+    mut note: impl FnMut(usize, &Bits<G::Word>),
 ) -> Result<(), Error> {
     let width = row_width(tests.len(), payload.len())?;
     Error::check_width(bits, gates.settings().bits)?;
     let slice = gates.pace().slice;
     let rows = payload.chunks_mut(slice * width.max(1));
     for (nth, (tests, rows)) in tests.chunks(slice).zip(rows).enumerate() {
-        let flags = compare(gates, tests, bits)?;
-        note(nth * slice, &flags);
-        let for_each_word: Vec<_> = flags.iter().flat_map(|&flag| repeat_n(flag, width)).collect();
-        multiply(gates, rows, &for_each_word)?;
+        let outcomes = compare(gates, tests, bits)?;
+        note(nth * slice, &as_bits(&outcomes, tests.len()));
+        keep_rows(gates, &outcomes, tests.len(), rows)?;
     }
     Ok(())
 }
 
 /// A `note` that fills in `outcomes`.
-pub(crate) fn note_in<W: Word>(outcomes: &mut Bits<W>) -> impl FnMut(usize, &[W]) {
-    |start, flags| outcomes.add_run(start, &Bits::from_flags(flags), 0, flags.len())
+pub(crate) fn note_in<W: Word>(outcomes: &mut Bits<W>) -> impl FnMut(usize, &Bits<W>) {
+    |start, slice| outcomes.add_run(start, slice, 0, slice.len())
 }
 
-fn compare<G: Gates>(gates: &mut G, tests: &[G::Word], bits: u32) -> Result<Vec<G::Word>, Error> {
-    let flags = negative_flags(gates, tests, bits)?;
+fn compare<G: Gates>(
+    gates: &mut G,
+    tests: &[G::Word],
+    bits: u32,
+) -> Result<Vec<BitWord<G::Word>>, Error> {
+    let outcomes = signs(gates, tests, bits)?;
     gates.count_comparisons(tests.len());
-    Ok(flags)
+    Ok(outcomes)
+}
+
+fn as_bits<W: Word>(plane: &[BitWord<W>], len: usize) -> Bits<W> {
+    let mut bits = Bits::zeros(len);
+    bits.set_packed(plane.iter().map(|word| word.0));
+    bits
 }

@@ -3,16 +3,17 @@
 mod carry;
 mod chain;
 pub(super) mod compare;
+mod lift;
 pub(super) mod lookup;
 pub(super) mod marks;
 mod planes;
 pub(super) mod shuffle;
 mod sign;
 
+use self::lift::lift;
 use super::components_of;
 use super::gates::{BitWord, Gates};
 use crate::interface::sealed::INSIDE;
-use crate::interface::word::map_parts;
 use crate::link::Role;
 use crate::{Bits, Error, MaskedBits, Word};
 
@@ -89,41 +90,6 @@ fn in_slices<G: Gates, T>(
         gates.check_if_due()?;
     }
     Ok(())
-}
-
-/// The first `len` bits as flags of 0 or 1, by two products: a XOR b is a + b - 2ab.
-fn lift<G: Gates>(
-    gates: &mut G,
-    bits: &[BitWord<G::Word>],
-    len: usize,
-) -> Result<Vec<G::Word>, Error> {
-    if chain::is_quicker(gates.settings(), len) {
-        return chain::lift(gates, bits, len);
-    }
-    let role = gates.role();
-    let unpack = |nth, flags: &mut Vec<G::Word>| {
-        flags.clear();
-        for word in bits {
-            let word = component(role, word.0, nth);
-            flags.extend((0..64).map(|place| map_parts(word, |part| part >> place & 1)));
-        }
-        flags.truncate(len);
-    };
-    let mut flags = Vec::with_capacity(64 * bits.len());
-    let mut both = Vec::with_capacity(64 * bits.len());
-    unpack(0, &mut flags);
-    for nth in 1..3 {
-        unpack(nth, &mut both);
-        multiply(gates, &mut both, &flags)?;
-        for ((flags, both), word) in flags.chunks_mut(64).zip(both.chunks(64)).zip(bits) {
-            let mut word = component(role, word.0, nth);
-            for (flag, &both) in flags.iter_mut().zip(both) {
-                *flag += map_parts(word, |part| part & 1) - both * 2;
-                word = map_parts(word, |part| part >> 1);
-            }
-        }
-    }
-    Ok(flags)
 }
 
 /// One component of a secret as a secret of its own. Two parties know it, so this is a sharing of

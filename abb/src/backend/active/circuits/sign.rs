@@ -5,22 +5,12 @@
 
 use super::carry::{Carry, Sum};
 use super::planes::planes;
-use super::{and, lift, majorities};
+use super::{and, majorities};
 use crate::backend::active::gates::{BitWord, Gates};
 use crate::{Error, Word};
 
-/// 1 for each test that is negative as a `bits`-bit number, else 0. There must be some tests.
-pub(super) fn negative_flags<G: Gates>(
-    gates: &mut G,
-    tests: &[G::Word],
-    bits: u32,
-) -> Result<Vec<G::Word>, Error> {
-    let signs = signs(gates, tests, bits)?;
-    lift(gates, &signs, tests.len())
-}
-
-/// The plane of the top bits.
-fn signs<G: Gates>(
+/// The plane of the top bits of `bits`-bit numbers. There must be some tests.
+pub(super) fn signs<G: Gates>(
     gates: &mut G,
     tests: &[G::Word],
     bits: u32,
