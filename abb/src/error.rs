@@ -49,7 +49,7 @@ pub enum Error {
     /// The ring was to be widened beyond a parcel that is in use.
     #[error(
         "an input was shared in {bits} bits, and would be wrong in a ring of {ring}; share it in \
-         the wider ring, or open its results before you widen"
+         the wider ring, or open its results first and use its words no more"
     )]
     #[non_exhaustive]
     NarrowInput {

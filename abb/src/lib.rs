@@ -40,7 +40,7 @@ pub mod link;
 pub mod party;
 mod primitives;
 
-pub use backend::active::{ActiveBlackBox, ActiveParty, ReplicatedParcel};
+pub use backend::active::{ActiveBlackBox, ActiveCounter, ActiveParty, ReplicatedParcel};
 pub use backend::clear::Clear;
 pub use backend::local::{Local, Security};
 pub use backend::passive::{Counter, Dealer, Holder, PROTOCOL_VERSION};

@@ -12,7 +12,8 @@ use crate::{
 /// What party `P` has of a secret.
 pub type WordOf<P> = <<P as Party>::BlackBox as BlackBox>::Word;
 
-/// A [`Holder`], the [`Dealer`] or an [`ActiveParty`], or a [`Counter`] that stands for the passive three.
+/// A [`Holder`], the [`Dealer`] or an [`ActiveParty`], or a [`Counter`] or an
+/// [`ActiveCounter`](crate::ActiveCounter) that stands for all three.
 ///
 /// All three make the same calls. Every call fails if a link does, and under active security also
 /// if a check does.
@@ -40,6 +41,14 @@ pub trait Party: Sealed + Sized + 'static {
     /// If the bytes are damaged or of another length, and as for [`input`](Self::input).
     fn input_bytes(&mut self, bytes: &[u8], len: usize) -> Result<Vec<WordOf<Self>>, Error>;
 
+    /// Takes several such parcels, each with its length, in the rounds of one.
+    ///
+    /// # Errors
+    /// As for [`input_bytes`](Self::input_bytes).
+    fn input_all(&mut self, parcels: &[(&[u8], usize)]) -> Result<Vec<Vec<WordOf<Self>>>, Error> {
+        parcels.iter().map(|&(bytes, len)| self.input_bytes(bytes, len)).collect()
+    }
+
     /// Lends the black box to `work`, and returns its result once that can be relied on.
     ///
     /// # Errors
@@ -54,6 +63,12 @@ pub trait Party: Sealed + Sized + 'static {
     /// # Errors
     /// If an earlier error has ended the protocol.
     fn open(&mut self, words: &[WordOf<Self>]) -> Result<Self::Parcel, Error>;
+
+    /// The same parcel in its stored form.
+    ///
+    /// # Errors
+    /// As for [`open`](Self::open).
+    fn open_bytes(&mut self, words: &[WordOf<Self>]) -> Result<Vec<u8>, Error>;
 
     /// Runs `job`, and hands `deliver` this party's parcel of each result.
     ///
@@ -190,6 +205,10 @@ macro_rules! passive {
                 Ok(Gateway::open(self, words))
             }
 
+            fn open_bytes(&mut self, words: &[WordOf<Self>]) -> Result<Vec<u8>, Error> {
+                Ok(Gateway::open(self, words).to_bytes())
+            }
+
             fn run<J: Job>(
                 &mut self,
                 job: &J,
@@ -235,7 +254,21 @@ impl Party for ActiveParty {
     }
 
     fn input_bytes(&mut self, bytes: &[u8], len: usize) -> Result<Vec<ReplicatedShare>, Error> {
-        self.input(&ReplicatedParcel::from_bytes(bytes, len)?)
+        self.input_if_read(ReplicatedParcel::from_bytes(bytes, len))
+    }
+
+    fn input_all(
+        &mut self,
+        parcels: &[(&[u8], usize)],
+    ) -> Result<Vec<Vec<ReplicatedShare>>, Error> {
+        if parcels.is_empty() {
+            return Ok(Vec::new());
+        }
+        let read = parcels.iter().map(|&(bytes, len)| ReplicatedParcel::from_bytes(bytes, len));
+        let read: Result<Vec<_>, _> = read.collect();
+        let all = read.and_then(|parcels| ReplicatedParcel::concat(&parcels));
+        let mut words = self.input_if_read(all)?.into_iter();
+        Ok(parcels.iter().map(|&(_, len)| words.by_ref().take(len).collect()).collect())
     }
 
     fn compute<T, E: From<Error>>(
@@ -247,6 +280,10 @@ impl Party for ActiveParty {
 
     fn open(&mut self, words: &[ReplicatedShare]) -> Result<ReplicatedParcel, Error> {
         self.open(words)
+    }
+
+    fn open_bytes(&mut self, words: &[ReplicatedShare]) -> Result<Vec<u8>, Error> {
+        Ok(self.open(words)?.to_bytes())
     }
 
     fn run<J: Job>(

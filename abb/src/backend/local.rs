@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use super::active::Tally;
 use super::threads;
 use crate::link::{Link, MemoryLink};
 use crate::party::Script;
-use crate::{Counter, Error, Job, Network, Parcel, ReplicatedParcel, Settings, Stats};
+use crate::{
+    ActiveCounter, Counter, Error, Job, Network, Parcel, ReplicatedParcel, Settings, Stats,
+};
 
 /// Runs the real protocol on this machine, a thread for each party.
 ///
@@ -84,7 +85,7 @@ impl Local {
     pub fn count<J: Job>(&self, job: &J, inputs: usize) -> Result<Stats, J::Error> {
         match self.security {
             Security::Passive => Counter::count(self.settings.clone(), job, inputs),
-            Security::Active => Tally::count(self.settings.clone(), job, inputs),
+            Security::Active => ActiveCounter::count(self.settings.clone(), job, inputs),
         }
     }
 

@@ -53,7 +53,9 @@ impl LinkError {
         LinkError { address: Some(address.to_string().into()), ..self }
     }
 
-    pub(crate) fn among_equals(self) -> Self {
+    /// Names the peer by its number alone, as suits a protocol that has no dealer.
+    #[must_use]
+    pub fn among_equals(self) -> Self {
         LinkError { names_role: false, ..self }
     }
 

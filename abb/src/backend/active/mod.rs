@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! party, parcel         the way in and out, which lets nothing through before its checks
+//! counter               the same way, only counted
 //! operations, circuits  each operation, made of AND gates and products
 //! gates                 what those are asked of, and when the checks fall due
 //! black_box, tally      the gates for real, and only counted
@@ -20,6 +21,7 @@ mod ands;
 mod black_box;
 mod circuits;
 mod committee;
+mod counter;
 mod gates;
 mod neighbours;
 mod operations;
@@ -31,15 +33,15 @@ mod tally;
 mod tests;
 
 pub use black_box::ActiveBlackBox;
+pub use counter::ActiveCounter;
 pub use parcel::ReplicatedParcel;
 pub use party::ActiveParty;
-pub(super) use tally::Tally;
 
 use crate::link::Role;
 
 /// Changes whenever a message or the use of a keystream does. That includes the choice of a circuit
 /// and the pace, and so the estimates of time behind them.
-const VERSION: u64 = 5;
+const VERSION: u64 = 6;
 
 const OWN: usize = 0;
 const NEXT: usize = 1;

@@ -53,6 +53,29 @@ impl ReplicatedParcel {
         Ok(values)
     }
 
+    /// This party's shares of other words, as [`Parcel::rearranged`] makes them. Where there is no
+    /// pick, the word is the public `filler`.
+    ///
+    /// # Errors
+    /// If a place is past the end.
+    pub fn rearranged(&self, picks: &[Option<(usize, u64)>], filler: u64) -> Result<Self, Error> {
+        let [own, next] = [OWN, NEXT].map(|nth| {
+            let is_first = components_of(self.role)[nth] == 0;
+            self.components[nth].rearranged(picks, if is_first { filler } else { 0 })
+        });
+        Ok(ReplicatedParcel::new(self.role, [own?, next?]))
+    }
+
+    /// The party that it is for.
+    pub fn role(&self) -> Role {
+        self.role
+    }
+
+    /// The component with that party's number, and the next one.
+    pub fn components(&self) -> &[Parcel; 2] {
+        &self.components
+    }
+
     /// The number of words shared.
     pub fn len(&self) -> usize {
         self.components[OWN].len()
@@ -89,6 +112,20 @@ impl ReplicatedParcel {
 
     pub(super) fn new(role: Role, components: [Parcel; 2]) -> Self {
         ReplicatedParcel { role, components }
+    }
+
+    /// One parcel after another, in the narrowest of their rings.
+    pub(crate) fn concat(parcels: &[ReplicatedParcel]) -> Result<Self, Error> {
+        let role = parcels.first().ok_or(Error::Parcel)?.role;
+        if parcels.iter().any(|parcel| parcel.role != role) {
+            return Err(Error::Parcel);
+        }
+        let bits = parcels.iter().map(|parcel| parcel.components[OWN].bits()).fold(64, u32::min);
+        let components = [OWN, NEXT].map(|nth| {
+            let words = parcels.iter().flat_map(|parcel| parcel.components[nth].words());
+            Parcel::new(bits, words.copied())
+        });
+        Ok(ReplicatedParcel::new(role, components))
     }
 
     /// The words of both components, if they are for this party and good in a ring of `bits`.
@@ -135,6 +172,19 @@ mod tests {
         assert!(refused(&[&VERSION_1[..3], &blank, &blank].concat()));
         assert!(refused(&Parcel::split(&[1]).unwrap()[0].to_bytes()));
         assert!(Parcel::from_bytes(VERSION_1, 1).is_err());
+    }
+
+    #[test]
+    fn rearranged_and_concatenated_parcels_stand_for_the_same_done_to_the_words() {
+        let [first, second] = [&[5, 6][..], &[7]].map(ReplicatedParcel::split);
+        let [first, second] = [first.unwrap(), second.unwrap()];
+        let picks = [Some((2, 10)), None, Some((0, 1))];
+        let moved = [0, 1, 2].map(|party| {
+            let both = ReplicatedParcel::concat(&[first[party].clone(), second[party].clone()]);
+            both.unwrap().rearranged(&picks, 9).unwrap()
+        });
+        assert_eq!(ReplicatedParcel::join(&moved).unwrap(), [70, 9, 5]);
+        assert!(ReplicatedParcel::concat(&first).is_err());
     }
 
     #[test]

@@ -196,6 +196,17 @@ impl ActiveParty {
         Ok(ActiveParty { abb, results_key, checkpoint: checkpoint[0] })
     }
 
+    /// A parcel that could not be read ends the session like any other error.
+    pub(crate) fn input_if_read(
+        &mut self,
+        read: Result<ReplicatedParcel, Error>,
+    ) -> Result<Vec<ReplicatedShare>, Error> {
+        match read {
+            Ok(parcel) => self.input(&parcel),
+            Err(error) => self.attempt(|_| Err(error)),
+        }
+    }
+
     /// An error may be this party's alone. If it went on, it would be out of step with the others,
     /// and use for one thing the masks that they have used for another.
     fn attempt<T, E: From<Error>>(

@@ -11,12 +11,13 @@ use crate::interface::masked_table::Request;
 use crate::interface::permutation::{Direction, Step};
 use crate::link::{HEADER_BYTES, Role};
 use crate::primitives::keystream::KEY_BYTES;
-use crate::{Blank, Error, Job, MaskedTable, Outbox, Permutation, Settings, Stats, Traffic};
+use crate::{Blank, Error, MaskedTable, Permutation, Settings, Traffic};
 
-pub(crate) struct Tally {
-    settings: Settings,
-    traffic: Traffic,
-    seconds: f64,
+/// The black box of an [`ActiveCounter`](crate::ActiveCounter).
+pub struct Tally {
+    pub(super) settings: Settings,
+    pub(super) traffic: Traffic,
+    pub(super) seconds: f64,
     and_words: usize,
     majority_words: usize,
     /// The length of the vector of each unchecked product.
@@ -24,12 +25,8 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    /// What an `ActiveParty` sends when it starts, takes its inputs, and runs `job`.
-    pub(crate) fn count<J: Job>(
-        settings: Settings,
-        job: &J,
-        inputs: usize,
-    ) -> Result<Stats, J::Error> {
+    /// It has counted what an `ActiveParty` sends when it starts.
+    pub(super) fn start(settings: Settings) -> Result<Tally, Error> {
         Error::check_width(settings.bits, 64)?;
         let mut tally = Tally {
             settings,
@@ -40,14 +37,10 @@ impl Tally {
             unchecked: Unchecked::NONE,
         };
         tally.round([KEY_BYTES]);
-        // The purpose, the key for the results, and the inputs.
+        // The purpose, and the key for the results.
         tally.confirm();
         tally.toss();
-        tally.confirm();
-        let mut deliver = |tally: &mut Tally, _: &[Blank]| tally.check_all();
-        job.run(&mut tally, &vec![Blank; inputs], &mut Outbox::new(&mut deliver))?;
-        tally.check_all()?;
-        Ok(Stats::new([tally.traffic; 3], tally.seconds))
+        Ok(tally)
     }
 
     fn round(&mut self, sent: impl IntoIterator<Item = usize>) {
@@ -77,7 +70,7 @@ impl Tally {
         self.reveal([KEY_BYTES]);
     }
 
-    fn confirm(&mut self) {
+    pub(super) fn confirm(&mut self) {
         self.round([DIGEST_BYTES]);
         self.exchange_verdicts();
     }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::{BITS, SET_UP_MESSAGES, session, unaltered};
 use crate::link::{MemoryLink, Role};
+use crate::party::Party;
 use crate::{
     Abort, ActiveParty, BlackBox, Error, Job, Network, Outbox, ReplicatedParcel, ReplicatedShare,
     Settings,
@@ -113,11 +114,13 @@ impl Job for Careless {
 #[test]
 fn any_error_of_one_party_ends_its_session_and_tells_the_others() {
     type Mishap = fn(&mut ActiveParty) -> Result<(), Error>;
-    let mishaps: [Mishap; 5] = [
+    let mishaps: [Mishap; 7] = [
         |party| party.run(&Careless, &[], |_| Err(Error::Abandoned)),
         |party| party.run(&Careless, &[ReplicatedShare::default()], |_| Ok(())),
         |party| party.compute(|_| Err(Error::Abandoned)),
         |party| party.input(&ReplicatedParcel::split(&[1])?[0]).map(drop),
+        |party| Party::input_bytes(party, b"damaged", 1).map(drop),
+        |party| Party::input_all(party, &[(b"damaged", 1)]).map(drop),
         |party| party.set_bits(65),
     ];
     for mishap in mishaps {
