@@ -82,7 +82,7 @@ impl HttpGateway {
         self.current.backend().check().map_err(Error::Refused)
     }
 
-    /// Goes over to the plan that both holders run, if that is another, and returns its fingerprint.
+    /// Goes over to the plan that all holders run, if that is another, and returns its fingerprint.
     /// This blocks, and costs no allowance. Call it every few seconds to follow a changing map.
     ///
     /// # Errors

@@ -58,6 +58,8 @@ pub struct PlanSummary {
     pub queries: u64,
     /// Whether a weight of 0 counts as one unit, so that routes share the factor of the distances.
     pub positive_weights: bool,
+    /// `passive` or `active`.
+    pub security: &'static str,
 }
 
 /// One server, owner or client of a [`Config`].
@@ -114,6 +116,7 @@ impl Plan {
             round_means: rules.scale.round_means,
             queries: rules.scale.planned_queries(),
             positive_weights: !self.counts_hops(),
+            security: if self.protocol().is_active() { "active" } else { "passive" },
         }
     }
 }
@@ -151,8 +154,9 @@ impl Config {
     /// list once.
     ///
     /// # Errors
-    /// As for `check_arcs`.
+    /// As for `check_arcs`, and [`Error::Config`] unless it has as many holders as the plan needs.
     pub fn check(&self, plan: &Plan) -> Result<Vec<String>, Error> {
+        self.check_holders(plan)?;
         Ok(self.warnings_given(plan, Some(&self.scopes(plan)?)))
     }
 

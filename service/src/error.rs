@@ -10,6 +10,7 @@ use hushpath_formats::{Explain, Graph, ReadError};
 use hushpath_semiring::Unfit;
 
 use crate::Refusal;
+use crate::protocol::holder_name;
 
 /// A failure of a server, an owner or a client.
 #[derive(Debug, thiserror::Error)]
@@ -26,7 +27,7 @@ pub enum Error {
         cause: FileFault,
     },
     /// A server would not do what was asked.
-    #[error("{by} refused: {refusal}")]
+    #[error("{} refused: {refusal}", holder_name(*by))]
     #[non_exhaustive]
     Refused {
         /// The server.
@@ -41,11 +42,11 @@ pub enum Error {
     /// A server cannot be reached.
     #[error(transparent)]
     Link(#[from] LinkError),
-    /// A submission was interrupted when both holders had it.
-    #[error("{0}; both holders keep this submission or neither does, so submit again")]
+    /// A submission was interrupted when the holders had it.
+    #[error("{0}; all holders keep this submission or none does, so submit again")]
     Undecided(#[source] Box<Error>),
     /// A server sent what the protocol does not call for.
-    #[error("{0} sent a message that is out of step; check that all run the same version")]
+    #[error("{} sent a message that is out of step; check that all run the same version", holder_name(*.0))]
     OutOfStep(Role),
     /// A server cannot listen.
     #[error("cannot listen on {address}: {cause}; free the port, or choose another address")]
@@ -61,7 +62,7 @@ pub enum Error {
     #[error("the configuration lists no server with this key's certificate; give a server's key")]
     NotAServer,
     /// A holder has nowhere to keep shares.
-    #[error("{0} keeps shares, and needs a folder for them; name one")]
+    #[error("{} keeps shares, and needs a folder for them; name one", holder_name(*.0))]
     NoState(Role),
     /// A server's thread ended, which only a defect can cause.
     #[error("the server stopped after an internal error; start it again")]
@@ -74,7 +75,7 @@ pub enum Error {
     Stopped,
     /// A new configuration drops the certificate that one of the servers is using.
     #[error(
-        "the certificate of {0} has changed; list the new one as next_certificate until that server has restarted with its key"
+        "the certificate of party {} has changed; list the new one as next_certificate until that server has restarted with its key", .0.index()
     )]
     ServerChanged(Role),
     /// The rules of a plan contradict each other.
@@ -127,10 +128,19 @@ pub enum Error {
     PreviousPlan(&'static str),
     /// The holders run the plans with these fingerprints.
     #[error(
-        "the holders run different plans, {} and {}, so neither is taken; try again once both have the same",
+        "the holders run different plans, {} and {}, so neither is taken; try again once all have the same",
         .0[0], .0[1]
     )]
     PlansDiffer([String; 2]),
+    /// Under active security, the holders gave a caller different accounts of this.
+    #[error(
+        "the holders disagree on {0}, so nothing is taken from them; a server is cheating or faulty, so tell their operators"
+    )]
+    Disagreement(&'static str),
+    /// Under active security, a holder forbids what another permits. One that cheats could do so
+    /// to have the caller ask something else, so no other question is tried in its place.
+    #[error("{0}. Another holder permits it, so have the operators compare their configurations")]
+    LoneRefusal(#[source] Box<Error>),
 }
 
 /// What an [`Error`]'s message ends by advising, for a caller who can say how it is done.
@@ -179,6 +189,16 @@ pub enum ConfigFault {
         "no member has that certificate alone; list the member first, and only one next certificate"
     )]
     NextCertificate,
+    /// The plan has active security, and the configuration has a dealer.
+    #[error(
+        "the plan has active security, and the configuration has a dealer; list party 2 as a third [[holder]], with its address"
+    )]
+    NeedsThreeHolders,
+    /// The plan has passive security, and the configuration has three holders.
+    #[error(
+        "the configuration has three holders, and the plan has passive security; make a plan with active security, or list party 2 as the [dealer]"
+    )]
+    NeedsDealer,
 }
 
 /// What is wrong with a file.
@@ -325,6 +345,11 @@ impl Error {
             Error::Unfit(Unfit::TooWide { .. }) => Some(Remedy::SmallerSums),
             _ => None,
         }
+    }
+
+    /// Whether the servers have lost each other, or their trust: a link failed, or a check did.
+    pub(crate) fn is_breakdown(&self) -> bool {
+        matches!(self, Error::Link(_) | Error::BlackBox(hushpath_abb::Error::Aborted { .. }))
     }
 
     /// Blames one arc of `graph`. `cause` is given the ids of its ends.

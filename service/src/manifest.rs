@@ -1,7 +1,8 @@
 //! Which submissions are stored. This is public, and the holders keep it alike.
 //!
 //! A manifest only moves forwards: to a later submission of an owner, or to an earlier end of one.
-//! So any number of holders can merge theirs in any order, and come to the same.
+//! So any number of holders can merge theirs in any order, and come to the same. Under active
+//! security a holder merges in only what both others have in common, or what it has promised.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::FileFault;
 use crate::coverage::Coverage;
-use crate::envelope::{Stored, decode};
+use crate::envelope::{Hash, Stored, decode, hash};
 use crate::moment::Moment;
 use crate::wire::Id;
 
@@ -103,6 +104,38 @@ impl Manifest {
         self
     }
 
+    /// A hash by which the holders see whether they should compare theirs. It leaves out the dates
+    /// of ends, which each takes from its own clock.
+    pub(crate) fn summary(&self) -> Hash {
+        let undated = |end: Option<Moment>| end.map(|_| Moment::default());
+        let mut manifest = self.clone();
+        for entry in manifest.0.values_mut() {
+            entry.cut_short = undated(entry.cut_short);
+            entry.erased = undated(entry.erased);
+        }
+        hash(&manifest)
+    }
+
+    /// What both say. It is true if either can be trusted.
+    pub(crate) fn common(self, other: Manifest) -> Manifest {
+        let common = self.0.into_iter().filter_map(|(owner, ours)| {
+            let entry = ours.common(other.0.get(&owner)?.clone())?;
+            Some((owner, entry))
+        });
+        Manifest(common.collect())
+    }
+
+    /// Whether it has this submission, in whatever state.
+    pub(crate) fn names(&self, owner: &str, entry: &Entry) -> bool {
+        self.0.get(owner).is_some_and(|own| own.is_same_as(entry))
+    }
+
+    /// Its entries of the submissions that `other` has too.
+    pub(crate) fn named_by(mut self, other: &Manifest) -> Manifest {
+        self.0.retain(|owner, entry| other.names(owner, entry));
+        self
+    }
+
     fn from_earlier<T: serde::de::DeserializeOwned>(
         content: &[u8],
         convert: impl Fn(T) -> Entry,
@@ -113,7 +146,7 @@ impl Manifest {
 }
 
 impl Entry {
-    /// An entry whose age is unknown counts as very old. Both holders must date it alike.
+    /// An entry whose age is unknown counts as very old. All holders must date it alike.
     pub(crate) fn undated(revision: u64, id: Id, coverage: Coverage) -> Entry {
         Entry {
             revision,
@@ -132,6 +165,13 @@ impl Entry {
     /// Whether both are of one submission, perhaps under different plans.
     pub(crate) fn is_same_as(&self, other: &Entry) -> bool {
         (self.id, self.stored) == (other.id, other.stored)
+    }
+
+    /// Whether it is another submission, and the later one.
+    pub(crate) fn replaces(&self, other: &Entry) -> bool {
+        // Revisions repeat only after a restore from backups.
+        let order = |entry: &Entry| (entry.revision, entry.stored, entry.id);
+        !self.is_same_as(other) && order(other) < order(self)
     }
 
     /// Whether it may be later than another submission. Those of the earliest release have no date.
@@ -189,11 +229,18 @@ impl Entry {
         self.admitted = Coverage::new(0, []);
     }
 
+    /// Each holder dates an end by its own clock, so the later date is the one that both vouch for.
+    fn common(self, other: Entry) -> Option<Entry> {
+        let later = |dates: [Option<Moment>; 2]| Some(dates[0]?.max(dates[1]?));
+        let cut_short = later([self.cut_short, other.cut_short]);
+        let erased = later([self.erased, other.erased]);
+        let [ours, theirs] = [self, other].map(|entry| Entry { cut_short, erased, ..entry });
+        (ours == theirs).then_some(ours)
+    }
+
     fn merge(self, other: Entry) -> Entry {
         if !self.is_same_as(&other) {
-            // Revisions repeat only after a restore from backups.
-            let order = |entry: &Entry| (entry.revision, entry.stored, entry.id);
-            return if order(&self) < order(&other) { other } else { self };
+            return if other.replaces(&self) { other } else { self };
         }
         let revision = self.revision.max(other.revision);
         let cut_short = earliest([self.cut_short, other.cut_short]);
@@ -247,6 +294,30 @@ mod tests {
         let path = fixture("version-3.manifest");
         assert_eq!(Manifest::read(&path).unwrap(), manifest);
         assert_eq!(*manifest.seal(), std::fs::read(path).unwrap());
+    }
+
+    #[test]
+    fn what_a_forged_view_has_in_common_with_a_true_one_adds_nothing_to_that() {
+        let truth = Entry { cut_short: Some(Moment(6000)), ..dated() };
+        let mut erased = truth.clone();
+        erased.erase(Moment(7000));
+        let forgeries = [
+            Entry { revision: 8, ..truth.clone() },
+            Entry { id: [8; 16], ..truth.clone() },
+            Entry { admitted: Coverage::new(3, [0]), ..truth.clone() },
+            Entry { cut_short: Some(Moment(5001)), ..truth.clone() },
+            Entry { erased: Some(Moment(7000)), ..truth.clone() },
+            Entry { source: Source::Withdrawal, ..truth.clone() },
+            erased,
+        ];
+        let truth = Manifest::of("north", truth);
+        assert_eq!(truth.clone().common(truth.clone()), truth);
+        for forged in forgeries.map(|entry| Manifest::of("north", entry)) {
+            let forged = forged.merge(Manifest::of("south", dated()));
+            for [first, second] in [[&forged, &truth], [&truth, &forged]] {
+                assert_eq!(truth.clone().merge(first.clone().common(second.clone())), truth);
+            }
+        }
     }
 
     #[test]

@@ -79,7 +79,9 @@ pub enum Refusal {
         wait_seconds: u64,
     },
     /// The holders were not sent the same thing by the same caller.
-    #[error("the two holders did not get the same request from the same caller; send it again")]
+    #[error(
+        "the holders did not get the same request, with matching shares, from the same caller; send it again"
+    )]
     Unmatched,
     /// Some arcs would have more owners than the plan allows.
     #[error(
@@ -111,7 +113,7 @@ pub enum Refusal {
     },
     /// The holders' configurations list different owners, or give them different terms.
     #[error(
-        "the two holders list different owners, or different terms for one; give both the same configuration"
+        "the holders list different owners, or different terms for one; give all the same configuration"
     )]
     Owners,
     /// A holder cannot read or write its state folder.
@@ -141,7 +143,7 @@ pub enum Refusal {
     /// The query's [deadline](crate::Question::deadline) passed, and its work was dropped.
     #[error("the deadline passed before the answer was ready; ask again, or allow more time")]
     Deadline,
-    /// A holder's state folder is older than the other's, and lacks a later submission.
+    /// A holder's state folder is older than the others', and lacks a later submission.
     #[error(
         "party {} was restored from an old backup, or lost its state: it came back at revision {revision}, without the later shares from owner '{owner}'; that owner must submit again", party.index())]
     #[non_exhaustive]
@@ -181,13 +183,36 @@ pub enum Refusal {
         "these weights end before any answer includes them; let them last beyond the next refresh"
     )]
     Lapsed,
-    /// One holder has carried the weights over from the previous plan, and the other has not.
+    /// A holder has not carried the weights over from the previous plan, and another has.
     #[error(
-        "party {} has not carried the weights over; restart it with the previous plan, as the other holder was", party.index())]
+        "party {} has not carried the weights over; restart it with the previous plan, as another holder was", party.index())]
     #[non_exhaustive]
     NotCarried {
         /// The one that has not.
         party: Role,
+    },
+    /// Party 0 would have answered a [fresh](crate::Question::fresh) query from older weights.
+    #[error(
+        "party 0 would have answered from weights that are not the newest; ask again, and tell the operators if it goes on"
+    )]
+    Stale,
+    /// Under active security, a holder has raised so many alarms that it does no more secret work.
+    #[error(
+        "party {} has stopped computing, since its checks keep failing and a server may be cheating; its operator should read its log", party.index())]
+    #[non_exhaustive]
+    Halted {
+        /// The holder.
+        party: Role,
+    },
+    /// Under active security, one holder names a submission that neither of the others knows of.
+    #[error(
+        "party {} alone names a later submission of owner '{owner}', so it is cheating or the other two have lost their state; once that is settled, the owner must submit again", party.index())]
+    #[non_exhaustive]
+    Unvouched {
+        /// The holder that names it.
+        party: Role,
+        /// The owner's name.
+        owner: String,
     },
 }
 
@@ -207,7 +232,7 @@ impl Refusal {
             Refusal::Allowance { wait_seconds }
             | Refusal::Busy { wait_seconds }
             | Refusal::TooOften { wait_seconds } => *wait_seconds,
-            Refusal::Superseded => 0,
+            Refusal::Superseded | Refusal::Stale => 0,
             Refusal::Crowded { .. }
             | Refusal::Unmatched
             | Refusal::Storage { .. }
@@ -227,6 +252,8 @@ impl Refusal {
             | Refusal::Damaged { .. }
             | Refusal::Lapsed
             | Refusal::NotCarried { .. }
+            | Refusal::Halted { .. }
+            | Refusal::Unvouched { .. }
             | Refusal::Scope { .. }
             | Refusal::Restored { .. } => return None,
         };
@@ -261,6 +288,9 @@ impl Refusal {
             Refusal::Clocks { .. } => "clocks",
             Refusal::Lapsed => "lapsed",
             Refusal::NotCarried { .. } => "not_carried",
+            Refusal::Stale => "stale",
+            Refusal::Halted { .. } => "halted",
+            Refusal::Unvouched { .. } => "unvouched",
         }
     }
 }
@@ -343,6 +373,16 @@ pub(crate) enum SentRefusal {
     NotCarried {
         #[serde(with = "SentRole")]
         party: Role,
+    },
+    Stale,
+    Halted {
+        #[serde(with = "SentRole")]
+        party: Role,
+    },
+    Unvouched {
+        #[serde(with = "SentRole")]
+        party: Role,
+        owner: String,
     },
 }
 

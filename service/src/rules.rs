@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use hushpath_abb::Network;
+use hushpath_abb::{Network, Security};
 use hushpath_apc::PlanOptions;
 use hushpath_apc::engine::Needs;
 use hushpath_formats::limits::MAX_DECIMALS;
@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::Error;
 use crate::envelope::Named;
 use crate::pooling::dividing_bits;
+use crate::protocol::Protocol;
 
 /// Keeps the common denominator of a mean within 20 bits.
 pub(crate) const MOST_OWNERS_OF_AN_ARC: u32 = 16;
@@ -29,6 +30,7 @@ pub struct Rules {
     pub(crate) network: Named<Network>,
     pub(crate) pooling: Pooling,
     pub(crate) scale: Scale,
+    pub(crate) protocol: Protocol,
     pub(crate) max_comparisons: u64,
     pub(crate) positive_weights: bool,
 }
@@ -90,6 +92,9 @@ pub(crate) struct StoredRules {
     /// Version 3 has it after those.
     #[serde(skip)]
     scale: Scale,
+    /// Likewise.
+    #[serde(skip)]
+    protocol: Protocol,
     /// It bears only on the making of a plan.
     #[serde(skip)]
     max_comparisons: u64,
@@ -120,6 +125,7 @@ impl Rules {
             network: Named(Network::default()),
             pooling: Pooling::default(),
             scale: Scale::default(),
+            protocol: Protocol::default(),
             max_comparisons: PlanOptions::DEFAULT_MAX_COMPARISONS,
             positive_weights: false,
         }
@@ -192,6 +198,13 @@ impl Rules {
     /// The link between the servers.
     pub fn network(self, network: Network) -> Self {
         Rules { network: Named(network), ..self }
+    }
+
+    /// Whether the servers trust each other to follow the protocol, as they do at first. Under active
+    /// security all three are holders, and need a [configuration](crate::Config::of_three_holders)
+    /// that says so.
+    pub fn security(self, security: Security) -> Self {
+        Rules { protocol: Protocol::new(security), ..self }
     }
 
     /// Refuses to plan a map whose elimination takes more comparisons than this. Servers take

@@ -45,6 +45,24 @@ pub struct Status {
     /// itself, and a client none.
     #[serde(default)]
     pub owners: Vec<OwnerStatus>,
+    /// The signs that a server is cheating.
+    #[serde(default)]
+    pub alarms: AlarmStatus,
+}
+
+/// The signs that a server is cheating. None of them shows which.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct AlarmStatus {
+    /// For each party, the alarms that it has raised and that its operator has not cleared.
+    pub raised: [u64; 3],
+    /// Whether one of them has raised so many that it does no more secret work.
+    pub halted: bool,
+    /// How often, since this server started, the others broke off secret work with it.
+    pub interruptions: u64,
+    /// How often, since then, a caller's word contradicted another server's. The caller may be
+    /// the one that lies, so this halts nothing.
+    pub disputes: u64,
 }
 
 /// One owner's last submission.

@@ -5,10 +5,10 @@ use hushpath_roads::Side;
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, decode_all};
 
 use super::ask::Part;
-use super::call::LEADER;
 use super::sides::OnRoads;
 use super::{Client, Question, Report, Row};
 use crate::envelope::Named;
+use crate::protocol::LEADER;
 use crate::request::{Request, Subject};
 use crate::{Error, Refusal, Trip};
 

@@ -105,7 +105,8 @@ impl Question {
 
     /// How long the whole answer may take. After that the servers drop the work, and refuse with
     /// [`Refusal::Deadline`](crate::Refusal::Deadline). A server that is silent is still given the
-    /// configuration's time-out.
+    /// configuration's time-out. Active servers finish the slice that they have begun, and the
+    /// caller stops waiting one time-out after the deadline, whatever they say.
     pub fn deadline(self, time: Duration) -> Self {
         Question { deadline: Some(time), ..self }
     }

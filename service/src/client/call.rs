@@ -1,4 +1,4 @@
-//! A caller's connections to the two holders.
+//! A caller's connections to the holders.
 
 use std::fmt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -8,11 +8,9 @@ use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;
 use serde::Serialize;
 
+use crate::protocol::LEADER;
 use crate::wire::{Edition, Errand, FollowUp, Hello, LARGE, Line, Reply};
 use crate::{Config, Error, Plan, Refusal};
-
-pub(super) const LEADER: Role = Role::FirstHolder;
-pub(super) const FOLLOWER: Role = Role::SecondHolder;
 
 pub(super) struct Connection {
     line: Line,
@@ -21,10 +19,12 @@ pub(super) struct Connection {
     pub(super) is_used: bool,
 }
 
-/// Connections to both holders, for one submission or for one query at a time.
+/// Connections to all holders, for one submission or for one query at a time.
 pub(super) struct Call {
     pub(super) leader: Connection,
-    pub(super) follower: Connection,
+    pub(super) followers: Vec<Connection>,
+    /// When nothing that party 0 says will keep the caller waiting.
+    pub(super) give_up: Option<Instant>,
 }
 
 /// Calls that are between queries, with when each was last used.
@@ -39,8 +39,11 @@ impl Connection {
         holder: Role,
         errand: Errand,
     ) -> Result<Connection, Error> {
+        config.check_holders(plan)?;
         let hello = Hello::for_callers(plan);
-        for (purpose, edition) in errand.purposes(config.timeout) {
+        // A cheater could pass for an old server, to have the caller ask something else.
+        let editions = if plan.protocol().is_active() { 1 } else { usize::MAX };
+        for (purpose, edition) in errand.purposes(config.timeout).take(editions) {
             match Line::open(config, &hello, identity, holder, purpose) {
                 // A holder takes the purpose of an edition that it does not know to be malformed.
                 Err(Error::Refused { refusal: Refusal::Malformed, .. }) => {}
@@ -48,6 +51,10 @@ impl Connection {
             }
         }
         Err(Error::Refused { by: holder, refusal: Refusal::Malformed })
+    }
+
+    pub(super) fn holder(&self) -> Role {
+        self.line.peer
     }
 
     pub(super) fn set_timeout(&mut self, timeout: Duration) {
@@ -66,7 +73,7 @@ impl Connection {
         }
     }
 
-    /// Waits until party 0 could find the request at party 1.
+    /// Waits until party 0 could find the request at this follower.
     pub(super) fn await_parking(&mut self) -> Result<(), Error> {
         match self.reply()? {
             Reply::Parked => Ok(()),
@@ -74,11 +81,14 @@ impl Connection {
         }
     }
 
-    /// Party 0's next reply, however long it works on it. `meanwhile` runs at each sign of life.
-    pub(super) fn outcome(&mut self, mut meanwhile: impl FnMut()) -> Result<Reply, Error> {
+    /// The next reply, however long the holder works on it. `meanwhile` runs at each sign of life.
+    pub(super) fn outcome(
+        &mut self,
+        mut meanwhile: impl FnMut() -> Result<(), Error>,
+    ) -> Result<Reply, Error> {
         loop {
             match self.reply()? {
-                Reply::Working => meanwhile(),
+                Reply::Working => meanwhile()?,
                 other => return Ok(other),
             }
         }
@@ -86,14 +96,40 @@ impl Connection {
 }
 
 impl Call {
-    /// Party 0's next reply. Party 1 is asked to hold on meanwhile.
+    /// Calls the `followers` first, so that party 0 never waits for a caller.
+    pub(super) fn open(
+        followers: &[Role],
+        connect: impl Fn(Role) -> Result<Connection, Error>,
+    ) -> Result<Call, Error> {
+        let followers =
+            followers.iter().map(|&holder| connect(holder)).collect::<Result<_, _>>()?;
+        Ok(Call { leader: connect(LEADER)?, followers, give_up: None })
+    }
+
+    /// Party 0's next reply. The followers are asked to hold on meanwhile.
     pub(super) fn outcome(&mut self) -> Result<Reply, Error> {
-        // If party 1 is gone, party 0 says so.
-        self.leader.outcome(|| self.follower.tell(&FollowUp::Hold).unwrap_or(()))
+        let Call { leader, followers, give_up } = self;
+        let check_patience = || match give_up.is_some_and(|time| time < Instant::now()) {
+            true => Err(Refusal::Deadline.into()),
+            false => Ok(()),
+        };
+        check_patience()?;
+        leader.outcome(|| {
+            // If a follower is gone, party 0 says so.
+            for follower in followers.iter_mut() {
+                follower.tell(&FollowUp::Hold).ok();
+            }
+            check_patience()
+        })
+    }
+
+    pub(super) fn tell_followers(&mut self, follow_up: &FollowUp) -> Result<(), Error> {
+        self.followers.iter_mut().try_for_each(|follower| follower.tell(follow_up))
     }
 
     pub(super) fn edition(&self) -> Edition {
-        self.leader.edition.min(self.follower.edition)
+        let editions = self.followers.iter().map(|follower| follower.edition);
+        editions.fold(self.leader.edition, Edition::min)
     }
 
     pub(super) fn is_lasting(&self) -> bool {
@@ -102,7 +138,8 @@ impl Call {
 
     /// An idle holder says nothing, so a readable stream is one that has ended.
     fn has_ended(&mut self) -> bool {
-        self.leader.line.stream.is_readable() || self.follower.line.stream.is_readable()
+        let mut holders = self.followers.iter_mut().chain([&mut self.leader]);
+        holders.any(|holder| holder.line.stream.is_readable())
     }
 }
 

@@ -3,7 +3,6 @@
 use hushpath_abb::link::Role;
 use hushpath_semiring::Problem;
 
-use super::call::{FOLLOWER, LEADER};
 use super::{Client, Question};
 use crate::request::{Request, Subject};
 use crate::wire::{Errand, Reply};
@@ -11,7 +10,7 @@ use crate::{Error, Refusal};
 
 /// The holders hear nothing of the question, and a check counts against no allowance.
 impl Client {
-    /// Checks that both holders take this key and this plan, and would permit this
+    /// Checks that all holders take this key and this plan, and would permit this
     /// [table](Self::table). Servers of 0.1.0 do not tell their permissions.
     ///
     /// # Errors
@@ -31,12 +30,10 @@ impl Client {
 
     fn check(&self, request: &Request) -> Result<(), Error> {
         request.check(&self.plan)?;
-        let [first, second] = [LEADER, FOLLOWER].map(|holder| self.check_at(holder, request));
-        match first {
-            // A refusal says more than an absence.
-            Err(Error::Link(_)) => second.and(first),
-            _ => first.and(second),
-        }
+        let holders = self.config.protocol().holders().iter();
+        let errors = holders.filter_map(|&holder| self.check_at(holder, request).err());
+        // A refusal says more than an absence.
+        errors.min_by_key(|error| matches!(error, Error::Link(_))).map_or(Ok(()), Err)
     }
 
     fn check_at(&self, holder: Role, request: &Request) -> Result<(), Error> {

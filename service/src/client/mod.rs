@@ -1,14 +1,16 @@
-//! Owners and clients. They talk to the two holders alone.
+//! Owners and clients. They talk to the holders alone.
 
 mod answers;
 mod ask;
 mod call;
 mod check;
 mod pull;
+mod receipt;
 mod report;
 mod routes;
 mod sides;
 mod slices;
+mod status;
 mod submit;
 
 use std::sync::OnceLock;
@@ -18,14 +20,14 @@ use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;
 
 pub use ask::{Question, Row};
+pub use receipt::Receipt;
 pub use report::Report;
 pub use routes::Journey;
-pub use submit::Receipt;
 
-use self::call::{Connection, FOLLOWER, IdleCalls, LEADER};
+use self::call::{Connection, IdleCalls};
 use crate::coverage::Coverage;
-use crate::wire::{Errand, Reply};
-use crate::{Config, Error, Plan, Status};
+use crate::wire::Errand;
+use crate::{Config, Error, Plan};
 
 /// A holder that is well takes a call sooner than this, also from another continent.
 const PROMPT_GREETING: Duration = Duration::from_secs(3);
@@ -54,22 +56,12 @@ impl Client {
         &self.plan
     }
 
-    /// How the servers are doing, as party 0 sees it, or party 1 if that one cannot be reached.
-    /// Any member may ask, and it counts against no allowance.
-    ///
-    /// # Errors
-    /// That of party 0, if neither holder answers.
-    pub fn status(&self) -> Result<Status, Error> {
-        let ask = |holder| match self.connect(holder, Errand::Status)?.reply()? {
-            Reply::Status(status) => Ok(*status),
-            Reply::SecondStatus(status) => Ok((*status).into()),
-            _ => Err(Error::OutOfStep(holder)),
-        };
-        match ask(LEADER) {
-            Err(Error::Link(error)) if !error.fault.is_unlisted() => {
-                ask(FOLLOWER).map_err(|_| error.into())
+    /// Tells each holder that they disagreed, if that is the `error`, so that their operators see it.
+    fn complain_of(&self, error: &Error) {
+        if let Error::Disagreement(_) = error {
+            for &holder in self.config.protocol().holders() {
+                self.connect_promptly(holder, Errand::Complain).ok();
             }
-            answered => answered,
         }
     }
 

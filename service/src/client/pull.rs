@@ -4,14 +4,14 @@ use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::Identity;
 
 use super::Client;
-use super::call::{FOLLOWER, LEADER};
 use crate::envelope::{Hash, short_hex};
+use crate::protocol::LEADER;
 use crate::wire::{Errand, FollowUp, LARGE, Line, Purpose, Reply};
 use crate::{Config, Error, Plan, Refusal};
 
 impl Client {
     /// A client with the plan that the servers of `config` run. One holder sends it, and it is
-    /// taken only if it is the one that both name. Any member may ask.
+    /// taken only if it is the one that all name. Any member may ask.
     ///
     /// # Errors
     /// If a holder refuses or cannot be reached, or [`Error::PlansDiffer`].
@@ -33,7 +33,7 @@ impl Client {
     }
 }
 
-/// The hash that both holders name, and a line to one of them.
+/// The hash that all holders name, and a line to one of them.
 fn agreed_plan(config: &Config, identity: &Identity) -> Result<(Line, Hash), Error> {
     let call = |holder: Role| {
         let purpose = Purpose::Timed(Errand::Pull, config.timeout);
@@ -44,12 +44,13 @@ fn agreed_plan(config: &Config, identity: &Identity) -> Result<(Line, Hash), Err
             other => other,
         })
     };
-    let (_, second) = call(FOLLOWER)?;
+    let followers = config.protocol().followers().iter().map(|&holder| Ok(call(holder)?.1));
+    let named = followers.collect::<Result<Vec<_>, Error>>()?;
     let (line, first) = call(LEADER)?;
-    if first != second {
-        return Err(Error::PlansDiffer([short_hex(&first), short_hex(&second)]));
+    match named.into_iter().find(|other| *other != first) {
+        Some(other) => Err(Error::PlansDiffer([short_hex(&first), short_hex(&other)])),
+        None => Ok((line, first)),
     }
-    Ok((line, first))
 }
 
 fn fetch(mut line: Line, hash: Hash) -> Result<Plan, Error> {

@@ -11,7 +11,7 @@ pub struct Report {
     /// Whether the query ran in one batch with others. What a batch costs would tell of their
     /// questions, so `stats` then has the batch's seconds, and 0 for every count.
     pub batched: bool,
-    /// The first holder's public preparation for this query.
+    /// Party 0's public preparation for this query.
     pub plan_seconds: f64,
     /// The last submission that the answers include.
     pub revision: u64,

@@ -3,13 +3,18 @@
 use std::time::{Duration, Instant};
 
 use hushpath_abb::link::Fault;
-use hushpath_abb::{Parcel, Stats, Traffic};
+use hushpath_abb::{Stats, Traffic};
+use serde_bytes::ByteBuf;
 
 use super::Client;
-use super::call::{Call, Connection, FOLLOWER, LEADER};
+use super::call::{Call, Connection};
 use super::report::Report;
+use crate::parcels;
+use crate::protocol::LEADER;
 use crate::request::Request;
-use crate::wire::{Ask, Deadline, Edition, Errand, FirstAsk, FollowUp, Haste, Reply, fresh_id};
+use crate::wire::{
+    Ask, Deadline, Edition, Errand, FirstAsk, FollowUp, Haste, Reply, Slice, fresh_id,
+};
 use crate::{Error, Refusal};
 
 /// In time-outs: how long connections are kept for the next query.
@@ -43,7 +48,7 @@ impl<'a> Slices<'a> {
             let sent = Outgoing { request: &request, ..*query };
             let (report, traffic) = Default::default();
             Slices { client, call, request: request.clone(), report, traffic }
-                .fetch_after(|call| send(call, &sent, start))
+                .fetch_after(|call| send(client, call, &sent, start))
         };
         if let Some(kept) = client.idle.take(CONNECTION_LIFE * client.config.timeout) {
             match attempt(kept) {
@@ -53,8 +58,8 @@ impl<'a> Slices<'a> {
             }
         }
         let connect = if query.fails_fast { Client::connect_promptly } else { Client::connect };
-        let follower = connect(client, FOLLOWER, Errand::Ask)?;
-        attempt(Call { leader: connect(client, LEADER, Errand::Ask)?, follower })
+        let followers = client.config.protocol().followers();
+        attempt(Call::open(followers, |holder| connect(client, holder, Errand::Ask))?)
     }
 
     pub(super) fn next(self) -> Result<(Self, Vec<u64>), Error> {
@@ -78,16 +83,49 @@ impl<'a> Slices<'a> {
                 if recover(&mut self.call, &error) {
                     self.client.idle.keep(self.call);
                 }
+                self.client.complain_of(&error);
                 Err(error)
             }
         }
     }
 
     fn fetch(&mut self) -> Result<Vec<u64>, Error> {
-        let Slices { call, report, traffic, .. } = self;
+        let protocol = self.client.plan.protocol();
+        let slices = self.collect()?;
+        let first = &slices[0];
+        if protocol.is_active() {
+            check_agreement(&slices)?;
+        } else if slices[1].job != first.job {
+            return Err(Error::OutOfStep(self.call.followers[0].holder()));
+        }
+        let parcels: Vec<_> = slices.iter().map(|slice| &slice.shares[..]).collect();
+        let words = parcels::join(protocol, &parcels, first.words)?;
+
+        let Slices { report, traffic, .. } = self;
+        // Party 0 tells the dealer's cost, if there is no third holder to tell its own.
+        let costs = slices.iter().map(|slice| slice.costs[0]).chain([first.costs[1]]);
+        for (cost, total) in costs.zip(&mut *traffic) {
+            cost.add_to(total);
+        }
+        report.stats = Stats::new(*traffic, report.stats.seconds + first.seconds);
+        report.plan_seconds += first.plan_seconds;
+        [report.revision, report.newest_revision] = first.revisions;
+        if protocol.is_active() {
+            // They may differ by a submission that is just being stored. The middle one is no lie.
+            let mut newest: Vec<_> = slices.iter().map(|slice| slice.revisions[1]).collect();
+            newest.sort_unstable();
+            report.newest_revision = newest[1];
+        }
+        Ok(words)
+    }
+
+    /// Each holder's part of the next slice, in the order of their numbers.
+    fn collect(&mut self) -> Result<Vec<Slice>, Error> {
+        let Slices { client, call, report, .. } = self;
         let mut obstacle = None;
         let first = loop {
-            match call.outcome()? {
+            // The followers have permitted the query by now.
+            match call.outcome().map_err(|error| unshared(client, error))? {
                 Reply::Obstacle(refusal) => obstacle = Some(refusal),
                 Reply::Slice(first) => break first,
                 Reply::BatchedSlice(first) => {
@@ -97,35 +135,40 @@ impl<'a> Slices<'a> {
                 _ => return Err(Error::OutOfStep(LEADER)),
             }
         };
-        call.follower.tell(&FollowUp::Next)?;
-        let second = match call.follower.reply()? {
-            Reply::Slice(second) if second.job == first.job => second,
-            _ => return Err(Error::OutOfStep(FOLLOWER)),
-        };
-
-        let costs = [first.costs[0], second.costs[0], first.costs[1]];
-        for (cost, total) in costs.into_iter().zip(&mut *traffic) {
-            cost.add_to(total);
-        }
-        report.stats = Stats::new(*traffic, report.stats.seconds + first.seconds);
-        report.plan_seconds += first.plan_seconds;
-        [report.revision, report.newest_revision] = first.revisions;
         report.blocked = obstacle.is_some();
         report.uncovered_arcs = match obstacle {
             Some(Refusal::Uncovered { arcs }) => arcs,
             _ => 0,
         };
-        let parcel = |shares| Parcel::from_bytes(shares, first.words);
-        Ok(Parcel::join(&parcel(&first.shares)?, &parcel(&second.shares)?)?)
+
+        call.tell_followers(&FollowUp::Next)?;
+        let mut slices = vec![*first];
+        for follower in &mut call.followers {
+            match follower.reply().map_err(|error| unshared(client, error))? {
+                Reply::Slice(slice) => slices.push(*slice),
+                _ => return Err(Error::OutOfStep(follower.holder())),
+            }
+        }
+        Ok(slices)
+    }
+}
+
+/// Each holder says for itself which weights an answer is from.
+fn check_agreement(slices: &[Slice]) -> Result<(), Error> {
+    let account = |slice: &Slice| (slice.job, slice.words, slice.revisions[0]);
+    match slices.iter().all(|slice| account(slice) == account(&slices[0])) {
+        true => Ok(()),
+        false => Err(Error::Disagreement("what the answer was made from")),
     }
 }
 
 /// Each attempt has a name and shares of its own.
-fn send(call: &mut Call, query: &Outgoing, start: Instant) -> Result<(), Error> {
+fn send(client: &Client, call: &mut Call, query: &Outgoing, start: Instant) -> Result<(), Error> {
     let id = fresh_id()?;
-    let [for_leader, for_follower, _] = Parcel::split(query.secrets)?;
-    let tell = |holder: &mut Connection, parcel: Parcel| {
-        let shares = parcel.to_bytes().into();
+    let protocol = client.plan.protocol();
+    let parcels = parcels::split(protocol, query.secrets)?;
+    let tell = |holder: &mut Connection| {
+        let shares = ByteBuf::clone(&parcels[holder.holder().index()]);
         let ask = Ask { id, request: query.request.clone(), fresh: query.fresh, shares };
         let time_left = query.deadline.map(|time| time.saturating_sub(start.elapsed()));
         let haste = Haste { fails_fast: query.fails_fast };
@@ -135,20 +178,42 @@ fn send(call: &mut Call, query: &Outgoing, start: Instant) -> Result<(), Error> 
             Edition::Third => holder.tell(&(ask, Deadline { time_left }, haste)),
         }
     };
-    tell(&mut call.follower, for_follower)?;
-    call.follower.await_parking()?;
-    tell(&mut call.leader, for_leader)
+    let patience = query.deadline.filter(|_| protocol.is_active());
+    call.give_up =
+        patience.and_then(|time| start.checked_add(time.saturating_add(client.config.timeout)));
+
+    call.followers.iter_mut().try_for_each(tell)?;
+    let parked: Vec<_> = call.followers.iter_mut().map(Connection::await_parking).collect();
+    let all_forbid = parked.iter().all(|parked| parked.as_ref().is_err_and(is_forbidding));
+    match parked.into_iter().find_map(Result::err) {
+        Some(error) if all_forbid => Err(error),
+        Some(error) => Err(unshared(client, error)),
+        None => tell(&mut call.leader),
+    }
 }
 
-/// Brings both holders to the start of a query after `error`, if that can be done.
+fn is_forbidding(error: &Error) -> bool {
+    matches!(error, Error::Refused { refusal: Refusal::Forbidden { .. }, .. })
+}
+
+/// Marks a refusal that is one holder's alone, if callers would answer it with another question.
+fn unshared(client: &Client, error: Error) -> Error {
+    match client.plan.protocol().is_active() && is_forbidding(&error) {
+        true => Error::LoneRefusal(Box::new(error)),
+        false => error,
+    }
+}
+
+/// Brings all holders to the start of a query after `error`, if that can be done.
 fn recover(call: &mut Call, error: &Error) -> bool {
     match error {
         Error::Refused { refusal: Refusal::Malformed | Refusal::Unmatched, .. } => false,
         Error::Refused { by: LEADER, .. } => {
-            call.is_lasting() && call.follower.tell(&FollowUp::Withdraw).is_ok()
+            call.is_lasting() && call.tell_followers(&FollowUp::Withdraw).is_ok()
         }
-        // Party 0 frees the place of an idle connection only if that has served a query.
-        Error::Refused { .. } => call.leader.is_used,
+        // Party 0 frees the place of an idle connection only if that has served a query. Another
+        // follower may have parked the one that this has refused.
+        Error::Refused { .. } => call.leader.is_used && call.followers.len() == 1,
         _ => false,
     }
 }

@@ -1,25 +1,15 @@
 //! Handing in weights.
 
-use std::time::Duration;
-
-use hushpath_abb::Parcel;
 use hushpath_abb::link::Role;
 use hushpath_formats::Graph;
 
-use super::Client;
-use super::call::{Call, Connection, FOLLOWER, LEADER};
+use super::call::{Call, Connection};
+use super::{Client, Receipt};
 use crate::coverage::Coverage;
 use crate::envelope::short_hex;
-use crate::wire::{Edition, Effects, Errand, FollowUp, Offer, OfferTerms, Reply, fresh_id};
-use crate::{Error, Refusal, Submission};
-
-/// Word that both holders have a submission on disk.
-pub struct Receipt {
-    leader: Connection,
-    revision: u64,
-    uncovered: usize,
-    effects: Effects,
-}
+use crate::protocol::LEADER;
+use crate::wire::{Edition, Errand, Offer, OfferTerms, fresh_id};
+use crate::{Error, Refusal, Submission, parcels};
 
 impl Client {
     /// Hands in the weights of `graph` in place of all that this owner has submitted before.
@@ -40,27 +30,25 @@ impl Client {
     pub fn hand_in(&self, submission: &Submission) -> Result<Receipt, Error> {
         let coverage = self.coverage_of(submission)?;
         let id = fresh_id()?;
-        let [for_leader, for_follower, _] = Parcel::split(&submission.words(&coverage))?;
-        let offer_to = |holder, parcel: &Parcel| -> Result<Connection, Error> {
-            let offer = Offer { id, coverage: coverage.clone(), shares: parcel.to_bytes().into() };
+        let parcels = parcels::split(self.plan.protocol(), &submission.words(&coverage))?;
+        self.hand_over(|holder| {
             let mut connection = self.connect(holder, Errand::Submit)?;
+            let shares = parcels[holder.index()].clone();
+            let offer = Offer { id, coverage: coverage.clone(), shares };
             send(&mut connection, offer, submission.terms)?;
             Ok(connection)
-        };
-        hand_over(|holder| match holder {
-            LEADER => offer_to(holder, &for_leader),
-            _ => offer_to(holder, &for_follower),
         })
     }
 
-    /// Takes back all of this owner's weights. Once it returns, neither holder has their shares on
-    /// disk, unless its [status](Self::status) says that the disk refuses. Answers lose them at the next refresh, which [`Receipt::wait`] waits for.
+    /// Takes back all of this owner's weights. Once it returns, no holder has their shares on disk,
+    /// unless its [status](Self::status) says that the disk refuses. Answers lose them at the next
+    /// refresh, which [`Receipt::wait`] waits for.
     ///
     /// # Errors
     /// As for [`hand_in`](Self::hand_in).
     pub fn withdraw(&self) -> Result<Receipt, Error> {
         let id = fresh_id()?;
-        hand_over(|holder| match self.connect(holder, Errand::Withdraw) {
+        self.hand_over(|holder| match self.connect(holder, Errand::Withdraw) {
             Ok(mut connection) => connection.tell(&id).map(|()| connection),
             Err(Error::Refused { refusal: Refusal::Malformed, .. }) => {
                 Err(Refusal::server_lacks("withdrawals").into())
@@ -80,6 +68,28 @@ impl Client {
             Err(error) if self.plan.rules().pooling.secret_coverage => Err(error),
             Err(_) => Ok(0),
         }
+    }
+
+    /// Sees a call through, which `tell` makes to one holder.
+    fn hand_over(
+        &self,
+        tell: impl Fn(Role) -> Result<Connection, Error>,
+    ) -> Result<Receipt, Error> {
+        let protocol = self.config.protocol();
+        let call = Call::open(protocol.followers(), |holder| {
+            let mut connection = tell(holder)?;
+            if holder != LEADER {
+                connection.await_parking()?;
+            }
+            Ok(connection)
+        })?;
+        let receipt = Receipt::await_from(call, protocol);
+        receipt.inspect_err(|error| self.complain_of(error)).map_err(|error| match error {
+            Error::Link(_) | Error::Refused { refusal: Refusal::Outage { .. }, .. } => {
+                Error::Undecided(Box::new(error))
+            }
+            decided => decided,
+        })
     }
 
     /// The arcs to share words for.
@@ -108,83 +118,10 @@ impl Client {
     }
 }
 
-/// Sees a call through, which `tell` makes to one holder.
-fn hand_over(tell: impl Fn(Role) -> Result<Connection, Error>) -> Result<Receipt, Error> {
-    let mut follower = tell(FOLLOWER)?;
-    follower.await_parking()?;
-    await_receipt(Call { leader: tell(LEADER)?, follower }).map_err(|error| match error {
-        Error::Link(_) | Error::Refused { refusal: Refusal::Outage { .. }, .. } => {
-            Error::Undecided(Box::new(error))
-        }
-        decided => decided,
-    })
-}
-
 fn send(holder: &mut Connection, offer: Offer, terms: OfferTerms) -> Result<(), Error> {
     match holder.edition {
         Edition::Second | Edition::Third => holder.tell(&(offer, terms)),
         Edition::First if terms == OfferTerms::default() => holder.tell(&offer),
         Edition::First => Err(Refusal::server_lacks("updates and expiry").into()),
-    }
-}
-
-fn await_receipt(mut call: Call) -> Result<Receipt, Error> {
-    let mut effects = Effects::default();
-    loop {
-        match call.outcome()? {
-            Reply::Effects(told) => effects = told,
-            Reply::Stored { revision, uncovered } => {
-                return Ok(Receipt { leader: call.leader, revision, uncovered, effects });
-            }
-            _ => return Err(Error::OutOfStep(LEADER)),
-        }
-    }
-}
-
-impl Receipt {
-    /// The submission's number. Answers whose [revision](crate::Report::revision) is this or
-    /// later include it.
-    pub fn revision(&self) -> u64 {
-        self.revision
-    }
-
-    /// Whether this took the place of a submission that still counted.
-    pub fn has_replaced(&self) -> bool {
-        self.effects.has_replaced
-    }
-
-    /// How many arcs the owner covered before, and covers no longer. Under secret coverage the
-    /// servers cannot tell, and it is 0.
-    pub fn dropped_arcs(&self) -> usize {
-        self.effects.dropped_arcs
-    }
-
-    /// How long the owner's weights count from when they were stored, if they expire.
-    pub fn lifetime(&self) -> Option<Duration> {
-        self.effects.lifetime
-    }
-
-    /// How many arcs have too few owners and no default. Nothing is factorised until there are none.
-    pub fn uncovered_arcs(&self) -> usize {
-        self.uncovered
-    }
-
-    /// Waits until answers include the submission.
-    ///
-    /// # Errors
-    /// If it cannot take effect as things stand, if it [ends](Refusal::Lapsed) before it would, or
-    /// if a server is lost meanwhile.
-    pub fn wait(mut self) -> Result<(), Error> {
-        self.leader.tell(&FollowUp::Next)?;
-        match self.leader.outcome(|| ())? {
-            Reply::InEffect => Ok(()),
-            _ => Err(Error::OutOfStep(LEADER)),
-        }
-    }
-}
-
-impl std::fmt::Debug for Receipt {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Receipt").field("revision", &self.revision).finish_non_exhaustive()
     }
 }

@@ -2,25 +2,23 @@
 
 use std::collections::BTreeMap;
 
+use hushpath_abb::BlackBox;
 use hushpath_abb::party::{Party, WordOf};
-use hushpath_abb::{BlackBox, Parcel};
 use hushpath_apc::engine::{Engine, Needs, Prepared};
 use hushpath_formats::RoadMap;
 use hushpath_semiring::{Answer, Problem, Semiring, Weight, WithSemiring, as_values};
 
-use super::{Answers, Computation, Factors};
+use super::{Answers, Computation, FactorsOf, Shares};
 use crate::Error;
 use crate::coverage::Coverage;
 use crate::lengths::WithLength;
 use crate::pooling::{self, Contribution, Pooled};
 
 /// One owner's shares.
-pub(crate) struct OwnerInput<'a, Shares = Parcel> {
-    /// The arcs that the parcel has words for.
-    pub(crate) sent: &'a Coverage,
-    /// Those of them on which the owner counts.
+pub(crate) struct OwnerInput<'a> {
+    pub(crate) shares: Shares,
+    /// Those of their arcs on which the owner counts.
     pub(crate) counted: &'a Coverage,
-    pub(crate) parcel: Shares,
 }
 
 /// Finds the ring in which a semiring's weights must be good.
@@ -37,19 +35,22 @@ struct Prepare<'a, P: Party> {
 
 impl Computation {
     /// Pools the owners' parcels, and prepares all that the plan serves.
-    pub(crate) fn factorise<P: Party>(
+    pub(super) fn factorise<P: Party>(
         &self,
         party: &mut P,
-        inputs: Vec<OwnerInput<P::Parcel>>,
-    ) -> Result<Factors<P>, Error> {
+        mut inputs: Vec<OwnerInput>,
+    ) -> Result<FactorsOf<P>, Error> {
         let plan = &self.plan;
+        for input in &mut inputs {
+            self.remark_closures(party, &mut input.shares)?;
+        }
         // What is computed in the widest of the rings is good in all of them. Each semiring then
         // prepares in its own, so none pays for the width of pooling.
         party.set_bits(self.widest_ring(inputs.len())?)?;
         let mut contributions = Vec::new();
-        for input in inputs {
-            let words = party.input(&input.parcel)?;
-            contributions.push(Contribution::new(input.sent, input.counted, &words));
+        for OwnerInput { shares, counted } in inputs {
+            let words = party.input_bytes(&shares.parcel.bytes, shares.parcel.words)?;
+            contributions.push(Contribution::new(&shares.coverage, counted, &words));
         }
         let pooled = party.compute(|abb| pooling::pool(abb, plan, contributions))?;
 
@@ -62,7 +63,7 @@ impl Computation {
             };
             by_problem.insert(problem, prepared);
         }
-        Ok(Factors { by_problem })
+        Ok(FactorsOf { by_problem })
     }
 
     /// The semiring that stands in for a problem's own, if lengths ride along with its values.

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use hushpath_abb::{Counter, Parcel, Settings, Stats};
+use hushpath_abb::{ActiveCounter, Counter, Settings, Stats};
 use hushpath_apc::engine::{Engine, Footprint, Needs};
 use hushpath_semiring::{Semiring, WithSemiring};
 
-use super::{Asked, Computation, OwnerInput};
+use super::{Asked, Computation, OwnerInput, Participant, Shares};
 use crate::coverage::Coverage;
+use crate::envelope::Hash;
+use crate::parcels::StoredParcel;
 use crate::request::{Ends, Request, Subject};
 use crate::rules::MOST_OWNERS_OF_AN_ARC;
 use crate::{Combine, Error, Plan};
@@ -19,6 +21,10 @@ const PLAN_BYTES_PER_ARC: u64 = 40;
 const ROAD_BYTES_PER_ARC: u64 = 120;
 /// For each word of each owner: its copies and flags, and the comparison that forces it.
 const POOLING_BYTES_PER_WORD: u64 = 100;
+/// An active holder has two components of each word.
+const ACTIVE_COPIES: u64 = 2;
+/// What it keeps for its checks, which is more on a link with a delay.
+const BACKLOG_BYTES: [u64; 2] = [100_000_000, 330_000_000];
 
 /// What to expect of three servers. The traffic is exact, and the seconds and the memory are rough.
 #[derive(Clone, Debug)]
@@ -35,7 +41,7 @@ pub struct Forecast {
     pub route: Option<Stats>,
     /// A holder's memory while it answers from one set of weights and prepares the next.
     pub holder_bytes: u64,
-    /// The dealer's memory at that time.
+    /// The dealer's memory at that time. Under active security, party 2 needs a holder's.
     pub dealer_bytes: u64,
 }
 
@@ -49,6 +55,19 @@ impl Plan {
     /// # Errors
     /// If a server could not start on this plan.
     pub fn forecast(&self) -> Result<Forecast, Error> {
+        let settings = Settings::new(64).network(self.rules().network.0);
+        if self.protocol().is_active() {
+            self.forecast_by(ActiveCounter::new(settings)?, ActiveCounter::stats)
+        } else {
+            self.forecast_by(Counter::new(settings)?, Counter::stats)
+        }
+    }
+
+    fn forecast_by<C: Participant>(
+        &self,
+        mut counter: C,
+        stats: fn(&C) -> Stats,
+    ) -> Result<Forecast, Error> {
         let rules = self.rules();
         let owners = match rules.combine {
             // Its quorum has no bound, and each owner that is counted takes memory.
@@ -57,20 +76,22 @@ impl Plan {
         };
         let all = Coverage::all(self.arc_count());
         let words = self.arc_count() * rules.words_per_arc();
-        let input = |_| OwnerInput { sent: &all, counted: &all, parcel: Parcel::blank(words) };
+        let input =
+            |_| OwnerInput { shares: Shares::blank(self, all.clone(), None), counted: &all };
 
         let computation = Computation::new(Arc::new(self.clone()))?;
-        let mut counter = Counter::new(Settings::new(64).network(rules.network.0))?;
-        let start = counter.stats();
-        let factors = computation.factorise(&mut counter, (0..owners).map(input).collect())?;
-        let refresh = since(start, &counter);
+        let start = stats(&counter);
+        counter.agree(&Hash::default())?;
+        let factors = counter.factorise(&computation, (0..owners).map(input).collect())?;
+        let refresh = since(start, stats(&counter));
 
         let mut count = |request: Request| {
-            let start = counter.stats();
-            let secrets = Parcel::blank(request.secret_words());
+            let start = stats(&counter);
+            let secrets = StoredParcel::blank(request.secret_words());
             let asked = Asked { request: &request, slice: 0, secrets: &secrets };
-            computation.answer(&mut counter, &factors, &[asked])?;
-            Ok::<_, Error>(since(start, &counter))
+            counter.agree(&Hash::default())?;
+            counter.answer(&computation, &factors, &[asked])?;
+            Ok::<_, Error>(since(start, stats(&counter)))
         };
         let end = || Ends::Hidden(1);
         let pair = |problem| Request::table(self, problem, [end(), end()], None);
@@ -83,16 +104,16 @@ impl Plan {
         let per_arc = PLAN_BYTES_PER_ARC + self.roads().map_or(0, |_| ROAD_BYTES_PER_ARC);
         let public = PROCESS_BYTES + per_arc * self.arc_count() as u64 + planned;
         let pooling = POOLING_BYTES_PER_WORD * u64::from(owners) * words as u64;
-        Ok(Forecast {
-            owners,
-            refresh,
-            pair,
-            route,
-            // Pooling is over before anything of the second generation is there.
-            holder_bytes: public + prepared + pooling.max(prepared + preparing),
-            // It keeps the masks of two generations but no shares, and works with masks alone.
-            dealer_bytes: public + prepared + pooling.max(preparing) / 4,
-        })
+        // Pooling is over before anything of the second generation is there.
+        let secret = prepared + pooling.max(prepared + preparing);
+        let [holder_bytes, dealer_bytes] = if self.protocol().is_active() {
+            let backlog = BACKLOG_BYTES[usize::from(!rules.network.0.delay().is_zero())];
+            [public + ACTIVE_COPIES * secret + backlog; 2]
+        } else {
+            // A dealer keeps the masks of two generations but no shares, and works with masks alone.
+            [public + secret, public + prepared + pooling.max(preparing) / 4]
+        };
+        Ok(Forecast { owners, refresh, pair, route, holder_bytes, dealer_bytes })
     }
 }
 
@@ -121,8 +142,7 @@ impl WithSemiring for FootprintOf<'_> {
     }
 }
 
-fn since(start: Stats, counter: &Counter) -> Stats {
-    let mut stats = counter.stats();
+fn since(start: Stats, mut stats: Stats) -> Stats {
     stats.comparisons -= start.comparisons;
     stats.rounds -= start.rounds;
     stats.seconds -= start.seconds;

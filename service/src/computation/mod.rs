@@ -2,6 +2,7 @@
 
 mod factorise;
 mod forecast;
+mod participant;
 mod update;
 
 use std::collections::BTreeMap;
@@ -14,7 +15,9 @@ use hushpath_semiring::{Problem, Semiring};
 
 pub(crate) use self::factorise::OwnerInput;
 pub use self::forecast::Forecast;
+pub(crate) use self::participant::{Factors, Participant};
 pub(crate) use self::update::Shares;
+use crate::parcels::StoredParcel;
 use crate::request::{Request, Subject};
 use crate::{Error, Plan, Refusal};
 
@@ -24,8 +27,8 @@ pub(crate) struct Computation {
     engine: Engine,
 }
 
-/// One party's part of all that is served, for one set of weights.
-pub(crate) struct Factors<P: Party> {
+/// What [`Factors`] are for one kind of party.
+struct FactorsOf<P: Party> {
     /// Routes are among what is prepared for `shortest`, and so are lengths.
     by_problem: BTreeMap<Problem, Box<dyn Answers<P>>>,
 }
@@ -40,10 +43,10 @@ trait Answers<P: Party>: Send + Sync {
 }
 
 /// One slice of a checked request, with this party's parcel of its hidden ends.
-pub(crate) struct Asked<'a, Secrets> {
+pub(crate) struct Asked<'a> {
     pub(crate) request: &'a Request,
     pub(crate) slice: usize,
-    pub(crate) secrets: &'a Secrets,
+    pub(crate) secrets: &'a StoredParcel,
 }
 
 impl<const N: usize, S: Semiring<N>, P: Party> Answers<P> for Prepared<S, WordOf<P>, N> {
@@ -68,22 +71,23 @@ impl Computation {
 
     /// This party's parcel for each of a batch, and the time that went on planning. All of a batch
     /// must be in one semiring.
-    pub(crate) fn answer<P: Party>(
+    fn answer<P: Party>(
         &self,
         party: &mut P,
-        factors: &Factors<P>,
-        batch: &[Asked<P::Parcel>],
-    ) -> Result<(Vec<P::Parcel>, Duration), Error> {
+        factors: &FactorsOf<P>,
+        batch: &[Asked],
+    ) -> Result<(Vec<StoredParcel>, Duration), Error> {
         let semiring = |subject: Subject| (subject.problem(), subject.has_lengths());
         let subject = batch.first().ok_or(Refusal::Malformed)?.request.subject;
         if batch.iter().any(|asked| semiring(asked.request.subject) != semiring(subject)) {
             return Err(Refusal::Malformed.into());
         }
 
+        let secrets = input(party, batch.iter().map(|asked| asked.secrets))?;
         let start = Instant::now();
         let mut scheduled = Vec::new();
-        for Asked { request, slice, secrets } in batch {
-            let (question, hidden) = request.question(&self.plan, *slice, &party.input(secrets)?);
+        for (Asked { request, slice, .. }, secrets) in batch.iter().zip(secrets) {
+            let (question, hidden) = request.question(&self.plan, *slice, &secrets);
             scheduled.push((self.engine.schedule(question, Needs::ROWS)?, hidden));
         }
         let planning = start.elapsed();
@@ -95,8 +99,22 @@ impl Computation {
         let mut parcels = Vec::new();
         for (asked, words) in batch.iter().zip(prepared.answer_all(party, &questions)?) {
             let words = asked.request.in_order_of_slice(&self.plan, asked.slice, words);
-            parcels.push(party.open(&words)?);
+            parcels.push(open(party, &words)?);
         }
         Ok((parcels, planning))
     }
+}
+
+/// Under active security, this compares each holder's copies with those of the other two.
+fn input<'a, P: Party>(
+    party: &mut P,
+    parcels: impl IntoIterator<Item = &'a StoredParcel>,
+) -> Result<Vec<Vec<WordOf<P>>>, Error> {
+    let parcels: Vec<_> =
+        parcels.into_iter().map(|parcel| (&parcel.bytes[..], parcel.words)).collect();
+    Ok(party.input_all(&parcels)?)
+}
+
+fn open<P: Party>(party: &mut P, words: &[WordOf<P>]) -> Result<StoredParcel, Error> {
+    Ok(StoredParcel::new(party.open_bytes(words)?, words.len()))
 }

@@ -32,7 +32,7 @@ struct Text {
     refresh_seconds: Option<Spanned<f64>>,
     grace_seconds: Option<Spanned<u64>>,
     holder: Spanned<Vec<HolderText>>,
-    dealer: DealerText,
+    dealer: Option<DealerText>,
     #[serde(default)]
     owner: Vec<OwnerText>,
     #[serde(default)]
@@ -90,17 +90,25 @@ pub(super) fn read(path: &Path) -> Result<Config, FileFault> {
 pub(crate) fn parse_without_files(bytes: &[u8]) -> Option<Config> {
     let reader = Reader { text: &text::decode(bytes).ok()?, folder: Path::new("") };
     let text: Text = reader.parse().ok()?;
-    let holders = text.holder.get_ref().iter().map(|h| (&h.certificate, &h.next_certificate));
     let owners = text.owner.iter().map(|owner| (&owner.certificate, &owner.next_certificate));
     let clients = text.client.iter().map(|client| (&client.certificate, &client.next_certificate));
-    let dealer = (&text.dealer.certificate, &text.dealer.next_certificate);
-    let members = holders.chain(owners).chain(clients).chain([dealer]);
+    let members = text.servers().chain(owners).chain(clients);
     let mut given = members.flat_map(|(first, next)| [first].into_iter().chain(next));
     given.all(|given| given.get_ref().contains("-----BEGIN")).then(|| reader.read().ok())?
 }
 
 fn read_text(path: &Path) -> Result<String, FileFault> {
     text::decode(&fs::read(path)?)
+}
+
+impl Text {
+    /// The certificates of each, in the order of their numbers.
+    fn servers(&self) -> impl Iterator<Item = (&Spanned<String>, &Option<Spanned<String>>)> {
+        let holders = self.holder.get_ref().iter();
+        let holders = holders.map(|holder| (&holder.certificate, &holder.next_certificate));
+        holders
+            .chain(self.dealer.iter().map(|dealer| (&dealer.certificate, &dealer.next_certificate)))
+    }
 }
 
 impl Reader<'_> {
@@ -110,27 +118,25 @@ impl Reader<'_> {
             version => return Err(FileFault::Version(version)),
         }
         let text: Text = self.parse()?;
-        let timeout = self.time(text.timeout_seconds)?;
-        let [first, second] = &text.holder.get_ref()[..] else {
-            return Err(self.fault(text.holder.span(), "give exactly two [[holder]] tables"));
-        };
+        let timeout = self.time(text.timeout_seconds.as_ref())?;
+        if text.servers().count() != Role::ALL.len() {
+            let way_out = "give exactly two [[holder]] tables and a [dealer], or for active \
+                           security three [[holder]] tables and no [dealer]";
+            return Err(self.fault(text.holder.span(), way_out));
+        }
         let address = |given: &Spanned<String>| self.at(given, address(given.get_ref()));
-        let mut config =
-            Config::without_members([address(&first.address)?, address(&second.address)?]);
+        let addresses = text.holder.get_ref().iter().map(|holder| address(&holder.address));
+        let mut config = Config::without_members(addresses.collect::<Result<_, _>>()?);
         config.timeout = timeout.unwrap_or(config.timeout);
-        config.refresh_period = self.time(text.refresh_seconds)?;
+        config.refresh_period = self.time(text.refresh_seconds.as_ref())?;
         if let Some(seconds) = &text.grace_seconds {
             config.grace =
                 self.at(seconds, sensible_grace(Duration::from_secs(*seconds.get_ref())))?;
         }
 
-        let servers = [
-            (&first.certificate, &first.next_certificate),
-            (&second.certificate, &second.next_certificate),
-            (&text.dealer.certificate, &text.dealer.next_certificate),
-        ];
-        for (role, certificates) in Role::ALL.into_iter().zip(servers) {
-            self.add(&mut config, role.to_string(), certificates, Standing::Server(role))?;
+        for (role, certificates) in Role::ALL.into_iter().zip(text.servers()) {
+            let name = config.protocol().name(role);
+            self.add(&mut config, name, certificates, Standing::Server(role))?;
         }
         for owner in text.owner {
             let name = self.at(&owner.name, config.free_name(owner.name.get_ref()))?;
@@ -149,10 +155,10 @@ impl Reader<'_> {
         toml::from_str(self.text).map_err(|e| self.fault(e.span().unwrap_or(0..0), e.message()))
     }
 
-    fn time(&self, seconds: Option<Spanned<f64>>) -> Result<Option<Duration>, FileFault> {
+    fn time(&self, seconds: Option<&Spanned<f64>>) -> Result<Option<Duration>, FileFault> {
         let Some(seconds) = seconds else { return Ok(None) };
         let time = Duration::try_from_secs_f64(*seconds.get_ref()).unwrap_or_default();
-        self.at(&seconds, sensible(time)).map(Some)
+        self.at(seconds, sensible(time)).map(Some)
     }
 
     fn terms(&self, owner: &OwnerText) -> Result<OwnerTerms, FileFault> {

@@ -23,6 +23,7 @@ pub(crate) use self::owner::Scopes;
 pub use self::permissions::Permissions;
 pub(crate) use self::permissions::Rate;
 use crate::coverage::Coverage;
+use crate::protocol::Protocol;
 use crate::{ConfigFault, Error, Plan, text};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
@@ -40,8 +41,8 @@ pub struct Config {
     pub(crate) refresh_period: Option<Duration>,
     /// How long shares are kept that only a change of the configuration has put out of use.
     pub(crate) grace: Duration,
-    /// The holders'. The dealer only calls.
-    pub(crate) addresses: [String; 2],
+    /// Those of the two or three holders. A dealer only calls.
+    pub(crate) addresses: Vec<String>,
     /// The three servers come first, in the order of their numbers.
     pub(crate) members: Vec<Member>,
 }
@@ -77,11 +78,18 @@ impl Config {
     /// # Errors
     /// [`Error::Config`] if an address is malformed, or two certificates are the same.
     pub fn new(addresses: [&str; 2], servers: [&Certificate; 3]) -> Result<Config, Error> {
-        let mut config = Config::without_members([address(addresses[0])?, address(addresses[1])?]);
-        for (role, certificate) in Role::ALL.into_iter().zip(servers) {
-            config.add(role.to_string(), certificate.clone(), Standing::Server(role))?;
-        }
-        Ok(config)
+        Config::of_servers(&addresses, servers)
+    }
+
+    /// The same for a plan with [active security](crate::Rules::security), which has no dealer.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn of_three_holders(
+        addresses: [&str; 3],
+        servers: [&Certificate; 3],
+    ) -> Result<Config, Error> {
+        Config::of_servers(&addresses, servers)
     }
 
     /// Lists an owner.
@@ -138,6 +146,19 @@ impl Config {
         self.scopes(plan).map(drop)
     }
 
+    /// The protocol that it has the holders for.
+    pub(crate) fn protocol(&self) -> Protocol {
+        if self.addresses.len() == Role::ALL.len() { Protocol::Active } else { Protocol::Passive }
+    }
+
+    pub(crate) fn check_holders(&self, plan: &Plan) -> Result<(), ConfigFault> {
+        match plan.protocol() {
+            protocol if protocol == self.protocol() => Ok(()),
+            Protocol::Active => Err(ConfigFault::NeedsThreeHolders),
+            Protocol::Passive => Err(ConfigFault::NeedsDealer),
+        }
+    }
+
     pub(crate) fn scopes(&self, plan: &Plan) -> Result<Scopes, Error> {
         let mut scopes = Scopes::default();
         for member in &self.members {
@@ -185,7 +206,20 @@ impl Config {
         })
     }
 
-    fn without_members(addresses: [String; 2]) -> Config {
+    fn of_servers(addresses: &[&str], servers: [&Certificate; 3]) -> Result<Config, Error> {
+        let addresses = addresses.iter().map(|given| address(given));
+        let mut config = Config::without_members(addresses.collect::<Result<_, _>>()?);
+        for (role, certificate) in Role::ALL.into_iter().zip(servers) {
+            config.add(
+                config.protocol().name(role),
+                certificate.clone(),
+                Standing::Server(role),
+            )?;
+        }
+        Ok(config)
+    }
+
+    fn without_members(addresses: Vec<String>) -> Config {
         Config {
             timeout: DEFAULT_TIMEOUT,
             refresh_period: None,

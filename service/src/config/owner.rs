@@ -13,7 +13,7 @@ use super::permissions::Rate;
 use crate::coverage::Coverage;
 use crate::{Error, Plan};
 
-/// The limits on one owner. Both holders enforce them.
+/// The limits on one owner. Each holder enforces them.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct OwnerTerms {

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
 use crate::envelope::{Hash, decode, hash, seal, unseal};
+use crate::protocol::Protocol;
 use crate::rules::{Pooling, Scale, StoredRules};
 use crate::{FileFault, Rules};
 
@@ -47,6 +48,7 @@ pub(super) struct Tuning {
     pub(super) scale: Scale,
     /// Whether routes rely on every open arc weighing a unit or more, and so count no hops.
     pub(super) has_positive_weights: bool,
+    pub(super) protocol: Protocol,
 }
 
 /// What a file holds in the version that it is written in.

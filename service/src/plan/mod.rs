@@ -9,6 +9,7 @@ mod tests;
 use std::path::Path;
 use std::sync::Arc;
 
+use hushpath_abb::Security;
 use hushpath_apc::engine::Engine;
 use hushpath_apc::separator::{Adjacency, Fill, Order};
 use hushpath_apc::{PlanOptions, Topology};
@@ -19,6 +20,7 @@ use hushpath_semiring::Weight;
 pub(crate) use self::encoder::Encoder;
 use self::file::{Additions, Ids, Outline, PlanFile, Tuning};
 use crate::envelope::{Hash, short_hex};
+use crate::protocol::Protocol;
 use crate::{Error, FileFault, Rules, WeightsFault};
 
 /// A deployment's plan. It depends on no secret; servers rebuild their schedules from it.
@@ -44,7 +46,8 @@ impl Plan {
             defaults: Vec::new(),
             roads: graph.roads().cloned(),
         };
-        let tuning = Tuning { scale: rules.scale, has_positive_weights: false };
+        let tuning =
+            Tuning { scale: rules.scale, has_positive_weights: false, protocol: rules.protocol };
         let outline = Outline {
             rules,
             ids: Ids::new(graph.ids()),
@@ -114,6 +117,11 @@ impl Plan {
         self.file.outline.undirected
     }
 
+    /// Which protocol its servers run.
+    pub fn security(&self) -> Security {
+        self.protocol().security()
+    }
+
     /// The decimals of a weight in an answer. An exact mean has more than the owners' weights.
     pub fn answer_decimals(&self) -> u32 {
         self.rules().answer_decimals()
@@ -160,6 +168,10 @@ impl Plan {
 
     pub(crate) fn rules(&self) -> &Rules {
         &self.file.outline.rules
+    }
+
+    pub(crate) fn protocol(&self) -> Protocol {
+        self.rules().protocol
     }
 
     pub(crate) fn arcs(&self) -> &[(u32, u32)] {
@@ -212,6 +224,7 @@ impl Plan {
     fn from_file(mut file: PlanFile, hash: Hash) -> Option<Plan> {
         file.outline.rules.pooling = file.additions.pooling;
         file.outline.rules.scale = file.tuning.scale;
+        file.outline.rules.protocol = file.tuning.protocol;
         let ids = file.outline.ids.to_vertex_ids()?;
         if !(1..=file.outline.order.len()).contains(&ids.len()) {
             return None;
@@ -259,6 +272,7 @@ impl Outline {
         let scale = self.rules.scale;
         let options = PlanOptions::new()
             .network(self.rules.network.0)
+            .security(self.rules.protocol.security())
             .prepared()
             .queries(scale.planned_queries());
         if scale.horizon.is_some() { options.capped() } else { options }

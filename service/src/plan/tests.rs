@@ -88,7 +88,7 @@ fn version_3_opens_and_is_written_unchanged() {
     let scale = Scale { horizon: Some(9000), round_means: true, queries: Some(5000) };
     assert_eq!((plan.rules().scale, plan.rules().combine), (scale, Combine::Mean(16)));
     assert!(!plan.counts_hops() && plan.serves_lengths() && plan.answer_decimals() == 1);
-    assert_eq!(plan.fingerprint(), "56621d80991b33cf8dea69ba48dc9cf4");
+    assert_eq!(plan.fingerprint(), "60139b46ce56318a256e20d726e3d760");
     assert_eq!(plan.hash(), plan.file.hash());
     assert_eq!(*plan.file.to_bytes(), std::fs::read(path).unwrap());
 

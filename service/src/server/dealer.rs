@@ -1,13 +1,10 @@
-//! Party 2. It takes no calls, stores nothing on disk, and hears only what is public.
+//! Party 2 under passive security. It takes no calls, stores nothing on disk, and hears only what
+//! is public.
 
 use std::sync::Arc;
-use std::thread;
-
-use hushpath_abb::link::Role;
-use hushpath_abb::{Dealer, Parcel};
 
 use super::lifecycle::ConnectionGroup;
-use super::node::{Duty, ServerNode, StoredInput};
+use super::node::{Duty, ServerNode};
 use super::peers::subordinate::{self, Subordinate};
 use super::peers::{
     Attachment, Concluded, Control, Deal, DealBatch, DealFactors, Endpoint, HeldState, MergeBlanks,
@@ -16,14 +13,14 @@ use super::peers::{
 use crate::computation::{Asked, OwnerInput, Shares};
 use crate::config::Member;
 use crate::coverage::Coverage;
-use crate::wire::{Channel, Cost, Line};
+use crate::parcels::StoredParcel;
+use crate::protocol::LEADER;
+use crate::wire::{Cost, Line};
 use crate::{Error, Refusal, Status};
-
-const LEADER: Role = Role::FirstHolder;
 
 pub(super) struct Dealing {
     node: Arc<ServerNode>,
-    attachment: Attachment<Dealer>,
+    attachment: Attachment<()>,
 }
 
 impl Duty for Dealing {
@@ -37,9 +34,9 @@ impl Duty for Dealing {
 }
 
 impl Subordinate for Dealing {
-    type Party = Dealer;
+    type Origin = ();
 
-    fn attachment(&self) -> &Attachment<Dealer> {
+    fn attachment(&self) -> &Attachment<()> {
         &self.attachment
     }
 
@@ -52,26 +49,14 @@ impl Subordinate for Dealing {
         Err(Error::OutOfStep(LEADER))
     }
 
-    fn open(
-        &self,
-        order: &OpenSession,
-        epoch: Arc<ConnectionGroup>,
-    ) -> Result<NetSession<Dealer>, Error> {
-        let call = |holder| self.node.join(holder, Channel::Session(order.id));
-        // Calling both at once halves the wait on a slow link.
-        thread::scope(|scope| {
-            let second = thread::Builder::new().spawn_scoped(scope, || call(Role::SecondHolder));
-            let second = second.map_err(Error::Thread)?;
-            let first = call(LEADER);
-            let second = second.join().map_err(|_| Error::Crashed)?;
-            NetSession::dealer(&self.node, order, [first?, second?], epoch)
-        })
+    fn open(&self, order: &OpenSession, epoch: Arc<ConnectionGroup>) -> Result<NetSession, Error> {
+        NetSession::open(&self.node, None, order, epoch)
     }
 
-    fn do_next_job(&self, session: &mut NetSession<Dealer>) -> Result<(), Error> {
+    fn do_next_job(&self, session: &mut NetSession) -> Result<(), Error> {
         let deal = session.next_job()?;
-        let before = session.abb.traffic();
-        let cost = |session: &NetSession<Dealer>| Cost::between(before, session.abb.traffic());
+        let before = session.party.sent();
+        let cost = |session: &NetSession| Cost::between(before, session.party.sent());
         match deal {
             Deal::DealBatch(deal) => {
                 let Some(_request) = self.node.lifecycle.begin_request() else {
@@ -102,55 +87,46 @@ impl Dealing {
         Dealing { attachment: Attachment::new(Arc::clone(&node)), node }
     }
 
-    fn deal_batch(&self, session: &mut NetSession<Dealer>, deal: &DealBatch) -> Result<(), Error> {
+    fn deal_batch(&self, session: &mut NetSession, deal: &DealBatch) -> Result<(), Error> {
         let mut blanks = Vec::new();
         for (request, _) in &deal.slices {
             request.check(&self.node.plan).map_err(|_| Error::OutOfStep(LEADER))?;
-            blanks.push(Parcel::blank(request.secret_words()));
+            blanks.push(StoredParcel::blank(request.secret_words()));
         }
         // Any other generation has other masks. Failing ends the epoch, and the first heartbeat
         // of the next one tells party 0 to factorise again.
-        let factors = self.attachment.factors(deal.generation).ok_or(Refusal::Superseded)?;
+        let generation = self.attachment.generation(deal.generation).ok_or(Refusal::Superseded)?;
         let batch = deal.slices.iter().zip(&blanks);
         let batch: Vec<_> = batch
             .map(|((request, slice), secrets)| Asked { request, slice: *slice, secrets })
             .collect();
-        self.node.answer(&mut session.abb, &factors, &batch).map(drop)
+        self.node.answer(&mut *session.party, &generation.factors, &batch).map(drop)
     }
 
-    fn factorise(&self, session: &mut NetSession<Dealer>, deal: &DealFactors) -> Result<(), Error> {
+    fn factorise(&self, session: &mut NetSession, deal: &DealFactors) -> Result<(), Error> {
         let mut inputs = Vec::new();
         for owner in &deal.owners {
             self.check_fits(&owner.counted)?;
-            let parcel = self.blank(&owner.sent)?;
-            let input = OwnerInput { sent: &owner.sent, counted: &owner.counted, parcel };
-            inputs.push(StoredInput { input, closed_mark: owner.closed_mark });
+            let shares = self.blank(&owner.sent, owner.closed_mark)?;
+            inputs.push(OwnerInput { shares, counted: &owner.counted });
         }
-        self.attachment.factorise(session, deal.generation, inputs)
+        let work = || session.party.factorise(&self.node.computation, inputs);
+        self.attachment.factorise(deal.generation, (), work)
     }
 
-    fn deal_merge(
-        &self,
-        session: &mut NetSession<Dealer>,
-        deal: &MergeBlanks,
-    ) -> Result<(), Error> {
-        let computation = &self.node.computation;
-        let shares = Shares { parcel: self.blank(&deal.earlier)?, coverage: deal.earlier.clone() };
-        if let Some(mark) = deal.closed_mark {
-            computation.remark_closures(&mut session.abb, &shares.parcel, mark)?;
-        }
-        if self.node.plan.rules().pooling.secret_coverage {
-            computation.merge(&mut session.abb, &shares, &shares)?;
-        }
-        Ok(())
+    /// The dealer's part does not depend on the update's arcs, so it takes the earlier ones.
+    fn deal_merge(&self, session: &mut NetSession, deal: &MergeBlanks) -> Result<(), Error> {
+        let earlier = self.blank(&deal.earlier, deal.closed_mark)?;
+        let update = self.blank(&deal.earlier, None)?;
+        session.party.merge(&self.node.computation, earlier, &update).map(drop)
     }
 
     fn check_fits(&self, coverage: &Coverage) -> Result<(), Error> {
         coverage.fits(self.node.plan.arc_count()).then_some(()).ok_or(Error::OutOfStep(LEADER))
     }
 
-    fn blank(&self, coverage: &Coverage) -> Result<Parcel, Error> {
+    fn blank(&self, coverage: &Coverage, foreign_mark: Option<u64>) -> Result<Shares, Error> {
         self.check_fits(coverage)?;
-        Ok(Parcel::blank(coverage.len() * self.node.plan.rules().words_per_arc()))
+        Ok(Shares::blank(&self.node.plan, coverage.clone(), foreign_mark))
     }
 }

@@ -3,14 +3,10 @@
 
 use std::time::Duration;
 
-use hushpath_abb::link::Role;
-
-use super::basis::{Basis, end_of};
+use super::basis::end_of;
 use super::disk::Roster;
 use super::holding::Holding;
-use super::timing::{TOLERANCE, check_clock};
-use super::watch::lock;
-use crate::Refusal;
+use super::timing::check_clock;
 use crate::manifest::{Entry, Manifest, earliest};
 use crate::moment::Moment;
 use crate::wire::Id;
@@ -20,16 +16,11 @@ const READING_TIME: Duration = Duration::from_secs(1);
 const ROUND: Duration = Duration::from_millis(500);
 
 impl Holding {
-    /// Runs until the server closes, and calls `review` when other submissions have become overdue.
-    pub(super) fn keep_house(&self, review: impl Fn()) {
-        let mut known = Vec::new();
+    /// Runs until the server closes, and does a `chore` of the party's own in each round.
+    pub(super) fn keep_house(&self, mut chore: impl FnMut()) {
         while !self.node.lifecycle.is_closed() {
-            // One that was left behind with another plan ends no factor, so nothing else notices.
-            let overdue = self.overdue(Moment::now());
-            if overdue.iter().any(|submission| !known.contains(submission)) {
-                review();
-            }
-            known = overdue;
+            chore();
+            self.alarms.refresh();
             self.erase_what_is_due();
             self.check_disk();
             self.node.lifecycle.pause(ROUND);
@@ -66,7 +57,7 @@ impl Holding {
     }
 
     /// Makes an expiry final where another holder's configuration calls for it too. So one
-    /// operator's slip can be mended, and no later limit revives what both have ended.
+    /// operator's slip can be mended, and no later limit revives what two have ended.
     pub(super) fn cut_short(&self, theirs: &[(String, Id)], moment: Moment) {
         if theirs.is_empty() || check_clock(moment, Moment::now()).is_err() {
             return;
@@ -80,40 +71,6 @@ impl Holding {
             let ended = Entry { cut_short: Some(moment), ..entry.clone() };
             self.store.amend(Manifest::of(&owner, ended));
         }
-    }
-
-    /// Merges in another holder's manifest, but no erasure of what counts here. One operator could
-    /// otherwise take an owner out of the pool alone, and a client would see the difference.
-    pub(super) fn take_over(&self, peer: Role, mut theirs: Manifest) -> Result<(), Refusal> {
-        let mut disputed = Vec::new();
-        for (owner, counted) in self.node.basis(&self.store.manifest(), Moment::now()).0 {
-            let is_disputed = |entry: &Entry| {
-                entry.is_same_as(&counted.entry)
-                    && entry.erased.is_some()
-                    && entry.cut_short.is_none()
-            };
-            if theirs.0.get(&owner).is_some_and(is_disputed) {
-                theirs.0.remove(&owner);
-                disputed.push((owner, counted.entry.id));
-            }
-        }
-        lock(&self.erased_by_peers)[peer.index()] = disputed;
-        self.store.adopt(theirs)
-    }
-
-    /// Checks that no other holder is known to have erased its half of any of these submissions.
-    pub(super) fn check_halves(&self, basis: &Basis) -> Result<(), Refusal> {
-        // What is about to expire was only erased by a clock that is a little ahead.
-        let soon = Moment::now().after(TOLERANCE);
-        for (party, erased) in Role::ALL.into_iter().zip(&*lock(&self.erased_by_peers)) {
-            for (owner, id) in erased {
-                let counted = basis.0.get(owner).filter(|counted| counted.entry.id == *id);
-                if counted.is_some_and(|counted| counted.until.is_none_or(|until| soon < until)) {
-                    return Err(Refusal::Damaged { party, owner: owner.clone() });
-                }
-            }
-        }
-        Ok(())
     }
 
     fn erase_what_is_due(&self) {

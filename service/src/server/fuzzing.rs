@@ -6,7 +6,7 @@
 use std::sync::{Arc, LazyLock};
 
 use hushpath_abb::link::Role;
-use hushpath_abb::{Counter, Parcel, Settings};
+use hushpath_abb::{Counter, Settings};
 use hushpath_formats::ReadOptions;
 use hushpath_semiring::{Problem, WeightFormat};
 use serde::de::DeserializeOwned;
@@ -15,11 +15,13 @@ use super::basis::Basis;
 use super::carry::Passage;
 use super::disk;
 use super::peers::{Consent, Control, Deal, Held, Job};
-use crate::computation::{Asked, Computation, Factors};
+use crate::computation::{Asked, Computation, Factors, Participant};
 use crate::config::{Fingerprints, Scopes};
 use crate::envelope::Stored;
 use crate::manifest::Manifest;
 use crate::moment::Moment;
+use crate::parcels::{self, Custody, StoredParcel};
+use crate::protocol::Protocol;
 use crate::request::Batching;
 use crate::wire::{
     self, Ask, Deadline, FirstAsk, FollowUp, Haste, Hello, Offer, OfferTerms, Purpose, Reply,
@@ -30,11 +32,16 @@ use crate::{Combine, Config, Plan, Rules};
 /// More ends than this only take longer.
 const MOST_VALUES: u64 = 2000;
 
+const CUSTODIES: [Custody; 2] = [
+    Custody { protocol: Protocol::Passive, party: Role::FirstHolder },
+    Custody { protocol: Protocol::Active, party: Role::FirstHolder },
+];
+
 /// A plan, and all that a dealer has to answer under it.
 struct Served {
     plan: Arc<Plan>,
     computation: Computation,
-    factors: Factors<Counter>,
+    factors: Factors,
 }
 
 static SERVED: LazyLock<[Served; 2]> = LazyLock::new(|| {
@@ -47,7 +54,7 @@ static SERVED: LazyLock<[Served; 2]> = LazyLock::new(|| {
     [(graph, many), (town, rules.combine(Combine::Mean(2)))].map(|(graph, rules)| {
         let plan = Arc::new(Plan::new(&graph, rules.routes(true)).unwrap());
         let computation = Computation::new(Arc::clone(&plan)).unwrap();
-        let factors = computation.factorise(&mut counter(), Vec::new()).unwrap();
+        let factors = counter().factorise(&computation, Vec::new()).unwrap();
         Served { plan, computation, factors }
     })
 });
@@ -71,7 +78,9 @@ pub fn state(bytes: &[u8]) {
     let bytes = resealed(bytes);
     let plan = &SERVED[0].plan;
     if let Some(offer) = disk::read_any(&bytes) {
-        Passage::new(plan, plan).unwrap().offer(&offer, Role::FirstHolder);
+        for custody in CUSTODIES {
+            Passage::new(plan, plan).unwrap().offer(&offer, custody);
+        }
     }
     if let Ok(manifest) = Manifest::unseal(&bytes) {
         assert_eq!(Manifest::unseal(&manifest.seal()).unwrap(), manifest);
@@ -89,7 +98,9 @@ pub fn wire(bytes: &[u8]) {
         2 => {
             let Some((offer, _)) = heard::<(Offer, OfferTerms)>(body) else { return };
             if offer.coverage.fits(served.plan.arc_count()) {
-                Parcel::from_bytes(&offer.shares, offer.coverage.len()).ok();
+                for custody in CUSTODIES {
+                    custody.receive(&offer.shares, offer.coverage.len()).ok();
+                }
             }
         }
         3 => {
@@ -103,7 +114,11 @@ pub fn wire(bytes: &[u8]) {
         }
         4 => match heard(body) {
             Some(Reply::Refused(refusal)) => drop((refusal.to_string(), refusal.retry_after())),
-            Some(Reply::Slice(slice)) => drop(Parcel::from_bytes(&slice.shares, slice.words)),
+            Some(Reply::Slice(slice)) => {
+                for Custody { protocol, .. } in CUSTODIES {
+                    parcels::join(protocol, &[&slice.shares[..]; 3], slice.words).ok();
+                }
+            }
             _ => {}
         },
         5 => match heard(body) {
@@ -140,9 +155,10 @@ impl Served {
         Batching::of(request, plan);
         let slice = request.slices(plan) - 1;
         if request.values(plan) <= MOST_VALUES {
-            let asked = Asked { request, slice, secrets: &Parcel::blank(request.secret_words()) };
+            let asked =
+                Asked { request, slice, secrets: &StoredParcel::blank(request.secret_words()) };
             // A request that fails after its check would take a whole batch with it.
-            self.computation.answer(&mut counter(), &self.factors, &[asked]).unwrap();
+            counter().answer(&self.computation, &self.factors, &[asked]).unwrap();
         }
     }
 }

@@ -32,7 +32,7 @@ impl ServerHandle {
     ///
     /// # Errors
     /// [`Error::ServerChanged`] if it drops a certificate that a server is using, or those of
-    /// [`Config::check_arcs`]. The old configuration then stays in force.
+    /// [`Config::check`]. The old configuration then stays in force.
     pub fn reload(&self, config: Config) -> Result<(), Error> {
         self.node.reconfigure(config)?;
         if let Some(duty) = self.duty.upgrade() {

@@ -17,6 +17,8 @@
 //!              factoriser <========= session => session <==================> session
 //! ```
 //!
+//! Under active security party 2 is a second `follower`, and there is no dealer.
+//!
 //! A *session* is a black box of its own, with its own connections and fresh keys. Party 0 opens
 //! sessions as work needs them, lends each to one job at a time, and closes those that lie idle.
 //! So queries overlap, and a submission, which needs only the control connection, waits for none.
@@ -27,7 +29,7 @@
 //! ```text
 //! the servers   apart --all three meet--> together --any link fails--> apart
 //! an update     --laid over the owner's last submission, in a session--> staged
-//! a submission  staged --party 1 keeps its half--> stored --factorised--> in effect
+//! a submission  staged --the followers keep theirs--> stored --factorised--> in effect
 //!                  `--replaced, withdrawn, expired, or unlisted for the time of grace--> erased
 //! a generation  being built --> current --a newer one--> retired --no table needs it--> dropped
 //!                                  `--a peer lacks it--> dropped, and built again
@@ -41,13 +43,15 @@
 //! # Layers
 //!
 //! Each module imports only those to its right:
-//! `leader`, `follower`, `dealer` > `admission` > `offers`, `refresh`, `erasure`, `standings` >
-//! `holding` > `front` > `peers`, `disk` > `node`, `carry` > `basis`, `timing`, `outlook`, `lifecycle`.
+//! `leader`, `follower`, `dealer` > `admission` > `vouching` > `offers`, `refresh`, `erasure`,
+//! `standings` > `holding` > `alarms`, `front` > `peers`, `disk` > `node`, `carry` > `basis`,
+//! `timing`, `outlook`, `lifecycle`.
 //!
 //! Party 0 only proposes. Every rule is in the layers from `admission` to `holding`, which each
 //! holder runs on its own manifest, configuration and clock.
 
 mod admission;
+mod alarms;
 mod basis;
 mod carry;
 mod dealer;
@@ -68,7 +72,10 @@ mod outlook;
 mod peers;
 mod refresh;
 mod standings;
+#[cfg(test)]
+mod testing;
 mod timing;
+mod vouching;
 mod watch;
 
 use std::convert::Infallible;
@@ -87,6 +94,7 @@ use self::holding::Holding;
 use self::leader::Leader;
 use self::node::{Duty, ServerNode};
 pub use self::options::ServerOptions;
+use crate::protocol::LEADER;
 use crate::{Config, Error, Plan};
 
 /// The most that a stop waits for requests, however long the time-out is.
@@ -103,7 +111,8 @@ impl Server {
     /// Rebuilds the schedule from the plan. A holder also opens its state, and binds its address.
     ///
     /// # Errors
-    /// If the key is no server's, or a holder cannot use its folder, its address or a list of arcs.
+    /// If the key is no server's, the configuration has other holders than the plan needs, or a
+    /// holder cannot use its folder, its address or a list of arcs.
     /// [`Error::PreviousPlan`] if weights cannot be carried over from that to `plan`.
     pub fn new(
         config: Config,
@@ -116,20 +125,20 @@ impl Server {
             carry::check_rules(previous, &plan)?;
         }
         let node = Arc::new(ServerNode::new(config, plan, identity, options.threads)?);
-        if node.role == Role::Dealer {
+        if node.protocol().dealer() == Some(node.role) {
             let duty = Arc::new(Dealing::new(Arc::clone(&node)));
             return Ok(Server { node, duty, listener: None });
         }
         let state = options.state.as_ref().ok_or(Error::NoState(node.role))?;
         let holding = Holding::open(Arc::clone(&node), state, previous)?;
         let host: Arc<dyn Host> = match node.role {
-            Role::FirstHolder => Arc::new(Leader::new(holding, &options)?),
+            LEADER => Arc::new(Leader::new(holding, &options)?),
             _ => Arc::new(Follower::new(holding)),
         };
         let configured = || node.config().addresses[node.role.index()].clone();
         let address = options.listen.unwrap_or_else(configured);
         let listener = Listener::bind(Arc::clone(&node), Arc::clone(&host), address)?;
-        tracing::info!("{} is listening on {}", node.role, listener.address());
+        tracing::info!("{} is listening on {}", node.name(node.role), listener.address());
         Ok(Server { node, duty: host, listener: Some(listener) })
     }
 

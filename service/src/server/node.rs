@@ -5,21 +5,21 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use hushpath_abb::Parcel;
 use hushpath_abb::link::Role;
 use hushpath_abb::link::tls::{Certificate, Closer, Identity, TlsStream};
-use hushpath_abb::party::Party;
 
 use super::basis::Basis;
 use super::lifecycle::Lifecycle;
 use super::outlook::Outlook;
 use super::watch::lock;
-use crate::computation::{Asked, Computation, Factors, OwnerInput};
-use crate::config::{Fingerprints, Member, Scopes};
+use crate::computation::{Asked, Computation, Factors, Participant};
+use crate::config::{Fingerprints, Member, SENSIBLE_TIMES, Scopes};
 use crate::envelope::Hash;
 use crate::keys::fingerprint;
 use crate::manifest::Manifest;
 use crate::moment::Moment;
+use crate::parcels::{Custody, StoredParcel};
+use crate::protocol::Protocol;
 use crate::wire::{Channel, Hello, Line, Purpose};
 use crate::{Config, Error, PartyStatus, Plan, Refusal, Status, Totals};
 
@@ -52,13 +52,6 @@ pub(super) struct InForce {
     pub(super) counting_terms: BTreeMap<String, Hash>,
 }
 
-/// One owner's shares as they are stored.
-pub(super) struct StoredInput<'a> {
-    pub(super) input: OwnerInput<'a>,
-    /// Their word for a closed road, if it is another plan's.
-    pub(super) closed_mark: Option<u64>,
-}
-
 /// What one party does that the others do not.
 pub(super) trait Duty: Send + Sync {
     /// Starts the threads that last until the server closes.
@@ -87,7 +80,8 @@ impl ServerNode {
         let is_ours = |role: &Role| config.server(*role).has(identity.certificate());
         let role = Role::ALL.into_iter().find(is_ours).ok_or(Error::NotAServer)?;
         let in_force = InForce::new(role, config, &plan)?;
-        tracing::info!("starting as {role}, with plan {}", plan.fingerprint());
+        let name = plan.protocol().name(role);
+        tracing::info!("starting as {name}, with plan {}", plan.fingerprint());
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let plan = Arc::new(plan);
         let computation = Computation::new(Arc::clone(&plan))?;
@@ -105,6 +99,18 @@ impl ServerNode {
             totals: Mutex::default(),
             running_queries: AtomicUsize::new(0),
         })
+    }
+
+    pub(super) fn protocol(&self) -> Protocol {
+        self.plan.protocol()
+    }
+
+    pub(super) fn custody(&self) -> Custody {
+        Custody { protocol: self.protocol(), party: self.role }
+    }
+
+    pub(super) fn name(&self, party: Role) -> String {
+        self.protocol().name(party)
     }
 
     pub(super) fn in_force(&self) -> Arc<InForce> {
@@ -166,7 +172,7 @@ impl ServerNode {
     /// others must allow at least that.
     pub(super) fn link_timeout(&self) -> Duration {
         let leaders = lock(&self.outlook).leaders_timeout;
-        self.timeout().max(leaders)
+        self.timeout().max(leaders.min(*SENSIBLE_TIMES.end()))
     }
 
     /// How often a sign of life is due.
@@ -207,34 +213,18 @@ impl ServerNode {
         change(&mut lock(&self.totals));
     }
 
-    /// Computes this party's part of the factors.
-    pub(super) fn factorise<P: Party<Parcel = Parcel>>(
-        &self,
-        party: &mut P,
-        stored: Vec<StoredInput>,
-    ) -> Result<Factors<P>, Error> {
-        let mut inputs = Vec::new();
-        for StoredInput { mut input, closed_mark } in stored {
-            if let Some(mark) = closed_mark {
-                input.parcel = self.computation.remark_closures(party, &input.parcel, mark)?;
-            }
-            inputs.push(input);
-        }
-        self.computation.factorise(party, inputs)
-    }
-
     /// Computes this party's parcels of a batch, and counts its queries. It also returns the time
     /// that went on planning.
-    pub(super) fn answer<P: Party>(
+    pub(super) fn answer(
         &self,
-        party: &mut P,
-        factors: &Factors<P>,
-        batch: &[Asked<P::Parcel>],
-    ) -> Result<(Vec<P::Parcel>, Duration), Error> {
+        party: &mut dyn Participant,
+        factors: &Factors,
+        batch: &[Asked],
+    ) -> Result<(Vec<StoredParcel>, Duration), Error> {
         self.running_queries.fetch_add(batch.len(), Ordering::Relaxed);
         let _running = Running(&self.running_queries, batch.len());
         let start = Instant::now();
-        let computed = self.computation.answer(party, factors, batch)?;
+        let computed = party.answer(&self.computation, factors, batch)?;
         self.count(|totals| {
             totals.queries += batch.iter().filter(|asked| asked.slice == 0).count() as u64;
             totals.query_seconds += batch.len() as f64 * start.elapsed().as_secs_f64();
@@ -259,20 +249,22 @@ impl ServerNode {
         };
         fill(&mut status);
         let in_force = self.in_force();
-        lock(&self.outlook).add_to(&mut status, self.role, &in_force.fingerprints);
+        lock(&self.outlook).add_to(&mut status, self.custody(), &in_force.fingerprints);
         status
     }
 
     /// What a caller is told once the server is stopping.
     pub(super) fn stopping(&self) -> Refusal {
-        Refusal::Outage { cause: format!("{} is stopping", self.role) }
+        Refusal::Outage { cause: format!("{} is stopping", self.name(self.role)) }
     }
 }
 
 impl InForce {
     fn new(role: Role, config: Config, plan: &Plan) -> Result<InForce, Error> {
-        let scopes = take_up(role, &config, plan)?;
-        let enforced = (role != Role::Dealer).then_some(&*scopes);
+        config.check_holders(plan)?;
+        let is_holder = plan.protocol().holders().contains(&role);
+        let scopes = take_up(is_holder, &config, plan)?;
+        let enforced = is_holder.then_some(&*scopes);
         Ok(InForce {
             fingerprints: Fingerprints::new(&config, plan, enforced),
             counting_terms: config.counting_terms(plan, &scopes),
@@ -289,9 +281,9 @@ impl Drop for Running<'_> {
 }
 
 /// Reads the owners' lists, and logs the members and what is amiss with them.
-fn take_up(role: Role, config: &Config, plan: &Plan) -> Result<Arc<Scopes>, Error> {
+fn take_up(is_holder: bool, config: &Config, plan: &Plan) -> Result<Arc<Scopes>, Error> {
     // The dealer enforces nothing on owners, and needs no copy of their lists.
-    let scopes = (role != Role::Dealer).then(|| config.scopes(plan)).transpose()?;
+    let scopes = is_holder.then(|| config.scopes(plan)).transpose()?;
     for member in &config.members {
         for certificate in member.certificates() {
             tracing::info!("{member} has certificate {}", fingerprint(certificate));

@@ -1,13 +1,13 @@
-//! What both holders do with an owner's offer, until it is staged and paid for.
+//! What all holders do with an owner's offer, until it is staged and paid for.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
-use hushpath_abb::Holder;
-
 use super::disk::{Charge, Staged};
-use super::holding::{Holding, input_parcel};
+use super::holding::Holding;
+use super::peers::NetSession;
 use super::timing::check_clock;
-use crate::computation::Shares;
+use crate::computation::{Participant, Shares};
 use crate::config::{Member, Rate};
 use crate::coverage::Coverage;
 use crate::envelope::{Hash, hash};
@@ -24,20 +24,26 @@ pub(super) struct Accepted {
     pub(super) id: Id,
     pub(super) terms: OfferTerms,
     pub(super) is_withdrawal: bool,
+    /// Party 0 may name a call only once, or it could renew a submission's dates.
+    pub(super) is_promised: AtomicBool,
     /// An update is staged only once it has been laid over the owner's last submission.
     update: Option<Shares>,
     staged: OnceLock<Staged>,
-    /// When the weights that an update keeps were asked to expire.
-    kept_expiry: OnceLock<Moment>,
+    pub(super) ground: OnceLock<Ground>,
+}
+
+/// What an update was laid over.
+#[derive(Clone, Copy)]
+pub(super) struct Ground {
+    /// The owner's last submission at the time, whether it counted or not.
+    pub(super) last: Option<Id>,
+    /// When the weights that the update keeps were asked to expire.
+    pub(super) expires: Option<Moment>,
 }
 
 impl Accepted {
     pub(super) fn staged(&self) -> Result<&Staged, Refusal> {
         self.staged.get().ok_or(Refusal::Unmatched)
-    }
-
-    pub(super) fn kept_expiry(&self) -> Option<Moment> {
-        self.kept_expiry.get().copied()
     }
 }
 
@@ -60,7 +66,7 @@ impl Holding {
         owner: &Arc<Member>,
         handover: Handover,
     ) -> Result<Accepted, Refusal> {
-        let (offer, terms, is_withdrawal) = match handover {
+        let (mut offer, terms, is_withdrawal) = match handover {
             Handover::Offer(offer, terms) => (offer, terms, false),
             // It is stored as a submission without arcs, and so is as safe against a crash.
             Handover::Withdrawal(id) => {
@@ -68,23 +74,33 @@ impl Holding {
                 (Offer { id, coverage, shares: Vec::new().into() }, OfferTerms::default(), true)
             }
         };
+        let public = hash(&(&owner.name, offer.id, &offer.coverage, terms, is_withdrawal));
         let mut accepted = Accepted {
-            call: hash(&(&owner.name, offer.id, &offer.coverage, terms, is_withdrawal)),
+            call: public,
             owner: Arc::clone(owner),
             id: offer.id,
             terms,
             is_withdrawal,
+            is_promised: AtomicBool::new(false),
             update: None,
             staged: OnceLock::new(),
-            kept_expiry: OnceLock::new(),
+            ground: OnceLock::new(),
         };
         let rate = self.rate_of(&accepted)?;
         if !is_withdrawal {
             self.check_coverage(owner, &offer.coverage)?;
             let words = offer.coverage.len() * self.node.plan.rules().words_per_arc();
-            let parcel = input_parcel(&offer.shares, words)?;
+            let (parcel, commitments) = self.node.custody().receive(&offer.shares, words)?;
+            accepted.call = hash(&(public, commitments));
+            if commitments.is_some() {
+                // Holders that were sent different shares must never come to the same entry.
+                offer.id = std::array::from_fn(|place| accepted.call[place]);
+                accepted.id = offer.id;
+            }
+            offer.shares = parcel.bytes.to_vec().into();
+            let coverage = offer.coverage.clone();
             accepted.update =
-                terms.is_update.then(|| Shares { coverage: offer.coverage.clone(), parcel });
+                terms.is_update.then_some(Shares { coverage, parcel, foreign_mark: None });
         }
         if let Some(rate) = rate {
             self.ledgers.of(&owner.name).check(&rate, 0).map_err(for_an_owner)?;
@@ -110,41 +126,40 @@ impl Holding {
     ) -> Result<Merge<'a>, Refusal> {
         let owner = &accepted.owner.name;
         let update = accepted.update.as_ref().ok_or(Refusal::Unmatched)?;
-        let counted_at = |moment| self.node.basis(&self.store.manifest(), moment).0.remove(owner);
+        self.alarms.check()?;
+        let manifest = self.store.manifest();
+        let last = manifest.0.get(owner).map(|entry| entry.id);
+        let counted_at = |moment| self.node.basis(&manifest, moment).0.remove(owner);
         let now = Moment::now();
         if counted_at(moment.min(now)).is_some_and(|counted| counted.until.is_some()) {
             check_clock(moment, now)?;
         }
-        let Some(counted) = counted_at(moment) else {
-            return Ok(Merge { accepted, earlier: None, update });
-        };
-        let entry = counted.entry;
-        let parcel = self.store.load(owner, &entry, self.node.plan.rules().words_per_arc())?;
-        let shares = Shares { coverage: entry.coverage.clone(), parcel };
+        let entry = counted_at(moment).map(|counted| counted.entry);
+        let ground = Ground { last, expires: entry.as_ref().and_then(|entry| entry.expires) };
+        // Each merge gives other shares. After two, the holders might not keep those of the same.
+        accepted.ground.set(ground).map_err(|_| Refusal::Unmatched)?;
+        let Some(entry) = entry else { return Ok(Merge { accepted, earlier: None, update }) };
+        let shares = self.store.load(owner, &entry, self.node.plan.rules().words_per_arc())?;
         Ok(Merge { accepted, earlier: Some((entry, shares)), update })
     }
 
     /// Stages the result of an update. A refusal leaves the session in step, and an error does not.
     pub(super) fn merge(
         &self,
-        abb: &mut Holder,
+        session: &mut NetSession,
         merge: Merge,
     ) -> Result<Result<(), Refusal>, Error> {
+        let job = hash(&("merge", merge.accepted.call, merge.earlier()));
         let Merge { accepted, earlier, update } = merge;
-        let computation = &self.node.computation;
-        let Shares { coverage, parcel } = match earlier {
-            Some((entry, mut earlier)) => {
-                if let Some(expires) = entry.expires {
-                    accepted.kept_expiry.set(expires).ok();
-                }
-                if let Some(mark) = entry.foreign_mark() {
-                    earlier.parcel = computation.remark_closures(abb, &earlier.parcel, mark)?;
-                }
-                computation.merge(abb, &earlier, update)?
+        let Shares { coverage, parcel, .. } = match earlier {
+            Some((_, earlier)) => {
+                let computation = &self.node.computation;
+                let work = |party: &mut dyn Participant| party.merge(computation, earlier, update);
+                self.compute(session, &job, work)?
             }
             None => update.clone(),
         };
-        let offer = Offer { id: accepted.id, coverage, shares: parcel.to_bytes().into() };
+        let offer = Offer { id: accepted.id, coverage, shares: parcel.bytes.to_vec().into() };
         let staged = self.store.stage(&accepted.owner.name, offer);
         Ok(staged.and_then(|staged| accepted.staged.set(staged).map_err(|_| Refusal::Unmatched)))
     }
@@ -181,5 +196,26 @@ fn for_an_owner(refusal: Refusal) -> Refusal {
     match refusal {
         Refusal::Allowance { wait_seconds } => Refusal::TooOften { wait_seconds },
         other => other,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::server::testing::{accept, lone_follower};
+
+    #[test]
+    fn an_update_enters_one_merge_at_most() {
+        let (holding, _folder) = lone_follower();
+        let update = accept(&holding, 1, OfferTerms { is_update: true, lifetime: None });
+        let prepare = || holding.prepare_merge(&update, Moment::now()).map(drop);
+        assert_eq!([prepare(), prepare()], [Ok(()), Err(Refusal::Unmatched)]);
+    }
+
+    #[test]
+    fn other_shares_under_one_id_are_another_submission() {
+        let (holding, _folder) = lone_follower();
+        let terms = OfferTerms { is_update: true, lifetime: None };
+        assert_ne!(accept(&holding, 1, terms).id, accept(&holding, 1, terms).id);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::Plan;
 
-/// How a server runs. The three need not agree on any of it, except that both holders should have
+/// How a server runs. The three need not agree on any of it, except that all holders should have
 /// the same previous plan.
 #[derive(Clone, Debug, Default)]
 #[must_use]

@@ -1,37 +1,60 @@
 //! What any holder checks for itself before weights reach the answers, and while they are there.
 
+use std::sync::Arc;
+
 use super::basis::{Basis, Counted, end_of};
 use super::holding::Holding;
-use super::node::StoredInput;
+use super::peers::NetSession;
 use super::timing::{TOLERANCE, check_clock};
 use super::watch::lock;
-use crate::Refusal;
-use crate::computation::OwnerInput;
+use crate::computation::{Factors, OwnerInput, Participant};
 use crate::envelope::{Hash, hash};
 use crate::manifest::{Manifest, earliest};
 use crate::moment::Moment;
+use crate::{Error, Refusal};
+
+/// What a factor is to be made from.
+#[derive(Clone, Default)]
+pub(super) struct Weights {
+    pub(super) revision: u64,
+    pub(super) basis: Arc<Basis>,
+}
 
 /// A factorisation counts as under way until this is dropped.
-pub(super) struct Refreshing<'a>(&'a Holding);
+struct Refreshing<'a>(&'a Holding);
+
+impl Weights {
+    /// What the holders compare.
+    pub(super) fn hash(&self) -> Hash {
+        hash(&("factorise", self.revision, &*self.basis))
+    }
+}
 
 impl Holding {
-    /// This holder's own basis at `moment`, if it is the one `proposed` and is complete. It is
-    /// `None` while the changes in it must wait for the end of their period.
-    pub(super) fn consent(&self, proposed: Hash, moment: Moment) -> Result<Option<Basis>, Refusal> {
+    /// This holder's own weights at `moment`, if they are those `proposed` and are complete. It is
+    /// `None` while the changes in them must wait for the end of their period.
+    pub(super) fn consent(
+        &self,
+        proposed: Hash,
+        moment: Moment,
+    ) -> Result<Option<Weights>, Refusal> {
+        self.alarms.check()?;
         let manifest = self.store.manifest();
         let basis = self.node.basis(&manifest, moment);
         let period = self.node.config().refresh_period;
         let now = Moment::now();
-        if period.is_some() || self.node.basis(&manifest, moment.min(now)).until().is_some() {
+        let may_expire = || self.node.basis(&manifest, moment.min(now)).until().is_some();
+        if period.is_some() || self.node.protocol().is_active() || may_expire() {
             check_clock(moment, now)?;
         }
-        self.check_halves(&basis)?;
-        if hash(&basis) != proposed {
+        self.check_claims(&basis)?;
+        let weights = Weights { revision: manifest.revision(), basis: Arc::new(basis) };
+        if weights.hash() != proposed {
             return Err(Refusal::Owners);
         }
-        basis.check_complete(&self.node.plan)?;
+        weights.basis.check_complete(&self.node.plan)?;
         let last_change = self.last_change(&manifest, moment);
-        Ok(lock(&self.refreshes).grant(proposed, last_change, period, moment).then_some(basis))
+        Ok(lock(&self.refreshes).grant(proposed, last_change, period, moment).then_some(weights))
     }
 
     /// When a submission was last stored or ended, or the terms of its owner changed.
@@ -55,22 +78,28 @@ impl Holding {
     }
 
     /// Reads the shares of `basis`.
-    pub(super) fn load<'a>(&self, basis: &'a Basis) -> Result<Vec<StoredInput<'a>>, Refusal> {
+    pub(super) fn load<'a>(&self, basis: &'a Basis) -> Result<Vec<OwnerInput<'a>>, Refusal> {
         let words = self.node.plan.rules().words_per_arc();
         let mut inputs = Vec::new();
         for (owner, Counted { entry, arcs, .. }) in &basis.0 {
-            let parcel = self.store.load(owner, entry, words)?;
-            inputs.push(StoredInput {
-                input: OwnerInput { sent: &entry.coverage, counted: arcs, parcel },
-                closed_mark: entry.foreign_mark(),
-            });
+            inputs
+                .push(OwnerInput { shares: self.store.load(owner, entry, words)?, counted: arcs });
         }
         Ok(inputs)
     }
 
-    pub(super) fn begin_refresh(&self) -> Refreshing<'_> {
+    /// Computes this holder's part of the factors, from the `inputs` that it has loaded.
+    pub(super) fn factorise(
+        &self,
+        session: &mut NetSession,
+        weights: &Weights,
+        inputs: Vec<OwnerInput>,
+    ) -> Result<Factors, Error> {
         lock(&self.refreshes).begin();
-        Refreshing(self)
+        let _refreshing = Refreshing(self);
+        tracing::info!("factorising revision {}", weights.revision);
+        let work = |party: &mut dyn Participant| party.factorise(&self.node.computation, inputs);
+        self.compute(session, &weights.hash(), work)
     }
 
     /// When the first of these submissions ends or has ended for good.

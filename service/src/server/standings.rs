@@ -9,9 +9,16 @@ use crate::moment::Moment;
 use crate::{OwnerState, OwnerStatus, Status};
 
 impl Holding {
+    /// Adds all that any holder says of itself.
+    pub(super) fn add_to(&self, status: &mut Status, reader: Option<&Member>) {
+        status.newest_revision = self.store.revision();
+        self.alarms.add_to(status);
+        self.add_owners(status, reader);
+    }
+
     /// Adds the owners that `reader` may see: all for an operator, and itself for an owner. A client
     /// that knew who submits when could difference the answers at just those moments.
-    pub(super) fn add_owners(&self, status: &mut Status, reader: Option<&Member>) {
+    fn add_owners(&self, status: &mut Status, reader: Option<&Member>) {
         let may_see = |owner: &str| {
             reader.is_none_or(|reader| match reader.standing {
                 Standing::Server(_) => true,

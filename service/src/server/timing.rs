@@ -31,6 +31,13 @@ pub(super) fn is_ripe(last_change: Moment, period: Option<Duration>, moment: Mom
     period.is_none_or(|period| last_change.next_tick(period) <= moment)
 }
 
+/// When the next factorisation should begin, for a factor that was `built`, and is out of date
+/// `since` some change.
+pub(super) fn due_date([built, since]: [Moment; 2], period: Option<Duration>) -> Moment {
+    let since = since.max(built);
+    period.map_or(since, |period| since.next_tick(period))
+}
+
 impl Refreshes {
     /// Whether `basis` may be factorised at `moment`. A period has one basis, so that no date
     /// within the tolerance can buy a second.
@@ -72,8 +79,7 @@ impl Refreshes {
         period: Option<Duration>,
         now: Moment,
     ) -> bool {
-        let end = end.max(built);
-        let due = period.map_or(end, |period| end.next_tick(period));
+        let due = due_date([built, end], period);
         self.running == 0 && due.max(self.last_ended).after(TOLERANCE) < now
     }
 }

@@ -1,13 +1,16 @@
 //! What owners and clients say to the holders, and hear back.
 //!
-//! A call goes to the second holder first, so that the servers never wait for a caller:
+//! A call goes to the followers first, so that the servers never wait for a caller:
 //!
 //! ```text
-//! caller -> second   Offer or Ask, and its terms  <- Parked
-//! caller -> first    the same, with other shares  <- Working ..., then Stored or Slice
-//! caller -> second   Next                         <- Slice
-//! caller -> first    Next                         <- Working ..., then InEffect or Slice
+//! caller -> followers   Offer or Ask, and its terms  <- Parked
+//! caller -> party 0     the same, with other shares  <- Working ..., then Stored or Slice
+//! caller -> followers   Next                         <- Stored or Slice
+//! caller -> party 0     Next                         <- Working ..., then InEffect or Slice
+//! caller -> followers   Next                         <- InEffect or Slice
 //! ```
+//!
+//! Under passive security an owner takes party 0's word, and asks the follower nothing more.
 
 use std::time::Duration;
 
@@ -45,11 +48,19 @@ pub(crate) enum Handover {
 }
 
 /// What storing a submission did.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Effects {
     pub(crate) has_replaced: bool,
     pub(crate) dropped_arcs: usize,
     pub(crate) lifetime: Option<Duration>,
+}
+
+/// What a holder tells an owner of a submission that it has stored.
+#[derive(Clone, Copy)]
+pub(crate) struct Acknowledgement {
+    pub(crate) revision: u64,
+    pub(crate) uncovered: usize,
+    pub(crate) effects: Effects,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -93,11 +104,12 @@ pub(crate) struct Haste {
 /// What a caller says once its request is in.
 #[derive(Serialize, Deserialize)]
 pub(crate) enum FollowUp {
-    /// To the second holder, while the first is working.
+    /// To a follower, while party 0 is working.
     Hold,
-    /// The next slice; or, from an owner, word of when the submission is in effect; or the plan.
+    /// The next slice; or, from an owner, word that the submission is stored, or in effect; or the
+    /// plan.
     Next,
-    /// The first holder has refused this query, and another may follow on the same connection.
+    /// Party 0 has refused this query, and another may follow on the same connection.
     Withdraw,
 }
 
@@ -105,7 +117,7 @@ pub(crate) enum FollowUp {
 pub(crate) enum Reply {
     Refused(#[serde(with = "SentRefusal")] Refusal),
     Working,
-    /// The second holder has the request, and waits for the first to call it up.
+    /// A follower has the request, and waits for party 0 to call it up.
     Parked,
     Stored {
         revision: u64,
@@ -134,7 +146,7 @@ pub(crate) struct Slice {
     pub(crate) job: (Id, u64),
     pub(crate) shares: ByteBuf,
     pub(crate) words: usize,
-    /// This holder's; the first holder adds the dealer's. Both are 0 for a query in a batch.
+    /// This holder's; party 0 adds the dealer's, if there is one. Both are 0 for a query in a batch.
     pub(crate) costs: [Cost; 2],
     pub(crate) seconds: f64,
     pub(crate) plan_seconds: f64,

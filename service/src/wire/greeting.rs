@@ -14,7 +14,7 @@ use crate::{Plan, Refusal};
 /// Owners and clients insist on these very numbers, so what they are sent changes by [`Edition`].
 const CALLER_PROTOCOLS: [u32; 2] = [1, 1];
 /// Changes whenever a message between the servers does.
-const SERVER_PROTOCOL: u32 = 6;
+const SERVER_PROTOCOL: u32 = 7;
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
 /// Its form never changes, so that any two versions can say how they differ.
@@ -50,6 +50,8 @@ pub(crate) enum Errand {
     Withdraw,
     /// The plan.
     Pull,
+    /// To say that the holders disagreed on an answer or a receipt. No message follows.
+    Complain,
 }
 
 /// Which messages a caller knows. It is never sent any other.
@@ -61,7 +63,8 @@ pub(crate) enum Edition {
     /// refusals.
     Second,
     /// Adds wide lookups, routes in halves, word that a query ran in a batch, withdrawals, pulling
-    /// the plan, the caller's time-out, warnings and owners in the status, and three refusals.
+    /// the plan, the caller's time-out, warnings, owners and alarms in the status, active security
+    /// and six refusals.
     Third,
 }
 
@@ -69,6 +72,7 @@ pub(crate) enum Edition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Channel {
     Control,
+    /// A session, or the two followers' one exchange of manifests.
     Session(Id),
 }
 
@@ -129,7 +133,9 @@ impl Errand {
         let editions: &[Edition] = match self {
             Errand::Submit | Errand::Ask => &[Edition::Third, Edition::Second, Edition::First],
             Errand::Status => &[Edition::Third, Edition::Second],
-            Errand::Permissions | Errand::Withdraw | Errand::Pull => &[Edition::Third],
+            Errand::Permissions | Errand::Withdraw | Errand::Pull | Errand::Complain => {
+                &[Edition::Third]
+            }
         };
         editions.iter().map(move |&edition| match (self, edition) {
             (Errand::Submit, Edition::First) => (Purpose::Submit, edition),
@@ -157,9 +163,14 @@ impl Edition {
                 Refusal::Allowance { wait_seconds }
             }
             (Edition::Third, refusal) => refusal,
-            (_, refusal @ (Refusal::Clocks { .. } | Refusal::NotCarried { .. })) => {
-                Refusal::Outage { cause: refusal.to_string() }
-            }
+            (_, Refusal::Stale) => Refusal::Superseded,
+            (
+                _,
+                refusal @ (Refusal::Clocks { .. }
+                | Refusal::NotCarried { .. }
+                | Refusal::Halted { .. }
+                | Refusal::Unvouched { .. }),
+            ) => Refusal::Outage { cause: refusal.to_string() },
             (_, Refusal::Lapsed) => Refusal::Forbidden {
                 subject: "answers from weights that end before they take effect".to_owned(),
             },
@@ -219,8 +230,16 @@ mod tests {
 
     #[test]
     fn the_second_edition_is_sent_only_its_twenty_two_refusals() {
-        let not_carried = Refusal::NotCarried { party: Role::SecondHolder };
-        for refusal in [Refusal::Clocks { seconds: 9 }, Refusal::Lapsed, not_carried] {
+        let party = Role::SecondHolder;
+        let later = [
+            Refusal::Clocks { seconds: 9 },
+            Refusal::Lapsed,
+            Refusal::NotCarried { party },
+            Refusal::Stale,
+            Refusal::Halted { party },
+            Refusal::Unvouched { party, owner: "north".to_owned() },
+        ];
+        for refusal in later {
             let variant = |edition: Edition| {
                 encode_onto(Vec::new(), &Verdict::Refused(edition.restate(refusal.clone())))[1]
             };

@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 use super::frame::{self, SMALL};
 use super::greeting::{Hello, Purpose, Verdict};
 use crate::envelope::Hash;
+use crate::protocol::Protocol;
 use crate::{Config, Error};
 
 pub(crate) struct Line {
@@ -19,6 +20,7 @@ pub(crate) struct Line {
     /// Where the peer was called, unless it was the one to call.
     address: Option<String>,
     timeout: Duration,
+    protocol: Protocol,
 }
 
 impl Line {
@@ -46,9 +48,14 @@ impl Line {
     }
 
     /// A connection that `peer` made to this holder.
-    pub(crate) fn accepted(mut stream: TlsStream, peer: Role, timeout: Duration) -> Line {
+    pub(crate) fn accepted(
+        mut stream: TlsStream,
+        peer: Role,
+        timeout: Duration,
+        protocol: Protocol,
+    ) -> Line {
         stream.set_timeout(timeout);
-        Line { stream, peer, address: None, timeout }
+        Line { stream, peer, address: None, timeout, protocol }
     }
 
     pub(crate) fn set_timeout(&mut self, timeout: Duration) {
@@ -68,9 +75,12 @@ impl Line {
         let address = &config.addresses[peer.index()];
         let trusted = config.server(peer).certificates().cloned();
         let timeout = config.timeout;
-        let stream = TlsStream::connect_to_any(&**address, identity, trusted, timeout)
-            .map_err(|error| LinkError::from_io(peer, error, timeout).at(address))?;
-        let mut line = Line { stream, peer, address: Some(address.clone()), timeout };
+        let protocol = config.protocol();
+        let stream =
+            TlsStream::connect_to_any(&**address, identity, trusted, timeout).map_err(|error| {
+                protocol.restate(LinkError::from_io(peer, error, timeout)).at(address)
+            })?;
+        let mut line = Line { stream, peer, address: Some(address.clone()), timeout, protocol };
         let theirs = line.hear(SMALL)?;
         Ok((line, theirs))
     }
@@ -89,7 +99,7 @@ impl Line {
     }
 
     fn blame(&self, error: io::Error) -> LinkError {
-        let error = LinkError::from_io(self.peer, error, self.timeout);
+        let error = self.protocol.restate(LinkError::from_io(self.peer, error, self.timeout));
         match &self.address {
             Some(address) => error.at(address),
             None => error,

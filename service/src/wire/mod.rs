@@ -10,8 +10,8 @@ mod line;
 mod status;
 
 pub(crate) use calls::{
-    Ask, Cost, Deadline, Effects, FirstAsk, FollowUp, Handover, Haste, Offer, OfferTerms, Reply,
-    Slice,
+    Acknowledgement, Ask, Cost, Deadline, Effects, FirstAsk, FollowUp, Handover, Haste, Offer,
+    OfferTerms, Reply, Slice,
 };
 pub(crate) use frame::{Id, LARGE, SMALL, fresh_id, receive, send};
 pub(crate) use greeting::{Channel, Edition, Errand, Hello, Purpose, Verdict};

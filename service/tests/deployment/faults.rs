@@ -44,7 +44,7 @@ fn a_kill_during_a_submission_leaves_it_on_both_holders_or_on_neither() {
             false => share_files(&store).iter().any(|file| !files.contains(file)),
         });
         let outcome = kill_during(&servers, party, || servers.submit("north", &offered.csv()));
-        let error = assert_refused(outcome, "both holders keep this submission or neither does");
+        let error = assert_refused(outcome, "all holders keep this submission or none does");
         assert!(error.to_string().contains(&format!("party {party} ")), "{error}");
         if decided {
             current = offered;

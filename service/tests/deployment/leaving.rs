@@ -69,7 +69,10 @@ fn a_backup_from_before_a_withdrawal_brings_nothing_back() {
         let backup = servers.back_up(holder);
         servers.client("north").withdraw().unwrap();
         servers.restart(holder, || backup.restore());
-        assert_eq!((servers.distance("A", "C"), servers.shares_of("north")), (300.0, [0; HOLDERS]));
+        assert_eq!(
+            (servers.distance("A", "C"), servers.shares_of("north")),
+            (300.0, vec![0; HOLDERS])
+        );
     }
 }
 

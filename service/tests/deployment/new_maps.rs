@@ -248,7 +248,7 @@ fn a_submission_that_only_the_first_holder_knew_to_be_decided_is_carried_too() {
     servers.relays.hold_when(move |_| fs::read(&manifest).unwrap() != before);
     std::thread::scope(|scope| {
         scope.spawn(|| {
-            assert_refused(servers.submit("north", "from,to,minutes\nA,B,11\n"), "neither")
+            assert_refused(servers.submit("north", "from,to,minutes\nA,B,11\n"), "none does")
         });
         servers.relays.await_hold();
         servers.kill_all();

@@ -60,7 +60,7 @@ fn a_configuration_that_is_refused_leaves_the_old_one_in_force() {
     let servers = Deployment::serving(&Map::grid(3, 3, 0), LONG);
     servers.edit(0, FIRST_TWO, FIFTH);
     servers.edit(0, "party2.crt", "stranger.crt");
-    assert_refused(servers.reload(0), "the certificate of party 2 (the dealer) has changed");
+    assert_refused(servers.reload(0), "the certificate of party 2 has changed");
     servers.ask_as("van", between(0, 1)).unwrap();
 }
 
@@ -75,7 +75,7 @@ fn an_owner_stops_counting_once_both_holders_have_reloaded_without_it() {
         servers.reload(holder).unwrap();
     };
     remove(0);
-    servers.await_log(0, "the two holders list different owners");
+    servers.await_log(0, "the holders list different owners");
     let report = servers.report();
     assert_eq!((report.blocked, report.uncovered_arcs), (true, 0));
     remove(1);

@@ -106,7 +106,7 @@ fn holders_that_see_different_callers_do_no_work() {
         servers.edit(1, "name = \"analyst\"", "name = \"someone\"");
         servers.edit(1, "name = \"south\"", "name = \"east\"");
     });
-    assert_refused(servers.ask(from(0)), "did not get the same request from the same caller");
+    assert_refused(servers.ask(from(0)), "with matching shares, from the same caller");
     servers.submit("north", "from,to,weight\n1,2,5\n").unwrap();
     let unmatched = servers.submit("south", "from,to,weight\n2,1,5\n");
     assert_refused(unmatched, "did not get the same request");

@@ -1,19 +1,17 @@
 //! Carrying an owner's shares from one plan over to the next.
 //!
 //! Which arcs are the same is public, and moving or scaling a share is linear. So each holder
-//! works on its own half alone, sends nothing, and learns nothing.
+//! works on its own shares alone, sends nothing, and learns nothing.
 
 mod arcs;
 mod rules;
-
-use hushpath_abb::Parcel;
-use hushpath_abb::link::Role;
 
 use self::arcs::Correspondence;
 pub(super) use self::rules::check_rules;
 use crate::coverage::Coverage;
 use crate::envelope::{Hash, hash};
 use crate::manifest::{Carried, Entry, Source};
+use crate::parcels::Custody;
 use crate::pooling::UNSEEN;
 use crate::wire::{Id, Offer};
 use crate::{Error, Plan};
@@ -44,11 +42,10 @@ impl<'a> Passage<'a> {
         self.old.fingerprint()
     }
 
-    /// One holder's half under the new plan, or `None` if it does not fit the old one.
-    pub(super) fn offer(&self, old: &Offer, party: Role) -> Option<Offer> {
+    /// One holder's shares under the new plan, or `None` if they do not fit the old one.
+    pub(super) fn offer(&self, old: &Offer, custody: Custody) -> Option<Offer> {
         let sent = old.coverage.len();
-        let parcel = Parcel::from_bytes(&old.shares, sent * self.old.rules().words_per_arc());
-        let parcel = parcel.ok().filter(|parcel| parcel.bits() == 64)?;
+        let parcel = (&old.shares[..], sent * self.old.rules().words_per_arc());
         let mut places = vec![None; self.old.arc_count()];
         for (place, arc) in old.coverage.arcs().enumerate() {
             *places.get_mut(arc)? = Some(place);
@@ -62,9 +59,8 @@ impl<'a> Passage<'a> {
             let pick = |arc: usize| Some((start + places[self.arcs.sources[arc]?]?, factor));
             picks.extend(coverage.arcs().map(pick));
         }
-        // That nobody has seen a new arc is no secret, so one holder has the whole word.
-        let unseen = if party == Role::FirstHolder { UNSEEN } else { 0 };
-        let shares = parcel.rearranged(&picks, unseen).ok()?.to_bytes().into();
+        // That nobody has seen a new arc is no secret.
+        let shares = custody.rearrange(parcel, &picks, UNSEEN)?.into();
         Some(Offer { id: self.seal(old.id), coverage, shares })
     }
 

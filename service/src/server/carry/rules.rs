@@ -13,6 +13,10 @@ pub(crate) fn check_rules(old: &Plan, new: &Plan) -> Result<u64, Error> {
     let [before, after] = [old, new].map(Plan::rules);
     let [old_format, new_format] = [before.owner_format(), after.owner_format()];
 
+    rule(
+        old.protocol() == new.protocol(),
+        "passive and active servers share weights in different ways; plan with the same security as before",
+    )?;
     let unit = |plan: &Plan| plan.roads().map(RoadMap::weighs_seconds);
     rule(
         unit(old) == unit(new),

@@ -1,4 +1,4 @@
-//! Submissions that a holder lacks because its folder is older than the other holder's.
+//! Submissions that a holder lacks because its folder is older than the other holders'.
 //!
 //! Once the holders have merged their manifests, nothing else shows that this was the cause. So
 //! it is written down, until the owners have submitted again.
@@ -45,7 +45,7 @@ impl Losses {
 
     /// The losses once a holder has gone from the manifest `own` to `merged`.
     ///
-    /// Shares are on both disks before any manifest names them. So a holder that merely crashed
+    /// Shares are on all disks before any manifest names them. So a holder that merely crashed
     /// has the shares of all that is news to it, and one that lacks them has gone back in time.
     pub(super) fn after(
         &self,

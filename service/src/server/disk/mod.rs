@@ -1,8 +1,10 @@
 //! A holder's state folder.
 
+mod alarm_file;
 mod folder;
 mod ledger;
 mod losses;
+mod promise;
 mod roster;
 mod share_file;
 mod state;
@@ -11,6 +13,7 @@ mod succession;
 mod sweep;
 mod usage;
 
+pub(super) use alarm_file::AlarmFile;
 pub(super) use ledger::{Charge, Ledgers, UnstoredCharge, store_together};
 pub(super) use roster::Roster;
 pub(super) use state::StateFolder;
@@ -22,6 +25,7 @@ pub(super) use succession::succeed;
 pub(super) fn read_any(bytes: &[u8]) -> Option<crate::wire::Offer> {
     use crate::envelope::Stored;
 
+    alarm_file::Causes::unseal(bytes).ok();
     losses::Losses::unseal(bytes).ok();
     Roster::unseal(bytes).ok();
     if let Ok(mut usage) = usage::Spending::unseal(bytes) {

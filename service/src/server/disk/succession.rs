@@ -10,13 +10,13 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use hushpath_abb::link::Role;
-
+use super::promise::PROMISE;
 use super::share_file::{self, Listed, ShareFile, file_name, other_plans};
 use super::state::StateFolder;
-use super::store::{MANIFEST, ShareStore};
+use super::store::{MANIFEST, ShareStore, read_manifest, unless_damaged};
 use crate::envelope::Stored;
 use crate::manifest::{Entry, Manifest, Source};
+use crate::parcels::Custody;
 use crate::server::carry::Passage;
 use crate::{Error, FileFault};
 
@@ -27,15 +27,25 @@ pub(crate) fn succeed(
 ) -> Result<(), Error> {
     let own = store.manifest();
     let mut manifest = Manifest::clone(&own);
+    let mut promise = store.recorded_promise();
     let previous = passage.map(|passage| state.of_plan(&passage.previous_fingerprint()));
     let last = state.of_last_plan().or_else(|| guess_last(store.folder(), previous.as_deref()));
     if let Some(last) = last.filter(|last| last != store.folder()) {
-        manifest = inherit(manifest, read_manifest(&last)?);
+        manifest = inherit(manifest, read_manifest(&last.join(MANIFEST))?);
+        // What was promised when this plan last ran may have been stored under another since.
+        manifest = promise.clone().named_by(&manifest).merge(manifest);
+        let mut later = read_manifest(&last.join(PROMISE))?;
+        later.0.values_mut().for_each(|entry| *entry = entry.clone().left_behind());
+        promise = promise.named_by(&later).merge(later);
     }
     if let Some((passage, previous)) = passage.zip(previous) {
         carry(passage, &previous, store, &mut manifest)?;
+        carry_promise(passage, &previous, &mut promise)?;
     }
-    if manifest == *own { Ok(()) } else { store.replace(manifest) }
+    if manifest != *own {
+        store.replace(manifest)?;
+    }
+    store.replace_promise(promise)
 }
 
 /// For a folder without a roster, as those of earlier releases are.
@@ -45,25 +55,6 @@ fn guess_last(own: &Path, previous: Option<&Path>) -> Option<PathBuf> {
         return other_plans(own).into_iter().max_by_key(|folder| written(folder));
     }
     previous.filter(|&previous| written(previous) > written(own)).map(Path::to_owned)
-}
-
-/// One that is damaged or missing is as good as empty, since the other holder's makes up for it.
-fn read_manifest(folder: &Path) -> Result<Manifest, Error> {
-    let path = folder.join(MANIFEST);
-    if !path.try_exists().map_err(Error::at(&path))? {
-        return Ok(Manifest::default());
-    }
-    Ok(unless_damaged(Manifest::read(&path))?.unwrap_or_default())
-}
-
-fn unless_damaged<T>(read: Result<T, Error>) -> Result<Option<T>, Error> {
-    match read {
-        Err(error @ Error::File { cause: FileFault::Damaged | FileFault::Kind(_), .. }) => {
-            tracing::error!("{error}");
-            Ok(None)
-        }
-        read => read.map(Some),
-    }
 }
 
 fn inherit(own: Manifest, last: Manifest) -> Manifest {
@@ -87,14 +78,15 @@ fn inherit(own: Manifest, last: Manifest) -> Manifest {
 }
 
 /// Files that the old manifest does not name are carried too. A submission may have been decided
-/// just before the stop, with only the other holder knowing of it.
+/// just before the stop, with only party 0 knowing of it.
 fn carry(
     passage: &Passage,
     previous: &Path,
     store: &ShareStore,
     manifest: &mut Manifest,
 ) -> Result<(), Error> {
-    let old = read_manifest(previous)?;
+    let kept = read_manifest(&previous.join(PROMISE))?.named_by(manifest);
+    let old = read_manifest(&previous.join(MANIFEST))?.merge(kept);
     for file in share_file::list(previous) {
         let is_of = |entry: &Entry| file_name(&file.owner, &entry.id) == file.name;
         let entry = manifest.0.get_mut(&file.owner).filter(|entry| is_of(entry));
@@ -106,7 +98,7 @@ fn carry(
         if has_ended || is_there && !is_awaited && seal.is_none() {
             continue;
         }
-        let Some(carried) = carry_file(passage, &file, store.party())? else { continue };
+        let Some(carried) = carry_file(passage, &file, store.custody())? else { continue };
         let id_there = || {
             let there = unless_damaged(ShareFile::read(&target))?;
             Ok::<_, Error>(there.map(|there| there.offer.id))
@@ -116,7 +108,7 @@ fn carry(
             carried.write(&target)?;
             keep_date(&file.path, &target);
         }
-        // What is there may be this plan's own half, of a submission that the other holder names.
+        // What is there may be this plan's own file, of a submission that another holder names.
         let is_carried = id_there()? == Some(carried.offer.id);
         if let Some(entry) = entry.filter(|_| is_awaited && is_carried)
             && let Some(before) = old.0.get(&file.owner)
@@ -130,16 +122,31 @@ fn carry(
     Ok(())
 }
 
+/// Its shares have been carried like any others that no manifest names.
+fn carry_promise(passage: &Passage, previous: &Path, promise: &mut Manifest) -> Result<(), Error> {
+    for (owner, before) in read_manifest(&previous.join(PROMISE))?.named_by(promise).0 {
+        let awaited = promise.0.get_mut(&owner).filter(|entry| entry.source == Source::OtherPlan);
+        if let Some(entry) = awaited.filter(|_| before.may_count()) {
+            *entry = passage.entry(&before, entry);
+        }
+    }
+    Ok(())
+}
+
 /// A file that no manifest names is erased by its age, which a copy must not renew.
 fn keep_date(original: &Path, copy: &Path) {
     let date = original.metadata().and_then(|file| file.modified());
     date.and_then(|date| File::options().write(true).open(copy)?.set_modified(date)).ok();
 }
 
-fn carry_file(passage: &Passage, file: &Listed, party: Role) -> Result<Option<ShareFile>, Error> {
+fn carry_file(
+    passage: &Passage,
+    file: &Listed,
+    custody: Custody,
+) -> Result<Option<ShareFile>, Error> {
     let carried = ShareFile::read(&file.path).and_then(|old| {
-        let is_ours = usize::from(old.party) == party.index() && old.owner == file.owner;
-        let offer = passage.offer(&old.offer, party).filter(|_| is_ours);
+        let is_ours = usize::from(old.party) == custody.party.index() && old.owner == file.owner;
+        let offer = passage.offer(&old.offer, custody).filter(|_| is_ours);
         let offer = offer.ok_or_else(|| Error::at(&file.path)(FileFault::Damaged))?;
         Ok(ShareFile { offer, ..old })
     });

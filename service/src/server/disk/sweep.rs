@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::folder::remove_where;
+use super::promise::PROMISE;
 use super::share_file::{self, Listed, file_name, other_plans};
 use super::store::{LOSSES, MANIFEST};
 use crate::envelope::{Stored, UNFINISHED, sync_folder};
@@ -20,7 +21,7 @@ pub(super) struct Sweep<'a> {
     /// Whether no other holder can have decided on a submission that the manifest lacks.
     pub(super) is_settled: bool,
     /// Whether a file of this date has had its time of grace, if no entry has surely replaced it.
-    /// Both holders' manifests may have been lost, and may yet be restored.
+    /// All holders' manifests may have been lost, and may yet be restored.
     pub(super) is_stale: &'a dyn Fn(Moment) -> bool,
 }
 
@@ -34,7 +35,7 @@ impl Sweep<'_> {
             let left = self.clear(&folder);
             if self.is_settled && matches!(left, Ok(0)) {
                 // The present manifest has all that is still true of this one.
-                remove_where(&folder, |name| [MANIFEST, LOSSES, "lock"].contains(&name));
+                remove_where(&folder, |name| [MANIFEST, LOSSES, PROMISE, "lock"].contains(&name));
                 fs::remove_dir(&folder).ok();
             }
             swept = swept.and(left.map(drop));

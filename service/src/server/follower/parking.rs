@@ -1,4 +1,4 @@
-//! Calls that wait at party 1 for party 0 to name them.
+//! Calls that wait at a follower for party 0 to name them.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -80,6 +80,13 @@ impl SliceProgress {
         self.stage = Stage::Running;
     }
 
+    /// Takes back a slice that has begun, before any work on it.
+    pub(super) fn cancel(&mut self) {
+        self.next_slice -= 1;
+        self.generation = self.generation.filter(|_| self.next_slice > 0);
+        self.stage = Stage::Idle;
+    }
+
     pub(super) fn finish(&mut self, slice: Box<Slice>) {
         self.stage = Stage::Ready(slice);
     }
@@ -127,6 +134,21 @@ mod tests {
             assert!(progress.check(number + 1, later).is_err());
         }
         assert_eq!(progress.check(2, first), Err(Refusal::Unmatched));
+    }
+
+    #[test]
+    fn a_cancelled_slice_may_run_again_and_only_a_first_one_from_another_generation() {
+        let [first, later] = [1, 2].map(|number| GenerationId { run: [0; 16], number });
+        let mut progress = SliceProgress::new(2);
+        for number in 0..2 {
+            progress.begin(first);
+            progress.cancel();
+            assert_eq!(progress.check(number, later).is_ok(), number == 0);
+            assert_eq!(progress.check(number, first), Ok(()));
+            progress.begin(first);
+            progress.finish(slice());
+            progress.fetch().unwrap();
+        }
     }
 
     #[test]

@@ -11,7 +11,7 @@ use crate::Refusal;
 use crate::config::{Member, SENSIBLE_TIMES};
 use crate::server::lifecycle::GLANCE;
 use crate::server::node::ServerNode;
-use crate::wire::{self, Edition, Haste, Reply};
+use crate::wire::{self, Acknowledgement, Edition, Haste, Reply};
 
 /// In time-outs: how long a caller may take over its next step, such as writing out a slice.
 const CALLER_PATIENCE: u32 = 10;
@@ -49,7 +49,7 @@ impl Caller {
     ) -> Self {
         let timeout = timeout.unwrap_or(UNTOLD_TIMEOUT);
         let timeout = timeout.clamp(*SENSIBLE_TIMES.start(), *SENSIBLE_TIMES.end());
-        // At party 1, a caller speaks only as often as it hears from party 0.
+        // At a follower, a caller speaks only as often as it hears from party 0.
         stream.set_timeout(CALLER_PATIENCE * node.timeout().max(timeout.min(node.link_timeout())));
         let pulse = node.pulse().min(timeout / 4);
         let haste = Haste::default();
@@ -73,6 +73,14 @@ impl Caller {
     pub(crate) fn reply(&mut self, reply: &Reply) -> Result<(), Stop> {
         self.silent_since = Instant::now();
         Ok(wire::send(&mut self.stream, reply)?)
+    }
+
+    pub(crate) fn acknowledge(&mut self, stored: Acknowledgement) -> Result<(), Stop> {
+        let Acknowledgement { revision, uncovered, effects } = stored;
+        if self.edition >= Edition::Second {
+            self.reply(&Reply::Effects(effects))?;
+        }
+        self.reply(&Reply::Stored { revision, uncovered })
     }
 
     pub(super) fn refuse(&mut self, refusal: Refusal) -> Result<(), Stop> {

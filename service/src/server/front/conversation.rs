@@ -27,6 +27,9 @@ pub(crate) trait Host: Duty {
     /// Brings what this holder knows of all three servers up to date, for a member who asks.
     fn look_round(&self);
 
+    /// Takes note that the holders disagreed before this member, as it says.
+    fn hear_complaint(&self, member: &Member);
+
     /// Sees a submission or a withdrawal through, with all its replies but a refusal.
     fn submit(self: Arc<Self>, caller: &mut Caller, handover: Handover) -> Result<(), Stop>;
 
@@ -95,6 +98,10 @@ impl Conversation<'_> {
                 Errand::Status => self.tell_status(&mut caller),
                 Errand::Withdraw => self.withdraw(&mut caller),
                 Errand::Pull => self.send_plan(&mut caller),
+                Errand::Complain => {
+                    self.host.hear_complaint(&self.member);
+                    Ok(())
+                }
             };
             match outcome {
                 Ok(()) => {}
@@ -126,7 +133,7 @@ impl Conversation<'_> {
     fn submit(&self, caller: &mut Caller) -> Result<(), Stop> {
         let arcs = self.node.plan.arc_count();
         let words = self.node.plan.rules().words_per_arc() * arcs;
-        let limit = SMALL + arcs / 8 + 8 * words;
+        let limit = SMALL + arcs / 8 + self.word_bytes() * words;
         let (offer, terms) = match caller.edition {
             Edition::First => (caller.hear(limit)?, OfferTerms::default()),
             Edition::Second | Edition::Third => caller.hear(limit)?,
@@ -161,7 +168,7 @@ impl Conversation<'_> {
 
     fn query(&self, caller: &mut Caller, slot: &CallSlot<'_>) -> Result<(), Stop> {
         // A source and a target take five words each, if they are hidden places.
-        let limit = SMALL + 80 * Request::longest_list(&self.node.plan);
+        let limit = SMALL + 10 * self.word_bytes() * Request::longest_list(&self.node.plan);
         let ((ask, deadline), haste) = match caller.edition {
             Edition::First => {
                 ((caller.hear::<FirstAsk>(limit)?.into(), Deadline::default()), Haste::default())
@@ -174,6 +181,11 @@ impl Conversation<'_> {
         caller.allow(deadline.time_left);
         let _request = self.node.lifecycle.begin_request().ok_or_else(|| self.node.stopping())?;
         Arc::clone(self.host).query(caller, ask)
+    }
+
+    /// What a holder is sent for one secret word.
+    fn word_bytes(&self) -> usize {
+        size_of::<u64>() * self.node.protocol().followers().len()
     }
 
     fn record(&self, stop: &Stop) {

@@ -56,6 +56,7 @@ pub(super) fn hear(node: &ServerNode, who: &Member, stream: &mut TlsStream) -> R
     match (errand, &who.standing) {
         (Errand::Submit | Errand::Withdraw, Standing::Owner(_))
         | (Errand::Ask | Errand::Permissions, Standing::Client(_))
+        | (Errand::Complain, Standing::Owner(_) | Standing::Client(_))
         | (Errand::Status | Errand::Pull, _) => Ok(Visit::Call(errand, edition, timeout)),
         _ => Err(wrong_role()),
     }

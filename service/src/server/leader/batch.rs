@@ -1,14 +1,14 @@
 //! Party 0's side of one job in a session: a slice of a query, or of several that waited together.
 
-use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
 use super::order::Generation;
-use super::state::FOLLOWER;
 use crate::computation::Factors;
 use crate::server::disk::Charge;
 use crate::server::holding::{Holding, QuerySlice};
-use crate::server::peers::{AnswerBatch, Concluded, DealBatch, Endpoint, Finished, NetSession};
+use crate::server::peers::{
+    AnswerBatch, Concluded, DealBatch, Endpoint, Finished, NetSession, exchange_with_all,
+};
 use crate::wire::{Cost, Slice};
 use crate::{Error, Refusal};
 
@@ -29,12 +29,12 @@ struct Entrant<'a> {
     charge: Option<Charge>,
 }
 
-/// Returns a fate for each of `batch`. A query that either holder refuses is left out, and the
+/// Returns a fate for each of `batch`. A query that any holder refuses is left out, and the
 /// others go on. After an error, the session is out of step.
 pub(super) fn run(
     holding: &Holding,
-    session: &mut NetSession<Holder>,
-    generation: &Generation<Factors<Holder>>,
+    session: &mut NetSession,
+    generation: &Generation<Factors>,
     batch: &[QuerySlice],
 ) -> Result<Vec<Fate>, Error> {
     let mut fates = Vec::new();
@@ -46,7 +46,7 @@ pub(super) fn run(
         }
     }
 
-    let verdicts = consult_follower(session, generation, &cleared)?;
+    let verdicts = consult_followers(holding, session, generation, &cleared)?;
     let mut places = Vec::new();
     let mut granted = Vec::new();
     for (Entrant { place, asked, charge }, verdict) in cleared.into_iter().zip(verdicts) {
@@ -54,7 +54,7 @@ pub(super) fn run(
             fates.push((place, Fate::Refused(refusal, charge)));
             continue;
         }
-        // Both holders have the allowance on disk now, and only now does secret work begin.
+        // All holders have the allowance on disk now, and only now does secret work begin.
         if let Some(charge) = charge {
             charge.spend();
         }
@@ -71,44 +71,56 @@ pub(super) fn run(
     Ok(fates.into_iter().map(|(_, fate)| fate).collect())
 }
 
-fn consult_follower(
-    session: &NetSession<Holder>,
-    generation: &Generation<Factors<Holder>>,
+fn consult_followers(
+    holding: &Holding,
+    session: &NetSession,
+    generation: &Generation<Factors>,
     cleared: &[Entrant],
 ) -> Result<Vec<Result<(), Refusal>>, Error> {
     if cleared.is_empty() {
         return Ok(Vec::new());
     }
-    let name = |Entrant { asked, .. }: &Entrant| (asked.query.call, asked.slice);
-    let order =
-        AnswerBatch { slices: cleared.iter().map(name).collect(), generation: generation.id };
-    let verdicts = session.peer(FOLLOWER).exchange(order)?;
-    if verdicts.len() != cleared.len() {
-        return Err(Error::OutOfStep(FOLLOWER));
+    let slices = cleared.iter().map(|entrant| entrant.asked.name()).collect();
+    let order = AnswerBatch { slices, generation: generation.id };
+    let replies = exchange_with_all(&mut session.followers(), &order)?;
+    let mut verdicts = vec![Ok(()); cleared.len()];
+    for (&follower, reply) in holding.node.protocol().followers().iter().zip(replies) {
+        if reply.len() != cleared.len() {
+            return Err(Error::OutOfStep(follower));
+        }
+        for (verdict, own) in verdicts.iter_mut().zip(reply) {
+            if verdict.is_ok() {
+                *verdict = own.into_result();
+            }
+        }
     }
-    Ok(verdicts.into_iter().map(|verdict| verdict.into_result()).collect())
+    session.announce(verdicts.iter().map(Result::is_ok).collect::<Vec<_>>())?;
+    Ok(verdicts)
 }
 
 fn answer(
     holding: &Holding,
-    session: &mut NetSession<Holder>,
-    generation: &Generation<Factors<Holder>>,
+    session: &mut NetSession,
+    generation: &Generation<Factors>,
     granted: &[QuerySlice],
 ) -> Result<Vec<Slice>, Error> {
     if granted.is_empty() {
         return Ok(Vec::new());
     }
     let describe = |asked: &QuerySlice| (asked.query.request.clone(), asked.slice);
-    let deal =
-        DealBatch { slices: granted.iter().map(describe).collect(), generation: generation.id };
-    let dealt = session.peer(Role::Dealer).order(deal)?;
-    let mut slices = holding.answer(session, granted, &generation.factors)?;
-    let Finished = session.peer(FOLLOWER).receive()?;
-    let dealers_cost: Cost = session.peer(Role::Dealer).collect(dealt)?;
-    session.peer(Role::Dealer).send(&Concluded)?;
-    for slice in &mut slices {
-        slice.costs[1] = dealers_cost.told_to_each(granted.len());
-        slice.revisions[0] = generation.stamp.revision;
+    let dealt = session.order_dealer(|| DealBatch {
+        slices: granted.iter().map(describe).collect(),
+        generation: generation.id,
+    })?;
+    let factors = (&generation.factors, generation.stamp.revision);
+    let mut slices = holding.answer(session, granted, factors)?;
+    session.hear_followers::<Finished>()?;
+    if let Some(dealt) = dealt {
+        let dealers_cost: Cost = session.peer(Role::Dealer).collect(dealt)?;
+        session.peer(Role::Dealer).send(&Concluded)?;
+        for slice in &mut slices {
+            slice.costs[1] = dealers_cost.told_to_each(granted.len());
+        }
     }
     Ok(slices)
 }

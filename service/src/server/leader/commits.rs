@@ -6,23 +6,18 @@ use std::sync::{Arc, OnceLock, Weak};
 use super::order::Serial;
 use crate::Refusal;
 use crate::server::offers::Accepted;
-use crate::wire::Effects;
+use crate::wire::Acknowledgement;
 
 pub(super) struct Commit {
     pub(super) accepted: Accepted,
-    /// Set once both holders have staged it.
+    /// Set once all holders have staged it.
     pub(super) ready: OnceLock<()>,
     pub(super) outcome: OnceLock<CommitOutcome>,
 }
 
 #[derive(Clone)]
 pub(super) enum CommitOutcome {
-    Stored {
-        revision: u64,
-        serial: Serial,
-        uncovered: usize,
-        effects: Effects,
-    },
+    Stored(Acknowledgement, Serial),
     Refused(Refusal),
     /// The holders settle whether it counts when they next meet.
     Interrupted,

@@ -5,21 +5,21 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use hushpath_abb::Holder;
-use hushpath_abb::link::{Fault, LinkError, Role};
+use hushpath_abb::link::{Fault, LinkError};
 
 use super::commits::{Commit, CommitOutcome};
 use super::heartbeat::Pulse;
 use super::order::{AgreedWeights, Serial};
 use super::runner::start_batches;
-use super::state::{FOLLOWER, Leader, LeaderState, WorkKind};
+use super::state::{Leader, LeaderState, WorkKind};
 use crate::moment::Moment;
 use crate::server::holding::Holding;
 use crate::server::lifecycle::{ConnectionGroup, GLANCE};
 use crate::server::peers::{
-    Adopt, Control, Endpoint, KeepStaged, NetSession, OpenSession, ShowManifest, StoreKept,
+    Adopt, Control, Endpoint, Exchange, KeepStaged, OpenSession, ShowManifest, StoreKept,
+    exchange_with_all, unanimous,
 };
-use crate::wire::{Channel, Line, fresh_id};
+use crate::wire::{Line, Verdict, fresh_id};
 use crate::{Error, Refusal};
 
 /// In time-outs: how long a session may lie idle. A spare one is then replaced, so none needs
@@ -29,8 +29,8 @@ const REOPENING_PAUSE: Duration = Duration::from_secs(1);
 
 struct Controller<'a> {
     leader: &'a Arc<Leader>,
-    follower: Line,
-    dealer: Line,
+    /// To parties 1 and 2.
+    peers: [Line; 2],
     epoch: Arc<ConnectionGroup>,
     pulse: Pulse,
 }
@@ -48,14 +48,15 @@ enum ControlTask {
 pub(super) fn run(leader: &Arc<Leader>) {
     let Holding { node, rendezvous, .. } = &leader.holding;
     node.repeat_epochs(|| {
-        let Some([follower, dealer]) = rendezvous.take_control(node) else {
-            let absentees = rendezvous.absentees().into_iter().map(|(_, why)| why);
+        let Some(peers) = rendezvous.take_control(node) else {
+            let absentees = leader.absentees().into_iter().map(|(_, why)| why);
             return absentees.collect::<Vec<_>>().join(", and ");
         };
         let epoch = Arc::<ConnectionGroup>::default();
-        epoch.add(follower.stream.closer());
-        epoch.add(dealer.stream.closer());
-        let mut controller = Controller { leader, follower, dealer, epoch, pulse: Pulse::new() };
+        for line in &peers {
+            epoch.add(line.stream.closer());
+        }
+        let mut controller = Controller { leader, peers, epoch, pulse: Pulse::new() };
         let Err(error) = controller.meet().and_then(|()| controller.serve());
         leader.end_epoch(&controller.epoch, &error);
         leader.state.lock().health.last_failure.clone().unwrap_or_default()
@@ -66,9 +67,9 @@ impl Controller<'_> {
     /// No query runs in an epoch before its holders agree on the weights, and all three on the
     /// generations.
     fn meet(&mut self) -> Result<(), Error> {
-        // A session also needs the dealer to reach party 1, which nothing else has shown yet.
+        // A session also needs party 2 to reach party 1, which nothing else has shown yet.
         let order = self.order_session(WorkKind::SmallQuery)?;
-        let session = await_session(self.leader, &order, &self.epoch)?;
+        let session = self.leader.holding.open_session(&order, Arc::clone(&self.epoch))?;
         self.reconcile()?;
         self.heartbeat()?;
         self.leader.state.update(|state| {
@@ -145,8 +146,9 @@ impl Controller<'_> {
         let life = SESSION_LIFE * self.leader.holding.node.timeout();
         let mut state = self.leader.state.lock();
         let sessions = WorkKind::ALL.map(|work| state.pool(work).expire(life, Instant::now()));
-        if self.must_retire(&state) {
-            state.generations.retire();
+        let current = state.generations.current().map(|current| current.id);
+        if let Some(id) = current.filter(|_| self.must_retire(&state)) {
+            state.generations.retire(id);
             self.leader.state.wake();
         }
         let generations = state.generations.sweep();
@@ -169,24 +171,31 @@ impl Controller<'_> {
 
     /// Between exchanges, the others have nothing to say but goodbye.
     fn check_peers(&mut self) -> Result<(), LinkError> {
-        for line in [&mut self.follower, &mut self.dealer] {
+        for line in &mut self.peers {
             if line.stream.is_readable() {
-                return Err(LinkError::new(line.peer, Fault::Closed));
+                let protocol = self.leader.holding.node.protocol();
+                return Err(protocol.restate(LinkError::new(line.peer, Fault::Closed)));
             }
         }
         Ok(())
     }
 
     fn heartbeat(&mut self) -> Result<(), Error> {
-        self.pulse.beat(self.leader, [&mut self.follower, &mut self.dealer])
+        self.pulse.beat(self.leader, &mut self.peers)
+    }
+
+    fn order_followers<E: Exchange + Clone>(&mut self, order: E) -> Result<Vec<E::Reply>, Error> {
+        let followers = self.leader.holding.node.protocol().followers().len();
+        Ok(exchange_with_all(&mut self.peers[..followers], &order)?)
     }
 
     fn order_session(&mut self, work: WorkKind) -> Result<OpenSession, Error> {
         let timeout = self.leader.holding.node.timeout();
         let order =
             OpenSession { id: fresh_id()?, parallel: work != WorkKind::SmallQuery, timeout };
-        self.follower.send(&Control::from(order))?;
-        self.dealer.send(&Control::from(order))?;
+        for line in &mut self.peers {
+            line.send(&Control::from(order))?;
+        }
         Ok(order)
     }
 
@@ -218,37 +227,41 @@ impl Controller<'_> {
     fn commit(&mut self, commit: &Commit, moment: Moment) -> Result<CommitOutcome, Error> {
         let holding = &self.leader.holding;
         let accepted = &commit.accepted;
-        let admission = match holding.admit(accepted, moment) {
+        let revision = holding.next_revision(moment);
+        let admission = match holding.admit(accepted, revision, moment) {
             Ok(admission) => admission,
             Err(refusal) => return Ok(CommitOutcome::Refused(refusal)),
         };
-        let order = KeepStaged { call: accepted.call, moment, entry: admission.hash() };
-        if let Err(refusal) = self.follower.exchange(order)?.into_result() {
+        let order = KeepStaged { call: accepted.call, revision, moment, entry: admission.hash() };
+        let verdicts = self.order_followers(order)?;
+        let has_promise = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Granted));
+        if let Err(refusal) = unanimous(verdicts) {
+            // A follower that has promised keeps its shares until the manifests are compared.
+            self.leader.state.lock().wants_review |= has_promise;
             return Ok(CommitOutcome::Refused(refusal));
         }
-        let (uncovered, effects) = (admission.uncovered, admission.effects);
+        let acknowledgement = admission.acknowledgement;
         let news = admission.promise(holding)?;
-        let revision = news.revision();
         // Writing the manifest here is the moment at which a submission counts.
         holding.store.adopt(news)?;
-        self.follower.exchange(StoreKept)?.into_result()?;
+        unanimous(self.order_followers(StoreKept)?)?;
         let serial = self.agree();
         holding.node.count(|totals| totals.submissions += 1);
         let kind = if accepted.is_withdrawal { "a withdrawal by" } else { "from" };
         tracing::info!("stored revision {revision}, {kind} {}", accepted.owner);
-        Ok(CommitOutcome::Stored { revision, serial, uncovered, effects })
+        Ok(CommitOutcome::Stored(acknowledgement, serial))
     }
 
     /// Brings the holders' manifests together. Party 0 writes first: after a write that failed, its
-    /// file may name shares that its memory does not, and party 1 must keep those until then.
+    /// file may name shares that its memory does not, and the others must keep those until then.
     fn reconcile(&mut self) -> Result<(), Error> {
         let holding = &self.leader.holding;
         let moment = Moment::now();
-        let theirs =
-            self.follower.exchange(ShowManifest { overdue: holding.overdue(moment), moment })?;
-        holding.take_over(FOLLOWER, theirs)?;
+        let order = ShowManifest { meeting: fresh_id()?, overdue: holding.overdue(moment), moment };
+        let followers = holding.node.protocol().followers().iter().copied();
+        holding.take_over(followers.zip(self.order_followers(order)?).collect())?;
         let merged = holding.store.manifest().as_ref().clone();
-        self.follower.exchange(Adopt(merged))?.into_result()?;
+        unanimous(self.order_followers(Adopt(merged))?)?;
         self.agree();
         Ok(())
     }
@@ -278,7 +291,7 @@ fn end_opening(
     order: &OpenSession,
     epoch: &Arc<ConnectionGroup>,
 ) {
-    let error = match await_session(leader, order, epoch) {
+    let error = match leader.holding.open_session(order, Arc::clone(epoch)) {
         Ok(session) => {
             leader.state.update(|state| {
                 if !epoch.is_closed() {
@@ -298,15 +311,4 @@ fn end_opening(
     if !leader.state.update(|state| epoch.is_closed() || state.pool(work).failed_to_open()) {
         leader.end_epoch(epoch, &error);
     }
-}
-
-fn await_session(
-    leader: &Leader,
-    order: &OpenSession,
-    epoch: &Arc<ConnectionGroup>,
-) -> Result<NetSession<Holder>, Error> {
-    let Holding { node, rendezvous, .. } = &leader.holding;
-    let channel = Channel::Session(order.id);
-    let take = |role| rendezvous.take_session(node, role, channel, || epoch.is_closed());
-    NetSession::holder(node, order, [take(FOLLOWER)?, take(Role::Dealer)?], Arc::clone(epoch))
 }

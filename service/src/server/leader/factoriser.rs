@@ -3,23 +3,22 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
-use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
 use super::lease::Lease;
-use super::order::{AgreedWeights, Generation, Serial};
-use super::state::{FOLLOWER, Leader, LeaderState, WorkKind};
-use crate::computation::Factors;
-use crate::envelope::hash;
+use super::order::{Generation, Serial};
+use super::state::{Leader, LeaderState, WorkKind};
+use crate::computation::{Factors, OwnerInput};
 use crate::moment::Moment;
-use crate::server::node::StoredInput;
 use crate::server::peers::{
     Consent, DealFactors, DealtOwner, Endpoint, Factorise, Finished, NetSession, Stamp,
+    exchange_with_all,
 };
+use crate::server::refresh::Weights;
 use crate::{Error, Refusal};
 
 enum BuildEnd {
-    Built(Box<Generation<Factors<Holder>>>),
+    Built(Box<Generation<Factors>>),
     Refused(Refusal),
     /// A holder found it too early.
     Postponed,
@@ -43,7 +42,7 @@ pub(super) fn run(leader: &Arc<Leader>) {
 }
 
 /// Makes one attempt, and returns whether the session is still good.
-fn factorise(leader: &Leader, session: &mut NetSession<Holder>) -> bool {
+fn factorise(leader: &Leader, session: &mut NetSession) -> bool {
     let node = &leader.holding.node;
     let start = Instant::now();
     leader.state.lock().loading = true;
@@ -61,12 +60,13 @@ fn factorise(leader: &Leader, session: &mut NetSession<Holder>) -> bool {
         return true;
     };
 
-    let order = Factorise { basis: hash(&*weights.basis), moment, generation: id };
+    let weights = Weights { revision: weights.revision, basis: weights.basis };
+    let order = Factorise { weights: weights.hash(), moment, generation: id };
     let attempt = build(leader, session, serial, &weights, order);
     let is_in_step = attempt.is_ok();
     let outcome = match attempt {
         Ok(outcome) => outcome,
-        Err(error @ Error::Link(_)) => {
+        Err(error) if error.is_breakdown() => {
             leader.end_epoch(&session.epoch, &error);
             BuildEnd::Interrupted
         }
@@ -75,6 +75,13 @@ fn factorise(leader: &Leader, session: &mut NetSession<Holder>) -> bool {
 
     let mut state = leader.state.lock();
     state.set_factorising(false);
+    match outcome {
+        BuildEnd::Interrupted if node.protocol().is_active() => {
+            state.revisions.back_off(Instant::now());
+        }
+        BuildEnd::Built(_) => state.revisions.note_success(),
+        _ => {}
+    }
     let mut built = None;
     let mut news = None;
     match outcome {
@@ -102,15 +109,15 @@ fn factorise(leader: &Leader, session: &mut NetSession<Holder>) -> bool {
 
 fn build(
     leader: &Leader,
-    session: &mut NetSession<Holder>,
+    session: &mut NetSession,
     serial: Serial,
-    weights: &AgreedWeights,
+    weights: &Weights,
     order: Factorise,
 ) -> Result<BuildEnd, Error> {
     let id = order.generation;
     let newest = weights.basis.newest();
     let stored = newest.and_then(|(owner, entry)| leader.holding.store.stored_at(owner, entry));
-    let loaded = load_on_both(leader, session, weights, order);
+    let loaded = load_on_all(leader, session, weights, order);
     leader.state.update(|state| {
         state.loading = false;
         if let Ok(Ok(_)) = loaded {
@@ -123,46 +130,51 @@ fn build(
         Err(end) => return Ok(end),
     };
 
-    let _refreshing = leader.holding.begin_refresh();
-    tracing::info!("factorising revision {}", weights.revision);
-    let describe = |StoredInput { input, closed_mark }: &StoredInput| DealtOwner {
-        sent: input.sent.clone(),
-        counted: input.counted.clone(),
-        closed_mark: *closed_mark,
+    let describe = |OwnerInput { shares, counted }: &OwnerInput| DealtOwner {
+        sent: shares.coverage.clone(),
+        counted: (*counted).clone(),
+        closed_mark: shares.foreign_mark,
     };
-    let deal = DealFactors { owners: inputs.iter().map(describe).collect(), generation: id };
-    let dealt = session.peer(Role::Dealer).order(deal)?;
-    let factors = leader.holding.node.factorise(&mut session.abb, inputs)?;
+    let deal = || DealFactors { owners: inputs.iter().map(describe).collect(), generation: id };
+    let dealt = session.order_dealer(deal)?;
+    let factors = leader.holding.factorise(session, weights, inputs)?;
     // Both say so only once a query could find the generation with them.
-    let Finished = session.peer(FOLLOWER).receive()?;
-    session.peer(Role::Dealer).collect(dealt)?;
+    session.hear_followers::<Finished>()?;
+    if let Some(dealt) = dealt {
+        session.peer(Role::Dealer).collect(dealt)?;
+    }
     let stamp = Stamp::new(weights.revision, stored.unwrap_or_else(SystemTime::now));
     let basis = Arc::clone(&weights.basis);
     let built = Moment::now();
     Ok(BuildEnd::Built(Box::new(Generation { id, serial, stamp, basis, built, factors })))
 }
 
-fn load_on_both<'a>(
+fn load_on_all<'a>(
     leader: &Leader,
-    session: &NetSession<Holder>,
-    weights: &'a AgreedWeights,
+    session: &NetSession,
+    weights: &'a Weights,
     mut order: Factorise,
-) -> Result<Result<Vec<StoredInput<'a>>, BuildEnd>, Error> {
+) -> Result<Result<Vec<OwnerInput<'a>>, BuildEnd>, Error> {
     let holding = &leader.holding;
-    let loaded = match holding.consent(order.basis, order.moment) {
+    let loaded = match holding.consent(order.weights, order.moment) {
         Ok(Some(_)) => holding.load(&weights.basis).map_err(BuildEnd::Refused),
         Ok(None) => Err(BuildEnd::Postponed),
         Err(refusal) => Err(BuildEnd::Refused(refusal)),
     };
     let Ok(inputs) = loaded else { return Ok(loaded) };
-    // Reading may have taken longer than party 1 lets a moment be old.
+    // Reading may have taken longer than a follower lets a moment be old.
     let now = Moment::now();
     if weights.basis.until().is_none_or(|until| now < until) {
         order.moment = now;
     }
-    Ok(match session.peer(FOLLOWER).exchange(order)? {
-        Consent::Given => Ok(inputs),
-        Consent::NotYet => Err(BuildEnd::Postponed),
-        Consent::Refused(refusal) => Err(BuildEnd::Refused(refusal)),
-    })
+    let consents = exchange_with_all(&mut session.followers(), &order)?;
+    // A refusal says more than a postponement.
+    let objections = consents.into_iter().filter_map(|consent| match consent {
+        Consent::Given => None,
+        Consent::NotYet => Some(BuildEnd::Postponed),
+        Consent::Refused(refusal) => Some(BuildEnd::Refused(refusal)),
+    });
+    let objection = objections.min_by_key(|end| matches!(end, BuildEnd::Postponed));
+    session.announce(objection.is_none())?;
+    Ok(objection.map_or(Ok(inputs), Err))
 }

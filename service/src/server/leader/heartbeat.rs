@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::state::{FOLLOWER, Leader, LeaderState};
+use super::state::{Leader, LeaderState};
 use crate::Error;
 use crate::envelope::{Hash, hash};
 use crate::server::peers::{Endpoint, Heartbeat, Held, Retention, ShowConfig};
@@ -21,9 +21,10 @@ pub(super) struct Pulse {
     last: Instant,
     /// For each peer, the hashes of party 0's configuration and of its own when they were compared.
     compared: [Option<[Hash; 2]>; 3],
-    holders_differ: bool,
-    /// The hashes of the holders' manifests at the last one. A dispute is reviewed only once.
-    manifests: [Hash; 2],
+    /// For each peer, whether it is a holder that enforces other terms.
+    differs: [bool; 3],
+    /// Likewise the hashes of the two manifests at the last one. A dispute is reviewed only once.
+    manifests: [[Hash; 2]; 3],
 }
 
 impl Pulse {
@@ -32,7 +33,7 @@ impl Pulse {
             told: None,
             last: Instant::now(),
             compared: [None; 3],
-            holders_differ: false,
+            differs: [false; 3],
             manifests: Default::default(),
         }
     }
@@ -41,17 +42,19 @@ impl Pulse {
         let mut pulse = leader.holding.node.pulse();
         if state.wants_heartbeat {
             pulse = pulse.min(QUICKEST_PULSE);
-        } else if self.holders_differ {
+        } else if self.differs.contains(&true) {
             pulse = pulse.min(WATCHFUL_PULSE);
         }
         self.last.elapsed() >= pulse || self.told.as_ref() != Some(&state.generations.retention())
     }
 
     /// Shows that both peers are alive, and gives up any generation that one of them lacks.
-    pub(super) fn beat(&mut self, leader: &Leader, peers: [&mut Line; 2]) -> Result<(), Error> {
+    pub(super) fn beat(&mut self, leader: &Leader, peers: &mut [Line; 2]) -> Result<(), Error> {
         let node = &leader.holding.node;
         let start = Instant::now();
-        let disks = lock(&node.outlook).disks.clone();
+        let outlook = lock(&node.outlook);
+        let (disks, alarms) = (outlook.disks.clone(), outlook.alarms);
+        drop(outlook);
         let mut state = leader.state.lock();
         state.wants_heartbeat = false;
         let heartbeat = Heartbeat {
@@ -60,6 +63,7 @@ impl Pulse {
             newest_revision: state.revisions.newest(),
             timeout: node.timeout(),
             disks,
+            alarms,
         };
         drop(state);
 
@@ -72,7 +76,7 @@ impl Pulse {
             let held = line.collect(reply)?;
             let complete = heartbeat.retention.complete.iter();
             for &id in complete.filter(|id| !held.generations.contains(id)) {
-                let peer = line.peer;
+                let peer = node.name(line.peer);
                 tracing::warn!("{peer} has lost its part of a factor, so that factor is dropped");
                 leader.state.update(|state| state.generations.lose(id));
             }
@@ -93,18 +97,22 @@ impl Pulse {
         if earlier != hashes {
             let theirs = line.exchange(ShowConfig(ours.clone()))?;
             for subject in ours.differences(&theirs) {
-                tracing::warn!("{peer} has a configuration that differs on {subject}");
+                tracing::warn!("{} has a configuration that differs on {subject}", node.name(peer));
             }
-            if peer == FOLLOWER {
-                self.holders_differ = !ours.enforced_differences(&theirs).is_empty();
-            }
+            self.differs[peer.index()] = !ours.enforced_differences(&theirs).is_empty();
             lock(&node.outlook).configs[peer.index()] = Some(theirs);
         }
         let Some(state) = held.state else { return Ok(()) };
-        lock(&node.outlook).disks[peer.index()] = state.disk;
+        let mut outlook = lock(&node.outlook);
+        outlook.disks[peer.index()] = state.disk;
+        let known = std::mem::replace(&mut outlook.alarms[peer.index()], state.alarms);
+        drop(outlook);
+        if state.alarms > known {
+            tracing::error!("{} reports an ALARM, so a server may be cheating", node.name(peer));
+        }
         let is_reloaded = earlier.is_some() && earlier != hashes;
         let manifests = [leader.holding.store.manifest_hash(), state.manifest];
-        let is_news = std::mem::replace(&mut self.manifests, manifests) != manifests;
+        let is_news = std::mem::replace(&mut self.manifests[peer.index()], manifests) != manifests;
         if is_reloaded || is_news && manifests[0] != manifests[1] {
             leader.state.lock().wants_review = true;
         }

@@ -3,8 +3,6 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use hushpath_abb::Holder;
-
 use super::order::Ticket;
 use super::state::{Leader, LeaderState, WorkKind};
 use super::waiting::Waiter;
@@ -17,13 +15,13 @@ pub(super) struct Lease {
     leader: Arc<Leader>,
     work: WorkKind,
     ticket: Ticket,
-    returned: Option<NetSession<Holder>>,
+    returned: Option<NetSession>,
 }
 
 /// Why a job did not run to its end.
 #[derive(Clone)]
 pub(super) enum Failure {
-    /// A link failed, and the epoch has ended.
+    /// A link or a check failed, and the epoch has ended.
     Interrupted,
     Defect(String),
 }
@@ -39,14 +37,14 @@ impl Lease {
         leader: &Arc<Leader>,
         state: &mut LeaderState,
         work: WorkKind,
-    ) -> Option<(Self, NetSession<Holder>, Vec<Ticket>)> {
+    ) -> Option<(Self, NetSession, Vec<Ticket>)> {
         let (session, tickets) = state.pool(work).take_next(Instant::now())?;
         let lease = Lease { leader: Arc::clone(leader), work, ticket: tickets[0], returned: None };
         Some((lease, session, tickets))
     }
 
     /// The session, if it is this job's turn.
-    pub(super) fn claim(&self, state: &mut LeaderState) -> Option<NetSession<Holder>> {
+    pub(super) fn claim(&self, state: &mut LeaderState) -> Option<NetSession> {
         let session = state.pool(self.work).take(self.ticket, Instant::now())?;
         // Another session may be free for whoever is next.
         self.leader.state.wake();
@@ -59,7 +57,7 @@ impl Lease {
         waiter: &mut Waiter,
         work: WorkKind,
         member: &str,
-    ) -> Result<(Self, NetSession<Holder>), Stop> {
+    ) -> Result<(Self, NetSession), Stop> {
         loop {
             let lease = Lease::request(leader, work, member);
             let session = waiter.until_startable(|state| lease.claim(state).map(Ok))?;
@@ -70,17 +68,13 @@ impl Lease {
     }
 
     /// Ends a job. The session goes back unless an error broke it.
-    pub(super) fn end<T>(
-        self,
-        session: NetSession<Holder>,
-        ran: Result<T, Error>,
-    ) -> Result<T, Failure> {
+    pub(super) fn end<T>(self, session: NetSession, ran: Result<T, Error>) -> Result<T, Failure> {
         match ran {
             Ok(result) => {
                 self.give_back(session);
                 Ok(result)
             }
-            Err(error @ Error::Link(_)) => {
+            Err(error) if error.is_breakdown() => {
                 self.leader.end_epoch(&session.epoch, &error);
                 Err(Failure::Interrupted)
             }
@@ -93,7 +87,7 @@ impl Lease {
 
     /// For a session whose three ends are in step. Any other is dropped, and so closed: its
     /// keystreams could not be trusted to stand at the same place.
-    pub(super) fn give_back(mut self, session: NetSession<Holder>) {
+    pub(super) fn give_back(mut self, session: NetSession) {
         self.returned = Some(session);
     }
 }

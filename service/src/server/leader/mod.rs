@@ -25,6 +25,7 @@ use super::node::Duty;
 use super::peers::Rendezvous;
 use crate::Status;
 use crate::config::Member;
+use crate::moment::Moment;
 use crate::wire::{Ask, Handover};
 
 /// How long a question for the status waits for the other servers' word.
@@ -36,16 +37,14 @@ impl Duty for Leader {
         let leader = Arc::clone(&self);
         lifecycle.spawn_vital("control", move || control::run(&leader));
         let leader = Arc::clone(&self);
-        lifecycle.spawn_vital("keeper", move || {
-            leader.holding.keep_house(|| leader.state.update(|state| state.wants_review = true))
-        });
+        lifecycle.spawn_vital("keeper", move || leader.keep_house());
         lifecycle.spawn_vital("factoriser", move || factoriser::run(&self));
     }
 
     fn status(&self, reader: Option<&Member>) -> Status {
         self.holding.node.status(|status| {
             self.add_to(status);
-            self.holding.add_owners(status, reader);
+            self.holding.add_to(status, reader);
         })
     }
 
@@ -80,6 +79,10 @@ impl Host for Leader {
         });
     }
 
+    fn hear_complaint(&self, member: &Member) {
+        self.holding.alarms.note_complaint(member);
+    }
+
     fn submit(self: Arc<Self>, caller: &mut Caller, handover: Handover) -> Result<(), Stop> {
         submission::serve(&self, caller, handover)
     }
@@ -90,10 +93,22 @@ impl Host for Leader {
 }
 
 impl Leader {
+    /// Has the holders review whatever has become overdue. A submission that was left behind with
+    /// another plan ends no factor, so nothing else would notice.
+    fn keep_house(&self) {
+        let mut known = Vec::new();
+        self.holding.keep_house(|| {
+            let overdue = self.holding.overdue(Moment::now());
+            if overdue.iter().any(|submission| !known.contains(submission)) {
+                self.state.update(|state| state.wants_review = true);
+            }
+            known = overdue;
+        });
+    }
+
     fn add_to(&self, status: &mut Status) {
         let node = &self.holding.node;
-        status.newest_revision = self.holding.store.revision();
-        let absentees = self.holding.rendezvous.absentees();
+        let absentees = self.absentees();
 
         let mut state = self.state.lock();
         let stamp = state.generations.current().map(|generation| generation.stamp);
@@ -118,7 +133,7 @@ impl Leader {
             party.trouble = match absentees.iter().find(|(absent, _)| *absent == role) {
                 _ if state.health.together => None,
                 Some((_, why)) => Some(why.clone()),
-                // Both call, but no session opens, as when the dealer cannot reach party 1.
+                // Both call, but no session opens, as when party 2 cannot reach party 1.
                 None if absentees.is_empty() => state.health.last_failure.clone(),
                 None => None,
             };

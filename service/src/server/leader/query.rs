@@ -6,7 +6,7 @@ use super::batch::Fate;
 use super::order::Serial;
 use super::runner::start_batches;
 use super::seats::{Admitted, Outcome};
-use super::state::{Leader, WorkKind};
+use super::state::{Leader, LeaderState, WorkKind};
 use super::waiting::Waiter;
 use crate::Refusal;
 use crate::request::Batching;
@@ -27,8 +27,10 @@ pub(super) fn serve(leader: &Arc<Leader>, caller: &mut Caller, ask: Ask) -> Resu
     let slices = query.request.slices(&leader.holding.node.plan);
     let mut pursuit = Pursuit::admit(leader, query)?;
     if is_fresh {
-        pursuit.oldest =
-            Waiter::new(leader, caller).until_startable(|state| state.present_serial().map(Ok))?;
+        // A follower may have stored this already, and would then refuse anything older.
+        let revision = leader.holding.store.revision();
+        let present = |state: &mut LeaderState| state.present_serial(revision).map(Ok);
+        pursuit.oldest = Waiter::new(leader, caller).until_startable(present)?;
     }
     for slice in 0..slices {
         if slice > 0 {

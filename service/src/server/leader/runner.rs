@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use hushpath_abb::Holder;
-
 use super::batch::{self, Fate};
 use super::lease::{Failure, Lease};
 use super::seats::{Audience, Outcome, Seat};
@@ -15,7 +13,7 @@ use crate::server::peers::NetSession;
 /// A batch of one query or more, with the session that it has been lent.
 struct Turn {
     lease: Lease,
-    session: NetSession<Holder>,
+    session: NetSession,
     seats: Vec<Seat>,
     audience: Arc<Audience>,
 }
@@ -88,7 +86,12 @@ impl Turn {
             Err(failure) => return for_all(seats, &|| Outcome::Failed(Failure::clone(&failure))),
         };
         if fates.iter().any(|fate| matches!(fate, Fate::Refused(Refusal::Superseded, _))) {
-            leader.state.update(|state| state.generations.lose(generation_id));
+            // A follower that only finds it too old for new queries lets its tables finish.
+            let is_under_way = batch.iter().any(|asked| asked.slice > 0);
+            leader.state.update(|state| match is_under_way {
+                true => state.generations.lose(generation_id),
+                false => state.generations.retire(generation_id),
+            });
         }
         seats.into_iter().zip(fates.into_iter().map(Outcome::Ran)).collect()
     }

@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use hushpath_abb::Holder;
 use hushpath_abb::link::tls::Closer;
 
 use super::batch::Fate;
@@ -60,7 +59,7 @@ pub(super) enum Outcome {
 /// The callers of a running batch. It is broken off only when the last of them has left.
 pub(super) struct Audience {
     present: AtomicUsize,
-    session: Mutex<Option<[Closer; 2]>>,
+    session: Mutex<Option<Vec<Closer>>>,
 }
 
 impl Admitted {
@@ -97,7 +96,7 @@ impl Seats {
         &mut self,
         work: WorkKind,
         tickets: &[Ticket],
-        closers: [Closer; 2],
+        closers: Vec<Closer>,
     ) -> (Vec<Seat>, Arc<Audience>) {
         let seats: Vec<_> =
             tickets.iter().filter_map(|&ticket| self.0.remove(&(work, ticket))).collect();
@@ -116,7 +115,7 @@ impl Seat {
     pub(super) fn begin_all(
         seats: &[Seat],
         state: &mut LeaderState,
-    ) -> Option<Arc<Generation<Factors<Holder>>>> {
+    ) -> Option<Arc<Generation<Factors>>> {
         let generation = state.generations.lend(&mut lock(&seats.first()?.admitted.pin))?;
         for seat in seats {
             seat.admitted.leave_backlog(state);

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
 use super::commits::Commits;
@@ -19,8 +18,6 @@ use crate::server::peers::NetSession;
 use crate::server::watch::{Watch, lock};
 use crate::wire::fresh_id;
 use crate::{Error, Plan, Refusal};
-
-pub(super) const FOLLOWER: Role = Role::SecondHolder;
 
 /// Where the link has no delay, more sessions would only take turns at the cores.
 const SESSIONS_NEARBY: usize = 16;
@@ -44,9 +41,9 @@ pub(crate) struct Leader {
 pub(super) struct LeaderState {
     pub(super) health: Health,
     pub(super) revisions: RevisionTracker,
-    pub(super) generations: Generations<Factors<Holder>>,
+    pub(super) generations: Generations<Factors>,
     pub(super) backlog: QueryBacklog,
-    pools: [Pool<NetSession<Holder>>; 4],
+    pools: [Pool<NetSession>; 4],
     pub(super) seats: Seats,
     pub(super) commits: Commits,
     /// A holder's configuration or manifest may have changed.
@@ -113,6 +110,11 @@ impl Leader {
         Ok(Leader { holding, state: Watch::new(state), queue_places })
     }
 
+    /// Each party that keeps an epoch from starting, with a sentence on it.
+    pub(super) fn absentees(&self) -> Vec<(Role, String)> {
+        self.holding.rendezvous.absentees(&self.holding.node)
+    }
+
     /// Whether a factorisation could begin at this moment.
     pub(super) fn may_refresh(&self, state: &LeaderState, now: Moment) -> bool {
         let node = &self.holding.node;
@@ -151,14 +153,17 @@ impl Leader {
 }
 
 impl LeaderState {
-    pub(super) fn pool(&mut self, work: WorkKind) -> &mut Pool<NetSession<Holder>> {
+    pub(super) fn pool(&mut self, work: WorkKind) -> &mut Pool<NetSession> {
         &mut self.pools[work as usize]
     }
 
-    /// The weights as they are now, once every reload and expiry so far has been looked into.
-    pub(super) fn present_serial(&self) -> Option<Serial> {
-        let is_behind =
-            self.wants_review || self.is_reviewing || self.revisions.has_expired(Moment::now());
+    /// The weights as they are now, once the holders agree on `revision`, and every reload and
+    /// expiry so far has been looked into.
+    pub(super) fn present_serial(&self, revision: u64) -> Option<Serial> {
+        let is_behind = self.wants_review
+            || self.is_reviewing
+            || self.revisions.newest() < revision
+            || self.revisions.has_expired(Moment::now());
         self.revisions.serial().filter(|_| !is_behind)
     }
 

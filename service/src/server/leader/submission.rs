@@ -2,21 +2,22 @@
 
 use std::sync::{Arc, OnceLock};
 
-use hushpath_abb::Holder;
 use hushpath_abb::link::Role;
 
 use super::commits::{Commit, CommitOutcome};
 use super::lease::Lease;
 use super::order::Serial;
-use super::state::{FOLLOWER, Leader, LeaderState, WorkKind};
+use super::state::{Leader, LeaderState, WorkKind};
 use super::waiting::{Attempt, Waiter};
 use crate::Refusal;
 use crate::envelope::hash;
 use crate::moment::Moment;
 use crate::server::front::{Caller, Stop};
 use crate::server::offers::Accepted;
-use crate::server::peers::{Endpoint, MergeBlanks, MergeUpdate, NetSession};
-use crate::wire::{Edition, FollowUp, Handover, Reply, SMALL, Verdict};
+use crate::server::peers::{
+    Endpoint, MergeBlanks, MergeUpdate, NetSession, exchange_with_all, unanimous,
+};
+use crate::wire::{FollowUp, Handover, Reply, SMALL};
 
 pub(super) fn serve(
     leader: &Arc<Leader>,
@@ -42,12 +43,9 @@ pub(super) fn serve(
     let (revision, serial) = match waiter.until(|_| commit.outcome.get().cloned().map(Ok))? {
         CommitOutcome::Refused(refusal) => return Err(refusal.into()),
         CommitOutcome::Interrupted => return Err(waiter.diagnose()),
-        CommitOutcome::Stored { revision, serial, uncovered, effects } => {
-            if caller.edition >= Edition::Second {
-                caller.reply(&Reply::Effects(effects))?;
-            }
-            caller.reply(&Reply::Stored { revision, uncovered })?;
-            (revision, serial)
+        CommitOutcome::Stored(acknowledgement, serial) => {
+            caller.acknowledge(acknowledgement)?;
+            (acknowledgement.revision, serial)
         }
     };
     // Shares that are still staged would outlive the submission that replaces them.
@@ -101,7 +99,7 @@ impl Stored<'_> {
     }
 }
 
-/// Has both holders stage the result of an update.
+/// Has all holders stage the result of an update.
 fn stage_update(
     leader: &Arc<Leader>,
     waiter: &mut Waiter,
@@ -116,7 +114,7 @@ fn stage_update(
     Ok(lease.end(session, attempt).map_err(|failure| waiter.explain(failure))??)
 }
 
-fn merge(leader: &Leader, session: &mut NetSession<Holder>, accepted: &Accepted) -> Attempt<()> {
+fn merge(leader: &Leader, session: &mut NetSession, accepted: &Accepted) -> Attempt<()> {
     let holding = &leader.holding;
     let moment = Moment::now();
     let merge = match holding.prepare_merge(accepted, moment) {
@@ -124,21 +122,24 @@ fn merge(leader: &Leader, session: &mut NetSession<Holder>, accepted: &Accepted)
         Err(refusal) => return Ok(Err(refusal)),
     };
     let order = MergeUpdate { call: accepted.call, moment, earlier: hash(&merge.earlier()) };
-    if let Err(refusal) = session.peer(FOLLOWER).exchange(order)?.into_result() {
-        return Ok(Err(refusal));
+    let granted = unanimous(exchange_with_all(&mut session.followers(), &order)?);
+    session.announce(granted.is_ok())?;
+    if granted.is_err() {
+        return Ok(granted);
     }
 
     let is_secret = holding.node.plan.rules().pooling.secret_coverage;
-    let needs_dealer = merge.earlier().filter(|entry| is_secret || entry.foreign_mark().is_some());
-    let deal = needs_dealer.map(|entry| MergeBlanks {
-        earlier: entry.coverage.clone(),
-        closed_mark: entry.foreign_mark(),
-    });
-    let dealt = deal.map(|deal| session.peer(Role::Dealer).order(deal)).transpose()?;
-    let staged_here = holding.merge(&mut session.abb, merge)?;
-    let staged_there: Verdict = session.peer(FOLLOWER).receive()?;
+    let dealt = match merge.earlier().filter(|entry| is_secret || entry.foreign_mark().is_some()) {
+        Some(entry) => session.order_dealer(|| MergeBlanks {
+            earlier: entry.coverage.clone(),
+            closed_mark: entry.foreign_mark(),
+        })?,
+        None => None,
+    };
+    let staged_here = holding.merge(session, merge)?;
+    let staged_there = unanimous(session.hear_followers()?);
     if let Some(dealt) = dealt {
         session.peer(Role::Dealer).collect(dealt)?;
     }
-    Ok(staged_here.and(staged_there.into_result()))
+    Ok(staged_here.and(staged_there))
 }

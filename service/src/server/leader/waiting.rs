@@ -4,8 +4,6 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use hushpath_abb::Holder;
-
 use super::lease::Failure;
 use super::order::{Patience, Serial};
 use super::seats::{Booking, Outcome};
@@ -125,11 +123,11 @@ impl<'a> Waiter<'a> {
     }
 
     /// Runs a job on another thread, while this one keeps the caller company. If the caller leaves
-    /// or its deadline passes, closing the session stops the work on all three servers.
+    /// or its deadline passes, closing the session stops the work on all three servers, if it can be.
     pub(super) fn supervise<T: Send>(
         &mut self,
-        session: &mut NetSession<Holder>,
-        job: impl FnOnce(&mut NetSession<Holder>) -> Attempt<T> + Send,
+        session: &mut NetSession,
+        job: impl FnOnce(&mut NetSession) -> Attempt<T> + Send,
     ) -> Result<Attempt<T>, Stop> {
         let closers = session.closers();
         let (sender, receiver) = channel();
@@ -156,7 +154,7 @@ impl<'a> Waiter<'a> {
     /// too, so the one that was seen to go first may be blameless. The culprit is the one that
     /// does not come back.
     pub(super) fn diagnose(&mut self) -> Stop {
-        let Leader { holding, state, .. } = self.leader;
+        let leader @ Leader { holding, state, .. } = self.leader;
         let start = Instant::now();
         let waited = self.caller.keep_waiting(|time| {
             let is_clear = |state: &mut LeaderState| {
@@ -164,7 +162,7 @@ impl<'a> Waiter<'a> {
                 (health.together || health.disk_failure(Instant::now()).is_some()).then_some(())
             };
             let cleared = state.wait(time, is_clear);
-            let one_is_back = holding.rendezvous.absentees().len() == 1;
+            let one_is_back = leader.absentees().len() == 1;
             let patience = if one_is_back { REUNION } else { self.timeout };
             let is_over = start.elapsed() >= patience || !holding.node.lifecycle.is_serving();
             cleared.or(is_over.then_some(()))
@@ -174,7 +172,7 @@ impl<'a> Waiter<'a> {
 }
 
 fn outage(leader: &Leader) -> Refusal {
-    let absentees = leader.holding.rendezvous.absentees();
+    let absentees = leader.absentees();
     let health = &leader.state.lock().health;
     if let Some(refusal) = health.disk_failure(Instant::now()) {
         return Refusal::Outage { cause: refusal.to_string() };

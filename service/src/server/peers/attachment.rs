@@ -1,27 +1,30 @@
-//! What party 1 and the dealer keep for party 0: its generations, and how things stand with it.
+//! What a follower or a dealer keeps for party 0: its generations, and how things stand with it.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use hushpath_abb::Parcel;
-use hushpath_abb::party::Party;
-
 use super::exchanges::Heartbeat;
 use super::generation::GenerationId;
-use super::session::NetSession;
 use crate::computation::Factors;
-use crate::server::node::{ServerNode, StoredInput};
+use crate::server::node::ServerNode;
 use crate::server::watch::lock;
 use crate::{Error, Status};
 
-pub(crate) struct Attachment<P: Party> {
+/// `O` is what the party knows of each generation's origin.
+pub(crate) struct Attachment<O> {
     pub(super) node: Arc<ServerNode>,
-    generations: Mutex<HashMap<GenerationId, Arc<Factors<P>>>>,
+    generations: Mutex<HashMap<GenerationId, Arc<Retained<O>>>>,
     contact: Mutex<Contact>,
     factorisations: AtomicUsize,
     /// Why the last session did not open. It is tried again and again, and logged once.
     failure_to_open: Mutex<Option<String>>,
+}
+
+/// A generation. The two stay together, so that no order can pair a factor with another's origin.
+pub(crate) struct Retained<O> {
+    pub(crate) factors: Factors,
+    pub(crate) origin: O,
 }
 
 enum Contact {
@@ -32,7 +35,7 @@ enum Contact {
     Together(Box<Heartbeat>),
 }
 
-impl<P: Party<Parcel = Parcel>> Attachment<P> {
+impl<O> Attachment<O> {
     pub(crate) fn new(node: Arc<ServerNode>) -> Self {
         Attachment {
             node,
@@ -69,6 +72,7 @@ impl<P: Party<Parcel = Parcel>> Attachment<P> {
         outlook.leaders_timeout = heartbeat.timeout;
         for peer in self.node.role.others() {
             outlook.disks[peer.index()].clone_from(&heartbeat.disks[peer.index()]);
+            outlook.alarms[peer.index()] = heartbeat.alarms[peer.index()];
         }
         drop(outlook);
 
@@ -88,21 +92,21 @@ impl<P: Party<Parcel = Parcel>> Attachment<P> {
         held
     }
 
-    pub(crate) fn factors(&self, generation: GenerationId) -> Option<Arc<Factors<P>>> {
-        lock(&self.generations).get(&generation).cloned()
+    pub(crate) fn generation(&self, id: GenerationId) -> Option<Arc<Retained<O>>> {
+        lock(&self.generations).get(&id).cloned()
     }
 
     /// Takes part in a factorisation, and keeps the result.
     pub(crate) fn factorise(
         &self,
-        session: &mut NetSession<P>,
-        generation: GenerationId,
-        inputs: Vec<StoredInput>,
+        id: GenerationId,
+        origin: O,
+        work: impl FnOnce() -> Result<Factors, Error>,
     ) -> Result<(), Error> {
         self.factorisations.fetch_add(1, Ordering::Relaxed);
-        let factors = self.node.factorise(&mut session.abb, inputs);
+        let factors = work();
         self.factorisations.fetch_sub(1, Ordering::Relaxed);
-        lock(&self.generations).insert(generation, Arc::new(factors?));
+        lock(&self.generations).insert(id, Arc::new(Retained { factors: factors?, origin }));
         self.node.count(|totals| totals.factorisations += 1);
         Ok(())
     }

@@ -62,8 +62,8 @@ orders! {
 }
 
 orders! {
-    /// To party 1, in a session. Once a job is granted and done, it also says [`Finished`], or
-    /// for an update a [`Verdict`] on staging the result.
+    /// To the followers, in a session. Party 0 answers their replies with a [`Decision`]. Once the
+    /// job is done, each says [`Finished`], or for an update a [`Verdict`] on staging the result.
     Job {
         AnswerBatch -> Vec<Verdict>,
         Factorise -> Consent,
@@ -72,7 +72,7 @@ orders! {
 }
 
 orders! {
-    /// To the dealer, in a session, once party 1 has granted the same job.
+    /// To the dealer, in a session, once the follower has granted the same job.
     Deal {
         DealBatch -> Cost,
         DealFactors -> Cost,
@@ -89,6 +89,7 @@ pub(crate) struct Heartbeat {
     /// Party 0's. The next sign of life comes within a quarter of it.
     pub(crate) timeout: Duration,
     pub(in crate::server) disks: [Option<DiskFault>; 3],
+    pub(crate) alarms: [u64; 3],
 }
 
 /// A revision, and when it was stored.
@@ -113,6 +114,7 @@ pub(crate) struct Held {
 pub(crate) struct HeldState {
     pub(crate) manifest: Hash,
     pub(in crate::server) disk: Option<DiskFault>,
+    pub(crate) alarms: u64,
 }
 
 /// Both peers answer this by calling in with the session's name.
@@ -129,17 +131,20 @@ pub(crate) struct OpenSession {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct ShowConfig(pub(crate) Fingerprints);
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct ShowManifest {
+    /// The name under which two followers meet, to show each other theirs too.
+    pub(crate) meeting: Id,
     /// What party 0's configuration has made expire by `moment`, ahead of the manifest.
     pub(crate) overdue: Vec<(String, Id)>,
     pub(crate) moment: Moment,
 }
 
 /// Promise to keep the shares of this call until a manifest settles the matter.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct KeepStaged {
     pub(crate) call: Hash,
+    pub(crate) revision: u64,
     /// When it counts as stored.
     pub(crate) moment: Moment,
     /// A hash of the entry that party 0 has worked out for it.
@@ -147,31 +152,31 @@ pub(crate) struct KeepStaged {
 }
 
 /// Party 0's manifest names the shares that were last promised, so store their entry too.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct StoreKept;
 
-/// Merge this in.
-#[derive(Serialize, Deserialize)]
+/// Merge this in, as far as the holders vouch for it.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Adopt(pub(crate) Manifest);
 
-/// Party 1 gives a verdict on each slice, and the job is those that it grants, if any.
-#[derive(Serialize, Deserialize)]
+/// A follower gives a verdict on each slice, and the job is those that all grant, if any.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct AnswerBatch {
     /// Each with the call that it is of.
     pub(crate) slices: Vec<(Hash, usize)>,
     pub(crate) generation: GenerationId,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Factorise {
-    /// A hash of it.
-    pub(crate) basis: Hash,
-    /// When it is taken up, so that both holders take the same to have expired.
+    /// A hash of them.
+    pub(crate) weights: Hash,
+    /// When they are taken up, so that all holders take the same to have expired.
     pub(crate) moment: Moment,
     pub(crate) generation: GenerationId,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Consent {
     Given,
     /// The changes must wait for the end of their period.
@@ -180,7 +185,7 @@ pub(crate) enum Consent {
 }
 
 /// Lay the update of this call over its owner's earlier submission, and stage the result.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct MergeUpdate {
     pub(crate) call: Hash,
     pub(crate) moment: Moment,
@@ -188,7 +193,11 @@ pub(crate) struct MergeUpdate {
     pub(crate) earlier: Hash,
 }
 
-/// Party 1 has the job's result where it will be looked for.
+/// Whether all followers have granted the job, or for a batch, whether they have each slice.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Decision<T>(pub(crate) T);
+
+/// A follower has the job's result where it will be looked for.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Finished;
 
@@ -254,6 +263,21 @@ pub(crate) trait Endpoint {
     fn reply<E: Exchange>(&mut self, _: &E, reply: &E::Reply) -> Result<(), LinkError> {
         self.send(reply)
     }
+}
+
+/// Gives all of these servers one order, and then waits for their replies.
+pub(crate) fn exchange_with_all<E: Exchange + Clone>(
+    peers: &mut [impl Endpoint],
+    order: &E,
+) -> Result<Vec<E::Reply>, LinkError> {
+    let pending = peers.iter_mut().map(|peer| peer.order(order.clone()));
+    let pending: Vec<_> = pending.collect::<Result<_, _>>()?;
+    peers.iter_mut().zip(pending).map(|(peer, reply)| peer.collect(reply)).collect()
+}
+
+/// The first refusal among them, if there is any.
+pub(crate) fn unanimous(verdicts: impl IntoIterator<Item = Verdict>) -> Result<(), Refusal> {
+    verdicts.into_iter().try_for_each(Verdict::into_result)
 }
 
 impl Endpoint for Line {

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use hushpath_abb::link::tls::TlsStream;
 use hushpath_abb::link::{Fault, LinkError, Role};
 
-use crate::Refusal;
 use crate::server::node::ServerNode;
 use crate::server::watch::Watch;
 use crate::wire::{Channel, Line};
+use crate::{Error, Refusal};
 
 #[derive(Default)]
 pub(crate) struct Rendezvous(Watch<Arrivals>);
@@ -44,45 +44,56 @@ impl Rendezvous {
             if !arrivals.absent().is_empty() {
                 return None;
             }
-            let mut take = |role| arrivals.take(role, Channel::Control, timeout);
+            let mut take = |role| arrivals.take(node, role, Channel::Control, timeout);
             Some([take(Role::SecondHolder)?, take(Role::Dealer)?])
         })
     }
 
-    /// The connection that `role` makes for a session. The wait ends early once it is `pointless`.
-    pub(crate) fn take_session(
+    /// A connection to `role`, which is made by whichever of the two has the higher number. The wait
+    /// for it ends early once it is `pointless`.
+    pub(crate) fn meet(
         &self,
         node: &ServerNode,
         role: Role,
         channel: Channel,
         pointless: impl Fn() -> bool,
-    ) -> Result<Line, LinkError> {
+    ) -> Result<Line, Error> {
+        if role < node.role {
+            return node.join(role, channel);
+        }
         let timeout = node.link_timeout();
         let taken = node.lifecycle.wait(&self.0, timeout, |arrivals| {
-            match arrivals.take(role, channel, timeout) {
+            match arrivals.take(node, role, channel, timeout) {
                 Some(line) => Some(Ok(line)),
                 None => pointless().then_some(Err(Fault::Closed)),
             }
         });
-        taken.unwrap_or(Err(Fault::Stalled(timeout))).map_err(|fault| LinkError::new(role, fault))
+        let blame = |fault| node.protocol().restate(LinkError::new(role, fault)).into();
+        taken.unwrap_or(Err(Fault::Stalled(timeout))).map_err(blame)
     }
 
     /// For party 0: each party that keeps an epoch from starting, with a sentence on it.
-    pub(crate) fn absentees(&self) -> Vec<(Role, String)> {
+    pub(crate) fn absentees(&self, node: &ServerNode) -> Vec<(Role, String)> {
         let mut arrivals = self.0.lock();
         let absent = arrivals.absent();
         let describe = |role: Role| match &arrivals.turned_away[role.index()] {
-            Some(refusal) => format!("{role} was turned away, as {refusal}"),
-            None => format!("{role} is down, stalled or unreachable"),
+            Some(refusal) => format!("{} was turned away, as {refusal}", node.name(role)),
+            None => format!("{} is down, stalled or unreachable", node.name(role)),
         };
         absent.into_iter().map(|role| (role, describe(role))).collect()
     }
 }
 
 impl Arrivals {
-    fn take(&mut self, role: Role, channel: Channel, timeout: Duration) -> Option<Line> {
+    fn take(
+        &mut self,
+        node: &ServerNode,
+        role: Role,
+        channel: Channel,
+        timeout: Duration,
+    ) -> Option<Line> {
         let (stream, _) = self.waiting.remove(&(role, channel))?;
-        Some(Line::accepted(stream, role, timeout))
+        Some(Line::accepted(stream, role, timeout, node.protocol()))
     }
 
     fn absent(&mut self) -> Vec<Role> {

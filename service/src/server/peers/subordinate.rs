@@ -1,17 +1,16 @@
-//! The threads of party 1 and of the dealer: one takes party 0's orders, and one serves each session.
+//! The threads of a follower or a dealer: one takes party 0's orders, and one serves each session.
 
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use hushpath_abb::Parcel;
-use hushpath_abb::link::{Fault, Role};
-use hushpath_abb::party::Party;
+use hushpath_abb::link::Fault;
 
 use super::attachment::Attachment;
 use super::exchanges::{Control, Endpoint, Held, HeldState, OpenSession};
 use super::session::NetSession;
 use crate::Error;
 use crate::envelope::hash;
+use crate::protocol::LEADER;
 use crate::server::lifecycle::ConnectionGroup;
 use crate::server::watch::lock;
 use crate::wire::{Channel, Line};
@@ -22,22 +21,18 @@ const ORDER_PATIENCE: u32 = 3;
 
 /// What the two do differently.
 pub(crate) trait Subordinate: Send + Sync + 'static {
-    type Party: Party<Parcel = Parcel>;
+    type Origin;
 
-    fn attachment(&self) -> &Attachment<Self::Party>;
+    fn attachment(&self) -> &Attachment<Self::Origin>;
 
     fn held_state(&self) -> Option<HeldState>;
 
     /// Carries out an order that is about a holder's state.
     fn obey(&self, order: Control, leader: &mut Line) -> Result<(), Error>;
 
-    fn open(
-        &self,
-        order: &OpenSession,
-        epoch: Arc<ConnectionGroup>,
-    ) -> Result<NetSession<Self::Party>, Error>;
+    fn open(&self, order: &OpenSession, epoch: Arc<ConnectionGroup>) -> Result<NetSession, Error>;
 
-    fn do_next_job(&self, session: &mut NetSession<Self::Party>) -> Result<(), Error>;
+    fn do_next_job(&self, session: &mut NetSession) -> Result<(), Error>;
 }
 
 /// Stays in touch with party 0, and calls it again after each failure, until the server closes.
@@ -60,7 +55,8 @@ fn take_orders(
 ) -> Result<Infallible, Error> {
     let attachment = server.attachment();
     let node = &attachment.node;
-    let mut leader = node.join(Role::FirstHolder, Channel::Control)?;
+    let mut leader = node.join(LEADER, Channel::Control)?;
+    epoch.add(leader.stream.closer());
     attachment.make_contact();
     loop {
         leader.set_timeout(ORDER_PATIENCE * node.link_timeout());

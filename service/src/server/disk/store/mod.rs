@@ -1,9 +1,9 @@
 //! A holder's shares on disk.
 //!
-//! A submission is first staged as a file of its own. It takes effect when the first holder
-//! writes a manifest that names it, which it does only once the second holder has promised to
-//! keep its file. The holders merge their manifests whenever they connect, so after any crash
-//! both use the new submission or both use the old one.
+//! A submission is first staged as a file of its own. It takes effect when party 0 writes a
+//! manifest that names it, which it does only once the followers have promised to keep their
+//! files. The holders merge their manifests whenever they connect, so after any crash all use the
+//! new submission or all use the old one.
 
 use std::collections::HashMap;
 use std::fs;
@@ -13,16 +13,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use hushpath_abb::Parcel;
-use hushpath_abb::link::Role;
-
 use super::losses::Losses;
+use super::promise::{self, PROMISE};
 use super::share_file::{ShareFile, file_name, other_plans};
 use super::sweep::{StagedFiles, Sweep};
+use crate::computation::Shares;
 use crate::coverage::Coverage;
-use crate::envelope::{Hash, Stored, hash};
+use crate::envelope::{Hash, Stored};
 use crate::manifest::{Entry, Manifest, Source};
 use crate::moment::Moment;
+use crate::parcels::Custody;
 use crate::server::watch::lock;
 use crate::wire::{Id, Offer};
 use crate::{Error, FileFault, Refusal};
@@ -32,7 +32,7 @@ pub(super) const LOSSES: &str = "losses";
 
 pub(crate) struct ShareStore {
     folder: PathBuf,
-    party: Role,
+    custody: Custody,
     contents: Mutex<Contents>,
     staged: Arc<Mutex<StagedFiles>>,
     /// Why the last file of shares could not be written, and why some could not be removed.
@@ -47,6 +47,8 @@ struct Contents {
     /// Each owner's last one since the start. A factor in memory may be older, whatever followed.
     withdrawals: HashMap<String, (u64, Moment)>,
     losses: Losses,
+    /// Empty unless this is an active follower, and a submission is being decided.
+    promise: Manifest,
     file: ManifestFile,
 }
 
@@ -69,29 +71,30 @@ pub(crate) struct Staged {
 }
 
 impl ShareStore {
-    pub(crate) fn open(folder: &Path, party: Role) -> Result<ShareStore, Error> {
+    pub(crate) fn open(folder: &Path, custody: Custody) -> Result<ShareStore, Error> {
         let path = folder.join(MANIFEST);
         let exists = path.try_exists().map_err(Error::at(&path))?;
         let read = if exists { Manifest::read(&path) } else { Ok(Manifest::default()) };
         let (manifest, file) = match read {
             Err(error @ Error::File { cause: FileFault::Damaged | FileFault::Kind(_), .. }) => {
-                tracing::error!("{error}; taking the other holder's");
+                tracing::error!("{error}; taking the other holders'");
                 (Manifest::default(), ManifestFile::Damaged)
             }
             read => (read?, ManifestFile::Same),
         };
         let losses = Losses::open(&folder.join(LOSSES));
         let contents = Contents {
-            hash: hash(&manifest),
+            hash: manifest.summary(),
             manifest: Arc::new(manifest),
             is_settled: false,
             withdrawals: HashMap::new(),
             losses,
+            promise: read_manifest(&folder.join(PROMISE))?,
             file,
         };
         Ok(ShareStore {
             folder: folder.to_owned(),
-            party,
+            custody,
             contents: Mutex::new(contents),
             staged: Arc::default(),
             failures: Mutex::default(),
@@ -102,8 +105,8 @@ impl ShareStore {
         &self.folder
     }
 
-    pub(super) fn party(&self) -> Role {
-        self.party
+    pub(super) fn custody(&self) -> Custody {
+        self.custody
     }
 
     pub(crate) fn manifest(&self) -> Arc<Manifest> {
@@ -159,7 +162,8 @@ impl ShareStore {
             kept: AtomicBool::new(false),
             staged: Arc::clone(&self.staged),
         };
-        let file = ShareFile { party: self.party.index() as u8, owner: owner.to_owned(), offer };
+        let party = self.custody.party.index() as u8;
+        let file = ShareFile { party, owner: owner.to_owned(), offer };
         let written = file.write(&staged.path);
         lock(&self.failures)[0] = written.as_ref().err().map(cause_of);
         written.map_err(|error| self.blame_disk(&error))?;
@@ -172,8 +176,22 @@ impl ShareStore {
         staged.kept.store(true, Ordering::SeqCst);
     }
 
-    /// Merges in what the holders have agreed on, and removes the shares that it replaces. If it
-    /// cannot be written, nothing has changed.
+    /// Writes down the entry that was promised, in place of any earlier promise.
+    pub(crate) fn record_promise(&self, entry: Manifest) -> Result<(), Refusal> {
+        self.replace_promise(entry).map_err(|error| self.blame_disk(&error))
+    }
+
+    pub(crate) fn recorded_promise(&self) -> Manifest {
+        lock(&self.contents).promise.clone()
+    }
+
+    pub(super) fn replace_promise(&self, next: Manifest) -> Result<(), Error> {
+        let Contents { promise, manifest, .. } = &mut *lock(&self.contents);
+        promise::replace(&self.folder, promise, next, manifest)
+    }
+
+    /// Merges in what the holders have agreed on, which settles any promise, and removes the shares
+    /// that it replaces. If it cannot be written, nothing has changed.
     pub(crate) fn adopt(&self, news: Manifest) -> Result<(), Refusal> {
         let mut contents = lock(&self.contents);
         let merged = Manifest::clone(&contents.manifest).merge(news);
@@ -188,6 +206,8 @@ impl ShareStore {
         };
         adopt(merged).map_err(|error| self.blame_disk(&error))?;
         contents.is_settled = true;
+        let Contents { promise, manifest, .. } = &mut *contents;
+        promise::replace(&self.folder, promise, Manifest::default(), manifest).ok();
         for (owner, entry) in &contents.manifest.0 {
             if let Some(is_undecided) = lock(&self.staged).get_mut(&self.path(owner, &entry.id)) {
                 *is_undecided = false;
@@ -244,7 +264,7 @@ impl ShareStore {
     /// Callers hear the refusal, and the paths of files are the operator's business.
     fn blame_disk(&self, error: &Error) -> Refusal {
         tracing::error!("{error}");
-        Refusal::Storage { party: self.party }
+        Refusal::Storage { party: self.custody.party }
     }
 
     fn note_losses(&self, contents: &mut Contents, merged: &Manifest) -> Result<(), Error> {
@@ -267,7 +287,7 @@ impl ShareStore {
 
     fn blame_backup(&self, losses: &Losses, owner: &str, entry: &Entry) -> Option<Refusal> {
         let revision = losses.restored_at(owner, entry)?;
-        Some(Refusal::Restored { party: self.party, revision, owner: owner.to_owned() })
+        Some(Refusal::Restored { party: self.custody.party, revision, owner: owner.to_owned() })
     }
 
     pub(crate) fn load(
@@ -275,29 +295,33 @@ impl ShareStore {
         owner: &str,
         entry: &Entry,
         words_per_arc: usize,
-    ) -> Result<Parcel, Refusal> {
+    ) -> Result<Shares, Refusal> {
+        let party = self.custody.party;
         let path = self.path(owner, &entry.id);
         let parcel = ShareFile::read(&path).and_then(|file| {
             let Offer { id, coverage, shares } = &file.offer;
             let ours = (file.party, &*file.owner, id, coverage)
-                == (self.party.index() as u8, owner, &entry.seal(), &entry.coverage);
-            let parcel = Parcel::from_bytes(shares, coverage.len() * words_per_arc).ok();
+                == (party.index() as u8, owner, &entry.seal(), &entry.coverage);
+            let parcel = self.custody.check(shares, coverage.len() * words_per_arc);
             parcel.filter(|_| ours).ok_or_else(|| Error::at(&path)(FileFault::Damaged))
         });
-        parcel.map_err(|error| {
+        let coverage = entry.coverage.clone();
+        let shares =
+            parcel.map(|parcel| Shares { coverage, parcel, foreign_mark: entry.foreign_mark() });
+        shares.map_err(|error| {
             tracing::error!("{error}");
             match error {
                 Error::File { cause: FileFault::Io(cause), .. }
                     if cause.kind() != ErrorKind::NotFound =>
                 {
-                    Refusal::Storage { party: self.party }
+                    Refusal::Storage { party }
                 }
                 _ if entry.carried().is_some() && !path.exists() && self.has_elsewhere(&path) => {
-                    Refusal::NotCarried { party: self.party }
+                    Refusal::NotCarried { party }
                 }
                 _ => self
                     .blame_backup(&lock(&self.contents).losses, owner, entry)
-                    .unwrap_or(Refusal::Damaged { party: self.party, owner: owner.to_owned() }),
+                    .unwrap_or(Refusal::Damaged { party, owner: owner.to_owned() }),
             }
         })
     }
@@ -319,8 +343,26 @@ impl Contents {
                 self.withdrawals.insert(owner.clone(), (entry.revision, entry.stored));
             }
         }
-        self.hash = hash(&manifest);
+        self.hash = manifest.summary();
         self.manifest = Arc::new(manifest);
+    }
+}
+
+/// One that is damaged or missing is as good as empty, since the other holders' make up for it.
+pub(super) fn read_manifest(path: &Path) -> Result<Manifest, Error> {
+    if !path.try_exists().map_err(Error::at(path))? {
+        return Ok(Manifest::default());
+    }
+    Ok(unless_damaged(Manifest::read(path))?.unwrap_or_default())
+}
+
+pub(super) fn unless_damaged<T>(read: Result<T, Error>) -> Result<Option<T>, Error> {
+    match read {
+        Err(error @ Error::File { cause: FileFault::Damaged | FileFault::Kind(_), .. }) => {
+            tracing::error!("{error}");
+            Ok(None)
+        }
+        read => read.map(Some),
     }
 }
 

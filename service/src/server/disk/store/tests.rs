@@ -1,4 +1,12 @@
+use hushpath_abb::Parcel;
+use hushpath_abb::link::Role;
+
 use super::*;
+use crate::protocol::Protocol;
+
+fn passive(party: Role) -> Custody {
+    Custody { protocol: Protocol::Passive, party }
+}
 
 fn stage(store: &ShareStore, revision: u64) -> (Staged, Manifest) {
     let (id, coverage) = ([revision as u8; 16], Coverage::new(3, [0, 2]));
@@ -15,7 +23,7 @@ fn has(store: &ShareStore, manifest: &Manifest) -> bool {
 #[test]
 fn only_shares_that_are_in_effect_or_may_yet_be_stay() {
     let folder = tempfile::tempdir().unwrap();
-    let store = ShareStore::open(folder.path(), Role::SecondHolder).unwrap();
+    let store = ShareStore::open(folder.path(), passive(Role::SecondHolder)).unwrap();
     let [(first, one), (second, two), (third, three)] =
         [1, 2, 3].map(|revision| stage(&store, revision));
     store.promise(&first);
@@ -25,16 +33,16 @@ fn only_shares_that_are_in_effect_or_may_yet_be_stay() {
     drop((first, second, third));
     assert_eq!([&one, &two, &three].map(|manifest| has(&store, manifest)), [true, true, false]);
 
-    let restarted = ShareStore::open(folder.path(), Role::SecondHolder).unwrap();
+    let restarted = ShareStore::open(folder.path(), passive(Role::SecondHolder)).unwrap();
     restarted.adopt(two.clone().merge(one.clone())).unwrap();
     assert_eq!([&one, &two].map(|manifest| has(&restarted, manifest)), [false, true]);
-    assert!(!has(&ShareStore::open(folder.path(), Role::FirstHolder).unwrap(), &two));
+    assert!(!has(&ShareStore::open(folder.path(), passive(Role::FirstHolder)).unwrap(), &two));
 }
 
 #[test]
 fn a_folder_that_went_back_in_time_is_named_until_the_owner_submits_again() {
     let folder = tempfile::tempdir().unwrap();
-    let open = || ShareStore::open(folder.path(), Role::SecondHolder).unwrap();
+    let open = || ShareStore::open(folder.path(), passive(Role::SecondHolder)).unwrap();
     let commit = |revision| {
         let (staged, manifest) = stage(&open(), revision);
         open().promise(&staged);
@@ -45,7 +53,7 @@ fn a_folder_that_went_back_in_time_is_named_until_the_owner_submits_again() {
     let (_, later) = stage(&open(), 2);
     open().adopt(later.clone()).unwrap();
     open().adopt(later.clone()).unwrap();
-    let refusal = open().load("north", &later.0["north"], 1).unwrap_err();
+    let refusal = open().load("north", &later.0["north"], 1).map(drop).unwrap_err();
     assert!(matches!(refusal, Refusal::Restored { party: Role::SecondHolder, revision: 1, .. }));
 
     commit(3);
@@ -59,17 +67,17 @@ fn a_folder_that_went_back_in_time_is_named_until_the_owner_submits_again() {
 #[test]
 fn version_1_opens() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1");
-    let store = ShareStore::open(folder.as_ref(), Role::FirstHolder).unwrap();
+    let store = ShareStore::open(folder.as_ref(), passive(Role::FirstHolder)).unwrap();
     let manifest = store.manifest();
     let entry = &manifest.0["north"];
     assert_eq!((entry.revision, entry.coverage.arcs().collect()), (7, vec![0, 2]));
-    assert_eq!(store.load("north", entry, 1).unwrap().len(), 2);
+    assert_eq!(store.load("north", entry, 1).unwrap().parcel.words, 2);
 }
 
 #[test]
 fn after_a_failed_write_the_manifest_is_written_again() {
     let folder = tempfile::tempdir().unwrap();
-    let store = ShareStore::open(folder.path(), Role::FirstHolder).unwrap();
+    let store = ShareStore::open(folder.path(), passive(Role::FirstHolder)).unwrap();
     let path = folder.path().join("manifest");
     let [(_first, one), (_second, two)] = [1, 2].map(|revision| stage(&store, revision));
     store.adopt(one.clone()).unwrap();
@@ -85,7 +93,7 @@ fn after_a_failed_write_the_manifest_is_written_again() {
 #[test]
 fn a_promised_file_outlasts_every_sweep_until_the_holders_have_settled_it() {
     let folder = tempfile::tempdir().unwrap();
-    let open = || ShareStore::open(folder.path(), Role::SecondHolder).unwrap();
+    let open = || ShareStore::open(folder.path(), passive(Role::SecondHolder)).unwrap();
     let store = open();
     let (first, one) = stage(&store, 1);
     store.promise(&first);
@@ -104,7 +112,7 @@ fn a_promised_file_outlasts_every_sweep_until_the_holders_have_settled_it() {
 #[test]
 fn shares_that_no_manifest_knows_of_stay_for_their_time_of_grace() {
     let folder = tempfile::tempdir().unwrap();
-    let store = ShareStore::open(folder.path(), Role::SecondHolder).unwrap();
+    let store = ShareStore::open(folder.path(), passive(Role::SecondHolder)).unwrap();
     let (staged, lost) = stage(&store, 1);
     store.promise(&staged);
     drop(staged);
@@ -122,15 +130,34 @@ fn a_start_on_an_older_plan_leaves_the_later_one_s_shares_their_time_of_grace() 
         let folder = state.path().join(name.repeat(32));
         fs::create_dir(&folder).unwrap();
         let elsewhere = tempfile::tempdir().unwrap();
-        let store = ShareStore::open(elsewhere.path(), Role::SecondHolder).unwrap();
+        let store = ShareStore::open(elsewhere.path(), passive(Role::SecondHolder)).unwrap();
         let (staged, mut manifest) = stage(&store, revision);
         manifest.0.get_mut("north").unwrap().stored = Moment(revision);
         fs::copy(&staged.path, folder.join(staged.path.file_name().unwrap())).unwrap();
         manifest.write(&folder.join(MANIFEST)).unwrap();
-        (ShareStore::open(&folder, Role::SecondHolder).unwrap(), manifest)
+        (ShareStore::open(&folder, passive(Role::SecondHolder)).unwrap(), manifest)
     });
     old.adopt(Manifest::default()).unwrap();
     assert!(has(&old, &earlier) && has(&current, &later));
     current.adopt(Manifest::default()).unwrap();
     assert!(!has(&old, &earlier) && has(&current, &later));
+}
+
+#[test]
+fn a_recorded_promise_outlasts_a_restart_and_takes_its_shares_with_it_if_it_is_not_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let open = || ShareStore::open(folder.path(), passive(Role::SecondHolder)).unwrap();
+    let [one, two, three] = [1, 2, 3].map(|revision| {
+        let (staged, entry) = stage(&open(), revision);
+        open().promise(&staged);
+        entry
+    });
+    open().record_promise(one.clone()).unwrap();
+    open().record_promise(two.clone()).unwrap();
+    assert_eq!(open().recorded_promise(), two);
+    assert!(!has(&open(), &one) && has(&open(), &two));
+
+    open().record_promise(three.clone()).unwrap();
+    open().adopt(three.clone()).unwrap();
+    assert!(has(&open(), &three) && open().recorded_promise().0.is_empty());
 }

@@ -90,9 +90,9 @@ impl<F> Generations<F> {
         self.retired.retain(|entry| entry.generation.id != id);
     }
 
-    /// Gives up the current generation. A query that is running may still finish.
-    pub(crate) fn retire(&mut self) {
-        self.retired.extend(self.current.take());
+    /// Begins no more queries on a generation. Those that have begun may still finish.
+    pub(crate) fn retire(&mut self, id: GenerationId) {
+        self.retired.extend(self.current.take_if(|entry| entry.generation.id == id));
     }
 
     /// Takes out what is no longer kept, for the caller to free. A running job's never is.

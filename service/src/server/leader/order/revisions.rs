@@ -10,13 +10,17 @@ use crate::server::timing::is_ripe;
 
 /// How soon a factorisation is tried again after a failure that may pass by itself.
 const RETRY_PAUSE: Duration = Duration::from_secs(1);
+/// After so many factorisations in a row have been broken off, that pause doubles with each.
+const PROMPT_RETRIES: u32 = 3;
+/// That is 14 tries an hour, which are too few for an alarm.
+const MOST_DOUBLINGS: u32 = 8;
 
 /// Counts the changes of the weights since the server started. A submission is one, and so are an
 /// expiry and the removal of an owner, which make no new revision.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Serial(u64);
 
-/// What both holders are known to have.
+/// What all holders are known to have.
 #[derive(Clone)]
 pub(crate) struct AgreedWeights {
     pub(crate) revision: u64,
@@ -34,6 +38,7 @@ pub(crate) struct RevisionTracker {
     serial: Serial,
     /// When to ask again, after a holder found it too early.
     postponed: Option<Instant>,
+    broken_off: u32,
     /// How the last attempt on the agreed weights failed, and when to try again, if at all.
     failure: Option<(Refusal, Option<Instant>)>,
 }
@@ -95,6 +100,19 @@ impl RevisionTracker {
         self.failure = None;
     }
 
+    /// Notes that a factorisation was broken off, where the others count that against party 0. A
+    /// fault that comes back each time is tried ever more rarely, so that it halts nobody.
+    pub(crate) fn back_off(&mut self, now: Instant) {
+        self.broken_off += 1;
+        if let Some(doublings) = self.broken_off.checked_sub(PROMPT_RETRIES + 1) {
+            self.postponed = Some(now + RETRY_PAUSE * (1 << doublings.min(MOST_DOUBLINGS)));
+        }
+    }
+
+    pub(crate) fn note_success(&mut self) {
+        self.broken_off = 0;
+    }
+
     /// Notes a failure to factorise `serial`. Returns it if it is news.
     pub(crate) fn fail(
         &mut self,
@@ -105,7 +123,8 @@ impl RevisionTracker {
         if self.serial() != Some(serial) {
             return None;
         }
-        let may_pass = refusal.retry_after().is_some();
+        // An operator clears alarms with no restart, and so with nothing else to prompt a try.
+        let may_pass = refusal.retry_after().is_some() || matches!(refusal, Refusal::Halted { .. });
         let news = (self.obstacle() != Some(&refusal)).then(|| refusal.clone());
         self.failure = Some((refusal, may_pass.then_some(now + RETRY_PAUSE)));
         news
@@ -178,6 +197,22 @@ mod tests {
         assert!(revisions.is_due(Some(first), now));
         assert_eq!(revisions.settle(Some(first), first), Some(Ok(())));
         assert_eq!(revisions.settle(Some(first), second), None);
+    }
+
+    #[test]
+    fn a_factorisation_that_always_breaks_off_is_soon_tried_less_often_than_an_alarm_takes() {
+        let mut revisions = RevisionTracker::default();
+        revisions.agree(weights(1, &["north"], None));
+        let start = Instant::now();
+        let mut tries = [0; 2];
+        for second in 0..7200 {
+            let now = start + Duration::from_secs(second);
+            if revisions.is_due(None, now) {
+                revisions.back_off(now);
+                tries[second as usize / 3600] += 1;
+            }
+        }
+        assert_eq!(tries, [25, 14]);
     }
 
     #[test]
