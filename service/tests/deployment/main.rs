@@ -3,6 +3,7 @@
 mod agreement;
 mod batches;
 mod concurrency;
+mod distrust;
 mod editions;
 mod embedded;
 mod faults;

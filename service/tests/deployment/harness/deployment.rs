@@ -10,7 +10,7 @@ use std::{array, fs, thread};
 
 use hushpath_formats::{Format, ReadOptions};
 use hushpath_semiring::WeightFormat;
-use hushpath_service::{Config, Identity, Plan, Rules, Status, generate_key, read_key};
+use hushpath_service::{Config, Identity, Plan, Rules, Security, Status, generate_key, read_key};
 
 use super::process::{Capacity, Launch, Log, Process};
 use super::relay::Relays;
@@ -33,7 +33,7 @@ pub struct Deployment {
     pub plan: Plan,
     pub relays: Arc<Relays>,
     /// Where each caller reaches the holders.
-    pub addresses: [[SocketAddr; HOLDERS]; OUTSIDE + 1],
+    pub addresses: [[SocketAddr; 3]; OUTSIDE + 1],
     capacity: Capacity,
     processes: [Mutex<Option<Process>>; 3],
     logs: [Arc<Log>; 3],
@@ -72,16 +72,29 @@ impl Deployment {
         for name in KEYS {
             generate_key(servers.path(name)).unwrap();
         }
-        for (caller, addresses) in servers.addresses.iter().enumerate() {
-            let mut text = format!("version = 1\ntimeout_seconds = {timeout}\n");
-            for (holder, address) in addresses.iter().enumerate() {
-                text += &format!("[[holder]]\naddress = \"{address}\"\n");
-                text += &format!("certificate = \"party{holder}.crt\"\n");
-            }
-            servers.write(&format!("{caller}.toml"), &(text + include_str!("members.toml")));
-        }
+        servers.write_configurations(timeout);
         servers.plan.write(servers.path(PLAN_FILE)).unwrap();
         servers
+    }
+
+    /// Each as it is at first, with the holders that the plan needs.
+    pub fn write_configurations(&self, timeout: u32) {
+        for (caller, addresses) in self.addresses.iter().enumerate() {
+            let mut text = format!("version = 1\ntimeout_seconds = {timeout}\n");
+            for (party, address) in addresses.iter().enumerate() {
+                text += &match party < self.holders() {
+                    true => format!("[[holder]]\naddress = \"{address}\"\n"),
+                    false => "\n[dealer]\n".to_owned(),
+                };
+                text += &format!("certificate = \"party{party}.crt\"\n");
+            }
+            self.write(&format!("{caller}.toml"), &(text + include_str!("members.toml")));
+        }
+    }
+
+    /// The parties below this number listen for calls and keep state.
+    pub fn holders(&self) -> usize {
+        if self.plan.security() == Security::Passive { HOLDERS } else { 3 }
     }
 
     pub fn prepare(csv: &str, rules: Rules, timeout: u32) -> Deployment {
@@ -193,7 +206,7 @@ impl Deployment {
 
     /// Party 0 comes last, since it acts on what the others already know.
     pub fn reload_holders(&self) {
-        (0..HOLDERS).rev().for_each(|holder| self.reload(holder).unwrap());
+        (0..self.holders()).rev().for_each(|holder| self.reload(holder).unwrap());
     }
 
     /// Asks a party to finish its work and end.
@@ -284,14 +297,15 @@ impl Deployment {
     }
 
     /// How many share files of an owner each holder has, under all plans.
-    pub fn shares_of(&self, owner: &str) -> [usize; HOLDERS] {
+    pub fn shares_of(&self, owner: &str) -> Vec<usize> {
         let is_owners = |file: &PathBuf| {
             file.file_stem().map(Path::new).and_then(Path::file_stem) == Some(owner.as_ref())
         };
-        array::from_fn(|holder| {
+        let count = |holder| {
             let plans = fs::read_dir(self.path(&format!("state{holder}"))).unwrap().flatten();
             plans.flat_map(|plan| share_files(&plan.path())).filter(is_owners).count()
-        })
+        };
+        (0..self.holders()).map(count).collect()
     }
 
     pub fn back_up(&self, holder: usize) -> Backup {

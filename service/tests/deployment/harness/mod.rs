@@ -3,7 +3,7 @@
 //! ```text
 //! calls, first_edition    what owners and clients say: through `Client`, or byte by byte
 //!          |
-//! relay, tap              on every connection: they count, hold, cut, or listen inside TLS
+//! relay, tap, cheater     on every connection: they count, hold, cut, or listen and lie inside TLS
 //!          |
 //! deployment, process     three servers, each a process that can be killed, and their files
 //!
@@ -11,6 +11,7 @@
 //! ```
 
 mod calls;
+pub mod cheater;
 mod clear;
 mod deployment;
 pub mod first_edition;
@@ -30,7 +31,7 @@ pub use self::deployment::{
 pub use self::process::Capacity;
 pub use self::relay::without_last_words;
 
-/// The parties below this number listen for calls and keep state.
+/// Under passive security, the parties below this number listen for calls and keep state.
 pub const HOLDERS: usize = 2;
 /// The caller that stands for all owners and clients; 0 to 2 are the servers.
 pub const OUTSIDE: usize = 3;

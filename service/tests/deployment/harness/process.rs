@@ -14,7 +14,7 @@ use hushpath_service::{Config, Plan, Server, ServerHandle, ServerOptions, Status
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Deployment, HOLDERS, LONG, Map, PATIENCE, rules};
+use super::{Deployment, LONG, Map, PATIENCE, rules};
 
 /// The test that turns into a server if it finds [`LAUNCH`] in its environment.
 const ENTRY: &str = "harness::process::a_server_does_not_outlive_the_test_that_started_it";
@@ -143,10 +143,8 @@ impl Log {
 
 fn serve(Launch { party, plan, previous_plan, capacity }: Launch) {
     tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).init();
-    let mut options = ServerOptions::new();
-    if party < HOLDERS {
-        options = options.state(format!("state{party}")).listen("127.0.0.1:0");
-    }
+    // A dealer heeds neither.
+    let mut options = ServerOptions::new().state(format!("state{party}")).listen("127.0.0.1:0");
     if let Some(previous) = previous_plan {
         options = options.previous_plan(Plan::read(previous).unwrap());
     }

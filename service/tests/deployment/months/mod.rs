@@ -10,12 +10,10 @@ use std::{env, fs};
 
 use fastrand::Rng;
 use hushpath_semiring::{Answer, WeightFormat};
-use hushpath_service::{Combine, Error, OwnerState, Plan, Question, Rules};
+use hushpath_service::{Combine, Error, OwnerState, Plan, Question, Rules, Security};
 
 use self::model::{Chart, Model, OWNERS, Weights};
-use crate::harness::{
-    Deployment, HOLDERS, LONG, Map, OUTSIDE, assert_refused, eventually, plan_of,
-};
+use crate::harness::{Deployment, LONG, Map, OUTSIDE, assert_refused, eventually, plan_of};
 
 const SIDE: u32 = 3;
 const STEPS_IN_CI: u64 = 40;
@@ -27,6 +25,7 @@ struct Run {
     servers: Deployment,
     model: Model,
     plans: Vec<Plan>,
+    security: Security,
     rng: Rng,
 }
 
@@ -50,18 +49,18 @@ fn draw_chart(rng: &mut Rng, maximum: u64) -> Chart {
     Chart { defaults: kept.map(|(tail, head, weight)| ((tail, head), weight)).collect(), maximum }
 }
 
-fn plan_for(model: &Model, chart: &Chart) -> Plan {
+fn plan_for(model: &Model, chart: &Chart, security: Security) -> Plan {
     let combine =
         if model.places == 1 { Combine::Disjoint } else { Combine::Sum(model.places as u32) };
     let rules = Rules::new(WeightFormat::up_to(chart.maximum).with_closed_arcs(true));
     plan_of(
         &csv(&chart.defaults),
-        rules.defaults(true).combine(combine).secret_coverage(model.is_secret),
+        rules.defaults(true).combine(combine).secret_coverage(model.is_secret).security(security),
     )
 }
 
 impl Run {
-    fn start(seed: u64, places: usize, is_secret: bool) -> Run {
+    fn start(seed: u64, places: usize, is_secret: bool, security: Security) -> Run {
         let mut rng = Rng::with_seed(seed);
         let charts = vec![draw_chart(&mut rng, 1000)];
         let model = Model {
@@ -72,9 +71,14 @@ impl Run {
             owners: Default::default(),
             revision: 0,
         };
-        let plan = plan_for(&model, model.chart());
-        let run =
-            Run { servers: Deployment::new(plan.clone(), LONG), model, plans: vec![plan], rng };
+        let plan = plan_for(&model, model.chart(), security);
+        let run = Run {
+            servers: Deployment::new(plan.clone(), LONG),
+            model,
+            plans: vec![plan],
+            security,
+            rng,
+        };
         run.servers.configure("requests = 1000\n", "requests = 1000000000\n");
         run.configure(None);
         run.servers.start_all();
@@ -237,7 +241,7 @@ impl Run {
             next = self.plans.len();
             let higher = (maximum << (self.rng.u32(..2) * 7)).min(1 << 45);
             let chart = draw_chart(&mut self.rng, higher);
-            self.plans.push(plan_for(&self.model, &chart));
+            self.plans.push(plan_for(&self.model, &chart, self.security));
             self.model.charts.push(chart);
         }
         let is_carried = self.model.charts[next].maximum >= maximum && self.rng.u8(..5) > 0;
@@ -272,7 +276,7 @@ impl Run {
     }
 
     fn reload(&mut self) {
-        let mut holders: Vec<_> = (0..HOLDERS).collect();
+        let mut holders: Vec<_> = (0..self.servers.holders()).collect();
         self.rng.shuffle(&mut holders);
         holders.into_iter().for_each(|holder| self.servers.reload(holder).unwrap());
     }
@@ -306,10 +310,10 @@ impl Run {
     }
 }
 
-fn live_through(variant: u64, places: usize, is_secret: bool) {
+fn live_through(variant: u64, places: usize, is_secret: bool, security: Security) {
     let setting = |name, usual| env::var(name).map_or(usual, |text| text.parse().unwrap());
     let (seed, steps) = (setting("HUSHPATH_SEED", 0), setting("HUSHPATH_STEPS", STEPS_IN_CI));
-    let mut run = Run::start(3 * seed + variant, places, is_secret);
+    let mut run = Run::start(3 * seed + variant, places, is_secret, security);
     for step in 1..=steps {
         let place = format!("seed {seed}, step {step}: {}", run.step());
         eprintln!("{place}");
@@ -318,19 +322,33 @@ fn live_through(variant: u64, places: usize, is_secret: bool) {
             run.check_disks();
         }
     }
+    for party in 0..3 {
+        let log = run.servers.log(party);
+        assert!(!log.contains("ALARM") && !log.contains("DISPUTE"), "nobody has cheated");
+    }
 }
 
 #[test]
 fn with_one_owner_to_an_arc() {
-    live_through(0, 1, false);
+    live_through(0, 1, false, Security::Passive);
 }
 
 #[test]
 fn with_sums() {
-    live_through(1, 2, false);
+    live_through(1, 2, false, Security::Passive);
 }
 
 #[test]
 fn with_sums_under_secret_coverage() {
-    live_through(2, 2, true);
+    live_through(2, 2, true, Security::Passive);
+}
+
+#[test]
+fn with_sums_on_active_servers() {
+    live_through(3, 2, false, Security::Active);
+}
+
+#[test]
+fn with_one_owner_to_an_arc_under_secret_coverage_on_active_servers() {
+    live_through(4, 1, true, Security::Active);
 }
