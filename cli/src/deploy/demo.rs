@@ -9,13 +9,15 @@ use hushpath_formats::{Graph, ReadOptions};
 use hushpath_gateway::GatewayOptions;
 use hushpath_semiring::{Problem, WeightFormat};
 use hushpath_service::{
-    Client, Combine, Config, Error, Identity, OwnerTerms, Permissions, Plan, Rules, Server,
-    ServerOptions, Submission,
+    Client, Combine, Config, Error, Identity, OwnerTerms, Permissions, Plan, Rules, Security,
+    Server, ServerOptions, Submission,
 };
 
 use super::gateway::WebFlags;
+use super::init::configure_servers;
 use super::speeds;
 use crate::failure::Failure;
+use crate::local::security_parser;
 use crate::progress::{note, spin};
 use crate::{input, memory};
 
@@ -39,6 +41,9 @@ pub struct Demo {
     /// Submit these secret speeds, as OSRM's from_node,to_node,km/h
     #[arg(long, value_name = "FILE")]
     speeds: Option<PathBuf>,
+    /// passive trusts each server to follow the protocol; active catches one that cheats, and is slower
+    #[arg(long, value_name = "LEVEL", default_value = "passive", value_parser = security_parser())]
+    security: Security,
     #[command(flatten)]
     web: WebFlags,
 }
@@ -62,7 +67,7 @@ impl Demo {
             return Err(Failure::Usage("the demo needs an OpenStreetMap extract, as PBF or XML"));
         }
         let has_speeds = self.speeds.is_some() || self.extract.is_none();
-        let plan = spin("planning", || plan(&graph, has_speeds))?;
+        let plan = spin("planning", || plan(&graph, has_speeds, self.security))?;
         let submission = match (&self.speeds, &self.extract) {
             (Some(path), _) => speeds::read(path, &options, &plan)?,
             (None, Some(_)) => Submission::new(&plan, &graph)?,
@@ -94,7 +99,7 @@ impl Demo {
 
 /// Speeds cover only some roads, and the others need defaults. Without speeds the fleet gives every
 /// weight, and defaults would only have the servers factorise twice.
-fn plan(graph: &Graph, has_speeds: bool) -> Result<Plan, Error> {
+fn plan(graph: &Graph, has_speeds: bool, security: Security) -> Result<Plan, Error> {
     let format = WeightFormat::up_to(graph.max_weight().max(LEAST_MAX_WEIGHT)).with_decimals(1);
     let rules = Rules::new(format.with_closed_arcs(true))
         .routes(true)
@@ -103,7 +108,8 @@ fn plan(graph: &Graph, has_speeds: bool) -> Result<Plan, Error> {
         .combine(Combine::Mean(MOST_FLEETS))
         .round_means(true)
         .horizon(LEAST_HORIZON.max(graph.max_weight().saturating_mul(2)))
-        .queries(QUERIES);
+        .queries(QUERIES)
+        .security(security);
     Plan::new(graph, rules)
 }
 
@@ -115,24 +121,26 @@ impl Members {
 
     /// Each server needs only the addresses of those before it, so each can take any free port.
     fn start_servers(&self, plan: &Plan, state: &Path) -> Result<Config, Error> {
-        let mut addresses = [ANY_PORT; 2].map(String::from);
+        let mut addresses = [ANY_PORT; 3].map(String::from);
         for (party, key) in self.servers.iter().enumerate() {
             let options = ServerOptions::new().state(state.join(party.to_string()));
-            let server = Server::new(self.config(&addresses)?, plan.clone(), key.clone(), options)?;
+            let config = self.config(&addresses, plan.security())?;
+            let server = Server::new(config, plan.clone(), key.clone(), options)?;
             if let Some(bound) = server.address() {
                 addresses[party] = bound.to_string();
             }
             std::thread::Builder::new().spawn(|| server.run()).map_err(Error::Thread)?;
         }
-        self.config(&addresses)
+        self.config(&addresses, plan.security())
     }
 
-    fn config(&self, [first, second]: &[String; 2]) -> Result<Config, Error> {
+    fn config(&self, addresses: &[String; 3], security: Security) -> Result<Config, Error> {
         let may = Permissions::new(u64::MAX, Duration::from_secs(60))
             .semirings([Problem::Shortest])
             .routes(true)
             .hidden(true);
-        Config::new([first, second], self.servers.each_ref().map(Identity::certificate))?
+        let addresses = addresses.each_ref().map(String::as_str);
+        configure_servers(security, addresses, &self.servers)?
             .with_owner("fleet", self.fleet.certificate(), OwnerTerms::new())?
             .with_client("gateway", self.asker.certificate(), may)
     }

@@ -1,6 +1,6 @@
 //! What `hushpath plan` says to expect of the servers.
 
-use hushpath_abb::Stats;
+use hushpath_abb::{Security, Stats};
 use hushpath_service::{Forecast, Plan};
 
 use crate::memory::{self, describe};
@@ -30,7 +30,12 @@ pub fn print(plan: &Plan) {
         }
     }
     let [holder, dealer] = [holder_bytes, dealer_bytes].map(|bytes| describe(bytes as f64));
-    note!("each holder needs about {holder} of memory, and the dealer about {dealer}");
+    match plan.security() {
+        Security::Passive => {
+            note!("each holder needs about {holder} of memory, and the dealer about {dealer}");
+        }
+        _ => note!("each of the three holders needs about {holder} of memory"),
+    }
 }
 
 fn work(stats: Stats) -> String {

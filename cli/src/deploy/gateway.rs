@@ -19,7 +19,7 @@ pub struct RunGateway {
     /// Answer as if nothing further than this many seconds were in reach
     #[arg(long, value_name = "SECONDS")]
     within: Option<Decimal>,
-    /// Go over to the servers' plan whenever both holders run another; the file stays as it is
+    /// Go over to the servers' plan whenever all holders run another; the file stays as it is
     #[arg(long)]
     follow_plan: bool,
     #[command(flatten)]

@@ -31,6 +31,15 @@ pub fn render(status: &Status) -> String {
     page.gauge("factors", status.factors, "Factors in memory.");
     page.gauge("warnings", status.warnings.len(), "Warnings in the status.");
 
+    let alarms = &status.alarms;
+    page.declare("alarms", "gauge", "Alarms that a party has raised, and that are not cleared.");
+    for (party, raised) in alarms.raised.iter().enumerate() {
+        page.sample(&format!("alarms{{party=\"{party}\"}}"), raised);
+    }
+    page.gauge("halted", u8::from(alarms.halted), "Whether alarms have halted a party.");
+    page.counter("interruptions", alarms.interruptions, "Times that secret work was broken off.");
+    page.counter("disputes", alarms.disputes, "Times that a caller contradicted another server.");
+
     let totals = &status.totals;
     page.counter("queries", totals.queries, "Queries whose first slice was computed.");
     page.counter("query_seconds", totals.query_seconds, "Time spent computing queries.");

@@ -52,7 +52,7 @@ pub enum DeployCommand {
     Submit(submit::Submit),
     /// Take back all of an owner's weights, and have the holders erase their shares
     Withdraw(withdraw::Withdraw),
-    /// Fetch the plan that the servers run, if both holders have the same
+    /// Fetch the plan that the servers run, if all holders have the same
     Pull(pull::Pull),
     /// Ask the three servers for distances or a route
     Query(query::Query),

@@ -29,7 +29,7 @@ fn respond(method: &Method, path: &str, server: &ServerHandle) -> Response<Strin
             let parties = server.status().parties;
             if parties.iter().all(|party| party.connected) {
                 let is_well = parties.iter().all(|party| party.trouble.is_none());
-                probe(is_well, "a holder cannot write to its disk")
+                probe(is_well, "a holder cannot write to its disk, or has halted after alarms")
             } else {
                 probe(false, "the three servers are not all connected")
             }

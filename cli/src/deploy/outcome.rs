@@ -94,6 +94,7 @@ fn code(failure: &Failure) -> &'static str {
         Failure::Service(Error::Link(_)) => "unreachable",
         Failure::Service(Error::Undecided(_)) => "undecided",
         Failure::Service(Error::OutOfStep(_)) => "out_of_step",
+        Failure::Service(Error::Disagreement(_) | Error::LoneRefusal(_)) => "disagreement",
         _ => "local",
     }
 }

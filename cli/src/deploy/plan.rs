@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, value_parser};
-use hushpath_abb::Network;
+use hushpath_abb::{Network, Security};
 use hushpath_apc::{self as apc, PlanOptions};
 use hushpath_formats::Decimal;
 use hushpath_semiring::{Problem, WeightFormat};
@@ -12,7 +12,7 @@ use hushpath_service::{Combine, Error, FileFault, Plan, Rules};
 use super::forecast;
 use crate::failure::Failure;
 use crate::input::{self, Layout};
-use crate::local::{large_count, problem_parser};
+use crate::local::{large_count, problem_parser, security_parser};
 use crate::progress::{note, spin, warning};
 
 #[derive(Args)]
@@ -58,6 +58,10 @@ pub struct MakePlan {
     /// and each question costs less [default: 100]
     #[arg(long, value_name = "N", value_parser = large_count)]
     queries: Option<u64>,
+    /// passive trusts each server to follow the protocol; active catches one that cheats, is
+    /// slower, and needs three holders
+    #[arg(long, value_name = "LEVEL", default_value = "passive", value_parser = security_parser())]
+    security: Security,
     /// The link between the servers: hbll, hbhl, lbhl, or a one-way delay and a rate, as in
     /// 25ms,200mbit
     #[arg(long, value_name = "LINK", default_value_t)]
@@ -178,6 +182,7 @@ impl MakePlan {
             .semirings(self.semiring.iter().copied())
             .routes(self.routes)
             .positive_weights(self.positive_weights)
+            .security(self.security)
             .network(self.network)
             .max_comparisons(self.max_comparisons);
         if let Some(horizon) = self.horizon {

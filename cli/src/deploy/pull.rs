@@ -29,7 +29,7 @@ impl Pull {
         check_replaceable(&self.output)?;
         let client = spin("pulling", || Client::pull(config, identity))?;
         client.plan().write(&self.output)?;
-        note!("both holders run plan {}", client.plan().fingerprint());
+        note!("all holders run plan {}", client.plan().fingerprint());
         Ok(())
     }
 }

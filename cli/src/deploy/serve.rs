@@ -13,7 +13,7 @@ use crate::flags::with;
 
 #[derive(Args)]
 pub struct Serve {
-    /// Where a holder keeps its shares; the dealer keeps nothing
+    /// Where a holder keeps its shares; a dealer keeps nothing
     #[arg(long, value_name = "FOLDER")]
     state: Option<PathBuf>,
     /// Carry the owners' weights over from this plan, on the arcs that are the same

@@ -81,7 +81,7 @@ impl Submit {
         let receipt = spin("submitting", || client.hand_in(&submission))?;
         let revision = receipt.revision();
         *revisions = Revisions { revision: Some(revision), newest_revision: Some(revision) };
-        note!("both holders have stored the weights, as revision {revision}");
+        note!("the holders have stored the weights, as revision {revision}");
         self.report_effects(client.plan(), &submission, &receipt);
         if self.wait {
             spin("factorising", || receipt.wait())?;

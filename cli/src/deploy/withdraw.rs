@@ -31,7 +31,7 @@ impl Withdraw {
         revisions.newest_revision = revisions.revision;
         let revision = receipt.revision();
         note!(
-            "your weights are withdrawn, as revision {revision}; both holders have erased your \
+            "your weights are withdrawn, as revision {revision}; the holders have erased your \
              shares, unless hushpath status reports a fault of a disk"
         );
         if let uncovered @ 1.. = receipt.uncovered_arcs() {

@@ -25,8 +25,8 @@ pub use matrix::Matrix;
 use method::Method;
 pub use method::problem_parser;
 pub use route::Route;
-pub use runner::large_count;
 use runner::{Protocol, Runner};
+pub use runner::{large_count, security_parser};
 use trips::Trips;
 
 /// The flags that all of these commands have.

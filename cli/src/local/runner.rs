@@ -44,7 +44,7 @@ pub struct Runner<'a> {
     start: Instant,
 }
 
-fn security_parser() -> impl TypedValueParser<Value = Security> {
+pub fn security_parser() -> impl TypedValueParser<Value = Security> {
     let level = |name| if name == "active" { Security::Active } else { Security::Passive };
     PossibleValuesParser::new(["passive", "active"]).map(level)
 }

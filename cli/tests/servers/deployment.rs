@@ -21,9 +21,6 @@ pub const LINE: &str = "from,to,minutes\nA,B,100\nB,C,200\n";
 pub const NOWHERE: &str = "127.0.0.1:0";
 
 const MEMBERS: &str = r#"
-[dealer]
-certificate = "party2.crt"
-
 [[owner]]
 name = "north"
 certificate = "north.crt"
@@ -55,6 +52,8 @@ may.per_seconds = 3600
 pub struct Deployment {
     folder: tempfile::TempDir,
     pub serve_flags: &'static str,
+    /// The parties below this number listen and keep state.
+    holders: usize,
     servers: Mutex<[Option<Child>; 3]>,
     logs: [Arc<(Mutex<String>, Condvar)>; 3],
 }
@@ -64,13 +63,18 @@ impl Deployment {
     pub fn prepare(topology: &str, plan_flags: &str) -> Deployment {
         let (servers, logs) = Default::default();
         let folder = tempfile::tempdir().unwrap();
-        let deployment = Deployment { folder, serve_flags: "", servers, logs };
+        let holders = if plan_flags.contains("--security active") { 3 } else { 2 };
+        let deployment = Deployment { folder, serve_flags: "", holders, servers, logs };
         for name in ["party0", "party1", "party2", "north", "south", "analyst", "van", "stranger"] {
             generate_key(deployment.path(name)).unwrap();
         }
-        let holders = [0, 1].map(|holder| holder_entry(holder, NOWHERE)).concat();
+        let entry = |party| match party < holders {
+            true => holder_entry(party, NOWHERE),
+            false => "[dealer]\ncertificate = \"party2.crt\"\n".to_owned(),
+        };
+        let servers = [0, 1, 2].map(entry).concat();
         // No test reaches this time-out.
-        let config = format!("version = 1\ntimeout_seconds = 600\n{holders}{MEMBERS}");
+        let config = format!("version = 1\ntimeout_seconds = 600\n{servers}{MEMBERS}");
         deployment.write("config.toml", &config);
         deployment.write("map.csv", topology);
         deployment.run(&format!("plan map.csv --output map.plan {plan_flags}")).unwrap();
@@ -108,7 +112,7 @@ impl Deployment {
 
     fn start(&self, party: usize) {
         let mut line = format!("serve {}", self.serve_flags);
-        if party < 2 {
+        if party < self.holders {
             line += &format!(" --state state{party}");
             line += if self.path(&format!("state{party}")).exists() {
                 ""
@@ -127,7 +131,7 @@ impl Deployment {
                 log.1.notify_all();
             }
         });
-        if party < 2 {
+        if party < self.holders {
             let address = leading_address(&self.await_log(party, "listening on ")).to_string();
             let config = fs::read_to_string(self.path("config.toml")).unwrap();
             let [unbound, bound] = [NOWHERE, &address].map(|address| holder_entry(party, address));

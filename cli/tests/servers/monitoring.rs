@@ -67,6 +67,54 @@ fn metrics_and_probes_follow_each_server() {
 }
 
 #[test]
+fn an_alarm_shows_in_the_log_the_status_and_the_metrics_until_it_is_cleared() {
+    let mut servers = Deployment::prepare(LINE, &format!("{FORMAT} --security active"));
+    assert_eq!(parse(servers.run("describe map.plan"))["security"], "active");
+    servers.serve_flags = "--metrics 127.0.0.1:0";
+    servers.start_all();
+    servers.submit("north", LINE, "--wait").unwrap();
+    assert_eq!(servers.distance("A", "C"), "300");
+
+    // Party 2 alters a word of its own component, which party 1 has too.
+    let fingerprint = parse(servers.run("describe map.plan"))["fingerprint"].clone();
+    let folder = servers.path("state2").join(fingerprint.as_str().unwrap());
+    let mut files = std::fs::read_dir(folder).unwrap().map(|file| file.unwrap().path());
+    let shares = files.find(|path| path.extension() == Some("shares".as_ref()));
+    let mut bytes = std::fs::read(shares.as_ref().unwrap()).unwrap();
+    bytes.truncate(bytes.len() - 32);
+    let in_own_component = bytes.len() - 30;
+    bytes[in_own_component] ^= 1;
+    bytes.extend(blake3::hash(&bytes).as_bytes());
+    std::fs::write(shares.unwrap(), bytes).unwrap();
+    servers.restart_all("--metrics 127.0.0.1:0");
+
+    let status = servers.await_status(|status| status["alarms"]["halted"] == true);
+    assert_eq!(status["alarms"]["raised"], json!([0, 3, 0]));
+    assert!(servers.await_log(1, "ALARM: ").contains("different copies of the inputs"));
+    assert_eq!(metric(&servers, 1, "alarms{party=\"1\"}"), 3.0);
+    assert_eq!((metric(&servers, 1, "halted"), http(&servers, 1, "GET /health").0), (1.0, 503));
+    assert_refused(servers.query("--source A --outcome outcome.json"), "party 1 has stopped");
+    assert_eq!(servers.json("outcome.json")["error"], "halted");
+
+    servers.submit("north", LINE, "").unwrap();
+    std::fs::remove_file(servers.path("state1/alarms")).unwrap();
+    servers.await_status(|status| status["ready"] == true);
+    assert_eq!(servers.distance("A", "C"), "300");
+}
+
+#[test]
+fn init_writes_three_holders_for_active_security_and_check_holds_them_against_the_plan() {
+    let servers = Deployment::prepare(LINE, FORMAT);
+    let init = "init active --owner north --client van --holder2 host.invalid:7";
+    assert_refused(servers.run(init), "only with --security active");
+    servers.run(&format!("{init} --security active")).unwrap();
+    let check = "check --config active/hushpath.toml";
+    let third = &parse(servers.run(check))["members"][2];
+    assert_eq!([&third["name"], &third["address"]], ["party 2 (a holder)", "host.invalid:7"]);
+    assert_refused(servers.run(&format!("{check} --plan map.plan")), "has passive security");
+}
+
+#[test]
 fn json_logs_metrics_and_the_status_hold_no_weight_answer_or_hidden_end() {
     let flags = "--max-weight 9000000000000 --decimals 0";
     let mut servers = Deployment::prepare("from,to\nHarbour,Mill\nMill,Clinic\n", flags);
@@ -120,7 +168,7 @@ fn a_configuration_is_checked_and_a_plan_described_with_no_server() {
     );
     assert_refused(servers.call("stranger", "check"), "belongs to no member of config.toml");
     servers.configure("van.crt", "lost.crt");
-    assert_refused(servers.run("check --config config.toml"), "line 32: cannot read 'lost.crt'");
+    assert_refused(servers.run("check --config config.toml"), "line 31: cannot read 'lost.crt'");
 }
 
 #[test]

@@ -40,7 +40,7 @@ fn unfit_files_and_flags_are_refused_before_anything_is_sent() {
     assert_eq!(fs::read(servers.path("new.key")).unwrap(), key);
     assert_refused(servers.call("new", "serve --state elsewhere"), "lists no server with this key");
     servers.configure("may.routes", "may.roots");
-    assert_refused(servers.query("--source a"), "line 25: unknown field `roots`");
+    assert_refused(servers.query("--source a"), "line 24: unknown field `roots`");
 }
 
 #[test]

@@ -10,7 +10,7 @@ fn a_hangup_puts_a_good_file_in_force_and_no_bad_one() {
     let ask = || servers.call("van", "query --source A --target B");
     servers.configure("[\"A\", \"B\"]", "[\"C\"]");
     for (good, bad, words) in [
-        ("may.routes", "may.roots", "line 25: unknown field `roots`"),
+        ("may.routes", "may.roots", "line 24: unknown field `roots`"),
         ("party2.crt", "stranger.crt", "the certificate of party 2 (the dealer) has changed"),
     ] {
         servers.configure(good, bad);
@@ -29,7 +29,7 @@ fn an_answer_points_to_the_status_while_the_holders_list_different_owners() {
     servers.submit("north", LINE, "--wait").unwrap();
     servers.configure("name = \"north\"", "name = \"east\"");
     servers.reload(0, RELOADED);
-    servers.await_log(0, "the two holders list different owners");
+    servers.await_log(0, "the holders list different owners");
     assert!(servers.remarks("analyst", "query --source A").contains("hushpath status says why"));
 }
 

@@ -98,4 +98,5 @@ fn the_demo_brings_its_own_roads_and_a_jam_or_takes_an_extract() {
     assert!(jammed > usual_seconds() && !credits_openstreetmap);
     assert_eq!(ask("demo examples/town.osm"), (usual_seconds(), true));
     assert_eq!(ask("demo examples/town.osm --speeds examples/town-speeds.csv"), (jammed, true));
+    assert_eq!(ask("demo --security active"), (jammed, false));
 }
