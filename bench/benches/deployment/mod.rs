@@ -12,7 +12,7 @@ use hushpath_apc::Topology;
 use hushpath_bench::Instance;
 use hushpath_formats::{CLOSED, Fixed, Graph};
 use hushpath_semiring::Answer;
-use hushpath_service::{Client, Config, Error, Plan, generate_key, read_key};
+use hushpath_service::{Client, Config, Error, Plan, Security, generate_key, read_key};
 
 /// Their names are `owner0` and so on, and `client0` and so on.
 pub const OWNERS: usize = 3;
@@ -83,20 +83,23 @@ impl Setup {
         let temporary = tempfile::tempdir()?;
         let folder = temporary.path();
         let plan = self.plan(graph, folder)?;
-        let (holders, members) = list_members(folder)?;
-        let config = |addresses: &[String; 2]| {
-            let holder =
-                |i: usize| format!("[[holder]]\naddress = '{}'\n{}", addresses[i], holders[i]);
-            format!("version = 1\n{}{}{members}", holder(0), holder(1))
+        let (servers, members) = list_members(folder)?;
+        let is_holder = |party: usize| party < 2 || plan.security() == Security::Active;
+        let config = |addresses: &[String; 3]| {
+            let table = |party: usize| match is_holder(party) {
+                true => format!("[[holder]]\naddress = '{}'\n{}", addresses[party], servers[party]),
+                false => format!("[dealer]\n{}", servers[party]),
+            };
+            format!("version = 1\n{}{members}", [0, 1, 2].map(table).concat())
         };
 
         // Each party needs only the addresses of those before it.
-        let mut direct = ["127.0.0.1:0"; 2].map(String::from);
+        let mut direct = ["127.0.0.1:0"; 3].map(String::from);
         let mut between = direct.clone();
         let mut processes = Processes::default();
         for party in 0..3 {
             fs::write(folder.join(format!("{party}.toml")), config(&between))?;
-            let address = processes.start(&self.program, folder, party)?;
+            let address = processes.start(&self.program, folder, party, is_holder(party))?;
             if let Some(address) = address {
                 between[party] = match self.delay {
                     Duration::ZERO => address.clone(),
@@ -147,24 +150,30 @@ fn as_csv(graph: &Graph) -> Outcome<String> {
     Ok(text)
 }
 
-/// Makes all keys. Returns the lines of the holders' certificates, and the rest of the members.
-fn list_members(folder: &Path) -> Result<([String; 2], String), Error> {
+/// Makes all keys. Returns the lines of the servers' certificates, and the rest of the members.
+fn list_members(folder: &Path) -> Result<([String; 3], String), Error> {
     let listed = |name: &str| -> Result<String, Error> {
         Ok(format!("certificate = {:?}\n", generate_key(folder.join(name))?.certificate))
     };
-    let mut members = format!("[dealer]\n{}", listed("2")?);
+    let mut members = String::new();
     for name in (0..OWNERS).map(|owner| format!("owner{owner}")) {
         members += &format!("[[owner]]\nname = '{name}'\n{}", listed(&name)?);
     }
     for name in (0..MOST_CLIENTS).map(|client| format!("client{client}")) {
         members += &format!("[[client]]\nname = '{name}'\n{MAY}\n{}", listed(&name)?);
     }
-    Ok(([listed("0")?, listed("1")?], members))
+    Ok(([listed("0")?, listed("1")?, listed("2")?], members))
 }
 
 impl Processes {
     /// Returns where a holder listens, once it does.
-    fn start(&mut self, program: &Path, folder: &Path, party: usize) -> Outcome<Option<String>> {
+    fn start(
+        &mut self,
+        program: &Path,
+        folder: &Path,
+        party: usize,
+        is_holder: bool,
+    ) -> Outcome<Option<String>> {
         let log = folder.join(format!("{party}.log"));
         let mut command = Command::new(fs::canonicalize(program)?);
         // The three servers share this machine's cores.
@@ -172,7 +181,7 @@ impl Processes {
             format!("serve --config {party}.toml --plan plan --key {party}.key --threads 1");
         command.current_dir(folder).args(flags.split(' '));
         command.stdin(Stdio::null()).stderr(fs::File::create(&log)?);
-        if party == 2 {
+        if !is_holder {
             self.0.push(command.spawn()?);
             return Ok(None);
         }

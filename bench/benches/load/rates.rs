@@ -10,7 +10,7 @@ use fastrand::Rng;
 use hushpath_formats::{Graph, ReadOptions};
 use hushpath_service::{Client, Submission};
 
-use crate::deployment::{MOST_CLIENTS, Outcome, Servers, Setup};
+use crate::deployment::{MOST_CLIENTS, OWNERS, Outcome, Servers, Setup};
 use crate::sample::{self, Kind, Sample, percentile};
 use crate::{Roads, WHOLE_WEIGHTS};
 
@@ -41,6 +41,13 @@ pub struct Options {
     /// Plan for closed roads, with this horizon. Of seeded weights, one in 200 is then closed
     #[arg(long, value_name = "WEIGHT", conflicts_with = "release")]
     horizon: Option<u64>,
+    /// Plan for active security
+    #[arg(long, conflicts_with = "release")]
+    active: bool,
+    /// Pool three owners of all arcs by a rounded mean, with defaults, a quorum and secret coverage.
+    /// They give the same weights, which the servers cannot tell
+    #[arg(long, conflicts_with = "release")]
+    pooled: bool,
     /// The delay between the servers, one way, which the plans are then made for
     #[arg(long, value_name = "MS", default_value_t = 0)]
     delay: u64,
@@ -72,6 +79,13 @@ pub fn run(path: Option<&Path>, length: Duration, options: &Options) -> Outcome<
     setup.delay = Duration::from_millis(options.delay);
     if let Some(horizon) = options.horizon {
         setup.flags += &format!(" --closed-roads --horizon {horizon}");
+    }
+    if options.active {
+        setup.flags += " --security active";
+    }
+    if options.pooled {
+        setup.flags += &format!(" --combine mean --owners {OWNERS} --round-means");
+        setup.flags += " --defaults --quorum 2 --secret-coverage";
     }
 
     let release = options.release.clone().map(|program| Setup { program, ..setup.clone() });
@@ -126,6 +140,9 @@ impl Trial<'_> {
     fn refresh(&self, servers: &Servers) -> Outcome<()> {
         let owner = servers.client("owner0")?;
         let submission = Submission::new(owner.plan(), &self.graph)?;
+        for other in (1..OWNERS).filter(|_| self.options.pooled) {
+            servers.client(&format!("owner{other}"))?.hand_in(&submission)?;
+        }
         // The first one also waits for the servers to start.
         owner.hand_in(&submission)?.wait()?;
         let mut times = Vec::new();
