@@ -11,7 +11,7 @@ fn a_hangup_puts_a_good_file_in_force_and_no_bad_one() {
     servers.configure("[\"A\", \"B\"]", "[\"C\"]");
     for (good, bad, words) in [
         ("may.routes", "may.roots", "line 24: unknown field `roots`"),
-        ("party2.crt", "stranger.crt", "the certificate of party 2 (the dealer) has changed"),
+        ("party2.crt", "stranger.crt", "the certificate of party 2 has changed"),
     ] {
         servers.configure(good, bad);
         let cause = servers.reload(0, "the old configuration stays in force");
